@@ -1,0 +1,187 @@
+//! The demappers' interface: checks, tiling and the choice of kernel.
+
+use std::str::FromStr;
+
+use super::{Constellation, pam, search};
+use crate::error::first_refused;
+use crate::{Bit, Complex32, Error, Llr, Modulation, NoiseVariance, Result, names};
+
+/// How LLRs are computed from a received point y, for equally likely points x.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Demapper {
+    /// ln Σ₀ exp(−|y − x|²/N0) − ln Σ₁ exp(−|y − x|²/N0), over the points whose bit is 0 and 1.
+    #[default]
+    Exact,
+    /// The largest term of each sum. Its signs are the label of the nearest point.
+    MaxLog,
+    /// The label of the nearest point, as LLRs of ±1.
+    Hard,
+}
+
+impl Demapper {
+    const NAMES: [(&str, Self); 3] =
+        [("exact", Self::Exact), ("max-log", Self::MaxLog), ("hard", Self::Hard)];
+}
+
+impl FromStr for Demapper {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        names::lookup("demapper", name, &Self::NAMES)
+    }
+}
+
+impl std::fmt::Display for Demapper {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(Self::NAMES[*self as usize].0)
+    }
+}
+
+/// The symbols that a kernel takes at once.
+pub(super) const TILE: usize = 64;
+
+/// Received values are held within this bound, so that no metric overflows.
+pub(super) const MAX_AMPLITUDE: f32 = 1e15;
+
+/// 1/N0, kept finite so that a zero metric gives a zero LLR.
+#[inline(always)]
+pub(crate) fn precision(noise_variance: f32) -> f32 {
+    let precision = 1.0 / noise_variance.abs();
+    if precision < 1e30 { precision } else { 1e30 }
+}
+
+#[derive(Clone, Copy)]
+enum Noise<'a> {
+    Constant(f32),
+    Each(&'a [f32]),
+}
+
+impl Constellation {
+    /// The LLRs of symbols received in noise of variance N0, within ±[`Llr::LIMIT`].
+    ///
+    /// `llrs` has the length of the bits that were mapped, so it may leave out the padding.
+    pub fn demap(
+        &self,
+        demapper: Demapper,
+        symbols: &[Complex32],
+        noise: NoiseVariance,
+        llrs: &mut [Llr],
+    ) -> Result<()> {
+        self.check(symbols, llrs.len())?;
+        self.demap_tiles(demapper, symbols, Noise::Constant(noise.get() as f32), llrs);
+        Ok(())
+    }
+
+    /// [`demap`](Self::demap) with a noise variance for each symbol, as after an equaliser.
+    /// An infinite variance gives erasures.
+    pub fn demap_each(
+        &self,
+        demapper: Demapper,
+        symbols: &[Complex32],
+        noise_variances: &[f32],
+        llrs: &mut [Llr],
+    ) -> Result<()> {
+        self.check(symbols, llrs.len())?;
+        Error::check_length("noise_variances", noise_variances.len(), symbols.len())?;
+        if let Some(index) = first_refused(noise_variances, |variance| variance >= 0.0) {
+            return Err(Error::element(
+                "noise_variances",
+                index,
+                noise_variances[index],
+                "at least 0",
+            ));
+        }
+        self.demap_tiles(demapper, symbols, Noise::Each(noise_variances), llrs);
+        Ok(())
+    }
+
+    /// [`demap`](Self::demap) into a new vector, padding included.
+    pub fn demap_vec(
+        &self,
+        demapper: Demapper,
+        symbols: &[Complex32],
+        noise: NoiseVariance,
+    ) -> Result<Vec<Llr>> {
+        let mut llrs = vec![Llr::ERASURE; symbols.len() * self.bits_per_symbol()];
+        self.demap(demapper, symbols, noise, &mut llrs)?;
+        Ok(llrs)
+    }
+
+    /// The labels of the nearest points. `bits` may leave out the padding.
+    pub fn decide(&self, symbols: &[Complex32], bits: &mut [Bit]) -> Result<()> {
+        self.check(symbols, bits.len())?;
+        let mut llrs = [Llr::ERASURE; 2 * TILE * Modulation::MAX_BITS];
+        for (symbols, bits) in
+            symbols.chunks(2 * TILE).zip(bits.chunks_mut(2 * TILE * self.bits_per_symbol()))
+        {
+            let llrs = &mut llrs[..bits.len()];
+            self.demap_tiles(Demapper::MaxLog, symbols, Noise::Constant(1.0), llrs);
+            Llr::decide_all(llrs, bits)?;
+        }
+        Ok(())
+    }
+
+    /// [`decide`](Self::decide) into a new vector, padding included.
+    pub fn decide_vec(&self, symbols: &[Complex32]) -> Result<Vec<Bit>> {
+        let mut bits = vec![Bit::Zero; symbols.len() * self.bits_per_symbol()];
+        self.decide(symbols, &mut bits)?;
+        Ok(bits)
+    }
+
+    fn check(&self, symbols: &[Complex32], bits: usize) -> Result<()> {
+        Error::check_length("symbols", symbols.len(), self.symbols_for(bits))?;
+        Error::check_finite("symbols", symbols)
+    }
+
+    fn demap_tiles(
+        &self,
+        demapper: Demapper,
+        symbols: &[Complex32],
+        noise: Noise,
+        llrs: &mut [Llr],
+    ) {
+        let width = TILE * self.bits_per_symbol();
+        let mut precisions =
+            [if let Noise::Constant(n0) = noise { precision(n0) } else { 0.0 }; TILE];
+        for (tile, (symbols, llrs)) in symbols.chunks(TILE).zip(llrs.chunks_mut(width)).enumerate()
+        {
+            if let Noise::Each(variances) = noise {
+                precisions
+                    .iter_mut()
+                    .zip(&variances[tile * TILE..])
+                    .for_each(|(p, &n0)| *p = precision(n0));
+            }
+            if let (Some(symbols), true) = (symbols.first_chunk(), llrs.len() == width) {
+                self.demap_tile(demapper, symbols, &precisions, llrs);
+            } else {
+                let (mut padded, mut all) =
+                    ([Complex32::ZERO; TILE], [Llr::ERASURE; TILE * Modulation::MAX_BITS]);
+                padded[..symbols.len()].copy_from_slice(symbols);
+                self.demap_tile(demapper, &padded, &precisions, &mut all[..width]);
+                llrs.copy_from_slice(&all[..llrs.len()]);
+            }
+        }
+    }
+
+    fn demap_tile(
+        &self,
+        demapper: Demapper,
+        symbols: &[Complex32; TILE],
+        precisions: &[f32; TILE],
+        llrs: &mut [Llr],
+    ) {
+        let exact = demapper == Demapper::Exact;
+        match &self.axis {
+            // With one bit on an axis, max-log is exact.
+            Some(axis) if !exact || axis.len() == 2 => {
+                pam::max_log(axis, symbols, precisions, llrs)
+            }
+            Some(axis) => search::by_axis(axis, symbols, precisions, llrs),
+            None => search::by_symbol(&self.points, demapper, symbols, precisions, llrs),
+        }
+        if demapper == Demapper::Hard {
+            llrs.iter_mut().filter(|llr| llr.0 != 0.0).for_each(|llr| llr.0 = llr.0.signum());
+        }
+    }
+}

@@ -1,0 +1,29 @@
+#![doc = include_str!("../README.md")]
+
+mod bit;
+pub mod bpsk;
+mod constellation;
+mod error;
+mod llr;
+mod modulation;
+pub mod names;
+mod noise;
+mod seed;
+pub mod simd;
+mod snr;
+pub mod special;
+#[cfg(feature = "proptest")]
+pub mod strategies;
+pub mod text;
+pub mod theory;
+
+pub use bit::{Bit, bit_errors};
+pub use constellation::{Constellation, Demapper};
+pub use error::{Error, Result};
+pub use llr::Llr;
+pub use modulation::Modulation;
+pub use noise::Gaussian;
+pub use num_complex::{Complex32, Complex64};
+pub use rand::{self, Rng, RngExt};
+pub use seed::{Seed, Stream};
+pub use snr::{EbN0, Efficiency, EsN0, NoiseVariance};

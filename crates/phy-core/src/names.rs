@@ -1,0 +1,53 @@
+//! Names as people type them: `16QAM`, `16-qam` and `16_qam` are one name.
+
+use crate::{Error, Result};
+
+/// A name in lower case, without spaces, hyphens and underscores.
+pub fn fold(name: &str) -> String {
+    let kept = name.chars().filter(|c| !(c.is_whitespace() || "-_‐‑–".contains(*c)));
+    kept.flat_map(char::to_lowercase).collect()
+}
+
+/// The value that `given` names in `table`. The error lists the names, and suggests the nearest.
+///
+/// ```
+/// use phy_core::names::lookup;
+/// let table = [("log-map", 1), ("max-log", 2)];
+/// assert_eq!(lookup("algorithm", "Max_Log", &table), Ok(2));
+/// let error = lookup("algorithm", "maxlag", &table).unwrap_err();
+/// assert!(error.to_string().contains("did you mean max-log?"));
+/// ```
+pub fn lookup<T: Clone>(name: &'static str, given: &str, table: &[(&str, T)]) -> Result<T> {
+    let folded = fold(given);
+    if let Some((_, value)) = table.iter().find(|(name, _)| fold(name) == folded) {
+        return Ok(value.clone());
+    }
+    let names: Vec<&str> = table.iter().map(|(name, _)| *name).collect();
+    Err(Error::invalid(name, format_args!("{given:?}"), one_of(given, &names)))
+}
+
+/// The words "one of a, b, c", with a suggestion if a name is near `given`.
+pub fn one_of(given: &str, names: &[&str]) -> String {
+    let hint = nearest(given, names).map(|name| format!(" (did you mean {name}?)"));
+    format!("one of {}{}", names.join(", "), hint.unwrap_or_default())
+}
+
+fn nearest<'a>(given: &str, names: &[&'a str]) -> Option<&'a str> {
+    let given: Vec<char> = fold(given).chars().take(64).collect();
+    let scored = names.iter().map(|name| (edit_distance(&given, &fold(name)), *name));
+    let (distance, name) = scored.min_by_key(|&(distance, _)| distance)?;
+    (2 * distance <= given.len().max(name.len())).then_some(name)
+}
+
+fn edit_distance(a: &[char], b: &str) -> usize {
+    let mut row: Vec<usize> = (0..=a.len()).collect();
+    for b in b.chars() {
+        let mut diagonal = row[0];
+        row[0] += 1;
+        for (i, &a) in a.iter().enumerate() {
+            let best = (diagonal + usize::from(a != b)).min(row[i] + 1).min(row[i + 1] + 1);
+            diagonal = std::mem::replace(&mut row[i + 1], best);
+        }
+    }
+    row[a.len()]
+}

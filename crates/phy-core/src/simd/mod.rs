@@ -1,0 +1,59 @@
+//! Run-time choice of the instruction set, and what kernels share.
+//!
+//! A kernel is an `#[inline(always)]` function that is generic over [`fearless_simd::Simd`], called
+//! through [`vectorize!`](crate::vectorize). The environment variable `PHYLAB_SIMD` caps the level
+//! of a process, and [`SimdLevel::scope`] sets it for a piece of code.
+
+mod buffer;
+mod lanes;
+mod level;
+pub mod math;
+
+pub use buffer::AlignedBuffer;
+pub use fearless_simd;
+pub use lanes::{from_lanes, load, store, to_lanes};
+pub use level::SimdLevel;
+#[doc(hidden)]
+pub use level::Token;
+
+/// Evaluates an expression compiled for a [`SimdLevel`]: the current one, unless one is given.
+///
+/// The pattern binds the level's [`fearless_simd::Simd`] token. Whatever the expression calls must
+/// be inlined into it to gain the instruction set; plain loops are then vectorised too.
+///
+/// ```
+/// use phy_core::simd::fearless_simd::prelude::*;
+///
+/// #[inline(always)]
+/// fn double<S: Simd>(simd: S, x: f32) -> f32 {
+///     (S::f32s::splat(simd, x) * 2.0)[0]
+/// }
+/// assert_eq!(phy_core::vectorize!(simd => double(simd, 4.0)), 8.0);
+/// ```
+#[macro_export]
+macro_rules! vectorize {
+    (@run $token:ident, $simd:pat => $body:expr) => {{
+        let $simd = $token;
+        $crate::simd::fearless_simd::Simd::vectorize(
+            $token,
+            #[inline(always)]
+            || $body,
+        )
+    }};
+    ($simd:pat => $body:expr) => {
+        $crate::vectorize!($crate::simd::SimdLevel::current(), $simd => $body)
+    };
+    ($level:expr, $simd:pat => $body:expr) => {
+        match $crate::simd::SimdLevel::token($level) {
+            $crate::simd::Token::Scalar(token) => $crate::vectorize!(@run token, $simd => $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Token::Sse4(token) => $crate::vectorize!(@run token, $simd => $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Token::Avx2(token) => $crate::vectorize!(@run token, $simd => $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Token::Avx512(token) => $crate::vectorize!(@run token, $simd => $body),
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::Token::Neon(token) => $crate::vectorize!(@run token, $simd => $body),
+        }
+    };
+}

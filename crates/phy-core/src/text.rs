@@ -1,0 +1,59 @@
+//! Text files as people save them. Every reader in phylab takes its text from here.
+
+use std::io::Read;
+use std::path::Path;
+
+use crate::{Error, Result};
+
+/// Reads and [`decode`]s a file of at most `max_bytes`. The error does not repeat the path.
+pub fn read(path: &Path, max_bytes: u64) -> Result<String> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(max_bytes.saturating_add(1)).read_to_end(&mut bytes))
+        .map_err(|cause| Error::Text { cause: format!("cannot be read: {cause}") })?;
+    if bytes.len() as u64 > max_bytes {
+        return Err(Error::Text {
+            cause: format!("is larger than the limit of {max_bytes} bytes"),
+        });
+    }
+    decode(&bytes)
+}
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and ends every line with `\n`.
+///
+/// Other encodings cannot be told apart, so they are refused with the line of the first stray byte.
+///
+/// ```
+/// use phy_core::text::decode;
+/// assert_eq!(decode(b"\xff\xfek\0=\01\0\r\0\n\0")?, "k=1\n");
+/// # Ok::<(), phy_core::Error>(())
+/// ```
+pub fn decode(bytes: &[u8]) -> Result<String> {
+    let text = match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes)?,
+        _ => utf8(bytes)?,
+    };
+    if text.contains('\0') {
+        return Err(Error::Text { cause: "is not UTF-8 or UTF-16 text: it has a NUL".into() });
+    }
+    Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn utf8(bytes: &[u8]) -> Result<String> {
+    std::str::from_utf8(bytes).map(str::to_owned).map_err(|error| {
+        let (valid, rest) = bytes.split_at(error.valid_up_to());
+        let line = 1 + valid.iter().filter(|&&byte| byte == b'\n').count();
+        let cause = format!("line {line}: byte {:#04x} is not UTF-8; save it as UTF-8", rest[0]);
+        Error::Text { cause }
+    })
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String> {
+    let (pairs, rest) = bytes.as_chunks();
+    let text: Result<String, _> =
+        char::decode_utf16(pairs.iter().map(|&pair| unit(pair))).collect();
+    text.ok().filter(|_| rest.is_empty()).ok_or_else(|| Error::Text {
+        cause: "starts like UTF-16 text, but is damaged or cut short".into(),
+    })
+}

@@ -1,0 +1,27 @@
+use phy_core::text::{decode, read};
+
+#[test]
+fn every_encoding_reads_as_the_same_text() {
+    let clean = "λ = 0.5\nk = 2\n";
+    for text in [
+        clean.to_owned(),
+        format!("\u{feff}{clean}").replace('\n', "\r\n"),
+        clean.replace('\n', "\r"),
+    ] {
+        assert_eq!(decode(text.as_bytes()).unwrap(), clean);
+    }
+    for start in ["\u{feff}#", "#"] {
+        for unit in [u16::to_le_bytes, u16::to_be_bytes] {
+            let bytes: Vec<u8> = format!("{start}{clean}").encode_utf16().flat_map(unit).collect();
+            assert_eq!(decode(&bytes).unwrap(), format!("#{clean}"));
+            assert!(decode(&bytes[..bytes.len() - 1]).is_err());
+        }
+    }
+}
+
+#[test]
+fn a_legacy_code_page_or_a_large_file_is_refused_with_the_cause() {
+    assert!(decode(b"a\nb\xe9").unwrap_err().to_string().starts_with("line 2: byte 0xe9"));
+    let manifest = concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml");
+    assert!(read(manifest.as_ref(), 10).unwrap_err().to_string().contains("limit of 10 bytes"));
+}
