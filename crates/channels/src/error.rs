@@ -1,0 +1,11 @@
+/// The result of a fallible call in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A refused input.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A parameter out of range, a buffer of the wrong length, or a NaN.
+    #[error(transparent)]
+    Input(#[from] phy_core::Error),
+}

@@ -1,0 +1,32 @@
+use channels::{Awgn, FlatRayleigh, Result};
+use phy_core::{Complex32, NoiseVariance, Seed};
+
+const COUNT: usize = 200_000;
+
+/// Checks that powers are exponential with this mean, at three points of the distribution.
+fn assert_exponential(samples: &[Complex32], mean: f32) {
+    for level in [0.05f32, 1.0, 4.0] {
+        let (p, n) = ((-level).exp(), samples.len() as f32);
+        let above = samples.iter().filter(|y| y.norm_sqr() > level * mean).count() as f32;
+        assert!((above - n * p).abs() < 4.0 * (n * p * (1.0 - p)).sqrt(), "level {level}");
+    }
+}
+
+#[test]
+fn complex_noise_has_variance_n0() -> Result<()> {
+    let mut samples = vec![Complex32::ZERO; COUNT];
+    Awgn::new(NoiseVariance::new(0.3)?).apply(&mut samples, &mut Seed::new(1).stream(0));
+    assert_exponential(&samples, 0.3);
+    Ok(())
+}
+
+#[test]
+fn gains_are_rayleigh_and_constant_within_a_block() -> Result<()> {
+    let (mut samples, mut gains) = (vec![Complex32::ONE; COUNT], vec![Complex32::ZERO; COUNT]);
+    FlatRayleigh::new(3)?.apply(&mut samples, &mut gains, &mut Seed::new(1).stream(0))?;
+    assert_eq!(samples, gains);
+    assert!(gains.chunks(3).all(|block| block.iter().all(|h| *h == block[0])));
+    assert_exponential(&gains.iter().copied().step_by(3).collect::<Vec<_>>(), 1.0);
+    assert!(FlatRayleigh::new(0).is_err());
+    Ok(())
+}
