@@ -27,6 +27,16 @@ pub enum Error {
         /// The length needed.
         expected: usize,
     },
+    /// A buffer does not hold a whole number of frames.
+    #[error("{name} has length {found}, which is not a multiple of the frame's length, {frame}")]
+    Frames {
+        /// The buffer.
+        name: &'static str,
+        /// Its length.
+        found: usize,
+        /// The length of a frame.
+        frame: usize,
+    },
     /// A buffer holds a value that has no meaning there, such as a NaN.
     #[error("{name}[{index}] is {value}: it must be {allowed}")]
     Element {
@@ -57,6 +67,12 @@ impl Error {
     #[inline]
     pub fn check_length(name: &'static str, found: usize, expected: usize) -> Result<()> {
         if found == expected { Ok(()) } else { Err(Self::Length { name, found, expected }) }
+    }
+
+    /// The number of frames of `frame` values in a buffer, which must hold whole frames.
+    pub fn check_frames(name: &'static str, found: usize, frame: usize) -> Result<usize> {
+        let whole = found.checked_div(frame).filter(|frames| frames * frame == found);
+        whole.ok_or(Self::Frames { name, found, frame })
     }
 
     /// Checks that a parameter lies in a closed range. A NaN lies in none.

@@ -57,3 +57,16 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String> {
         cause: "starts like UTF-16 text, but is damaged or cut short".into(),
     })
 }
+
+/// Text as one field of a CSV file: quoted if need be, and with an apostrophe before anything that
+/// a spreadsheet would run as a formula.
+///
+/// ```
+/// use phy_core::text::csv_field;
+/// assert_eq!([csv_field("a, b"), csv_field("=1+1"), csv_field("-0.5")], ["\"a, b\"", "'=1+1", "-0.5"]);
+/// ```
+pub fn csv_field(text: &str) -> String {
+    let formula = text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<f64>().is_err();
+    let text = if formula { format!("'{text}") } else { text.to_owned() };
+    if text.contains([',', ';', '"', '\n', '\r', '\t']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+}

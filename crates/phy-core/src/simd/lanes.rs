@@ -24,23 +24,39 @@ pub fn to_lanes<S: Simd, V: SimdBase<S>>(
     simd: S,
     frames: &[V::Element],
     length: usize,
+    emit: impl FnMut(usize, V),
+) {
+    let frame = |lane: usize| &frames[(lane * length).min(frames.len() - length)..][..length];
+    gather_lanes(simd, frame, emit);
+}
+
+/// [`to_lanes`] for frames of one length that lie anywhere: `frame(lane)` gives that of each lane.
+#[inline(always)]
+pub fn gather_lanes<'a, S: Simd, V: SimdBase<S, Element: 'a>>(
+    simd: S,
+    frame: impl Fn(usize) -> &'a [V::Element],
     mut emit: impl FnMut(usize, V),
 ) {
-    let start = |lane: usize| (lane * length).min(frames.len() - length);
-    let whole = length - length % V::LEN;
-    for first in (0..whole).step_by(V::LEN) {
-        let mut tile = [V::from_slice(simd, &frames[..V::LEN]); MAX_LANES];
-        for (lane, row) in tile[..V::LEN].iter_mut().enumerate() {
-            *row = V::from_slice(simd, &frames[start(lane) + first..][..V::LEN]);
+    let length = frame(0).len();
+    let mut frames = [frame(0); MAX_LANES];
+    for (lane, slot) in frames[..V::LEN].iter_mut().enumerate() {
+        *slot = &frame(lane)[..length];
+    }
+    for block in 0..length / V::LEN {
+        let mut tile = [load::<S, V>(simd, frames[0], block); MAX_LANES];
+        for (row, frame) in tile[..V::LEN].iter_mut().zip(&frames) {
+            *row = load(simd, frame, block);
         }
         transpose(&mut tile);
         for (i, &vector) in tile[..V::LEN].iter().enumerate() {
-            emit(first + i, vector);
+            emit(block * V::LEN + i, vector);
         }
     }
-    for i in whole..length {
-        emit(i, V::from_fn(simd, |lane| frames[start(lane) + i]));
-    }
+    let rest = length - length % V::LEN..length;
+    rest.for_each(
+        #[inline(always)]
+        |i| emit(i, V::from_fn(simd, |lane| frames[lane][i])),
+    );
 }
 
 /// The inverse of [`to_lanes`]: fills up to `V::LEN` frames from the vectors that `fetch(i)` gives.

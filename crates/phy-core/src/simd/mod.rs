@@ -8,13 +8,15 @@ mod buffer;
 mod lanes;
 mod level;
 pub mod math;
+mod planes;
 
 pub use buffer::AlignedBuffer;
 pub use fearless_simd;
-pub use lanes::{from_lanes, load, store, to_lanes};
+pub use lanes::{from_lanes, gather_lanes, load, store, to_lanes};
 pub use level::SimdLevel;
 #[doc(hidden)]
 pub use level::Token;
+pub use planes::{PLANE_LANES, from_planes, to_planes};
 
 /// Evaluates an expression compiled for a [`SimdLevel`]: the current one, unless one is given.
 ///
