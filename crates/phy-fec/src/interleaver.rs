@@ -1,0 +1,148 @@
+use phy_core::Rng;
+use phy_core::rand::seq::SliceRandom;
+
+use crate::{Error, Result};
+
+/// A permutation π: output i is input π(i).
+///
+/// ```
+/// use phy_fec::Interleaver;
+/// let interleaver = Interleaver::from_permutation(&[2, 0, 1])?;
+/// let mut shuffled = ['-'; 3];
+/// interleaver.interleave(&['a', 'b', 'c'], &mut shuffled)?;
+/// assert_eq!(shuffled, ['c', 'a', 'b']);
+/// # Ok::<(), phy_fec::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Interleaver {
+    sources: Vec<u32>,
+}
+
+impl Interleaver {
+    /// The longest interleaver.
+    pub const MAX_LENGTH: usize = 1 << 26;
+
+    /// The interleaver that changes nothing.
+    pub fn identity(length: usize) -> Result<Self> {
+        phy_core::Error::check_range("interleaver length", length, 1..=Self::MAX_LENGTH)?;
+        Ok(Self { sources: (0..length as u32).collect() })
+    }
+
+    /// The interleaver whose output i is input `sources[i]`.
+    pub fn from_permutation(sources: &[usize]) -> Result<Self> {
+        let mut interleaver = Self::identity(sources.len())?;
+        let mut unused = vec![true; sources.len()];
+        for (slot, &source) in interleaver.sources.iter_mut().zip(sources) {
+            if !unused.get_mut(source).is_some_and(std::mem::take) {
+                let allowed = format_args!("below {}, and appear once", sources.len());
+                return Err(Error::invalid("interleaver entry", source, allowed));
+            }
+            *slot = source as u32;
+        }
+        Ok(interleaver)
+    }
+
+    /// A uniformly random permutation.
+    pub fn random(length: usize, rng: &mut (impl Rng + ?Sized)) -> Result<Self> {
+        let mut interleaver = Self::identity(length)?;
+        interleaver.sources.shuffle(rng);
+        Ok(interleaver)
+    }
+
+    /// A random permutation in which outputs at most `spread` apart come from inputs more than
+    /// `spread` apart (Divsalar and Pollara). `spread` is at most √(length/2).
+    pub fn s_random(length: usize, spread: usize, rng: &mut (impl Rng + ?Sized)) -> Result<Self> {
+        let mut interleaver = Self::identity(length)?;
+        phy_core::Error::check_range("spread", spread, 0..=(length / 2).isqrt())?;
+        for _ in 0..200 {
+            interleaver.sources.shuffle(rng);
+            if spread_out(&mut interleaver.sources, spread) {
+                return Ok(interleaver);
+            }
+        }
+        Err(Error::SpreadNotReached { length, spread })
+    }
+
+    /// The quadratic permutation polynomial π(i) = (f₁·i + f₂·i²) mod `length`.
+    pub fn quadratic(length: usize, f1: usize, f2: usize) -> Result<Self> {
+        let identity = Self::identity(length)?;
+        let polynomial = |&i: &u32| {
+            let i = u128::from(i);
+            ((f1 as u128 * i + f2 as u128 * i * i) % length as u128) as usize
+        };
+        Self::from_permutation(&identity.sources.iter().map(polynomial).collect::<Vec<_>>())
+            .map_err(|_| {
+                let allowed = format_args!("coefficients that permute {length} places");
+                Error::invalid("(f1, f2)", format_args!("({f1}, {f2})"), allowed)
+            })
+    }
+
+    /// The number of values that it permutes.
+    pub fn length(&self) -> usize {
+        self.sources.len()
+    }
+
+    /// π(0), π(1), …
+    pub fn sources(&self) -> &[u32] {
+        &self.sources
+    }
+
+    /// The interleaver that undoes this one.
+    #[must_use]
+    pub fn inverse(&self) -> Self {
+        let mut sources = vec![0; self.length()];
+        self.sources.iter().zip(0..).for_each(|(&source, i)| sources[source as usize] = i);
+        Self { sources }
+    }
+
+    /// `output[i] = input[π(i)]`.
+    pub fn interleave<T: Copy>(&self, input: &[T], output: &mut [T]) -> Result<()> {
+        self.check(input, output)?;
+        output
+            .iter_mut()
+            .zip(&self.sources)
+            .for_each(|(out, &source)| *out = input[source as usize]);
+        Ok(())
+    }
+
+    /// `output[π(i)] = input[i]`.
+    pub fn deinterleave<T: Copy>(&self, input: &[T], output: &mut [T]) -> Result<()> {
+        self.check(input, output)?;
+        input
+            .iter()
+            .zip(&self.sources)
+            .for_each(|(&value, &source)| output[source as usize] = value);
+        Ok(())
+    }
+
+    fn check<T>(&self, input: &[T], output: &[T]) -> phy_core::Result<()> {
+        phy_core::Error::check_length("input", input.len(), self.length())?;
+        phy_core::Error::check_length("output", output.len(), self.length())
+    }
+}
+
+/// Reorders `values` greedily to reach the spread, and says whether it did.
+fn spread_out(values: &mut [u32], spread: usize) -> bool {
+    let fits = |value: u32, others: &[u32]| {
+        others.iter().all(|other| other.abs_diff(value) as usize > spread)
+    };
+    let before = |i: usize| i.saturating_sub(spread)..i;
+    for i in 0..values.len() {
+        if let Some(pick) = (i..values.len()).find(|&j| fits(values[j], &values[before(i)])) {
+            values.swap(i, pick);
+            continue;
+        }
+        // Nothing that is left fits here: trade one for an earlier value that does.
+        let mut earlier = (0..before(i).start).filter(|&j| fits(values[j], &values[before(i)]));
+        let trade = earlier.find_map(|j| {
+            let fits_there = |&k: &usize| {
+                fits(values[k], &values[before(j)]) && fits(values[k], &values[j + 1..=j + spread])
+            };
+            (i..values.len()).find(fits_there).map(|k| (j, k))
+        });
+        let Some((j, k)) = trade else { return false };
+        values.swap(j, k);
+        values.swap(i, k);
+    }
+    true
+}
