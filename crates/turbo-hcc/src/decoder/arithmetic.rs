@@ -1,0 +1,269 @@
+//! The number systems that one BCJR kernel runs in.
+//!
+//! A *belief* is the weight of a bit being 1 over that of its being 0: e⁻ᴸ as a probability, and
+//! −L as a logarithm. Weights multiply along a path and add across paths.
+
+use bytemuck::Pod;
+use phy_core::simd::fearless_simd::prelude::*;
+use phy_core::simd::math;
+
+pub(super) trait Arithmetic: Copy {
+    type Element: Pod + SimdElement;
+    type Vector<S: Simd>: SimdBase<S, Element = Self::Element>;
+
+    /// The neutral weight, which as a belief is an erasure.
+    const ONE: Self::Element;
+    /// The weight of what is impossible.
+    const ZERO: Self::Element;
+
+    fn times<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;
+    fn over<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;
+
+    /// a·b + c.
+    #[inline(always)]
+    fn times_plus<S: Simd>(
+        a: Self::Vector<S>,
+        b: Self::Vector<S>,
+        c: Self::Vector<S>,
+    ) -> Self::Vector<S> {
+        Self::times::<S>(a, b).max(c)
+    }
+
+    /// Holds a belief within the range for which the kernel cannot overflow.
+    fn clip<S: Simd>(self, belief: Self::Vector<S>) -> Self::Vector<S>;
+
+    /// The clipped belief that a component passes on.
+    fn extrinsic<S: Simd>(self, belief: Self::Vector<S>) -> Self::Vector<S>;
+
+    /// Whether state metrics are kept relative to that of state 0, which then needs no storage.
+    #[inline(always)]
+    fn pins_state_zero(_states: usize) -> bool {
+        true
+    }
+
+    /// Brings the state metrics of one step back into range.
+    #[inline(always)]
+    fn normalise<S: Simd>(metrics: &mut [Self::Vector<S>]) {
+        pin_state_zero::<S, Self>(metrics);
+    }
+
+    /// The clipped beliefs of LLRs, repeated until they fill the vector.
+    fn import<S: Simd>(self, llrs: S::f32s) -> Self::Vector<S>;
+
+    /// The belief of one LLR, not clipped.
+    fn belief(llr: f32) -> Self::Element;
+
+    fn llr(belief: Self::Element) -> f32;
+}
+
+#[inline(always)]
+fn pin_state_zero<S: Simd, A: Arithmetic>(metrics: &mut [A::Vector<S>]) {
+    let first = metrics[0];
+    for metric in &mut metrics[1..] {
+        *metric = A::over::<S>(*metric, first);
+    }
+}
+
+/// Probabilities: exact BCJR with no logarithm or exponential in the loop.
+#[derive(Clone, Copy)]
+pub(super) struct Probability {
+    limit: f32,
+    low: f32,
+    high: f32,
+}
+
+impl Probability {
+    /// The largest LLR. With metrics from 10⁻¹⁵ to 2⁴⁷, no product leaves the normal `f32` range.
+    const LIMIT: f32 = 16.0;
+
+    /// The arithmetic in which the product of `factors` beliefs is still an `f32`.
+    pub(super) fn new(factors: usize) -> Self {
+        let limit = Self::LIMIT.min(85.0 / factors as f32);
+        Self { limit, low: (-limit).exp(), high: limit.exp() }
+    }
+}
+
+impl Arithmetic for Probability {
+    type Element = f32;
+    type Vector<S: Simd> = S::f32s;
+
+    const ONE: f32 = 1.0;
+    const ZERO: f32 = 0.0;
+
+    #[inline(always)]
+    fn times<S: Simd>(a: S::f32s, b: S::f32s) -> S::f32s {
+        a * b
+    }
+
+    #[inline(always)]
+    fn over<S: Simd>(a: S::f32s, b: S::f32s) -> S::f32s {
+        a / b
+    }
+
+    #[inline(always)]
+    fn times_plus<S: Simd>(a: S::f32s, b: S::f32s, c: S::f32s) -> S::f32s {
+        a.mul_add(b, c)
+    }
+
+    #[inline(always)]
+    fn clip<S: Simd>(self, belief: S::f32s) -> S::f32s {
+        belief.max(self.low).min(self.high)
+    }
+
+    #[inline(always)]
+    fn extrinsic<S: Simd>(self, belief: S::f32s) -> S::f32s {
+        self.clip::<S>(belief)
+    }
+
+    /// The ratio of two states is bounded by one step's weights; that of more states is not.
+    #[inline(always)]
+    fn pins_state_zero(states: usize) -> bool {
+        states <= 2
+    }
+
+    /// Scales by the power of two that brings the largest metric to about 2⁴⁴, and adds a floor
+    /// 29 orders of magnitude below it, which keeps subnormal numbers out.
+    #[inline(always)]
+    fn normalise<S: Simd>(metrics: &mut [S::f32s]) {
+        if Self::pins_state_zero(metrics.len()) {
+            return pin_state_zero::<S, Self>(metrics);
+        }
+        let (mut even, mut odd) = (metrics[0], metrics[1]);
+        for pair in metrics[2..].chunks_exact(2) {
+            (even, odd) = (even.max(pair[0]), odd.max(pair[1]));
+        }
+        let exponent = even.max(odd).to_bits() & 0x7f80_0000;
+        let scale =
+            S::f32s::from_bits(S::u32s::splat(even.token(), (2 * 127 + 44) << 23) - exponent);
+        for metric in metrics {
+            *metric = metric.mul_add(scale, 1e-15);
+        }
+    }
+
+    #[inline(always)]
+    fn import<S: Simd>(self, llrs: S::f32s) -> S::f32s {
+        math::exp((-llrs).max(-self.limit).min(self.limit))
+    }
+
+    fn belief(llr: f32) -> f32 {
+        (-llr).exp()
+    }
+
+    fn llr(belief: f32) -> f32 {
+        -belief.ln()
+    }
+}
+
+/// Logarithms, in which a sum is its largest term.
+#[derive(Clone, Copy)]
+pub(super) struct MaxLog {
+    pub scale: f32,
+}
+
+impl MaxLog {
+    /// The largest LLR: small enough that taking one from a sum of them leaves three digits.
+    const LIMIT: f32 = 4096.0;
+}
+
+impl Arithmetic for MaxLog {
+    type Element = f32;
+    type Vector<S: Simd> = S::f32s;
+
+    // Adding −0 changes no number, so the compiler drops the addition.
+    const ONE: f32 = -0.0;
+    const ZERO: f32 = -1e9;
+
+    #[inline(always)]
+    fn times<S: Simd>(a: S::f32s, b: S::f32s) -> S::f32s {
+        a + b
+    }
+
+    #[inline(always)]
+    fn over<S: Simd>(a: S::f32s, b: S::f32s) -> S::f32s {
+        a - b
+    }
+
+    #[inline(always)]
+    fn clip<S: Simd>(self, belief: S::f32s) -> S::f32s {
+        belief.max(-Self::LIMIT).min(Self::LIMIT)
+    }
+
+    #[inline(always)]
+    fn extrinsic<S: Simd>(self, belief: S::f32s) -> S::f32s {
+        self.clip::<S>(belief) * self.scale
+    }
+
+    #[inline(always)]
+    fn import<S: Simd>(self, llrs: S::f32s) -> S::f32s {
+        self.clip::<S>(-llrs)
+    }
+
+    fn belief(llr: f32) -> f32 {
+        -llr
+    }
+
+    fn llr(belief: f32) -> f32 {
+        -belief
+    }
+}
+
+/// [`MaxLog`] in saturating 16-bit fixed point, with twice the lanes.
+#[derive(Clone, Copy)]
+pub(super) struct MaxLog16 {
+    /// The extrinsic scale, in 32nds.
+    scale: i16,
+}
+
+impl MaxLog16 {
+    /// The steps in an LLR of 1.
+    const UNIT: f32 = 32.0;
+    /// The largest belief: its product with the scale fits, and so do the metrics of 64 states.
+    const LIMIT: i16 = 1023;
+
+    pub(super) fn new(scale: f32) -> Self {
+        Self { scale: (scale * 32.0).round() as i16 }
+    }
+}
+
+impl Arithmetic for MaxLog16 {
+    type Element = i16;
+    type Vector<S: Simd> = S::i16s;
+
+    const ONE: i16 = 0;
+    const ZERO: i16 = -20_000;
+
+    #[inline(always)]
+    fn times<S: Simd>(a: S::i16s, b: S::i16s) -> S::i16s {
+        a.saturating_add(b)
+    }
+
+    #[inline(always)]
+    fn over<S: Simd>(a: S::i16s, b: S::i16s) -> S::i16s {
+        a.saturating_sub(b)
+    }
+
+    #[inline(always)]
+    fn clip<S: Simd>(self, belief: S::i16s) -> S::i16s {
+        belief.max(-Self::LIMIT).min(Self::LIMIT)
+    }
+
+    #[inline(always)]
+    fn extrinsic<S: Simd>(self, belief: S::i16s) -> S::i16s {
+        (self.clip::<S>(belief) * self.scale + 16) >> 5
+    }
+
+    #[inline(always)]
+    fn import<S: Simd>(self, llrs: S::f32s) -> S::i16s {
+        let limit = f32::from(Self::LIMIT);
+        let steps: S::i32s = (llrs * -Self::UNIT).max(-limit).min(limit).round_ties_even().to_int();
+        steps.narrow(steps)
+    }
+
+    fn belief(llr: f32) -> i16 {
+        (-llr * Self::UNIT).round() as i16
+    }
+
+    fn llr(belief: i16) -> f32 {
+        -f32::from(belief) / Self::UNIT
+    }
+}

@@ -1,0 +1,125 @@
+use phy_core::simd::fearless_simd::prelude::*;
+use phy_core::simd::{AlignedBuffer, SimdLevel, to_lanes};
+use phy_core::{Error as Input, Llr, vectorize};
+use phy_fec::{Termination, Trellis};
+
+use super::Algorithm;
+use super::arithmetic::{Arithmetic, MaxLog, MaxLog16, Probability};
+use super::kernel::{self, Beliefs};
+use crate::ensemble::Component;
+use crate::{Ensemble, Result};
+
+/// The soft-in, soft-out decoder of one trellis: the component of a [`Decoder`](crate::Decoder), for
+/// use on its own. Max-log extrinsics are not scaled.
+///
+/// ```
+/// use phy_core::Llr;
+/// use turbo_hcc::{Algorithm, Bcjr, Octal, Termination, Trellis};
+/// let accumulator = Trellis::recursive(Octal(3), &[Octal(2)])?;
+/// let mut bcjr = Bcjr::new(&accumulator, 2, Termination::Truncated, Algorithm::MaxLog)?;
+/// let (mut inputs, mut outputs) = ([Llr::ERASURE; 2], [Llr(3.0), Llr(-2.0)]);
+/// bcjr.extrinsics(&mut inputs, &mut outputs)?;
+/// assert_eq!(inputs, [Llr(3.0), Llr(-2.0)]); // u₀ = c₀, and u₁ = c₀ ⊕ c₁
+/// # Ok::<(), turbo_hcc::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Bcjr {
+    component: Component,
+    algorithm: Algorithm,
+    level: SimdLevel,
+    memory: AlignedBuffer<u8>,
+}
+
+impl Bcjr {
+    /// Plans for messages of `k` bits, on a trellis of up to 64 states and 3 outputs.
+    pub fn new(
+        trellis: &Trellis,
+        k: usize,
+        termination: Termination,
+        algorithm: Algorithm,
+    ) -> Result<Self> {
+        let component = Component::new(
+            trellis.clone(),
+            termination,
+            Input::check_range("k", k, 1..=Ensemble::MAX_K)?,
+        )?;
+        let level = SimdLevel::current();
+        let memory = AlignedBuffer::zeroed(
+            (component.values() + kernel::scratch_vectors(&component)) * level.lanes::<u8>(),
+        );
+        Ok(Self { component, algorithm, level, memory })
+    }
+
+    /// Replaces the prior LLRs of the encoder's inputs and outputs by their extrinsic LLRs.
+    ///
+    /// A frame has an input for each step, the tail's included, and the outputs of each step
+    /// together. Any number of frames go back to back.
+    pub fn extrinsics(&mut self, inputs: &mut [Llr], outputs: &mut [Llr]) -> Result<()> {
+        Input::check_frames("inputs", inputs.len(), self.component.steps())?;
+        Input::check_length(
+            "outputs",
+            outputs.len(),
+            inputs.len() * self.component.trellis.outputs(),
+        )?;
+        Llr::check(inputs)?;
+        Llr::check(outputs)?;
+        match self.algorithm {
+            Algorithm::LogMap => self.run(Probability::new(1), inputs, outputs),
+            Algorithm::MaxLog => self.run(MaxLog { scale: 1.0 }, inputs, outputs),
+            Algorithm::MaxLog16 => self.run(MaxLog16::new(1.0), inputs, outputs),
+        }
+        Ok(())
+    }
+
+    fn run<A: Arithmetic>(&mut self, arithmetic: A, inputs: &mut [Llr], outputs: &mut [Llr]) {
+        let (level, lanes, steps) =
+            (self.level, self.level.lanes::<A::Element>(), self.component.steps());
+        let memory: &mut [A::Element] = bytemuck::cast_slice_mut(&mut self.memory);
+        let (values, metrics) = memory.split_at_mut(self.component.values() * lanes);
+        let (input_lanes, output_lanes) = values.split_at_mut(steps * lanes);
+        for (inputs, outputs) in
+            inputs.chunks_mut(input_lanes.len()).zip(outputs.chunks_mut(output_lanes.len()))
+        {
+            for (llrs, beliefs) in [(&*inputs, &mut *input_lanes), (&*outputs, &mut *output_lanes)]
+            {
+                vectorize!(level, simd => import(simd, arithmetic, llrs, beliefs));
+            }
+            let beliefs =
+                Beliefs { inputs: input_lanes, outputs: output_lanes, update_outputs: true };
+            kernel::run(level, arithmetic, &self.component, beliefs, metrics);
+            for (llrs, beliefs) in [(inputs, &*input_lanes), (outputs, &*output_lanes)] {
+                for (lane, frame) in llrs.chunks_mut(beliefs.len() / lanes).enumerate() {
+                    let beliefs = beliefs[lane..].iter().step_by(lanes);
+                    frame
+                        .iter_mut()
+                        .zip(beliefs)
+                        .for_each(|(llr, &belief)| *llr = Llr(A::llr(belief)));
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn import<S: Simd, A: Arithmetic>(
+    simd: S,
+    arithmetic: A,
+    llrs: &[Llr],
+    beliefs: &mut [A::Element],
+) {
+    let (lanes, group) = (A::Vector::<S>::LEN, S::f32s::LEN);
+    let length = beliefs.len() / lanes;
+    beliefs.fill(A::ONE);
+    for (first, frames) in (0..).step_by(group).zip(Llr::as_f32s(llrs).chunks(group * length)) {
+        to_lanes(
+            simd,
+            frames,
+            length,
+            #[inline(always)]
+            |i, llrs| {
+                beliefs[i * lanes + first..][..group]
+                    .copy_from_slice(&arithmetic.import::<S>(llrs).as_slice()[..group])
+            },
+        );
+    }
+}

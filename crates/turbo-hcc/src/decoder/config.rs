@@ -1,0 +1,98 @@
+use std::fmt;
+
+use phy_core::Error as Input;
+use phy_fec::Stopping;
+
+use crate::{Error, Result};
+
+/// How a component decoder sums over paths.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// Exact BCJR, computed on probabilities. LLRs are clipped to ±16, or to ±85/(b + 1) for a code
+    /// of b > 4 branches.
+    #[default]
+    LogMap,
+    /// The best path only, with scaled extrinsics. LLRs are clipped to ±4096.
+    MaxLog,
+    /// [`MaxLog`](Self::MaxLog) in 16 bits, with twice the lanes. LLRs are rounded to 32nds and
+    /// clipped to ±32, and the scale is rounded to 32nds.
+    MaxLog16,
+}
+
+impl Algorithm {
+    const NAMES: [(&str, Self); 3] =
+        [("log-map", Self::LogMap), ("max-log", Self::MaxLog), ("max-log-16", Self::MaxLog16)];
+}
+
+impl std::str::FromStr for Algorithm {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Ok(phy_core::names::lookup("algorithm", name, &Self::NAMES)?)
+    }
+}
+
+impl fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(Self::NAMES[*self as usize].0)
+    }
+}
+
+/// The settings of a [`Decoder`](crate::Decoder).
+///
+/// ```
+/// use turbo_hcc::{Algorithm, DecoderConfig};
+/// let lte = DecoderConfig::default().algorithm(Algorithm::MaxLog).iterations(6);
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[must_use]
+pub struct DecoderConfig {
+    pub(super) algorithm: Algorithm,
+    pub(super) iterations: usize,
+    pub(super) extrinsic_scale: f32,
+    pub(super) stopping: Stopping,
+}
+
+impl Default for DecoderConfig {
+    /// Exact BCJR, at most 20 iterations, and early stopping.
+    fn default() -> Self {
+        Self {
+            algorithm: Algorithm::LogMap,
+            iterations: 20,
+            extrinsic_scale: 0.75,
+            stopping: Stopping::Early,
+        }
+    }
+}
+
+impl DecoderConfig {
+    /// The most iterations.
+    pub const MAX_ITERATIONS: usize = 10_000;
+
+    /// Sets the algorithm.
+    pub fn algorithm(self, algorithm: Algorithm) -> Self {
+        Self { algorithm, ..self }
+    }
+
+    /// Sets the most iterations.
+    pub fn iterations(self, iterations: usize) -> Self {
+        Self { iterations, ..self }
+    }
+
+    /// Sets the factor on max-log extrinsics, from 0.1 to 1; by default 0.75. Exact BCJR has none.
+    pub fn extrinsic_scale(self, extrinsic_scale: f32) -> Self {
+        Self { extrinsic_scale, ..self }
+    }
+
+    /// Sets when to stop. The early test passes once every message bit has an |LLR| above 12.
+    pub fn stopping(self, stopping: Stopping) -> Self {
+        Self { stopping, ..self }
+    }
+
+    pub(super) fn check(self) -> Result<Self> {
+        Input::check_range("iterations", self.iterations, 1..=Self::MAX_ITERATIONS)?;
+        Input::check_range("extrinsic_scale", self.extrinsic_scale, 0.1..=1.0)?;
+        Ok(self)
+    }
+}

@@ -1,0 +1,324 @@
+//! The exchange of beliefs between the components, for a batch of frames in lane order.
+
+use phy_core::simd::fearless_simd::prelude::*;
+use phy_core::simd::{SimdLevel, gather_lanes, load, store};
+use phy_core::vectorize;
+
+use super::arithmetic::Arithmetic;
+use super::kernel::{self, Beliefs};
+use crate::ensemble::Component;
+use crate::{Code, Ensemble};
+
+/// The |LLR| that every message bit must pass for a frame to count as decoded.
+const CONFIDENT: f32 = 12.0;
+
+/// The state of the frames that are being decoded.
+pub(super) struct Batch<'a, A: Arithmetic> {
+    level: SimdLevel,
+    arithmetic: A,
+    code: &'a Code,
+    lanes: usize,
+    /// The channel's beliefs about the mother word.
+    channel: &'a mut [A::Element],
+    /// For each message bit, the product of the channel's and every branch's belief.
+    posterior: &'a mut [A::Element],
+    /// Each branch's last extrinsics on the message, in the order of its inputs.
+    extrinsics: &'a mut [A::Element],
+    /// The inner decoder's inputs: priors before it runs, and extrinsics after.
+    inner: &'a mut [A::Element],
+    /// The inputs and outputs of the branch at work.
+    branch: &'a mut [A::Element],
+    metrics: &'a mut [A::Element],
+}
+
+/// The vectors in each buffer of a [`Batch`].
+fn sizes(ensemble: &Ensemble) -> [usize; 6] {
+    [
+        ensemble.inner_word().end,
+        ensemble.k,
+        ensemble.k * ensemble.branches.len(),
+        ensemble.inner.as_ref().map_or(0, Component::steps),
+        ensemble.branches.iter().map(Component::values).max().unwrap_or(0),
+        ensemble.components().map(kernel::scratch_vectors).max().unwrap_or(0),
+    ]
+}
+
+/// The vectors of memory that a [`Batch`] needs.
+pub(super) fn vectors(ensemble: &Ensemble) -> usize {
+    sizes(ensemble).iter().sum()
+}
+
+impl<'a, A: Arithmetic> Batch<'a, A> {
+    pub(super) fn new(
+        level: SimdLevel,
+        arithmetic: A,
+        code: &'a Code,
+        mut memory: &'a mut [A::Element],
+    ) -> Self {
+        let lanes = level.lanes::<A::Element>();
+        let [channel, posterior, extrinsics, inner, branch, metrics] = sizes(code.ensemble())
+            .map(|size| memory.split_off_mut(..size * lanes).unwrap_or_default());
+        // Punctured bits stay erased, and lanes without a frame must still hold numbers.
+        for buffer in [&mut *channel, posterior, extrinsics, inner] {
+            buffer.fill(A::ONE);
+        }
+        Self {
+            level,
+            arithmetic,
+            code,
+            lanes,
+            channel,
+            posterior,
+            extrinsics,
+            inner,
+            branch,
+            metrics,
+        }
+    }
+
+    /// Starts new frames, from their LLRs, in the lanes that are given one.
+    pub(super) fn load(&mut self, frames: &[Option<&[f32]>]) {
+        vectorize!(self.level, simd => self.load_kernel(simd, frames));
+    }
+
+    #[inline(always)]
+    fn load_kernel<S: Simd>(&mut self, simd: S, frames: &[Option<&[f32]>]) {
+        let (parts, ensemble, arithmetic) = (&self.code.0, self.code.ensemble(), self.arithmetic);
+        let channel = &mut *self.channel;
+        let mut fresh = 0;
+        for (group, frames) in frames.chunks(S::f32s::LEN).enumerate() {
+            let Some(any) = frames.iter().find_map(|frame| *frame) else { continue };
+            let lanes =
+                frames.iter().rfold(0, |lanes, frame| lanes << 1 | u64::from(frame.is_some()));
+            let lanes = lanes << (group * S::f32s::LEN);
+            fresh |= lanes;
+            let lanes = Mask::<S, A>::from_bitmask(simd, lanes);
+            gather_lanes(
+                simd,
+                |lane| frames[lane].unwrap_or(any),
+                #[inline(always)]
+                |i, llrs| {
+                    replace::<S, A>(
+                        lanes,
+                        arithmetic.import::<S>(llrs),
+                        channel,
+                        parts.sent[i] as usize,
+                    )
+                },
+            );
+        }
+        let (fresh, one) =
+            (Mask::<S, A>::from_bitmask(simd, fresh), A::Vector::<S>::splat(simd, A::ONE));
+        for i in 0..ensemble.k {
+            let belief = if i < ensemble.systematic { load(simd, channel, i) } else { one };
+            replace::<S, A>(fresh, belief, self.posterior, i);
+        }
+        for i in 0..ensemble.k * ensemble.branches.len() {
+            replace::<S, A>(fresh, one, self.extrinsics, i);
+        }
+        for (i, &place) in parts.inner_places.iter().flat_map(|places| places.sources()).enumerate()
+        {
+            replace::<S, A>(
+                fresh,
+                load(simd, channel, ensemble.systematic + i),
+                self.inner,
+                place as usize,
+            );
+        }
+    }
+
+    /// Runs the inner decoder, and then each branch.
+    pub(super) fn iterate(&mut self) {
+        let (level, arithmetic, lanes) = (self.level, self.arithmetic, self.lanes);
+        let (parts, ensemble) = (&self.code.0, self.code.ensemble());
+        let coded = &mut self.channel[ensemble.systematic * lanes..];
+        let (outer_channel, inner_channel) =
+            coded.split_at_mut(ensemble.outer_word().len() * lanes);
+        if let Some(inner) = &ensemble.inner {
+            run_on_channel(level, arithmetic, inner, self.inner, inner_channel, self.metrics);
+        }
+        let extrinsics = self.extrinsics.chunks_exact_mut(ensemble.k * lanes);
+        for (((branch, word), interleaver), extrinsics) in
+            ensemble.placed_branches().zip(&parts.interleavers).zip(extrinsics)
+        {
+            let values = &mut self.branch[..branch.values() * lanes];
+            let channel = &mut outer_channel[word.start * lanes..word.end * lanes];
+            let sources = interleaver.sources();
+            vectorize!(level, simd => take_priors(simd, arithmetic, sources, self.posterior, extrinsics, values));
+            if let Some(places) = &parts.inner_places {
+                let (places, start) = (&places.sources()[word], branch.word().start * lanes);
+                values[branch.message * lanes..start].fill(A::ONE);
+                vectorize!(level, simd => gather(simd, arithmetic, places, self.inner, channel, &mut values[start..]));
+                let (inputs, outputs) = values.split_at_mut(branch.steps() * lanes);
+                kernel::run(
+                    level,
+                    arithmetic,
+                    branch,
+                    Beliefs { inputs, outputs, update_outputs: true },
+                    self.metrics,
+                );
+                vectorize!(level, simd => scatter(simd, arithmetic, places, &values[start..], channel, self.inner));
+            } else {
+                run_on_channel(
+                    level,
+                    arithmetic,
+                    branch,
+                    &mut values[..branch.steps() * lanes],
+                    channel,
+                    self.metrics,
+                );
+            }
+            vectorize!(level, simd => give_extrinsics::<_, A>(simd, sources, values, extrinsics, self.posterior));
+        }
+    }
+
+    /// The lanes in which every message bit is beyond doubt.
+    pub(super) fn confident_lanes(&self) -> u64 {
+        vectorize!(self.level, simd => confident_lanes::<_, A>(simd, self.posterior))
+    }
+
+    /// The hard decisions, as bit planes.
+    pub(super) fn decide(&self, planes: &mut [u32]) {
+        vectorize!(self.level, simd => decide::<_, A>(simd, self.posterior, planes));
+    }
+}
+
+type Mask<S, A> = <<A as Arithmetic>::Vector<S> as SimdBase<S>>::Mask;
+
+/// Decodes a component whose word comes from the channel alone.
+fn run_on_channel<A: Arithmetic>(
+    level: SimdLevel,
+    arithmetic: A,
+    component: &Component,
+    inputs: &mut [A::Element],
+    word: &mut [A::Element],
+    metrics: &mut [A::Element],
+) {
+    let lanes = inputs.len() / component.steps();
+    let (tail, outputs) = word.split_at_mut((component.steps() - component.word().start) * lanes);
+    inputs[component.message * lanes..].fill(A::ONE);
+    inputs[component.word().start * lanes..].copy_from_slice(tail);
+    kernel::run(
+        level,
+        arithmetic,
+        component,
+        Beliefs { inputs, outputs, update_outputs: false },
+        metrics,
+    );
+}
+
+#[inline(always)]
+fn replace<S: Simd, A: Arithmetic>(
+    lanes: Mask<S, A>,
+    new: A::Vector<S>,
+    buffer: &mut [A::Element],
+    index: usize,
+) {
+    store(lanes.select(new, load::<S, A::Vector<S>>(new.token(), buffer, index)), buffer, index);
+}
+
+/// Takes a branch's old extrinsics out of the posterior. What is left is its prior, which goes
+/// clipped to `priors`, and whole to `extrinsics`, for [`give_extrinsics`].
+#[inline(always)]
+fn take_priors<S: Simd, A: Arithmetic>(
+    simd: S,
+    arithmetic: A,
+    sources: &[u32],
+    posterior: &[A::Element],
+    extrinsics: &mut [A::Element],
+    priors: &mut [A::Element],
+) {
+    let lanes = A::Vector::<S>::LEN;
+    for ((&source, extrinsic), prior) in
+        sources.iter().zip(extrinsics.chunks_exact_mut(lanes)).zip(priors.chunks_exact_mut(lanes))
+    {
+        let others = A::over::<S>(load(simd, posterior, source as usize), load(simd, extrinsic, 0));
+        others.store_slice(extrinsic);
+        arithmetic.clip::<S>(others).store_slice(prior);
+    }
+}
+
+/// Puts a branch's `new` extrinsics into the posterior.
+#[inline(always)]
+fn give_extrinsics<S: Simd, A: Arithmetic>(
+    simd: S,
+    sources: &[u32],
+    new: &[A::Element],
+    extrinsics: &mut [A::Element],
+    posterior: &mut [A::Element],
+) {
+    let lanes = A::Vector::<S>::LEN;
+    for ((&source, extrinsic), new) in
+        sources.iter().zip(extrinsics.chunks_exact_mut(lanes)).zip(new.chunks_exact(lanes))
+    {
+        store(
+            A::times::<S>(load(simd, extrinsic, 0), load(simd, new, 0)),
+            posterior,
+            source as usize,
+        );
+        extrinsic.copy_from_slice(new);
+    }
+}
+
+/// A branch's word hears from both the inner decoder and the channel.
+#[inline(always)]
+fn gather<S: Simd, A: Arithmetic>(
+    simd: S,
+    arithmetic: A,
+    places: &[u32],
+    inner: &[A::Element],
+    channel: &[A::Element],
+    word: &mut [A::Element],
+) {
+    let lanes = A::Vector::<S>::LEN;
+    for ((&place, channel), word) in
+        places.iter().zip(channel.chunks_exact(lanes)).zip(word.chunks_exact_mut(lanes))
+    {
+        arithmetic
+            .clip::<S>(A::times::<S>(load(simd, inner, place as usize), load(simd, channel, 0)))
+            .store_slice(word);
+    }
+}
+
+/// The inner decoder's inputs hear from both the branch and the channel.
+#[inline(always)]
+fn scatter<S: Simd, A: Arithmetic>(
+    simd: S,
+    arithmetic: A,
+    places: &[u32],
+    word: &[A::Element],
+    channel: &[A::Element],
+    inner: &mut [A::Element],
+) {
+    let lanes = A::Vector::<S>::LEN;
+    for ((&place, channel), word) in
+        places.iter().zip(channel.chunks_exact(lanes)).zip(word.chunks_exact(lanes))
+    {
+        store(
+            arithmetic.clip::<S>(A::times::<S>(load(simd, word, 0), load(simd, channel, 0))),
+            inner,
+            place as usize,
+        );
+    }
+}
+
+#[inline(always)]
+fn confident_lanes<S: Simd, A: Arithmetic>(simd: S, posterior: &[A::Element]) -> u64 {
+    let (surely_zero, surely_one) = (A::belief(CONFIDENT), A::belief(-CONFIDENT));
+    let mut confident = Mask::<S, A>::splat(simd, true);
+    for belief in posterior.chunks_exact(A::Vector::<S>::LEN) {
+        let belief = A::Vector::<S>::from_slice(simd, belief);
+        confident &= belief.simd_lt(surely_zero) | belief.simd_gt(surely_one);
+        if confident.all_false() {
+            break;
+        }
+    }
+    confident.to_bitmask()
+}
+
+#[inline(always)]
+fn decide<S: Simd, A: Arithmetic>(simd: S, posterior: &[A::Element], planes: &mut [u32]) {
+    for (plane, belief) in planes.iter_mut().zip(posterior.chunks_exact(A::Vector::<S>::LEN)) {
+        *plane = A::Vector::<S>::from_slice(simd, belief).simd_gt(A::ONE).to_bitmask() as u32;
+    }
+}

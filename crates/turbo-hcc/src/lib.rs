@@ -1,0 +1,19 @@
+#![doc = include_str!("../README.md")]
+
+mod code;
+mod decoder;
+mod encoder;
+mod ensemble;
+mod error;
+mod lte;
+#[cfg(feature = "proptest")]
+pub mod strategies;
+mod tuned;
+
+pub use code::Code;
+pub use decoder::{Algorithm, Bcjr, Decoder, DecoderConfig};
+pub use encoder::Encoder;
+pub use ensemble::{Ensemble, EnsembleBuilder};
+pub use error::{Error, Result};
+pub use phy_fec::{Interleaver, Octal, Outcome, Stopping, Termination, Trellis};
+pub use tuned::{Lambda, Tuned, TunedType};
