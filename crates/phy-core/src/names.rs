@@ -32,7 +32,8 @@ pub fn one_of(given: &str, names: &[&str]) -> String {
     format!("one of {}{}", names.join(", "), hint.unwrap_or_default())
 }
 
-fn nearest<'a>(given: &str, names: &[&'a str]) -> Option<&'a str> {
+/// The name that `given` is most likely a misspelling of, if any is near.
+pub fn nearest<'a>(given: &str, names: &[&'a str]) -> Option<&'a str> {
     let given: Vec<char> = fold(given).chars().take(64).collect();
     let scored = names.iter().map(|name| (edit_distance(&given, &fold(name)), *name));
     let (distance, name) = scored.min_by_key(|&(distance, _)| distance)?;

@@ -79,7 +79,7 @@ impl Component {
 
 impl Ensemble {
     /// The longest message.
-    pub const MAX_K: usize = 1 << 20;
+    pub const MAX_K: usize = 1 << 18;
     /// The most parallel branches.
     pub const MAX_BRANCHES: usize = 8;
 

@@ -100,3 +100,9 @@ impl Constellation {
         }
     }
 }
+
+impl From<Modulation> for Constellation {
+    fn from(modulation: Modulation) -> Self {
+        Self::new(modulation)
+    }
+}

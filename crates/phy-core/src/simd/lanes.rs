@@ -4,16 +4,33 @@
 
 use fearless_simd::prelude::*;
 
+/// Evaluates an expression with a vector's length as the constant `$lanes`, which unlike `V::LEN`
+/// can size an array.
+macro_rules! with_lanes {
+    ($vector:ty, $lanes:ident => $body:expr) => {
+        with_lanes!($vector, $lanes => $body; 2 4 8 16 32 64)
+    };
+    ($vector:ty, $lanes:ident => $body:expr; $($length:literal)*) => {
+        $(if const { <$vector>::LEN == $length } {
+            const $lanes: usize = $length;
+            $body
+        } else)* {
+            unreachable!("a vector has 2 to 64 lanes")
+        }
+    };
+}
+
 /// Vector `index` of a buffer.
 #[inline(always)]
 pub fn load<S: Simd, V: SimdBase<S>>(simd: S, buffer: &[V::Element], index: usize) -> V {
-    V::from_slice(simd, &buffer[index * V::LEN..][..V::LEN])
+    // Indexing whole vectors takes one bounds check, where slicing takes two.
+    V::from_slice(simd, with_lanes!(V, N => &buffer.as_chunks::<N>().0[index]))
 }
 
 /// Writes vector `index` of a buffer.
 #[inline(always)]
 pub fn store<S: Simd, V: SimdBase<S>>(vector: V, buffer: &mut [V::Element], index: usize) {
-    vector.store_slice(&mut buffer[index * V::LEN..][..V::LEN]);
+    vector.store_slice(with_lanes!(V, N => &mut buffer.as_chunks_mut::<N>().0[index]));
 }
 
 /// Transposes up to `V::LEN` frames of `length` values, given back to back, into lane order.
@@ -35,28 +52,30 @@ pub fn to_lanes<S: Simd, V: SimdBase<S>>(
 pub fn gather_lanes<'a, S: Simd, V: SimdBase<S, Element: 'a>>(
     simd: S,
     frame: impl Fn(usize) -> &'a [V::Element],
+    emit: impl FnMut(usize, V),
+) {
+    with_lanes!(V, N => gather::<S, V, N>(simd, std::array::from_fn(frame), emit));
+}
+
+#[inline(always)]
+fn gather<S: Simd, V: SimdBase<S>, const N: usize>(
+    simd: S,
+    frames: [&[V::Element]; N],
     mut emit: impl FnMut(usize, V),
 ) {
-    let length = frame(0).len();
-    let mut frames = [frame(0); MAX_LANES];
-    for (lane, slot) in frames[..V::LEN].iter_mut().enumerate() {
-        *slot = &frame(lane)[..length];
-    }
-    for block in 0..length / V::LEN {
-        let mut tile = [load::<S, V>(simd, frames[0], block); MAX_LANES];
-        for (row, frame) in tile[..V::LEN].iter_mut().zip(&frames) {
+    let length = frames[0].len();
+    for block in 0..length / N {
+        let mut tile = [load::<S, V>(simd, frames[0], block); N];
+        for (row, frame) in tile.iter_mut().zip(&frames) {
             *row = load(simd, frame, block);
         }
-        transpose(&mut tile);
-        for (i, &vector) in tile[..V::LEN].iter().enumerate() {
-            emit(block * V::LEN + i, vector);
+        for (i, &vector) in transpose(tile).iter().enumerate() {
+            emit(block * N + i, vector);
         }
     }
-    let rest = length - length % V::LEN..length;
-    rest.for_each(
-        #[inline(always)]
-        |i| emit(i, V::from_fn(simd, |lane| frames[lane][i])),
-    );
+    for i in length - length % N..length {
+        emit(i, V::from_slice(simd, &frames.map(|frame| frame[i])));
+    }
 }
 
 /// The inverse of [`to_lanes`]: fills up to `V::LEN` frames from the vectors that `fetch(i)` gives.
@@ -64,20 +83,29 @@ pub fn gather_lanes<'a, S: Simd, V: SimdBase<S, Element: 'a>>(
 pub fn from_lanes<S: Simd, V: SimdBase<S>>(
     frames: &mut [V::Element],
     length: usize,
+    fetch: impl FnMut(usize) -> V,
+) {
+    if length > 0 {
+        with_lanes!(V, N => scatter::<S, V, N>(frames, length, fetch));
+    }
+}
+
+#[inline(always)]
+fn scatter<S: Simd, V: SimdBase<S>, const N: usize>(
+    frames: &mut [V::Element],
+    length: usize,
     mut fetch: impl FnMut(usize) -> V,
 ) {
-    let whole = length - length % V::LEN;
-    for first in (0..whole).step_by(V::LEN) {
-        let mut tile = [fetch(first); MAX_LANES];
-        for (i, row) in tile[..V::LEN].iter_mut().enumerate().skip(1) {
-            *row = fetch(first + i);
+    for block in 0..length / N {
+        let mut tile = [fetch(block * N); N];
+        for (i, row) in tile.iter_mut().enumerate().skip(1) {
+            *row = fetch(block * N + i);
         }
-        transpose(&mut tile);
-        for (frame, row) in frames.chunks_exact_mut(length).zip(&tile[..V::LEN]) {
-            row.store_slice(&mut frame[first..][..V::LEN]);
+        for (frame, &row) in frames.chunks_exact_mut(length).zip(&transpose(tile)) {
+            store(row, frame, block);
         }
     }
-    for i in whole..length {
+    for i in length - length % N..length {
         let vector = fetch(i);
         for (frame, &value) in frames.chunks_exact_mut(length).zip(vector.as_slice()) {
             frame[i] = value;
@@ -85,17 +113,14 @@ pub fn from_lanes<S: Simd, V: SimdBase<S>>(
     }
 }
 
-const MAX_LANES: usize = 64;
-
-/// Transposes the first `V::LEN` vectors: log₂ LEN perfect shuffles rotate the row index into the
-/// column index.
+/// log₂ N perfect shuffles rotate the row index into the column index.
 #[inline(always)]
-fn transpose<S: Simd, V: SimdBase<S>>(tile: &mut [V; MAX_LANES]) {
-    let half = V::LEN / 2;
-    for _ in 0..V::LEN.ilog2() {
-        let rows = *tile;
-        for i in 0..half {
-            (tile[2 * i], tile[2 * i + 1]) = rows[i].interleave(rows[i + half]);
+fn transpose<S: Simd, V: SimdBase<S>, const N: usize>(mut tile: [V; N]) -> [V; N] {
+    for _ in 0..N.ilog2() {
+        let rows = tile;
+        for i in 0..N / 2 {
+            (tile[2 * i], tile[2 * i + 1]) = rows[i].interleave(rows[i + N / 2]);
         }
     }
+    tile
 }

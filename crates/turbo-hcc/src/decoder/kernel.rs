@@ -239,9 +239,9 @@ impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> Sweep<'_, '_, S, A, T, N>
         let (shape, states, bits) = (self.shape, self.shape.states(), self.shape.bits());
         // The weight of all the paths through each label, without the step's own weights.
         let mut through = [None; 1 << MAX_BITS];
-        for from in 0..states {
+        for (from, &alpha) in alpha[..states].iter().enumerate() {
             for edge in [from, from + states] {
-                accumulate::<S, A>(&mut through[shape.label(edge)], alpha[from], beta[edge / 2]);
+                accumulate::<S, A>(&mut through[shape.label(edge)], alpha, beta[edge / 2]);
             }
         }
         store(self.extrinsic(&through, weights, 0), self.beliefs.inputs, step);
