@@ -1,0 +1,27 @@
+#![doc = include_str!("../README.md")]
+
+mod checkpoint;
+mod engine;
+mod error;
+mod interval;
+mod link;
+mod output;
+mod points;
+mod queue;
+mod results;
+mod stop;
+#[cfg(feature = "proptest")]
+pub mod strategies;
+mod sweep;
+mod table;
+mod tally;
+
+pub use error::{Error, Result};
+pub use interval::Estimate;
+pub use link::{Block, Blocking, Link, LinkError, Measure};
+pub use output::{Output, write_atomically};
+pub use points::Points;
+pub use results::{PointResult, Progress, Results};
+pub use stop::{Stop, StopRule};
+pub use sweep::Sweep;
+pub use table::Table;

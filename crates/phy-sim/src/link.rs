@@ -1,0 +1,170 @@
+use phy_core::{Bit, Efficiency, EsN0, NoiseVariance, Seed, Stream, bit_errors};
+use serde::{Deserialize, Serialize};
+
+use crate::tally::Tally;
+
+/// Whatever error a link meets. It ends the sweep.
+pub type LinkError = Box<dyn std::error::Error + Send + Sync>;
+
+/// A transmitter, channel and receiver whose errors are to be counted.
+///
+/// Each thread works on a clone. For the counts to be reproducible, what a block records must
+/// depend only on the [`Block`], and not on the blocks that the clone has run before.
+pub trait Link {
+    /// Es/Eb, which converts between `ebn0_db` and `snr_db`.
+    fn efficiency(&self) -> Efficiency;
+
+    /// Runs the frames of a block, and records each, in order.
+    fn run(&mut self, block: &mut Block) -> Result<(), LinkError>;
+
+    /// How frames are grouped. By default, 64 independent frames make a block.
+    fn blocking(&self) -> Blocking {
+        Blocking::Independent { frames: 64 }
+    }
+
+    /// The link's own columns of the result file, in the order that [`Block::observe`] numbers them.
+    fn measures(&self) -> Vec<Measure> {
+        Vec::new()
+    }
+
+    /// Es/Eb at an SNR, for a link that adapts its overheads to it.
+    ///
+    /// A sweep over `snr_db` reports Eb/N0 by this; a sweep over `ebn0_db` uses
+    /// [`efficiency`](Self::efficiency).
+    fn efficiency_at(&self, _snr: EsN0) -> Efficiency {
+        self.efficiency()
+    }
+}
+
+/// The frames that a link runs at once. Stop rules are checked between blocks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Blocking {
+    /// The frames are independent, and intervals are computed over frames.
+    Independent {
+        /// The frames in a block.
+        frames: usize,
+    },
+    /// The frames share a draw, such as a code, and intervals are computed over blocks.
+    Shared {
+        /// The frames in a block.
+        frames: usize,
+    },
+}
+
+impl Blocking {
+    /// The frames in a block.
+    pub fn frames(self) -> usize {
+        let (Self::Independent { frames } | Self::Shared { frames }) = self;
+        frames
+    }
+}
+
+/// A column of the result file that reports the mean of what a link observes.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Measure {
+    pub(crate) name: String,
+    pub(crate) decibels: bool,
+}
+
+impl Measure {
+    /// The mean.
+    pub fn mean(name: impl Into<String>) -> Self {
+        Self { name: name.into(), decibels: false }
+    }
+
+    /// 10·log₁₀ of the mean, and no less than −300.
+    pub fn mean_db(name: impl Into<String>) -> Self {
+        Self { name: name.into(), decibels: true }
+    }
+}
+
+/// Consecutive frames at one SNR: their random streams, and the record of their errors.
+#[derive(Debug)]
+pub struct Block {
+    snr: EsN0,
+    /// The seed of this SNR's frames, and that of its blocks.
+    seeds: [Seed; 2],
+    index: u64,
+    frames: std::ops::Range<u64>,
+    tally: Tally,
+    fault: Option<String>,
+}
+
+impl Block {
+    pub(crate) fn new(
+        snr: EsN0,
+        seeds: [Seed; 2],
+        index: u64,
+        frames: std::ops::Range<u64>,
+        measures: usize,
+    ) -> Self {
+        Self { snr, seeds, index, frames, tally: Tally::new(measures), fault: None }
+    }
+
+    /// The SNR, in the link's own meaning of `snr_db`.
+    pub fn snr(&self) -> EsN0 {
+        self.snr
+    }
+
+    /// N0 for symbols of unit energy.
+    pub fn noise_variance(&self) -> NoiseVariance {
+        self.snr.noise_variance()
+    }
+
+    /// The number of frames. Only the last block before `max_frames` is short.
+    pub fn frames(&self) -> usize {
+        (self.frames.end - self.frames.start) as usize
+    }
+
+    /// A stream for each frame, which depends only on the seed, the SNR and the frame's index.
+    pub fn streams(&self) -> impl Iterator<Item = Stream> + use<> {
+        let [seed, _] = self.seeds;
+        self.frames.clone().map(move |frame| seed.stream(frame))
+    }
+
+    /// The stream for what the frames share, which depends on the block's index.
+    pub fn shared_stream(&self) -> Stream {
+        self.seeds[1].stream(self.index)
+    }
+
+    /// Records the next frame from its bits.
+    pub fn compare(&mut self, sent: &[Bit], decided: &[Bit]) -> phy_core::Result<()> {
+        self.record(sent.len() as u64, bit_errors(sent, decided)?);
+        Ok(())
+    }
+
+    /// Records the next frame from its counts.
+    pub fn record(&mut self, bits: u64, bit_errors: u64) {
+        if bit_errors > bits || !(1..=u64::from(u32::MAX)).contains(&bits) {
+            self.fault = Some(format!("it recorded {bit_errors} errors in a frame of {bits} bits"));
+        } else {
+            self.tally.add_frame(bits, bit_errors);
+        }
+    }
+
+    /// Adds a finite value to the mean of measure number `measure`.
+    pub fn observe(&mut self, measure: usize, value: f64) {
+        match self.tally.measures.get_mut(measure) {
+            Some(mean) if value.is_finite() => mean.add(value),
+            Some(_) => self.fault = Some(format!("it observed {value} for measure {measure}")),
+            None => {
+                self.fault =
+                    Some(format!("it observed measure {measure}, which it does not declare"))
+            }
+        }
+    }
+
+    pub(crate) fn finish(self, blocking: Blocking) -> Result<Tally, LinkError> {
+        let (recorded, frames) = (self.tally.frames.trials, self.frames());
+        match self.fault {
+            Some(fault) => Err(fault.into()),
+            None if recorded != frames as u64 => {
+                Err(format!("it recorded {recorded} of a block's {frames} frames").into())
+            }
+            None if matches!(blocking, Blocking::Shared { .. }) => Ok(self.tally.into_one_unit()),
+            None => Ok(self.tally),
+        }
+    }
+}

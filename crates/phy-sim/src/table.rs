@@ -1,0 +1,115 @@
+use std::path::{Path, PathBuf};
+
+use phy_core::names;
+
+use crate::{Error, Result};
+
+/// A result file, read back, even after a spreadsheet has saved it again.
+///
+/// Fields may be separated by commas, semicolons or tabs, and numbers may have a decimal comma.
+/// Names match in any letter case. Blank rows, `#` comments and lines above the header are skipped.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Table {
+    path: PathBuf,
+    header: Vec<String>,
+    /// Each row with its line number.
+    rows: Vec<(usize, Vec<String>)>,
+}
+
+impl Table {
+    /// The largest file.
+    pub const MAX_BYTES: u64 = 16 << 20;
+
+    /// Reads a file whose header names `ebn0_db` or `snr_db`.
+    pub fn read(path: &Path) -> Result<Self> {
+        let text = phy_core::text::read(path, Self::MAX_BYTES)
+            .map_err(|cause| Error::file(path, cause))?;
+        let is_axis = |field: &String| ["ebn0db", "snrdb"].contains(&names::fold(field).as_str());
+        let mut lines =
+            (1..).zip(text.lines()).filter(|(_, line)| !line.trim_start().starts_with('#'));
+        let header = lines.find_map(|(_, line)| {
+            let splits = b",;\t|".iter().map(|&delimiter| (delimiter, split(line, delimiter)));
+            splits.into_iter().find(|(_, fields)| fields.len() > 1 && fields.iter().any(is_axis))
+        });
+        let Some((delimiter, header)) = header else {
+            return Err(Error::file(
+                path,
+                "is not a result file: no header row has an ebn0_db or snr_db column",
+            ));
+        };
+        let rows = lines.map(|(number, line)| (number, split(line, delimiter)));
+        let rows: Vec<_> = rows
+            .filter(|(_, fields)| fields.iter().any(|field| !field.is_empty()) && *fields != header)
+            .collect();
+        let ragged = |fields: &[String]| {
+            fields.len() < header.len()
+                || fields[header.len()..].iter().any(|field| !field.is_empty())
+        };
+        let named = header.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
+        if let Some((line, fields)) =
+            rows.iter().find(|(_, fields)| fields.len() != named && ragged(fields))
+        {
+            return Err(Error::file(
+                path,
+                format_args!("line {line}: {} fields, but the header has {named}", fields.len()),
+            ));
+        }
+        Ok(Self { path: path.to_owned(), header: header[..named].to_vec(), rows })
+    }
+
+    /// Whether there is a column of this name.
+    pub fn has(&self, name: &str) -> bool {
+        self.positions(name).next().is_some()
+    }
+
+    /// The numbers of a column; `None` for an empty cell.
+    pub fn column(&self, name: &str) -> Result<Vec<Option<f64>>> {
+        let index = match self.positions(name).collect::<Vec<_>>()[..] {
+            [index] => index,
+            [] => {
+                let names: Vec<&str> = self.header.iter().map(String::as_str).collect();
+                let cause = format_args!(
+                    "has no column {name:?}: a column is {}",
+                    names::one_of(name, &names)
+                );
+                return Err(Error::file(&self.path, cause));
+            }
+            _ => {
+                return Err(Error::file(
+                    &self.path,
+                    format_args!("has more than one column {name:?}"),
+                ));
+            }
+        };
+        let cell = |(line, fields): &(usize, Vec<String>)| match fields[index].as_str() {
+            "" => Ok(None),
+            text => number(text).map(Some).ok_or_else(|| {
+                let allowed = "a finite number, without thousands separators";
+                Error::file(
+                    &self.path,
+                    format_args!("line {line}: {name} = {text:?} must be {allowed}"),
+                )
+            }),
+        };
+        self.rows.iter().map(cell).collect()
+    }
+
+    fn positions(&self, name: &str) -> impl Iterator<Item = usize> {
+        let name = names::fold(name);
+        (0..self.header.len()).filter(move |&i| names::fold(&self.header[i]) == name)
+    }
+}
+
+fn split(line: &str, delimiter: u8) -> Vec<String> {
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .buffer_capacity(256)
+        .from_reader(line.as_bytes());
+    let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
+    record.iter().map(|field| field.trim().trim_matches('"').to_owned()).collect()
+}
+
+fn number(text: &str) -> Option<f64> {
+    text.replace(',', ".").replace('−', "-").parse().ok().filter(|value: &f64| value.is_finite())
+}

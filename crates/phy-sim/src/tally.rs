@@ -1,0 +1,100 @@
+use serde::{Deserialize, Serialize};
+
+/// Errors in trials, gathered over independent units, with the sums that give their variance.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Counts {
+    pub trials: u64,
+    pub errors: u64,
+    pub units: u64,
+    /// Σe², Σe·n and Σn² over units of e errors in n trials.
+    pub moments: [f64; 3],
+}
+
+impl Counts {
+    fn unit(trials: u64, errors: u64) -> Self {
+        let (n, e) = (trials as f64, errors as f64);
+        Self { trials, errors, units: 1, moments: [e * e, e * n, n * n] }
+    }
+
+    fn merge(&mut self, other: &Self) {
+        self.trials += other.trials;
+        self.errors += other.errors;
+        self.units += other.units;
+        self.moments.iter_mut().zip(other.moments).for_each(|(sum, more)| *sum += more);
+    }
+
+    pub(crate) fn rate(&self) -> f64 {
+        self.errors as f64 / self.trials.max(1) as f64
+    }
+
+    /// The variance of the rate, as that of a ratio of sums. It needs two units.
+    pub(crate) fn variance(&self) -> f64 {
+        let (p, [ee, en, nn], units) = (self.rate(), self.moments, self.units as f64);
+        (ee - 2.0 * p * en + p * p * nn).max(0.0) * units
+            / (units - 1.0)
+            / (self.trials as f64).powi(2)
+    }
+
+    fn is_consistent(&self) -> bool {
+        self.errors <= self.trials
+            && self.units <= self.trials
+            && self.trials < 1 << 63
+            && (self.units == 0) == (self.trials == 0)
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Mean {
+    pub sum: f64,
+    pub count: u64,
+}
+
+impl Mean {
+    pub(crate) fn add(&mut self, value: f64) {
+        self.sum += value;
+        self.count += 1;
+    }
+}
+
+/// All that is kept of some frames. Its size does not grow with them.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Tally {
+    pub bits: Counts,
+    pub frames: Counts,
+    pub measures: Vec<Mean>,
+}
+
+impl Tally {
+    pub(crate) fn new(measures: usize) -> Self {
+        Self {
+            bits: Counts::default(),
+            frames: Counts::default(),
+            measures: vec![Mean::default(); measures],
+        }
+    }
+
+    pub(crate) fn add_frame(&mut self, bits: u64, errors: u64) {
+        self.bits.merge(&Counts::unit(bits, errors));
+        self.frames.merge(&Counts::unit(1, u64::from(errors > 0)));
+    }
+
+    pub(crate) fn into_one_unit(self) -> Self {
+        let [bits, frames] =
+            [self.bits, self.frames].map(|counts| Counts::unit(counts.trials, counts.errors));
+        Self { bits, frames, ..self }
+    }
+
+    pub(crate) fn merge(&mut self, other: &Self) {
+        self.bits.merge(&other.bits);
+        self.frames.merge(&other.frames);
+        for (mean, other) in self.measures.iter_mut().zip(&other.measures) {
+            *mean = Mean { sum: mean.sum + other.sum, count: mean.count + other.count };
+        }
+    }
+
+    /// Whether a stored tally could have come from a run.
+    pub(crate) fn is_consistent(&self, measures: usize) -> bool {
+        let counts = self.bits.is_consistent() && self.frames.is_consistent();
+        counts && self.bits.units == self.frames.units && self.measures.len() == measures
+    }
+}
