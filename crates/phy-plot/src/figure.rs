@@ -1,0 +1,36 @@
+/// A finished drawing.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Figure {
+    pub(crate) svg: String,
+    pub(crate) csv: Option<String>,
+}
+
+impl Figure {
+    /// The SVG document. It refers to nothing outside itself.
+    pub fn svg(&self) -> &str {
+        &self.svg
+    }
+
+    /// The plotted data as CSV. A diagram has none.
+    pub fn csv(&self) -> Option<&str> {
+        self.csv.as_deref()
+    }
+
+    /// The PNG file, at two pixels for each SVG unit.
+    #[cfg(feature = "png")]
+    pub fn png(&self) -> crate::Result<Vec<u8>> {
+        use resvg::{tiny_skia, usvg};
+        let failed = |cause: &dyn std::fmt::Display| crate::Error::Png(cause.to_string());
+        let mut fonts = usvg::fontdb::Database::new();
+        fonts.load_font_data(dejavu::sans::regular().to_vec());
+        let resolvers =
+            usvg::Resolvers { font: &usvg::FontdbResolver::new(|| fonts), ..Default::default() };
+        let tree = usvg::Tree::from_str(&self.svg, &Default::default(), &resolvers)
+            .map_err(|cause| failed(&cause))?;
+        let size = tree.size().to_int_size();
+        let mut pixmap = tiny_skia::Pixmap::new(2 * size.width(), 2 * size.height())
+            .ok_or_else(|| failed(&"it has no area"))?;
+        resvg::render(&tree, tiny_skia::Transform::from_scale(2.0, 2.0), &mut pixmap.as_mut());
+        pixmap.encode_png().map_err(|cause| failed(&cause))
+    }
+}

@@ -1,0 +1,21 @@
+#![doc = include_str!("../README.md")]
+
+mod axis;
+mod canvas;
+mod diagram;
+mod error;
+mod figure;
+mod heatmap;
+mod plot;
+mod series;
+#[cfg(feature = "proptest")]
+pub mod strategies;
+
+pub use axis::Axis;
+pub use canvas::escape;
+pub use diagram::{Diagram, Fill};
+pub use error::{Error, Result};
+pub use figure::Figure;
+pub use heatmap::{Heatmap, Palette};
+pub use plot::Plot;
+pub use series::{Line, Markers, Point, Series};
