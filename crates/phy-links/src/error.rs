@@ -1,0 +1,35 @@
+use std::path::PathBuf;
+
+/// The result of a fallible call in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A refused link or scenario.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A parameter out of range, a buffer of the wrong length, or a NaN.
+    #[error(transparent)]
+    Input(#[from] phy_core::Error),
+    /// A refused channel.
+    #[error(transparent)]
+    Channel(#[from] channels::Error),
+    /// A refused code or interleaver.
+    #[error(transparent)]
+    Fec(#[from] phy_fec::Error),
+    /// A refused turbo code.
+    #[error(transparent)]
+    Turbo(#[from] turbo_hcc::Error),
+    /// A refused sweep.
+    #[error(transparent)]
+    Sweep(#[from] phy_sim::Error),
+    /// A fault in a scenario file.
+    #[error("{}{}: {cause}", path.display(), line.map(|line| format!(":{line}")).unwrap_or_default())]
+    Scenario {
+        /// The file.
+        path: PathBuf,
+        /// The line, counted from 1, if the fault has one.
+        line: Option<usize>,
+        /// What is wrong, and what is allowed.
+        cause: String,
+    },
+}

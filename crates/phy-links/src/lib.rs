@@ -1,0 +1,15 @@
+#![doc = include_str!("../README.md")]
+
+mod any;
+mod codec;
+mod coded;
+mod error;
+mod scenario;
+#[cfg(feature = "proptest")]
+pub mod strategies;
+
+pub use any::AnyLink;
+pub use codec::Codec;
+pub use coded::{CodedLink, FlatChannel};
+pub use error::{Error, Result};
+pub use scenario::{Example, Scenario};

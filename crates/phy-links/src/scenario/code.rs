@@ -1,0 +1,63 @@
+//! The keys of a `code` table.
+
+use phy_core::Seed;
+use phy_fec::{Stopping, Termination};
+use turbo_hcc::{Algorithm, Code, DecoderConfig, Lambda, Tuned, TunedType};
+
+use super::Section;
+use crate::{Codec, Result};
+
+/// Reads the keys of one kind of code. The number is the scenario's seed.
+type CodeReader = fn(&mut Section, u64) -> Result<Codec>;
+
+const CODES: &[(&str, CodeReader)] =
+    &[("uncoded", uncoded), ("tuned-turbo", tuned_turbo), ("lte-turbo", lte_turbo)];
+
+pub(super) fn read(code: &mut Section, seed: u64) -> Result<Codec> {
+    code.kind(CODES)?(code, seed)
+}
+
+/// The default length fills whole symbols of every constellation.
+fn uncoded(code: &mut Section, _: u64) -> Result<Codec> {
+    Codec::uncoded(code.get("k", 2520)?)
+}
+
+fn tuned_turbo(code: &mut Section, seed: u64) -> Result<Codec> {
+    let tuned = Tuned::new(code.named("type", TunedType::A)?, code.get("states", 2)?)?;
+    let builder = tuned.builder(Lambda::new(code.get("lambda", 0.5)?)?, code.get("k", 1024)?)?;
+    let termination = if code.get("terminated", false)? {
+        Termination::Terminated
+    } else {
+        Termination::Truncated
+    };
+    let ensemble = builder.termination(termination).build()?;
+    let config = turbo_decoder(code, 20, 0.65)?;
+    if code.get("redraw", true)? {
+        return Codec::turbo_ensemble(&ensemble, config);
+    }
+    Codec::turbo(
+        &Code::draw(&ensemble, &mut Seed::new(code.get("code_seed", seed)?).stream(0))?,
+        config,
+    )
+}
+
+fn lte_turbo(code: &mut Section, _: u64) -> Result<Codec> {
+    Codec::turbo(&Code::lte(code.get("k", 1024)?)?, turbo_decoder(code, 6, 0.75)?)
+}
+
+fn turbo_decoder(code: &mut Section, iterations: usize, scale: f64) -> Result<DecoderConfig> {
+    let algorithm = code.named("algorithm", Algorithm::LogMap)?;
+    let config = DecoderConfig::default()
+        .algorithm(algorithm)
+        .iterations(code.get("iterations", iterations)?)
+        .stopping(stopping(code)?);
+    Ok(if algorithm == Algorithm::LogMap {
+        config
+    } else {
+        config.extrinsic_scale(code.get("extrinsic_scale", scale)? as f32)
+    })
+}
+
+pub(super) fn stopping(code: &mut Section) -> Result<Stopping> {
+    Ok(if code.get("early_stop", true)? { Stopping::Early } else { Stopping::Full })
+}

@@ -1,0 +1,18 @@
+//! The keys of a `coded` link.
+
+use channels::FlatRayleigh;
+use phy_core::Modulation;
+
+use super::{Section, code};
+use crate::{AnyLink, CodedLink, FlatChannel, Result};
+
+pub(super) fn read(link: &mut Section, seed: u64) -> Result<AnyLink> {
+    let modulation = link.named("modulation", Modulation::BPSK)?;
+    let channel = match link.choice("channel", &[("awgn", false), ("rayleigh", true)])? {
+        true => FlatChannel::Rayleigh(FlatRayleigh::new(link.get("coherence", 1)?)?),
+        false => FlatChannel::Awgn,
+    };
+    let codec = link.table("code", |table| code::read(table, seed))?;
+    let demapper = link.named("demapper", CodedLink::default_demapper(&codec))?;
+    Ok(AnyLink::new(CodedLink::new(codec, modulation)?.channel(channel).demapper(demapper)))
+}

@@ -1,0 +1,33 @@
+use crate::Result;
+
+/// A built-in scenario, with comments that explain its keys.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Example {
+    /// Its name.
+    pub name: &'static str,
+    /// The scenario file.
+    pub text: &'static str,
+}
+
+macro_rules! examples {
+    ($($name:literal),* $(,)?) => {
+        &[$(Example { name: $name, text: include_str!(concat!("../../scenarios/", $name, ".toml")) }),*]
+    };
+}
+
+impl Example {
+    /// Every example.
+    pub const ALL: &[Self] = examples!["uncoded", "tuned-turbo", "lte-turbo"];
+
+    /// The example of this name.
+    pub fn find(name: &str) -> Result<Self> {
+        let table: Vec<_> = Self::ALL.iter().map(|example| (example.name, *example)).collect();
+        Ok(phy_core::names::lookup("example", name, &table)?)
+    }
+
+    /// What it simulates, which is its first line.
+    pub fn summary(&self) -> &'static str {
+        self.text.lines().next().unwrap_or_default().trim_start_matches("# ")
+    }
+}

@@ -1,0 +1,272 @@
+//! Reading one table of a scenario: forgiving about spelling, strict about meaning.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use phy_core::names;
+use serde_json::{Map, Value};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::setting::Setting;
+use crate::{Error, Result};
+
+/// A scenario's text, and where it came from.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub path: &'a Path,
+    pub text: &'a str,
+}
+
+impl Source<'_> {
+    pub(super) fn error(self, offset: Option<usize>, cause: impl Display) -> Error {
+        let line = offset
+            .map(|offset| 1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count());
+        Error::Scenario { path: self.path.to_owned(), line, cause: cause.to_string() }
+    }
+}
+
+/// A table of the scenario.
+///
+/// It remembers the keys that were asked for, so that any other is an error, and the value that
+/// each took, defaults included, which is the description that a checkpoint stores.
+pub(super) struct Section<'a> {
+    source: Source<'a>,
+    /// The dotted name with its final dot, or nothing at the top level.
+    prefix: String,
+    offset: Option<usize>,
+    entries: Vec<(&'a str, &'a Spanned<DeValue<'a>>)>,
+    known: Vec<&'static str>,
+    description: Map<String, Value>,
+}
+
+impl<'a> Section<'a> {
+    /// Reads the top level with `read`, and returns its description too.
+    pub(super) fn root<T>(
+        source: Source<'a>,
+        table: &'a DeTable<'a>,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<(T, Value)> {
+        Self::new(source, String::new(), None, Some(table)).read(read)
+    }
+
+    /// Reads the table under `key` with `read`. A missing table reads as an empty one.
+    pub(super) fn table<T>(
+        &mut self,
+        key: &'static str,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let value = self.find(key);
+        let table = value.map(|value| {
+            value
+                .get_ref()
+                .as_table()
+                .ok_or_else(|| self.invalid(key, "a table of keys, in braces or under a [heading]"))
+        });
+        let section = Self::new(
+            self.source,
+            format!("{}{key}.", self.prefix),
+            self.offset_of(key),
+            table.transpose()?,
+        );
+        let (result, description) = section.read(read)?;
+        self.describe(key, description);
+        Ok(result)
+    }
+
+    /// Whether the key is given.
+    pub(super) fn has(&mut self, key: &'static str) -> bool {
+        self.find(key).is_some()
+    }
+
+    /// Whether the key is given as a `T`, for a key that can have several types.
+    pub(super) fn is<T: Setting>(&mut self, key: &'static str) -> bool {
+        self.find(key).is_some_and(|value| T::read(value.get_ref()).is_some())
+    }
+
+    /// Whether the key is given as a table.
+    pub(super) fn is_table(&mut self, key: &'static str) -> bool {
+        self.find(key).is_some_and(|value| value.get_ref().is_table())
+    }
+
+    /// The value of a key that may be left out.
+    pub(super) fn optional<T: Setting>(&mut self, key: &'static str) -> Result<Option<T>> {
+        let Some(value) = self.find(key) else { return Ok(None) };
+        let setting = T::read(value.get_ref()).ok_or_else(|| self.invalid(key, T::allowed()))?;
+        self.describe(key, setting.clone());
+        Ok(Some(setting))
+    }
+
+    /// The value of a key, or its default.
+    pub(super) fn get<T: Setting>(&mut self, key: &'static str, default: T) -> Result<T> {
+        let setting = self.optional(key)?.unwrap_or(default);
+        self.describe(key, setting.clone());
+        Ok(setting)
+    }
+
+    /// The value of a key that has no default.
+    pub(super) fn required<T: Setting>(&mut self, key: &'static str) -> Result<T> {
+        self.optional(key)?.ok_or_else(|| self.missing(key, T::allowed()))
+    }
+
+    /// A value of a type that has names, such as a modulation.
+    pub(super) fn named<T: FromStr<Err: Display> + Display>(
+        &mut self,
+        key: &'static str,
+        default: T,
+    ) -> Result<T> {
+        let value = match self.optional::<String>(key)? {
+            Some(name) => name.parse().map_err(|cause| self.blame(key, cause))?,
+            None => default,
+        };
+        self.describe(key, value.to_string());
+        Ok(value)
+    }
+
+    /// One of a table's values by its name. The first is the default.
+    pub(super) fn choice<T: Clone>(
+        &mut self,
+        key: &'static str,
+        table: &[(&'static str, T)],
+    ) -> Result<T> {
+        let positions: Vec<(&str, usize)> = table.iter().map(|entry| entry.0).zip(0..).collect();
+        let position = match self.optional::<String>(key)? {
+            Some(name) => {
+                names::lookup(key, &name, &positions).map_err(|cause| self.blame(key, cause))?
+            }
+            None => 0,
+        };
+        self.describe(key, table[position].0);
+        Ok(table[position].1.clone())
+    }
+
+    /// The `kind` that decides which other keys a table has. Only an empty table may leave it out.
+    pub(super) fn kind<T: Clone>(&mut self, table: &[(&'static str, T)]) -> Result<T> {
+        if !self.has("kind") && !self.entries.is_empty() {
+            let kinds: Vec<&str> = table.iter().map(|entry| entry.0).collect();
+            return Err(self.missing("kind", format_args!("one of {}", kinds.join(", "))));
+        }
+        self.choice("kind", table)
+    }
+
+    /// A path, relative to the scenario file. It is not described: [`describe`](Self::describe) what
+    /// the file holds, so that a changed file cannot resume a run and a moved one can.
+    #[allow(dead_code)]
+    pub(super) fn path(&mut self, key: &'static str) -> Result<PathBuf> {
+        let name: String = self.required(key)?;
+        self.description.remove(key);
+        Ok(self.source.path.parent().unwrap_or(Path::new("")).join(name))
+    }
+
+    /// Sets what the checkpoint stores under `key`.
+    pub(super) fn describe(&mut self, key: &str, value: impl Into<Value>) {
+        self.description.insert(key.into(), value.into());
+    }
+
+    /// The error for a key whose value is not what is `allowed`.
+    pub(super) fn invalid(&self, key: &str, allowed: impl Display) -> Error {
+        let written = self
+            .lookup(key)
+            .and_then(|value| self.source.text.get(value.span()))
+            .unwrap_or("its default");
+        let written: String = written.lines().next().unwrap_or_default().chars().take(60).collect();
+        self.blame(key, format_args!("{key} = {written} is not allowed: it must be {allowed}"))
+    }
+
+    /// The error for a key that must be given. If a key here is a near miss, that is the error.
+    pub(super) fn missing(&self, key: &'static str, allowed: impl Display) -> Error {
+        match self.unknown_keys().find(|(given, _)| names::nearest(given, &[key]).is_some()) {
+            Some((given, value)) => self.source.error(
+                Some(value.span().start),
+                format_args!("unknown key {}{given} (did you mean {key}?)", self.prefix),
+            ),
+            None => self.source.error(
+                self.offset,
+                format_args!("{}{key} is missing: it must be {allowed}", self.prefix),
+            ),
+        }
+    }
+
+    /// An error at the line of `key`, under the key's full name.
+    pub(super) fn blame(&self, key: &str, cause: impl Display) -> Error {
+        let cause = cause.to_string();
+        let joint = if cause.starts_with(&format!("{key} = ")) {
+            String::new()
+        } else {
+            format!("{key}: ")
+        };
+        self.source.error(self.offset_of(key), format_args!("{}{joint}{cause}", self.prefix))
+    }
+
+    fn new(
+        source: Source<'a>,
+        prefix: String,
+        offset: Option<usize>,
+        table: Option<&'a DeTable<'a>>,
+    ) -> Self {
+        let mut entries: Vec<(&str, _)> = table
+            .into_iter()
+            .flatten()
+            .map(|(key, value)| (key.get_ref().as_ref(), value))
+            .collect();
+        entries.sort_by_key(|(_, value)| value.span().start);
+        Self { source, prefix, offset, entries, known: Vec::new(), description: Map::new() }
+    }
+
+    fn read<T>(mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<(T, Value)> {
+        let result = read(&mut self).map_err(|error| self.locate(error))?;
+        if let Some((given, value)) = self.unknown_keys().next() {
+            let cause = format_args!(
+                "unknown key {}{given}: a key here is {}",
+                self.prefix,
+                names::one_of(given, &self.known)
+            );
+            return Err(self.source.error(Some(value.span().start), cause));
+        }
+        if let Some(key) = self.known.iter().find(|key| self.spellings(key).count() > 1) {
+            return Err(self.blame(key, "it is given twice, in different spellings"));
+        }
+        Ok((result, self.description.into()))
+    }
+
+    /// Gives a library's error a line. Such an error starts with the parameter that it refuses, and
+    /// parameters are named as their keys are.
+    fn locate(&self, error: Error) -> Error {
+        let cause = error.to_string();
+        match self.known.iter().find(|key| cause.starts_with(&format!("{key} = "))) {
+            _ if matches!(error, Error::Scenario { .. }) => error,
+            Some(key) => self.blame(key, cause),
+            None if self.prefix.is_empty() => self.source.error(self.offset, cause),
+            None => self
+                .source
+                .error(self.offset, format_args!("{}: {cause}", self.prefix.trim_end_matches('.'))),
+        }
+    }
+
+    fn find(&mut self, key: &'static str) -> Option<&'a Spanned<DeValue<'a>>> {
+        if !self.known.contains(&key) {
+            self.known.push(key);
+        }
+        self.lookup(key)
+    }
+
+    fn lookup(&self, key: &str) -> Option<&'a Spanned<DeValue<'a>>> {
+        self.spellings(key).next()
+    }
+
+    fn spellings(&self, key: &str) -> impl Iterator<Item = &'a Spanned<DeValue<'a>>> {
+        let key = names::fold(key);
+        self.entries.iter().filter(move |(given, _)| names::fold(given) == key).map(|entry| entry.1)
+    }
+
+    fn unknown_keys(&self) -> impl Iterator<Item = (&'a str, &'a Spanned<DeValue<'a>>)> {
+        self.entries.iter().copied().filter(|(given, _)| {
+            self.known.iter().all(|key| names::fold(key) != names::fold(given))
+        })
+    }
+
+    fn offset_of(&self, key: &str) -> Option<usize> {
+        self.lookup(key).map(|value| value.span().start).or(self.offset)
+    }
+}

@@ -1,0 +1,28 @@
+//! The crate's tests, in one binary so that they link once.
+
+mod coded;
+mod scenario;
+
+use phy_links::Scenario;
+use phy_sim::PointResult;
+
+/// Runs a scenario of one point.
+fn run(text: &str) -> PointResult {
+    let scenario: Scenario = text.parse().unwrap();
+    scenario.sweep().run(scenario.link()).unwrap().points.remove(0)
+}
+
+/// The message that a scenario is refused with.
+fn refusal(text: &str) -> String {
+    text.parse::<Scenario>().unwrap_err().to_string()
+}
+
+/// Checks a BER against the truth, within four of the run's own standard errors and `slack`, a fraction.
+fn assert_ber(point: &PointResult, truth: f64, slack: f64) {
+    let tolerance = (point.ber.high - point.ber.low) + slack * truth;
+    assert!(
+        tolerance < truth && (point.ber.value - truth).abs() < tolerance,
+        "{:?}, not {truth}",
+        point.ber
+    );
+}
