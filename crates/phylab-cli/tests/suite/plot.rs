@@ -1,0 +1,21 @@
+use crate::Folder;
+use crate::sim::scenario;
+
+#[test]
+fn a_result_file_plots_alike_after_a_spreadsheet_has_saved_it() {
+    let folder = Folder::new();
+    folder.write("s.toml", scenario("frame_errors = 20"));
+    let csv = folder.succeed("sim s.toml --out a.csv");
+    let saved =
+        format!("\u{feff}{}", csv.replace(',', ";").replace('.', ",").replace('\n', "\r\n"));
+    folder.write("b.csv", saved.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
+    folder.succeed("plot a.csv --label <run> --out a.svg");
+    folder.succeed("plot b.csv --label <run> --out b.svg");
+    assert!(
+        folder.read("a.svg").contains("&lt;run&gt;")
+            && folder.read("a.svg") == folder.read("b.svg")
+    );
+    assert!(folder.fail("plot a.csv --y fre --out a.svg").contains("no column \"fre\""));
+    assert!(folder.fail("plot s.toml --out a.svg").contains("not a result file"));
+    assert!(folder.fail("plot a.csv --out a.pdf").contains(".svg or .png"));
+}

@@ -1,0 +1,119 @@
+use std::process::{Child, Command, Stdio};
+
+use crate::Folder;
+
+pub(crate) fn scenario(stop: &str) -> String {
+    format!(
+        "ebn0_db = [1.5, 3]\n[stop]\n{stop}\n[link]\nkind = 'coded'\ncode = {{ kind = 'tuned-turbo', k = 64 }}\n"
+    )
+}
+
+/// The frames of the first row of a result file.
+pub(crate) fn frames(csv: &str) -> Option<u64> {
+    csv.lines().nth(1)?.split(',').nth(2)?.parse().ok()
+}
+
+/// Waits until a run has saved some frames to `r.csv`.
+pub(crate) fn wait_for_frames(folder: &Folder, child: &mut Child) {
+    while frames(&folder.read("r.csv")).is_none() {
+        assert!(child.try_wait().unwrap().is_none(), "the run ended early");
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+}
+
+/// A folder with a run under way that would never end.
+fn endless_run() -> (Folder, Child) {
+    let folder = Folder::new();
+    folder.write("s.toml", scenario("max_frames = 1e15"));
+    let mut child = folder
+        .command("sim s.toml --out r.csv")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    wait_for_frames(&folder, &mut child);
+    (folder, child)
+}
+
+/// Gives the endless run in `folder` an end a little past where it is, and returns that scenario.
+/// Resuming refuses a looser rule, so the rule is changed in the checkpoint as well.
+pub(crate) fn shorten(folder: &Folder) -> String {
+    let end = (frames(&folder.read("r.csv")).unwrap() * 2 + 1000).to_string();
+    folder.write("r.csv.json", folder.read("r.csv.json").replace("1000000000000000", &end));
+    let text = folder.read("s.toml").replace("1e15", &end);
+    folder.write("s.toml", &text);
+    text
+}
+
+#[test]
+fn counts_are_identical_on_1_2_and_3_threads() {
+    let folder = Folder::new();
+    folder.write("s.toml", scenario("frame_errors = 300"));
+    let csv = folder.succeed("sim s.toml --threads 1 --out r.csv");
+    assert!(csv.starts_with("ebn0_db,snr_db,frames,bits,bit_errors,frame_errors,ber,ber_low,ber_high,fer,fer_low,fer_high,stop,mean_iterations\n1.5,"));
+    assert_eq!(
+        [
+            folder.read("r.csv"),
+            folder.succeed("sim s.toml --threads 2"),
+            folder.succeed("sim s.toml --threads 3")
+        ],
+        [&*csv; 3]
+    );
+}
+
+#[test]
+fn counts_are_identical_after_a_kill_and_a_resume() {
+    let (folder, mut child) = endless_run();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    shorten(&folder);
+    assert_eq!(
+        folder.succeed("sim s.toml --out r.csv --resume --threads 3"),
+        folder.succeed("sim s.toml")
+    );
+}
+
+#[test]
+#[cfg(unix)]
+fn ctrl_c_keeps_what_was_measured() {
+    let (folder, child) = endless_run();
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -INT {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
+    let output = child.wait_with_output().unwrap();
+    let csv = String::from_utf8(output.stdout).unwrap();
+    assert_eq!((output.status.code(), &csv), (Some(130), &folder.read("r.csv")));
+    assert!(frames(&csv) > Some(0) && csv.contains("unfinished"));
+}
+
+#[test]
+fn a_resume_extends_a_run_but_refuses_another_link() {
+    let folder = Folder::new();
+    folder.write("s.toml", scenario("frame_errors = 50"));
+    folder.succeed("sim s.toml --out r.csv");
+    let extended = scenario("frame_errors = 200").replace("[1.5, 3]", "[1.5, 2, 3]");
+    folder.write("s.toml", &extended);
+    assert_eq!(folder.succeed("sim s.toml --out r.csv --resume"), folder.succeed("sim s.toml"));
+    folder.write("s.toml", extended.replace("k = 64", "k = 64, lambda = 0.6"));
+    assert!(
+        folder
+            .fail("sim s.toml --out r.csv --resume")
+            .contains("link.code.lambda was 0.5 and is now 0.6")
+    );
+}
+
+#[test]
+fn bad_input_names_the_file_and_the_cause() {
+    let folder = Folder::new();
+    folder.write("s.toml", scenario("frame_erors = 1"));
+    assert!(folder.fail("sim s.toml").starts_with("error: s.toml:3: unknown key stop.frame_erors"));
+    assert!(folder.fail("sim t.toml").starts_with("error: t.toml: cannot be read"));
+    folder.write("s.toml", folder.succeed("example uncoded"));
+    assert!(folder.fail("sim s.toml --out s.toml").contains("the scenario itself"));
+    assert!(folder.fail("sim s.toml --out no/r.csv").contains("no/r.csv: cannot be written"));
+    assert!(folder.fail("example tuned").contains("tuned-turbo"));
+}
