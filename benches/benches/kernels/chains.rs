@@ -1,0 +1,40 @@
+//! Whole links, from the source to the error count, on one thread and on two.
+
+use criterion::Criterion;
+use phy_links::Scenario;
+use phy_sim::StopRule;
+
+use crate::bench;
+
+/// A name, the frames of one pass, and a scenario of one point.
+const CHAINS: &[(&str, u64, &str)] = &[
+    (
+        "uncoded BPSK",
+        16_384,
+        "ebn0_db = 6\nlink = { kind = 'coded', code = { kind = 'uncoded', k = 2048 } }",
+    ),
+    ("uncoded 64-QAM", 16_384, "ebn0_db = 12\nlink = { kind = 'coded', modulation = '64qam' }"),
+    (
+        "tuned turbo",
+        1024,
+        "ebn0_db = 2\nlink = { kind = 'coded', code = { kind = 'tuned-turbo' } }",
+    ),
+];
+
+pub(crate) fn run(criterion: &mut Criterion) {
+    for &(name, frames, text) in CHAINS {
+        let scenario: Scenario = text.parse().unwrap();
+        for threads in [1, 2] {
+            let sweep =
+                scenario.sweep().stop(StopRule::max_frames(frames).unwrap()).threads(threads);
+            let pass = || sweep.run(scenario.link()).unwrap().points[0].bits;
+            bench(
+                criterion,
+                "chain",
+                &format!("{name}, threads = {threads}"),
+                pass() as usize,
+                pass,
+            );
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! What a paper's text states, beside what the library measures.
+
+use serde::{Deserialize, Serialize};
+
+use super::report::Report;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Claim {
+    pub claim: String,
+    pub stated: String,
+    pub measured: String,
+    /// None after a quick run, whose samples are too thin to judge by.
+    pub verdict: Option<Verdict>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) enum Verdict {
+    Reproduced,
+    Differs,
+    /// A parameter was fitted to the claim, so agreement is no evidence.
+    Calibrated,
+}
+
+impl Verdict {
+    pub(super) fn name(self) -> &'static str {
+        ["reproduced", "differs", "calibrated"][self as usize]
+    }
+}
+
+impl Report {
+    /// A statement, and whether what was `measured` bears it out.
+    pub(super) fn claim(&mut self, claim: &str, stated: &str, measured: &str, holds: bool) {
+        self.judge(
+            claim,
+            stated,
+            measured,
+            if holds { Verdict::Reproduced } else { Verdict::Differs },
+        );
+    }
+
+    /// A number, which is reproduced if ours is within `tolerance` of it. The tolerance is shown.
+    pub(super) fn claim_number(&mut self, claim: &str, stated: f64, measured: f64, tolerance: f64) {
+        let digits = (1.0 - tolerance.max(1e-9).log10().floor()).max(0.0) as usize;
+        let (claim, shown) = match tolerance {
+            0.0 => (claim.to_owned(), measured.to_string()),
+            _ => (format!("{claim} (to within {tolerance})"), format!("{measured:.digits$}")),
+        };
+        self.claim(&claim, &stated.to_string(), &shown, (measured - stated).abs() <= tolerance);
+    }
+
+    /// A statement that a parameter was fitted to. It still differs if the fit does not hold.
+    #[allow(dead_code)]
+    pub(super) fn claim_calibrated(
+        &mut self,
+        claim: &str,
+        stated: &str,
+        measured: &str,
+        holds: bool,
+    ) {
+        self.judge(
+            claim,
+            stated,
+            measured,
+            if holds { Verdict::Calibrated } else { Verdict::Differs },
+        );
+    }
+
+    fn judge(&mut self, claim: &str, stated: &str, measured: &str, verdict: Verdict) {
+        let verdict = self.pick(None, Some(verdict), Some(verdict));
+        self.contents.claims.push(Claim {
+            claim: claim.into(),
+            stated: stated.into(),
+            measured: measured.into(),
+            verdict,
+        });
+    }
+}

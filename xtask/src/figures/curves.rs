@@ -1,0 +1,103 @@
+//! Simulated curves: running them, drawing them, and reading SNRs off them.
+
+use anyhow::Result;
+use phy_plot::{Axis, Point, Series};
+use phy_sim::{Link, Output, PointResult, Points, StopRule, Sweep};
+
+use super::report::{Effort, Report};
+
+/// What a curve is swept over.
+#[derive(Clone, Copy)]
+pub(super) enum Over {
+    EbN0,
+    #[allow(dead_code)]
+    Snr,
+}
+
+/// The points of a curve, and how long each may run.
+#[derive(Clone)]
+pub(super) struct Plan {
+    pub over: Over,
+    /// In dB, increasing.
+    pub points: Vec<f64>,
+    pub stop: StopRule,
+    /// The curve ends at its first point whose BER is below this. With 0, every point is run.
+    pub floor: f64,
+}
+
+/// Each point's place on the swept axis, with its result.
+pub(super) struct Curve(pub Vec<(f64, PointResult)>);
+
+impl Report {
+    /// Simulates a curve. A full run keeps checkpoints under `name`, which must say all that tells
+    /// this link from the paper's others.
+    pub(super) fn simulate<L: Link + Clone + Send>(
+        &self,
+        name: &str,
+        link: &L,
+        plan: &Plan,
+    ) -> Result<Curve> {
+        let mut curve = Vec::new();
+        for &db in &plan.points {
+            let points = match plan.over {
+                Over::EbN0 => Points::ebn0_db([db])?,
+                Over::Snr => Points::snr_db([db])?,
+            };
+            let mut sweep = Sweep::new(points).stop(plan.stop);
+            if self.effort == Effort::Full {
+                let folder = self.folder.join("checkpoints");
+                std::fs::create_dir_all(&folder)?;
+                let file: String = name
+                    .chars()
+                    .map(|c| if c.is_ascii_alphanumeric() || c == '.' { c } else { '-' })
+                    .collect();
+                sweep = sweep.output(
+                    Output::new(folder.join(format!("{file}-at-{db:.3}.csv")), name).resume(),
+                );
+                eprintln!("  {name} at {db:.2} dB");
+            }
+            curve.extend(sweep.run(link)?.points.into_iter().map(|point| (db, point)));
+            if curve.last().is_some_and(|(_, point)| point.ber.value < plan.floor) {
+                break;
+            }
+        }
+        Ok(Curve(curve))
+    }
+}
+
+impl Curve {
+    /// The bit error rates with their intervals.
+    pub(super) fn ber(&self, label: impl Into<String>) -> Series {
+        Series::new(
+            label,
+            self.counted().map(|(db, point)| {
+                Point::new(*db, point.ber.value).interval(point.ber.low, point.ber.high)
+            }),
+        )
+    }
+
+    /// Where the curve first falls through `ber`, interpolated on a logarithmic scale. It is NaN if
+    /// the curve does not, and a claim that compares a NaN differs.
+    pub(super) fn db_at(&self, ber: f64) -> f64 {
+        let points: Vec<(f64, f64)> =
+            self.counted().map(|(db, point)| (*db, (point.ber.value / ber).ln())).collect();
+        let crossing =
+            points.array_windows().find(|[above, below]| above.1 >= 0.0 && below.1 < 0.0);
+        crossing.map_or(f64::NAN, |[above, below]| {
+            above.0 + (below.0 - above.0) * above.1 / (above.1 - below.1)
+        })
+    }
+
+    /// The points with enough errors to draw: one or two say little more than none.
+    fn counted(&self) -> impl Iterator<Item = &(f64, PointResult)> {
+        self.0.iter().filter(|(_, point)| point.frame_errors >= 3)
+    }
+}
+
+pub(super) fn ber_axis() -> Axis {
+    Axis::log("Bit error rate")
+}
+
+pub(super) fn ebn0_axis() -> Axis {
+    Axis::linear("Eb/N0 (dB)")
+}
