@@ -8,4 +8,18 @@ pub enum Error {
     /// A parameter out of range, a buffer of the wrong length, or a NaN.
     #[error(transparent)]
     Input(#[from] phy_core::Error),
+    /// A profile has no path with any power.
+    #[error("the profile is empty: it must have a path of positive power")]
+    EmptyProfile,
+    /// A matrix is not a correlation matrix.
+    #[error("row {row} of the correlation matrix is not allowed: the matrix must be {needed}")]
+    Correlation {
+        /// The first row at which the fault shows.
+        row: usize,
+        /// The property that it lacks.
+        needed: &'static str,
+    },
+    /// A response plan was used with a delay line that it was not made for.
+    #[error("the frequency response was planned for a delay line with other delays")]
+    OtherLine,
 }

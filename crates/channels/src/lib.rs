@@ -1,9 +1,31 @@
 #![doc = include_str!("../README.md")]
 
 mod awgn;
+mod config;
+mod correlation;
+mod delay_line;
 mod error;
+mod filter;
 mod flat;
+mod gains;
+mod jakes;
+mod offset;
+mod profile;
+mod pulse;
+mod response;
+mod standard;
+#[cfg(feature = "proptest")]
+pub mod strategies;
+mod tables;
 
 pub use awgn::Awgn;
+pub use config::{DelayLineConfig, Fading};
+pub use correlation::Correlation;
+pub use delay_line::DelayLine;
 pub use error::{Error, Result};
 pub use flat::FlatRayleigh;
+pub use offset::{FrequencyOffset, TimingOffset};
+pub use profile::{Path, Profile};
+pub use pulse::Delays;
+pub use response::FrequencyResponse;
+pub use standard::StandardProfile;

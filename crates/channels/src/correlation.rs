@@ -1,0 +1,89 @@
+use phy_core::{Complex32, Complex64, Error as Input};
+
+use crate::{Error, Result};
+
+const MAX_ANTENNAS: usize = 256;
+const TOLERANCE: f64 = 1e-9;
+
+/// The antennas at one end of a link, and the correlation Rᵢⱼ = E[hᵢ·hⱼ*] of their gains.
+///
+/// In the Kronecker model, the correlation of two antenna pairs is the product of the two ends'.
+///
+/// ```
+/// assert_eq!(channels::Correlation::exponential(4, 0.9)?.antennas(), 4);
+/// # Ok::<(), channels::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct Correlation {
+    antennas: usize,
+    /// The lower triangular L with R = L·Lᴴ, by rows; empty for the identity.
+    factor: Vec<Complex32>,
+}
+
+impl Correlation {
+    pub(crate) const SINGLE: Self = Self { antennas: 1, factor: Vec::new() };
+
+    /// From 1 to 256 antennas that fade independently.
+    pub fn independent(antennas: usize) -> Result<Self> {
+        Input::check_range("antennas", antennas, 1..=MAX_ANTENNAS)?;
+        Ok(Self { antennas, factor: Vec::new() })
+    }
+
+    /// Rᵢⱼ = ρ^|i − j|, with ρ from −1 to 1.
+    pub fn exponential(antennas: usize, rho: f64) -> Result<Self> {
+        Self::independent(antennas)?;
+        Input::check_range("rho", rho, -1.0..=1.0)?;
+        let entry = |i: usize| rho.powi((i / antennas).abs_diff(i % antennas) as i32).into();
+        Self::new(antennas, &(0..antennas * antennas).map(entry).collect::<Vec<_>>())
+    }
+
+    /// Any Hermitian positive semidefinite matrix with a unit diagonal, by rows. It may be singular.
+    pub fn new(antennas: usize, matrix: &[Complex64]) -> Result<Self> {
+        let n = Self::independent(antennas)?.antennas;
+        Input::check_length("matrix", matrix.len(), n * n)?;
+        let mut factor = vec![Complex64::ZERO; n * n];
+        for row in 0..n {
+            let require =
+                |holds: bool, needed| holds.then_some(()).ok_or(Error::Correlation { row, needed });
+            require((matrix[row * n + row] - 1.0).norm() < TOLERANCE, "1 on the diagonal")?;
+            for column in 0..=row {
+                let entry = matrix[row * n + column];
+                require((entry - matrix[column * n + row].conj()).norm() < TOLERANCE, "Hermitian")?;
+                let known =
+                    (0..column).map(|k| factor[row * n + k] * factor[column * n + k].conj());
+                let rest = entry - known.sum::<Complex64>();
+                let pivot = factor[column * n + column].re;
+                if column == row {
+                    require(rest.re > -TOLERANCE.sqrt(), "positive semidefinite")?;
+                    factor[row * n + row].re =
+                        if rest.re > TOLERANCE { rest.re.sqrt() } else { 0.0 };
+                } else if pivot > 0.0 {
+                    factor[row * n + column] = rest / pivot;
+                } else {
+                    require(rest.norm() < TOLERANCE.sqrt(), "positive semidefinite")?;
+                }
+            }
+        }
+        let factor = factor.iter().map(|x| Complex32::new(x.re as f32, x.im as f32)).collect();
+        Ok(Self { antennas, factor })
+    }
+
+    /// The number of antennas.
+    pub fn antennas(&self) -> usize {
+        self.antennas
+    }
+
+    /// Correlates independent gains in place, along the axis whose stride is `stride`.
+    pub(crate) fn mix(&self, gains: &mut [Complex32], stride: usize) {
+        if self.factor.is_empty() {
+            return;
+        }
+        for group in gains.chunks_exact_mut(self.antennas * stride) {
+            for (i, row) in self.factor.chunks_exact(self.antennas).enumerate().rev() {
+                for k in 0..stride {
+                    group[i * stride + k] = (0..=i).map(|j| row[j] * group[j * stride + k]).sum();
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! A sparse FIR filter over several inputs, whose taps are constant or quadratic in time.
+
+use phy_core::Complex32;
+use phy_core::simd::fearless_simd::prelude::*;
+use phy_core::simd::{load, store};
+
+/// Vectors of output that are summed at once, in registers.
+const VECTORS: usize = 4;
+/// The samples in that many of the widest vectors.
+const MAX_TILE: usize = 8 * VECTORS;
+const MIN_CHUNK: usize = 1024;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Filter {
+    /// For each input: its past, room for new samples, and padding for a last partial tile.
+    rows: Vec<Complex32>,
+    stride: usize,
+    memory: usize,
+    /// For each input and lag, where the sample behind a chunk's first output is.
+    offsets: Vec<usize>,
+}
+
+impl Filter {
+    /// `lags` ascend.
+    pub(crate) fn new(lags: &[usize], inputs: usize) -> Self {
+        let memory = lags.last().copied().unwrap_or(0);
+        let stride = memory + memory.max(MIN_CHUNK) + MAX_TILE;
+        let offsets =
+            (0..inputs).flat_map(|i| lags.iter().map(move |lag| i * stride + memory - lag));
+        Self {
+            rows: vec![Complex32::ZERO; inputs * stride],
+            stride,
+            memory,
+            offsets: offsets.collect(),
+        }
+    }
+
+    pub(crate) fn memory(&self) -> usize {
+        self.memory
+    }
+
+    /// The most samples that one [`load`](Self::load) takes.
+    pub(crate) fn chunk(&self) -> usize {
+        self.memory.max(MIN_CHUNK)
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.rows
+            .chunks_exact_mut(self.stride)
+            .for_each(|row| row[..self.memory].fill(Complex32::ZERO));
+    }
+
+    pub(crate) fn load(&mut self, input: usize, samples: &[Complex32]) {
+        self.rows[input * self.stride + self.memory..][..samples.len()].copy_from_slice(samples);
+    }
+
+    /// Moves `count` loaded samples into the past.
+    pub(crate) fn advance(&mut self, count: usize) {
+        for row in self.rows.chunks_exact_mut(self.stride) {
+            row.copy_within(count..count + self.memory, 0);
+        }
+    }
+
+    /// Filters the loaded samples. Each tap is a polynomial in time, which starts at `time`.
+    pub(crate) fn run<const ORDERS: usize>(
+        &self,
+        taps: [&[Complex32]; ORDERS],
+        time: f32,
+        output: &mut [Complex32],
+    ) {
+        phy_core::vectorize!(simd => self.kernel(simd, taps, time, bytemuck::cast_slice_mut(output)));
+    }
+
+    /// Σ h·x = Σ Re h·x + j·Σ Im h·x, so the samples stay interleaved and the loop has no shuffle.
+    #[inline(always)]
+    fn kernel<S: Simd, const ORDERS: usize>(
+        &self,
+        simd: S,
+        taps: [&[Complex32]; ORDERS],
+        time: f32,
+        output: &mut [f32],
+    ) {
+        let (width, zero) = (VECTORS * S::f32s::LEN, S::f32s::splat(simd, 0.0));
+        let rows: &[f32] = bytemuck::cast_slice(&self.rows);
+        let ramp = S::f32s::from_fn(simd, |lane| (lane / 2) as f32);
+        for (tile, output) in output.chunks_mut(width).enumerate() {
+            let (mut by_re, mut by_im, mut times) =
+                ([zero; VECTORS], [zero; VECTORS], [zero; VECTORS]);
+            for (v, times) in times.iter_mut().enumerate() {
+                *times = ramp + (time + ((tile * width + v * S::f32s::LEN) / 2) as f32);
+            }
+            for (tap, &offset) in self.offsets.iter().enumerate() {
+                let samples = &rows[2 * offset + tile * width..][..width];
+                for v in 0..VECTORS {
+                    let top = taps[ORDERS - 1][tap];
+                    let (mut re, mut im) =
+                        (S::f32s::splat(simd, top.re), S::f32s::splat(simd, top.im));
+                    for order in (0..ORDERS - 1).rev() {
+                        re = re.mul_add(times[v], taps[order][tap].re);
+                        im = im.mul_add(times[v], taps[order][tap].im);
+                    }
+                    let x: S::f32s = load(simd, samples, v);
+                    (by_re[v], by_im[v]) = (x.mul_add(re, by_re[v]), x.mul_add(im, by_im[v]));
+                }
+            }
+            let mut partial = [0.0; 2 * MAX_TILE];
+            let whole = output.len() == width;
+            let target = if whole { &mut *output } else { &mut partial[..width] };
+            for v in 0..VECTORS {
+                let (re, im) = by_im[v].deinterleave(by_im[v]);
+                store(by_re[v] + (-im).interleave(re).0, target, v);
+            }
+            if !whole {
+                output.copy_from_slice(&partial[..output.len()]);
+            }
+        }
+    }
+}

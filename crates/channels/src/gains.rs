@@ -1,0 +1,134 @@
+//! The gain of every path between every pair of antennas, as a function of time.
+//!
+//! Time is cut into spans, over which a gain is the quadratic Taylor polynomial about the span's
+//! centre. The fastest wave turns at most 1/16 rad either side of it: an error below −87 dB.
+
+use std::f32::consts::TAU;
+
+use phy_core::{Complex32, Error as Input, Gaussian, Rng};
+
+use crate::jakes::{Jakes, TURN};
+use crate::{Correlation, DelayLineConfig, Fading, Path, Result};
+
+const DIRECT_DOPPLER: f32 = 0.7;
+const MAX_SPAN: f64 = 4096.0;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Gains {
+    /// The scattered amplitude of each path.
+    scattered: Vec<f32>,
+    direct: Vec<Direct>,
+    transmit: Correlation,
+    receive: Correlation,
+    /// A process for each gain; empty in block fading.
+    processes: Vec<Jakes>,
+    /// Turns per span.
+    doppler: f32,
+    span: u64,
+    /// The span that `terms` describes.
+    expanded: u64,
+    /// Indexed by order, receiver, transmitter and path.
+    terms: Vec<Complex32>,
+}
+
+#[derive(Debug, Clone)]
+struct Direct {
+    path: usize,
+    amplitude: f32,
+    phase: u32,
+}
+
+impl Gains {
+    pub(crate) fn new(paths: &[Path], config: &DelayLineConfig) -> Result<Self> {
+        let count = paths.len() * config.transmit.antennas() * config.receive.antennas();
+        let (span, doppler, processes, orders) = match config.fading {
+            Fading::Block => (u64::MAX, 0.0, 0, 1),
+            Fading::Jakes { doppler_hz } => {
+                Input::check_range("doppler_hz", doppler_hz, 0.0..=config.sample_rate / 2.0)?;
+                let turns = doppler_hz.abs() / config.sample_rate;
+                let span = (0.125 / (f64::from(TAU) * turns)).clamp(1.0, MAX_SPAN) as u64;
+                // Whole tiles of the filter, where the span allows it.
+                let span = if span >= 32 { span / 32 * 32 } else { span };
+                (span, (turns * span as f64) as f32, count, 3)
+            }
+        };
+        let direct = paths.iter().enumerate().filter(|(_, path)| path.k_factor > 0.0);
+        let direct = direct.map(|(path, p)| Direct {
+            path,
+            amplitude: p.direct_power().sqrt() as f32,
+            phase: 0,
+        });
+        Ok(Self {
+            scattered: paths.iter().map(|path| path.scattered_power().sqrt() as f32).collect(),
+            direct: direct.collect(),
+            transmit: config.transmit.clone(),
+            receive: config.receive.clone(),
+            processes: vec![Jakes::default(); processes],
+            doppler,
+            span,
+            expanded: 0,
+            terms: vec![Complex32::ZERO; orders * count],
+        })
+    }
+
+    pub(crate) fn draw(&mut self, rng: &mut (impl Rng + ?Sized)) {
+        self.direct.iter_mut().for_each(|direct| direct.phase = rng.next_u32());
+        if self.processes.is_empty() {
+            Gaussian::new(rng).fill_complex(&mut self.terms);
+        }
+        self.processes.iter_mut().for_each(|process| process.draw(self.doppler, rng));
+        self.expand(0);
+    }
+
+    /// Makes [`terms`](Self::terms) describe the span around sample `time`, and tells if they changed.
+    pub(crate) fn seek(&mut self, time: u64) -> bool {
+        let moved = !self.processes.is_empty() && time / self.span != self.expanded;
+        if moved {
+            self.expand(time / self.span);
+        }
+        moved
+    }
+
+    /// The samples from the centre of its span to `time`, and from `time` to the span's end.
+    pub(crate) fn place(&self, time: u64) -> (f32, u64) {
+        let into = time % self.span;
+        (into as f32 - (self.span - 1) as f32 / 2.0, self.span - into)
+    }
+
+    /// The number of coefficients in a gain's polynomial.
+    pub(crate) fn orders(&self) -> usize {
+        if self.processes.is_empty() { 1 } else { 3 }
+    }
+
+    /// The coefficients, with time in samples.
+    pub(crate) fn terms(&self) -> &[Complex32] {
+        &self.terms
+    }
+
+    fn expand(&mut self, span: u64) {
+        self.expanded = span;
+        let (paths, count) = (self.scattered.len(), self.terms.len() / self.orders());
+        let per_sample = 1.0 / self.span as f32;
+        phy_core::vectorize!(simd => for (i, process) in self.processes.iter().enumerate() {
+            let [value, slope, bend] = process.expand(simd, span as u32);
+            self.terms[i] = value;
+            self.terms[count + i] = slope * per_sample;
+            self.terms[2 * count + i] = bend * (per_sample * per_sample);
+        });
+        for gains in self.terms.chunks_exact_mut(paths) {
+            gains.iter_mut().zip(&self.scattered).for_each(|(gain, amplitude)| *gain *= amplitude);
+        }
+        self.transmit.mix(&mut self.terms, paths);
+        self.receive.mix(&mut self.terms, paths * self.transmit.antennas());
+        let turns = DIRECT_DOPPLER * self.doppler;
+        for direct in &self.direct {
+            let phase =
+                ((turns * TURN) as u32).wrapping_mul(span as u32).wrapping_add(direct.phase);
+            let mut term = Complex32::from_polar(direct.amplitude, phase as f32 * (TAU / TURN));
+            for (order, terms) in self.terms.chunks_exact_mut(count).enumerate() {
+                terms[direct.path..].iter_mut().step_by(paths).for_each(|gain| *gain += term);
+                term *= Complex32::new(0.0, TAU * turns * per_sample / (order + 1) as f32);
+            }
+        }
+    }
+}

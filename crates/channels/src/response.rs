@@ -1,0 +1,86 @@
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use phy_core::{Complex32, Complex64, Error as Input};
+
+use crate::pulse::Pulse;
+use crate::{DelayLine, Error, Result};
+
+/// A plan for the true response of a [`DelayLine`] on some carriers: H(k) = Σₗ h(l)·e^(−j2πkl/N).
+///
+/// It is the response of the taps that filter the samples, interpolation and latency included.
+/// Under Doppler, ask for it at the centre of the FFT window.
+///
+/// ```
+/// use channels::{DelayLine, DelayLineConfig, FrequencyResponse, StandardProfile};
+/// let mut line = DelayLine::new(&DelayLineConfig::new(StandardProfile::Flat.profile(), 1e6))?;
+/// let response = FrequencyResponse::new(&line, 64, &[-3, 0, 5])?.at_vec(&mut line, 0)?;
+/// assert_eq!(response[0], response[2]);
+/// # Ok::<(), channels::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct FrequencyResponse {
+    pulses: Arc<[Pulse]>,
+    carriers: usize,
+    /// The response of each path at unit gain.
+    spectra: Vec<Complex32>,
+}
+
+impl FrequencyResponse {
+    /// Plans for `line` and its clones. Carriers run from −N/2 to N − 1, in any order.
+    pub fn new(line: &DelayLine, fft_size: usize, carriers: &[i32]) -> Result<Self> {
+        let size = Input::check_range("fft_size", fft_size, 1..=1 << 20)? as i32;
+        let pulses = line.pulses().clone();
+        Input::check_range(
+            "paths × carriers",
+            pulses.len().saturating_mul(carriers.len()),
+            1..=1 << 26,
+        )?;
+        for &carrier in carriers {
+            Input::check_range("carrier", carrier, -size / 2..=size - 1)?;
+        }
+        let spectrum = |pulse: &Pulse, carrier: i32| {
+            let angle = -TAU * f64::from(carrier) / f64::from(size);
+            let step = Complex64::cis(angle);
+            let sum =
+                pulse.weights.iter().rfold(Complex64::ZERO, |sum, &w| sum * step + f64::from(w));
+            let value = sum * Complex64::cis(angle * pulse.first as f64);
+            Complex32::new(value.re as f32, value.im as f32)
+        };
+        let spectra = pulses
+            .iter()
+            .flat_map(|pulse| carriers.iter().map(move |&k| spectrum(pulse, k)))
+            .collect();
+        Ok(Self { pulses, carriers: carriers.len(), spectra })
+    }
+
+    /// The response at sample `time` of the line's draw, indexed by receiver, transmitter and
+    /// carrier. The line's stream stays where it is.
+    pub fn at(&self, line: &mut DelayLine, time: u64, response: &mut [Complex32]) -> Result<()> {
+        if !Arc::ptr_eq(&self.pulses, line.pulses()) && self.pulses != *line.pulses() {
+            return Err(Error::OtherLine);
+        }
+        Input::check_length("response", response.len(), self.length(line))?;
+        response.fill(Complex32::ZERO);
+        for (pair, response) in response.chunks_exact_mut(self.carriers).enumerate() {
+            for (path, spectrum) in self.spectra.chunks_exact(self.carriers).enumerate() {
+                let gain = line.path_gain(pair, path, time);
+                phy_core::vectorize!(_ => for (sum, value) in response.iter_mut().zip(spectrum) {
+                    *sum += gain * value;
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// [`at`](Self::at) into a new vector.
+    pub fn at_vec(&self, line: &mut DelayLine, time: u64) -> Result<Vec<Complex32>> {
+        let mut response = vec![Complex32::ZERO; self.length(line)];
+        self.at(line, time, &mut response)?;
+        Ok(response)
+    }
+
+    fn length(&self, line: &DelayLine) -> usize {
+        line.receivers() * line.transmitters() * self.carriers
+    }
+}
