@@ -1,0 +1,57 @@
+use phy_core::{Complex32, Error as Input, NoiseVariance};
+
+use crate::Result;
+use crate::layout::whole;
+
+/// One-tap equalisation: x̂ = y/H, whose noise has the variance N0/|H|².
+///
+/// `received` holds one or more symbols that share `response`. The outputs suit
+/// [`Constellation::demap_each`](phy_core::Constellation::demap_each). A carrier with no gain
+/// becomes an erasure: 0, with infinite variance. To count the error of an estimated response, add
+/// its mean square to `noise`.
+///
+/// ```
+/// use phy_core::{Complex32, NoiseVariance};
+/// let two = [Complex32::new(0.0, 2.0)];
+/// let (symbols, variances) = phy_ofdm::equalize_vec(&two, &two, NoiseVariance::new(1.0)?)?;
+/// assert_eq!((symbols[0], variances[0]), (Complex32::ONE, 0.25));
+/// # Ok::<(), phy_ofdm::Error>(())
+/// ```
+pub fn equalize(
+    received: &[Complex32],
+    response: &[Complex32],
+    noise: NoiseVariance,
+    symbols: &mut [Complex32],
+    noise_variances: &mut [f32],
+) -> Result<()> {
+    let width = Input::check_range("carriers in the response", response.len(), 1..=usize::MAX)?;
+    whole("received", received.len(), width)?;
+    Input::check_length("symbols", symbols.len(), received.len())?;
+    Input::check_length("noise_variances", noise_variances.len(), received.len())?;
+    Input::check_finite("received", received)?;
+    Input::check_finite("response", response)?;
+    let n0 = noise.get() as f32;
+    let outputs = symbols.chunks_exact_mut(width).zip(noise_variances.chunks_exact_mut(width));
+    phy_core::vectorize!(_ => for (received, (symbols, variances)) in received.chunks_exact(width).zip(outputs) {
+        for ((y, h), (x, variance)) in received.iter().zip(response).zip(symbols.iter_mut().zip(variances)) {
+            let power = h.norm_sqr();
+            let alive = power >= f32::MIN_POSITIVE;
+            let inverse = if alive { power.recip() } else { 0.0 };
+            *x = y * (h.conj() * inverse);
+            *variance = if alive { n0 * inverse } else { f32::INFINITY };
+        }
+    });
+    Ok(())
+}
+
+/// [`equalize`] into new vectors: the symbols, and their noise variances.
+pub fn equalize_vec(
+    received: &[Complex32],
+    response: &[Complex32],
+    noise: NoiseVariance,
+) -> Result<(Vec<Complex32>, Vec<f32>)> {
+    let (mut symbols, mut variances) =
+        (vec![Complex32::ZERO; received.len()], vec![0.0; received.len()]);
+    equalize(received, response, noise, &mut symbols, &mut variances)?;
+    Ok((symbols, variances))
+}

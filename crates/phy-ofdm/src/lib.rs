@@ -1,0 +1,24 @@
+#![doc = include_str!("../README.md")]
+
+mod equalize;
+mod error;
+mod fine;
+mod layout;
+mod modem;
+mod papr;
+mod preamble;
+mod series;
+#[cfg(feature = "proptest")]
+pub mod strategies;
+mod sync;
+mod wimax;
+
+pub use equalize::{equalize, equalize_vec};
+pub use error::{Error, Result};
+pub use layout::{Dc, Layout};
+pub use modem::Ofdm;
+pub use papr::papr_db;
+pub use preamble::Preamble;
+pub use series::Series;
+pub use sync::{Acquisition, Synchronizer};
+pub use wimax::WimaxLayout;

@@ -1,0 +1,225 @@
+use std::f64::consts::TAU;
+use std::fmt;
+use std::sync::Arc;
+
+use phy_core::{Complex32, Complex64, Error as Input};
+use rustfft::{Fft, FftPlanner};
+
+use crate::papr::power;
+use crate::{Ofdm, Preamble, Result, fine};
+
+const MAX_CAPTURE: usize = 1 << 24;
+/// The chance that white noise alone passes for a preamble, in one capture.
+const FALSE_ALARM: f64 = 1e-3;
+/// A path counts for the timing if it has this share of the strongest one's power.
+const WEAKEST_PATH: f32 = 0.02;
+
+/// Where a preamble was found.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Acquisition {
+    /// The sample at which its prefix starts, by the earliest path. It errs early, into the prefix.
+    pub start: usize,
+    /// The frequency offset in carriers, whole ones included.
+    pub frequency_offset: f64,
+    /// The share of the received power that the strongest path explains, from 0 to 1.
+    pub quality: f64,
+    fft_size: usize,
+}
+
+impl Acquisition {
+    /// Removes the frequency offset from samples, up to a constant phase.
+    pub fn correct(&self, samples: &mut [Complex32]) -> Result<()> {
+        Input::check_finite("samples", samples)?;
+        let step = Complex64::cis(-TAU * self.frequency_offset / self.fft_size as f64);
+        let mut turn = Complex64::ONE;
+        for sample in samples {
+            *sample *= Complex32::new(turn.re as f32, turn.im as f32);
+            turn *= step;
+        }
+        Ok(())
+    }
+}
+
+/// Finds a known preamble in time and frequency.
+///
+/// A matched filter runs at every half carrier of offset. The winner is the offset and the window,
+/// a prefix long, that gather the most energy above the noise, so every path helps, and the near
+/// repeats within a comb preamble do not mislead it. White noise alone passes for a preamble in
+/// fewer than one capture in 1000. The preamble should fill most of the band.
+///
+/// ```
+/// use phy_core::{Complex32, Seed};
+/// use phy_ofdm::{Ofdm, Series, Synchronizer, WimaxLayout};
+/// let series = Series::generated(70, Seed::new(0))?;
+/// let preamble = WimaxLayout::Paper { fft_size: 256 }.preamble(&series, 0.0)?;
+/// let mut capture = vec![Complex32::ZERO; 1000];
+/// Ofdm::new(preamble.layout(), 32)?.modulate(preamble.symbol(), &mut capture[400..688])?;
+/// let found = Synchronizer::new(&preamble, 32, 3.0, 1000)?.acquire(&capture)?;
+/// assert!(found.is_some_and(|found| (395..=400).contains(&found.start)));
+/// # Ok::<(), phy_ofdm::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Synchronizer {
+    fft_size: usize,
+    window: usize,
+    max_capture: usize,
+    /// Half carriers searched on each side.
+    reach: i64,
+    /// The preamble's samples at unit energy, and the conjugate of their padded transform.
+    template: Vec<Complex32>,
+    matched: Vec<Complex32>,
+    forward: Arc<dyn Fft<f32>>,
+    inverse: Arc<dyn Fft<f32>>,
+    spectrum: Vec<Complex32>,
+    product: Vec<Complex32>,
+    scratch: Vec<Complex32>,
+    /// By lag: one over the energy received there, and the share of it that matches the template.
+    weights: Vec<f32>,
+    shares: Vec<f32>,
+}
+
+impl Synchronizer {
+    /// Plans for offsets within ±`max_offset` carriers, and captures of up to `max_capture`
+    /// samples, which is at most 2²⁴.
+    pub fn new(
+        preamble: &Preamble,
+        prefix: usize,
+        max_offset: f64,
+        max_capture: usize,
+    ) -> Result<Self> {
+        let fft_size = preamble.layout().fft_size();
+        let mut template = Ofdm::new(preamble.layout(), prefix)?.modulate_vec(preamble.symbol())?;
+        Input::check_range("max_offset", max_offset, 0.0..=fft_size as f64 / 2.0)?;
+        Input::check_range("max_capture", max_capture, template.len()..=MAX_CAPTURE)?;
+        let norm = template.iter().map(power).sum::<f64>().sqrt();
+        template.iter_mut().for_each(|x| *x /= norm as f32);
+        // At a multiple of 2N, half a carrier is a whole number of bins.
+        let size = 2 * fft_size * max_capture.div_ceil(2 * fft_size).next_power_of_two();
+        let mut planner = FftPlanner::new();
+        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        let mut matched = template.clone();
+        matched.resize(size, Complex32::ZERO);
+        forward.process(&mut matched);
+        matched.iter_mut().for_each(|x| *x = x.conj() / size as f32);
+        let scratch = forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len());
+        Ok(Self {
+            fft_size,
+            window: prefix + 1,
+            max_capture,
+            reach: (2.0 * max_offset).round() as i64,
+            template,
+            matched,
+            forward,
+            inverse,
+            spectrum: vec![Complex32::ZERO; size],
+            product: vec![Complex32::ZERO; size],
+            scratch: vec![Complex32::ZERO; scratch],
+            weights: vec![0.0; max_capture],
+            shares: vec![0.0; max_capture],
+        })
+    }
+
+    /// Searches a capture for a whole preamble.
+    pub fn acquire(&mut self, capture: &[Complex32]) -> Result<Option<Acquisition>> {
+        let length = self.template.len();
+        Input::check_range("samples in the capture", capture.len(), length..=self.max_capture)?;
+        Input::check_finite("capture", capture)?;
+        if capture.iter().all(|x| *x == Complex32::ZERO) {
+            return Ok(None);
+        }
+        let lags = capture.len() - length + 1;
+        self.prepare(capture);
+        // In white noise, a share exceeds t with probability (1 − t)^(length − 1).
+        let cells = lags as f64 * (2 * self.reach + 1) as f64;
+        let floor = (1.0 - (FALSE_ALARM / cells).powf(1.0 / (length - 1) as f64)) as f32;
+        let (mut most, mut best) = (0.0, None);
+        for half_carriers in -self.reach..=self.reach {
+            self.correlate(half_carriers, lags);
+            let excess = |lag: usize| f64::from((self.shares[lag] - floor).max(0.0));
+            let mut sum = 0.0;
+            for last in 0..lags {
+                sum += excess(last) - last.checked_sub(self.window).map_or(0.0, excess);
+                if sum > most && excess(last) > 0.0 {
+                    (most, best) = (sum, Some((half_carriers, last)));
+                }
+            }
+        }
+        Ok(best.map(|(half_carriers, last)| {
+            self.correlate(half_carriers, lags);
+            self.locate(
+                capture,
+                half_carriers,
+                (last + 1).saturating_sub(self.window)..last + 1,
+                floor,
+            )
+        }))
+    }
+
+    /// Transforms the capture at unit energy, and measures its energy under the template.
+    fn prepare(&mut self, capture: &[Complex32]) {
+        let (total, length) = (capture.iter().map(power).sum::<f64>(), self.template.len());
+        let scale = |x: f32| (f64::from(x) / total.sqrt()) as f32;
+        self.spectrum.fill(Complex32::ZERO);
+        for (scaled, x) in self.spectrum.iter_mut().zip(capture) {
+            *scaled = Complex32::new(scale(x.re), scale(x.im));
+        }
+        self.forward.process_with_scratch(&mut self.spectrum, &mut self.scratch);
+        let mut energy: f64 = capture[..length - 1].iter().map(power).sum();
+        for (weight, samples) in self.weights.iter_mut().zip(capture.windows(length)) {
+            energy += power(&samples[length - 1]);
+            // In silence, the transform's rounding must not pass for a match.
+            *weight = (total / energy.max(1e-9 * total)) as f32;
+            energy -= power(&samples[0]);
+        }
+    }
+
+    fn correlate(&mut self, half_carriers: i64, lags: usize) {
+        let size = self.spectrum.len();
+        let shift = (half_carriers * (size / (2 * self.fft_size)) as i64).rem_euclid(size as i64);
+        self.product.copy_from_slice(&self.spectrum);
+        self.product.rotate_left(shift as usize);
+        phy_core::vectorize!(_ => for (x, matched) in self.product.iter_mut().zip(&self.matched) {
+            *x *= matched;
+        });
+        self.inverse.process_with_scratch(&mut self.product, &mut self.scratch);
+        for ((share, x), weight) in
+            self.shares[..lags].iter_mut().zip(&self.product).zip(&self.weights)
+        {
+            *share = x.norm_sqr() * weight;
+        }
+    }
+
+    /// Reads the timing and the fine offset from the paths in the winning window.
+    fn locate(
+        &mut self,
+        capture: &[Complex32],
+        half_carriers: i64,
+        window: std::ops::Range<usize>,
+        floor: f32,
+    ) -> Acquisition {
+        let peak = self.shares[window.clone()].iter().copied().fold(0.0, f32::max);
+        let floor = floor.max(WEAKEST_PATH * peak);
+        let start = window.clone().find(|&lag| self.shares[lag] >= floor).unwrap_or(window.start);
+        let (mut paths, mut count) = ([0; fine::PATHS], 0);
+        while count < fine::PATHS {
+            let strongest =
+                window.clone().max_by(|&a, &b| self.shares[a].total_cmp(&self.shares[b]));
+            let Some(lag) = strongest.filter(|&lag| self.shares[lag] >= floor) else { break };
+            (paths[count], self.shares[lag]) = (lag, 0.0);
+            count += 1;
+        }
+        let (coarse, fft_size) = (half_carriers as f64 / 2.0, self.fft_size);
+        let frequency_offset =
+            fine::refine(capture, &self.template, &paths[..count], coarse, fft_size);
+        Acquisition { start, frequency_offset, quality: peak.min(1.0).into(), fft_size }
+    }
+}
+
+impl fmt::Debug for Synchronizer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Synchronizer")
+            .field("max_capture", &self.max_capture)
+            .finish_non_exhaustive()
+    }
+}
