@@ -72,6 +72,7 @@ impl Filter {
     }
 
     /// Σ h·x = Σ Re h·x + j·Σ Im h·x, so the samples stay interleaved and the loop has no shuffle.
+    /// Horner's rule runs on the sums, not on the taps, which keeps everything in registers.
     #[inline(always)]
     fn kernel<S: Simd, const ORDERS: usize>(
         &self,
@@ -84,35 +85,43 @@ impl Filter {
         let rows: &[f32] = bytemuck::cast_slice(&self.rows);
         let ramp = S::f32s::from_fn(simd, |lane| (lane / 2) as f32);
         for (tile, output) in output.chunks_mut(width).enumerate() {
-            let (mut by_re, mut by_im, mut times) =
-                ([zero; VECTORS], [zero; VECTORS], [zero; VECTORS]);
-            for (v, times) in times.iter_mut().enumerate() {
-                *times = ramp + (time + ((tile * width + v * S::f32s::LEN) / 2) as f32);
-            }
-            for (tap, &offset) in self.offsets.iter().enumerate() {
-                let samples = &rows[2 * offset + tile * width..][..width];
-                for v in 0..VECTORS {
-                    let top = taps[ORDERS - 1][tap];
-                    let (mut re, mut im) =
-                        (S::f32s::splat(simd, top.re), S::f32s::splat(simd, top.im));
-                    for order in (0..ORDERS - 1).rev() {
-                        re = re.mul_add(times[v], taps[order][tap].re);
-                        im = im.mul_add(times[v], taps[order][tap].im);
+            let (mut by_re, mut by_im) = ([zero; VECTORS], [zero; VECTORS]);
+            let rows = &rows[tile * width..];
+            for (order, taps) in taps.iter().enumerate().rev() {
+                for (tap, &offset) in taps.iter().zip(&self.offsets) {
+                    let samples = &rows[2 * offset..2 * offset + width];
+                    for v in 0..VECTORS {
+                        let x: S::f32s = load(simd, samples, v);
+                        (by_re[v], by_im[v]) =
+                            (x.mul_add(tap.re, by_re[v]), x.mul_add(tap.im, by_im[v]));
                     }
-                    let x: S::f32s = load(simd, samples, v);
-                    (by_re[v], by_im[v]) = (x.mul_add(re, by_re[v]), x.mul_add(im, by_im[v]));
+                }
+                if order > 0 {
+                    let start = ramp + (time + (tile * width / 2) as i32 as f32);
+                    for v in 0..VECTORS {
+                        let t = start + (v * S::f32s::LEN / 2) as f32;
+                        (by_re[v], by_im[v]) = (by_re[v] * t, by_im[v] * t);
+                    }
                 }
             }
-            let mut partial = [0.0; 2 * MAX_TILE];
-            let whole = output.len() == width;
-            let target = if whole { &mut *output } else { &mut partial[..width] };
             for v in 0..VECTORS {
                 let (re, im) = by_im[v].deinterleave(by_im[v]);
-                store(by_re[v] + (-im).interleave(re).0, target, v);
+                by_re[v] += (-im).interleave(re).0;
             }
-            if !whole {
+            if output.len() == width {
+                store_all::<S>(by_re, output);
+            } else {
+                let mut partial = [0.0; 2 * MAX_TILE];
+                store_all::<S>(by_re, &mut partial);
                 output.copy_from_slice(&partial[..output.len()]);
             }
         }
+    }
+}
+
+#[inline(always)]
+fn store_all<S: Simd>(vectors: [S::f32s; VECTORS], output: &mut [f32]) {
+    for (index, vector) in vectors.into_iter().enumerate() {
+        store(vector, output, index);
     }
 }

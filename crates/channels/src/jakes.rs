@@ -26,7 +26,7 @@ impl Jakes {
     /// Wave m arrives at the angle π·(m + u)/64 with u uniform, so the ensemble covers the half
     /// circle evenly and its autocorrelation is exactly J₀.
     pub(crate) fn draw(&mut self, doppler: f32, rng: &mut (impl Rng + ?Sized)) {
-        self.phases.as_flattened_mut().fill_with(|| rng.next_u32());
+        rng.fill(self.phases.as_flattened_mut());
         let shift: f32 = rng.random();
         phy_core::vectorize!(simd => self.spread(simd, shift, doppler));
     }
