@@ -1,0 +1,73 @@
+use phy_core::{Complex32, Error as Input, NoiseVariance};
+
+use crate::fourier::Fourier;
+use crate::{Estimator, Grid, Result};
+
+/// The transform estimator: an inverse FFT of the pilots, a cut to the first taps, and an FFT.
+///
+/// The result is scaled by the mean spacing of the pilots. It is exact when evenly spaced pilots
+/// cover the whole band; guard carriers cause ripples at the edges, and so an error floor.
+///
+/// ```
+/// use chanest::{DelayProfile, Estimator, Grid, Transform};
+/// let mut transform = Transform::new(&Grid::new(8, &[0, 2, 4, 6], &[1, 3])?, 2)?;
+/// let mse = transform.mse(&DelayProfile::uniform(2)?, phy_core::NoiseVariance::new(1.0)?)?;
+/// assert!((mse - 2.0 / 4.0).abs() < 1e-6);
+/// # Ok::<(), chanest::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Transform {
+    grid: Grid,
+    taps: usize,
+    scale: f32,
+    pilot_bins: Vec<usize>,
+    carrier_bins: Vec<usize>,
+    fourier: Fourier<f32>,
+}
+
+impl Transform {
+    /// Keeps the delays 0 to `taps` − 1. The usual choice is the length of the prefix.
+    pub fn new(grid: &Grid, taps: usize) -> Result<Self> {
+        let (size, pilots) = (grid.fft_size(), grid.sorted_pilots());
+        Input::check_range("taps", taps, 1..=size)?;
+        let spacing = match pilots[..] {
+            [(low, _), .., (high, _)] => (high - low) as f32 / (pilots.len() - 1) as f32,
+            _ => size as f32,
+        };
+        Ok(Self {
+            grid: grid.clone(),
+            taps,
+            scale: spacing / size as f32,
+            pilot_bins: Grid::bins(grid.pilots(), size),
+            carrier_bins: Grid::bins(grid.carriers(), size),
+            fourier: Fourier::new(size),
+        })
+    }
+}
+
+impl Estimator for Transform {
+    fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    fn estimate(
+        &mut self,
+        observed: &[Complex32],
+        _: NoiseVariance,
+        response: &mut [Complex32],
+    ) -> Result<()> {
+        for (observed, response) in self.grid.symbols(observed, response)? {
+            self.fourier.taps_from(
+                self.pilot_bins.iter().copied(),
+                observed.iter().map(|y| y * self.scale),
+            );
+            self.fourier.response(self.taps, &self.carrier_bins, response);
+        }
+        Ok(())
+    }
+
+    /// The two FFTs.
+    fn multiplications(&self) -> usize {
+        2 * self.fourier.multiplications()
+    }
+}

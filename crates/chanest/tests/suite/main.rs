@@ -1,0 +1,7 @@
+//! The crate's tests, in one binary so that they link once.
+
+mod linear;
+mod mimo;
+mod model;
+mod sparse;
+mod wimax;
