@@ -1,8 +1,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use phy_core::simd::AlignedBuffer;
+use phy_core::simd::fearless_simd::f32x16;
 use phy_core::simd::fearless_simd::prelude::*;
+use phy_core::simd::{AlignedBuffer, load, store};
 use phy_core::{Complex32, Error as Input};
 use rustfft::{Fft, FftPlanner};
 
@@ -10,7 +11,7 @@ use crate::layout::whole;
 use crate::{Layout, Result};
 
 /// Samples transformed in one call: enough to hide its overhead, and few enough to stay in cache.
-const TILE: usize = 512;
+const TILE: usize = 1024;
 
 /// An OFDM modulator and demodulator with a cyclic prefix: x(n) = Σₖ X(k)·e^(j2πkn/N)/√N.
 ///
@@ -31,6 +32,10 @@ pub struct Ofdm {
     size: usize,
     used: usize,
     prefix: usize,
+    /// The symbols in a tile, and 1/√N.
+    batch: usize,
+    scale: f32,
+    /// A single run of N is the FFT's natural order, which needs no rearranging.
     runs: Vec<Run>,
     forward: Arc<dyn Fft<f32>>,
     inverse: Arc<dyn Fft<f32>>,
@@ -60,13 +65,20 @@ impl Ofdm {
         }
         let mut planner = FftPlanner::new();
         let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
-        let scratch = forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len());
-        let (tile, scratch) =
-            (AlignedBuffer::zeroed((TILE / size).max(1) * size), AlignedBuffer::zeroed(scratch));
+        let scratch = [&forward, &inverse].iter().fold(0, |most, fft| {
+            fft.get_inplace_scratch_len()
+                .max(fft.get_outofplace_scratch_len())
+                .max(fft.get_immutable_scratch_len())
+                .max(most)
+        });
+        let (batch, scale) = ((TILE / size).max(1), (size as f32).sqrt().recip());
+        let (tile, scratch) = (AlignedBuffer::zeroed(batch * size), AlignedBuffer::zeroed(scratch));
         Ok(Self {
             size,
             used: layout.carriers().len(),
             prefix,
+            batch,
+            scale,
             runs,
             forward,
             inverse,
@@ -87,63 +99,17 @@ impl Ofdm {
 
     /// Turns symbols into samples.
     pub fn modulate(&mut self, symbols: &[Complex32], samples: &mut [Complex32]) -> Result<()> {
-        let (size, used, prefix, length) =
-            (self.size, self.used, self.prefix, self.symbol_length());
-        Input::check_length(
-            "samples",
-            samples.len(),
-            whole("symbols", symbols.len(), used)? * length,
-        )?;
-        let (batch, scale) = (self.tile.len() / size, (size as f32).sqrt().recip());
-        let mut probe = Complex32::ZERO;
-        phy_core::vectorize!(simd => {
-            for (symbols, samples) in symbols.chunks(batch * used).zip(samples.chunks_mut(batch * length)) {
-                let tile = &mut self.tile[..symbols.len() / used * size];
-                if used < size {
-                    tile.fill(Complex32::ZERO);
-                }
-                for (bins, symbol) in tile.chunks_exact_mut(size).zip(symbols.chunks_exact(used)) {
-                    for run in &self.runs {
-                        copy(simd, &symbol[run.place..][..run.length], scale, &mut bins[run.bin..]);
-                    }
-                }
-                self.inverse.process_with_scratch(tile, &mut self.scratch);
-                for (body, samples) in tile.chunks_exact(size).zip(samples.chunks_exact_mut(length)) {
-                    probe += body[0] * 0.0;
-                    copy(simd, &body[size - prefix..], 1.0, samples);
-                    copy(simd, body, 1.0, &mut samples[prefix..]);
-                }
-            }
-        });
+        let count = whole("symbols", symbols.len(), self.used)?;
+        Input::check_length("samples", samples.len(), count * self.symbol_length())?;
+        let probe = phy_core::vectorize!(simd => self.synthesise(simd, count, symbols, samples));
         check_probe("symbols", symbols, probe)
     }
 
     /// Turns samples, which start at a prefix, into symbols. The prefixes are not read.
     pub fn demodulate(&mut self, samples: &[Complex32], symbols: &mut [Complex32]) -> Result<()> {
-        let (size, used, prefix, length) =
-            (self.size, self.used, self.prefix, self.symbol_length());
-        Input::check_length(
-            "symbols",
-            symbols.len(),
-            whole("samples", samples.len(), length)? * used,
-        )?;
-        let (batch, scale) = (self.tile.len() / size, (size as f32).sqrt().recip());
-        let mut probe = Complex32::ZERO;
-        phy_core::vectorize!(simd => {
-            for (samples, symbols) in samples.chunks(batch * length).zip(symbols.chunks_mut(batch * used)) {
-                let tile = &mut self.tile[..symbols.len() / used * size];
-                for (body, samples) in tile.chunks_exact_mut(size).zip(samples.chunks_exact(length)) {
-                    copy(simd, &samples[prefix..], scale, body);
-                }
-                self.forward.process_with_scratch(tile, &mut self.scratch);
-                for (bins, symbol) in tile.chunks_exact(size).zip(symbols.chunks_exact_mut(used)) {
-                    probe += bins[0] * 0.0;
-                    for run in &self.runs {
-                        copy(simd, &bins[run.bin..][..run.length], 1.0, &mut symbol[run.place..]);
-                    }
-                }
-            }
-        });
+        let count = whole("samples", samples.len(), self.symbol_length())?;
+        Input::check_length("symbols", symbols.len(), count * self.used)?;
+        let probe = phy_core::vectorize!(simd => self.analyse(simd, count, samples, symbols));
         check_probe("samples", samples, probe)
     }
 
@@ -159,6 +125,84 @@ impl Ofdm {
         let mut symbols = vec![Complex32::ZERO; samples.len() / self.symbol_length() * self.used];
         self.demodulate(samples, &mut symbols)?;
         Ok(symbols)
+    }
+
+    // Both kernels index by hand: zipped chunks divide, which shows beside a 64-point FFT.
+    #[inline(always)]
+    fn synthesise<S: Simd>(
+        &mut self,
+        simd: S,
+        count: usize,
+        symbols: &[Complex32],
+        samples: &mut [Complex32],
+    ) -> Complex32 {
+        let Self { size, used, prefix, scale, .. } = *self;
+        let (mut done, mut probe) = (0, Complex32::ZERO);
+        while done < count {
+            let batch = self.batch.min(count - done);
+            let (tile, symbols) =
+                (&mut self.tile[..batch * size], &symbols[done * used..][..batch * used]);
+            if self.runs[0].length == size {
+                self.inverse.process_immutable_with_scratch(symbols, tile, &mut self.scratch);
+            } else {
+                tile.fill(Complex32::ZERO);
+                for run in &self.runs {
+                    for i in 0..batch {
+                        let values = &symbols[i * used + run.place..][..run.length];
+                        copy(simd, values, 1.0, &mut tile[i * size + run.bin..]);
+                    }
+                }
+                self.inverse.process_with_scratch(tile, &mut self.scratch);
+            }
+            for i in 0..batch {
+                let body = &tile[i * size..][..size];
+                let (head, rest) = samples[(done + i) * (size + prefix)..].split_at_mut(prefix);
+                probe += body[0] * 0.0;
+                copy(simd, &body[size - prefix..], scale, head);
+                copy(simd, body, scale, rest);
+            }
+            done += batch;
+        }
+        probe
+    }
+
+    #[inline(always)]
+    fn analyse<S: Simd>(
+        &mut self,
+        simd: S,
+        count: usize,
+        samples: &[Complex32],
+        symbols: &mut [Complex32],
+    ) -> Complex32 {
+        let Self { size, used, prefix, scale, .. } = *self;
+        let (mut done, mut probe) = (0, Complex32::ZERO);
+        while done < count {
+            let batch = self.batch.min(count - done);
+            let (tile, symbols) =
+                (&mut self.tile[..batch * size], &mut symbols[done * used..][..batch * used]);
+            for i in 0..batch {
+                let body = &samples[(done + i) * (size + prefix) + prefix..][..size];
+                copy(simd, body, scale, &mut tile[i * size..]);
+            }
+            let bins = if self.runs[0].length == size {
+                self.forward.process_outofplace_with_scratch(tile, symbols, &mut self.scratch);
+                symbols
+            } else {
+                self.forward.process_with_scratch(tile, &mut self.scratch);
+                for run in &self.runs {
+                    for i in 0..batch {
+                        let values = &tile[i * size + run.bin..][..run.length];
+                        copy(simd, values, 1.0, &mut symbols[i * used + run.place..]);
+                    }
+                }
+                tile
+            };
+            for i in 0..batch {
+                probe += bins[i * size] * 0.0;
+            }
+            done += batch;
+        }
+        probe
     }
 }
 
@@ -176,14 +220,23 @@ impl fmt::Debug for Ofdm {
 fn copy<S: Simd>(simd: S, from: &[Complex32], scale: f32, to: &mut [Complex32]) {
     let from: &[f32] = bytemuck::cast_slice(from);
     let to = &mut bytemuck::cast_slice_mut::<_, f32>(to)[..from.len()];
-    let width = S::f32s::LEN;
-    let Some(last) = from.len().checked_sub(width) else {
+    let Some(last) = from.len().checked_sub(16) else {
         return to.iter_mut().zip(from).for_each(|(to, from)| *to = from * scale);
     };
-    for (to, from) in to.chunks_exact_mut(width).zip(from.chunks_exact(width)) {
-        (S::f32s::from_slice(simd, from) * scale).store_slice(to);
+    // Small symbols take a few long steps, with little loop around them.
+    let ((long_to, to_rest), (long_from, from_rest)) =
+        (to.as_chunks_mut::<64>(), from.as_chunks::<64>());
+    for (to, from) in long_to.iter_mut().zip(long_from) {
+        for v in 0..4 {
+            store(load::<S, f32x16<S>>(simd, from, v) * scale, to, v);
+        }
     }
-    (S::f32s::from_slice(simd, &from[last..]) * scale).store_slice(&mut to[last..]);
+    for v in 0..(from_rest.len() / 16).min(3) {
+        store(load::<S, f32x16<S>>(simd, from_rest, v) * scale, to_rest, v);
+    }
+    if !last.is_multiple_of(16) {
+        (f32x16::from_slice(simd, &from[last..]) * scale).store_slice(&mut to[last..]);
+    }
 }
 
 /// A transform's first output is the sum of its inputs, so it alone shows if any was not finite.
