@@ -1,0 +1,159 @@
+use phy_core::{Complex32, Error as Input, Gaussian, Rng, names};
+
+use crate::code::whole_words;
+use crate::{Code, Result};
+
+/// How often the channel matrix changes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Variation {
+    /// One matrix a word: block fading.
+    PerWord,
+    /// One matrix a slot, as when the slots are the carriers of a space-frequency code.
+    PerSlot,
+}
+
+impl Variation {
+    const NAMES: [(&str, Self); 2] = [("per-word", Self::PerWord), ("per-slot", Self::PerSlot)];
+}
+
+/// Implements `FromStr` and `Display` from a type's table `NAMES`.
+macro_rules! named {
+    ($type:ty, $key:literal) => {
+        impl std::str::FromStr for $type {
+            type Err = crate::Error;
+
+            fn from_str(name: &str) -> crate::Result<Self> {
+                Ok(names::lookup($key, name, &Self::NAMES)?)
+            }
+        }
+
+        impl std::fmt::Display for $type {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(Self::NAMES.iter().find(|(_, value)| value == self).map_or("", |row| row.0))
+            }
+        }
+    };
+}
+pub(crate) use named;
+named!(Variation, "variation");
+
+/// The flat channel Y = HX between a code's antennas and `rx` receive antennas. It adds no noise.
+///
+/// | Buffer | Order, slowest index first |
+/// |---|---|
+/// | `words` | word, slot, transmit antenna |
+/// | `gains` | word, slot (with [`Variation::PerSlot`] only), receive antenna, transmit antenna |
+/// | `received` | word, slot, receive antenna |
+///
+/// ```
+/// use mimo_stbc::{Catalogue, MimoChannel, Variation};
+/// let channel = MimoChannel::new(&Catalogue::Alamouti.code()?, 3, Variation::PerSlot)?;
+/// assert_eq!((channel.gains_len(), channel.received_len()), (12, 6));
+/// # Ok::<(), mimo_stbc::Error>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct MimoChannel {
+    pub(crate) tx: usize,
+    pub(crate) slots: usize,
+    rx: usize,
+    variation: Variation,
+}
+
+impl MimoChannel {
+    /// The most receive antennas.
+    pub const MAX_RX: usize = 256;
+
+    /// The channel for words of the shape of `code`'s.
+    pub fn new(code: &Code, rx: usize, variation: Variation) -> Result<Self> {
+        Input::check_range("rx", rx, 1..=Self::MAX_RX)?;
+        Ok(Self { tx: code.tx(), slots: code.slots(), rx, variation })
+    }
+
+    /// Nr, the receive antennas.
+    pub fn rx(&self) -> usize {
+        self.rx
+    }
+
+    /// How often the matrix changes.
+    pub fn variation(&self) -> Variation {
+        self.variation
+    }
+
+    /// The gains for one word.
+    pub fn gains_len(&self) -> usize {
+        self.slot_stride() * (self.slots - 1) + self.rx * self.tx
+    }
+
+    /// The received samples for one word.
+    pub fn received_len(&self) -> usize {
+        self.rx * self.slots
+    }
+
+    /// The distance in `gains` from one slot's matrix to the next one's.
+    pub(crate) fn slot_stride(&self) -> usize {
+        if self.variation == Variation::PerSlot { self.rx * self.tx } else { 0 }
+    }
+
+    /// Draws independent Rayleigh `gains` of unit mean power, and [`apply`](Self::apply)s them.
+    pub fn fade(
+        &self,
+        words: &[Complex32],
+        gains: &mut [Complex32],
+        received: &mut [Complex32],
+        rng: &mut (impl Rng + ?Sized),
+    ) -> Result<()> {
+        Gaussian::new(rng).fill_complex(gains);
+        self.apply(words, gains, received)
+    }
+
+    /// Sends a batch of `words` through the given `gains`.
+    pub fn apply(
+        &self,
+        words: &[Complex32],
+        gains: &[Complex32],
+        received: &mut [Complex32],
+    ) -> Result<()> {
+        let count = whole_words("words", words.len(), self.tx * self.slots)?;
+        Input::check_length("gains", gains.len(), count * self.gains_len())?;
+        Input::check_length("received", received.len(), count * self.received_len())?;
+        Input::check_finite("words", words)?;
+        Input::check_finite("gains", gains)?;
+        // Constant sizes let the usual products unroll.
+        phy_core::vectorize!(_ => match (self.tx, self.rx) {
+            (2, 1) => self.multiply(2, 1, words, gains, received),
+            (2, 2) => self.multiply(2, 2, words, gains, received),
+            (4, 1) => self.multiply(4, 1, words, gains, received),
+            (4, rx) => self.multiply(4, rx, words, gains, received),
+            (tx, rx) => self.multiply(tx, rx, words, gains, received),
+        });
+        Ok(())
+    }
+
+    /// [`apply`](Self::apply) into a new vector.
+    pub fn apply_vec(&self, words: &[Complex32], gains: &[Complex32]) -> Result<Vec<Complex32>> {
+        let mut received = vec![Complex32::ZERO; words.len() / self.tx * self.rx];
+        self.apply(words, gains, &mut received)?;
+        Ok(received)
+    }
+
+    #[inline(always)]
+    fn multiply(
+        &self,
+        tx: usize,
+        rx: usize,
+        x: &[Complex32],
+        h: &[Complex32],
+        y: &mut [Complex32],
+    ) {
+        let uses = if self.variation == Variation::PerSlot { 1 } else { self.slots };
+        let blocks = x.chunks_exact(uses * tx).zip(y.chunks_exact_mut(uses * rx));
+        for ((x, y), h) in blocks.zip(h.chunks_exact(rx * tx)) {
+            for (x, y) in x.chunks_exact(tx).zip(y.chunks_exact_mut(rx)) {
+                for (y, h) in y.iter_mut().zip(h.chunks_exact(tx)) {
+                    *y = (1..tx).fold(h[0] * x[0], |sum, a| sum + h[a] * x[a]);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,69 @@
+use phy_core::names;
+
+use crate::channel::named;
+
+/// How a [`Detector`](crate::Detector) decides. The first four are exact: they reach the ML metric,
+/// and give the max-log LLRs of the whole word, up to rounding in `f32`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// `fast`: in each group, tries every value of the searched symbols and decides the orthogonal
+    /// ones one by one, on many words at once. Where a group has more than 256 such values, as when
+    /// a channel for each slot breaks the orthogonality, it is [`Algorithm::FastSphere`].
+    #[default]
+    Fast,
+    /// `fast-sphere`: a sphere decoder on the searched symbols only, for each group.
+    FastSphere,
+    /// `sphere`: a Schnorr–Euchner sphere decoder on a sorted QR decomposition, for each group.
+    Sphere,
+    /// `exhaustive`: every symbol vector, of at most 2²⁴.
+    Exhaustive,
+    /// `zf`: zero forcing. LLRs allow for each symbol's noise enhancement.
+    ZeroForcing,
+    /// `mmse`: the unbiased linear MMSE estimate. LLRs treat the interference left as noise.
+    Mmse,
+    /// `combiner`: the matched filter, with each slot's own gains, ignoring all interference. It is
+    /// ML for an orthogonal code on one channel a word, and otherwise has an error floor.
+    Combiner,
+}
+
+impl Algorithm {
+    const NAMES: [(&str, Self); 7] = [
+        ("fast", Self::Fast),
+        ("fast-sphere", Self::FastSphere),
+        ("sphere", Self::Sphere),
+        ("exhaustive", Self::Exhaustive),
+        ("zf", Self::ZeroForcing),
+        ("mmse", Self::Mmse),
+        ("combiner", Self::Combiner),
+    ];
+
+    /// Every algorithm.
+    pub fn all() -> impl Iterator<Item = Self> {
+        Self::NAMES.into_iter().map(|(_, algorithm)| algorithm)
+    }
+}
+
+named!(Algorithm, "detector");
+
+/// The work of detection, summed over the words of a batch and over a code's parallel decoders.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Effort {
+    /// The symbol vectors whose whole metric was computed. A linear detector forms one a group.
+    pub vectors: u64,
+    /// The tree nodes entered: each gives a value to one real symbol.
+    pub nodes: u64,
+    /// The sphere searches stopped at [`Detector::MAX_NODES`](crate::Detector::MAX_NODES). Their
+    /// output is the best found, and may not be ML.
+    pub abandoned: u64,
+}
+
+impl std::ops::AddAssign for Effort {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        self.vectors += other.vectors;
+        self.nodes += other.nodes;
+        self.abandoned += other.abandoned;
+    }
+}

@@ -1,0 +1,22 @@
+#![doc = include_str!("../README.md")]
+
+pub mod analysis;
+mod catalogue;
+mod channel;
+mod code;
+pub mod design;
+mod detect;
+mod difference;
+mod error;
+mod file;
+mod pam;
+#[cfg(feature = "proptest")]
+pub mod strategies;
+mod structure;
+
+pub use catalogue::Catalogue;
+pub use channel::{MimoChannel, Variation};
+pub use code::Code;
+pub use detect::{Algorithm, Detector, Effort};
+pub use error::{Error, Result};
+pub use structure::{Group, Structure};

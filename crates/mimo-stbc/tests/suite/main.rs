@@ -1,0 +1,8 @@
+//! The crate's tests, in one binary so that they link once.
+
+mod analysis;
+mod design;
+mod detectors;
+mod error_rates;
+mod inputs;
+mod link;
