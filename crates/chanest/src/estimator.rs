@@ -11,7 +11,8 @@ use crate::{DelayProfile, Grid, Result};
 /// ```
 /// use chanest::{DelayProfile, Estimator, Grid, Interpolator};
 /// let mut linear = Interpolator::linear(&Grid::new(8, &[0, 2], &[0, 1, 2])?);
-/// let mse = linear.mse_by_carrier(&DelayProfile::uniform(1)?, phy_core::NoiseVariance::new(1.0)?)?;
+/// let noise = phy_core::NoiseVariance::new(1.0)?;
+/// let mse = linear.mse_by_carrier(&DelayProfile::uniform(1)?, noise)?;
 /// assert_eq!(mse, [1.0, 0.5, 1.0]);
 /// # Ok::<(), chanest::Error>(())
 /// ```

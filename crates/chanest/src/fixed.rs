@@ -102,12 +102,14 @@ impl Estimator for FixedMmse {
             .count();
         phy_core::vectorize!(_ => {
             for (observed, response) in self.grid.symbols(observed, response)? {
-                for ((centred, y), turn) in self.centred.iter_mut().zip(observed).zip(&self.centring) {
+                let inputs = observed.iter().zip(&self.centring);
+                for (centred, (y, turn)) in self.centred.iter_mut().zip(inputs) {
                     *centred = y * turn;
                 }
                 self.bank[nearest].1.multiply(&self.centred, &mut self.hartley);
                 // cos x + sin x = ((1 + j)·e^(−jx) + (1 − j)·e^(jx))/2.
-                for (tap, (g, mirror)) in self.fourier.values.iter_mut().zip(self.hartley.iter().zip(self.hartley.iter().rev())) {
+                let pairs = self.hartley.iter().zip(self.hartley.iter().rev());
+                for (tap, (g, mirror)) in self.fourier.values.iter_mut().zip(pairs) {
                     let (sum, difference) = (g + mirror, g - mirror);
                     *tap = Complex32::new(sum.re - difference.im, sum.im + difference.re) * 0.5;
                 }

@@ -16,8 +16,8 @@ pub(crate) fn energy(values: &[Complex32]) -> f64 {
     values.iter().map(|&x| widen(x).norm_sqr()).sum()
 }
 
-/// Inverts a well-conditioned Hermitian positive definite matrix in place, by Gauss–Jordan elimination, which needs
-/// no pivoting there. A pivot that is not positive shows that the matrix was not such.
+/// Inverts a well-conditioned Hermitian positive definite matrix in place, by Gauss–Jordan
+/// elimination, which needs no pivoting there. A pivot that is not positive is an error.
 pub(crate) fn invert(matrix: &mut [Complex64], size: usize) -> Result<()> {
     phy_core::vectorize!(_ => {
         for p in 0..size {

@@ -36,7 +36,8 @@ impl Pilots {
         let width = self.inverses.len();
         check_batch("received", received, width)?;
         Input::check_length("observed", observed.len(), received.len())?;
-        phy_core::vectorize!(_ => for (received, observed) in received.chunks_exact(width).zip(observed.chunks_exact_mut(width)) {
+        let batch = received.chunks_exact(width).zip(observed.chunks_exact_mut(width));
+        phy_core::vectorize!(_ => for (received, observed) in batch {
             for ((h, y), inverse) in observed.iter_mut().zip(received).zip(&self.inverses) {
                 *h = y * inverse;
             }

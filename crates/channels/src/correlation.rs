@@ -37,7 +37,7 @@ impl Correlation {
         Self::new(antennas, &(0..antennas * antennas).map(entry).collect::<Vec<_>>())
     }
 
-    /// Any Hermitian positive semidefinite matrix with a unit diagonal, by rows. It may be singular.
+    /// Any Hermitian positive semidefinite matrix with a unit diagonal, by rows, singular or not.
     pub fn new(antennas: usize, matrix: &[Complex64]) -> Result<Self> {
         let n = Self::independent(antennas)?.antennas;
         Input::check_length("matrix", matrix.len(), n * n)?;

@@ -96,6 +96,7 @@ impl DelayLine {
     }
 
     /// Each path's delay in samples, as realised and with any latency, and its mean power.
+    /// With fractional delays this describes the line within the band of [`Delays`](crate::Delays).
     pub fn paths(&self) -> impl Iterator<Item = (f64, f64)> {
         self.pulses.iter().zip(&self.powers).map(|(pulse, &power)| (pulse.delay, power))
     }

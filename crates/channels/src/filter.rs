@@ -68,7 +68,8 @@ impl Filter {
         time: f32,
         output: &mut [Complex32],
     ) {
-        phy_core::vectorize!(simd => self.kernel(simd, taps, time, bytemuck::cast_slice_mut(output)));
+        let output = bytemuck::cast_slice_mut(output);
+        phy_core::vectorize!(simd => self.kernel(simd, taps, time, output));
     }
 
     /// Σ h·x = Σ Re h·x + j·Σ Im h·x, so the samples stay interleaved and the loop has no shuffle.

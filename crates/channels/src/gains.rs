@@ -80,7 +80,7 @@ impl Gains {
         self.expand(0);
     }
 
-    /// Makes [`terms`](Self::terms) describe the span around sample `time`, and tells if they changed.
+    /// Makes [`terms`](Self::terms) describe the span around `time`, and tells if they changed.
     pub(crate) fn seek(&mut self, time: u64) -> bool {
         let moved = !self.processes.is_empty() && time / self.span != self.expanded;
         if moved {

@@ -32,10 +32,12 @@ pub fn equalize(
     Input::check_finite("response", response)?;
     let n0 = noise.get() as f32;
     let outputs = symbols.chunks_exact_mut(width).zip(noise_variances.chunks_exact_mut(width));
-    phy_core::vectorize!(_ => for (received, (symbols, variances)) in received.chunks_exact(width).zip(outputs) {
-        for ((y, h), (x, variance)) in received.iter().zip(response).zip(symbols.iter_mut().zip(variances)) {
+    let batch = received.chunks_exact(width).zip(outputs);
+    phy_core::vectorize!(_ => for (received, (symbols, variances)) in batch {
+        let outputs = symbols.iter_mut().zip(variances);
+        for ((y, h), (x, variance)) in received.iter().zip(response).zip(outputs) {
             let power = h.norm_sqr();
-            let alive = power >= f32::MIN_POSITIVE;
+            let alive = (f32::MIN_POSITIVE..=f32::MAX).contains(&power);
             let inverse = if alive { power.recip() } else { 0.0 };
             *x = y * (h.conj() * inverse);
             *variance = if alive { n0 * inverse } else { f32::INFINITY };

@@ -136,6 +136,34 @@ impl Layout {
         self.extract("pilots", &self.pilots, symbols, pilots)
     }
 
+    /// [`multiplex`](Self::multiplex) into a new vector.
+    pub fn multiplex_vec(
+        &self,
+        data: &[Complex32],
+        pilots: &[Complex32],
+    ) -> Result<Vec<Complex32>> {
+        let mut symbols = vec![Complex32::ZERO; data.len() + pilots.len()];
+        self.multiplex(data, pilots, &mut symbols)?;
+        Ok(symbols)
+    }
+
+    /// [`extract_data`](Self::extract_data) into a new vector.
+    pub fn extract_data_vec(&self, symbols: &[Complex32]) -> Result<Vec<Complex32>> {
+        self.extract_vec(&self.data, symbols)
+    }
+
+    /// [`extract_pilots`](Self::extract_pilots) into a new vector.
+    pub fn extract_pilots_vec(&self, symbols: &[Complex32]) -> Result<Vec<Complex32>> {
+        self.extract_vec(&self.pilots, symbols)
+    }
+
+    fn extract_vec(&self, part: &Part, symbols: &[Complex32]) -> Result<Vec<Complex32>> {
+        let mut values =
+            vec![Complex32::ZERO; symbols.len() / self.carriers.len() * part.places.len()];
+        self.extract("values", part, symbols, &mut values)?;
+        Ok(values)
+    }
+
     fn extract(
         &self,
         name: &'static str,

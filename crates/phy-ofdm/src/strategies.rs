@@ -5,7 +5,7 @@ use proptest::sample::subsequence;
 
 use crate::{Dc, Layout};
 
-/// Layouts of up to 96 points: full, with guards or with scattered carriers, and with a comb of pilots.
+/// Layouts of up to 96 points: full, guarded or scattered, with a comb of pilots.
 pub fn layout() -> impl Strategy<Value = Layout> {
     let guarded = (8..=96usize, 0..3usize, 0..3usize, prop_oneof![Just(Dc::Null), Just(Dc::Used)])
         .prop_map(|(size, lower, upper, dc)| Layout::guarded(size, lower, upper, dc));

@@ -45,7 +45,8 @@ impl<'a> SoftSymbols<'a> {
 ///
 /// Carrier k sees y = Σₜ x̄ₜ·Hₜ(k) plus noise of variance 1/wₖ = N0 + Σₜ vₜ, where x̄ and v are the
 /// symbols' means and variances. The taps are (Aᴴ·W·A + P⁻¹)⁻¹·Aᴴ·W·y, and all receivers share the
-/// one inversion. With no knowledge of the data this is [`PilotEstimator::lmmse`](super::PilotEstimator::lmmse).
+/// one inversion. With no knowledge of the data this is
+/// [`PilotEstimator::lmmse`](super::PilotEstimator::lmmse).
 ///
 /// ```
 /// use chanest::DelayProfile;
@@ -178,7 +179,7 @@ impl DataAided {
         invert(&mut self.covariance, unknowns)
     }
 
-    /// Takes the taps' covariance to each carrier. Leaving a carrier out is a rank-one change of it.
+    /// Takes the taps' covariance to each carrier. Leaving a carrier out is a rank-one change.
     fn predict_errors(&mut self) {
         let (size, taps, unknowns) = (self.weights.len(), self.design.taps(), self.matched.len());
         self.pulls.fill(Complex64::ZERO);

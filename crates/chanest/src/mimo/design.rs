@@ -97,7 +97,8 @@ impl PilotDesign {
     }
 
     /// The θ that maximises the SNR of the data when the error of an LMMSE estimate, for equal
-    /// taps, counts as noise: θ = r/(1 + r), with r² = (N0 + N/D)/(N0 + N/(L·Nt)) for D data carriers.
+    /// taps, counts as noise: θ = r/(1 + r), with r² = (N0 + N/D)/(N0 + N/(L·Nt)) for D data
+    /// carriers.
     ///
     /// Without noise r² = L·Nt/D, which is the best for least squares at high SNR too.
     pub fn best_fraction(&self, noise: NoiseVariance) -> Result<f64> {
@@ -174,6 +175,20 @@ impl PilotDesign {
             data.iter_mut().zip(&self.data).for_each(|(value, &k)| *value = block[k]);
         }
         Ok(())
+    }
+
+    /// [`multiplex`](Self::multiplex) into a new vector.
+    pub fn multiplex_vec(&self, data: &[Complex32]) -> Result<Vec<Complex32>> {
+        let mut blocks = vec![Complex32::ZERO; self.transmitters * self.fft_size()];
+        self.multiplex(data, &mut blocks)?;
+        Ok(blocks)
+    }
+
+    /// [`extract_data`](Self::extract_data) into a new vector.
+    pub fn extract_data_vec(&self, blocks: &[Complex32]) -> Result<Vec<Complex32>> {
+        let mut data = vec![Complex32::ZERO; blocks.len() / self.fft_size() * self.data.len()];
+        self.extract_data(blocks, &mut data)?;
+        Ok(data)
     }
 
     /// One antenna's pilots, at unit magnitude.

@@ -15,7 +15,8 @@
 //! design.multiplex(&[Complex32::ONE; 2 * 48], &mut blocks)?;
 //!
 //! // A receiver that hears only the first antenna.
-//! let response = PilotEstimator::least_squares(&design).estimate_vec(&blocks[..64], NoiseVariance::ZERO)?;
+//! let mut estimator = PilotEstimator::least_squares(&design);
+//! let response = estimator.estimate_vec(&blocks[..64], NoiseVariance::ZERO)?;
 //! assert!((response[5] - 1.0).norm() < 1e-5 && response[64 + 5].norm() < 1e-5);
 //! # Ok::<(), chanest::Error>(())
 //! ```

@@ -1,4 +1,4 @@
-//! Values on some carriers, in split real and imaginary parts, with the two kernels of a path search.
+//! Values on some carriers, in split real and imaginary parts, with the kernels of a path search.
 
 use std::f32::consts::{PI, TAU};
 
@@ -78,7 +78,8 @@ impl Tones {
                 let ((cos, sin), (re, im)) = (group.phasor(simd, delay), group.values(simd));
                 let (re, im) = (re * cos - im * sin, re * sin + im * cos);
                 let frequency = f32x16::load_array_ref(simd, &group.frequency);
-                sums = [sums[0] + re, sums[1] + im, re.mul_add(frequency, sums[2]), im.mul_add(frequency, sums[3])];
+                let [a, b, c, d] = sums;
+                sums = [a + re, b + im, re.mul_add(frequency, c), im.mul_add(frequency, d)];
             }
             [sums[0].reduce_sum(), sums[1].reduce_sum(), sums[2].reduce_sum(), sums[3].reduce_sum()]
         });

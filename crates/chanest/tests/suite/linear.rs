@@ -56,7 +56,9 @@ proptest! {
     }
 
     #[test]
-    fn zero_noise_gives_a_finite_answer_on_any_grid(grid in grid(), profile in delay_profile(), seed in seed()) {
+    fn zero_noise_gives_a_finite_answer_on_any_grid(
+        grid in grid(), profile in delay_profile(), seed in seed(),
+    ) {
         let zero = NoiseVariance::ZERO;
         let (observed, _) = draw(&grid, &profile, zero, &mut seed.stream(0));
         let estimators: [Box<dyn Estimator>; 6] = [
@@ -70,7 +72,9 @@ proptest! {
         for mut estimator in estimators {
             prop_assert!(estimator.estimate_vec(&observed, zero)?.iter().all(|h| h.is_finite()));
             prop_assert!(estimator.estimate(&observed, zero, &mut []).is_err());
-            prop_assert!(estimator.estimate_vec(&vec![f32::NAN.into(); observed.len()], zero).is_err());
+            prop_assert!(
+                estimator.estimate_vec(&vec![f32::NAN.into(); observed.len()], zero).is_err()
+            );
         }
     }
 }

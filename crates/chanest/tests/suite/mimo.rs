@@ -41,46 +41,64 @@ proptest! {
     #![proptest_config(config(64))]
 
     #[test]
-    fn least_squares_is_exact_without_noise_and_the_power_is_shared_as_asked(design in pilot_design(), seed in seed()) {
+    fn least_squares_is_exact_without_noise_and_the_power_is_shared_as_asked(
+        design in pilot_design(), seed in seed(),
+    ) {
         let (size, antennas) = (design.fft_size(), design.transmitters());
         let data = vec![Complex32::I / (antennas as f32).sqrt(); antennas * design.data().len()];
         let (received, truth) = transmit(&design, &data, NoiseVariance::ZERO, &mut seed.stream(0));
-        let response = PilotEstimator::least_squares(&design).estimate_vec(&received, NoiseVariance::ZERO)?;
+        let response =
+            PilotEstimator::least_squares(&design).estimate_vec(&received, NoiseVariance::ZERO)?;
         prop_assert!(squared_error(&response, &truth) < 1e-10);
-        let (mut blocks, mut back) = (vec![Complex32::ZERO; antennas * size], data.clone());
-        design.multiplex(&data, &mut blocks)?;
-        design.extract_data(&blocks, &mut back)?;
-        let power = |values: &[Complex32]| values.iter().map(|&x| wide(x).norm_sqr()).sum::<f64>() / size as f64;
-        prop_assert!((power(&blocks) - 1.0).abs() < 1e-5 && (power(&back) - 1.0 + design.fraction()).abs() < 1e-5);
+        let blocks = design.multiplex_vec(&data)?;
+        let back = design.extract_data_vec(&blocks)?;
+        let power = |values: &[Complex32]| {
+            values.iter().map(|&x| wide(x).norm_sqr()).sum::<f64>() / size as f64
+        };
+        prop_assert!(
+            (power(&blocks) - 1.0).abs() < 1e-5
+                && (power(&back) - 1.0 + design.fraction()).abs() < 1e-5
+        );
     }
 
     #[test]
     fn with_unknown_data_the_aided_estimate_is_lmmse(design in pilot_design(), seed in seed()) {
-        let (mut rng, noise, profile) = (seed.stream(0), noise_at(10.0), DelayProfile::uniform(design.taps())?);
+        let (mut rng, noise, profile) =
+            (seed.stream(0), noise_at(10.0), DelayProfile::uniform(design.taps())?);
         let data = data(&design, 1.0, &mut rng);
         let (received, _) = transmit(&design, &data, noise, &mut rng);
         let (means, variances) = (vec![Complex32::ZERO; data.len()], vec![0.5; data.len()]);
         let mut aided = DataAided::new(&design, &profile, Feedback::Extrinsic)?;
         let mut lmmse = PilotEstimator::lmmse(&design, &profile)?;
-        let response = aided.estimate_vec(&received, SoftSymbols::new(&means, &variances)?, noise)?;
+        let response =
+            aided.estimate_vec(&received, SoftSymbols::new(&means, &variances)?, noise)?;
         prop_assert!(squared_error(&response, &lmmse.estimate_vec(&received, noise)?) < 1e-10);
-        prop_assert!(aided.error_variances().iter().all(|&v| (f64::from(v) - lmmse.mse(noise)).abs() < 1e-5));
+        prop_assert!(
+            aided.error_variances().iter().all(|&v| (f64::from(v) - lmmse.mse(noise)).abs() < 1e-5)
+        );
     }
 
     #[test]
-    fn an_extrinsic_estimate_equals_one_that_never_saw_its_carrier(design in pilot_design(), seed in seed(), pick in 0..99usize) {
-        let (mut rng, noise, profile) = (seed.stream(0), noise_at(15.0), DelayProfile::uniform(design.taps())?);
+    fn an_extrinsic_estimate_equals_one_that_never_saw_its_carrier(
+        design in pilot_design(), seed in seed(), pick in 0..99usize,
+    ) {
+        let (mut rng, noise, profile) =
+            (seed.stream(0), noise_at(15.0), DelayProfile::uniform(design.taps())?);
         let (mut means, count) = (data(&design, 1.0, &mut rng), design.data().len());
-        let ((received, _), variances) = (transmit(&design, &means, noise, &mut rng), vec![0.02; means.len()]);
+        let ((received, _), variances) =
+            (transmit(&design, &means, noise, &mut rng), vec![0.02; means.len()]);
         let mut extrinsic = DataAided::new(&design, &profile, Feedback::Extrinsic)?;
         let mut blind = DataAided::new(&design, &profile, Feedback::Posterior)?;
-        let ours = extrinsic.estimate_vec(&received, SoftSymbols::new(&means, &variances)?, noise)?;
+        let ours =
+            extrinsic.estimate_vec(&received, SoftSymbols::new(&means, &variances)?, noise)?;
         means[pick % count..].iter_mut().step_by(count).for_each(|x| *x = Complex32::ZERO);
         let theirs = blind.estimate_vec(&received, SoftSymbols::new(&means, &variances)?, noise)?;
         for i in (design.data()[pick % count]..ours.len()).step_by(design.fft_size()) {
             let j = i % blind.error_variances().len();
             prop_assert!((ours[i] - theirs[i]).norm() < 1e-4);
-            prop_assert!((extrinsic.error_variances()[j] - blind.error_variances()[j]).abs() < 1e-5);
+            prop_assert!(
+                (extrinsic.error_variances()[j] - blind.error_variances()[j]).abs() < 1e-5
+            );
         }
     }
 }

@@ -15,7 +15,8 @@ proptest! {
 
     #[test]
     fn a_stream_cut_anywhere_equals_the_plain_convolution(
-        config in delay_line_config(), seed in seed(), level in simd_level(), cut in 0..1100usize,
+        config in delay_line_config(), seed in seed(), level in simd_level(),
+        cut in 0..1100usize,
     ) {
         const LENGTH: usize = 1100;
         let (mut line, mut plain) = (DelayLine::new(&config)?, DelayLine::new(&config)?);
@@ -26,13 +27,17 @@ proptest! {
         level.scope(|| line.redraw(&mut seed.stream(0)));
         plain.redraw(&mut seed.stream(0));
         for range in [0..cut, cut..LENGTH] {
-            let part: Vec<_> = input.chunks(LENGTH).flat_map(|x| x[range.clone()].to_vec()).collect();
+            let part: Vec<_> =
+                input.chunks(LENGTH).flat_map(|x| x[range.clone()].to_vec()).collect();
             let output = level.scope(|| line.apply_vec(&part))?;
             for (i, n) in range.clone().enumerate() {
                 let taps = plain.impulse_response_vec(n as u64);
                 let mut pairs = taps.chunks(line.memory() + 1);
                 for stream in output.chunks(range.len()) {
-                    let terms = input.chunks(LENGTH).zip(&mut pairs).flat_map(|(x, h)| x[..=n].iter().rev().zip(h));
+                    let terms = input
+                        .chunks(LENGTH)
+                        .zip(&mut pairs)
+                        .flat_map(|(x, h)| x[..=n].iter().rev().zip(h));
                     let expected: Complex32 = terms.map(|(x, h)| x * h).sum();
                     prop_assert!((stream[i] - expected).norm() < 1e-3, "sample {n}");
                 }
@@ -41,12 +46,18 @@ proptest! {
     }
 
     #[test]
-    fn the_frequency_response_is_the_transform_of_the_taps(config in delay_line_config(), time in 0..9999u64) {
+    fn the_frequency_response_is_the_transform_of_the_taps(
+        config in delay_line_config(), time in 0..9999u64, level in simd_level(),
+    ) {
         let (mut line, carriers) = (DelayLine::new(&config)?, [-32, -5, 0, 17, 63]);
-        let response = FrequencyResponse::new(&line, 64, &carriers)?.at_vec(&mut line, time)?;
-        for (taps, response) in line.impulse_response_vec(time).chunks(line.memory() + 1).zip(response.chunks(5)) {
+        let plan = FrequencyResponse::new(&line, 64, &carriers)?;
+        let response = level.scope(|| plan.at_vec(&mut line, time))?;
+        for (taps, response) in
+            line.impulse_response_vec(time).chunks(line.memory() + 1).zip(response.chunks(5))
+        {
             for (k, value) in carriers.iter().zip(response) {
-                let sum: Complex32 = (0..).zip(taps).map(|(l, h)| h * tone(f64::from(-k * l) / 64.0)).sum();
+                let sum: Complex32 =
+                    (0..).zip(taps).map(|(l, h)| h * tone(f64::from(-k * l) / 64.0)).sum();
                 prop_assert!((sum - value).norm() < 1e-4);
             }
         }

@@ -17,7 +17,8 @@ proptest! {
 
     #[test]
     fn modulation_is_the_unitary_sum_and_demodulation_undoes_it(
-        layout in layout(), share in 0.0..=1f64, count in 0..20usize, seed in seed(), level in simd_level(),
+        layout in layout(), share in 0.0..=1f64, count in 0..20usize, seed in seed(),
+        level in simd_level(),
     ) {
         let (size, used) = (layout.fft_size() as i32, layout.carriers().len());
         let prefix = (share * f64::from(size)).round() as i32;
@@ -27,7 +28,8 @@ proptest! {
         for (symbol, samples) in symbols.chunks(used).zip(samples.chunks(ofdm.symbol_length())) {
             for (n, sample) in (-prefix..).zip(samples) {
                 let tone = |k: i32| Complex32::cis(TAU * (k * n % size) as f32 / size as f32);
-                let sum: Complex32 = layout.carriers().iter().zip(symbol).map(|(&k, x)| x * tone(k)).sum();
+                let sum: Complex32 =
+                    layout.carriers().iter().zip(symbol).map(|(&k, x)| x * tone(k)).sum();
                 prop_assert!((sum / (size as f32).sqrt() - sample).norm() < 1e-4);
             }
         }
@@ -38,13 +40,15 @@ proptest! {
     #[test]
     fn data_and_pilots_land_on_their_carriers(layout in layout()) {
         let label = |carriers: &[i32]| -> Vec<Complex32> {
-            [0.0, 1.0].iter().flat_map(|&s| carriers.iter().map(move |&k| Complex32::new(k as f32, s))).collect()
+            [0.0, 1.0]
+                .iter()
+                .flat_map(|&s| carriers.iter().map(move |&k| Complex32::new(k as f32, s)))
+                .collect()
         };
         let (data, pilots) = (label(layout.data()), label(layout.pilots()));
-        let [mut symbols, mut back, mut known] = [data.len() + pilots.len(), data.len(), pilots.len()].map(|n| vec![Complex32::I; n]);
-        layout.multiplex(&data, &pilots, &mut symbols)?;
-        layout.extract_data(&symbols, &mut back)?;
-        layout.extract_pilots(&symbols, &mut known)?;
+        let symbols = layout.multiplex_vec(&data, &pilots)?;
+        let (back, known) =
+            (layout.extract_data_vec(&symbols)?, layout.extract_pilots_vec(&symbols)?);
         prop_assert_eq!((symbols, back, known), (label(layout.carriers()), data, pilots));
     }
 
@@ -63,7 +67,8 @@ proptest! {
         let scale = 10f32.powi(power);
         let (sent, gains) = (noise(74, seed), noise(37, seed.derive(1)));
         let response: Vec<_> = gains.iter().map(|h| h * scale).collect();
-        let received: Vec<_> = sent.iter().zip(response.iter().cycle()).map(|(x, h)| x * h).collect();
+        let received: Vec<_> =
+            sent.iter().zip(response.iter().cycle()).map(|(x, h)| x * h).collect();
         let n0 = NoiseVariance::new(f64::from(scale).powi(2))?;
         let (symbols, variances) = level.scope(|| equalize_vec(&received, &response, n0))?;
         for i in 0..74 {
