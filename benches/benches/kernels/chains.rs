@@ -25,8 +25,10 @@ pub(crate) fn run(criterion: &mut Criterion) {
     for &(name, frames, text) in CHAINS {
         let scenario: Scenario = text.parse().unwrap();
         for threads in [1, 2] {
-            let sweep =
-                scenario.sweep().stop(StopRule::max_frames(frames).unwrap()).threads(threads);
+            let sweep = scenario
+                .sweep()
+                .with_stop(StopRule::max_frames(frames).unwrap())
+                .with_threads(threads);
             let pass = || sweep.run(scenario.link()).unwrap().points[0].bits;
             bench(
                 criterion,

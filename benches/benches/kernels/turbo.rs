@@ -31,9 +31,9 @@ pub(crate) fn run(criterion: &mut Criterion) {
         Gaussian::new(&mut rng).add(&mut llrs, 3f32.sqrt());
         for algorithm in [Algorithm::LogMap, Algorithm::MaxLog, Algorithm::MaxLog16] {
             let config = DecoderConfig::default()
-                .algorithm(algorithm)
-                .iterations(iterations)
-                .stopping(Stopping::Full);
+                .with_algorithm(algorithm)
+                .with_iterations(iterations)
+                .with_stopping(Stopping::Full);
             let (mut decoder, mut outcomes) =
                 (Decoder::new(&code, config).unwrap(), [Outcome::default(); FRAMES]);
             let decode =

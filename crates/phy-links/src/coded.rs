@@ -53,7 +53,7 @@ impl CodedLink {
 
     /// Sets the channel.
     #[must_use]
-    pub fn channel(mut self, channel: FlatChannel) -> Self {
+    pub fn with_channel(mut self, channel: FlatChannel) -> Self {
         self.modem.channel = channel;
         self.modem.gains.resize(self.modem.symbols.len(), Complex32::ZERO);
         self
@@ -61,7 +61,7 @@ impl CodedLink {
 
     /// Sets the demapper.
     #[must_use]
-    pub fn demapper(mut self, demapper: Demapper) -> Self {
+    pub fn with_demapper(mut self, demapper: Demapper) -> Self {
         self.modem.demapper = demapper;
         self
     }

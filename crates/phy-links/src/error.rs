@@ -16,6 +16,15 @@ pub enum Error {
     /// A refused code or interleaver.
     #[error(transparent)]
     Fec(#[from] phy_fec::Error),
+    /// A refused OFDM layout or preamble.
+    #[error(transparent)]
+    Ofdm(#[from] phy_ofdm::Error),
+    /// A refused pilot design or estimator.
+    #[error(transparent)]
+    Estimation(#[from] chanest::Error),
+    /// A refused space-time code or detector.
+    #[error(transparent)]
+    SpaceTime(#[from] mimo_stbc::Error),
     /// A refused turbo code.
     #[error(transparent)]
     Turbo(#[from] turbo_hcc::Error),

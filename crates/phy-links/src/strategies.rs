@@ -12,7 +12,8 @@ use crate::{Codec, CodedLink, FlatChannel};
 pub fn codec(max_k: usize) -> impl Strategy<Value = Codec> {
     let turbo =
         (tuned_ensemble(max_k), algorithm()).prop_filter_map("valid", |(ensemble, algorithm)| {
-            Codec::turbo_ensemble(&ensemble, DecoderConfig::default().algorithm(algorithm)).ok()
+            Codec::turbo_ensemble(&ensemble, DecoderConfig::default().with_algorithm(algorithm))
+                .ok()
         });
     prop_oneof![(1..=max_k.max(1)).prop_filter_map("valid", |k| Codec::uncoded(k).ok()), turbo]
 }
@@ -24,6 +25,6 @@ pub fn coded_link(max_k: usize) -> impl Strategy<Value = CodedLink> {
         Just(FlatChannel::Rayleigh(FlatRayleigh::INDEPENDENT))
     ];
     (codec(max_k), constellation(), channel).prop_filter_map("valid", |(codec, points, channel)| {
-        Some(CodedLink::new(codec, points).ok()?.channel(channel))
+        Some(CodedLink::new(codec, points).ok()?.with_channel(channel))
     })
 }

@@ -35,22 +35,22 @@ impl Sweep {
     }
 
     /// Sets the stop rule of every point.
-    pub fn stop(self, stop: StopRule) -> Self {
+    pub fn with_stop(self, stop: StopRule) -> Self {
         Self { stop, ..self }
     }
 
     /// Sets the seed.
-    pub fn seed(self, seed: u64) -> Self {
+    pub fn with_seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
 
     /// Sets the number of threads.
-    pub fn threads(self, threads: usize) -> Self {
+    pub fn with_threads(self, threads: usize) -> Self {
         Self { threads: Some(threads), ..self }
     }
 
     /// Keeps a result file and a checkpoint.
-    pub fn output(self, output: Output) -> Self {
+    pub fn with_output(self, output: Output) -> Self {
         Self { output: Some(output), ..self }
     }
 

@@ -37,7 +37,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
     let scenario = Scenario::read(&arguments.scenario)?;
     let mut sweep = scenario.sweep();
     if let Some(threads) = arguments.threads {
-        sweep = sweep.threads(threads);
+        sweep = sweep.with_threads(threads);
     }
     if let Some(out) = &arguments.out {
         ensure!(
@@ -57,7 +57,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
             )),
             _ => {}
         }
-        sweep = sweep.output(if arguments.resume { output.resume() } else { output });
+        sweep = sweep.with_output(if arguments.resume { output.resume() } else { output });
     }
     // The first signal ends the run after the blocks in hand, and a second ends it at once.
     ctrlc::set_handler(|| {

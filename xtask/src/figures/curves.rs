@@ -43,7 +43,7 @@ impl Report {
                 Over::EbN0 => Points::ebn0_db([db])?,
                 Over::Snr => Points::snr_db([db])?,
             };
-            let mut sweep = Sweep::new(points).stop(plan.stop);
+            let mut sweep = Sweep::new(points).with_stop(plan.stop);
             if self.effort == Effort::Full {
                 let folder = self.folder.join("checkpoints");
                 std::fs::create_dir_all(&folder)?;
@@ -51,7 +51,7 @@ impl Report {
                     .chars()
                     .map(|c| if c.is_ascii_alphanumeric() || c == '.' { c } else { '-' })
                     .collect();
-                sweep = sweep.output(
+                sweep = sweep.with_output(
                     Output::new(folder.join(format!("{file}-at-{db:.3}.csv")), name).resume(),
                 );
                 eprintln!("  {name} at {db:.2} dB");

@@ -48,13 +48,13 @@ fn lte_turbo(code: &mut Section, _: u64) -> Result<Codec> {
 fn turbo_decoder(code: &mut Section, iterations: usize, scale: f64) -> Result<DecoderConfig> {
     let algorithm = code.named("algorithm", Algorithm::LogMap)?;
     let config = DecoderConfig::default()
-        .algorithm(algorithm)
-        .iterations(code.get("iterations", iterations)?)
-        .stopping(stopping(code)?);
+        .with_algorithm(algorithm)
+        .with_iterations(code.get("iterations", iterations)?)
+        .with_stopping(stopping(code)?);
     Ok(if algorithm == Algorithm::LogMap {
         config
     } else {
-        config.extrinsic_scale(code.get("extrinsic_scale", scale)? as f32)
+        config.with_extrinsic_scale(code.get("extrinsic_scale", scale)? as f32)
     })
 }
 

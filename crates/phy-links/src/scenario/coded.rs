@@ -14,5 +14,7 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<AnyLink> {
     };
     let codec = link.table("code", |table| code::read(table, seed))?;
     let demapper = link.named("demapper", CodedLink::default_demapper(&codec))?;
-    Ok(AnyLink::new(CodedLink::new(codec, modulation)?.channel(channel).demapper(demapper)))
+    Ok(AnyLink::new(
+        CodedLink::new(codec, modulation)?.with_channel(channel).with_demapper(demapper),
+    ))
 }

@@ -135,7 +135,7 @@ fn read_top(top: &mut Section) -> Result<(Sweep, AnyLink)> {
             return Err(top.invalid(key, "left out, as this link's channel fixes the noise"));
         }
     };
-    Ok((Sweep::new(points).stop(stop).seed(seed), link))
+    Ok((Sweep::new(points).with_stop(stop).with_seed(seed), link))
 }
 
 fn read_points(top: &mut Section) -> Result<Option<Points>> {

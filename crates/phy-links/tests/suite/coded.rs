@@ -36,9 +36,9 @@ fn a_repetition_code_lies_on_the_uncoded_curve() -> Outcome {
     let ensemble = Ensemble::builder(500).branch(Trellis::feedforward(&[Octal(1); 3])?).build()?;
     let codec = Codec::turbo(
         &Code::draw(&ensemble, &mut Seed::new(1).stream(0))?,
-        DecoderConfig::default().iterations(1),
+        DecoderConfig::default().with_iterations(1),
     )?;
-    let sweep = Sweep::new(Points::ebn0_db([3.0])?).stop(StopRule::max_frames(1000)?);
+    let sweep = Sweep::new(Points::ebn0_db([3.0])?).with_stop(StopRule::max_frames(1000)?);
     let point = &sweep.run(&CodedLink::new(codec, Modulation::QPSK)?)?.points[0];
     assert_ber(point, ber(Modulation::BPSK, Fading::None, EsN0::from_db(3.0)?)?, 0.0);
     Ok(())
@@ -76,7 +76,7 @@ proptest! {
 
     #[test]
     fn any_link_gives_the_same_counts_on_1_and_3_threads(link in phy_links::strategies::coded_link(100), db in -300.0..300.0) {
-        let sweep = Sweep::new(Points::ebn0_db([2.0, db])?).stop(StopRule::max_frames(300)?);
-        prop_assert_eq!(sweep.clone().threads(1).run(&link)?, sweep.threads(3).run(&link)?);
+        let sweep = Sweep::new(Points::ebn0_db([2.0, db])?).with_stop(StopRule::max_frames(300)?);
+        prop_assert_eq!(sweep.clone().with_threads(1).run(&link)?, sweep.with_threads(3).run(&link)?);
     }
 }

@@ -114,7 +114,7 @@ fn a_kept_code_follows_its_own_seed() {
 fn every_example_runs() -> phy_links::Result<()> {
     for example in Example::ALL {
         let scenario: Scenario = example.text.parse()?;
-        let results = scenario.sweep().stop(StopRule::max_frames(1)?).run(scenario.link())?;
+        let results = scenario.sweep().with_stop(StopRule::max_frames(1)?).run(scenario.link())?;
         assert!(
             results.complete && results.points[0].bits > 0 && example.summary().ends_with('.'),
             "{}",

@@ -11,12 +11,12 @@ proptest! {
 
     #[test]
     fn counts_do_not_depend_on_the_threads(points in points(), stop in stop_rule(5000), seed in any::<u64>()) {
-        let sweep = Sweep::new(points).stop(stop).seed(seed);
-        let one = sweep.clone().threads(1).run(&Bursts::PLAIN)?;
+        let sweep = Sweep::new(points).with_stop(stop).with_seed(seed);
+        let one = sweep.clone().with_threads(1).run(&Bursts::PLAIN)?;
         for threads in [2, 3] {
-            prop_assert_eq!(&sweep.clone().threads(threads).run(&Bursts::PLAIN)?, &one);
+            prop_assert_eq!(&sweep.clone().with_threads(threads).run(&Bursts::PLAIN)?, &one);
         }
-        prop_assert_ne!(sweep.seed(seed ^ 1).run(&Bursts::PLAIN)?, one);
+        prop_assert_ne!(sweep.with_seed(seed ^ 1).run(&Bursts::PLAIN)?, one);
     }
 }
 
@@ -32,7 +32,7 @@ fn a_point_does_not_depend_on_its_neighbours() -> Result<()> {
 fn each_limit_stops_a_point_and_says_so() -> Result<()> {
     let run = |stop| {
         Ok::<_, Error>(
-            Sweep::new(Points::single()).stop(stop).run(&Bursts::PLAIN)?.points.remove(0),
+            Sweep::new(Points::single()).with_stop(stop).run(&Bursts::PLAIN)?.points.remove(0),
         )
     };
     let endless = StopRule::max_frames(StopRule::MAX_FRAMES)?;
@@ -65,8 +65,9 @@ impl Link for Faulty {
 
 #[test]
 fn a_faulty_link_ends_the_sweep_with_its_fault() {
-    let message =
-        |link| Sweep::new(Points::single()).threads(3).run(&Faulty(link)).unwrap_err().to_string();
+    let message = |link| {
+        Sweep::new(Points::single()).with_threads(3).run(&Faulty(link)).unwrap_err().to_string()
+    };
     assert_eq!(message(|_| Err("no antenna".into())), "the link failed: no antenna");
     assert!(message(|_| Ok(())).contains("recorded 0 of a block's 64 frames"));
     let too_many = |block: &mut Block| {
@@ -88,5 +89,5 @@ fn bad_sweeps_are_named() {
     for step in [0.0, -1.0, 1e-12, f64::NAN, f64::INFINITY] {
         assert!(Points::range(0.0, 1.0, step).unwrap_err().to_string().starts_with("step = "));
     }
-    assert!(Sweep::new(Points::single()).threads(0).run(&Bursts::PLAIN).is_err());
+    assert!(Sweep::new(Points::single()).with_threads(0).run(&Bursts::PLAIN).is_err());
 }

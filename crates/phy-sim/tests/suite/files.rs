@@ -9,20 +9,20 @@ use crate::Bursts;
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 
 fn sweep(points: &[f64], frames: u64) -> Result<Sweep> {
-    Ok(Sweep::new(Points::ebn0_db(points.to_vec())?).stop(StopRule::max_frames(frames)?))
+    Ok(Sweep::new(Points::ebn0_db(points.to_vec())?).with_stop(StopRule::max_frames(frames)?))
 }
 
 #[test]
 fn a_longer_run_with_more_points_resumes_to_the_counts_of_a_fresh_one() -> Outcome {
     let folder = tempfile::tempdir()?;
     let output = Output::new(folder.path().join("r.csv"), "bursts").resume();
-    sweep(&[1.0], 1003)?.output(output.clone()).run(&Bursts::PLAIN)?;
+    sweep(&[1.0], 1003)?.with_output(output.clone()).run(&Bursts::PLAIN)?;
     let longer = sweep(&[0.0, 1.0], 2005)?;
-    let resumed = longer.clone().output(output.clone()).run(&Bursts::PLAIN)?;
+    let resumed = longer.clone().with_output(output.clone()).run(&Bursts::PLAIN)?;
     assert_eq!(resumed, longer.run(&Bursts::PLAIN)?);
     assert_eq!(fs::read_to_string(folder.path().join("r.csv"))?, resumed.to_csv());
     // A finished run is read back, and not run again: this link would count no errors.
-    assert_eq!(longer.output(output).run(&Bursts { fer: 0.0, ..Bursts::PLAIN })?, resumed);
+    assert_eq!(longer.with_output(output).run(&Bursts { fer: 0.0, ..Bursts::PLAIN })?, resumed);
     Ok(())
 }
 
@@ -30,7 +30,7 @@ fn a_longer_run_with_more_points_resumes_to_the_counts_of_a_fresh_one() -> Outco
 fn an_interrupted_run_keeps_its_counts_and_goes_on_from_them() -> Outcome {
     let folder = tempfile::tempdir()?;
     let output = Output::new(folder.path().join("r.csv"), "bursts").resume();
-    let endless = sweep(&[1.0], StopRule::MAX_FRAMES)?.output(output);
+    let endless = sweep(&[1.0], StopRule::MAX_FRAMES)?.with_output(output);
     let past = |frames| {
         move |progress: &Progress| {
             if progress.current.frames > frames {
@@ -56,20 +56,20 @@ fn a_changed_run_is_refused_and_the_files_survive() -> Outcome {
     let folder = tempfile::tempdir()?;
     let csv = folder.path().join("r.csv");
     let output = |k: u32| Output::new(&csv, json!({ "code": { "k": k } }));
-    let first = sweep(&[1.0, 2.0], 100)?.output(output(1)).run(&Bursts::PLAIN)?.to_csv();
+    let first = sweep(&[1.0, 2.0], 100)?.with_output(output(1)).run(&Bursts::PLAIN)?.to_csv();
     for (changed, k, cause) in [
         (sweep(&[1.0, 2.0], 100)?, 2, "link.code.k was 1 and is now 2"),
-        (sweep(&[1.0, 2.0], 100)?.seed(2), 1, "seed was 1"),
+        (sweep(&[1.0, 2.0], 100)?.with_seed(2), 1, "seed was 1"),
         (sweep(&[1.0, 2.0], 99)?, 1, "stop.max_frames"),
-        (sweep(&[1.0, 2.0], 100)?.stop(StopRule::default()), 1, "stop.frame_errors"),
+        (sweep(&[1.0, 2.0], 100)?.with_stop(StopRule::default()), 1, "stop.frame_errors"),
         (sweep(&[1.0], 100)?, 1, "2 dB was removed"),
     ] {
         let message =
-            changed.output(output(k).resume()).run(&Bursts::PLAIN).unwrap_err().to_string();
+            changed.with_output(output(k).resume()).run(&Bursts::PLAIN).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
         assert_eq!(fs::read_to_string(&csv)?, first);
     }
-    sweep(&[5.0], 10)?.output(output(2)).run(&Bursts::PLAIN)?;
+    sweep(&[5.0], 10)?.with_output(output(2)).run(&Bursts::PLAIN)?;
     assert_eq!(fs::read_to_string(folder.path().join("r.csv.bak"))?, first);
     Ok(())
 }
@@ -81,7 +81,7 @@ fn a_version_1_checkpoint_resumes_and_a_damaged_one_is_named() -> Outcome {
     let stored = include_str!("checkpoint-v1.json");
     let resume = |text: &str| {
         fs::write(output.checkpoint(), text).unwrap();
-        sweep(&[1.0], 500)?.output(output.clone()).run(&Bursts::PLAIN)
+        sweep(&[1.0], 500)?.with_output(output.clone()).run(&Bursts::PLAIN)
     };
     assert_eq!(resume(stored)?, sweep(&[1.0], 500)?.run(&Bursts::PLAIN)?);
     for (text, cause) in [
@@ -99,7 +99,7 @@ fn a_version_1_checkpoint_resumes_and_a_damaged_one_is_named() -> Outcome {
 fn an_unwritable_output_is_reported_before_the_run() -> Outcome {
     let folder = tempfile::tempdir()?;
     for path in [folder.path().join("missing/r.csv"), folder.path().to_owned()] {
-        let endless = sweep(&[1.0], StopRule::MAX_FRAMES)?.output(Output::new(path, ""));
+        let endless = sweep(&[1.0], StopRule::MAX_FRAMES)?.with_output(Output::new(path, ""));
         assert!(endless.run(&Bursts::PLAIN).unwrap_err().to_string().contains("cannot be written"));
     }
     Ok(())

@@ -36,7 +36,7 @@ fn intervals_cover_the_truth_95_times_in_100() -> Result<()> {
     ] {
         // Every point has its own seed.
         let points = Points::snr_db((0..RUNS).map(|i| i as f64 / 10.0))?;
-        let results = Sweep::new(points).stop(stop).threads(1).run(&link)?;
+        let results = Sweep::new(points).with_stop(stop).with_threads(1).run(&link)?;
         let coverage = |rate: fn(&PointResult) -> Estimate, truth: f64| {
             results
                 .points

@@ -43,7 +43,7 @@ impl fmt::Display for Algorithm {
 ///
 /// ```
 /// use turbo_hcc::{Algorithm, DecoderConfig};
-/// let lte = DecoderConfig::default().algorithm(Algorithm::MaxLog).iterations(6);
+/// let lte = DecoderConfig::default().with_algorithm(Algorithm::MaxLog).with_iterations(6);
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[must_use]
@@ -71,22 +71,22 @@ impl DecoderConfig {
     pub const MAX_ITERATIONS: usize = 10_000;
 
     /// Sets the algorithm.
-    pub fn algorithm(self, algorithm: Algorithm) -> Self {
+    pub fn with_algorithm(self, algorithm: Algorithm) -> Self {
         Self { algorithm, ..self }
     }
 
     /// Sets the most iterations.
-    pub fn iterations(self, iterations: usize) -> Self {
+    pub fn with_iterations(self, iterations: usize) -> Self {
         Self { iterations, ..self }
     }
 
     /// Sets the factor on max-log extrinsics, from 0.1 to 1; by default 0.75. Exact BCJR has none.
-    pub fn extrinsic_scale(self, extrinsic_scale: f32) -> Self {
+    pub fn with_extrinsic_scale(self, extrinsic_scale: f32) -> Self {
         Self { extrinsic_scale, ..self }
     }
 
     /// Sets when to stop. The early test passes once every message bit has an |LLR| above 12.
-    pub fn stopping(self, stopping: Stopping) -> Self {
+    pub fn with_stopping(self, stopping: Stopping) -> Self {
         Self { stopping, ..self }
     }
 

@@ -34,7 +34,7 @@ proptest! {
         let code = Code::draw(&ensemble, &mut seed.stream(0))?;
         let messages = Bit::random_vec(35 * k, &mut seed.stream(1));
         let llrs: Vec<Llr> = Encoder::new(&code).encode_vec(&messages)?.iter().map(|&bit| Llr::from_bit(bit, f32::INFINITY)).collect();
-        let mut decoder = level.scope(|| Decoder::new(&code, DecoderConfig::default().algorithm(algorithm)))?;
+        let mut decoder = level.scope(|| Decoder::new(&code, DecoderConfig::default().with_algorithm(algorithm)))?;
         prop_assert_eq!(decoder.decode_vec(&llrs)?.0, messages);
     }
 
@@ -43,7 +43,7 @@ proptest! {
         code in code(prop_oneof![tuned_ensemble(100), ensemble(30)]), algorithm in algorithm(), seed in seed(), level in simd_level(),
     ) {
         let (_, llrs) = transmit(&code, 41, 3.0, &mut seed.stream(0))?;
-        let mut decoder = level.scope(|| Decoder::new(&code, DecoderConfig::default().algorithm(algorithm).iterations(9)))?;
+        let mut decoder = level.scope(|| Decoder::new(&code, DecoderConfig::default().with_algorithm(algorithm).with_iterations(9)))?;
         let (messages, outcomes) = decoder.decode_vec(&llrs)?;
         for i in [0, 7, 23, 40] {
             let alone = decoder.decode_vec(&llrs[i * code.n()..][..code.n()])?;
@@ -95,8 +95,9 @@ fn early_stopping_saves_iterations_and_changes_no_decision() -> Result<()> {
         let code = Code::draw(&Ensemble::tuned(tuned, Lambda::new(lambda)?, 1024)?, &mut rng)?;
         let (_, llrs) = transmit(&code, 128, ebn0_db, &mut rng)?;
         let (early, outcomes) = Decoder::new(&code, DecoderConfig::default())?.decode_vec(&llrs)?;
-        let (full, _) = Decoder::new(&code, DecoderConfig::default().stopping(Stopping::Full))?
-            .decode_vec(&llrs)?;
+        let (full, _) =
+            Decoder::new(&code, DecoderConfig::default().with_stopping(Stopping::Full))?
+                .decode_vec(&llrs)?;
         assert_eq!(bit_errors(&early, &full)?, 0);
         assert!(outcomes.iter().map(|outcome| outcome.iterations).sum::<usize>() < 10 * 128);
     }
@@ -177,7 +178,7 @@ fn bad_input_is_named() -> Result<()> {
     assert!(message(decoder.decode_vec(&[Llr::ERASURE; 131]).unwrap_err()).contains("multiple"));
     assert!(!decoder.decode_vec(&[Llr::ERASURE; 132])?.1[0].success);
     assert!(decoder.set_code(&Code::lte(48)?).is_err());
-    assert!(Decoder::new(&code, DecoderConfig::default().iterations(0)).is_err());
+    assert!(Decoder::new(&code, DecoderConfig::default().with_iterations(0)).is_err());
     assert!(Code::from_parts(code.ensemble(), vec![], &[]).is_err());
     Ok(())
 }
