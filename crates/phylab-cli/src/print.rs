@@ -43,3 +43,20 @@ pub(crate) fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>
 pub(crate) fn is_terminal() -> bool {
     std::io::stdout().is_terminal()
 }
+
+/// Writes the fields of a JSON object: as JSON if asked, and otherwise as a table of names and values.
+pub(crate) fn fields(object: &serde_json::Value, json: bool) -> Result<()> {
+    if json {
+        return text(&format!("{object:#}\n"));
+    }
+    let show =
+        |value: &serde_json::Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    table(
+        &["name", "value"],
+        object
+            .as_object()
+            .into_iter()
+            .flatten()
+            .map(|(name, value)| vec![name.clone(), show(value)]),
+    )
+}
