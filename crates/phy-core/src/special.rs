@@ -26,9 +26,13 @@ pub fn bessel_j0(x: f64) -> f64 {
     libm::j0(x)
 }
 
+/// ln n!
+pub fn ln_factorial(n: usize) -> f64 {
+    libm::lgamma(n as f64 + 1.0)
+}
+
 /// ln C(n, k); −∞ if k > n.
 pub fn ln_binomial(n: usize, k: usize) -> f64 {
-    let ln_factorial = |n: usize| libm::lgamma(n as f64 + 1.0);
     if k > n { f64::NEG_INFINITY } else { ln_factorial(n) - ln_factorial(k) - ln_factorial(n - k) }
 }
 

@@ -135,6 +135,37 @@ impl Ensemble {
     pub(crate) fn components(&self) -> impl Iterator<Item = &Component> {
         self.branches.iter().chain(&self.inner)
     }
+
+    /// Each different branch with the number of its copies, starting with the first.
+    pub(crate) fn distinct_branches(&self) -> Vec<(&Trellis, usize)> {
+        let firsts = self
+            .branches
+            .iter()
+            .enumerate()
+            .filter(|&(i, branch)| !self.branches[..i].contains(branch));
+        firsts
+            .map(|(_, branch)| {
+                (&branch.trellis, self.branches.iter().filter(|other| *other == branch).count())
+            })
+            .collect()
+    }
+
+    /// The fractions of the outer and the inner word that are sent.
+    pub(crate) fn fractions_sent(&self) -> [f64; 2] {
+        [(self.outer_sent, self.outer_word()), (self.inner_sent, self.inner_word())]
+            .map(|(sent, word)| sent as f64 / word.len().max(1) as f64)
+    }
+
+    pub(crate) fn check_rate(&self) -> Result<()> {
+        if self.n() < self.k {
+            return Err(Error::invalid(
+                "number of bits sent",
+                self.n(),
+                format_args!("at least k = {}", self.k),
+            ));
+        }
+        Ok(())
+    }
 }
 
 /// The description of an [`Ensemble`] so far.
@@ -206,18 +237,5 @@ impl EnsembleBuilder {
         };
         ensemble.check_rate()?;
         Ok(ensemble)
-    }
-}
-
-impl Ensemble {
-    pub(crate) fn check_rate(&self) -> Result<()> {
-        if self.n() < self.k {
-            return Err(Error::invalid(
-                "number of bits sent",
-                self.n(),
-                format_args!("at least k = {}", self.k),
-            ));
-        }
-        Ok(())
     }
 }

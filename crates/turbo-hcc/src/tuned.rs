@@ -65,8 +65,8 @@ pub enum Tuned {
     A2,
     /// Type B with 2 states.
     B2,
-    /// Type A with 4 states. Its outer code is catastrophic: away from the block's ends the
-    /// complement of a message has the same outer word, and the decoder can settle on it.
+    /// Type A with 4 states. Its outer code is catastrophic: every branch has a loop that turns
+    /// a run of ones into zeros, so the decoder can settle on the complement of the message.
     A4,
     /// Type B with 4 states.
     B4,

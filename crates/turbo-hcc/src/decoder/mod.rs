@@ -4,6 +4,7 @@ mod arithmetic;
 mod bcjr;
 mod config;
 mod kernel;
+mod probe;
 mod schedule;
 
 use phy_core::simd::{AlignedBuffer, PLANE_LANES, SimdLevel, from_planes};
@@ -13,6 +14,7 @@ use phy_fec::{Outcome, Stopping};
 use self::arithmetic::{Arithmetic, MaxLog, MaxLog16, Probability};
 pub use self::bcjr::Bcjr;
 pub use self::config::{Algorithm, DecoderConfig};
+pub(crate) use self::probe::{Prior, Probe};
 use self::schedule::Batch;
 use crate::{Code, Result};
 
