@@ -19,6 +19,12 @@ const CHAINS: &[(&str, u64, &str)] = &[
         1024,
         "ebn0_db = 2\nlink = { kind = 'coded', code = { kind = 'tuned-turbo' } }",
     ),
+    ("OSB-STBC-3", 1024, "snr_db = 10\nlink = { kind = 'stbc' }"),
+    (
+        "Golden code, 16-QAM, sphere decoder",
+        256,
+        "snr_db = 18\nlink = { kind = 'stbc', code = 'golden', modulation = '16qam', detector = 'sphere' }",
+    ),
 ];
 
 pub(crate) fn run(criterion: &mut Criterion) {

@@ -5,6 +5,7 @@ mod codec;
 mod coded;
 mod error;
 mod scenario;
+mod stbc;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 
@@ -13,3 +14,4 @@ pub use codec::Codec;
 pub use coded::{CodedLink, FlatChannel};
 pub use error::{Error, Result};
 pub use scenario::{Example, Scenario};
+pub use stbc::{StbcConfig, StbcLink};

@@ -4,6 +4,8 @@ mod example;
 mod plot;
 mod print;
 mod sim;
+mod stbc;
+mod turbo;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;
@@ -17,6 +19,10 @@ enum Command {
     Sim(sim::Arguments),
     Example(example::Arguments),
     Plot(plot::Arguments),
+    #[command(subcommand)]
+    Turbo(turbo::Command),
+    #[command(subcommand)]
+    Stbc(stbc::Command),
 }
 
 fn main() -> ExitCode {
@@ -43,6 +49,17 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Sim(arguments) => return sim::run(arguments),
         Command::Example(arguments) => example::run(arguments)?,
         Command::Plot(arguments) => plot::run(arguments)?,
+        Command::Turbo(command) => turbo::run(command)?,
+        Command::Stbc(command) => stbc::run(command)?,
     }
     Ok(ExitCode::SUCCESS)
+}
+
+/// Reads a count, which may be written as `1e3`.
+fn count(text: &str) -> Result<usize, &'static str> {
+    let number = text
+        .parse()
+        .ok()
+        .filter(|number: &f64| number.fract() == 0.0 && (0.0..=1e15).contains(number));
+    number.map(|number| number as usize).ok_or("it must be a whole number from 0 to 1e15")
 }

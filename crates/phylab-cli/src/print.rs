@@ -49,8 +49,6 @@ pub(crate) fn fields(object: &serde_json::Value, json: bool) -> Result<()> {
     if json {
         return text(&format!("{object:#}\n"));
     }
-    let show =
-        |value: &serde_json::Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
     table(
         &["name", "value"],
         object
@@ -59,4 +57,25 @@ pub(crate) fn fields(object: &serde_json::Value, json: bool) -> Result<()> {
             .flatten()
             .map(|(name, value)| vec![name.clone(), show(value)]),
     )
+}
+
+/// Writes JSON objects with the same fields as a table, a row each.
+pub(crate) fn records(records: &[serde_json::Value]) -> Result<()> {
+    let objects = || records.iter().filter_map(serde_json::Value::as_object);
+    let header: Vec<&str> =
+        objects().take(1).flat_map(|object| object.keys().map(String::as_str)).collect();
+    table(&header, objects().map(|object| object.values().map(show).collect()))
+}
+
+fn show(value: &serde_json::Value) -> String {
+    match value {
+        serde_json::Value::Null => String::new(),
+        serde_json::Value::String(text) => text.clone(),
+        other => other.to_string(),
+    }
+}
+
+/// A number without the decimals that mean nothing.
+pub(crate) fn rounded(value: f64, decimals: i32) -> f64 {
+    (value * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0
 }

@@ -5,6 +5,7 @@ mod coded;
 mod examples;
 mod section;
 mod setting;
+mod stbc;
 
 use std::path::{Path, PathBuf};
 
@@ -20,7 +21,8 @@ use crate::{AnyLink, Error, Result};
 type LinkReader = fn(&mut Section, u64) -> Result<AnyLink>;
 
 /// The kinds of link, each with whether it is swept over an SNR.
-const LINKS: &[(&str, (LinkReader, Snr))] = &[("coded", (coded::read, Snr::Swept))];
+const LINKS: &[(&str, (LinkReader, Snr))] =
+    &[("coded", (coded::read, Snr::Swept)), ("stbc", (stbc::read, Snr::Swept))];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Snr {

@@ -152,7 +152,6 @@ impl<'a> Section<'a> {
 
     /// A path, relative to the scenario file. It is not described: [`describe`](Self::describe) what
     /// the file holds, so that a changed file cannot resume a run and a moved one can.
-    #[allow(dead_code)]
     pub(super) fn path(&mut self, key: &'static str) -> Result<PathBuf> {
         let name: String = self.required(key)?;
         self.description.remove(key);

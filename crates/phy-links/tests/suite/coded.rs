@@ -1,10 +1,11 @@
 use phy_core::strategies::config;
 use phy_core::theory::{Fading, ber};
-use phy_core::{EsN0, Modulation, Seed};
+use phy_core::{EbN0, EsN0, Modulation, Seed};
 use phy_links::{Codec, CodedLink};
 use phy_sim::{Points, StopRule, Sweep};
 use proptest::prelude::*;
-use turbo_hcc::{Code, DecoderConfig, Ensemble, Octal, Trellis};
+use turbo_hcc::analysis::{ErrorRate, Spectrum, Truncation};
+use turbo_hcc::{Code, DecoderConfig, Ensemble, Lambda, Octal, Trellis, Tuned};
 
 use crate::{assert_ber, run};
 
@@ -59,6 +60,19 @@ fn tuned_turbo_waterfalls_cross_1e_3_at_the_reference_values() {
         let (before, after) = (at(reference - 0.07), at(reference + 0.07));
         assert!(before.value > 1e-3 && after.value < 1e-3, "{code}: {before:?} {after:?}");
     }
+}
+
+/// The floor comes from the few codes with light words, so it takes many codes to see its mean.
+#[test]
+fn the_simulated_floor_is_within_a_factor_of_3_of_the_union_bound() -> Outcome {
+    let ensemble = Ensemble::tuned(Tuned::A2, Lambda::new(0.0)?, 1024)?;
+    let bound = Spectrum::new(&ensemble, Truncation::FLOOR)?
+        .union_bound(ErrorRate::Bit, EbN0::from_db(2.0)?);
+    let point = run(
+        "ebn0_db = 2\nstop.frame_errors = 40\nlink = { kind = 'coded', code = { kind = 'tuned-turbo', lambda = 0 } }",
+    );
+    assert!((bound / 3.0..bound * 3.0).contains(&point.ber.value), "{:?} and {bound}", point.ber);
+    Ok(())
 }
 
 /// AFF3CT's published FER for these settings is 3.9·10⁻³.

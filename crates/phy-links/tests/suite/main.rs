@@ -2,6 +2,7 @@
 
 mod coded;
 mod scenario;
+mod stbc;
 
 use phy_links::Scenario;
 use phy_sim::PointResult;

@@ -1,5 +1,6 @@
 //! The program's tests, in one binary so that they link once.
 
+mod design;
 mod plot;
 mod sim;
 

@@ -1,0 +1,136 @@
+use anyhow::{Result, ensure};
+use phy_core::EbN0;
+use serde_json::json;
+use turbo_hcc::analysis::{self, Asymptote, Candidate, ErrorRate, Exit, Spectrum};
+use turbo_hcc::{Ensemble, Lambda, Tuned, TunedType};
+
+use crate::print::{self, rounded};
+
+/// Analyse and choose tuned turbo codes, without simulating.
+#[derive(clap::Subcommand)]
+pub(crate) enum Command {
+    Analyze(Analyze),
+    Design(Design),
+}
+
+/// The distance growth rate, decoding threshold and minimum distance of one ensemble.
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub(crate) struct Analyze {
+    /// A or B.
+    #[arg(long = "type", value_name = "TYPE", default_value = "A")]
+    kind: TunedType,
+    /// 2 or 4.
+    #[arg(long, default_value_t = 2)]
+    states: usize,
+    /// The fraction of the inner word that is sent, from 0 to 1.
+    #[arg(long, default_value_t = 0.5)]
+    lambda: f64,
+    /// The codeword's length for the minimum distance: a multiple of 4, up to 2048.
+    #[arg(long, default_value_t = 200, value_parser = crate::count)]
+    n: usize,
+    /// Print JSON.
+    #[arg(long)]
+    json: bool,
+}
+
+/// Rank the ensembles and lambdas by the Eb/N0 that they need for a target error rate.
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true, after_help = LEFT_OUT)]
+pub(crate) struct Design {
+    /// The message's length, up to 4096.
+    #[arg(long, default_value_t = 1024, value_parser = crate::count)]
+    k: usize,
+    /// The target bit error rate [default: 1e-7].
+    #[arg(long, value_name = "RATE", conflicts_with = "fer")]
+    ber: Option<f64>,
+    /// The target frame error rate.
+    #[arg(long, value_name = "RATE")]
+    fer: Option<f64>,
+    /// The lambdas to try.
+    #[arg(long, value_delimiter = ',', default_value = "0,0.1,0.2,0.3,0.4,0.6,0.8,1")]
+    lambda: Vec<f64>,
+    /// Print JSON.
+    #[arg(long)]
+    json: bool,
+}
+
+const LEFT_OUT: &str = "required_db is the larger of the EXIT threshold and the Eb/N0 at which the union bound meets the \
+target. It leaves out the width of the waterfall (about 0.7 dB to BER 1e-3 at K = 1024, and more for lower rates and \
+shorter blocks), the iterative decoder's own failures, and the gain from choosing a good interleaver. \
+Simulate the best few with `phylab sim`.";
+
+/// The message length that stands for an endless one: it only rounds λ.
+const LONG: usize = 100_000;
+
+pub(crate) fn run(command: Command) -> Result<()> {
+    match command {
+        Command::Analyze(arguments) => analyze(arguments),
+        Command::Design(arguments) => design(arguments),
+    }
+}
+
+fn analyze(Analyze { kind, states, lambda, n, json }: Analyze) -> Result<()> {
+    let (tuned, lambda) = (Tuned::new(kind, states)?, Lambda::new(lambda)?);
+    let allowed = n.is_multiple_of(4) && (4..=Spectrum::MAX_N).contains(&n);
+    ensure!(
+        allowed,
+        "n = {n} is not allowed: it must be a multiple of 4, from 4 to {}",
+        Spectrum::MAX_N
+    );
+    let (finite, long) =
+        (Ensemble::tuned(tuned, lambda, n / 4)?, Ensemble::tuned(tuned, lambda, LONG)?);
+    let (distance, (growth, threshold)) = rayon::join(
+        || analysis::distance_bound(&finite),
+        || {
+            rayon::join(
+                || Asymptote::new(&long).map(|limit| limit.growth_rate()),
+                || Exit::new(&long)?.threshold(),
+            )
+        },
+    );
+    let fields = json!({
+        "type": kind.to_string(),
+        "states": states,
+        "lambda": lambda.get(),
+        "n": n,
+        "k": finite.k(),
+        "growth_rate": rounded(growth?, 5),
+        "gilbert_varshamov_rate": rounded(analysis::gilbert_varshamov_distance(long.rate())?, 5),
+        "threshold_db": rounded(threshold?.db(), 2),
+        "min_distance": distance?,
+        "varshamov_distance": analysis::varshamov_bound(n, finite.k())?,
+    });
+    print::fields(&fields, json)
+}
+
+fn design(arguments: Design) -> Result<()> {
+    let (rate, target) = arguments
+        .fer
+        .map_or((ErrorRate::Bit, arguments.ber.unwrap_or(1e-7)), |fer| (ErrorRate::Frame, fer));
+    let lambdas: Vec<Lambda> =
+        arguments.lambda.into_iter().map(Lambda::new).collect::<Result<_, _>>()?;
+    let db = |ebn0: Option<EbN0>| ebn0.map(|ebn0| rounded(ebn0.db(), 2));
+    let row = |candidate: Candidate| {
+        json!({
+            "type": candidate.tuned.kind().to_string(),
+            "states": candidate.tuned.states(),
+            "lambda": candidate.lambda.get(),
+            "required_db": db(candidate.required()),
+            "threshold_db": db(Some(candidate.threshold)),
+            "floor_db": db(candidate.floor),
+            "limited_by": if candidate.required() == Some(candidate.threshold) { "threshold" } else { "floor" },
+        })
+    };
+    let ranking: Vec<_> =
+        analysis::design(arguments.k, rate, target, &lambdas)?.into_iter().map(row).collect();
+    if arguments.json {
+        return print::fields(
+            &json!({ "k": arguments.k, "target": target, "ranking": ranking, "note": LEFT_OUT }),
+            true,
+        );
+    }
+    print::records(&ranking)?;
+    print::note(LEFT_OUT);
+    Ok(())
+}
