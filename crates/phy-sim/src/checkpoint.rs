@@ -22,7 +22,7 @@ pub(crate) struct Checkpoint {
 }
 
 /// Everything but the points that decides the counts.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Settings {
     pub seed: u64,
     pub axis: Axis,

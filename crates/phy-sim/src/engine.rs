@@ -7,7 +7,7 @@ use phy_core::Seed;
 use phy_core::simd::SimdLevel;
 
 use crate::checkpoint::Settings;
-use crate::queue::{Job, Queue};
+use crate::queue::Job;
 use crate::tally::Tally;
 use crate::{Block, Error, Link, Result};
 
@@ -16,20 +16,6 @@ pub(crate) trait Source: Send {
     fn take(&mut self) -> Option<Job>;
     fn complete(&mut self, job: &Job, tallies: Vec<Tally>, seconds: f64);
     fn is_finished(&self) -> bool;
-}
-
-impl Source for Queue {
-    fn take(&mut self) -> Option<Job> {
-        Queue::take(self)
-    }
-
-    fn complete(&mut self, job: &Job, tallies: Vec<Tally>, seconds: f64) {
-        Queue::complete(self, job, tallies, seconds);
-    }
-
-    fn is_finished(&self) -> bool {
-        self.current().is_none()
-    }
 }
 
 pub(crate) struct Shared<Q> {
@@ -84,6 +70,11 @@ impl<Q: Source> Pool<Q> {
     pub(crate) fn wait(&self, time: Duration) -> bool {
         let waited = self.end.wait_timeout_while(self.lock(), time, |shared| !shared.halted);
         !waited.unwrap_or_else(PoisonError::into_inner).0.halted
+    }
+
+    /// Has idle workers look again, after the source was changed from outside.
+    pub(crate) fn wake(&self) {
+        self.work.notify_all();
     }
 
     fn work(&self, link: &mut impl Link, settings: &Settings) {

@@ -34,6 +34,17 @@ pub enum Error {
         /// The first difference.
         difference: String,
     },
+    /// Another process of the cluster failed.
+    #[error("rank {rank}: {cause}")]
+    Rank {
+        /// The process.
+        rank: usize,
+        /// What went wrong there.
+        cause: String,
+    },
+    /// MPI cannot be initialised twice.
+    #[error("MPI has been initialised already")]
+    MpiStarted,
     /// The system would not start a thread.
     #[error("cannot start a thread: {0}")]
     Thread(std::io::Error),

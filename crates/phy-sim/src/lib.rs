@@ -1,10 +1,13 @@
 #![doc = include_str!("../README.md")]
 
 mod checkpoint;
+mod cluster;
 mod engine;
 mod error;
 mod interval;
 mod link;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod output;
 mod points;
 mod queue;
@@ -16,9 +19,12 @@ mod sweep;
 mod table;
 mod tally;
 
+pub use cluster::Cluster;
 pub use error::{Error, Result};
 pub use interval::Estimate;
 pub use link::{Block, Blocking, Link, LinkError, Measure};
+#[cfg(feature = "mpi")]
+pub use mpi::Mpi;
 pub use output::{Output, write_atomically};
 pub use points::Points;
 pub use results::{PointResult, Progress, Results};

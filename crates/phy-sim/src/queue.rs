@@ -6,10 +6,13 @@ use std::time::Instant;
 
 use crate::Stop;
 use crate::checkpoint::Checkpoint;
+use crate::engine::Source;
 use crate::tally::Tally;
 
 /// A job lasts about this long: enough to hide its handling, and little to waste at a stop.
 const JOB_SECONDS: f64 = 0.005;
+/// A job for another process is longer, so that one process can serve a thousand.
+const LENT_JOB_SECONDS: f64 = 0.05;
 const MAX_JOB_BLOCKS: u64 = 256;
 /// How far a point's jobs may run ahead of its tally, which bounds the memory.
 const MAX_LEAD_BLOCKS: u64 = 1 << 16;
@@ -31,7 +34,10 @@ struct Flight {
     issued: u64,
     /// Finished jobs that wait for earlier ones, by first block.
     waiting: BTreeMap<u64, Vec<Tally>>,
-    job_blocks: u64,
+    /// Jobs that other processes have, and since when, by first block.
+    lent: BTreeMap<u64, (Job, Instant)>,
+    /// The time that a block took in the last job.
+    block_seconds: Option<f64>,
     /// When time was last charged to the point.
     clock: Option<Instant>,
     stopped: bool,
@@ -55,7 +61,8 @@ impl Queue {
                 tallied,
                 issued: tallied,
                 waiting: BTreeMap::new(),
-                job_blocks: 1,
+                lent: BTreeMap::new(),
+                block_seconds: None,
                 clock: None,
                 stopped,
             }
@@ -70,31 +77,65 @@ impl Queue {
         (self.first_open < self.flights.len()).then_some(self.first_open)
     }
 
-    /// A job of the first point that has blocks to hand out.
-    pub(crate) fn take(&mut self) -> Option<Job> {
+    /// A job for another process. If it is not back in good time, it is handed out again.
+    pub(crate) fn lend(&mut self) -> Option<Job> {
+        let job = self.overdue().or_else(|| self.fresh(LENT_JOB_SECONDS))?;
+        self.flights[job.point].lent.insert(job.blocks.start, (job.clone(), Instant::now()));
+        Some(job)
+    }
+
+    /// A lent job that is late, and that its point's tally is waiting for.
+    fn overdue(&mut self) -> Option<Job> {
+        let mut started = self.flights[self.first_open..]
+            .iter_mut()
+            .take_while(|flight| flight.stopped || flight.clock.is_some());
+        started.find_map(|flight| {
+            let (job, since) = flight.lent.get(&flight.tallied).filter(|_| !flight.stopped)?;
+            let expected = flight
+                .block_seconds
+                .map_or(1.0, |each| each * (job.blocks.end - job.blocks.start) as f64);
+            let is_late = since.elapsed().as_secs_f64() > 4.0 * expected + 0.2;
+            is_late.then(|| flight.lent.remove(&flight.tallied))?.map(|(job, _)| job)
+        })
+    }
+
+    /// A job of about this length, from the first point that has blocks to hand out.
+    fn fresh(&mut self, seconds: f64) -> Option<Job> {
         let settings = &self.state.scenario;
         let end = settings.stop.max_frames.div_ceil(settings.blocking.frames() as u64);
-        let point = (self.first_open..self.flights.len())
-            .find(|&i| !self.flights[i].stopped && self.flights[i].issued < end)?;
+        let is_open = |&i: &usize| !self.flights[i].stopped && self.flights[i].issued < end;
+        let point = (self.first_open..self.flights.len()).find(is_open)?;
         let flight = &mut self.flights[point];
         if flight.issued - flight.tallied >= MAX_LEAD_BLOCKS {
             return None;
         }
         flight.clock.get_or_insert_with(Instant::now);
-        let blocks = flight.issued..end.min(flight.issued + flight.job_blocks);
+        // Jobs grow no faster than the point, so that a short point wastes little.
+        let affordable = flight.block_seconds.map_or(1, |each| (seconds / each) as u64);
+        let count = affordable.min(flight.tallied / 4).clamp(1, MAX_JOB_BLOCKS);
+        let blocks = flight.issued..end.min(flight.issued + count);
         flight.issued = blocks.end;
         Some(Job { point, db: self.state.points[point].db, blocks })
     }
 
-    /// Takes in the tallies of a job's blocks, which took `seconds` to run.
-    pub(crate) fn complete(&mut self, job: &Job, tallies: Vec<Tally>, seconds: f64) {
+    fn pass_stopped_points(&mut self) {
+        self.first_open +=
+            self.flights[self.first_open..].iter().take_while(|flight| flight.stopped).count();
+    }
+}
+
+impl Source for Queue {
+    fn take(&mut self) -> Option<Job> {
+        self.overdue().or_else(|| self.fresh(JOB_SECONDS))
+    }
+
+    fn complete(&mut self, job: &Job, tallies: Vec<Tally>, seconds: f64) {
         let (flight, point) = (&mut self.flights[job.point], &mut self.state.points[job.point]);
         if flight.stopped || job.blocks.start < flight.tallied {
             return;
         }
-        // Jobs grow no faster than the point, so that a short point wastes little.
-        let affordable = (JOB_SECONDS / seconds * tallies.len() as f64) as u64;
-        flight.job_blocks = affordable.min(flight.tallied / 4).clamp(1, MAX_JOB_BLOCKS);
+        flight.block_seconds = Some(seconds / tallies.len() as f64);
+        flight.lent.remove(&job.blocks.start);
         flight.waiting.insert(job.blocks.start, tallies);
         let settings = &self.state.scenario;
         while let Some(tallies) = flight.waiting.remove(&flight.tallied) {
@@ -118,8 +159,7 @@ impl Queue {
         }
     }
 
-    fn pass_stopped_points(&mut self) {
-        self.first_open +=
-            self.flights[self.first_open..].iter().take_while(|flight| flight.stopped).count();
+    fn is_finished(&self) -> bool {
+        self.current().is_none()
     }
 }

@@ -4,9 +4,12 @@ use std::time::{Duration, Instant};
 use phy_core::Error as Input;
 
 use crate::checkpoint::{Checkpoint, Settings};
+use crate::cluster::{Alone, Leader, POLL_EVERY, follow};
 use crate::engine::Pool;
 use crate::queue::Queue;
-use crate::{Link, Output, PointResult, Points, Progress, Result, Results, Stop, StopRule};
+use crate::{
+    Cluster, Link, Output, PointResult, Points, Progress, Result, Results, Stop, StopRule,
+};
 
 const REPORT_EVERY: Duration = Duration::from_millis(100);
 const SAVE_EVERY: Duration = Duration::from_secs(1);
@@ -64,9 +67,35 @@ impl Sweep {
     pub fn run_with<L: Link + Clone + Send>(
         &self,
         link: &L,
+        progress: impl FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<Results> {
+        self.lead(Leader::new(&mut Alone), link, progress)
+    }
+
+    /// [`run_with`](Self::run_with) on every process of a cluster, each of which makes this same call.
+    ///
+    /// Rank 0 alone reports progress, writes the files, and returns the results or any rank's error.
+    /// The others return `None`. The jobs of a slow rank are handed out again.
+    pub fn run_on<L: Link + Clone + Send>(
+        &self,
+        cluster: &mut impl Cluster,
+        link: &L,
+        progress: impl FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<Option<Results>> {
+        if cluster.rank() == 0 {
+            return self.lead(Leader::new(cluster), link, progress).map(Some);
+        }
+        follow(cluster, link, self.plan(link));
+        Ok(None)
+    }
+
+    fn lead<L: Link + Clone + Send>(
+        &self,
+        mut leader: Leader<impl Cluster>,
+        link: &L,
         mut progress: impl FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Results> {
-        let (settings, threads) = (self.settings(link)?, self.thread_count()?);
+        let (settings, threads) = self.plan(link)?;
         let mut state = Checkpoint::new(settings.clone(), &self.points.values);
         if let Some(output) = &self.output {
             output.open(&mut state)?;
@@ -75,18 +104,23 @@ impl Sweep {
         let pool = Pool::new(Queue::new(state));
         let snapshot = || pool.lock().source.state.clone();
         let ran = pool.run(link, &settings, threads, || {
-            let mut next_save = Instant::now() + SAVE_EVERY;
-            while pool.wait(REPORT_EVERY) {
-                if self.output.is_some() && Instant::now() >= next_save {
-                    let start = Instant::now();
+            let (mut next_report, mut next_save) =
+                (Instant::now() + REPORT_EVERY, Instant::now() + SAVE_EVERY);
+            while pool.wait(if leader.has_followers() { POLL_EVERY } else { REPORT_EVERY }) {
+                leader.serve(&pool, &settings)?;
+                let now = Instant::now();
+                if self.output.is_some() && now >= next_save {
                     self.save(&snapshot(), link)?;
                     // On a slow disk, saving takes at most a fiftieth of the time.
-                    next_save = Instant::now() + SAVE_EVERY.max(50 * start.elapsed());
+                    next_save = now + SAVE_EVERY.max(50 * now.elapsed());
                 }
-                if report(&pool, &settings, link)?
-                    .is_some_and(|report| progress(&report).is_break())
-                {
-                    break;
+                if now >= next_report {
+                    next_report = now + REPORT_EVERY;
+                    if report(&pool, &settings, link)?
+                        .is_some_and(|report| progress(&report).is_break())
+                    {
+                        break;
+                    }
                 }
             }
             Ok(())
@@ -95,24 +129,22 @@ impl Sweep {
         ran.and(results)
     }
 
-    fn settings(&self, link: &impl Link) -> Result<Settings> {
+    /// The settings and the number of threads.
+    fn plan(&self, link: &impl Link) -> Result<(Settings, usize)> {
         let blocking = link.blocking();
         Input::check_range("frames in a block", blocking.frames(), 1..=1 << 24)?;
-        Ok(Settings {
+        let threads = self
+            .threads
+            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+        let settings = Settings {
             seed: self.seed,
             axis: self.points.axis,
             stop: self.stop,
             link: self.output.as_ref().map(|output| output.link.clone()).unwrap_or_default(),
             blocking,
             measures: link.measures(),
-        })
-    }
-
-    fn thread_count(&self) -> Result<usize> {
-        let threads = self
-            .threads
-            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-        Ok(Input::check_range("threads", threads, 1..=Self::MAX_THREADS)?)
+        };
+        Ok((settings, Input::check_range("threads", threads, 1..=Self::MAX_THREADS)?))
     }
 
     /// The results so far, which are also written if there is an output.

@@ -1,5 +1,6 @@
 //! The `phylab` program: arguments, files and printing. A module for each command.
 
+mod cluster;
 mod example;
 mod plot;
 mod print;

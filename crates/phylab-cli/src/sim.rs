@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use phy_links::Scenario;
 use phy_sim::{Estimate, PointResult, Progress, Results};
 
-use crate::print;
+use crate::{cluster, print};
 
 /// Run the sweep that a scenario file describes.
 #[derive(clap::Args)]
@@ -47,6 +47,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
         );
         let output = scenario.output(out);
         match (arguments.resume, output.checkpoint().exists()) {
+            _ if !cluster::is_leader() => {}
             (true, false) => print::note(format_args!(
                 "{} does not exist, so the run starts afresh",
                 output.checkpoint().display()
@@ -67,7 +68,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
     })?;
 
     let mut display = Display::new()?;
-    let results = sweep.run_with(scenario.link(), |progress| {
+    let results = cluster::run(&sweep, scenario.link(), |progress| {
         display.show(progress);
         if INTERRUPTED.load(Ordering::Relaxed) {
             ControlFlow::Break(())
@@ -76,7 +77,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
         }
     });
     display.bar.finish_and_clear();
-    let results = results?;
+    let Some(results) = results? else { return Ok(ExitCode::SUCCESS) };
     if print::is_terminal() {
         print_table(&results)?
     } else {

@@ -1,5 +1,7 @@
 //! The program's tests, in one binary so that they link once.
 
+#[cfg(feature = "mpi")]
+mod cluster;
 mod design;
 mod plot;
 mod sim;

@@ -35,14 +35,12 @@ fn endless_run() -> (Folder, Child) {
     (folder, child)
 }
 
-/// Gives the endless run in `folder` an end a little past where it is, and returns that scenario.
+/// Gives the endless run in `folder` an end a little past where it is.
 /// Resuming refuses a looser rule, so the rule is changed in the checkpoint as well.
-pub(crate) fn shorten(folder: &Folder) -> String {
+pub(crate) fn shorten(folder: &Folder) {
     let end = (frames(&folder.read("r.csv")).unwrap() * 2 + 1000).to_string();
     folder.write("r.csv.json", folder.read("r.csv.json").replace("1000000000000000", &end));
-    let text = folder.read("s.toml").replace("1e15", &end);
-    folder.write("s.toml", &text);
-    text
+    folder.write("s.toml", folder.read("s.toml").replace("1e15", &end));
 }
 
 #[test]

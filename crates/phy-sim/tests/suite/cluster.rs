@@ -1,0 +1,130 @@
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::Duration;
+
+use phy_core::Efficiency;
+use phy_sim::*;
+
+use crate::Bursts;
+
+/// A rank that is a thread.
+struct Threads {
+    rank: usize,
+    inbox: Receiver<(usize, Vec<u8>)>,
+    others: Vec<Sender<(usize, Vec<u8>)>>,
+}
+
+impl Cluster for Threads {
+    fn rank(&self) -> usize {
+        self.rank
+    }
+
+    fn size(&self) -> usize {
+        self.others.len()
+    }
+
+    fn send(&mut self, rank: usize, message: &[u8]) {
+        self.others[rank].send((self.rank, message.to_vec())).unwrap();
+    }
+
+    fn try_receive(&mut self) -> Option<(usize, Vec<u8>)> {
+        self.inbox.try_recv().ok()
+    }
+}
+
+/// [`Bursts`], with something done before each block.
+#[derive(Clone)]
+struct Hooked<'a>(&'a (dyn Fn() -> Result<(), LinkError> + Sync));
+
+impl Link for Hooked<'_> {
+    fn efficiency(&self) -> Efficiency {
+        Efficiency::ONE
+    }
+
+    fn run(&mut self, block: &mut Block) -> Result<(), LinkError> {
+        self.0()?;
+        Bursts::PLAIN.clone().run(block)
+    }
+
+    fn blocking(&self) -> Blocking {
+        Bursts::PLAIN.blocking()
+    }
+
+    fn measures(&self) -> Vec<Measure> {
+        Bursts::PLAIN.measures()
+    }
+}
+
+/// Runs three ranks. Rank 0 starts only once rank 2 has a job, which `last` then runs.
+fn run(sweeps: [&Sweep; 3], last: &(dyn Fn() -> Result<(), LinkError> + Sync)) -> Result<Results> {
+    let (others, inboxes): (Vec<_>, Vec<_>) = (0..3).map(|_| channel()).unzip();
+    let mut ranks = inboxes.into_iter().enumerate().map(|(rank, inbox)| Threads {
+        rank,
+        inbox,
+        others: others.clone(),
+    });
+    let joined = &AtomicBool::new(sweeps[2] != sweeps[0]);
+    let rank = |index: usize, mut cluster: Threads| {
+        let hook = || {
+            if index == 2 {
+                joined.store(true, Ordering::SeqCst);
+                return last();
+            }
+            wait_until(|| joined.load(Ordering::SeqCst));
+            Ok(())
+        };
+        sweeps[index].run_on(&mut cluster, &Hooked(&hook), |_| ControlFlow::Continue(()))
+    };
+    std::thread::scope(|scope| {
+        let leader = ranks.next().unwrap();
+        for (index, cluster) in (1..).zip(ranks) {
+            scope.spawn(move || assert_eq!(rank(index, cluster).unwrap(), None));
+        }
+        Ok(rank(0, leader)?.unwrap())
+    })
+}
+
+fn wait_until(condition: impl Fn() -> bool) {
+    while !condition() {
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
+fn sweep() -> Result<Sweep> {
+    Ok(Sweep::new(Points::ebn0_db([0.0, 1.0])?)
+        .with_stop(StopRule::max_frames(50_001)?.or_frame_errors(5000)?)
+        .with_threads(2))
+}
+
+#[test]
+fn three_ranks_count_as_one_process_does() -> Result<()> {
+    assert_eq!(run([&sweep()?; 3], &|| Ok(()))?, sweep()?.run(&Bursts::PLAIN)?);
+    Ok(())
+}
+
+#[test]
+fn a_stalled_rank_does_not_hold_up_the_results() -> Result<()> {
+    let folder = tempfile::tempdir().unwrap();
+    let (csv, alone) = (folder.path().join("r.csv"), sweep()?.run(&Bursts::PLAIN)?);
+    // The rank finishes no job until the whole result is on the disk.
+    let stall = || {
+        wait_until(|| std::fs::read_to_string(&csv).unwrap() == alone.to_csv());
+        Ok(())
+    };
+    assert_eq!(run([&sweep()?.with_output(Output::new(&csv, "")); 3], &stall)?, alone);
+    Ok(())
+}
+
+#[test]
+fn a_ranks_fault_or_other_scenario_ends_the_sweep() -> Result<()> {
+    let endless = sweep()?.with_stop(StopRule::max_frames(StopRule::MAX_FRAMES)?);
+    let message = |sweeps| run(sweeps, &|| Err("no antenna".into())).unwrap_err().to_string();
+    assert_eq!(message([&endless; 3]), "rank 2: the link failed: no antenna");
+    let other = endless.clone().with_seed(2);
+    assert_eq!(
+        message([&endless, &endless, &other]),
+        "rank 2: it was given another scenario than rank 0"
+    );
+    Ok(())
+}
