@@ -5,7 +5,7 @@ use crate::Figure;
 pub(crate) const INK: &str = "#1a1a1a";
 pub(crate) const FONT_SIZE: f64 = 13.0;
 /// The height above the drawing that holds the title and the note.
-pub(crate) const HEADER: f64 = 52.0;
+pub(crate) const HEADER: f64 = 60.0;
 
 pub(crate) type Xy = (f64, f64);
 

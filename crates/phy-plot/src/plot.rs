@@ -123,12 +123,14 @@ impl Plot {
                 let fits = x + 8.0 + text_width(label, 11.0) < RIGHT;
                 let (x, anchor) =
                     if fits { (x + 7.0, Anchor::Start) } else { (x - 7.0, Anchor::End) };
+                canvas.raw(&format!(r#"<g fill="{}">"#, series.colour()));
                 canvas.text(
                     (x, if y + 18.0 < BOTTOM { y + 9.0 } else { y - 10.0 }),
                     anchor,
                     11.0,
                     label,
                 );
+                canvas.raw("</g>");
             }
         }
     }

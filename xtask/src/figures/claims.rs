@@ -67,11 +67,14 @@ impl Report {
 
     fn judge(&mut self, claim: &str, stated: &str, measured: &str, verdict: Verdict) {
         let verdict = self.pick(None, Some(verdict), Some(verdict));
-        self.contents.claims.push(Claim {
-            claim: claim.into(),
-            stated: stated.into(),
-            measured: measured.into(),
-            verdict,
+        // A spreadsheet takes text that starts with a sign for a formula.
+        let [stated, measured] = [stated, measured].map(|text| match text.parse::<f64>() {
+            Err(_) if text.starts_with(['+', '-']) => text
+                .trim_start_matches('+')
+                .replace(" -", " −")
+                .replacen('-', "−", usize::from(text.starts_with('-'))),
+            _ => text.to_owned(),
         });
+        self.contents.claims.push(Claim { claim: claim.into(), stated, measured, verdict });
     }
 }

@@ -10,7 +10,6 @@ use super::report::{Effort, Report};
 #[derive(Clone, Copy)]
 pub(super) enum Over {
     EbN0,
-    #[allow(dead_code)]
     Snr,
 }
 

@@ -3,6 +3,7 @@
 mod claims;
 mod curves;
 mod gallery;
+mod osb_stbc;
 mod report;
 mod tuned_turbo;
 
@@ -38,7 +39,7 @@ struct Paper {
     make: fn(&mut Report) -> Result<()>,
 }
 
-const PAPERS: &[Paper] = &[tuned_turbo::PAPER];
+const PAPERS: &[Paper] = &[osb_stbc::PAPER, tuned_turbo::PAPER];
 
 pub(crate) fn run(arguments: Arguments) -> Result<()> {
     phy_core::simd::SimdLevel::from_env()?;

@@ -40,9 +40,9 @@ fn a_rate_of_zero_is_not_drawn() -> Result<()> {
 #[test]
 fn points_land_where_the_axes_say() -> Result<()> {
     let figure = plot().series(Series::new("", [(0.0, 1.0), (5.0, 1e-1), (10.0, 1e-4)])).draw()?;
-    // The frame spans 82 to 622 across, and 52 to 452 down.
+    // The frame spans 82 to 622 across, and 60 to 460 down.
     assert!(
-        figure.svg().contains("82.0,52.0 352.0,152.0 622.0,452.0")
+        figure.svg().contains("82.0,60.0 352.0,160.0 622.0,460.0")
             && figure.svg().contains(">10⁻⁴<")
     );
     Ok(())

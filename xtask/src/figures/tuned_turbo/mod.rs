@@ -1,7 +1,11 @@
 //! Tuned turbo codes.
 
+mod distances;
 mod encoder;
+mod trade_off;
 mod waterfalls;
+
+use turbo_hcc::Tuned;
 
 use super::{Paper, Report};
 
@@ -14,5 +18,16 @@ pub(super) const PAPER: Paper = Paper {
 
 fn make(report: &mut Report) -> anyhow::Result<()> {
     encoder::make(report)?;
+    let slopes = distances::make(report)?;
+    trade_off::make(report, &slopes)?;
     waterfalls::make(report)
+}
+
+fn title(tuned: Tuned) -> String {
+    format!("Type {}, {} states", tuned.kind(), tuned.states())
+}
+
+/// Numbers as a list in a claim.
+fn list(values: impl IntoIterator<Item = f64>, decimals: usize) -> String {
+    values.into_iter().map(|value| format!("{value:.decimals$}")).collect::<Vec<_>>().join(", ")
 }

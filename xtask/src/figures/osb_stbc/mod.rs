@@ -1,0 +1,18 @@
+//! High-rate space-time block codes with fast ML decoding.
+
+mod links;
+mod searches;
+
+use super::{Paper, Report};
+
+pub(super) const PAPER: Paper = Paper {
+    name: "osb-stbc",
+    title: "High-Rate Space-Time Block Codes with Fast Maximum-Likelihood Decoding",
+    authors: "Paredes and Gershman",
+    make,
+};
+
+fn make(report: &mut Report) -> anyhow::Result<()> {
+    links::make(report)?;
+    searches::make(report)
+}

@@ -1,0 +1,159 @@
+//! The three design strategies, run again, and what the paper says of their results.
+
+use std::f64::consts::{FRAC_PI_3, FRAC_PI_6};
+
+use anyhow::{Context, Result};
+use mimo_stbc::analysis::{self, Diversity};
+use mimo_stbc::{Catalogue, Code, design};
+use phy_core::{EsN0, Modulation, Seed};
+use phy_plot::{Axis, Line, Markers, Plot, Point, Series};
+
+use super::Report;
+
+fn diversity(code: mimo_stbc::Result<Code>) -> Result<Diversity> {
+    Ok(analysis::diversity(&code?, Modulation::QPSK)?)
+}
+
+pub(super) fn make(report: &mut Report) -> Result<()> {
+    rotation(report)?;
+    let (osb2, osb3) = (diversity(Catalogue::Osb2.code())?, diversity(Catalogue::Osb3.code())?);
+    let measured = format!("{} against {}", osb3.kissing_number, osb2.kissing_number);
+    report.claim(
+        "Kissing number of OSB-STBC-3 against OSB-STBC-2",
+        "lower",
+        &measured,
+        osb3.kissing_number < osb2.kissing_number,
+    );
+
+    let four = design::four_rotations(&mut Seed::new(1).stream(0))?.diversity;
+    let show = |found: &Diversity| {
+        format!("ζ = {:.4}, kissing number {}", found.diversity_product, found.kissing_number)
+    };
+    let optimal = osb3.diversity_product > four.diversity_product - 1e-4
+        && osb3.kissing_number <= four.kissing_number;
+    report.claim(
+        "The four rotations of eq. 17",
+        "optimal",
+        &format!("{}; our search finds {}", show(&osb3), show(&four)),
+        optimal,
+    );
+
+    let givens = design::givens(&mut Seed::new(Catalogue::OSB1_SEED).stream(0))?.diversity;
+    report.claim(
+        "The Givens search (OSB-STBC-1)",
+        "full diversity",
+        &format!("rank {}, {}", givens.rank, show(&givens)),
+        givens.rank == 4,
+    );
+    let three = [Catalogue::Osb1, Catalogue::Osb2, Catalogue::Osb3]
+        .map(|code| diversity(code.code()?.with_tx(3)));
+    let ranks: Vec<usize> =
+        three.into_iter().map(|found| Ok(found?.rank)).collect::<Result<_>>()?;
+    report.claim(
+        "The OSB codes without their last antenna",
+        "usable on three antennas",
+        &format!("ranks {ranks:?}"),
+        ranks == [3; 3],
+    );
+    catalogue(report)
+}
+
+fn rotation(report: &mut Report) -> Result<()> {
+    let steps = report.pick(90, 720, 720);
+    let point = |degrees: f64| {
+        Ok((degrees, diversity(Code::osb([degrees.to_radians(); 4]))?.diversity_product))
+    };
+    let curve: Vec<(f64, f64)> = (0..=steps)
+        .map(|i| point(90.0 * f64::from(i) / f64::from(steps)))
+        .collect::<Result<_>>()?;
+    report.claim_number("Diversity product of eq. 15 without rotation", 0.0, curve[0].1, 1e-6);
+
+    let plateaus = design::single_rotation()?;
+    let ends: Vec<f64> = plateaus
+        .iter()
+        .flat_map(|plateau| [*plateau.angles.start(), *plateau.angles.end()])
+        .collect();
+    let found = [FRAC_PI_6, FRAC_PI_3]
+        .iter()
+        .all(|angle| ends.iter().any(|end| (end - angle).abs() < 1e-4));
+    let ranges = plateaus
+        .iter()
+        .map(|plateau| format!("{:.4} to {:.4}", plateau.angles.start(), plateau.angles.end()))
+        .collect::<Vec<_>>();
+    report.claim(
+        "Best single rotations, in radians",
+        "π/6 = 0.5236 and π/3 = 1.0472",
+        &ranges.join(" and "),
+        found,
+    );
+    let (middle, osb3) =
+        (&plateaus.first().context("no best rotation")?.middle, diversity(Catalogue::Osb3.code())?);
+    let measured = format!(
+        "one rotation of {:.4} reaches {}, and four reach {}",
+        middle.parameters[0], middle.diversity.kissing_number, osb3.kissing_number
+    );
+    report.claim(
+        "Kissing number with four rotations against the best single one",
+        "lower",
+        &measured,
+        osb3.kissing_number < middle.diversity.kissing_number,
+    );
+
+    let best = plateaus.iter().map(|plateau| {
+        Point::new(
+            plateau.middle.parameters[0].to_degrees(),
+            plateau.middle.diversity.diversity_product,
+        )
+    });
+    let plot = Plot::new(
+        "One rotation of the fourth symbol",
+        Axis::linear("Rotation (degrees)"),
+        Axis::linear("Diversity product ζ"),
+    )
+    .note(report.note("The code of eq. 15 with QPSK, over all 6560 differences"))
+    .series(Series::new("ζ", curve).markers(Markers::None))
+    .series(Series::new("found by the search", best).line(Line::None));
+    report.figure(
+        "extra-rotation",
+        "The diversity product against the rotation. Each maximum is a plateau half a degree wide.",
+        &plot.draw()?,
+    )
+}
+
+fn catalogue(report: &mut Report) -> Result<()> {
+    let row = |entry: Catalogue| {
+        let (code, found) = (entry.code()?, diversity(entry.code())?);
+        let bound = analysis::union_bound(&code, Modulation::QPSK, 1, EsN0::from_db(16.0)?)?;
+        let shape = [
+            entry.to_string(),
+            code.tx().to_string(),
+            code.rate().to_string(),
+            found.rank.to_string(),
+        ];
+        Ok([
+            &shape[..],
+            &[
+                format!("{:.4}", found.diversity_product),
+                found.kissing_number.to_string(),
+                format!("{bound:.3e}"),
+            ],
+        ]
+        .concat())
+    };
+    let header = [
+        "code",
+        "antennas",
+        "rate",
+        "rank",
+        "diversity_product",
+        "kissing_number",
+        "ber_bound_at_16_db",
+    ];
+    let rows = Catalogue::all().map(row).collect::<Result<_>>()?;
+    report.table(
+        "extra-catalogue",
+        "The catalogue with QPSK. The union bound is for one receive antenna.",
+        &header,
+        rows,
+    )
+}
