@@ -1,0 +1,122 @@
+//! The keys of a `wimax` link.
+
+use channels::{DelayLineConfig, Delays, Fading, Path, Profile, StandardProfile};
+use phy_core::special::from_db;
+use phy_core::{Complex32, Error as Input};
+use phy_ofdm::{Dc, Layout, Preamble, Series, WimaxLayout};
+
+use super::Section;
+use crate::{AnyLink, NoiseKnowledge, Result, WimaxConfig, WimaxEstimator, WimaxLink};
+
+/// Reads the keys of a layout, given the pilots' boost. It returns the usual sample rate too.
+type LayoutReader = fn(&mut Section, f64) -> Result<(Preamble, f64)>;
+
+const LAYOUTS: &[(&str, LayoutReader)] =
+    &[("paper", paper), ("standard", standard), ("comb", comb)];
+
+pub(super) fn read(link: &mut Section, _: u64) -> Result<AnyLink> {
+    let boost_db = link.get("pilot_boost_db", WimaxLayout::BOOST_DB)?;
+    Input::check_range("pilot_boost_db", boost_db, -100.0..=100.0)?;
+    let (preamble, usual_rate) = link.choice("layout", LAYOUTS)?(link, boost_db)?;
+    let mut channel = DelayLineConfig::new(
+        profile(link, StandardProfile::ItuVehicularA)?,
+        link.get("sample_rate", usual_rate)?,
+    )
+    .with_fading(fading(link)?);
+    if link.get("fractional_delays", false)? {
+        channel = channel.with_delays(Delays::FRACTIONAL);
+    }
+
+    let mut config = WimaxConfig::new(preamble, channel);
+    config.prefix = link.get("prefix", config.prefix)?;
+    config.modulation = link.named("modulation", config.modulation)?;
+    config.data_symbols = link.get("data_symbols", config.data_symbols)?;
+    config.estimator = link.named("estimator", config.estimator)?;
+    config.taps = Some(link.get("taps", config.taps_in_use())?);
+    match config.estimator {
+        WimaxEstimator::LowRank => config.rank = Some(link.get("rank", config.rank_in_use())?),
+        WimaxEstimator::Sliding => {
+            config.window = Some(link.get("window", config.window_in_use())?)
+        }
+        _ => {}
+    }
+    let noises = [("known", NoiseKnowledge::Known), ("estimated", NoiseKnowledge::Estimated)];
+    config.noise = link.choice("noise", &noises)?;
+    Ok(AnyLink::new(WimaxLink::new(&config)?))
+}
+
+/// A profile by name or by its paths, stretched and delayed if asked.
+pub(super) fn profile(link: &mut Section, default: StandardProfile) -> Result<Profile> {
+    let mut profile = if link.has("delays_ns") {
+        let delays: Vec<f64> = link.required("delays_ns")?;
+        let powers = link.get("powers_db", vec![0.0; delays.len()])?;
+        if powers.len() != delays.len() {
+            return Err(link.invalid("powers_db", "as long as delays_ns"));
+        }
+        let paths = delays.iter().zip(powers).map(|(ns, db)| Path::rayleigh(ns / 1e9, from_db(db)));
+        Profile::new(paths).map_err(|cause| link.blame("delays_ns", cause))?
+    } else {
+        link.named("channel", default)?.profile()
+    };
+    type Change = fn(&Profile, f64) -> channels::Result<Profile>;
+    let changes: [(_, Change); 2] =
+        [("delay_spread_ns", Profile::with_delay_spread), ("delay_offset_ns", Profile::delayed)];
+    for (key, change) in changes {
+        if let Some(ns) = link.optional::<f64>(key)? {
+            profile = change(&profile, ns / 1e9).map_err(|cause| link.blame(key, cause))?;
+        }
+    }
+    Ok(profile)
+}
+
+pub(super) fn fading(link: &mut Section) -> Result<Fading> {
+    let doppler = link.optional("doppler_hz")?;
+    Ok(doppler.map_or(Fading::Block, |doppler_hz| Fading::Jakes { doppler_hz }))
+}
+
+fn paper(link: &mut Section, boost_db: f64) -> Result<(Preamble, f64)> {
+    let fft_size = link.get("fft_size", 1024)?;
+    let layout = WimaxLayout::Paper { fft_size };
+    let preamble = layout.preamble(&series(link, layout.series_length()?)?, boost_db)?;
+    Ok((preamble, WimaxConfig::paper_sample_rate(fft_size)))
+}
+
+fn standard(link: &mut Section, boost_db: f64) -> Result<(Preamble, f64)> {
+    if link.get("fft_size", 1024usize)? != 1024 {
+        return Err(link.invalid("fft_size", "1024 in the standard layout"));
+    }
+    let layout = WimaxLayout::Standard { segment: link.get("segment", 0)? };
+    Ok((layout.preamble(&series(link, layout.series_length()?)?, boost_db)?, 11.2e6))
+}
+
+fn comb(link: &mut Section, boost_db: f64) -> Result<(Preamble, f64)> {
+    let size = link.get("fft_size", 1024)?;
+    let [lower, upper] = link.get("guards", vec![0usize, 0])?[..] else {
+        return Err(link.invalid("guards", "two numbers: the empty carriers below and above"));
+    };
+    let dc = link.choice("dc", &[("used", Dc::Used), ("null", Dc::Null)])?;
+    let layout = Layout::guarded(size, lower, upper, dc)?;
+    let spacing = Input::check_range("pilot_spacing", link.get("pilot_spacing", 3)?, 1..=size)?;
+    let first = layout.carriers()[0];
+    let layout = layout.with_comb(first, spacing)?;
+    let amplitude = from_db(boost_db).sqrt() as f32;
+    let series = series(link, layout.pilots().len())?;
+    let pilots: Vec<_> =
+        series.bits().iter().map(|bit| Complex32::from(amplitude * bit.sign())).collect();
+    Ok((Preamble::new(layout, &pilots)?, 10e6))
+}
+
+/// The last hexadecimal digit may have bits to spare.
+fn series(link: &mut Section, length: usize) -> Result<Series> {
+    let Some(hex) = link.optional::<String>("series")? else {
+        return WimaxConfig::default_series(length);
+    };
+    let series = Series::from_hex(&hex).map_err(|cause| link.blame("series", cause))?;
+    if series.bits().len() != length.next_multiple_of(4) {
+        let digits = length.div_ceil(4);
+        return Err(
+            link.invalid("series", format_args!("{digits} hex digits, for {length} pilots"))
+        );
+    }
+    Ok(Series::new(&series.bits()[..length]))
+}

@@ -1,0 +1,125 @@
+use std::fmt;
+
+use chanest::{
+    DelayProfile, Estimator, FixedMmse, Grid, Interpolator, Mmse, SlidingMmse, Sparse, Transform,
+};
+use phy_core::NoiseVariance;
+
+use super::WimaxConfig;
+use crate::{Error, Result};
+
+/// How a [`WimaxLink`](crate::WimaxLink) learns its channel.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WimaxEstimator {
+    /// `ls`: the observations as they are, which needs a pilot on every carrier.
+    LeastSquares,
+    /// `constant`: the nearest pilot.
+    Constant,
+    /// `linear`: a straight line between pilots.
+    Linear,
+    /// `dft`: [`chanest::Transform`].
+    Transform,
+    /// `mmse`: MMSE with the true profile.
+    Mmse,
+    /// `mmse-fixed`: MMSE for a uniform profile, from a bank of SNRs.
+    #[default]
+    FixedMmse,
+    /// `mmse-low-rank`: the strongest modes of MMSE for a uniform profile.
+    LowRank,
+    /// `mmse-sliding`: MMSE for a uniform profile from the nearest pilots, designed for the true SNR.
+    Sliding,
+    /// `sparse`: [`chanest::Sparse`], which learns the delays from each preamble.
+    Sparse,
+    /// `perfect`: the true response at the centre of each data symbol.
+    Perfect,
+}
+
+impl WimaxEstimator {
+    const NAMES: [(&str, Self); 10] = [
+        ("ls", Self::LeastSquares),
+        ("constant", Self::Constant),
+        ("linear", Self::Linear),
+        ("dft", Self::Transform),
+        ("mmse", Self::Mmse),
+        ("mmse-fixed", Self::FixedMmse),
+        ("mmse-low-rank", Self::LowRank),
+        ("mmse-sliding", Self::Sliding),
+        ("sparse", Self::Sparse),
+        ("perfect", Self::Perfect),
+    ];
+}
+
+impl std::str::FromStr for WimaxEstimator {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Ok(phy_core::names::lookup("estimator", name, &Self::NAMES)?)
+    }
+}
+
+impl fmt::Display for WimaxEstimator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(Self::NAMES[*self as usize].0)
+    }
+}
+
+/// A planned estimator.
+#[derive(Debug, Clone)]
+pub(super) enum Plan {
+    Interpolator(Interpolator),
+    Transform(Transform),
+    Mmse(Mmse),
+    Fixed(FixedMmse),
+    Sliding { estimator: SlidingMmse, prior: DelayProfile, noise: NoiseVariance, window: usize },
+    Sparse(Box<Sparse>),
+    Perfect,
+}
+
+impl Plan {
+    pub(super) fn new(config: &WimaxConfig, truth: &DelayProfile) -> Result<Self> {
+        let (layout, taps) = (config.preamble.layout(), config.taps_in_use());
+        let grid = &Grid::new(layout.fft_size(), layout.pilots(), layout.carriers())?;
+        phy_core::Error::check_range("taps", taps, 1..=layout.fft_size())?;
+        Ok(match config.estimator {
+            WimaxEstimator::LeastSquares => Self::Interpolator(Interpolator::least_squares(grid)?),
+            WimaxEstimator::Constant => Self::Interpolator(Interpolator::constant(grid)),
+            WimaxEstimator::Linear => Self::Interpolator(Interpolator::linear(grid)),
+            WimaxEstimator::Transform => Self::Transform(Transform::new(grid, taps)?),
+            WimaxEstimator::Mmse => Self::Mmse(Mmse::new(grid, truth)?),
+            WimaxEstimator::FixedMmse => Self::Fixed(FixedMmse::new(grid, taps)?),
+            WimaxEstimator::LowRank => Self::Mmse(Mmse::low_rank(
+                grid,
+                &DelayProfile::uniform(taps)?,
+                config.rank_in_use(),
+            )?),
+            WimaxEstimator::Sliding => {
+                let (prior, window) = (DelayProfile::uniform(taps)?, config.window_in_use());
+                let noise = NoiseVariance::new(1.0)?;
+                let estimator = SlidingMmse::new(grid, &prior, noise, window)?;
+                Self::Sliding { estimator, prior, noise, window }
+            }
+            WimaxEstimator::Sparse => Self::Sparse(Box::new(Sparse::new(grid, taps)?)),
+            WimaxEstimator::Perfect => Self::Perfect,
+        })
+    }
+
+    /// The estimator for observations with this noise, unless the channel is known.
+    pub(super) fn tuned(&mut self, wanted: NoiseVariance) -> Result<Option<&mut dyn Estimator>> {
+        Ok(Some(match self {
+            Self::Interpolator(estimator) => estimator,
+            Self::Transform(estimator) => estimator,
+            Self::Mmse(estimator) => estimator,
+            Self::Fixed(estimator) => estimator,
+            Self::Sliding { estimator, prior, noise, window } => {
+                if *noise != wanted {
+                    *estimator = SlidingMmse::new(estimator.grid(), prior, wanted, *window)?;
+                    *noise = wanted;
+                }
+                estimator
+            }
+            Self::Sparse(estimator) => &mut **estimator,
+            Self::Perfect => return Ok(None),
+        }))
+    }
+}

@@ -1,0 +1,10 @@
+//! An OFDM link that estimates its channel from a preamble, as a WiMAX downlink does.
+
+mod config;
+mod estimator;
+mod link;
+
+pub use self::config::{NoiseKnowledge, WimaxConfig};
+pub use self::estimator::WimaxEstimator;
+pub use self::link::WimaxLink;
+pub(crate) use self::link::squared_error;
