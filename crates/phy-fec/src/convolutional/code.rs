@@ -1,0 +1,168 @@
+use std::fmt;
+use std::sync::Arc;
+
+use phy_core::Error as Input;
+
+use super::Puncturing;
+use crate::{Error, Result, Trellis};
+
+/// How a block of a convolutional [`Code`] starts and ends.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Ending {
+    /// From state 0 to state 0, with a tail of as many steps as the encoder has memory.
+    #[default]
+    Terminated,
+    /// From the state that the message ends in, with no tail. The encoder must have no feedback,
+    /// and the message must fill its memory.
+    TailBiting,
+    /// From state 0, with no tail, so that the last bits have less protection.
+    Truncated,
+}
+
+impl Ending {
+    const NAMES: [(&str, Self); 3] = [
+        ("terminated", Self::Terminated),
+        ("tail-biting", Self::TailBiting),
+        ("truncated", Self::Truncated),
+    ];
+
+    fn tail(self, trellis: &Trellis) -> usize {
+        if self == Self::Terminated { trellis.memory() } else { 0 }
+    }
+}
+
+impl std::str::FromStr for Ending {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Ok(phy_core::names::lookup("ending", name, &Self::NAMES)?)
+    }
+}
+
+impl fmt::Display for Ending {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(Self::NAMES[*self as usize].0)
+    }
+}
+
+/// A block code made of a trellis, a puncturing pattern and an ending.
+///
+/// A codeword holds the outputs of each step together, in the order of the generators. The pattern
+/// starts at the first step, and runs on through the tail.
+///
+/// ```
+/// use phy_fec::convolutional::{Code, Ending};
+/// use phy_fec::{Octal, Trellis};
+/// let code = Code::new(Trellis::feedforward(&[Octal(5), Octal(7)])?, Ending::Terminated, 8)?;
+/// assert_eq!((code.n(), code.rate()), (20, 0.4));
+/// # Ok::<(), phy_fec::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Code {
+    trellis: Trellis,
+    puncturing: Puncturing,
+    ending: Ending,
+    k: usize,
+    /// The place of each bit of a codeword among the trellis's outputs.
+    sent: Arc<[u32]>,
+}
+
+impl Code {
+    /// The longest message.
+    pub const MAX_K: usize = 1 << 20;
+
+    /// A code for messages of `k` bits, with no puncturing.
+    pub fn new(trellis: Trellis, ending: Ending, k: usize) -> Result<Self> {
+        let puncturing = Puncturing::none(trellis.outputs())?;
+        Self::punctured(trellis, puncturing, ending, k)
+    }
+
+    /// A code for messages of `k` bits, which sends the outputs that `puncturing` keeps.
+    pub fn punctured(
+        trellis: Trellis,
+        puncturing: Puncturing,
+        ending: Ending,
+        k: usize,
+    ) -> Result<Self> {
+        Input::check_range("k", k, 1..=Self::MAX_K)?;
+        puncturing.check_fits(&trellis)?;
+        if ending == Ending::TailBiting && trellis.is_recursive() {
+            return Err(Error::invalid("ending", ending, "another, as the encoder has feedback"));
+        }
+        if ending == Ending::TailBiting && k < trellis.memory() {
+            let allowed =
+                format_args!("at least the memory, {}, to bite the tail", trellis.memory());
+            return Err(Error::invalid("k", k, allowed));
+        }
+        let outputs = trellis.outputs();
+        let places = 0..(k + ending.tail(&trellis)) * outputs;
+        let kept = places.filter(|place| puncturing.keeps(place / outputs, place % outputs));
+        let sent: Arc<[u32]> = kept.map(|place| place as u32).collect();
+        if sent.len() < k {
+            let allowed =
+                format_args!("no more than the {} bits that the puncturing leaves", sent.len());
+            return Err(Error::invalid("k", k, allowed));
+        }
+        Ok(Self { trellis, puncturing, ending, k, sent })
+    }
+
+    /// The [`punctured`](Self::punctured) code with the longest message whose codeword has at most
+    /// `n` bits.
+    pub fn fitting(
+        trellis: Trellis,
+        puncturing: Puncturing,
+        ending: Ending,
+        n: usize,
+    ) -> Result<Self> {
+        let tail = ending.tail(&trellis);
+        let lengths = (0..=Self::MAX_K + tail).scan(0, |length, step| {
+            *length += puncturing.column(step).count_ones() as usize;
+            Some(*length)
+        });
+        let steps = lengths.take_while(|&length| length <= n).count();
+        if steps <= tail {
+            return Err(Error::invalid("n", n, "enough for one message bit and the tail"));
+        }
+        Self::punctured(trellis, puncturing, ending, steps - tail)
+    }
+
+    /// The bits in a message.
+    pub fn k(&self) -> usize {
+        self.k
+    }
+
+    /// The bits in a codeword, tail included.
+    pub fn n(&self) -> usize {
+        self.sent.len()
+    }
+
+    /// The true rate, k/n.
+    pub fn rate(&self) -> f64 {
+        self.k as f64 / self.n() as f64
+    }
+
+    /// The encoder.
+    pub fn trellis(&self) -> &Trellis {
+        &self.trellis
+    }
+
+    /// The pattern.
+    pub fn puncturing(&self) -> &Puncturing {
+        &self.puncturing
+    }
+
+    /// The ending.
+    pub fn ending(&self) -> Ending {
+        self.ending
+    }
+
+    /// The steps of the trellis, tail included.
+    pub(super) fn steps(&self) -> usize {
+        self.k + self.ending.tail(&self.trellis)
+    }
+
+    pub(super) fn sent(&self) -> &[u32] {
+        &self.sent
+    }
+}

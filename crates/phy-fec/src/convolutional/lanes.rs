@@ -1,0 +1,211 @@
+//! The decoding of as many frames as a vector has lanes.
+
+use phy_core::simd::fearless_simd::Simd;
+use phy_core::simd::{AlignedBuffer, PLANE_LANES, SimdLevel, from_planes, store, to_lanes};
+use phy_core::{Bit, Llr, vectorize};
+
+use super::kernel::{Butterflies, forward, trace_back};
+use super::metric::{Metric, quantise};
+use super::{Code, Ending};
+use crate::Outcome;
+
+/// A state for each lane.
+type States = [usize; PLANE_LANES];
+
+#[derive(Debug, Clone)]
+pub(super) struct Lanes<M: Metric> {
+    code: Code,
+    trellis: Butterflies,
+    level: SimdLevel,
+    lanes: usize,
+    limit: f32,
+    /// The quantised frames back to back, and then in lane order with 0 where they are punctured.
+    frames: AlignedBuffer<M>,
+    soft: AlignedBuffer<M>,
+    metrics: AlignedBuffer<M>,
+    offsets: [f64; PLANE_LANES],
+    decisions: AlignedBuffer<M::Word>,
+    planes: Vec<u32>,
+    /// For tail-biting, by state and lane: the most that a path through it can still score.
+    bounds: Vec<f64>,
+}
+
+impl<M: Metric> Lanes<M> {
+    pub(super) fn new(code: &Code) -> Self {
+        let (trellis, level) = (Butterflies::new(code.trellis()), SimdLevel::current());
+        let (lanes, steps) = (level.lanes::<M>(), code.steps());
+        let bites = code.ending() == Ending::TailBiting;
+        Self {
+            code: code.clone(),
+            level,
+            lanes,
+            limit: M::limit(trellis.memory, trellis.outputs),
+            frames: AlignedBuffer::zeroed(code.n() * lanes),
+            soft: AlignedBuffer::zeroed(steps * trellis.outputs * lanes),
+            metrics: AlignedBuffer::zeroed(2 * trellis.states() * lanes),
+            offsets: [0.0; PLANE_LANES],
+            decisions: AlignedBuffer::zeroed(steps * trellis.words() * lanes),
+            planes: vec![0; steps],
+            bounds: vec![0.0; if bites { trellis.states() * lanes } else { 0 }],
+            trellis,
+        }
+    }
+
+    /// Decodes any number of frames, whose lengths have been checked. It stops at a NaN.
+    pub(super) fn decode(
+        &mut self,
+        llrs: &[Llr],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+    ) -> Option<()> {
+        let (k, n, lanes) = (self.code.k(), self.code.n(), self.lanes);
+        let outputs = messages.chunks_mut(lanes * k).zip(outcomes.chunks_mut(lanes));
+        for (llrs, (messages, outcomes)) in llrs.chunks(lanes * n).zip(outputs) {
+            self.load(Llr::as_f32s(llrs))?;
+            outcomes.fill(Outcome::new(1, true));
+            match (self.code.ending(), self.code.trellis().memory()) {
+                (Ending::Truncated, _) | (_, 0) => {
+                    self.forward(Some(&[0; PLANE_LANES]));
+                    self.trace_back(&self.best(|state, lane| self.score(state, lane)), u32::MAX);
+                }
+                (Ending::Terminated, _) => {
+                    self.forward(Some(&[0; PLANE_LANES]));
+                    self.trace_back(&[0; PLANE_LANES], u32::MAX);
+                }
+                (Ending::TailBiting, _) => self.bite_tail(outcomes),
+            }
+            self.undo_feedback();
+            for (lane, message) in messages.chunks_mut(k).enumerate() {
+                from_planes(&self.planes, lane, message);
+            }
+        }
+        Some(())
+    }
+
+    /// The best path into a state from any start bounds the best that also starts there. So states
+    /// are tried in the order of their bounds, until none can beat the best codeword found.
+    fn bite_tail(&mut self, outcomes: &mut [Outcome]) {
+        let lanes = self.lanes;
+        self.forward(None);
+        for i in 0..self.bounds.len() {
+            self.bounds[i] = self.score(i / lanes, i % lanes);
+        }
+        let ends = self.best(|state, lane| self.bounds[state * lanes + lane]);
+        let starts = self.trace_back(&ends, u32::MAX);
+        let mut found: [f64; PLANE_LANES] =
+            std::array::from_fn(
+                |lane| if starts[lane] == ends[lane] { f64::INFINITY } else { f64::MIN },
+            );
+        loop {
+            let trials = self.best(|state, lane| self.bounds[state * lanes + lane]);
+            let open = (0..outcomes.len())
+                .filter(|&lane| self.bounds[trials[lane] * lanes + lane] > found[lane]);
+            let open = open.fold(0u32, |open, lane| open | 1 << lane);
+            if open == 0 {
+                return;
+            }
+            self.forward(Some(&trials));
+            let mut improved = 0;
+            for (lane, outcome) in
+                outcomes.iter_mut().enumerate().filter(|(lane, _)| open >> lane & 1 == 1)
+            {
+                outcome.iterations += 1;
+                self.bounds[trials[lane] * lanes + lane] = f64::MIN;
+                let score = self.score(trials[lane], lane);
+                improved |= u32::from(score > found[lane]) << lane;
+                found[lane] = found[lane].max(score);
+            }
+            if improved != 0 {
+                self.trace_back(&trials, improved);
+            }
+        }
+    }
+
+    fn load(&mut self, llrs: &[f32]) -> Option<()> {
+        let (n, limit, sent) = (self.code.n(), self.limit, self.code.sent());
+        let (frames, soft) = (&mut self.frames[..llrs.len()], &mut self.soft[..]);
+        vectorize!(self.level, simd => load::<_, M>(simd, llrs, n, limit, sent, frames, soft))
+    }
+
+    /// Runs the trellis from one state in each lane, or from all alike.
+    fn forward(&mut self, starts: Option<&States>) {
+        // No path gains this much on another before the two can merge.
+        let handicap = (2 * self.trellis.memory * self.trellis.outputs + 1) as f32 * self.limit;
+        self.metrics.fill(M::nearest(if starts.is_some() { -handicap } else { 0.0 }));
+        for (lane, state) in starts.into_iter().flatten().take(self.lanes).enumerate() {
+            self.metrics[state * self.lanes + lane] = M::zeroed();
+        }
+        self.offsets.fill(0.0);
+        let (trellis, soft, offsets) =
+            (&self.trellis, &self.soft[..], &mut self.offsets[..self.lanes]);
+        let (metrics, decisions) = (&mut self.metrics[..], &mut self.decisions[..]);
+        if trellis.antipodal {
+            vectorize!(self.level, simd => forward::<_, M, true>(simd, trellis, soft, metrics, decisions, offsets));
+        } else {
+            vectorize!(self.level, simd => forward::<_, M, false>(simd, trellis, soft, metrics, decisions, offsets));
+        }
+    }
+
+    /// Writes the `chosen` lanes' paths into `ends` to the planes, and returns where they start.
+    fn trace_back(&mut self, ends: &States, chosen: u32) -> States {
+        let mut states = ends.map(|state| M::Word::from(state as i16));
+        let (trellis, decisions, planes) =
+            (&self.trellis, &self.decisions[..], &mut self.planes[..]);
+        vectorize!(self.level, simd => trace_back::<_, M>(simd, trellis, decisions, chosen, &mut states, planes));
+        states.map(|state| state.into() as usize)
+    }
+
+    fn score(&self, state: usize, lane: usize) -> f64 {
+        self.metrics[state * self.lanes + lane].into() + self.offsets[lane]
+    }
+
+    /// The state with the highest score in each lane.
+    fn best(&self, score: impl Fn(usize, usize) -> f64) -> States {
+        let (mut states, mut scores) = ([0; PLANE_LANES], [f64::MIN; PLANE_LANES]);
+        for state in 0..self.trellis.states() {
+            for lane in 0..self.lanes {
+                if score(state, lane) > scores[lane] {
+                    (states[lane], scores[lane]) = (state, score(state, lane));
+                }
+            }
+        }
+        states
+    }
+
+    /// The message is what entered the register, times f(D).
+    fn undo_feedback(&mut self) {
+        let (memory, taps) = (self.code.trellis().memory(), self.code.trellis().feedback_taps());
+        if self.code.trellis().is_recursive() {
+            for step in (0..self.code.k()).rev() {
+                for delay in
+                    (1..=memory.min(step)).filter(|delay| taps >> (memory - delay) & 1 == 1)
+                {
+                    self.planes[step] ^= self.planes[step - delay];
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn load<S: Simd, M: Metric>(
+    simd: S,
+    llrs: &[f32],
+    n: usize,
+    limit: f32,
+    sent: &[u32],
+    frames: &mut [M],
+    soft: &mut [M],
+) -> Option<()> {
+    for (llrs, frame) in llrs.chunks_exact(n).zip(frames.chunks_exact_mut(n)) {
+        quantise(llrs, limit, frame)?;
+    }
+    to_lanes(
+        simd,
+        frames,
+        n,
+        #[inline(always)]
+        |i, vector: M::Vector<S>| store(vector, soft, sent[i] as usize),
+    );
+    Some(())
+}

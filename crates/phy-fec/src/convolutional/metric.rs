@@ -1,0 +1,108 @@
+//! The number systems that the Viterbi kernel runs in, and how LLRs are brought into them.
+
+use bytemuck::Pod;
+use phy_core::Llr;
+use phy_core::simd::fearless_simd::prelude::*;
+
+/// The steps between two subtractions of state 0's metric. Every state is reached by the first.
+pub(super) const NORMALISE_EVERY: usize = 32;
+
+/// Brings every subnormal LLR into the range where exponents tell magnitudes apart.
+const LIFT: f32 = (1u64 << 40) as f32;
+
+/// A path metric: the correlation of a path's signs with the LLRs.
+pub(super) trait Metric: Pod + SimdElement + Into<f64> {
+    /// An integer of the same width, which holds a state or 16 decisions.
+    type Word: Pod + SimdIntElement + From<i16> + Into<i32> + std::fmt::Debug;
+    type Vector<S: Simd>: SimdBase<S, Element = Self>;
+    type Words<S: Simd>: SimdInt<S, Element = Self::Word>;
+
+    /// The largest LLR, in multiples of a frame's typical one.
+    const HEADROOM: f32;
+
+    /// The largest LLR as a metric, for a trellis of this memory and these outputs.
+    fn limit(memory: usize, outputs: usize) -> f32;
+
+    /// The nearest metric to a value in range.
+    fn nearest(value: f32) -> Self;
+
+    /// −1 in the lanes where a > b, and 0 in the others.
+    fn greater<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Words<S>;
+}
+
+impl Metric for i16 {
+    type Word = i16;
+    type Vector<S: Simd> = S::i16s;
+    type Words<S: Simd> = S::i16s;
+
+    const HEADROOM: f32 = 16.0;
+
+    /// In branch metrics, states lie within 2m of each other (3m + 1 at the start), and they drift
+    /// by at most one a step. So no sum overflows, and none needs to saturate.
+    fn limit(memory: usize, outputs: usize) -> f32 {
+        (i16::MAX as usize / (outputs * (3 * memory + NORMALISE_EVERY + 2))) as f32
+    }
+
+    /// Adding 1.5·2²³ leaves the rounded value in the low bits, with no check of its range.
+    #[inline(always)]
+    fn nearest(value: f32) -> Self {
+        (value + 12_582_912.0).to_bits() as i16
+    }
+
+    #[inline(always)]
+    fn greater<S: Simd>(a: S::i16s, b: S::i16s) -> S::i16s {
+        a.simd_gt(b).to_vector()
+    }
+}
+
+impl Metric for f32 {
+    type Word = i32;
+    type Vector<S: Simd> = S::f32s;
+    type Words<S: Simd> = S::i32s;
+
+    /// Any more, and a certain bit would round the typical ones out of a sum.
+    const HEADROOM: f32 = 4096.0;
+
+    fn limit(_: usize, _: usize) -> f32 {
+        Self::HEADROOM
+    }
+
+    #[inline(always)]
+    fn nearest(value: f32) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn greater<S: Simd>(a: S::f32s, b: S::f32s) -> S::i32s {
+        a.simd_gt(b).to_vector()
+    }
+}
+
+/// Scales one frame so that its typical LLR is `limit`/[`Metric::HEADROOM`], and clips it.
+/// It fails on a NaN, which saves a pass over the input to look for one.
+#[inline(always)]
+pub(super) fn quantise<M: Metric>(llrs: &[f32], limit: f32, metrics: &mut [M]) -> Option<()> {
+    let scale = limit / M::HEADROOM / typical(llrs)?;
+    for (metric, llr) in metrics.iter_mut().zip(llrs) {
+        let value = llr * LIFT * scale;
+        let value = if value < limit { value } else { limit };
+        *metric = M::nearest(if value > -limit { value } else { -limit });
+    }
+    Some(())
+}
+
+/// About the geometric mean of the lifted magnitudes, from the mean of their exponents. Unlike the plain
+/// mean, a few huge values cannot drag it. Erasures and certain bits are left out.
+#[inline(always)]
+fn typical(llrs: &[f32]) -> Option<f32> {
+    let (mut exponents, mut count, mut largest) = (0u32, 0u32, 0);
+    for llr in llrs {
+        let magnitude = (llr * LIFT).abs().to_bits() as i32;
+        let counted =
+            u32::from((magnitude > 0) & (magnitude < (Llr::LIMIT * LIFT).to_bits() as i32));
+        exponents = exponents.wrapping_add((magnitude as u32 >> 23) & counted.wrapping_neg());
+        (count, largest) = (count.wrapping_add(counted), magnitude.max(largest));
+    }
+    let typical = if count == 0 { 1.0 } else { (exponents as f32 / count as f32 - 126.5).exp2() };
+    (largest <= f32::INFINITY.to_bits() as i32).then_some(typical)
+}

@@ -1,0 +1,36 @@
+//! Convolutional codes: punctured, rate-compatible, terminated or tail-biting.
+//!
+//! ```
+//! use phy_core::{Bit, Llr};
+//! use phy_fec::convolutional::{Code, Encoder, Ending, Precision, Viterbi};
+//! use phy_fec::{Octal, Trellis};
+//!
+//! let trellis = Trellis::feedforward(&[Octal(133), Octal(171)])?;
+//! let code = Code::punctured(trellis, "110;101".parse()?, Ending::TailBiting, 48)?;
+//! let message = Bit::unpack(b"phylab");
+//! let word = Encoder::new(&code).encode_vec(&message)?;
+//! let mut llrs: Vec<Llr> = word.iter().map(|&bit| Llr::from_bit(bit, 2.0)).collect();
+//! llrs[5].0 *= -1.0;
+//! let (decided, _) = Viterbi::new(&code, Precision::I16)?.decode_vec(&llrs)?;
+//! assert_eq!((code.n(), decided), (64, message));
+//! # Ok::<(), phy_fec::Error>(())
+//! ```
+
+mod code;
+mod encoder;
+mod increment;
+mod kernel;
+mod lanes;
+mod metric;
+mod puncturing;
+mod rcpc;
+mod spectrum;
+mod viterbi;
+
+pub use self::code::{Code, Ending};
+pub use self::encoder::Encoder;
+pub use self::increment::Increment;
+pub use self::puncturing::{Puncturing, Rate};
+pub use self::rcpc::Rcpc;
+pub use self::spectrum::{Decisions, Spectrum, Term};
+pub use self::viterbi::{Precision, Viterbi};

@@ -1,0 +1,172 @@
+use std::fmt;
+
+use phy_core::{Bit, Error as Input, Llr};
+
+use super::Code;
+use super::lanes::Lanes;
+use crate::{Error, Outcome, Result};
+
+/// The frames of hard decisions that are turned into LLRs at once: enough to fill any vector.
+const HARD_FRAMES: usize = 32;
+
+/// The numbers in which a [`Viterbi`] decoder adds up its metrics.
+///
+/// Each frame is scaled by its typical LLR, the geometric mean of the magnitudes between 0 and
+/// [`Llr::LIMIT`], so the decisions do not depend on the scale of the input.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Precision {
+    /// `i16`: twice the lanes. LLRs are clipped at 16 times the typical one, and rounded to
+    /// ±32767/(n·(3m + 34)) levels for n generators of memory m: ±315 for (133, 171).
+    #[default]
+    I16,
+    /// `f32`: LLRs are not rounded, and are clipped only at 4096 times the typical one.
+    F32,
+}
+
+impl Precision {
+    const NAMES: [(&str, Self); 2] = [("i16", Self::I16), ("f32", Self::F32)];
+}
+
+impl std::str::FromStr for Precision {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Ok(phy_core::names::lookup("precision", name, &Self::NAMES)?)
+    }
+}
+
+impl fmt::Display for Precision {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(Self::NAMES[*self as usize].0)
+    }
+}
+
+/// The maximum-likelihood decoder of a [`Code`], which traces back over the whole frame.
+///
+/// Every frame has a SIMD lane to itself, so pass 32 or more at once. A frame's result does not
+/// depend on the others. The decoder has no test of its own, so every [`Outcome`] is a success.
+///
+/// Tail-biting is decoded exactly too. A frame's `iterations` are its passes over the trellis: one
+/// for a clean frame, and at worst one more for each state.
+///
+/// Bits cannot reach the soft decoder by mistake:
+///
+/// ```compile_fail,E0308
+/// fn decode(viterbi: &mut phy_fec::convolutional::Viterbi, bits: &[phy_core::Bit]) {
+///     viterbi.decode_vec(bits);
+/// }
+/// ```
+#[derive(Debug, Clone)]
+pub struct Viterbi {
+    k: usize,
+    n: usize,
+    engine: Engine,
+    hard: Vec<Llr>,
+}
+
+#[derive(Debug, Clone)]
+enum Engine {
+    I16(Lanes<i16>),
+    F32(Lanes<f32>),
+}
+
+impl Viterbi {
+    /// The most states times steps, which is the bits that a frame's decisions take.
+    pub const MAX_DECISIONS: usize = 1 << 27;
+
+    /// Plans for a code.
+    pub fn new(code: &Code, precision: Precision) -> Result<Self> {
+        let states = code.trellis().states();
+        let most = Self::MAX_DECISIONS / states - (code.steps() - code.k());
+        if code.k() > most {
+            return Err(Error::invalid(
+                "k",
+                code.k(),
+                format_args!("at most {most} with {states} states"),
+            ));
+        }
+        let engine = match precision {
+            Precision::I16 => Engine::I16(Lanes::new(code)),
+            Precision::F32 => Engine::F32(Lanes::new(code)),
+        };
+        Ok(Self {
+            k: code.k(),
+            n: code.n(),
+            engine,
+            hard: vec![Llr::ERASURE; HARD_FRAMES * code.n()],
+        })
+    }
+
+    /// Decodes any number of frames, given back to back, with one outcome for each.
+    pub fn decode(
+        &mut self,
+        llrs: &[Llr],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        self.check("llrs", llrs.len(), messages, outcomes)?;
+        self.engine.decode(llrs, messages, outcomes)
+    }
+
+    /// [`decode`](Self::decode) for hard decisions: the codeword that differs in the fewest bits.
+    pub fn decode_hard(
+        &mut self,
+        bits: &[Bit],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        self.check("bits", bits.len(), messages, outcomes)?;
+        let outputs =
+            messages.chunks_mut(HARD_FRAMES * self.k).zip(outcomes.chunks_mut(HARD_FRAMES));
+        for (bits, (messages, outcomes)) in bits.chunks(self.hard.len()).zip(outputs) {
+            let llrs = &mut self.hard[..bits.len()];
+            phy_core::bpsk::map(bits, Llr::as_f32s_mut(llrs))?;
+            self.engine.decode(llrs, messages, outcomes)?;
+        }
+        Ok(())
+    }
+
+    /// [`decode`](Self::decode) into new vectors.
+    pub fn decode_vec(&mut self, llrs: &[Llr]) -> Result<(Vec<Bit>, Vec<Outcome>)> {
+        let (mut messages, mut outcomes) = self.outputs(llrs.len());
+        self.decode(llrs, &mut messages, &mut outcomes).map(|()| (messages, outcomes))
+    }
+
+    /// [`decode_hard`](Self::decode_hard) into new vectors.
+    pub fn decode_hard_vec(&mut self, bits: &[Bit]) -> Result<(Vec<Bit>, Vec<Outcome>)> {
+        let (mut messages, mut outcomes) = self.outputs(bits.len());
+        self.decode_hard(bits, &mut messages, &mut outcomes).map(|()| (messages, outcomes))
+    }
+
+    fn outputs(&self, length: usize) -> (Vec<Bit>, Vec<Outcome>) {
+        (vec![Bit::Zero; length / self.n * self.k], vec![Outcome::default(); length / self.n])
+    }
+
+    fn check(
+        &self,
+        name: &'static str,
+        length: usize,
+        messages: &[Bit],
+        outcomes: &[Outcome],
+    ) -> Result<()> {
+        let frames = Input::check_frames(name, length, self.n)?;
+        Input::check_length("messages", messages.len(), frames * self.k)?;
+        Ok(Input::check_length("outcomes", outcomes.len(), frames)?)
+    }
+}
+
+impl Engine {
+    fn decode(
+        &mut self,
+        llrs: &[Llr],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        let decoded = match self {
+            Self::I16(lanes) => lanes.decode(llrs, messages, outcomes),
+            Self::F32(lanes) => lanes.decode(llrs, messages, outcomes),
+        };
+        Ok(decoded.map_or_else(|| Llr::check(llrs), Ok)?)
+    }
+}
