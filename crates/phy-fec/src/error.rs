@@ -16,6 +16,22 @@ pub enum Error {
         /// The spread asked for.
         spread: usize,
     },
+    /// A damaged alist file.
+    #[error("line {line}: {cause}")]
+    Alist {
+        /// The line, counted from 1.
+        line: usize,
+        /// What is wrong there.
+        cause: String,
+    },
+    /// An LDPC code is too short for its degrees.
+    #[error(
+        "found no matrix of length {length} without 4-cycles: try a longer code or lower degrees"
+    )]
+    GirthNotReached {
+        /// The length asked for.
+        length: usize,
+    },
 }
 
 impl Error {

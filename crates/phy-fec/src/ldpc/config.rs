@@ -1,0 +1,118 @@
+use phy_core::Error as Input;
+
+use crate::{Result, Stopping};
+
+/// How a check combines what its bits tell it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// Exact belief propagation. LLRs are clipped to ±30, and messages to ±40.
+    #[default]
+    SumProduct,
+    /// The smallest magnitude, scaled and offset. LLRs and messages are clipped to ±10⁶.
+    MinSum,
+    /// [`MinSum`](Self::MinSum) in 16-bit lanes, with messages stored in 8 bits. LLRs and messages
+    /// are rounded to eighths and clipped to ±15.875, and the scale is rounded to 64ths.
+    MinSum16,
+}
+
+/// When a bit hears from its checks.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Schedule {
+    /// At once, row by row. This takes about half the iterations of flooding.
+    #[default]
+    Layered,
+    /// At the end of each iteration.
+    Flooding,
+}
+
+macro_rules! named {
+    ($type:ty, $key:literal, $($name:literal => $variant:ident),*) => {
+        impl std::str::FromStr for $type {
+            type Err = crate::Error;
+
+            fn from_str(name: &str) -> Result<Self> {
+                Ok(phy_core::names::lookup($key, name, &[$(($name, Self::$variant)),*])?)
+            }
+        }
+
+        impl std::fmt::Display for $type {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str(match self { $(Self::$variant => $name),* })
+            }
+        }
+    };
+}
+
+named!(Algorithm, "algorithm", "sum-product" => SumProduct, "min-sum" => MinSum, "min-sum-16" => MinSum16);
+named!(Schedule, "schedule", "layered" => Layered, "flooding" => Flooding);
+
+/// The settings of a [`Decoder`](super::Decoder).
+///
+/// ```
+/// use phy_fec::ldpc::{Algorithm, DecoderConfig};
+/// let fast = DecoderConfig::default().with_algorithm(Algorithm::MinSum16).with_iterations(10);
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[must_use]
+pub struct DecoderConfig {
+    pub(super) algorithm: Algorithm,
+    pub(super) schedule: Schedule,
+    pub(super) iterations: usize,
+    pub(super) scale: f32,
+    pub(super) offset: f32,
+    pub(super) stopping: Stopping,
+}
+
+impl Default for DecoderConfig {
+    /// Layered sum-product, at most 50 iterations, and early stopping.
+    fn default() -> Self {
+        Self {
+            algorithm: Algorithm::SumProduct,
+            schedule: Schedule::Layered,
+            iterations: 50,
+            scale: 1.0,
+            offset: 0.5,
+            stopping: Stopping::Early,
+        }
+    }
+}
+
+impl DecoderConfig {
+    /// The most iterations.
+    pub const MAX_ITERATIONS: usize = 10_000;
+
+    /// Sets the rule of the checks.
+    pub fn with_algorithm(self, algorithm: Algorithm) -> Self {
+        Self { algorithm, ..self }
+    }
+
+    /// Sets the schedule.
+    pub fn with_schedule(self, schedule: Schedule) -> Self {
+        Self { schedule, ..self }
+    }
+
+    /// Sets the most passes over the checks.
+    pub fn with_iterations(self, iterations: usize) -> Self {
+        Self { iterations, ..self }
+    }
+
+    /// Sets min-sum's correction: a check sends max(`scale`·min − `offset`, 0). The scale is from 0.1
+    /// to 1, by default 1; the offset is an LLR from 0 to 4, by default 0.5.
+    pub fn with_correction(self, scale: f32, offset: f32) -> Self {
+        Self { scale, offset, ..self }
+    }
+
+    /// Sets when to stop. The early test passes once the decisions satisfy every check.
+    pub fn with_stopping(self, stopping: Stopping) -> Self {
+        Self { stopping, ..self }
+    }
+
+    pub(super) fn check(self) -> Result<Self> {
+        Input::check_range("scale", self.scale, 0.1..=1.0)?;
+        Input::check_range("offset", self.offset, 0.0..=4.0)?;
+        Input::check_range("iterations", self.iterations, 1..=Self::MAX_ITERATIONS)?;
+        Ok(self)
+    }
+}

@@ -1,0 +1,81 @@
+use phy_core::simd::{PLANE_LANES, from_planes, to_planes};
+use phy_core::{Bit, Error as Input};
+
+use super::Code;
+use super::code::Parts;
+use crate::Result;
+
+/// The systematic encoder of a [`Code`]. It is bit-sliced, so 32 frames cost little more than one.
+#[derive(Debug, Clone)]
+pub struct Encoder {
+    code: Code,
+    message: Vec<u32>,
+    repairs: Vec<u32>,
+    word: Vec<u32>,
+}
+
+impl Encoder {
+    /// Plans for a code.
+    pub fn new(code: &Code) -> Self {
+        Self {
+            code: code.clone(),
+            message: vec![0; code.k()],
+            repairs: vec![0; code.0.repair_bits.len()],
+            word: vec![0; code.n()],
+        }
+    }
+
+    /// Encodes any number of messages, given back to back.
+    pub fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
+        let (k, n) = (self.code.k(), self.code.n());
+        let frames = Input::check_frames("messages", messages.len(), k)?;
+        Input::check_length("codewords", codewords.len(), frames * n)?;
+        for (batch, words) in codewords.chunks_mut(PLANE_LANES * n).enumerate() {
+            to_planes(&messages[batch * PLANE_LANES * k..], &mut self.message);
+            self.encode_planes();
+            words.chunks_mut(n).zip(0..).for_each(|(word, i)| from_planes(&self.word, i, word));
+        }
+        Ok(())
+    }
+
+    /// [`encode`](Self::encode) into a new vector.
+    pub fn encode_vec(&mut self, messages: &[Bit]) -> Result<Vec<Bit>> {
+        let mut codewords = vec![Bit::Zero; messages.len() / self.code.k() * self.code.n()];
+        self.encode(messages, &mut codewords)?;
+        Ok(codewords)
+    }
+
+    /// Solves the triangle with the repair bits at 0, sets them by the checks that fail, and solves
+    /// it again.
+    fn encode_planes(&mut self) {
+        let (parts, word) = (&*self.code.0, &mut self.word);
+        word.fill(0);
+        parts.message.iter().zip(&self.message).for_each(|(&i, &plane)| word[i as usize] = plane);
+        substitute(parts, word);
+        if parts.repairs.is_empty() {
+            return;
+        }
+        self.repairs.fill(0);
+        phy_core::vectorize!(_ => for repair in &parts.repairs {
+            let failed = parity(parts.matrix.row(repair.check), word);
+            for (planes, &flips) in self.repairs.chunks_mut(64).zip(&repair.flips) {
+                for (i, plane) in planes.iter_mut().enumerate() {
+                    *plane ^= failed & ((flips >> i & 1) as u32).wrapping_neg();
+                }
+            }
+        });
+        parts.repair_bits.iter().zip(&self.repairs).for_each(|(&i, &p)| word[i as usize] = p);
+        substitute(parts, word);
+    }
+}
+
+#[inline(always)]
+fn parity(row: &[u32], word: &[u32]) -> u32 {
+    row.iter().fold(0, |sum, &bit| sum ^ word[bit as usize])
+}
+
+fn substitute(parts: &Parts, word: &mut [u32]) {
+    for &(check, bit) in &parts.triangle.steps {
+        word[bit as usize] ^= parity(parts.matrix.row(check), word);
+    }
+}

@@ -1,0 +1,193 @@
+//! Belief propagation with a frame in each lane.
+
+use bytemuck::Zeroable;
+use phy_core::simd::fearless_simd::prelude::*;
+use phy_core::simd::{PLANE_LANES, gather_lanes, load, store};
+
+use super::arithmetic::{Number, Rule, Vector};
+use super::{ParityCheck, Schedule};
+
+/// The LLRs of each frame that are converted and transposed at a time.
+const TILE: usize = 128;
+/// The highest degree of a check that has a loop of its own.
+const MAX_UNROLLED: usize = 8;
+
+/// The lengths of a [`Batch`]'s parts, in vectors.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Layout([usize; 4]);
+
+impl Layout {
+    pub(super) fn new<N: Number>(matrix: &ParityCheck, schedule: Schedule) -> Self {
+        let stored = matrix.rows().map(|row| row.len().div_ceil(N::PACKED)).sum();
+        let frozen = if schedule == Schedule::Flooding { matrix.length() } else { 0 };
+        Self([matrix.length(), frozen, stored, TILE.max(3 * matrix.max_row_weight())])
+    }
+
+    pub(super) fn vectors(self) -> usize {
+        self.0.iter().sum()
+    }
+}
+
+/// The state of as many frames as there are lanes.
+pub(super) struct Batch<'a, R: Rule> {
+    rule: R,
+    matrix: &'a ParityCheck,
+    /// For each bit, its channel LLR plus the messages of all its checks.
+    sums: &'a mut [R::Number],
+    /// For flooding, the sums as the iteration found them; otherwise empty.
+    frozen: &'a mut [R::Number],
+    /// What each check last sent, row by row.
+    messages: &'a mut [R::Number],
+    scratch: &'a mut [R::Number],
+}
+
+impl<'a, R: Rule> Batch<'a, R> {
+    pub(super) fn new(
+        rule: R,
+        matrix: &'a ParityCheck,
+        layout: Layout,
+        memory: &'a mut [u8],
+    ) -> Self {
+        let memory: &mut [R::Number] = bytemuck::cast_slice_mut(memory);
+        let [sums, frozen, messages, _] =
+            layout.0.map(|part| part * (memory.len() / layout.vectors()));
+        let (sums, memory) = memory.split_at_mut(sums);
+        let (frozen, memory) = memory.split_at_mut(frozen);
+        let (messages, scratch) = memory.split_at_mut(messages);
+        Self { rule, matrix, sums, frozen, messages, scratch }
+    }
+
+    /// Starts a frame in each lane that has one in `fresh`.
+    #[inline(always)]
+    pub(super) fn load<S: Simd>(&mut self, simd: S, fresh: &[Option<&[f32]>; PLANE_LANES]) {
+        let (lanes, length) = (Vector::<R, S>::LEN, self.matrix.length());
+        let bits = (0..lanes).fold(0, |bits, lane| bits | u64::from(fresh[lane].is_some()) << lane);
+        let starts = <Vector<R, S> as SimdBase<S>>::Mask::from_bitmask(simd, bits);
+        for start in (0..length).step_by(TILE) {
+            let count = TILE.min(length - start);
+            for (tile, frame) in self.scratch.chunks_mut(TILE).zip(fresh) {
+                let llrs = frame.map_or(&[][..], |frame| &frame[start..start + count]);
+                for (value, &llr) in tile.iter_mut().zip(llrs) {
+                    *value = R::Number::import(llr, R::CLIP);
+                }
+            }
+            let (tiles, sums) = (&*self.scratch, &mut self.sums[start * lanes..]);
+            gather_lanes::<S, Vector<R, S>>(
+                simd,
+                #[inline(always)]
+                |lane| &tiles[lane * TILE..][..count],
+                #[inline(always)]
+                |i, llrs| store::<S, _>(starts.select(llrs, load(simd, sums, i)), sums, i),
+            );
+        }
+        let zero = Vector::<R, S>::splat(simd, Zeroable::zeroed());
+        for stored in self.messages.chunks_exact_mut(lanes) {
+            starts.select(zero, Vector::<R, S>::from_slice(simd, stored)).store_slice(stored);
+        }
+    }
+
+    /// One pass over the checks.
+    #[inline(always)]
+    pub(super) fn iterate<S: Simd>(&mut self, simd: S) {
+        let (lanes, rule) = (Vector::<R, S>::LEN, self.rule);
+        let (sums, mut messages) = (&mut *self.sums, &mut *self.messages);
+        let flooding = !self.frozen.is_empty();
+        if flooding {
+            self.frozen.copy_from_slice(sums);
+        }
+        for row in self.matrix.rows() {
+            let stored;
+            (stored, messages) =
+                messages.split_at_mut(row.len().div_ceil(R::Number::PACKED) * lanes);
+            // With a fixed length and scratch of its own, the check stays in registers.
+            macro_rules! unrolled {
+                ($degree:literal) => {{
+                    let mut scratch = [Zeroable::zeroed(); 3 * MAX_UNROLLED * PLANE_LANES];
+                    check(simd, rule, &row[..$degree], None, sums, stored, &mut scratch)
+                }};
+            }
+            match row.len() {
+                _ if flooding => {
+                    check(simd, rule, row, Some(self.frozen), sums, stored, self.scratch)
+                }
+                6 if R::UNROLLED => unrolled!(6),
+                7 if R::UNROLLED => unrolled!(7),
+                8 if R::UNROLLED => unrolled!(8),
+                _ => check(simd, rule, row, None, sums, stored, self.scratch),
+            }
+        }
+    }
+
+    /// Those of the lanes in `asked` whose decisions satisfy every check.
+    #[inline(always)]
+    pub(super) fn satisfied<S: Simd>(&self, simd: S, asked: u32) -> u32 {
+        let mut lanes = asked;
+        for row in self.matrix.rows() {
+            let mut odd = <Vector<R, S> as SimdBase<S>>::Mask::splat(simd, false);
+            for &bit in row {
+                odd = odd ^ self.ones(simd, bit);
+            }
+            lanes &= !(odd.to_bitmask() as u32);
+            if lanes == 0 {
+                break;
+            }
+        }
+        lanes
+    }
+
+    /// The decisions on these bits, as planes.
+    #[inline(always)]
+    pub(super) fn decide<S: Simd>(&self, simd: S, bits: &[u32], planes: &mut [u32]) {
+        for (plane, &bit) in planes.iter_mut().zip(bits) {
+            *plane = self.ones(simd, bit).to_bitmask() as u32;
+        }
+    }
+
+    #[inline(always)]
+    fn ones<S: Simd>(&self, simd: S, bit: u32) -> <Vector<R, S> as SimdBase<S>>::Mask {
+        let zero = Vector::<R, S>::splat(simd, Zeroable::zeroed());
+        load::<S, Vector<R, S>>(simd, self.sums, bit as usize).simd_lt(zero)
+    }
+}
+
+/// Replaces one check's messages, in `stored` and in the sums of its bits.
+#[inline(always)]
+fn check<S: Simd, R: Rule>(
+    simd: S,
+    rule: R,
+    row: &[u32],
+    frozen: Option<&[R::Number]>,
+    sums: &mut [R::Number],
+    stored: &mut [R::Number],
+    scratch: &mut [R::Number],
+) {
+    let (packed, size) = (R::Number::PACKED, row.len() * Vector::<R, S>::LEN);
+    let (inputs, scratch) = scratch.split_at_mut(size);
+    let (replies, spare) = scratch.split_at_mut(size);
+    let zero = Vector::<R, S>::splat(simd, Zeroable::zeroed());
+    let mut signs = zero;
+    for (i, &bit) in row.iter().enumerate() {
+        let old = R::Number::unpack::<S>(load(simd, stored, i / packed), i % packed);
+        let mut input = load::<S, Vector<R, S>>(simd, sums, bit as usize) - old;
+        if let Some(frozen) = frozen {
+            store::<S, _>(input, sums, bit as usize);
+            input = load::<S, Vector<R, S>>(simd, frozen, bit as usize) - old;
+        }
+        signs = R::Number::xor::<S>(signs, input);
+        store::<S, _>(input, inputs, i);
+    }
+    rule.magnitudes(simd, row.len(), inputs, &mut spare[..size], replies);
+    let mut first = zero;
+    for (i, &bit) in row.iter().enumerate() {
+        let input: Vector<R, S> = load(simd, inputs, i);
+        let reply = R::Number::flip::<S>(load(simd, replies, i), R::Number::xor::<S>(signs, input));
+        let rest = if frozen.is_some() { load(simd, sums, bit as usize) } else { input };
+        store::<S, _>(rest + reply, sums, bit as usize);
+        if i % packed == 0 {
+            first = reply;
+        }
+        if i % packed == packed - 1 || i == row.len() - 1 {
+            store::<S, _>(R::Number::pack::<S>(first, reply), stored, i / packed);
+        }
+    }
+}

@@ -1,0 +1,177 @@
+use phy_core::Error as Input;
+use phy_core::simd::fearless_simd::prelude::*;
+use phy_core::simd::{AlignedBuffer, SimdLevel, load, store};
+
+use super::Code;
+use super::code::Parts;
+use super::kernel::{Factor, WIDEST};
+use crate::{Error, Outcome, Result};
+
+/// Room for a product in the key equation: the syndromes, the evaluator and the locator.
+const PRODUCT: usize = 3 * 256 + WIDEST;
+/// Zeros before an earlier product, which are read when it is shifted.
+const MARGIN: usize = 256 + WIDEST;
+
+/// The bounded-distance decoder of a [`Code`].
+///
+/// It corrects every word with 2·errors + erasures ≤ n − k. Any other word it either reports as a
+/// failure and leaves as it came, or takes to another codeword within that distance.
+#[derive(Debug, Clone)]
+pub struct Decoder {
+    code: Code,
+    level: SimdLevel,
+    memory: AlignedBuffer<u8>,
+}
+
+impl Decoder {
+    /// Plans for a code.
+    pub fn new(code: &Code) -> Self {
+        let memory = AlignedBuffer::zeroed(PRODUCT + 2 * (MARGIN + PRODUCT));
+        Self { code: code.clone(), level: SimdLevel::current(), memory }
+    }
+
+    /// Decodes any number of words, given back to back, with one outcome for each.
+    pub fn decode(
+        &mut self,
+        words: &[u8],
+        messages: &mut [u8],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        let (n, k) = (self.code.n(), self.code.k());
+        let frames = Input::check_frames("words", words.len(), n)?;
+        Input::check_length("messages", messages.len(), frames * k)?;
+        Input::check_length("outcomes", outcomes.len(), frames)?;
+        let copy = &mut [0; 255][..n];
+        for ((word, message), outcome) in words.chunks(n).zip(messages.chunks_mut(k)).zip(outcomes)
+        {
+            copy.copy_from_slice(word);
+            *outcome = self.correct(copy, &[])?;
+            message.copy_from_slice(&copy[..k]);
+        }
+        Ok(())
+    }
+
+    /// [`decode`](Self::decode) into new vectors.
+    pub fn decode_vec(&mut self, words: &[u8]) -> Result<(Vec<u8>, Vec<Outcome>)> {
+        let mut outcomes = vec![Outcome::default(); words.len() / self.code.n()];
+        let mut messages = vec![0; outcomes.len() * self.code.k()];
+        self.decode(words, &mut messages, &mut outcomes).map(|()| (messages, outcomes))
+    }
+
+    /// Corrects one word in place, parity included. `erasures` are the distinct positions of the
+    /// bytes that are not to be trusted.
+    pub fn correct(&mut self, word: &mut [u8], erasures: &[usize]) -> Result<Outcome> {
+        let code = &*self.code.0;
+        Input::check_length("word", word.len(), code.n)?;
+        let mut erased = [false; 255];
+        for &position in erasures {
+            Input::check_range("erasure", position, 0..=code.n - 1)?;
+            if std::mem::replace(&mut erased[position], true) {
+                return Err(Error::invalid("erasure", position, "listed only once"));
+            }
+        }
+        let success = erasures.len() <= code.n - code.k
+            && phy_core::vectorize!(self.level, simd => {
+                correct(simd, code, erasures, word, &mut self.memory)
+            });
+        Ok(Outcome::new(1, success))
+    }
+}
+
+#[inline(always)]
+fn correct<S: Simd>(
+    simd: S,
+    code: &Parts,
+    erasures: &[usize],
+    word: &mut [u8],
+    memory: &mut [u8],
+) -> bool {
+    let (field, checks) = (&code.field, code.n - code.k);
+    let mut syndromes = [0; 256];
+    code.syndromes.combine(simd, field, word, (0, 1), &mut syndromes);
+    if syndromes[..checks].iter().all(|&syndrome| syndrome == 0) {
+        return true;
+    }
+    let Some((evaluator, locator)) = solve(simd, code, &syndromes[..checks], erasures, memory)
+    else {
+        return false;
+    };
+
+    // Chien's search, at every position at once. The odd terms of Λ(x) are x·Λ′(x).
+    let [mut even, mut odd, mut values] = [[0; 256]; 3];
+    code.inverse_powers.combine(simd, field, locator, (0, 2), &mut even);
+    code.inverse_powers.combine(simd, field, locator, (1, 2), &mut odd);
+    let (mut roots, mut count) = ([0u8; 256], 0);
+    for i in 0..code.n.div_ceil(S::u8s::LEN) {
+        let mut zeros = load::<S, S::u8s>(simd, &even, i)
+            .simd_eq(load::<S, S::u8s>(simd, &odd, i))
+            .to_bitmask();
+        while zeros != 0 {
+            let position = i * S::u8s::LEN + zeros.trailing_zeros() as usize;
+            roots[count] = position as u8;
+            count += usize::from(position < code.n);
+            zeros &= zeros - 1;
+        }
+    }
+    if count != locator.len() - 1 {
+        return false;
+    }
+
+    // Forney's formula, for the evaluator that is the high part of Λ·S.
+    code.inverse_powers.combine(simd, field, evaluator, (0, 1), &mut values);
+    for &position in &roots[..count] {
+        let i = usize::from(position);
+        let scale = field.power((256 + i - code.n) * (code.first_root + checks));
+        word[i] ^= field.times(scale, field.over(values[i], odd[i]));
+    }
+    true
+}
+
+/// Berlekamp and Massey's algorithm, in Sarwate and Shanbhag's form: it updates the one product
+/// Λ(x)·(S(x) + xᵖ), whose coefficient r is the discrepancy of step r. That ends with the evaluator
+/// from coefficient n − k on, and with the locator Λ from coefficient p on.
+#[inline(always)]
+fn solve<'a, S: Simd>(
+    simd: S,
+    code: &Parts,
+    syndromes: &[u8],
+    erasures: &[usize],
+    memory: &'a mut [u8],
+) -> Option<(&'a [u8], &'a [u8])> {
+    let (field, checks, erased, lanes) =
+        (&code.field, syndromes.len(), erasures.len(), S::u8s::LEN);
+    let most = (checks + erased) / 2;
+    let (p, end) = (checks + most, (checks + 2 * most + 1).next_multiple_of(lanes));
+    let (product, memory) = memory.split_at_mut(PRODUCT);
+    let (mut earlier, mut spare) = memory.split_at_mut(MARGIN + PRODUCT);
+    product[checks..end].fill(0);
+    product[..checks].copy_from_slice(syndromes);
+    product[p] = 1;
+    earlier[MARGIN..][..end].copy_from_slice(&product[..end]);
+
+    let (mut degree, mut shift, mut last) = (erased, 1, 1);
+    for r in 0..checks {
+        let discrepancy = product[r];
+        // The first steps each multiply by an erasure's 1 + X·x.
+        let factor = match erasures.get(r) {
+            Some(position) => field.power(code.n - 1 - position),
+            None => field.over(discrepancy, last),
+        };
+        let (factor, shifted) = (Factor::new(simd, field, factor), &earlier[MARGIN - shift..]);
+        let grows = r >= erased && discrepancy != 0 && 2 * degree <= r + erased;
+        for i in r / lanes..end / lanes {
+            let old: S::u8s = load(simd, product, i);
+            let new = old ^ factor.times(load(simd, shifted, i));
+            store::<S, _>(new, product, i);
+            store::<S, _>(if r < erased { new } else { old }, &mut spare[MARGIN..], i);
+        }
+        if grows {
+            (degree, last) = (r + 1 + erased - degree, discrepancy);
+        }
+        if grows || r < erased {
+            (earlier, spare, shift) = (spare, earlier, 0);
+        }
+        shift += 1;
+    }
+    (degree <= most).then(|| (&product[checks..][..degree], &product[p..][..=degree]))
+}

@@ -1,0 +1,41 @@
+use phy_core::Error as Input;
+use phy_core::simd::SimdLevel;
+
+use super::Code;
+use crate::Result;
+
+/// The systematic encoder of a [`Code`].
+#[derive(Debug, Clone)]
+pub struct Encoder {
+    code: Code,
+    level: SimdLevel,
+    parity: [u8; 256],
+}
+
+impl Encoder {
+    /// Plans for a code.
+    pub fn new(code: &Code) -> Self {
+        Self { code: code.clone(), level: SimdLevel::current(), parity: [0; 256] }
+    }
+
+    /// Encodes any number of messages, given back to back.
+    pub fn encode(&mut self, messages: &[u8], codewords: &mut [u8]) -> Result<()> {
+        let code = &*self.code.0;
+        let frames = Input::check_frames("messages", messages.len(), code.k)?;
+        Input::check_length("codewords", codewords.len(), frames * code.n)?;
+        for (message, word) in messages.chunks(code.k).zip(codewords.chunks_mut(code.n)) {
+            phy_core::vectorize!(self.level, simd => {
+                code.parity.combine(simd, &code.field, message, (0, 1), &mut self.parity)
+            });
+            word[..code.k].copy_from_slice(message);
+            word[code.k..].copy_from_slice(&self.parity[..code.n - code.k]);
+        }
+        Ok(())
+    }
+
+    /// [`encode`](Self::encode) into a new vector.
+    pub fn encode_vec(&mut self, messages: &[u8]) -> Result<Vec<u8>> {
+        let mut codewords = vec![0; messages.len() / self.code.k() * self.code.n()];
+        self.encode(messages, &mut codewords).map(|()| codewords)
+    }
+}
