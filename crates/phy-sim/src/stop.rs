@@ -46,7 +46,8 @@ impl StopRule {
         Ok(Self { max_frames, frame_errors: None, ..Self::default() })
     }
 
-    /// Also stops at the end of the block that brings this many frame errors.
+    /// Also stops at the end of the block that brings this many frame errors. Where a block's frames share
+    /// a draw, it runs at least four blocks, since fewer give no useful interval.
     pub fn or_frame_errors(self, errors: u64) -> Result<Self> {
         Ok(Self {
             frame_errors: Some(Input::check_range("frame_errors", errors, 1..=Self::MAX_FRAMES)?),
@@ -74,15 +75,14 @@ impl StopRule {
     /// How near each limit is, where 1 is reached.
     fn progress(&self, tally: &Tally, seconds: f64) -> [(Stop, f64); 4] {
         let (frames, bits) = (&tally.frames, &tally.bits);
+        let blocks = if frames.units < frames.trials { frames.units as f64 / 4.0 } else { 1.0 };
+        let errors = |limit: u64| (frames.errors as f64 / limit as f64).min(blocks);
         let precision = |target: f64| {
             let trust = (frames.errors as f64 / 30.0).min(bits.units as f64 / 10.0);
             if trust < 1.0 { 0.0 } else { (target * bits.rate() / Z).powi(2) / bits.variance() }
         };
         [
-            (
-                Stop::FrameErrors,
-                self.frame_errors.map_or(0.0, |limit| frames.errors as f64 / limit as f64),
-            ),
+            (Stop::FrameErrors, self.frame_errors.map_or(0.0, errors)),
             (Stop::RelativeError, self.relative_error.map_or(0.0, precision)),
             (Stop::MaxFrames, frames.trials as f64 / self.max_frames as f64),
             (Stop::MaxSeconds, self.max_seconds.map_or(0.0, |limit| seconds / limit)),

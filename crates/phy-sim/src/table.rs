@@ -25,19 +25,28 @@ impl Table {
         let text = phy_core::text::read(path, Self::MAX_BYTES)
             .map_err(|cause| Error::file(path, cause))?;
         let is_axis = |field: &String| ["ebn0db", "snrdb"].contains(&names::fold(field).as_str());
-        let mut lines =
-            (1..).zip(text.lines()).filter(|(_, line)| !line.trim_start().starts_with('#'));
-        let header = lines.find_map(|(_, line)| {
-            let splits = b",;\t|".iter().map(|&delimiter| (delimiter, split(line, delimiter)));
-            splits.into_iter().find(|(_, fields)| fields.len() > 1 && fields.iter().any(is_axis))
-        });
+        let mut lines = (1..).zip(text.lines());
+        let header =
+            lines.by_ref().filter(|(_, line)| !line.starts_with('#')).find_map(|(_, line)| {
+                let splits = b",;\t|".iter().map(|&delimiter| (delimiter, split(line, delimiter)));
+                splits
+                    .into_iter()
+                    .find(|(_, fields)| fields.len() > 1 && fields.iter().any(is_axis))
+            });
         let Some((delimiter, header)) = header else {
             return Err(Error::file(
                 path,
                 "is not a result file: no header row has an ebn0_db or snr_db column",
             ));
         };
-        let rows = lines.map(|(number, line)| (number, split(line, delimiter)));
+        // A whole row that starts with # is no comment, but a spreadsheet's #N/A.
+        let is_comment = |fields: &[String]| {
+            fields.len() < header.len()
+                && fields.first().is_some_and(|first| first.starts_with('#'))
+        };
+        let rows = lines
+            .map(|(number, line)| (number, split(line, delimiter)))
+            .filter(|(_, fields)| !is_comment(fields));
         let rows: Vec<_> = rows
             .filter(|(_, fields)| fields.iter().any(|field| !field.is_empty()) && *fields != header)
             .collect();

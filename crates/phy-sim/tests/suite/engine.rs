@@ -40,6 +40,12 @@ fn each_limit_stops_a_point_and_says_so() -> Result<()> {
     assert_eq!((point.stop, point.frames, point.bits), (Stop::MaxFrames, 1001, 1_001_000));
     let point = run(endless.or_frame_errors(50)?)?;
     assert!(point.stop == Stop::FrameErrors && (50..66).contains(&point.frame_errors));
+    let shared = Bursts { fer: 0.5, blocking: Blocking::Shared { frames: 64 }, ..Bursts::PLAIN };
+    assert_eq!(
+        Sweep::new(Points::single()).with_stop(endless.or_frame_errors(1)?).run(&shared)?.points[0]
+            .frames,
+        256
+    );
     let point = run(endless.or_relative_error(0.05)?)?;
     let half_width = (point.ber.high - point.ber.low) / 2.0 / point.ber.value;
     assert!(

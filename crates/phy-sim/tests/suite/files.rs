@@ -131,6 +131,7 @@ fn results_read_back_alike_after_a_spreadsheet() -> Outcome {
             .to_string()
             .contains("line 3: ebn0_db = \"one\"")
     );
+    assert!(read(&clean.replace("1.25", "#N/A")).unwrap_err().to_string().contains("line 3"));
     assert!(read(&clean.replace('.', ",")).unwrap_err().to_string().contains("line 2"));
     Ok(())
 }
