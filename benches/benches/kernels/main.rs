@@ -3,6 +3,7 @@
 
 mod chains;
 mod core;
+mod ofdm;
 mod turbo;
 
 use std::time::Duration;
@@ -14,7 +15,7 @@ fn main() {
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(2));
     let mut criterion = quick.sample_size(20).configure_from_args();
-    for area in [core::run, turbo::run, chains::run] {
+    for area in [core::run, turbo::run, ofdm::run, chains::run] {
         area(&mut criterion);
     }
     criterion.final_summary();

@@ -1,8 +1,11 @@
 #![doc = include_str!("../README.md")]
 
+pub mod convolutional;
 mod error;
 mod interleaver;
+pub mod ldpc;
 mod outcome;
+pub mod reed_solomon;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 mod trellis;

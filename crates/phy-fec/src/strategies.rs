@@ -1,5 +1,11 @@
 //! [`proptest`](mod@proptest) strategies for valid inputs.
 
+mod convolutional;
+pub use self::convolutional::*;
+mod ldpc;
+pub use self::ldpc::*;
+mod reed_solomon;
+pub use self::reed_solomon::*;
 use phy_core::strategies::seed;
 use proptest::collection::vec;
 use proptest::prelude::*;

@@ -8,6 +8,7 @@ mod scenario;
 mod stbc;
 #[cfg(feature = "proptest")]
 pub mod strategies;
+mod wimax;
 
 pub use any::AnyLink;
 pub use codec::Codec;
@@ -15,3 +16,4 @@ pub use coded::{CodedLink, FlatChannel};
 pub use error::{Error, Result};
 pub use scenario::{Example, Scenario};
 pub use stbc::{StbcConfig, StbcLink};
+pub use wimax::*;

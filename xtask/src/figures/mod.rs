@@ -6,6 +6,7 @@ mod gallery;
 mod osb_stbc;
 mod report;
 mod tuned_turbo;
+mod wimax;
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -39,7 +40,7 @@ struct Paper {
     make: fn(&mut Report) -> Result<()>,
 }
 
-const PAPERS: &[Paper] = &[osb_stbc::PAPER, tuned_turbo::PAPER];
+const PAPERS: &[Paper] = &[wimax::PAPER, osb_stbc::PAPER, tuned_turbo::PAPER];
 
 pub(crate) fn run(arguments: Arguments) -> Result<()> {
     phy_core::simd::SimdLevel::from_env()?;

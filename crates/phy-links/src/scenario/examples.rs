@@ -18,7 +18,7 @@ macro_rules! examples {
 
 impl Example {
     /// Every example.
-    pub const ALL: &[Self] = examples!["uncoded", "tuned-turbo", "lte-turbo", "stbc"];
+    pub const ALL: &[Self] = examples!["uncoded", "tuned-turbo", "lte-turbo", "stbc", "wimax"];
 
     /// The example of this name.
     pub fn find(name: &str) -> Result<Self> {

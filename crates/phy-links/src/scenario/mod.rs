@@ -6,6 +6,7 @@ mod examples;
 mod section;
 mod setting;
 mod stbc;
+mod wimax;
 
 use std::path::{Path, PathBuf};
 
@@ -21,8 +22,11 @@ use crate::{AnyLink, Error, Result};
 type LinkReader = fn(&mut Section, u64) -> Result<AnyLink>;
 
 /// The kinds of link, each with whether it is swept over an SNR.
-const LINKS: &[(&str, (LinkReader, Snr))] =
-    &[("coded", (coded::read, Snr::Swept)), ("stbc", (stbc::read, Snr::Swept))];
+const LINKS: &[(&str, (LinkReader, Snr))] = &[
+    ("coded", (coded::read, Snr::Swept)),
+    ("stbc", (stbc::read, Snr::Swept)),
+    ("wimax", (wimax::read, Snr::Swept)),
+];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Snr {

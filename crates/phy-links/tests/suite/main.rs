@@ -3,6 +3,7 @@
 mod coded;
 mod scenario;
 mod stbc;
+mod wimax;
 
 use phy_links::Scenario;
 use phy_sim::PointResult;
