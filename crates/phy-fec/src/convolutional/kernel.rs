@@ -172,7 +172,7 @@ pub(super) fn trace_back<S: Simd, M: Metric>(
     planes: &mut [u32],
 ) {
     let (lanes, top) = (M::Words::<S>::LEN, trellis.memory as u32 - 1);
-    let one = M::Words::<S>::splat(simd, 1.into());
+    let (zero, one) = (M::Words::<S>::splat(simd, 0.into()), M::Words::<S>::splat(simd, 1.into()));
     let last = M::Words::<S>::splat(simd, ((trellis.states() - 1) as i16).into());
     let last_bit = last.min(M::Words::<S>::splat(simd, 15.into()));
     let mut state: M::Words<S> = load(simd, states, 0);
@@ -180,12 +180,10 @@ pub(super) fn trace_back<S: Simd, M: Metric>(
         let (newest, older) = (state >> top, (state + state) & last);
         *plane = *plane & !chosen | newest.simd_eq(one).to_bitmask() as u32 & chosen;
         let number = older | newest;
-        let (mut word, mut wanted) = (one, number >> 4u32);
+        let (mut word, mut wanted) = (zero, number >> 4u32);
         for candidate in words.chunks_exact(lanes) {
+            word = wanted.simd_eq(zero).select(M::Words::<S>::from_slice(simd, candidate), word);
             wanted -= one;
-            word = wanted
-                .simd_eq(!(one - one))
-                .select(M::Words::<S>::from_slice(simd, candidate), word);
         }
         state = older | (word >> (last_bit & !number)) & one;
     }
