@@ -46,6 +46,30 @@ impl Batch {
         block: &mut Block,
         mut transmit: impl FnMut(&[Bit], &mut [Llr], &mut Stream) -> Result<()>,
     ) -> Result<()> {
+        self.run_iterating(
+            block,
+            &mut transmit,
+            0,
+            |transmit, _, codeword, llrs, rng| transmit(codeword, llrs, rng),
+            |_, _, _, _| Ok(false),
+            |_, _, _| {},
+        )
+    }
+
+    /// [`run`](Self::run) for a receiver that learns from its decoder.
+    ///
+    /// After each of up to `rounds` decodings, `refine` is given each frame's decided codeword. It
+    /// may improve the LLRs, and returns whether it did. Every call is given `chain`, and the
+    /// frame's place in the batch. `observe` records the link's own measures at the end.
+    pub(crate) fn run_iterating<C>(
+        &mut self,
+        block: &mut Block,
+        chain: &mut C,
+        rounds: usize,
+        transmit: impl Fn(&mut C, usize, &[Bit], &mut [Llr], &mut Stream) -> Result<()>,
+        refine: impl Fn(&mut C, usize, &[Bit], &mut [Llr]) -> Result<bool>,
+        mut observe: impl FnMut(&C, usize, &mut Block),
+    ) -> Result<()> {
         let (traits, coding) = (self.codec.traits(), self.codec.coding());
         let (k, n) = (traits.k, traits.n);
         coding.start_block(&mut block.shared_stream())?;
@@ -67,12 +91,25 @@ impl Batch {
                 .zip(&mut self.streams)
                 .for_each(|(message, rng)| Bit::fill_random(message, rng));
             coding.encode(messages, codewords)?;
-            for ((codeword, llrs), rng) in
-                codewords.chunks(n).zip(llrs.chunks_mut(n)).zip(&mut self.streams)
+            for (place, (codeword, llrs)) in codewords.chunks(n).zip(llrs.chunks_mut(n)).enumerate()
             {
-                transmit(codeword, llrs, rng)?;
+                transmit(chain, place, codeword, llrs, &mut self.streams[place])?;
             }
             coding.decode(llrs, decided, &mut self.outcomes[..frames])?;
+            for _ in 0..rounds {
+                coding.encode(decided, codewords)?;
+                let mut changed = false;
+                for (place, (guess, llrs)) in
+                    codewords.chunks(n).zip(llrs.chunks_mut(n)).enumerate()
+                {
+                    changed |= refine(chain, place, guess, llrs)?;
+                }
+                if !changed {
+                    break;
+                }
+                coding.decode(llrs, decided, &mut self.outcomes[..frames])?;
+            }
+            (0..frames).for_each(|place| observe(chain, place, block));
             for ((sent, decided), outcome) in
                 messages.chunks(k).zip(decided.chunks(k)).zip(&self.outcomes)
             {

@@ -1,0 +1,110 @@
+//! The keys of a `mimo-ofdm` link.
+
+use channels::Profile;
+use mimo_stbc::{Algorithm, Catalogue, Code};
+use phy_core::{Error as Input, names};
+
+use super::convolutional::{convolutional_filling, rcpc_filling};
+use super::{Section, code, wimax};
+use crate::{AnyLink, Codec, MimoEstimator, MimoOfdmConfig, MimoOfdmLink, PilotFraction, Result};
+
+pub(super) fn read(link: &mut Section, seed: u64) -> Result<AnyLink> {
+    let mut config = MimoOfdmConfig::new(space_code(link)?).with_seed(seed);
+    config.rx = link.get("rx", config.rx)?;
+    config.modulation = link.named("modulation", config.modulation)?;
+    config.detector = detector(link)?;
+    config.fft_size = link.get("fft_size", config.fft_size)?;
+    config.prefix = link.get("prefix", config.prefix)?;
+    config.taps = link.get("taps", config.taps)?;
+    config.pilot_sets = link.get("pilot_sets", config.pilot_sets.clone())?;
+    config.pilot_fraction = pilot_fraction(link)?;
+    config.estimator = link.named("estimator", config.estimator)?;
+    if config.estimator == MimoEstimator::Iterative {
+        config.iterations = link.get("iterations", config.iterations)?;
+    }
+    config.sample_rate = link.get("sample_rate", config.sample_rate)?;
+    config.profile = if link.has("channel") || link.has("delays_ns") {
+        Some(wimax::profile(link, channels::StandardProfile::Flat)?)
+    } else {
+        let taps = link.optional("channel_taps")?;
+        let uniform = |taps| Profile::uniform(taps, config.sample_rate);
+        taps.map(uniform).transpose().map_err(|cause| link.blame("channel_taps", cause))?
+    };
+    config.fading = wimax::fading(link)?;
+    config.correlation = [link.get("tx_correlation", 0.0)?, link.get("rx_correlation", 0.0)?];
+
+    let blocks = Input::check_range("blocks", link.get("blocks", 16)?, 1..=1 << 16)?;
+    let room = config.bits_per_block()?.saturating_mul(blocks);
+    let codec = link.table("code", |table| codec(table, room, seed))?;
+    Ok(AnyLink::new(MimoOfdmLink::new(&config, codec)?))
+}
+
+/// The codes of any length fill the frame, unless they are given a `k`.
+fn codec(table: &mut Section, room: usize, seed: u64) -> Result<Codec> {
+    let kind = table.optional::<String>("kind")?.map(|kind| names::fold(&kind));
+    match kind.as_deref() {
+        Some("convolutional") => convolutional_filling(table, Some(room)),
+        Some("rcpc") => rcpc_filling(table, Some(room)),
+        Some("uncoded") | None => {
+            table.kind(&[("uncoded", ())])?;
+            Codec::uncoded(table.get("k", room)?)
+        }
+        Some(_) => code::read(table, seed),
+    }
+}
+
+fn space_code(link: &mut Section) -> Result<Code> {
+    let tx = link.optional::<usize>("tx")?;
+    let code = if link.has("space_code_file") {
+        let code = Code::read(link.path("space_code_file")?)
+            .map_err(|cause| link.blame("space_code_file", cause))?;
+        link.describe("space_code_file", code.to_string());
+        code
+    } else if tx == Some(1) && !link.has("space_code") {
+        Code::spatial_multiplexing(1)?
+    } else {
+        let usual = if tx > Some(2) { Catalogue::Osb3 } else { Catalogue::Alamouti };
+        link.named("space_code", usual)?.code()?
+    };
+    match link.get("tx", code.tx())? {
+        tx if tx == code.tx() => Ok(code),
+        tx if (1..code.tx()).contains(&tx) => Ok(code.with_tx(tx)?),
+        _ => {
+            Err(link.invalid("tx", format_args!("from 1 to the {} of {}", code.tx(), code.name())))
+        }
+    }
+}
+
+fn detector(link: &mut Section) -> Result<Algorithm> {
+    let detectors = [
+        ("ml", Algorithm::Fast),
+        ("combiner", Algorithm::Combiner),
+        ("zf", Algorithm::ZeroForcing),
+        ("mmse", Algorithm::Mmse),
+        ("sphere", Algorithm::Sphere),
+        ("exhaustive", Algorithm::Exhaustive),
+    ];
+    link.choice("detector", &detectors)
+}
+
+fn pilot_fraction(link: &mut Section) -> Result<PilotFraction> {
+    if link.is::<f64>("pilot_fraction") {
+        return Ok(PilotFraction::Fixed(link.required("pilot_fraction")?));
+    }
+    let named = [
+        ("equal", PilotFraction::Equal),
+        ("optimal", PilotFraction::OPTIMAL),
+        ("closed-form", PilotFraction::ClosedForm),
+        ("trained", PilotFraction::TRAINED),
+    ];
+    Ok(match link.choice("pilot_fraction", &named)? {
+        PilotFraction::Searched { frames } => {
+            PilotFraction::Searched { frames: link.get("search_frames", frames)? }
+        }
+        PilotFraction::Trained { start, steps } => PilotFraction::Trained {
+            start: link.get("training_start", start)?,
+            steps: link.get("training_steps", steps)?,
+        },
+        other => other,
+    })
+}
