@@ -29,12 +29,15 @@ pub(crate) fn run(criterion: &mut Criterion) {
     modem(criterion, &samples);
     delay_line(criterion, &samples);
     estimators(criterion);
-    for (name, keys) in LINKS {
-        let scenario: Scenario = format!("snr_db = 20\nlink = {{ {keys} }}").parse().unwrap();
-        let sweep = scenario.sweep().with_stop(StopRule::max_frames(512).unwrap()).with_threads(1);
-        let pass = || sweep.run(scenario.link()).unwrap().points[0].bits;
-        bench(criterion, "ofdm link", name, pass() as usize, pass);
-    }
+    LINKS.iter().for_each(|(name, keys)| link(criterion, name, 20.0, keys));
+}
+
+/// Times the link with these keys, from the source to the error count, on one thread.
+pub(crate) fn link(criterion: &mut Criterion, name: &str, snr_db: f64, keys: &str) {
+    let scenario: Scenario = format!("snr_db = {snr_db}\nlink = {{ {keys} }}").parse().unwrap();
+    let sweep = scenario.sweep().with_stop(StopRule::max_frames(512).unwrap()).with_threads(1);
+    let pass = || sweep.run(scenario.link()).unwrap().points[0].bits;
+    bench(criterion, "ofdm link", name, pass() as usize, pass);
 }
 
 fn modem(criterion: &mut Criterion, symbols: &[Complex32]) {
