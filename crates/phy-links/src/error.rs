@@ -25,6 +25,9 @@ pub enum Error {
     /// A refused space-time code or detector.
     #[error(transparent)]
     SpaceTime(#[from] mimo_stbc::Error),
+    /// A refused optical channel or design.
+    #[error(transparent)]
+    Optical(#[from] optical_sdmt::Error),
     /// A refused turbo code.
     #[error(transparent)]
     Turbo(#[from] turbo_hcc::Error),

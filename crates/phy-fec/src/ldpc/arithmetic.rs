@@ -8,12 +8,12 @@ use phy_core::simd::{load, math, store};
 pub(super) trait Number: Pod + SimdElement {
     type Vector<S: Simd>: SimdBase<S, Element = Self>;
 
-    /// The messages that share a lane of the store: 1 or 2.
-    const PACKED: usize;
     /// The largest channel LLR and message of min-sum.
     const LIMIT: Self;
     /// The magnitude from which on a check's reply grows no more.
     const CERTAIN: Self;
+    /// Whether a min-sum check is so cheap that loops of a fixed length pay.
+    const UNROLLED: bool;
 
     /// An LLR, held within ±`limit`.
     fn import(llr: f32, limit: Self) -> Self;
@@ -22,6 +22,7 @@ pub(super) trait Number: Pod + SimdElement {
     fn xor<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;
     /// max(scale·magnitude − offset, 0), held below the limit.
     fn correct<S: Simd>(magnitude: Self::Vector<S>, scale: Self, offset: Self) -> Self::Vector<S>;
+    /// One of the two messages that share a lane, if the number has room for two.
     fn unpack<S: Simd>(stored: Self::Vector<S>, half: usize) -> Self::Vector<S>;
     fn pack<S: Simd>(first: Self::Vector<S>, second: Self::Vector<S>) -> Self::Vector<S>;
 }
@@ -29,9 +30,9 @@ pub(super) trait Number: Pod + SimdElement {
 impl Number for f32 {
     type Vector<S: Simd> = S::f32s;
 
-    const PACKED: usize = 1;
     const LIMIT: f32 = 1e6;
     const CERTAIN: f32 = 1e8;
+    const UNROLLED: bool = false;
 
     #[inline(always)]
     fn import(llr: f32, limit: f32) -> f32 {
@@ -74,9 +75,9 @@ pub(super) const MAX_DEGREE_16: usize = MAX_SUM / <i16 as Number>::LIMIT as usiz
 impl Number for i16 {
     type Vector<S: Simd> = S::i16s;
 
-    const PACKED: usize = 2;
     const LIMIT: i16 = 127;
     const CERTAIN: i16 = 511;
+    const UNROLLED: bool = true;
 
     #[inline(always)]
     fn import(llr: f32, limit: i16) -> i16 {
@@ -119,14 +120,14 @@ pub(super) trait Rule: Copy {
 
     /// The largest channel LLR.
     const CLIP: Self::Number;
-    /// Whether a check is so cheap that loops of a fixed length pay.
-    const UNROLLED: bool;
+    /// The messages that share a lane of the store: 1 or 2.
+    const PACKED: usize;
 
-    /// Writes the magnitude of each of `degree` replies. `spare` is as long as the others.
+    /// Writes the magnitude of each reply, negated where `signs` is. `spare` is as long as `inputs`.
     fn magnitudes<S: Simd>(
         self,
         simd: S,
-        degree: usize,
+        signs: Vector<Self, S>,
         inputs: &[Self::Number],
         spare: &mut [Self::Number],
         replies: &mut [Self::Number],
@@ -134,18 +135,18 @@ pub(super) trait Rule: Copy {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct MinSum<N> {
+pub(super) struct MinSum<N, const PACKED: usize> {
     scale: N,
     offset: N,
 }
 
-impl MinSum<f32> {
+impl MinSum<f32, 1> {
     pub(super) fn float(scale: f32, offset: f32) -> Self {
         Self { scale, offset }
     }
 }
 
-impl MinSum<i16> {
+impl<const PACKED: usize> MinSum<i16, PACKED> {
     /// Both are in 64ths, and the offset includes the half that rounds the result.
     pub(super) fn fixed(scale: f32, offset: f32) -> Self {
         let [scale, offset] = [scale, offset * UNIT - 0.5].map(|x| (64.0 * x).round() as i16);
@@ -153,29 +154,30 @@ impl MinSum<i16> {
     }
 }
 
-impl<N: Number> Rule for MinSum<N> {
+impl<N: Number, const PACKED: usize> Rule for MinSum<N, PACKED> {
     type Number = N;
 
     const CLIP: N = N::LIMIT;
-    const UNROLLED: bool = true;
+    const PACKED: usize = PACKED;
 
     #[inline(always)]
     fn magnitudes<S: Simd>(
         self,
         simd: S,
-        degree: usize,
+        signs: N::Vector<S>,
         inputs: &[N],
         _: &mut [N],
         replies: &mut [N],
     ) {
+        let degree = inputs.len() / N::Vector::<S>::LEN;
         let mut least = N::Vector::<S>::splat(simd, N::CERTAIN);
         let mut second = least;
         for i in 0..degree {
             let magnitude = load::<S, N::Vector<S>>(simd, inputs, i).abs();
             (least, second) = (least.min(magnitude), second.min(least.max(magnitude)));
         }
-        let to_others = N::correct::<S>(least, self.scale, self.offset);
-        let to_least = N::correct::<S>(second, self.scale, self.offset);
+        let to_others = N::flip::<S>(N::correct::<S>(least, self.scale, self.offset), signs);
+        let to_least = N::flip::<S>(N::correct::<S>(second, self.scale, self.offset), signs);
         for i in 0..degree {
             let is_least = load::<S, N::Vector<S>>(simd, inputs, i).abs().simd_eq(least);
             store::<S, N::Vector<S>>(is_least.select(to_least, to_others), replies, i);
@@ -192,13 +194,13 @@ impl Rule for SumProduct {
     type Number = f32;
 
     const CLIP: f32 = 30.0;
-    const UNROLLED: bool = false;
+    const PACKED: usize = 1;
 
     #[inline(always)]
     fn magnitudes<S: Simd>(
         self,
         simd: S,
-        degree: usize,
+        signs: S::f32s,
         inputs: &[f32],
         spare: &mut [f32],
         replies: &mut [f32],
@@ -209,7 +211,7 @@ impl Rule for SumProduct {
         fn either<S: Simd>(p: S::f32s, q: S::f32s) -> S::f32s {
             p.mul_add(q.mul_add(-2.0, 1.0), q)
         }
-        let zero = S::f32s::splat(simd, 0.0);
+        let (degree, zero) = (inputs.len() / S::f32s::LEN, S::f32s::splat(simd, 0.0));
         let (mut before, mut after) = (zero, zero);
         for i in 0..degree {
             let odds = math::exp::<S, _>(-load::<S, S::f32s>(simd, inputs, i).abs().min(40.0));
@@ -220,7 +222,8 @@ impl Rule for SumProduct {
         }
         for i in (0..degree).rev() {
             let wrong = either::<S>(load(simd, replies, i), after).max(LEAST);
-            store(math::ln::<S, _>((-wrong + 1.0) / wrong).max(0.0), replies, i);
+            let magnitude = math::ln::<S, _>((-wrong + 1.0) / wrong).max(0.0);
+            store(f32::flip::<S>(magnitude, signs), replies, i);
             after = either::<S>(after, load(simd, spare, i));
         }
     }

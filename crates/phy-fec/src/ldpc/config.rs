@@ -9,11 +9,11 @@ pub enum Algorithm {
     /// Exact belief propagation. LLRs are clipped to ±30, and messages to ±40.
     #[default]
     SumProduct,
-    /// The smallest magnitude, scaled and offset. LLRs and messages are clipped to ±10⁶.
+    /// The smallest magnitude, scaled and offset, in 16-bit lanes. LLRs and messages are rounded to
+    /// eighths and clipped to ±15.875, and the scale is rounded to 64ths.
     MinSum,
-    /// [`MinSum`](Self::MinSum) in 16-bit lanes, with messages stored in 8 bits. LLRs and messages
-    /// are rounded to eighths and clipped to ±15.875, and the scale is rounded to 64ths.
-    MinSum16,
+    /// [`MinSum`](Self::MinSum) in floating point, at a third of the speed. It clips at ±10⁶.
+    MinSumF32,
 }
 
 /// When a bit hears from its checks.
@@ -45,14 +45,14 @@ macro_rules! named {
     };
 }
 
-named!(Algorithm, "algorithm", "sum-product" => SumProduct, "min-sum" => MinSum, "min-sum-16" => MinSum16);
+named!(Algorithm, "algorithm", "sum-product" => SumProduct, "min-sum" => MinSum, "min-sum-f32" => MinSumF32);
 named!(Schedule, "schedule", "layered" => Layered, "flooding" => Flooding);
 
 /// The settings of a [`Decoder`](super::Decoder).
 ///
 /// ```
 /// use phy_fec::ldpc::{Algorithm, DecoderConfig};
-/// let fast = DecoderConfig::default().with_algorithm(Algorithm::MinSum16).with_iterations(10);
+/// let fast = DecoderConfig::default().with_algorithm(Algorithm::MinSum).with_iterations(10);
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[must_use]

@@ -8,7 +8,7 @@ use crate::{Error, Result};
 /// How far the search from a bit of degree 2 or 3 goes, where a step over a bit of degree 2 costs 1.
 const REACH: u8 = 22;
 /// The cost of a step over a bit of degree 3. Cycles with few such bits make the error floor.
-const BRANCH_COST: u8 = 14;
+const BRANCH_COST: u8 = 18;
 /// The nearness of a check that would close a 4-cycle.
 const FORBIDDEN: u8 = u8::MAX;
 /// The free sockets that are tried for each edge.
@@ -113,7 +113,7 @@ impl Graph {
             let bit = self.checks[check as usize][i] as usize;
             let cost = if self.bits[bit].len() == 2 { 1 } else { BRANCH_COST };
             // A check lists its bits by increasing degree.
-            if cost >= reach || self.marked.len() > 2048 {
+            if cost >= reach || self.marked.len() > 1024 {
                 break;
             }
             for j in 0..self.bits[bit].len() {

@@ -2,7 +2,7 @@ use phy_core::simd::{AlignedBuffer, PLANE_LANES, SimdLevel, from_planes};
 use phy_core::{Bit, Error as Input, Llr, vectorize};
 
 use super::arithmetic::{MAX_DEGREE_16, MinSum, Rule, SumProduct};
-use super::kernel::{Batch, Layout};
+use super::kernel::{Batch, Layout, MAX_CACHED};
 use super::{Algorithm, Code, DecoderConfig};
 use crate::{Error, Outcome, Result, Stopping};
 
@@ -30,19 +30,20 @@ enum Part {
 }
 
 impl Decoder {
-    /// Plans for a code. For [`Algorithm::MinSum16`], a bit may have at most 250 checks.
+    /// Plans for a code. For [`Algorithm::MinSum`], a bit may have at most 250 checks.
     pub fn new(code: &Code, config: DecoderConfig) -> Result<Self> {
         let (config, level) = (config.check()?, SimdLevel::current());
-        let layout = if config.algorithm == Algorithm::MinSum16 {
+        let packed = if config.algorithm == Algorithm::MinSum {
             let weight = code.matrix().transposed().max_row_weight();
             if weight > MAX_DEGREE_16 {
                 let allowed = format_args!("in floating point for a column of weight {weight}");
                 return Err(Error::invalid("algorithm", config.algorithm, allowed));
             }
-            Layout::new::<i16>(code.matrix(), config.schedule)
+            1 + usize::from(code.n() > MAX_CACHED)
         } else {
-            Layout::new::<f32>(code.matrix(), config.schedule)
+            1
         };
+        let layout = Layout::new(code.matrix(), config.schedule, packed);
         Ok(Self {
             code: code.clone(),
             config,
@@ -99,9 +100,14 @@ impl Decoder {
         let (llrs, DecoderConfig { scale, offset, .. }) = (Llr::as_f32s(llrs), self.config);
         match self.config.algorithm {
             Algorithm::SumProduct => self.run(SumProduct, part, llrs, bits, outcomes),
-            Algorithm::MinSum => self.run(MinSum::float(scale, offset), part, llrs, bits, outcomes),
-            Algorithm::MinSum16 => {
-                self.run(MinSum::fixed(scale, offset), part, llrs, bits, outcomes)
+            Algorithm::MinSumF32 => {
+                self.run(MinSum::float(scale, offset), part, llrs, bits, outcomes)
+            }
+            Algorithm::MinSum if self.code.n() > MAX_CACHED => {
+                self.run(MinSum::<_, 2>::fixed(scale, offset), part, llrs, bits, outcomes)
+            }
+            Algorithm::MinSum => {
+                self.run(MinSum::<_, 1>::fixed(scale, offset), part, llrs, bits, outcomes)
             }
         }
         Ok(())

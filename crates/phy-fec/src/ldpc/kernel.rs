@@ -9,16 +9,20 @@ use super::{ParityCheck, Schedule};
 
 /// The LLRs of each frame that are converted and transposed at a time.
 const TILE: usize = 128;
-/// The highest degree of a check that has a loop of its own.
-const MAX_UNROLLED: usize = 8;
+
+/// The longest code whose messages stay in the cache. Those of a longer one are packed if they can
+/// be, and its sums are fetched ahead.
+pub(super) const MAX_CACHED: usize = 4096;
+/// The edges by which a fetch runs ahead.
+const FETCH_AHEAD: usize = 32;
 
 /// The lengths of a [`Batch`]'s parts, in vectors.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Layout([usize; 4]);
 
 impl Layout {
-    pub(super) fn new<N: Number>(matrix: &ParityCheck, schedule: Schedule) -> Self {
-        let stored = matrix.rows().map(|row| row.len().div_ceil(N::PACKED)).sum();
+    pub(super) fn new(matrix: &ParityCheck, schedule: Schedule, packed: usize) -> Self {
+        let stored = matrix.rows().map(|row| row.len().div_ceil(packed)).sum();
         let frozen = if schedule == Schedule::Flooding { matrix.length() } else { 0 };
         Self([matrix.length(), frozen, stored, TILE.max(3 * matrix.max_row_weight())])
     }
@@ -95,25 +99,35 @@ impl<'a, R: Rule> Batch<'a, R> {
         if flooding {
             self.frozen.copy_from_slice(sums);
         }
+        let far = if self.matrix.length() > MAX_CACHED { FETCH_AHEAD } else { usize::MAX };
+        let mut ahead = self.matrix.ones().get(far..).unwrap_or_default();
+        // Narrow vectors on x86 are a fallback, not worth the code.
+        let unrolls = R::Number::UNROLLED && (lanes >= 16 || !cfg!(target_arch = "x86_64"));
         for row in self.matrix.rows() {
-            let stored;
-            (stored, messages) =
-                messages.split_at_mut(row.len().div_ceil(R::Number::PACKED) * lanes);
-            // With a fixed length and scratch of its own, the check stays in registers.
+            macro_rules! check {
+                ($row:expr, $frozen:expr, $scratch:expr) => {{
+                    if let Some(bits) = ahead.split_off(..$row.len()) {
+                        bits.iter().for_each(|&bit| fetch(sums, bit as usize * lanes));
+                    }
+                    let stored;
+                    (stored, messages) =
+                        messages.split_at_mut($row.len().div_ceil(R::PACKED) * lanes);
+                    check(simd, rule, $row, $frozen, sums, stored, $scratch)
+                }};
+            }
+            // With a row and scratch of its own, of a fixed length, the check stays in registers.
             macro_rules! unrolled {
                 ($degree:literal) => {{
-                    let mut scratch = [Zeroable::zeroed(); 3 * MAX_UNROLLED * PLANE_LANES];
-                    check(simd, rule, &row[..$degree], None, sums, stored, &mut scratch)
+                    let row: [u32; $degree] = std::array::from_fn(|i| row[i]);
+                    check!(&row, None, &mut [Zeroable::zeroed(); 3 * $degree * PLANE_LANES])
                 }};
             }
             match row.len() {
-                _ if flooding => {
-                    check(simd, rule, row, Some(self.frozen), sums, stored, self.scratch)
-                }
-                6 if R::UNROLLED => unrolled!(6),
-                7 if R::UNROLLED => unrolled!(7),
-                8 if R::UNROLLED => unrolled!(8),
-                _ => check(simd, rule, row, None, sums, stored, self.scratch),
+                _ if flooding => check!(row, Some(self.frozen), self.scratch),
+                6 if unrolls => unrolled!(6),
+                7 if unrolls => unrolled!(7),
+                8 if unrolls => unrolled!(8),
+                _ => check!(row, None, self.scratch),
             }
         }
     }
@@ -125,7 +139,7 @@ impl<'a, R: Rule> Batch<'a, R> {
         for row in self.matrix.rows() {
             let mut odd = <Vector<R, S> as SimdBase<S>>::Mask::splat(simd, false);
             for &bit in row {
-                odd = odd ^ self.ones(simd, bit);
+                odd ^= self.ones(simd, bit);
             }
             lanes &= !(odd.to_bitmask() as u32);
             if lanes == 0 {
@@ -150,6 +164,18 @@ impl<'a, R: Rule> Batch<'a, R> {
     }
 }
 
+/// Asks for the cache line of one value. A check is too long for the processor to look past it.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables)]
+fn fetch<N>(values: &[N], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE, and a prefetch of any address is harmless.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(values.as_ptr().wrapping_add(index).cast());
+    }
+}
+
 /// Replaces one check's messages, in `stored` and in the sums of its bits.
 #[inline(always)]
 fn check<S: Simd, R: Rule>(
@@ -161,13 +187,16 @@ fn check<S: Simd, R: Rule>(
     stored: &mut [R::Number],
     scratch: &mut [R::Number],
 ) {
-    let (packed, size) = (R::Number::PACKED, row.len() * Vector::<R, S>::LEN);
+    let (packed, size) = (R::PACKED, row.len() * Vector::<R, S>::LEN);
     let (inputs, scratch) = scratch.split_at_mut(size);
     let (replies, spare) = scratch.split_at_mut(size);
     let zero = Vector::<R, S>::splat(simd, Zeroable::zeroed());
     let mut signs = zero;
     for (i, &bit) in row.iter().enumerate() {
-        let old = R::Number::unpack::<S>(load(simd, stored, i / packed), i % packed);
+        let mut old = load(simd, stored, i / packed);
+        if packed > 1 {
+            old = R::Number::unpack::<S>(old, i % packed);
+        }
         let mut input = load::<S, Vector<R, S>>(simd, sums, bit as usize) - old;
         if let Some(frozen) = frozen {
             store::<S, _>(input, sums, bit as usize);
@@ -176,17 +205,19 @@ fn check<S: Simd, R: Rule>(
         signs = R::Number::xor::<S>(signs, input);
         store::<S, _>(input, inputs, i);
     }
-    rule.magnitudes(simd, row.len(), inputs, &mut spare[..size], replies);
+    rule.magnitudes(simd, signs, inputs, &mut spare[..size], replies);
     let mut first = zero;
     for (i, &bit) in row.iter().enumerate() {
         let input: Vector<R, S> = load(simd, inputs, i);
-        let reply = R::Number::flip::<S>(load(simd, replies, i), R::Number::xor::<S>(signs, input));
+        let reply = R::Number::flip::<S>(load(simd, replies, i), input);
         let rest = if frozen.is_some() { load(simd, sums, bit as usize) } else { input };
         store::<S, _>(rest + reply, sums, bit as usize);
         if i % packed == 0 {
             first = reply;
         }
-        if i % packed == packed - 1 || i == row.len() - 1 {
+        if packed == 1 {
+            store::<S, _>(reply, stored, i);
+        } else if i % packed == 1 || i == row.len() - 1 {
             store::<S, _>(R::Number::pack::<S>(first, reply), stored, i / packed);
         }
     }

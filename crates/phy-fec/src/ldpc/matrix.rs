@@ -119,6 +119,12 @@ impl ParityCheck {
         Ok(self.rows().filter(|row| sum(row) == Bit::One).count())
     }
 
+    /// The rows' columns, back to back.
+    #[inline(always)]
+    pub(super) fn ones(&self) -> &[u32] {
+        &self.columns
+    }
+
     pub(super) fn row(&self, index: u32) -> &[u32] {
         let index = index as usize;
         &self.columns[self.starts[index] as usize..self.starts[index + 1] as usize]

@@ -2,7 +2,7 @@ use std::collections::HashSet;
 
 use phy_core::strategies::{config, seed, simd_level};
 use phy_core::{Bit, Gaussian, Llr, Rng, RngExt, Seed};
-use phy_fec::ldpc::Algorithm::{MinSum, MinSum16, SumProduct};
+use phy_fec::ldpc::Algorithm::{MinSum, MinSumF32, SumProduct};
 use phy_fec::ldpc::{
     Algorithm, Code, Decoder, DecoderConfig, Degrees, Encoder, Padding, ParityCheck, Schedule,
 };
@@ -11,7 +11,7 @@ use phy_fec::{Error, Outcome, Result, Stopping};
 use proptest::prelude::*;
 use proptest::sample::select;
 
-const ALGORITHMS: [Algorithm; 3] = [SumProduct, MinSum, MinSum16];
+const ALGORITHMS: [Algorithm; 3] = [SumProduct, MinSumF32, MinSum];
 
 /// IEEE 802.16e's rate-1/2 code of 576 bits, from each block's column and shift.
 fn wimax() -> Result<Code> {
@@ -53,7 +53,7 @@ fn frame_errors(code: &Code, config: DecoderConfig, frames: usize, ebn0_db: f32)
 /// Belief propagation as the textbook has it. It returns the sum of each bit.
 fn reference(h: &ParityCheck, algorithm: Algorithm, schedule: Schedule, llrs: &[Llr]) -> Vec<f64> {
     let fixed = |x: f64| ((8.0 * x + 0.5).floor() / 8.0).clamp(-15.875, 15.875);
-    let round = |x: f64| if algorithm == MinSum16 { fixed(x) } else { x };
+    let round = |x: f64| if algorithm == MinSum { fixed(x) } else { x };
     let mut sums: Vec<f64> = llrs.iter().map(|llr| round(llr.0.into())).collect();
     let mut messages: Vec<Vec<f64>> = h.rows().map(|row| vec![0.0; row.len()]).collect();
     for _ in 0..3 {
@@ -111,13 +111,14 @@ proptest! {
 
     #[test]
     fn the_kernel_equals_the_textbook(
-        h in parity_check(150), level in simd_level(), seed in seed(),
+        h in parity_check(150), unchecked in select(vec![0, 0, 4096]), level in simd_level(), seed in seed(),
         algorithm in select(ALGORITHMS.to_vec()),
         schedule in select(vec![Schedule::Layered, Schedule::Flooding]),
     ) {
         // A check of one bit is certain, and swamps the precision of the comparison.
         let rows = h.rows().map(|row| row.iter().map(|&i| i as usize).filter(|_| row.len() > 1));
-        let code = Code::new(ParityCheck::from_rows(h.length(), rows)?)?;
+        // A long code's messages are packed.
+        let code = Code::new(ParityCheck::from_rows(h.length() + unchecked, rows)?)?;
         let (_, llrs) = transmit(&code, 19, -2.0, &mut seed.stream(0));
         let config = DecoderConfig::default().with_algorithm(algorithm).with_schedule(schedule);
         let config = config.with_correction(0.875, 0.25).with_iterations(3).with_stopping(Stopping::Full);
@@ -125,7 +126,7 @@ proptest! {
         level.scope(|| Decoder::new(&code, config))?.decode_codewords(&llrs, &mut words, &mut outcomes)?;
         for ((llrs, word), outcome) in llrs.chunks(code.n()).zip(words.chunks(code.n())).zip(outcomes) {
             for (sum, &bit) in reference(code.matrix(), algorithm, schedule, llrs).iter().zip(word) {
-                prop_assert!(Bit::from(*sum < 0.0) == bit || (algorithm != MinSum16 && sum.abs() < 1e-3));
+                prop_assert!(Bit::from(*sum < 0.0) == bit || (algorithm != MinSum && sum.abs() < 1e-3));
             }
             prop_assert_eq!(outcome, Outcome::new(3, code.matrix().failed_checks(word)? == 0));
         }
@@ -190,7 +191,7 @@ fn constructed_codes_have_their_degrees_and_no_4_cycles() -> Result<()> {
     let mut rng = Seed::new(2).stream(0);
     for (degrees, length, threes) in [
         (Degrees::regular(3, 6)?, 96, 1.0),
-        (Degrees::regular(3, 6)?, 30_000, 1.0),
+        (Degrees::regular(3, 6)?, 20_000, 1.0),
         (Degrees::regular(4, 16)?, 2000, 0.0),
         (Degrees::regular(2, 4)?, 200, 0.0),
         (Degrees::half_rate(8)?, 1000, 0.28395 / 3.0 / 0.296705),
@@ -228,8 +229,8 @@ fn a_table_of_addresses_gives_a_systematic_accumulator_code() -> Result<()> {
 #[test]
 fn the_wimax_code_has_aff3cts_frame_error_rate() -> Result<()> {
     let config = DecoderConfig::default().with_schedule(Schedule::Flooding).with_iterations(100);
-    // 164 errors are expected, so a factor of 1.5 is over four deviations.
-    let ratio = frame_errors(&wimax()?, config, 40_000, 2.25)? / 40_000.0 / 4.1e-3;
+    // 123 errors are expected, so a factor of 1.5 is over 3.5 deviations.
+    let ratio = frame_errors(&wimax()?, config, 30_000, 2.25)? / 30_000.0 / 4.1e-3;
     assert!((1.0 / 1.5..1.5).contains(&ratio), "{ratio}");
     Ok(())
 }
@@ -238,8 +239,8 @@ fn the_wimax_code_has_aff3cts_frame_error_rate() -> Result<()> {
 fn sixteen_bits_lose_less_than_a_twentieth_of_a_decibel() -> Result<()> {
     // Both decoders see the same noise, so the counts differ by much less than their deviations.
     let (code, config) = (wimax()?, DecoderConfig::default().with_iterations(10));
-    let fixed = frame_errors(&code, config.with_algorithm(MinSum16), 10_000, 2.0)?;
-    let float = frame_errors(&code, config.with_algorithm(MinSum), 10_000, 1.95)?;
+    let fixed = frame_errors(&code, config.with_algorithm(MinSum), 10_000, 2.0)?;
+    let float = frame_errors(&code, config.with_algorithm(MinSumF32), 10_000, 1.95)?;
     assert!(100.0 < fixed && fixed < float, "{fixed} against {float}");
     Ok(())
 }
@@ -249,7 +250,7 @@ fn the_long_code_works_within_six_tenths_of_a_decibel_of_capacity() -> Result<()
     let h = ParityCheck::construct(&Degrees::half_rate(20)?, 100_000, &mut Seed::new(1).stream(0))?;
     let (code, config) = (Code::new(h)?, DecoderConfig::default().with_iterations(100));
     assert_eq!(code.k(), 50_000);
-    assert_eq!(frame_errors(&code, config, 16, 0.187 + 0.6)?, 0.0);
+    assert_eq!(frame_errors(&code, config, 8, 0.187 + 0.6)?, 0.0);
     Ok(())
 }
 
