@@ -1,0 +1,93 @@
+use crate::{Error, Result};
+
+/// A recipe for a [`Design`](crate::Design).
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// The paper's: a clip ratio of 4, up to 256-QAM loaded within 0.2 bit, and an LDPC rate of 1/2,
+    /// or less on a channel where b₀b₁ cannot bear that.
+    #[default]
+    Paper,
+    /// Peaks shaped with all the display's unused bins, and up to 1024-QAM. The clip ratio, the
+    /// loading and the rates of all the codes are searched together for the highest payload.
+    Shaped,
+}
+
+impl Scheme {
+    const NAMES: [(&str, Self); 2] = [("paper", Self::Paper), ("shaped", Self::Shaped)];
+}
+
+impl std::str::FromStr for Scheme {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Ok(phy_core::names::lookup("design", name, &Self::NAMES)?)
+    }
+}
+
+impl std::fmt::Display for Scheme {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(Self::NAMES[*self as usize].0)
+    }
+}
+
+/// The settings of a [`Design`](crate::Design).
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[must_use]
+pub struct DesignConfig {
+    pub(super) scheme: Scheme,
+    pub(super) clip_ratio: Option<f64>,
+    pub(super) projections: Option<usize>,
+    pub(super) training_frames: usize,
+    pub(super) target_ber: f64,
+    pub(super) word_length: usize,
+}
+
+impl Default for DesignConfig {
+    /// The paper's scheme.
+    fn default() -> Self {
+        Self {
+            scheme: Scheme::Paper,
+            clip_ratio: None,
+            projections: None,
+            training_frames: 50,
+            target_ber: 1e-9,
+            word_length: 100_000,
+        }
+    }
+}
+
+impl DesignConfig {
+    /// Sets the scheme.
+    pub fn with_scheme(self, scheme: Scheme) -> Self {
+        Self { scheme, ..self }
+    }
+
+    /// Fixes the clip ratio, which is otherwise the scheme's choice.
+    pub fn with_clip_ratio(self, clip_ratio: f64) -> Self {
+        Self { clip_ratio: Some(clip_ratio), ..self }
+    }
+
+    /// Sets the projections of peak shaping. The shaped scheme has 12. The paper's has none, as its
+    /// clipping is negligible; those given to it clip at 2.5 rms and stay in the camera's band.
+    pub fn with_projections(self, projections: usize) -> Self {
+        Self { projections: Some(projections), ..self }
+    }
+
+    /// Sets the frames of each of the two trainings, flat and poured; by default 50.
+    pub fn with_training_frames(self, training_frames: usize) -> Self {
+        Self { training_frames, ..self }
+    }
+
+    /// Sets the bit error rate that each upper level's code is chosen for. The default, 10⁻⁹, keeps
+    /// a margin below the link's 10⁻⁷.
+    pub fn with_target_ber(self, target_ber: f64) -> Self {
+        Self { target_ber, ..self }
+    }
+
+    /// Sets the bits in an LDPC word, a multiple of 100 from 4000 to 10⁶. The default is
+    /// 100,000, and shorter words get lower rates.
+    pub fn with_word_length(self, word_length: usize) -> Self {
+        Self { word_length, ..self }
+    }
+}

@@ -1,0 +1,140 @@
+use phy_core::{Complex32, Complex64, Error as Input, Gaussian, Rng};
+
+use crate::{Bin, Channel, Error, Geometry, Modem, Result};
+
+/// What training measures of each bin: y = gain·x + noise.
+///
+/// The noise is all that does not follow the symbol sent: the sensor's noise, rounding, clipping
+/// and aliasing. Both are smooth across frequency, so each estimate pools a bin's neighbours.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Response {
+    gains: Vec<Complex32>,
+    variances: Vec<f32>,
+}
+
+/// Sums over frames, and then over neighbours.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    sent: f64,
+    received: f64,
+    cross: Complex64,
+}
+
+impl Response {
+    /// Sends from 2 to 100,000 `frames` of Gaussian symbols with these `powers`.
+    /// A bin without power gets a gain of 0.
+    pub fn train(
+        modem: &mut Modem,
+        channel: &mut Channel,
+        powers: &[f64],
+        frames: usize,
+        rng: &mut (impl Rng + ?Sized),
+    ) -> Result<Self> {
+        let geometry = modem.geometry();
+        if geometry != channel.geometry() {
+            return Err(Error::invalid("geometry", format_args!("{geometry:?}"), "the channel's"));
+        }
+        Input::check_range("training_frames", frames, 2..=100_000)?;
+        Input::check_length("powers", powers.len(), geometry.bins().len())?;
+        powers.iter().try_for_each(|&p| Input::check_range("power", p, 0.0..=1e12).map(drop))?;
+        let mut sums = vec![Sums::default(); powers.len()];
+        let (mut sent, mut source) = (vec![Complex32::ZERO; powers.len()], Gaussian::new(rng));
+        for _ in 0..frames {
+            source.fill_complex(&mut sent);
+            sent.iter_mut().zip(powers).for_each(|(x, power)| *x *= power.sqrt() as f32);
+            let picture = channel.apply_vec(&modem.modulate_vec(&sent)?, rng)?;
+            for ((sums, x), y) in sums.iter_mut().zip(&sent).zip(modem.demodulate_vec(&picture)?) {
+                let cross = y * x.conj();
+                sums.sent += f64::from(x.norm_sqr());
+                sums.received += f64::from(y.norm_sqr());
+                sums.cross += Complex64::new(cross.re.into(), cross.im.into());
+            }
+        }
+        Ok(Self::estimate(geometry, &sums, frames))
+    }
+
+    fn estimate(geometry: Geometry, sums: &[Sums], frames: usize) -> Self {
+        // Each neighbour that was driven like the bin itself, and whether it is a mirror image.
+        let around = |bin: Bin, index: usize, reach: i32| {
+            let square = (-reach..=reach).flat_map(move |u| (-reach..=reach).map(move |v| (u, v)));
+            square
+                .map(move |(u, v)| Bin { u: bin.u + u, v: bin.v + v })
+                .filter_map(move |near| Some((geometry.index(near)?, (near.u, near.v) < (0, 0))))
+                .filter(move |&(near, _)| (sums[near].sent > 0.0) == (sums[index].sent > 0.0))
+        };
+        let gain = |(index, bin): (usize, Bin)| {
+            let (mut cross, mut sent) = (Complex64::ZERO, f64::MIN_POSITIVE);
+            for (near, mirrored) in around(bin, index, 1) {
+                cross += if mirrored { sums[near].cross.conj() } else { sums[near].cross };
+                sent += sums[near].sent;
+            }
+            cross / sent
+        };
+        let gains: Vec<Complex64> = geometry.bins().enumerate().map(gain).collect();
+        // The residual is taken about the pooled gain, so it includes what pooling gets wrong.
+        let residual = |(near, _): (usize, bool)| {
+            let (Sums { sent, received, cross }, gain) = (sums[near], gains[near]);
+            received - 2.0 * (cross * gain.conj()).re + gain.norm_sqr() * sent
+        };
+        let variance = |(index, bin): (usize, Bin)| {
+            let (sum, count) =
+                around(bin, index, 2).map(residual).fold((0.0, 0), |(s, n), x| (s + x, n + 1));
+            (sum / (count * frames) as f64).max(1e-12) as f32
+        };
+        Self {
+            variances: geometry.bins().enumerate().map(variance).collect(),
+            gains: gains
+                .iter()
+                .map(|gain| Complex32::new(gain.re as f32, gain.im as f32))
+                .collect(),
+        }
+    }
+
+    pub(super) fn with_noise_scaled(mut self, factor: f64) -> Self {
+        self.variances.iter_mut().for_each(|variance| *variance *= factor as f32);
+        self
+    }
+
+    /// The gain of each bin, H(u, v).
+    pub fn gains(&self) -> &[Complex32] {
+        &self.gains
+    }
+
+    /// The variance of each bin's noise, σ²(u, v).
+    pub fn noise_variances(&self) -> &[f32] {
+        &self.variances
+    }
+
+    /// The water-pouring bowl, σ²/|H|². It is infinite where the gain is 0.
+    pub fn bowl(&self) -> Vec<f64> {
+        let depth = |(gain, &variance): (&Complex32, &f32)| {
+            f64::from(variance) / f64::from(gain.norm_sqr())
+        };
+        self.gains.iter().zip(&self.variances).map(depth).collect()
+    }
+}
+
+/// The powers max(level − `bowl`, 0) that sum to `energy`, which maximise Σ log(1 + power/bowl).
+///
+/// ```
+/// assert_eq!(optical_sdmt::water_pour(&[1.0, 2.0, 9.0], 3.0)?, [2.0, 1.0, 0.0]);
+/// # Ok::<(), optical_sdmt::Error>(())
+/// ```
+pub fn water_pour(bowl: &[f64], energy: f64) -> Result<Vec<f64>> {
+    Input::check_range("energy", energy, 0.0..=1e100)?;
+    bowl.iter().try_for_each(|&x| Input::check_range("bowl", x, 0.0..=f64::INFINITY).map(drop))?;
+    let mut depths = bowl.to_vec();
+    depths.sort_by(f64::total_cmp);
+    let (mut level, mut volume) = (f64::INFINITY, energy);
+    for (i, &depth) in depths.iter().enumerate() {
+        if depth >= level {
+            break;
+        }
+        volume += depth;
+        level = volume / (i + 1) as f64;
+    }
+    if level.is_infinite() {
+        return Err(Error::TooPoor { cause: "no bin has any gain".into() });
+    }
+    Ok(bowl.iter().map(|depth| (level - depth).max(0.0)).collect())
+}

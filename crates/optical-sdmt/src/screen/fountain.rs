@@ -1,0 +1,98 @@
+//! RaptorQ (RFC 6330) across frames: one source block, with one symbol in each frame.
+
+use std::collections::BTreeMap;
+
+use phy_core::Error as Input;
+use raptorq::{
+    EncodingPacket, ObjectTransmissionInformation, PayloadId, SourceBlockDecoder, SourceBlockEncoder,
+};
+use sha2::{Digest, Sha256};
+
+use super::{Packet, Profile, Transfer};
+use crate::{Error, Result};
+
+/// The block of a transfer: the file, padded with zeros to whole symbols.
+fn block(transfer: Transfer) -> ObjectTransmissionInformation {
+    let symbol = transfer.profile().payload_bytes();
+    let length = transfer.source_packets() * symbol;
+    ObjectTransmissionInformation::new(length as u64, symbol as u16, 1, 1, 1)
+}
+
+/// The packets of one file.
+#[derive(Debug, Clone)]
+pub struct Sender {
+    transfer: Transfer,
+    padded: Vec<u8>,
+    encoder: SourceBlockEncoder,
+}
+
+impl Sender {
+    /// Prepares a file of at most [`Transfer::MAX_BYTES`].
+    pub fn new(file: &[u8], profile: Profile) -> Result<Self> {
+        let transfer = Transfer::new(Sha256::digest(file).into(), file.len() as u64, profile)?;
+        let (block, mut padded) = (block(transfer), file.to_vec());
+        padded.resize(block.transfer_length() as usize, 0);
+        Ok(Self { transfer, encoder: SourceBlockEncoder::new(0, &block, &padded), padded })
+    }
+
+    /// The transfer.
+    pub fn transfer(&self) -> Transfer {
+        self.transfer
+    }
+
+    /// The packets to show in a loop: a quarter more than the fewest, and at least two more.
+    pub fn packets(&self) -> u32 {
+        let source = self.transfer.source_packets() as u32;
+        source + source.div_ceil(4).max(2)
+    }
+
+    /// Any packet up to [`Packet::MAX_INDEX`].
+    pub fn packet(&self, index: u32) -> Result<Packet> {
+        Input::check_range("index", index, 0..=Packet::MAX_INDEX)?;
+        let symbol = self.transfer.profile().payload_bytes();
+        let data = match index.checked_sub(self.transfer.source_packets() as u32) {
+            None => self.padded[index as usize * symbol..][..symbol].to_vec(),
+            Some(repair) => self.encoder.repair_packets(repair, 1).remove(0).split().1,
+        };
+        Packet::new(self.transfer, index, data)
+    }
+}
+
+/// Gathers the packets of any transfers, in any order. It holds only what it is given, whatever
+/// sizes the packets claim.
+#[derive(Debug, Clone, Default)]
+pub struct Collector {
+    transfers: BTreeMap<Transfer, BTreeMap<u32, Vec<u8>>>,
+}
+
+impl Collector {
+    /// Keeps a packet, and says whether it is new.
+    pub fn add(&mut self, packet: Packet) -> bool {
+        self.transfers.entry(packet.transfer).or_default().insert(packet.index, packet.data).is_none()
+    }
+
+    /// The transfers seen, in the order of their hashes.
+    pub fn transfers(&self) -> impl Iterator<Item = Transfer> {
+        self.transfers.keys().copied()
+    }
+
+    /// The distinct packets of a transfer.
+    pub fn received(&self, transfer: Transfer) -> usize {
+        self.transfers.get(&transfer).map_or(0, BTreeMap::len)
+    }
+
+    /// The file, checked against its hash. With too few packets it is [`Error::Incomplete`].
+    pub fn restore(&self, transfer: Transfer) -> Result<Vec<u8>> {
+        let needed = transfer.source_packets().saturating_sub(self.received(transfer));
+        let Some(packets) = self.transfers.get(&transfer).filter(|_| needed == 0) else {
+            return Err(Error::Incomplete { needed });
+        };
+        let block = block(transfer);
+        let packet = |(&index, data): (&u32, &Vec<u8>)| EncodingPacket::new(PayloadId::new(0, index), data.clone());
+        let mut file = SourceBlockDecoder::new(0, &block, block.transfer_length())
+            .decode(packets.iter().map(packet))
+            .ok_or(Error::Incomplete { needed: 1 })?;
+        file.truncate(transfer.bytes() as usize);
+        if Sha256::digest(&file)[..] == transfer.sha256() { Ok(file) } else { Err(Error::WrongHash) }
+    }
+}

@@ -1,0 +1,40 @@
+//! A file from a screen to a camera, with no registration and no feedback.
+//!
+//! A [`Sender`] cuts a file into [`Packet`]s under a fountain code, and a [`FrameWriter`] draws each
+//! as a frame of 1024 × 1024 grey pixels. A [`FrameReader`] finds a frame in a [`Picture`] and
+//! returns its packet, and a [`Collector`] restores the file from any large enough set of them.
+//!
+//! ```
+//! use optical_sdmt::screen::{Camera, Collector, FrameReader, FrameWriter, Profile, Sender};
+//!
+//! let sender = Sender::new(b"across the air gap", Profile::Robust)?;
+//! let frame = FrameWriter::new()?.draw_vec(&sender.packet(2)?)?;
+//! let picture = Camera::POOR.photograph(&frame, &mut phy_core::Seed::new(1).stream(0))?;
+//!
+//! let mut collector = Collector::default();
+//! collector.add(FrameReader::new()?.read(&picture)?.packet);
+//! assert_eq!(collector.restore(sender.transfer())?, b"across the air gap");
+//! # Ok::<(), optical_sdmt::Error>(())
+//! ```
+
+mod camera;
+mod equalise;
+mod find;
+mod fit;
+mod fountain;
+mod layout;
+mod marks;
+mod packet;
+mod picture;
+mod reader;
+mod tone;
+mod warp;
+mod writer;
+
+pub use camera::Camera;
+pub use fountain::{Collector, Sender};
+pub use layout::{FRAME, Profile};
+pub use packet::{Packet, Transfer};
+pub use picture::Picture;
+pub use reader::{FrameReader, Reading};
+pub use writer::FrameWriter;

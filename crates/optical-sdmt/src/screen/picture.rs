@@ -1,0 +1,57 @@
+use phy_core::Error as Input;
+
+use crate::{Result, Size};
+
+/// A grey photograph, in the camera's own tone.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Picture {
+    size: Size,
+    values: Vec<u16>,
+}
+
+impl Picture {
+    /// The most pixels: 128 million.
+    pub const MAX_PIXELS: usize = 128_000_000;
+
+    /// Checks a size against the limit, as a file's reader should before it decodes.
+    pub fn check_size(size: Size) -> Result<()> {
+        Input::check_range("the number of pixels", size.pixels(), 1..=Self::MAX_PIXELS)?;
+        Ok(())
+    }
+
+    /// Rows of 8-bit values, from the top left.
+    pub fn from_grey8(size: Size, values: &[u8]) -> Result<Self> {
+        Self::check_size(size)?;
+        Self::from_grey16(size, values.iter().map(|&value| u16::from(value) * 257).collect())
+    }
+
+    /// Rows of 16-bit values.
+    pub fn from_grey16(size: Size, values: Vec<u16>) -> Result<Self> {
+        Self::check_size(size)?;
+        Input::check_length("values", values.len(), size.pixels())?;
+        Ok(Self { size, values })
+    }
+
+    /// The size.
+    pub fn size(&self) -> Size {
+        self.size
+    }
+
+    /// The values, with white at 65,535.
+    pub fn values(&self) -> &[u16] {
+        &self.values
+    }
+
+    /// The pixel that covers a place, if it is in the picture.
+    #[inline]
+    pub(super) fn at(&self, [x, y]: [f64; 2]) -> Option<u16> {
+        let inside = x >= 0.0 && y >= 0.0 && x < self.size.width as f64 && y < self.size.height as f64;
+        inside.then(|| self.values[y as usize * self.size.width + x as usize])
+    }
+}
+
+impl std::fmt::Debug for Picture {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Picture({:?})", self.size)
+    }
+}

@@ -1,0 +1,172 @@
+use optical_sdmt::{
+    Bin, Channel, Design, DesignConfig, Drive, Error, FreeBins, Gamma, Geometry, Modem,
+    PartitionedQam, Psf, Receiver, Result, Scheme, SensorNoise, Shaping, Size, Transmitter,
+};
+use phy_core::special::from_db;
+use phy_core::{Bit, Complex32, Gaussian, Seed, bit_errors};
+use phy_fec::reed_solomon::Code;
+
+use crate::assert_near;
+
+fn train(channel: &Channel, config: DesignConfig) -> Result<Design> {
+    Design::train(channel, config, &mut Seed::new(1).stream(0))
+}
+
+fn small_channel() -> Result<Channel> {
+    Ok(Channel::new(
+        Geometry::new(Size::new(192, 160), Size::new(58, 47), 10)?,
+        &Psf::gaussian(3.9)?,
+    ))
+}
+
+#[test]
+fn the_papers_design_meets_the_reference_values() -> Result<()> {
+    let design = train(&Channel::paper(), DesignConfig::default().with_training_frames(400))?;
+    assert_near(design.capacity_bits(), 22_360.0, 0.01);
+    for (u, gain) in [(10, 0.891), (20, 0.629), (30, 0.353), (40, 0.157)] {
+        let bin = Geometry::PAPER.index(Bin { u, v: 0 }).unwrap();
+        assert_near(design.response().gains()[bin].re.into(), gain, 0.01);
+    }
+    let (loading, levels) = (design.loading(), design.levels());
+    assert!(
+        loading.bins_at(0).abs_diff(4590) <= 60 && (loading.low_capacity() - 0.605).abs() < 0.01
+    );
+    assert_near(levels[0].error_rate, 1.3e-2, 0.15);
+    assert_near(levels[1].error_rate, 9e-4, 0.25);
+    assert!((5e-15..4.5e-14).contains(&levels[3].error_rate));
+
+    let rate = |ks: [usize; 3]| {
+        let coded: usize = (2..).zip(ks).map(|(level, k)| loading.bins_at(level) * k).sum();
+        let uncoded: usize = (5..8).map(|level| loading.bins_at(level)).sum();
+        (loading.bins_at(0) + loading.bins_at(1)) as f64 / 2.0
+            + coded as f64 / 255.0
+            + uncoded as f64
+    };
+    assert_near(rate([133, 237, 249]), 17_550.0, 0.02);
+    assert!(
+        (17_000.0..rate([0, 1, 2].map(|i| levels[i].k))).contains(&(design.rate_bits() as f64))
+    );
+    let tight = train(&Channel::paper(), DesignConfig::default().with_target_ber(1e-7))?;
+    assert_near(tight.rate_bits() as f64, 17_950.0, 0.02);
+
+    let (mut symbols, mut ranges) = (vec![Complex32::ZERO; 11_704], [0.0; 2]);
+    for seed in 0..10 {
+        Gaussian::new(&mut Seed::new(seed).stream(0)).fill_complex(&mut symbols);
+        symbols.iter_mut().zip(design.powers()).for_each(|(x, power)| *x *= power.sqrt() as f32);
+        for (range, projections) in ranges.iter_mut().zip([0, 10]) {
+            let drive =
+                Drive::new(4.0).with_shaping(Shaping::new(FreeBins::InBand, 2.5, projections));
+            let mut modem = Modem::new(Geometry::PAPER, Gamma::PAPER, drive)?;
+            let wave = modem.waveform(&symbols)?.iter().copied();
+            *range += wave.clone().fold(0.0, f32::max) - wave.fold(0.0, f32::min);
+        }
+    }
+    assert!((1.0 - ranges[1] / ranges[0] - 0.31).abs() < 0.03);
+    Ok(())
+}
+
+#[test]
+fn a_short_extension_costs_the_reference_capacity() -> Result<()> {
+    for (extension, capacity) in [(0, 17_600.0), (4, 20_800.0), (8, 22_290.0)] {
+        let geometry = Geometry::new(Size::square(512), Size::square(154), extension)?;
+        let design = train(&Channel::new(geometry, &Psf::gaussian(3.9)?), DesignConfig::default())?;
+        assert_near(design.capacity_bits(), capacity, 0.02);
+    }
+    Ok(())
+}
+
+#[test]
+fn the_codes_of_table_1_have_the_reference_error_rates() -> Result<()> {
+    for (k, raw, decoded) in
+        [(133, 0.01598, 1.8e-9), (237, 3.5258e-4, 2.2e-11), (249, 1.0371e-6, 1.6e-15)]
+    {
+        assert_near(Code::bit_error_rate(255, k, raw)?, decoded, 0.05);
+    }
+    Ok(())
+}
+
+#[test]
+fn each_level_doubles_the_squared_distance_but_the_last_of_a_cross() -> Result<()> {
+    for bits in 3..=10 {
+        let points = PartitionedQam::of_bits(bits)?.constellation().points();
+        let least = |level: usize| {
+            let within = |set: &[Complex32]| {
+                let pairs = (0..set.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
+                pairs.map(|(i, j)| (set[i] - set[j]).norm_sqr()).fold(f32::MAX, f32::min)
+            };
+            f64::from(points.chunks(points.len() >> level).map(within).fold(f32::MAX, f32::min))
+        };
+        for level in 2..bits {
+            let last_of_cross = bits % 2 == 1 && bits >= 5 && level == bits - 1;
+            assert_near(
+                least(level) / least(0),
+                f64::from(1 << (level - usize::from(last_of_cross))),
+                1e-4,
+            );
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn computed_information_and_error_rates_are_those_of_a_simulation() -> Result<()> {
+    const SYMBOLS: usize = 1 << 15;
+    for (bits, db) in [(1, -3.0), (2, 1.2), (3, 6.0), (5, 11.3), (7, 17.1), (8, 20.0)] {
+        let (qam, snr) = (PartitionedQam::of_bits(bits)?, from_db(db));
+        let (points, coset) = (qam.constellation().points(), (1usize << bits).div_ceil(4));
+        let mut noise = vec![Complex32::ZERO; SYMBOLS];
+        Gaussian::new(&mut Seed::new(2).stream(0)).fill_complex(&mut noise);
+        let (mut whole, mut low, mut wrong) = (bits as f64, bits.min(2) as f64, 0.0);
+        for (label, noise) in (0..points.len()).cycle().zip(noise) {
+            let y = points[label] + noise / snr.sqrt() as f32;
+            let odds: Vec<f64> =
+                points.iter().map(|x| (-snr * f64::from((y - x).norm_sqr())).exp()).collect();
+            let (own, all) = (&odds[label / coset * coset..][..coset], odds.iter().sum::<f64>());
+            whole += (odds[label] / all).log2() / SYMBOLS as f64;
+            low += (own.iter().sum::<f64>() / all).log2() / SYMBOLS as f64;
+            let nearest = (0..coset).max_by(|&a, &b| own[a].total_cmp(&own[b])).unwrap();
+            wrong += f64::from(2 * nearest / coset != 2 * (label % coset) / coset);
+        }
+        // A term has a deviation of at most 1.4 bits, so 0.03 is four deviations of the mean.
+        assert!((qam.information(snr) - whole).abs() < 0.03, "{bits}: {whole}");
+        assert!((qam.low_information(snr) - low).abs() < 0.03, "{bits}: {low}");
+        if let Some(rate) = qam.error_rate(2, snr) {
+            assert_near(wrong / SYMBOLS as f64, rate, 0.03 + 4.0 / wrong.sqrt());
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn both_schemes_return_any_payload_and_shaping_carries_more() -> Result<()> {
+    let (mut channel, mut rng, mut rates) = (small_channel()?, Seed::new(3).stream(0), Vec::new());
+    for scheme in [Scheme::Paper, Scheme::Shaped] {
+        let design =
+            train(&channel, DesignConfig::default().with_scheme(scheme).with_word_length(12_000))?;
+        let code = design.code(&mut rng)?;
+        let (bits, mut receiver) = (code.frames() * design.rate_bits(), Receiver::new(&code)?);
+        for payload in [Bit::random_vec(bits, &mut rng), vec![Bit::Zero; bits]] {
+            let mut pictures =
+                channel.apply_vec(&Transmitter::new(&code).transmit_vec(&payload)?, &mut rng)?;
+            let (decided, reception) = receiver.receive_vec(&pictures)?;
+            assert_eq!(
+                (bit_errors(&payload, &decided)?, reception.failed_words),
+                (0, 0),
+                "{scheme}: {reception:?}"
+            );
+            assert_near(reception.corrected[2].unwrap(), design.levels()[0].error_rate, 0.45);
+            pictures[..20_000].fill(0);
+            assert!(receiver.receive_vec(&pictures)?.1.failed_words > 0);
+        }
+        rates.push(design.rate_bits());
+    }
+    assert!(rates[1] * 10 > rates[0] * 13, "{rates:?}");
+    Ok(())
+}
+
+#[test]
+fn a_hopeless_channel_is_an_error() -> Result<()> {
+    let noisy = small_channel()?.with_noise(SensorNoise::new(1e4, 1e4)?);
+    assert!(matches!(train(&noisy, DesignConfig::default()), Err(Error::TooPoor { .. })));
+    Ok(())
+}
