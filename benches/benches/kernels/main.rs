@@ -1,10 +1,13 @@
 //! Criterion benchmarks, a module for each area. Throughput counts information bits, unless a
 //! group's name says otherwise.
 
+mod block_codes;
 mod chains;
 mod core;
 mod ofdm;
+mod optical;
 mod turbo;
+mod viterbi;
 
 use std::time::Duration;
 
@@ -15,7 +18,15 @@ fn main() {
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(2));
     let mut criterion = quick.sample_size(20).configure_from_args();
-    for area in [core::run, turbo::run, ofdm::run, chains::run] {
+    for area in [
+        core::run,
+        turbo::run,
+        viterbi::run,
+        block_codes::run,
+        ofdm::run,
+        optical::run,
+        chains::run,
+    ] {
         area(&mut criterion);
     }
     criterion.final_summary();

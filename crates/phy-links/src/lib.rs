@@ -4,7 +4,9 @@ mod any;
 mod codec;
 mod coded;
 mod error;
+mod mimo_ofdm;
 mod scenario;
+mod sdmt;
 mod stbc;
 #[cfg(feature = "proptest")]
 pub mod strategies;
@@ -14,6 +16,8 @@ pub use any::AnyLink;
 pub use codec::Codec;
 pub use coded::{CodedLink, FlatChannel};
 pub use error::{Error, Result};
+pub use mimo_ofdm::*;
 pub use scenario::{Example, Scenario};
+pub use sdmt::*;
 pub use stbc::{StbcConfig, StbcLink};
 pub use wimax::*;

@@ -2,6 +2,7 @@
 
 mod cluster;
 mod example;
+mod optical;
 mod plot;
 mod print;
 mod sim;
@@ -24,6 +25,7 @@ enum Command {
     Turbo(turbo::Command),
     #[command(subcommand)]
     Stbc(stbc::Command),
+    Optical(optical::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -52,6 +54,7 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Plot(arguments) => plot::run(arguments)?,
         Command::Turbo(command) => turbo::run(command)?,
         Command::Stbc(command) => stbc::run(command)?,
+        Command::Optical(arguments) => optical::run(arguments)?,
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -49,7 +49,6 @@ impl Report {
     }
 
     /// A statement that a parameter was fitted to. It still differs if the fit does not hold.
-    #[allow(dead_code)]
     pub(super) fn claim_calibrated(
         &mut self,
         claim: &str,

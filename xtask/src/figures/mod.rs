@@ -4,7 +4,9 @@ mod claims;
 mod curves;
 mod gallery;
 mod osb_stbc;
+mod pilot_design;
 mod report;
+mod sdmt;
 mod tuned_turbo;
 mod wimax;
 
@@ -40,7 +42,8 @@ struct Paper {
     make: fn(&mut Report) -> Result<()>,
 }
 
-const PAPERS: &[Paper] = &[wimax::PAPER, osb_stbc::PAPER, tuned_turbo::PAPER];
+const PAPERS: &[Paper] =
+    &[pilot_design::PAPER, wimax::PAPER, sdmt::PAPER, osb_stbc::PAPER, tuned_turbo::PAPER];
 
 pub(crate) fn run(arguments: Arguments) -> Result<()> {
     phy_core::simd::SimdLevel::from_env()?;

@@ -1,6 +1,8 @@
 //! Every channel code behind one interface, for the links to use.
 
 mod batch;
+mod block_codes;
+mod convolutional;
 mod turbo;
 mod uncoded;
 

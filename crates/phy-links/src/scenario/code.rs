@@ -10,8 +10,15 @@ use crate::{Codec, Result};
 /// Reads the keys of one kind of code. The number is the scenario's seed.
 type CodeReader = fn(&mut Section, u64) -> Result<Codec>;
 
-const CODES: &[(&str, CodeReader)] =
-    &[("uncoded", uncoded), ("tuned-turbo", tuned_turbo), ("lte-turbo", lte_turbo)];
+const CODES: &[(&str, CodeReader)] = &[
+    ("uncoded", uncoded),
+    ("tuned-turbo", tuned_turbo),
+    ("lte-turbo", lte_turbo),
+    ("convolutional", super::convolutional::convolutional),
+    ("rcpc", super::convolutional::rcpc),
+    ("ldpc", super::block_codes::ldpc),
+    ("reed-solomon", super::block_codes::reed_solomon),
+];
 
 pub(super) fn read(code: &mut Section, seed: u64) -> Result<Codec> {
     code.kind(CODES)?(code, seed)

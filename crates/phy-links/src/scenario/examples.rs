@@ -18,7 +18,19 @@ macro_rules! examples {
 
 impl Example {
     /// Every example.
-    pub const ALL: &[Self] = examples!["uncoded", "tuned-turbo", "lte-turbo", "stbc", "wimax"];
+    pub const ALL: &[Self] = examples![
+        "uncoded",
+        "tuned-turbo",
+        "lte-turbo",
+        "convolutional",
+        "rcpc",
+        "ldpc",
+        "reed-solomon",
+        "stbc",
+        "wimax",
+        "mimo-ofdm",
+        "sdmt"
+    ];
 
     /// The example of this name.
     pub fn find(name: &str) -> Result<Self> {

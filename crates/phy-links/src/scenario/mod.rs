@@ -1,8 +1,12 @@
 //! The scenario file: a sweep and a link, in TOML. Each kind of link has its own reader.
 
+mod block_codes;
 mod code;
 mod coded;
+mod convolutional;
 mod examples;
+mod mimo_ofdm;
+mod sdmt;
 mod section;
 mod setting;
 mod stbc;
@@ -26,13 +30,14 @@ const LINKS: &[(&str, (LinkReader, Snr))] = &[
     ("coded", (coded::read, Snr::Swept)),
     ("stbc", (stbc::read, Snr::Swept)),
     ("wimax", (wimax::read, Snr::Swept)),
+    ("mimo-ofdm", (mimo_ofdm::read, Snr::Swept)),
+    ("sdmt", (sdmt::read, Snr::Fixed)),
 ];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Snr {
     Swept,
     /// The link's channel fixes the noise.
-    #[allow(dead_code)]
     Fixed,
 }
 

@@ -1,7 +1,11 @@
 //! The crate's tests, in one binary so that they link once.
 
+mod block_codes;
 mod coded;
+mod convolutional;
+mod mimo_ofdm;
 mod scenario;
+mod sdmt;
 mod stbc;
 mod wimax;
 

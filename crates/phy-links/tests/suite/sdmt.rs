@@ -1,0 +1,22 @@
+use crate::{refusal, run};
+
+#[test]
+fn the_papers_link_carries_over_17000_bits_a_frame() {
+    let point = run("stop = { max_frames = 80 }\n[link]\nkind = 'sdmt'");
+    assert!(point.bits >= 80 * 17_000 && point.bit_errors == 0, "{point:?}");
+    let counted = point.measures.iter().find(|(name, _)| name == "b2_error_rate").unwrap().1;
+    assert!((counted.unwrap() / 1.3e-2 - 1.0).abs() < 0.15);
+}
+
+#[test]
+fn bad_optical_links_are_refused_by_key() {
+    for (keys, words) in [
+        ("design = 'shapd'", "did you mean shaped"),
+        ("psf_sigma = -1", "psf_sigma"),
+        ("clip_ratio = 0", "clip_ratio"),
+        ("camera = [154]", "[width, height]"),
+    ] {
+        assert!(refusal(&format!("[link]\nkind = 'sdmt'\n{keys}")).contains(words), "{keys}");
+    }
+    assert!(refusal("snr_db = [3]\n[link]\nkind = 'sdmt'\ndisplay = [99, 99]\ncamera = [30, 30]\nword_length = 4000").contains("fixes the noise"));
+}

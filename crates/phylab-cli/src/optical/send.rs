@@ -1,0 +1,84 @@
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use image::codecs::png::PngEncoder;
+use image::{ExtendedColorType, ImageEncoder};
+use optical_sdmt::screen::{FRAME, FrameWriter, Profile, Sender, Transfer};
+use rayon::prelude::*;
+
+const PLAYER: &str = include_str!("player.html");
+
+/// Turn a file into frames, and a page that plays them for a camera.
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// The file to send, of at most 256 MiB.
+    file: PathBuf,
+    /// The folder for frame-0000.png … and index.html.
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// robust, or dense for sharp, close pictures.
+    #[arg(long, default_value_t = Profile::Robust)]
+    profile: Profile,
+    /// Replace the frames and the page that the folder holds.
+    #[arg(long)]
+    force: bool,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<()> {
+    let Arguments { file, out, profile, force } = arguments;
+    let contents = read(&file).with_context(|| format!("cannot read {}", file.display()))?;
+    let sender = Sender::new(&contents, profile)?;
+    prepare(&out, force).with_context(|| format!("cannot write to {}", out.display()))?;
+
+    let draw = |writer: &mut FrameWriter, index: u32| -> Result<()> {
+        let (frame, mut png) = (writer.draw_vec(&sender.packet(index)?)?, Vec::new());
+        let (width, height) = (FRAME.width as u32, FRAME.height as u32);
+        PngEncoder::new(&mut png).write_image(&frame, width, height, ExtendedColorType::L8)?;
+        write(&out.join(format!("frame-{index:04}.png")), &png)
+    };
+    (0..sender.packets()).into_par_iter().try_for_each_with(FrameWriter::new()?, draw)?;
+    let (transfer, page) = (sender.transfer(), out.join("index.html"));
+    let player = PLAYER.replace("@FRAMES@", &sender.packets().to_string());
+    write(&page, player.replace("@TRANSFER@", &transfer.id()).as_bytes())?;
+    crate::print::text(&format!(
+        "transfer {}: {} bytes in {} {profile} frames, of which {} are needed\nopen {}\n",
+        transfer.id(),
+        transfer.bytes(),
+        sender.packets(),
+        transfer.source_packets(),
+        page.display(),
+    ))
+}
+
+fn read(path: &Path) -> Result<Vec<u8>> {
+    let (file, mut contents) = (File::open(path)?, Vec::new());
+    let check = |bytes: u64| {
+        ensure!(bytes <= Transfer::MAX_BYTES, "it is over the limit of {} bytes", Transfer::MAX_BYTES);
+        Ok(())
+    };
+    check(file.metadata()?.len())?;
+    // A pipe has no size to check beforehand.
+    check(file.take(Transfer::MAX_BYTES + 1).read_to_end(&mut contents)? as u64)?;
+    Ok(contents)
+}
+
+fn write(path: &Path, contents: &[u8]) -> Result<()> {
+    std::fs::write(path, contents).with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Makes the folder, and clears it of an earlier transfer if that is allowed.
+fn prepare(folder: &Path, force: bool) -> Result<()> {
+    std::fs::create_dir_all(folder)?;
+    for entry in std::fs::read_dir(folder)? {
+        let entry = entry?;
+        let name = entry.file_name().to_string_lossy().into_owned();
+        let number = name.strip_prefix("frame-").and_then(|rest| rest.strip_suffix(".png"));
+        if name == "index.html" || number.is_some_and(|number| number.parse::<u32>().is_ok()) {
+            ensure!(force, "it already has {name}; choose another folder, or give --force");
+            std::fs::remove_file(entry.path())?;
+        }
+    }
+    Ok(())
+}

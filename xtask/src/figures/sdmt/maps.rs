@@ -1,0 +1,73 @@
+//! Figs. 4 and 5, and the bit loading.
+
+use anyhow::Result;
+use optical_sdmt::{Bin, Geometry, Transmitter};
+use phy_core::special::to_db;
+use phy_core::{Bit, Seed};
+use phy_plot::{Axis, Heatmap, Palette};
+
+use super::{Report, System};
+
+pub(super) fn make(report: &mut Report, paper: &System, shaped: &System) -> Result<()> {
+    frame(report, "fig4", paper)?;
+
+    let (bowl, powers) = (paper.design.flat_response().bowl(), paper.design.powers());
+    let level =
+        bowl.iter().zip(powers).map(|(depth, power)| depth + power).fold(f64::MAX, f64::min);
+    let depths: Vec<f64> = bowl.iter().map(|&depth| to_db(depth).min(20.0)).collect();
+    let note = format!(
+        "Relative to the mean power of a bin; cut at 20 dB. The water stands at {:.1} dB.",
+        to_db(level)
+    );
+    let map = over_bins(
+        "The water-pouring bowl",
+        Axis::linear("Noise over squared gain (dB)"),
+        &depths,
+        20.0,
+    );
+    let caption = "The bowl σ²(u, v)/|H(u, v)|², from training with equal powers. The centre carries the bias.";
+    report.figure("fig5", caption, &map.note(report.note(&note)).draw()?)?;
+
+    for (name, system) in [("extra-loading", paper), ("extra-shaped-loading", shaped)] {
+        let (loading, title) =
+            (system.design.loading(), format!("Bit loading, {} design", system.design.scheme()));
+        let bits: Vec<f64> = loading.bits().iter().map(|&bits| bits.into()).collect();
+        let note = format!("{} of {} independent bins are loaded.", loading.bins_at(0), bits.len());
+        let map = over_bins(&title, Axis::linear("Bits in a symbol").range(0.0, 10.0), &bits, 0.0);
+        report.figure(name, &format!("{title}."), &map.note(report.note(&note)).draw()?)?;
+    }
+    frame(report, "extra-shaped-frame", shaped)
+}
+
+fn frame(report: &mut Report, name: &str, System { design, code }: &System) -> Result<()> {
+    let (size, mut transmitter) = (Geometry::PAPER.frame(), Transmitter::new(code));
+    let mut pixels = vec![0; size.pixels()];
+    transmitter
+        .load(&Bit::random_vec(code.frames() * code.frame_bits(), &mut Seed::new(2).stream(0)))?;
+    transmitter.frame(0, &mut pixels)?;
+
+    let title = format!("A transmitted frame, {} design", design.scheme());
+    let axes = [
+        Axis::linear("x (pixels)"),
+        Axis::linear("y (pixels)"),
+        Axis::linear("Display code").range(0.0, 170.0),
+    ];
+    let values = pixels.chunks(size.width).rev().flatten().map(|&code| code.into()).collect();
+    let note = format!(
+        "{} payload bits, clip ratio {}. The outer 10 pixels are the cyclic extension.",
+        code.frame_bits(),
+        design.drive().clip_ratio()
+    );
+    let map = Heatmap::new(&title, axes, size.width, values).palette(Palette::Grey);
+    report.figure(name, &format!("{title}."), &map.note(report.note(&note)).draw()?)
+}
+
+/// A value for each independent bin, mirrored over the whole band.
+fn over_bins(title: &str, scale: Axis, values: &[f64], centre: f64) -> Heatmap {
+    let top = Geometry::PAPER.highest_bin().u;
+    let edge = f64::from(top) + 0.5;
+    let axis = |name: &str| Axis::linear(format!("{name} (cycles a frame)")).range(-edge, edge);
+    let bins = (-top..=top).flat_map(|v| (-top..=top).map(move |u| Bin { u, v }));
+    let cells = bins.map(|bin| Geometry::PAPER.index(bin).map_or(centre, |i| values[i])).collect();
+    Heatmap::new(title, [axis("u"), axis("v"), scale], 2 * top as usize + 1, cells)
+}
