@@ -1,5 +1,6 @@
 //! Tasks of the workspace, run as `cargo xtask`. A module for each command.
 
+mod bench;
 mod figures;
 
 use std::path::{Path, PathBuf};
@@ -12,11 +13,13 @@ use clap::Parser;
 #[command(bin_name = "cargo xtask")]
 enum Command {
     Figures(figures::Arguments),
+    Bench(bench::Arguments),
 }
 
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Figures(arguments) => figures::run(arguments),
+        Command::Bench(arguments) => bench::run(arguments),
     };
     result.map_or_else(
         |error| {

@@ -1,0 +1,62 @@
+//! Whole links, run by the engine from a scenario as a user's would be.
+
+use std::time::Instant;
+
+use phy_links::Scenario;
+use phy_sim::PointResult;
+use turbo_hcc::Algorithm;
+
+use crate::protocol::{Pass, Result};
+
+fn run(pass: &mut Pass, threads: usize, frames: u64, text: &str) -> Result<PointResult> {
+    let scenario: Scenario =
+        format!("seed = {}\nstop.max_frames = {frames}\n{text}", pass.seed).parse()?;
+    let point = pass
+        .time(0, || scenario.sweep().with_threads(threads).run(scenario.link()))?
+        .points
+        .remove(0);
+    (pass.units, pass.errors, pass.trials) =
+        (point.bits as usize, point.frame_errors, point.frames);
+    Ok(point)
+}
+
+pub(crate) fn uncoded(pass: &mut Pass, modulation: &str, k: usize, ebn0_db: f64) -> Result {
+    let text = format!(
+        "ebn0_db = {ebn0_db}\nlink = {{ kind = 'coded', modulation = '{modulation}', code = {{ kind = 'uncoded', k = {k} }} }}"
+    );
+    let point = run(pass, 1, 32_768, &text)?;
+    (pass.errors, pass.trials) = (point.bit_errors, point.bits);
+    Ok(())
+}
+
+pub(crate) fn lte_turbo(pass: &mut Pass, algorithm: Algorithm) -> Result {
+    let code = format!(
+        "{{ kind = 'lte-turbo', k = 1024, iterations = 6, early_stop = false, algorithm = '{algorithm}' }}"
+    );
+    run(pass, 1, 4096, &format!("ebn0_db = 0.6\nlink = {{ kind = 'coded', code = {code} }}"))
+        .map(drop)
+}
+
+/// The only work that is timed by the wall clock.
+pub(crate) fn on_threads(pass: &mut Pass, threads: usize) -> Result {
+    let start = Instant::now();
+    run(
+        pass,
+        threads,
+        12_800,
+        "ebn0_db = 2\nlink = { kind = 'coded', code = { kind = 'tuned-turbo' } }",
+    )?;
+    pass.seconds = start.elapsed().as_secs_f64();
+    Ok(())
+}
+
+/// A preamble with a pilot on each of 64 carriers, and 13 data symbols, through the time-domain chain.
+pub(crate) fn ofdm_link(pass: &mut Pass) -> Result {
+    let frame = "layout = 'comb'\nfft_size = 64\nprefix = 16\npilot_spacing = 1\npilot_boost_db = 0\ndata_symbols = 13\nmodulation = '16qam'";
+    let channel =
+        "channel = 'tdl-a'\ndelay_spread_ns = 100\nsample_rate = 10e6\nestimator = 'mmse'";
+    let point =
+        run(pass, 1, 16_384, &format!("snr_db = 15\n[link]\nkind = 'wimax'\n{frame}\n{channel}"))?;
+    (pass.errors, pass.trials) = (point.bit_errors, point.bits);
+    Ok(())
+}

@@ -1,0 +1,74 @@
+//! The driver protocol of docs/performance.md, for drivers written in Rust.
+
+use std::error::Error;
+
+use rustix::time::{ClockId, clock_gettime};
+
+pub(crate) type Result<T = (), E = Box<dyn Error>> = std::result::Result<T, E>;
+
+/// A work's name, and one pass of it.
+pub(crate) type Work = (&'static str, fn(&mut Pass) -> Result);
+
+/// One pass: the work done in the time measured, and the errors in its output.
+#[derive(Default)]
+pub(crate) struct Pass {
+    /// A seed that differs from pass to pass.
+    pub seed: u64,
+    pub units: usize,
+    pub seconds: f64,
+    pub errors: u64,
+    pub trials: u64,
+}
+
+impl Pass {
+    /// Adds the processor time of `work`, which handles this many units.
+    pub(crate) fn time<T>(&mut self, units: usize, work: impl FnOnce() -> T) -> T {
+        let start = clock_gettime(ClockId::ProcessCPUTime);
+        let result = work();
+        let spent = clock_gettime(ClockId::ProcessCPUTime) - start;
+        self.seconds += spent.tv_sec as f64 + 1e-9 * spent.tv_nsec as f64;
+        self.units += units;
+        result
+    }
+
+    /// Counts the frames of this length that differ.
+    pub(crate) fn compare<T: PartialEq>(&mut self, sent: &[T], decided: &[T], frame: usize) {
+        sent.chunks(frame)
+            .zip(decided.chunks(frame))
+            .for_each(|(sent, decided)| self.count(sent != decided));
+    }
+
+    pub(crate) fn count(&mut self, wrong: bool) {
+        self.errors += u64::from(wrong);
+        self.trials += 1;
+    }
+}
+
+/// Serves the works of the library that the first argument names.
+pub(crate) fn serve(libraries: &[(&str, &[Work])]) -> Result {
+    let mut arguments = std::env::args().skip(1);
+    let library = arguments.next().unwrap_or_default();
+    let (_, works) = libraries
+        .iter()
+        .find(|known| known.0 == library)
+        .ok_or("run me through `cargo xtask bench --peers`")?;
+    let Some(name) = arguments.next() else {
+        works.iter().for_each(|work| println!("{}", work.0));
+        return Ok(());
+    };
+    let (_, work) = works.iter().find(|work| work.0 == name).ok_or("no such work")?;
+    for (seed, _) in (1..).zip(std::io::stdin().lines()) {
+        let mut pass = Pass { seed, ..Pass::default() };
+        work(&mut pass)?;
+        println!("{} {} {} {}", pass.units, pass.seconds, pass.errors, pass.trials);
+    }
+    Ok(())
+}
+
+/// Changes exactly `errors` bytes of a word.
+pub(crate) fn damage(word: &mut [u8], errors: usize, rng: &mut impl phy_core::Rng) {
+    use phy_core::RngExt;
+    for place in phy_core::rand::seq::index::sample(rng, word.len(), errors) {
+        word[place] ^= rng.random_range(1..=255u8);
+    }
+}

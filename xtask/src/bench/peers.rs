@@ -1,0 +1,120 @@
+//! Builds the drivers. A peer that cannot be built is reported, with what it needs, and left out.
+
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+
+use super::cargo;
+use super::driver::Driver;
+use crate::in_workspace;
+
+/// Each C or C++ peer's name, source, library and Debian package.
+const NATIVE: [[&str; 4]; 3] = [
+    ["IT++", "itpp", "itpp", "libitpp-dev"],
+    ["VOLK", "volk", "volk", "libvolk2-dev"],
+    ["libfec", "libfec", "fec", "libfec-dev"],
+];
+
+/// The peers in `benches/peers/rust`, which is outside the workspace so that no other build meets them.
+const CRATES: [&str; 2] = ["fec", "ldpc-toolbox"];
+
+pub(super) fn ours(folder: &Path) -> Result<Driver> {
+    own("phylab", folder)
+}
+
+fn own(side: &str, folder: &Path) -> Result<Driver> {
+    // Building with xtask's package keeps the features, and so the libraries, that it was built with.
+    succeed(cargo().args([
+        "build",
+        "--quiet",
+        "--release",
+        "--package",
+        "xtask",
+        "--package",
+        "phylab-benches",
+    ]))?;
+    let program =
+        std::env::current_exe()?.with_file_name(format!("driver{}", std::env::consts::EXE_SUFFIX));
+    Driver::new(side, program, &[side.into()], folder)
+}
+
+pub(super) fn all(folder: &Path, extra: &[String]) -> Result<Vec<Driver>> {
+    let mut drivers = Vec::new();
+    for given in extra {
+        let (name, program) = given
+            .split_once('=')
+            .with_context(|| format!("--driver {given} is not NAME=PROGRAM"))?;
+        drivers.push(
+            Driver::new(name, std::path::absolute(program)?, &[], folder)
+                .with_context(|| format!("--driver {given}"))?,
+        );
+    }
+    let mut add = |name: &str, needs: &str, driver: Result<Driver>| match driver {
+        Ok(driver) => drivers.push(driver),
+        Err(cause) => eprintln!("{name} is left out: it needs {needs} ({cause:#})"),
+    };
+    for [name, source, library, package] in NATIVE {
+        add(
+            name,
+            &format!("a C++ compiler and Debian's {package}"),
+            native(name, source, library, folder),
+        );
+    }
+    for name in CRATES {
+        add(name, "its crate from crates.io", rust(name, folder));
+    }
+    let python = std::env::var_os("PYTHON").unwrap_or("python3".into());
+    let sionna = Driver::new(
+        "Sionna",
+        python,
+        &[in_workspace("benches/peers/sionna_link.py").into()],
+        folder,
+    );
+    add(
+        "Sionna",
+        "`pip install sionna` for the Python that $PYTHON names, or else python3",
+        sionna,
+    );
+    drivers.extend([own("rustfft", folder)?, own("one-thread", folder)?]);
+    Ok(drivers)
+}
+
+fn native(name: &str, source: &str, library: &str, folder: &Path) -> Result<Driver> {
+    let program = folder.join(source);
+    let mut compiler = Command::new(std::env::var_os("CXX").unwrap_or("c++".into()));
+    compiler
+        .args(["-std=c++17", "-O3", "-march=native"])
+        .arg(in_workspace(&format!("benches/peers/{source}.cpp")));
+    succeed(compiler.arg("-o").arg(&program).arg(format!("-l{library}")))?;
+    Driver::new(name, program, &[], folder)
+}
+
+fn rust(name: &str, folder: &Path) -> Result<Driver> {
+    let mut build = cargo();
+    build
+        .args([
+            "build",
+            "--quiet",
+            "--release",
+            "--manifest-path",
+            "benches/peers/rust/Cargo.toml",
+            "--target-dir",
+        ])
+        .arg(folder.join("rust"));
+    succeed(build.env("RUSTFLAGS", "-C target-cpu=native"))?;
+    Driver::new(name, folder.join("rust/release/rust-peers"), &[name.into()], folder)
+}
+
+fn succeed(command: &mut Command) -> Result<()> {
+    let output = command
+        .output()
+        .with_context(|| format!("cannot run {}", command.get_program().display()))?;
+    let messages = String::from_utf8_lossy(&output.stderr);
+    ensure!(
+        output.status.success(),
+        "{}",
+        messages.lines().find(|line| line.contains("error")).unwrap_or("the build failed")
+    );
+    Ok(())
+}
