@@ -2,9 +2,9 @@
 
 use std::time::Instant;
 
+use phy_fec::Precision;
 use phy_links::Scenario;
 use phy_sim::PointResult;
-use turbo_hcc::Algorithm;
 
 use crate::protocol::{Pass, Result};
 
@@ -29,9 +29,9 @@ pub(crate) fn uncoded(pass: &mut Pass, modulation: &str, k: usize, ebn0_db: f64)
     Ok(())
 }
 
-pub(crate) fn lte_turbo(pass: &mut Pass, algorithm: Algorithm) -> Result {
+pub(crate) fn lte_turbo(pass: &mut Pass, precision: Precision) -> Result {
     let code = format!(
-        "{{ kind = 'lte-turbo', k = 1024, iterations = 6, early_stop = false, algorithm = '{algorithm}' }}"
+        "{{ kind = 'lte-turbo', k = 1024, iterations = 6, early_stop = false, algorithm = 'max-log', precision = '{precision}' }}"
     );
     run(pass, 1, 4096, &format!("ebn0_db = 0.6\nlink = {{ kind = 'coded', code = {code} }}"))
         .map(drop)

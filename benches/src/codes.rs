@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use phy_core::{Bit, EbN0, Efficiency, Gaussian, Llr, Rng, Seed, bpsk};
-use phy_fec::{Octal, Outcome, Stopping, Trellis, convolutional, ldpc, reed_solomon};
+use phy_fec::{Octal, Outcome, Precision, Stopping, Trellis, convolutional, ldpc, reed_solomon};
 use turbo_hcc::{Algorithm, Code, Decoder, DecoderConfig, Encoder, Ensemble, Lambda, Tuned};
 
 use crate::protocol::{Pass, Result, damage};
@@ -53,11 +53,11 @@ pub(crate) fn tuned_turbo(pass: &mut Pass) -> Result {
     turbo(pass, &code, DecoderConfig::default().with_iterations(10), 2.0)
 }
 
-pub(crate) fn lte_turbo(pass: &mut Pass, algorithm: Algorithm) -> Result {
+pub(crate) fn lte_turbo(pass: &mut Pass, precision: Precision) -> Result {
     turbo(
         pass,
         &Code::lte(1024)?,
-        DecoderConfig::default().with_algorithm(algorithm).with_iterations(6),
+        DecoderConfig::default().with_algorithm(Algorithm::MaxLog(precision)).with_iterations(6),
         0.6,
     )
 }
@@ -68,10 +68,8 @@ pub(crate) fn viterbi(pass: &mut Pass) -> Result {
         convolutional::Ending::Terminated,
         2048,
     )?;
-    let (mut encoder, mut decoder) = (
-        convolutional::Encoder::new(&code),
-        convolutional::Viterbi::new(&code, Default::default())?,
-    );
+    let (mut encoder, mut decoder) =
+        (convolutional::Encoder::new(&code), convolutional::Viterbi::new(&code, Precision::I16)?);
     decode_batches(
         pass,
         (code.k(), 3.0, 32),
@@ -92,7 +90,7 @@ pub(crate) fn ldpc(pass: &mut Pass, n: usize, ebn0_db: f64) -> Result {
     }
     let code = ldpc::Code::new(ldpc::ParityCheck::read_alist(&path)?)?;
     let config = ldpc::DecoderConfig::default()
-        .with_algorithm(ldpc::Algorithm::MinSum)
+        .with_algorithm(ldpc::Algorithm::MinSum(Precision::I16))
         .with_iterations(10);
     let (mut encoder, mut decoder) = (
         ldpc::Encoder::new(&code),

@@ -5,8 +5,8 @@ mod codes;
 mod protocol;
 mod signals;
 
+use phy_fec::Precision::{F32, I16};
 use protocol::Work;
-use turbo_hcc::Algorithm::{MaxLog, MaxLog16};
 
 const PHYLAB: &[Work] = &[
     ("gaussian-noise", signals::noise),
@@ -14,10 +14,10 @@ const PHYLAB: &[Work] = &[
     ("qam64-chain", |pass| chains::uncoded(pass, "64qam", 2046, 10.0)),
     ("qam64-demapper", signals::demapper),
     ("tuned-turbo", codes::tuned_turbo),
-    ("lte-turbo-f32", |pass| codes::lte_turbo(pass, MaxLog)),
-    ("lte-turbo-f32-chain", |pass| chains::lte_turbo(pass, MaxLog)),
-    ("lte-turbo-i16", |pass| codes::lte_turbo(pass, MaxLog16)),
-    ("lte-turbo-i16-chain", |pass| chains::lte_turbo(pass, MaxLog16)),
+    ("lte-turbo-f32", |pass| codes::lte_turbo(pass, F32)),
+    ("lte-turbo-f32-chain", |pass| chains::lte_turbo(pass, F32)),
+    ("lte-turbo-i16", |pass| codes::lte_turbo(pass, I16)),
+    ("lte-turbo-i16-chain", |pass| chains::lte_turbo(pass, I16)),
     ("viterbi", codes::viterbi),
     ("ldpc-576", |pass| codes::ldpc(pass, 576, 2.0)),
     ("ldpc-64800", |pass| codes::ldpc(pass, 64_800, 1.6)),

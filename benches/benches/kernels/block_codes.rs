@@ -1,7 +1,7 @@
 use criterion::Criterion;
 use phy_core::{Bit, Gaussian, Llr, RngExt, Seed};
 use phy_fec::ldpc::{self, Algorithm, DecoderConfig, Degrees, ParityCheck};
-use phy_fec::{Interleaver, Outcome, Stopping, reed_solomon};
+use phy_fec::{Interleaver, Outcome, Precision, Stopping, reed_solomon};
 
 use crate::bench;
 
@@ -37,13 +37,17 @@ fn ldpc_code(
     Gaussian::new(&mut rng).add(&mut llrs, 6f32.sqrt());
     let (config, mut outcomes) =
         (DecoderConfig::default().with_iterations(10), vec![Outcome::default(); frames]);
-    for algorithm in [Algorithm::SumProduct, Algorithm::MinSumF32, Algorithm::MinSum] {
+    for algorithm in [
+        Algorithm::SumProduct,
+        Algorithm::MinSum(Precision::F32),
+        Algorithm::MinSum(Precision::I16),
+    ] {
         let config = config.with_algorithm(algorithm).with_stopping(Stopping::Full);
         let mut decoder = ldpc::Decoder::new(&code, config).unwrap();
         bench(
             criterion,
             "LDPC decoder",
-            &format!("{name} {algorithm}, 10 iterations"),
+            &format!("{name} {algorithm:?}, 10 iterations"),
             bits,
             || decoder.decode(Llr::from_f32s(&llrs), &mut messages, &mut outcomes).unwrap(),
         );

@@ -1,7 +1,8 @@
 use criterion::Criterion;
 use phy_core::{Bit, Gaussian, Llr, Seed};
 use turbo_hcc::{
-    Algorithm, Code, Decoder, DecoderConfig, Encoder, Ensemble, Lambda, Outcome, Stopping, Tuned,
+    Algorithm, Code, Decoder, DecoderConfig, Encoder, Ensemble, Lambda, Outcome, Precision,
+    Stopping, Tuned,
 };
 
 use crate::bench;
@@ -29,7 +30,11 @@ pub(crate) fn run(criterion: &mut Criterion) {
         let mut llrs: Vec<f32> =
             encoder.encode_vec(&messages).unwrap().iter().map(|bit| 1.5 * bit.sign()).collect();
         Gaussian::new(&mut rng).add(&mut llrs, 3f32.sqrt());
-        for algorithm in [Algorithm::LogMap, Algorithm::MaxLog, Algorithm::MaxLog16] {
+        for algorithm in [
+            Algorithm::LogMap,
+            Algorithm::MaxLog(Precision::F32),
+            Algorithm::MaxLog(Precision::I16),
+        ] {
             let config = DecoderConfig::default()
                 .with_algorithm(algorithm)
                 .with_iterations(iterations)
@@ -41,7 +46,7 @@ pub(crate) fn run(criterion: &mut Criterion) {
             bench(
                 criterion,
                 "turbo decoder",
-                &format!("{name} {algorithm}, {iterations} iterations"),
+                &format!("{name} {algorithm:?}, {iterations} iterations"),
                 FRAMES * code.k(),
                 decode,
             );

@@ -2,7 +2,8 @@
 
 use criterion::Criterion;
 use phy_core::{Bit, Gaussian, Llr, Seed};
-use phy_fec::convolutional::{Code, Encoder, Ending, Precision, Viterbi};
+use phy_fec::Precision;
+use phy_fec::convolutional::{Code, Encoder, Ending, Viterbi};
 use phy_fec::{Octal, Outcome, Trellis};
 
 use crate::bench;

@@ -1,8 +1,7 @@
 use std::f64::consts::{FRAC_PI_4, FRAC_PI_6, FRAC_PI_8};
 
-use phy_core::{Complex64, names};
+use phy_core::Complex64;
 
-use crate::channel::named;
 use crate::{Code, Result};
 
 /// The built-in codes. [`Code::with_tx`] gives any of them fewer antennas.
@@ -53,7 +52,26 @@ pub enum Catalogue {
     Multiplexing4,
 }
 
-named!(Catalogue, "code");
+phy_core::named!(
+    Catalogue, "code",
+    "alamouti" => Alamouti,
+    "ostbc" => Ostbc,
+    "osb1" => Osb1,
+    "osb2" => Osb2,
+    "osb3" => Osb3,
+    "osb1-3tx" => Osb1ThreeTx,
+    "osb2-3tx" => Osb2ThreeTx,
+    "osb3-3tx" => Osb3ThreeTx,
+    "osb-union" => OsbUnion,
+    "qostbc" => Qostbc,
+    "ciod" => Ciod,
+    "lcp" => Lcp,
+    "dast" => Dast,
+    "golden" => Golden,
+    "silver" => Silver,
+    "sm2" => Multiplexing2,
+    "sm4" => Multiplexing4,
+);
 
 const O: Complex64 = Complex64::ZERO;
 const J: Complex64 = Complex64::I;
@@ -64,31 +82,6 @@ impl Catalogue {
     pub const OSB1_SEED: u64 = 1;
     /// The seed of the search behind [`Catalogue::OsbUnion`].
     pub const OSB_UNION_SEED: u64 = 1;
-
-    const NAMES: [(&str, Self); 17] = [
-        ("alamouti", Self::Alamouti),
-        ("ostbc", Self::Ostbc),
-        ("osb1", Self::Osb1),
-        ("osb2", Self::Osb2),
-        ("osb3", Self::Osb3),
-        ("osb1-3tx", Self::Osb1ThreeTx),
-        ("osb2-3tx", Self::Osb2ThreeTx),
-        ("osb3-3tx", Self::Osb3ThreeTx),
-        ("osb-union", Self::OsbUnion),
-        ("qostbc", Self::Qostbc),
-        ("ciod", Self::Ciod),
-        ("lcp", Self::Lcp),
-        ("dast", Self::Dast),
-        ("golden", Self::Golden),
-        ("silver", Self::Silver),
-        ("sm2", Self::Multiplexing2),
-        ("sm4", Self::Multiplexing4),
-    ];
-
-    /// Every entry.
-    pub fn all() -> impl Iterator<Item = Self> {
-        Self::NAMES.into_iter().map(|(_, entry)| entry)
-    }
 
     /// The code.
     pub fn code(self) -> Result<Code> {

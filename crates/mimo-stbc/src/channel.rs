@@ -1,4 +1,4 @@
-use phy_core::{Complex32, Error as Input, Gaussian, Rng, names};
+use phy_core::{Complex32, Error as Input, Gaussian, Rng};
 
 use crate::code::whole_words;
 use crate::{Code, Result};
@@ -13,30 +13,7 @@ pub enum Variation {
     PerSlot,
 }
 
-impl Variation {
-    const NAMES: [(&str, Self); 2] = [("per-word", Self::PerWord), ("per-slot", Self::PerSlot)];
-}
-
-/// Implements `FromStr` and `Display` from a type's table `NAMES`.
-macro_rules! named {
-    ($type:ty, $key:literal) => {
-        impl std::str::FromStr for $type {
-            type Err = crate::Error;
-
-            fn from_str(name: &str) -> crate::Result<Self> {
-                Ok(names::lookup($key, name, &Self::NAMES)?)
-            }
-        }
-
-        impl std::fmt::Display for $type {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.pad(Self::NAMES.iter().find(|(_, value)| value == self).map_or("", |row| row.0))
-            }
-        }
-    };
-}
-pub(crate) use named;
-named!(Variation, "variation");
+phy_core::named!(Variation, "variation", "per-word" => PerWord, "per-slot" => PerSlot);
 
 /// The flat channel Y = HX between a code's antennas and `rx` receive antennas. It adds no noise.
 ///

@@ -2,6 +2,35 @@
 
 use crate::{Error, Result};
 
+/// Gives an enum of a phylab crate its `all`, `FromStr` and `Display`. The key names it in errors.
+#[doc(hidden)]
+#[macro_export]
+#[allow(clippy::crate_in_macro_def, reason = "the error is that of the calling crate")]
+macro_rules! named {
+    ($type:ty, $key:literal, $($name:literal => $variant:ident),* $(,)?) => {
+        impl $type {
+            /// Every value.
+            pub fn all() -> impl Iterator<Item = Self> {
+                [$(Self::$variant),*].into_iter()
+            }
+        }
+
+        impl std::str::FromStr for $type {
+            type Err = crate::Error;
+
+            fn from_str(name: &str) -> crate::Result<Self> {
+                $crate::names::lookup($key, name, &[$(($name, Self::$variant)),*]).map_err(Into::into)
+            }
+        }
+
+        impl std::fmt::Display for $type {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(match self { $(Self::$variant => $name),* })
+            }
+        }
+    };
+}
+
 /// A name in lower case, without spaces, hyphens and underscores.
 pub fn fold(name: &str) -> String {
     let kept = name.chars().filter(|c| !(c.is_whitespace() || "-_‐‑–".contains(*c)));

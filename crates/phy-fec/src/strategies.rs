@@ -1,15 +1,16 @@
 //! [`proptest`](mod@proptest) strategies for valid inputs.
 
 mod convolutional;
-pub use self::convolutional::*;
 mod ldpc;
-pub use self::ldpc::*;
 mod reed_solomon;
-pub use self::reed_solomon::*;
+
 use phy_core::strategies::seed;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
+pub use self::convolutional::{convolutional_code, puncturing};
+pub use self::ldpc::{ldpc_code, parity_check};
+pub use self::reed_solomon::reed_solomon_code;
 use crate::{Interleaver, Octal, Termination, Trellis};
 
 /// Feedforward and recursive trellises with up to this memory and this number of outputs.

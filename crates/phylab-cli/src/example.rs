@@ -13,8 +13,7 @@ pub(crate) fn run(arguments: Arguments) -> anyhow::Result<()> {
     match arguments.name {
         Some(name) => print::text(Example::find(&name)?.text),
         None => print::text(
-            &Example::ALL
-                .iter()
+            &Example::all()
                 .map(|example| format!("{:14} {}\n", example.name, example.summary()))
                 .collect::<String>(),
         ),

@@ -16,5 +16,5 @@ pub use decoder::{Algorithm, Bcjr, Decoder, DecoderConfig};
 pub use encoder::Encoder;
 pub use ensemble::{Ensemble, EnsembleBuilder};
 pub use error::{Error, Result};
-pub use phy_fec::{Interleaver, Octal, Outcome, Stopping, Termination, Trellis};
+pub use phy_fec::{Interleaver, Octal, Outcome, Precision, Stopping, Termination, Trellis};
 pub use tuned::{Lambda, Tuned, TunedType};

@@ -5,11 +5,15 @@ use phy_fec::strategies::{termination, trellis};
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use crate::{Algorithm, Code, Ensemble, Lambda, Tuned};
+use crate::{Algorithm, Code, Ensemble, Lambda, Precision, Tuned};
 
 /// Any algorithm.
 pub fn algorithm() -> impl Strategy<Value = Algorithm> {
-    select(vec![Algorithm::LogMap, Algorithm::MaxLog, Algorithm::MaxLog16])
+    select(vec![
+        Algorithm::LogMap,
+        Algorithm::MaxLog(Precision::F32),
+        Algorithm::MaxLog(Precision::I16),
+    ])
 }
 
 /// The paper's ensembles for any λ, terminated or not, with messages of up to `max_k` bits.

@@ -38,19 +38,7 @@ pub enum TunedType {
     B,
 }
 
-impl std::str::FromStr for TunedType {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        Ok(phy_core::names::lookup("type", name, &[("A", Self::A), ("B", Self::B)])?)
-    }
-}
-
-impl fmt::Display for TunedType {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Debug::fmt(self, f)
-    }
-}
+phy_core::named!(TunedType, "type", "A" => A, "B" => B);
 
 /// The paper's four ensembles, by type and number of states.
 ///

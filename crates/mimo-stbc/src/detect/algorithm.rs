@@ -1,7 +1,3 @@
-use phy_core::names;
-
-use crate::channel::named;
-
 /// How a [`Detector`](crate::Detector) decides. The first four are exact: they reach the ML metric,
 /// and give the max-log LLRs of the whole word, up to rounding in `f32`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -27,24 +23,16 @@ pub enum Algorithm {
     Combiner,
 }
 
-impl Algorithm {
-    const NAMES: [(&str, Self); 7] = [
-        ("fast", Self::Fast),
-        ("fast-sphere", Self::FastSphere),
-        ("sphere", Self::Sphere),
-        ("exhaustive", Self::Exhaustive),
-        ("zf", Self::ZeroForcing),
-        ("mmse", Self::Mmse),
-        ("combiner", Self::Combiner),
-    ];
-
-    /// Every algorithm.
-    pub fn all() -> impl Iterator<Item = Self> {
-        Self::NAMES.into_iter().map(|(_, algorithm)| algorithm)
-    }
-}
-
-named!(Algorithm, "detector");
+phy_core::named!(
+    Algorithm, "detector",
+    "fast" => Fast,
+    "fast-sphere" => FastSphere,
+    "sphere" => Sphere,
+    "exhaustive" => Exhaustive,
+    "zf" => ZeroForcing,
+    "mmse" => Mmse,
+    "combiner" => Combiner,
+);
 
 /// The work of detection, summed over the words of a batch and over a code's parallel decoders.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

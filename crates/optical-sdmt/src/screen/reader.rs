@@ -56,7 +56,7 @@ impl FrameReader {
             layouts,
             modem: Modem::new(geometry, Gamma::SRGB, Drive::new(1.0))?,
             header: reed_solomon::Decoder::new(&packet::header_code()?),
-            quick: ldpc::Decoder::new(&code, config.with_algorithm(Algorithm::MinSum))?,
+            quick: ldpc::Decoder::new(&code, config.with_algorithm(Algorithm::MinSum(phy_fec::Precision::I16)))?,
             exact: ldpc::Decoder::new(&code, config)?,
         })
     }

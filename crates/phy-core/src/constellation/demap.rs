@@ -1,10 +1,8 @@
 //! The demappers' interface: checks, tiling and the choice of kernel.
 
-use std::str::FromStr;
-
 use super::{Constellation, pam, search};
 use crate::error::first_refused;
-use crate::{Bit, Complex32, Error, Llr, Modulation, NoiseVariance, Result, names};
+use crate::{Bit, Complex32, Error, Llr, Modulation, NoiseVariance, Result};
 
 /// How LLRs are computed from a received point y, for equally likely points x.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -19,24 +17,7 @@ pub enum Demapper {
     Hard,
 }
 
-impl Demapper {
-    const NAMES: [(&str, Self); 3] =
-        [("exact", Self::Exact), ("max-log", Self::MaxLog), ("hard", Self::Hard)];
-}
-
-impl FromStr for Demapper {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        names::lookup("demapper", name, &Self::NAMES)
-    }
-}
-
-impl std::fmt::Display for Demapper {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(Self::NAMES[*self as usize].0)
-    }
-}
+crate::named!(Demapper, "demapper", "exact" => Exact, "max-log" => MaxLog, "hard" => Hard);
 
 /// The symbols that a kernel takes at once.
 pub(super) const TILE: usize = 64;

@@ -1,4 +1,3 @@
-use std::fmt;
 use std::sync::Arc;
 
 use phy_core::Error as Input;
@@ -21,30 +20,17 @@ pub enum Ending {
 }
 
 impl Ending {
-    const NAMES: [(&str, Self); 3] = [
-        ("terminated", Self::Terminated),
-        ("tail-biting", Self::TailBiting),
-        ("truncated", Self::Truncated),
-    ];
-
     fn tail(self, trellis: &Trellis) -> usize {
         if self == Self::Terminated { trellis.memory() } else { 0 }
     }
 }
 
-impl std::str::FromStr for Ending {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        Ok(phy_core::names::lookup("ending", name, &Self::NAMES)?)
-    }
-}
-
-impl fmt::Display for Ending {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(Self::NAMES[*self as usize].0)
-    }
-}
+phy_core::named!(
+    Ending, "ending",
+    "terminated" => Terminated,
+    "tail-biting" => TailBiting,
+    "truncated" => Truncated,
+);
 
 /// A block code made of a trellis, a puncturing pattern and an ending.
 ///

@@ -7,7 +7,8 @@ use crate::{Error, Result};
 ///
 /// ```
 /// use phy_core::{Bit, Llr};
-/// use phy_fec::convolutional::{Encoder, Increment, Precision, Rcpc, Viterbi};
+/// use phy_fec::Precision;
+/// use phy_fec::convolutional::{Encoder, Increment, Rcpc, Viterbi};
 /// let [first, second] = ["8/9", "1/2"].map(|rate| Rcpc::Memory4.code(rate.parse()?, 32));
 /// let (first, second, message) = (first?, second?, Bit::unpack(b"more"));
 /// let increment = Increment::new(&first, &second)?;

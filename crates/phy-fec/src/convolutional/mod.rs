@@ -2,7 +2,8 @@
 //!
 //! ```
 //! use phy_core::{Bit, Llr};
-//! use phy_fec::convolutional::{Code, Encoder, Ending, Precision, Viterbi};
+//! use phy_fec::Precision;
+//! use phy_fec::convolutional::{Code, Encoder, Ending, Viterbi};
 //! use phy_fec::{Octal, Trellis};
 //!
 //! let trellis = Trellis::feedforward(&[Octal(133), Octal(171)])?;
@@ -33,4 +34,4 @@ pub use self::increment::Increment;
 pub use self::puncturing::{Puncturing, Rate};
 pub use self::rcpc::Rcpc;
 pub use self::spectrum::{Decisions, Spectrum, Term};
-pub use self::viterbi::{Precision, Viterbi};
+pub use self::viterbi::Viterbi;

@@ -1,51 +1,21 @@
-use std::fmt;
-
 use phy_core::{Bit, Error as Input, Llr};
 
 use super::Code;
 use super::lanes::Lanes;
-use crate::{Error, Outcome, Result};
+use crate::{Error, Outcome, Precision, Result};
 
 /// The frames of hard decisions that are turned into LLRs at once: enough to fill any vector.
 const HARD_FRAMES: usize = 32;
-
-/// The numbers in which a [`Viterbi`] decoder adds up its metrics.
-///
-/// Each frame is scaled by its typical LLR, the geometric mean of the magnitudes between 0 and
-/// [`Llr::LIMIT`], so the decisions do not depend on the scale of the input.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Precision {
-    /// `i16`: twice the lanes. LLRs are clipped at 16 times the typical one, and rounded to
-    /// ±32767/(n·(3m + 34)) levels for n generators of memory m: ±315 for (133, 171).
-    #[default]
-    I16,
-    /// `f32`: LLRs are not rounded, and are clipped only at 4096 times the typical one.
-    F32,
-}
-
-impl Precision {
-    const NAMES: [(&str, Self); 2] = [("i16", Self::I16), ("f32", Self::F32)];
-}
-
-impl std::str::FromStr for Precision {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        Ok(phy_core::names::lookup("precision", name, &Self::NAMES)?)
-    }
-}
-
-impl fmt::Display for Precision {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(Self::NAMES[*self as usize].0)
-    }
-}
 
 /// The maximum-likelihood decoder of a [`Code`], which traces back over the whole frame.
 ///
 /// Every frame has a SIMD lane to itself, so pass 32 or more at once. A frame's result does not
 /// depend on the others. The decoder has no test of its own, so every [`Outcome`] is a success.
+///
+/// Each frame is scaled by its typical LLR, the geometric mean of the magnitudes between 0 and
+/// [`Llr::LIMIT`], so the decisions do not depend on the scale of the input. In 16 bits, LLRs are
+/// clipped at 16 times the typical one, and rounded to ±32767/(n·(3m + 34)) levels for n generators
+/// of memory m: ±315 for (133, 171). In `f32` they are only clipped, at 4096 times the typical one.
 ///
 /// Tail-biting is decoded exactly too. A frame's `iterations` are its passes over the trellis: one
 /// for a clean frame, and at worst one more for each state.

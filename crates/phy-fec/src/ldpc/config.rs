@@ -1,6 +1,6 @@
 use phy_core::Error as Input;
 
-use crate::{Result, Stopping};
+use crate::{Precision, Result, Stopping};
 
 /// How a check combines what its bits tell it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -9,11 +9,9 @@ pub enum Algorithm {
     /// Exact belief propagation. LLRs are clipped to ±30, and messages to ±40.
     #[default]
     SumProduct,
-    /// The smallest magnitude, scaled and offset, in 16-bit lanes. LLRs and messages are rounded to
-    /// eighths and clipped to ±15.875, and the scale is rounded to 64ths.
-    MinSum,
-    /// [`MinSum`](Self::MinSum) in floating point, at a third of the speed. It clips at ±10⁶.
-    MinSumF32,
+    /// The smallest magnitude, scaled and offset. In 16 bits, LLRs and messages are rounded to
+    /// eighths and clipped to ±15.875, and the scale is rounded to 64ths. `f32` clips at ±10⁶.
+    MinSum(Precision),
 }
 
 /// When a bit hears from its checks.
@@ -27,32 +25,14 @@ pub enum Schedule {
     Flooding,
 }
 
-macro_rules! named {
-    ($type:ty, $key:literal, $($name:literal => $variant:ident),*) => {
-        impl std::str::FromStr for $type {
-            type Err = crate::Error;
-
-            fn from_str(name: &str) -> Result<Self> {
-                Ok(phy_core::names::lookup($key, name, &[$(($name, Self::$variant)),*])?)
-            }
-        }
-
-        impl std::fmt::Display for $type {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.write_str(match self { $(Self::$variant => $name),* })
-            }
-        }
-    };
-}
-
-named!(Algorithm, "algorithm", "sum-product" => SumProduct, "min-sum" => MinSum, "min-sum-f32" => MinSumF32);
-named!(Schedule, "schedule", "layered" => Layered, "flooding" => Flooding);
+phy_core::named!(Schedule, "schedule", "layered" => Layered, "flooding" => Flooding);
 
 /// The settings of a [`Decoder`](super::Decoder).
 ///
 /// ```
+/// use phy_fec::Precision;
 /// use phy_fec::ldpc::{Algorithm, DecoderConfig};
-/// let fast = DecoderConfig::default().with_algorithm(Algorithm::MinSum).with_iterations(10);
+/// let fast = DecoderConfig::default().with_algorithm(Algorithm::MinSum(Precision::I16));
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[must_use]

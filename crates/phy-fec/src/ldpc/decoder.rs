@@ -4,7 +4,7 @@ use phy_core::{Bit, Error as Input, Llr, vectorize};
 use super::arithmetic::{MAX_DEGREE_16, MinSum, Rule, SumProduct};
 use super::kernel::{Batch, Layout, MAX_CACHED};
 use super::{Algorithm, Code, DecoderConfig};
-use crate::{Error, Outcome, Result, Stopping};
+use crate::{Error, Outcome, Precision, Result, Stopping};
 
 /// The belief-propagation decoder of a [`Code`]. A frame succeeds if it satisfies every check.
 ///
@@ -30,14 +30,14 @@ enum Part {
 }
 
 impl Decoder {
-    /// Plans for a code. For [`Algorithm::MinSum`], a bit may have at most 250 checks.
+    /// Plans for a code. For min-sum in 16 bits, a bit may have at most 250 checks.
     pub fn new(code: &Code, config: DecoderConfig) -> Result<Self> {
         let (config, level) = (config.check()?, SimdLevel::current());
-        let packed = if config.algorithm == Algorithm::MinSum {
+        let packed = if config.algorithm == Algorithm::MinSum(Precision::I16) {
             let weight = code.matrix().transposed().max_row_weight();
             if weight > MAX_DEGREE_16 {
-                let allowed = format_args!("in floating point for a column of weight {weight}");
-                return Err(Error::invalid("algorithm", config.algorithm, allowed));
+                let allowed = format_args!("f32 for a column of weight {weight}");
+                return Err(Error::invalid("precision", Precision::I16, allowed));
             }
             1 + usize::from(code.n() > MAX_CACHED)
         } else {
@@ -100,13 +100,13 @@ impl Decoder {
         let (llrs, DecoderConfig { scale, offset, .. }) = (Llr::as_f32s(llrs), self.config);
         match self.config.algorithm {
             Algorithm::SumProduct => self.run(SumProduct, part, llrs, bits, outcomes),
-            Algorithm::MinSumF32 => {
+            Algorithm::MinSum(Precision::F32) => {
                 self.run(MinSum::float(scale, offset), part, llrs, bits, outcomes)
             }
-            Algorithm::MinSum if self.code.n() > MAX_CACHED => {
+            Algorithm::MinSum(Precision::I16) if self.code.n() > MAX_CACHED => {
                 self.run(MinSum::<_, 2>::fixed(scale, offset), part, llrs, bits, outcomes)
             }
-            Algorithm::MinSum => {
+            Algorithm::MinSum(Precision::I16) => {
                 self.run(MinSum::<_, 1>::fixed(scale, offset), part, llrs, bits, outcomes)
             }
         }

@@ -3,7 +3,7 @@ use phy_core::strategies::{config, seed, simd_level};
 use phy_core::{Bit, EsN0, Gaussian, Llr, Seed, Stream, bit_errors};
 use phy_fec::convolutional::*;
 use phy_fec::strategies::convolutional_code;
-use phy_fec::{Octal, Result, Termination, Trellis};
+use phy_fec::{Octal, Precision, Result, Termination, Trellis};
 use proptest::prelude::*;
 
 const PRECISIONS: [Precision; 2] = [Precision::I16, Precision::F32];

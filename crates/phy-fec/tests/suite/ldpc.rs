@@ -2,7 +2,8 @@ use std::collections::HashSet;
 
 use phy_core::strategies::{config, seed, simd_level};
 use phy_core::{Bit, Gaussian, Llr, Rng, RngExt, Seed};
-use phy_fec::ldpc::Algorithm::{MinSum, MinSumF32, SumProduct};
+use phy_fec::Precision::{F32, I16};
+use phy_fec::ldpc::Algorithm::{MinSum, SumProduct};
 use phy_fec::ldpc::{
     Algorithm, Code, Decoder, DecoderConfig, Degrees, Encoder, Padding, ParityCheck, Schedule,
 };
@@ -11,7 +12,7 @@ use phy_fec::{Error, Outcome, Result, Stopping};
 use proptest::prelude::*;
 use proptest::sample::select;
 
-const ALGORITHMS: [Algorithm; 3] = [SumProduct, MinSumF32, MinSum];
+const ALGORITHMS: [Algorithm; 3] = [SumProduct, MinSum(F32), MinSum(I16)];
 
 /// IEEE 802.16e's rate-1/2 code of 576 bits, from each block's column and shift.
 fn wimax() -> Result<Code> {
@@ -53,7 +54,7 @@ fn frame_errors(code: &Code, config: DecoderConfig, frames: usize, ebn0_db: f32)
 /// Belief propagation as the textbook has it. It returns the sum of each bit.
 fn reference(h: &ParityCheck, algorithm: Algorithm, schedule: Schedule, llrs: &[Llr]) -> Vec<f64> {
     let fixed = |x: f64| ((8.0 * x + 0.5).floor() / 8.0).clamp(-15.875, 15.875);
-    let round = |x: f64| if algorithm == MinSum { fixed(x) } else { x };
+    let round = |x: f64| if algorithm == MinSum(I16) { fixed(x) } else { x };
     let mut sums: Vec<f64> = llrs.iter().map(|llr| round(llr.0.into())).collect();
     let mut messages: Vec<Vec<f64>> = h.rows().map(|row| vec![0.0; row.len()]).collect();
     for _ in 0..3 {
@@ -126,7 +127,7 @@ proptest! {
         level.scope(|| Decoder::new(&code, config))?.decode_codewords(&llrs, &mut words, &mut outcomes)?;
         for ((llrs, word), outcome) in llrs.chunks(code.n()).zip(words.chunks(code.n())).zip(outcomes) {
             for (sum, &bit) in reference(code.matrix(), algorithm, schedule, llrs).iter().zip(word) {
-                prop_assert!(Bit::from(*sum < 0.0) == bit || (algorithm != MinSum && sum.abs() < 1e-3));
+                prop_assert!(Bit::from(*sum < 0.0) == bit || (algorithm != MinSum(I16) && sum.abs() < 1e-3));
             }
             prop_assert_eq!(outcome, Outcome::new(3, code.matrix().failed_checks(word)? == 0));
         }
@@ -239,8 +240,8 @@ fn the_wimax_code_has_aff3cts_frame_error_rate() -> Result<()> {
 fn sixteen_bits_lose_less_than_a_twentieth_of_a_decibel() -> Result<()> {
     // Both decoders see the same noise, so the counts differ by much less than their deviations.
     let (code, config) = (wimax()?, DecoderConfig::default().with_iterations(10));
-    let fixed = frame_errors(&code, config.with_algorithm(MinSum), 10_000, 2.0)?;
-    let float = frame_errors(&code, config.with_algorithm(MinSumF32), 10_000, 1.95)?;
+    let fixed = frame_errors(&code, config.with_algorithm(MinSum(I16)), 10_000, 2.0)?;
+    let float = frame_errors(&code, config.with_algorithm(MinSum(F32)), 10_000, 1.95)?;
     assert!(100.0 < fixed && fixed < float, "{fixed} against {float}");
     Ok(())
 }

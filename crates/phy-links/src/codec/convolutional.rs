@@ -1,6 +1,7 @@
 use phy_core::{Bit, Llr};
 use phy_fec::Outcome;
-use phy_fec::convolutional::{Code, Encoder, Precision, Viterbi};
+use phy_fec::Precision;
+use phy_fec::convolutional::{Code, Encoder, Viterbi};
 
 use super::{Codec, Coding, Traits};
 use crate::Result;

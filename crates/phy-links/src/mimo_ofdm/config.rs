@@ -1,11 +1,9 @@
-use std::fmt;
-
 use chanest::mimo::PilotDesign;
 use channels::{Correlation, DelayLineConfig, Fading, Profile};
 use mimo_stbc::{Algorithm, Catalogue, Code, MimoChannel};
 use phy_core::{Error as Input, Modulation};
 
-use crate::{Error, Result};
+use crate::Result;
 
 /// How a [`MimoOfdmLink`](crate::MimoOfdmLink) learns the channel of each block.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -22,28 +20,13 @@ pub enum MimoEstimator {
     Perfect,
 }
 
-impl MimoEstimator {
-    const NAMES: [(&str, Self); 4] = [
-        ("ls", Self::LeastSquares),
-        ("lmmse", Self::Lmmse),
-        ("iterative", Self::Iterative),
-        ("perfect", Self::Perfect),
-    ];
-}
-
-impl std::str::FromStr for MimoEstimator {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        Ok(phy_core::names::lookup("estimator", name, &Self::NAMES)?)
-    }
-}
-
-impl fmt::Display for MimoEstimator {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(Self::NAMES[*self as usize].0)
-    }
-}
+phy_core::named!(
+    MimoEstimator, "estimator",
+    "ls" => LeastSquares,
+    "lmmse" => Lmmse,
+    "iterative" => Iterative,
+    "perfect" => Perfect,
+);
 
 /// How θ, the pilots' share of the power, is chosen at each SNR.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]

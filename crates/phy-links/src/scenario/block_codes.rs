@@ -7,15 +7,16 @@ use super::{Section, code};
 use crate::{Codec, Result};
 
 pub(super) fn ldpc(code: &mut Section, seed: u64) -> Result<Codec> {
-    let algorithm = code.named("algorithm", Algorithm::SumProduct)?;
+    let exact = code.choice("algorithm", &[("sum-product", true), ("min-sum", false)])?;
     let mut config = DecoderConfig::default()
-        .with_algorithm(algorithm)
         .with_schedule(code.named("schedule", Schedule::Layered)?)
         .with_iterations(code.get("iterations", 50)?)
         .with_stopping(code::stopping(code)?);
-    if algorithm != Algorithm::SumProduct {
+    if !exact {
         let (scale, offset) = (code.get("scale", 1.0)?, code.get("offset", 0.5)?);
-        config = config.with_correction(scale as f32, offset as f32);
+        config = config
+            .with_algorithm(Algorithm::MinSum(code::precision(code)?))
+            .with_correction(scale as f32, offset as f32);
     }
     let matrix = if code.has("alist") { read_matrix(code)? } else { construct(code, seed)? };
     Codec::ldpc(&Code::new(matrix)?, config)

@@ -1,7 +1,7 @@
 //! The keys of a `code` table.
 
 use phy_core::Seed;
-use phy_fec::{Stopping, Termination};
+use phy_fec::{Precision, Stopping, Termination};
 use turbo_hcc::{Algorithm, Code, DecoderConfig, Lambda, Tuned, TunedType};
 
 use super::Section;
@@ -53,16 +53,20 @@ fn lte_turbo(code: &mut Section, _: u64) -> Result<Codec> {
 }
 
 fn turbo_decoder(code: &mut Section, iterations: usize, scale: f64) -> Result<DecoderConfig> {
-    let algorithm = code.named("algorithm", Algorithm::LogMap)?;
+    let exact = code.choice("algorithm", &[("log-map", true), ("max-log", false)])?;
     let config = DecoderConfig::default()
-        .with_algorithm(algorithm)
         .with_iterations(code.get("iterations", iterations)?)
         .with_stopping(stopping(code)?);
-    Ok(if algorithm == Algorithm::LogMap {
-        config
-    } else {
-        config.with_extrinsic_scale(code.get("extrinsic_scale", scale)? as f32)
-    })
+    if exact {
+        return Ok(config);
+    }
+    Ok(config
+        .with_algorithm(Algorithm::MaxLog(precision(code)?))
+        .with_extrinsic_scale(code.get("extrinsic_scale", scale)? as f32))
+}
+
+pub(super) fn precision(code: &mut Section) -> Result<Precision> {
+    code.named("precision", Precision::I16)
 }
 
 pub(super) fn stopping(code: &mut Section) -> Result<Stopping> {

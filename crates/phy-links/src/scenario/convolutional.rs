@@ -1,6 +1,6 @@
 //! The keys of the `convolutional` and `rcpc` codes.
 
-use phy_fec::convolutional::{Code, Ending, Precision, Puncturing, Rate, Rcpc};
+use phy_fec::convolutional::{Code, Ending, Puncturing, Rate, Rcpc};
 use phy_fec::{Octal, Trellis};
 
 use super::Section;
@@ -58,7 +58,7 @@ fn finish(
         _ => 1024,
     };
     let block = Code::punctured(trellis, puncturing, ending, code.get("k", k)?)?;
-    Codec::convolutional(&block, code.named("precision", Precision::I16)?)
+    Codec::convolutional(&block, super::code::precision(code)?)
 }
 
 /// The rows as one text, as a list of texts, or as lists of 0 and 1.

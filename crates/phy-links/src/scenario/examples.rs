@@ -17,8 +17,7 @@ macro_rules! examples {
 }
 
 impl Example {
-    /// Every example.
-    pub const ALL: &[Self] = examples![
+    const ALL: &[Self] = examples![
         "uncoded",
         "tuned-turbo",
         "lte-turbo",
@@ -32,9 +31,14 @@ impl Example {
         "sdmt"
     ];
 
+    /// Every example.
+    pub fn all() -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied()
+    }
+
     /// The example of this name.
     pub fn find(name: &str) -> Result<Self> {
-        let table: Vec<_> = Self::ALL.iter().map(|example| (example.name, *example)).collect();
+        let table: Vec<_> = Self::all().map(|example| (example.name, example)).collect();
         Ok(phy_core::names::lookup("example", name, &table)?)
     }
 

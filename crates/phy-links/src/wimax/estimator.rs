@@ -1,12 +1,10 @@
-use std::fmt;
-
 use chanest::{
     DelayProfile, Estimator, FixedMmse, Grid, Interpolator, Mmse, SlidingMmse, Sparse, Transform,
 };
 use phy_core::NoiseVariance;
 
 use super::WimaxConfig;
-use crate::{Error, Result};
+use crate::Result;
 
 /// How a [`WimaxLink`](crate::WimaxLink) learns its channel.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -35,34 +33,19 @@ pub enum WimaxEstimator {
     Perfect,
 }
 
-impl WimaxEstimator {
-    const NAMES: [(&str, Self); 10] = [
-        ("ls", Self::LeastSquares),
-        ("constant", Self::Constant),
-        ("linear", Self::Linear),
-        ("dft", Self::Transform),
-        ("mmse", Self::Mmse),
-        ("mmse-fixed", Self::FixedMmse),
-        ("mmse-low-rank", Self::LowRank),
-        ("mmse-sliding", Self::Sliding),
-        ("sparse", Self::Sparse),
-        ("perfect", Self::Perfect),
-    ];
-}
-
-impl std::str::FromStr for WimaxEstimator {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        Ok(phy_core::names::lookup("estimator", name, &Self::NAMES)?)
-    }
-}
-
-impl fmt::Display for WimaxEstimator {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(Self::NAMES[*self as usize].0)
-    }
-}
+phy_core::named!(
+    WimaxEstimator, "estimator",
+    "ls" => LeastSquares,
+    "constant" => Constant,
+    "linear" => Linear,
+    "dft" => Transform,
+    "mmse" => Mmse,
+    "mmse-fixed" => FixedMmse,
+    "mmse-low-rank" => LowRank,
+    "mmse-sliding" => Sliding,
+    "sparse" => Sparse,
+    "perfect" => Perfect,
+);
 
 /// A planned estimator.
 #[derive(Debug, Clone)]

@@ -35,9 +35,9 @@ fn a_repetition_code_from_an_alist_has_the_uncoded_error_rate() {
 
 #[test]
 fn a_constructed_code_works_above_its_threshold_and_not_below() {
-    for algorithm in ["sum-product", "min-sum", "min-sum-f32"] {
+    for algorithm in ["'sum-product'", "'min-sum'", "'min-sum', precision = 'f32'"] {
         let code =
-            format!("kind = 'ldpc', lambda = [[3, 1]], rho = [[6, 1]], algorithm = '{algorithm}'");
+            format!("kind = 'ldpc', lambda = [[3, 1]], rho = [[6, 1]], algorithm = {algorithm}");
         let [below, above] = [0.3, 2.5].map(|db| run(&coded(db, 64, &code)));
         assert_eq!((below.frame_errors, above.frame_errors, above.bits), (64, 0, 64_000));
     }

@@ -112,7 +112,7 @@ fn a_kept_code_follows_its_own_seed() {
 
 #[test]
 fn every_example_runs() -> phy_links::Result<()> {
-    for example in Example::ALL {
+    for example in Example::all() {
         let scenario: Scenario = example.text.parse()?;
         let results = scenario.sweep().with_stop(StopRule::max_frames(1)?).run(scenario.link())?;
         assert!(

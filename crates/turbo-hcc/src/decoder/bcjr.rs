@@ -1,7 +1,7 @@
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{AlignedBuffer, SimdLevel, to_lanes};
 use phy_core::{Error as Input, Llr, vectorize};
-use phy_fec::{Termination, Trellis};
+use phy_fec::{Precision, Termination, Trellis};
 
 use super::Algorithm;
 use super::arithmetic::{Arithmetic, MaxLog, MaxLog16, Probability};
@@ -14,9 +14,10 @@ use crate::{Ensemble, Result};
 ///
 /// ```
 /// use phy_core::Llr;
-/// use turbo_hcc::{Algorithm, Bcjr, Octal, Termination, Trellis};
+/// use turbo_hcc::{Algorithm, Bcjr, Octal, Precision, Termination, Trellis};
 /// let accumulator = Trellis::recursive(Octal(3), &[Octal(2)])?;
-/// let mut bcjr = Bcjr::new(&accumulator, 2, Termination::Truncated, Algorithm::MaxLog)?;
+/// let max_log = Algorithm::MaxLog(Precision::F32);
+/// let mut bcjr = Bcjr::new(&accumulator, 2, Termination::Truncated, max_log)?;
 /// let (mut inputs, mut outputs) = ([Llr::ERASURE; 2], [Llr(3.0), Llr(-2.0)]);
 /// bcjr.extrinsics(&mut inputs, &mut outputs)?;
 /// assert_eq!(inputs, [Llr(3.0), Llr(-2.0)]); // u₀ = c₀, and u₁ = c₀ ⊕ c₁
@@ -65,8 +66,9 @@ impl Bcjr {
         Llr::check(outputs)?;
         match self.algorithm {
             Algorithm::LogMap => self.run(Probability::new(1), inputs, outputs),
-            Algorithm::MaxLog => self.run(MaxLog { scale: 1.0 }, inputs, outputs),
-            Algorithm::MaxLog16 => self.run(MaxLog16::new(1.0), inputs, outputs),
+
+            Algorithm::MaxLog(Precision::I16) => self.run(MaxLog16::new(1.0), inputs, outputs),
+            Algorithm::MaxLog(_) => self.run(MaxLog { scale: 1.0 }, inputs, outputs),
         }
         Ok(())
     }

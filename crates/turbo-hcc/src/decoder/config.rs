@@ -1,9 +1,7 @@
-use std::fmt;
-
 use phy_core::Error as Input;
-use phy_fec::Stopping;
+use phy_fec::{Precision, Stopping};
 
-use crate::{Error, Result};
+use crate::Result;
 
 /// How a component decoder sums over paths.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -13,37 +11,17 @@ pub enum Algorithm {
     /// of b > 4 branches.
     #[default]
     LogMap,
-    /// The best path only, with scaled extrinsics. LLRs are clipped to ±4096.
-    MaxLog,
-    /// [`MaxLog`](Self::MaxLog) in 16 bits, with twice the lanes. LLRs are rounded to 32nds and
-    /// clipped to ±32, and the scale is rounded to 32nds.
-    MaxLog16,
-}
-
-impl Algorithm {
-    const NAMES: [(&str, Self); 3] =
-        [("log-map", Self::LogMap), ("max-log", Self::MaxLog), ("max-log-16", Self::MaxLog16)];
-}
-
-impl std::str::FromStr for Algorithm {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        Ok(phy_core::names::lookup("algorithm", name, &Self::NAMES)?)
-    }
-}
-
-impl fmt::Display for Algorithm {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(Self::NAMES[*self as usize].0)
-    }
+    /// The best path only, with scaled extrinsics. In 16 bits, LLRs are rounded to 32nds and clipped
+    /// to ±32, and the scale is rounded to 32nds. `f32` clips at ±4096.
+    MaxLog(Precision),
 }
 
 /// The settings of a [`Decoder`](crate::Decoder).
 ///
 /// ```
-/// use turbo_hcc::{Algorithm, DecoderConfig};
-/// let lte = DecoderConfig::default().with_algorithm(Algorithm::MaxLog).with_iterations(6);
+/// use turbo_hcc::{Algorithm, DecoderConfig, Precision};
+/// let max_log = Algorithm::MaxLog(Precision::I16);
+/// let lte = DecoderConfig::default().with_algorithm(max_log).with_iterations(6);
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[must_use]

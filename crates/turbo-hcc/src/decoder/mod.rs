@@ -9,7 +9,7 @@ mod schedule;
 
 use phy_core::simd::{AlignedBuffer, PLANE_LANES, SimdLevel, from_planes};
 use phy_core::{Bit, Error as Input, Llr};
-use phy_fec::{Outcome, Stopping};
+use phy_fec::{Outcome, Precision, Stopping};
 
 use self::arithmetic::{Arithmetic, MaxLog, MaxLog16, Probability};
 pub use self::bcjr::Bcjr;
@@ -61,8 +61,11 @@ impl Decoder {
             (self.config.extrinsic_scale, self.code.ensemble().branches.len() + 1);
         match self.config.algorithm {
             Algorithm::LogMap => self.run(Probability::new(factors), llrs, messages, outcomes),
-            Algorithm::MaxLog => self.run(MaxLog { scale }, llrs, messages, outcomes),
-            Algorithm::MaxLog16 => self.run(MaxLog16::new(scale), llrs, messages, outcomes),
+
+            Algorithm::MaxLog(Precision::I16) => {
+                self.run(MaxLog16::new(scale), llrs, messages, outcomes)
+            }
+            Algorithm::MaxLog(_) => self.run(MaxLog { scale }, llrs, messages, outcomes),
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use phy_core::strategies::{config, seed};
 use phy_core::{Bit, Llr, RngExt};
 use phy_fec::strategies::{termination, trellis};
 use proptest::prelude::*;
-use turbo_hcc::{Algorithm, Bcjr, Octal, Termination, Trellis};
+use turbo_hcc::{Algorithm, Bcjr, Octal, Precision, Termination, Trellis};
 
 /// The extrinsic LLR of every input and output, by visiting every message.
 fn enumerate(
@@ -54,8 +54,8 @@ proptest! {
         let frame = |inputs: &[Llr], outputs: &[Llr], i: usize| [&inputs[i * steps..][..steps], &outputs[i * width..][..width]].concat();
         for (algorithm, sum, limit) in [
             (Algorithm::LogMap, ln_add as fn(_, _) -> _, 16.0),
-            (Algorithm::MaxLog, f64::max, 4096.0),
-            (Algorithm::MaxLog16, f64::max, 1023.0 / 32.0),
+            (Algorithm::MaxLog(Precision::F32), f64::max, 4096.0),
+            (Algorithm::MaxLog(Precision::I16), f64::max, 1023.0 / 32.0),
         ] {
             let checked = [0, 10, FRAMES - 1];
             let expected = checked.map(|i| enumerate(&code, k, termination, &frame(&inputs, &outputs, i), sum));
@@ -65,7 +65,7 @@ proptest! {
                 for (i, expected) in checked.into_iter().zip(&expected) {
                     for (found, expected) in frame(&inputs, &outputs, i).iter().zip(expected) {
                         let error = (f64::from(found.0) - expected.clamp(-limit, limit)).abs();
-                        prop_assert!(error < 1e-4, "{algorithm} on {}: {found:?}, not {expected}", level.name());
+                        prop_assert!(error < 1e-4, "{algorithm:?} on {}: {found:?}, not {expected}", level.name());
                     }
                 }
             }

@@ -6,7 +6,8 @@ mod fraction;
 mod receivers;
 
 use anyhow::Result;
-use phy_fec::convolutional::{Code, Ending, Precision, Rcpc};
+use phy_fec::Precision;
+use phy_fec::convolutional::{Code, Ending, Rcpc};
 use phy_links::{Codec, MimoOfdmConfig, MimoOfdmLink, PilotFraction};
 use phy_plot::Axis;
 use phy_sim::{Points, StopRule};

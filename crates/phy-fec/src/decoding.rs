@@ -1,3 +1,5 @@
+//! What all decoders share.
+
 /// How the decoding of one frame ended. The decoder's best guess is written in either case.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -26,3 +28,16 @@ pub enum Stopping {
     /// After every iteration allowed.
     Full,
 }
+
+/// The numbers in which a decoder that only adds and compares does so.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Precision {
+    /// 16-bit fixed point: twice the lanes, for a loss below 0.05 dB.
+    #[default]
+    I16,
+    /// 32-bit floating point.
+    F32,
+}
+
+phy_core::named!(Precision, "precision", "i16" => I16, "f32" => F32);
