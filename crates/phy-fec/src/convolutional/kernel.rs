@@ -154,8 +154,8 @@ fn select<S: Simd, M: Metric, const ANTIPODAL: bool>(
         };
         store(to_low.0.max(to_low.1), low, j);
         store(to_high.0.max(to_high.1), high, j);
-        word = word + word - M::greater::<S>(to_low.1, to_low.0);
-        word = word + word - M::greater::<S>(to_high.1, to_high.0);
+        word = M::push::<S>(word, to_low.1, to_low.0);
+        word = M::push::<S>(word, to_high.1, to_high.0);
     }
     word
 }

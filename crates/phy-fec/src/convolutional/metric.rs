@@ -26,8 +26,8 @@ pub(super) trait Metric: Pod + SimdElement + Into<f64> {
     /// The nearest metric to a value in range.
     fn nearest(value: f32) -> Self;
 
-    /// −1 in the lanes where a > b, and 0 in the others.
-    fn greater<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Words<S>;
+    /// Shifts a bit into `word` from below: 1 in the lanes where a > b.
+    fn push<S: Simd>(word: Self::Words<S>, a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Words<S>;
 }
 
 impl Metric for i16 {
@@ -50,8 +50,12 @@ impl Metric for i16 {
     }
 
     #[inline(always)]
-    fn greater<S: Simd>(a: S::i16s, b: S::i16s) -> S::i16s {
-        a.simd_gt(b).to_vector()
+    fn push<S: Simd>(word: S::i16s, a: S::i16s, b: S::i16s) -> S::i16s {
+        if S::i16s::LEN < 32 {
+            return word + word - a.simd_gt(b).to_vector();
+        }
+        // AVX-512 compares into mask registers, but shifts a sign in with one instruction.
+        word << 1u32 | ((b - a).cast_unsigned() >> 15u32).cast_signed()
     }
 }
 
@@ -73,8 +77,8 @@ impl Metric for f32 {
     }
 
     #[inline(always)]
-    fn greater<S: Simd>(a: S::f32s, b: S::f32s) -> S::i32s {
-        a.simd_gt(b).to_vector()
+    fn push<S: Simd>(word: S::i32s, a: S::f32s, b: S::f32s) -> S::i32s {
+        word + word - a.simd_gt(b).to_vector()
     }
 }
 

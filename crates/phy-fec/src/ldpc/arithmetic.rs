@@ -14,6 +14,8 @@ pub(super) trait Number: Pod + SimdElement {
     const CERTAIN: Self;
     /// Whether a min-sum check is so cheap that loops of a fixed length pay.
     const UNROLLED: bool;
+    /// The messages that share a lane of the store, 1 or 2, whose traffic is what limits min-sum.
+    const PACKED: usize;
 
     /// An LLR, held within ±`limit`.
     fn import(llr: f32, limit: Self) -> Self;
@@ -33,6 +35,7 @@ impl Number for f32 {
     const LIMIT: f32 = 1e6;
     const CERTAIN: f32 = 1e8;
     const UNROLLED: bool = false;
+const PACKED: usize = 1;
 
     #[inline(always)]
     fn import(llr: f32, limit: f32) -> f32 {
@@ -78,6 +81,7 @@ impl Number for i16 {
     const LIMIT: i16 = 127;
     const CERTAIN: i16 = 511;
     const UNROLLED: bool = true;
+const PACKED: usize = 2;
 
     #[inline(always)]
     fn import(llr: f32, limit: i16) -> i16 {
@@ -87,8 +91,7 @@ impl Number for i16 {
 
     #[inline(always)]
     fn flip<S: Simd>(value: S::i16s, signs: S::i16s) -> S::i16s {
-        let negative = signs >> 15;
-        (value ^ negative) - negative
+        signs.simd_lt(0).select(-value, value)
     }
 
     #[inline(always)]
@@ -120,8 +123,6 @@ pub(super) trait Rule: Copy {
 
     /// The largest channel LLR.
     const CLIP: Self::Number;
-    /// The messages that share a lane of the store: 1 or 2.
-    const PACKED: usize;
 
     /// Writes the magnitude of each reply, negated where `signs` is. `spare` is as long as `inputs`.
     fn magnitudes<S: Simd>(
@@ -135,18 +136,18 @@ pub(super) trait Rule: Copy {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct MinSum<N, const PACKED: usize> {
+pub(super) struct MinSum<N> {
     scale: N,
     offset: N,
 }
 
-impl MinSum<f32, 1> {
+impl MinSum<f32> {
     pub(super) fn float(scale: f32, offset: f32) -> Self {
         Self { scale, offset }
     }
 }
 
-impl<const PACKED: usize> MinSum<i16, PACKED> {
+impl MinSum<i16> {
     /// Both are in 64ths, and the offset includes the half that rounds the result.
     pub(super) fn fixed(scale: f32, offset: f32) -> Self {
         let [scale, offset] = [scale, offset * UNIT - 0.5].map(|x| (64.0 * x).round() as i16);
@@ -154,11 +155,10 @@ impl<const PACKED: usize> MinSum<i16, PACKED> {
     }
 }
 
-impl<N: Number, const PACKED: usize> Rule for MinSum<N, PACKED> {
+impl<N: Number> Rule for MinSum<N> {
     type Number = N;
 
     const CLIP: N = N::LIMIT;
-    const PACKED: usize = PACKED;
 
     #[inline(always)]
     fn magnitudes<S: Simd>(
@@ -178,9 +178,11 @@ impl<N: Number, const PACKED: usize> Rule for MinSum<N, PACKED> {
         }
         let to_others = N::flip::<S>(N::correct::<S>(least, self.scale, self.offset), signs);
         let to_least = N::flip::<S>(N::correct::<S>(second, self.scale, self.offset), signs);
+        // Given a plain choice between the two, the compiler would correct once for every bit.
+        let (change, zero) = (N::xor::<S>(to_least, to_others), N::Vector::<S>::splat(simd, N::zeroed()));
         for i in 0..degree {
             let is_least = load::<S, N::Vector<S>>(simd, inputs, i).abs().simd_eq(least);
-            store::<S, N::Vector<S>>(is_least.select(to_least, to_others), replies, i);
+            store::<S, N::Vector<S>>(N::xor::<S>(to_others, is_least.select(change, zero)), replies, i);
         }
     }
 }
@@ -194,7 +196,6 @@ impl Rule for SumProduct {
     type Number = f32;
 
     const CLIP: f32 = 30.0;
-    const PACKED: usize = 1;
 
     #[inline(always)]
     fn magnitudes<S: Simd>(

@@ -1,8 +1,8 @@
 use phy_core::simd::{AlignedBuffer, PLANE_LANES, SimdLevel, from_planes};
 use phy_core::{Bit, Error as Input, Llr, vectorize};
 
-use super::arithmetic::{MAX_DEGREE_16, MinSum, Rule, SumProduct};
-use super::kernel::{Batch, Layout, MAX_CACHED};
+use super::arithmetic::{MAX_DEGREE_16, MinSum, Number, Rule, SumProduct};
+use super::kernel::{Batch, Layout};
 use super::{Algorithm, Code, DecoderConfig};
 use crate::{Error, Outcome, Precision, Result, Stopping};
 
@@ -39,9 +39,9 @@ impl Decoder {
                 let allowed = format_args!("f32 for a column of weight {weight}");
                 return Err(Error::invalid("precision", Precision::I16, allowed));
             }
-            1 + usize::from(code.n() > MAX_CACHED)
+            i16::PACKED
         } else {
-            1
+            f32::PACKED
         };
         let layout = Layout::new(code.matrix(), config.schedule, packed);
         Ok(Self {
@@ -103,11 +103,9 @@ impl Decoder {
             Algorithm::MinSum(Precision::F32) => {
                 self.run(MinSum::float(scale, offset), part, llrs, bits, outcomes)
             }
-            Algorithm::MinSum(Precision::I16) if self.code.n() > MAX_CACHED => {
-                self.run(MinSum::<_, 2>::fixed(scale, offset), part, llrs, bits, outcomes)
-            }
+            
             Algorithm::MinSum(Precision::I16) => {
-                self.run(MinSum::<_, 1>::fixed(scale, offset), part, llrs, bits, outcomes)
+                self.run(MinSum::fixed(scale, offset), part, llrs, bits, outcomes)
             }
         }
         Ok(())

@@ -10,9 +10,8 @@ use super::{ParityCheck, Schedule};
 /// The LLRs of each frame that are converted and transposed at a time.
 const TILE: usize = 128;
 
-/// The longest code whose messages stay in the cache. Those of a longer one are packed if they can
-/// be, and its sums are fetched ahead.
-pub(super) const MAX_CACHED: usize = 4096;
+/// The longest code whose sums stay in the cache. Those of a longer one are fetched ahead.
+const MAX_CACHED: usize = 4096;
 /// The edges by which a fetch runs ahead.
 const FETCH_AHEAD: usize = 32;
 
@@ -111,7 +110,7 @@ impl<'a, R: Rule> Batch<'a, R> {
                     }
                     let stored;
                     (stored, messages) =
-                        messages.split_at_mut($row.len().div_ceil(R::PACKED) * lanes);
+                        messages.split_at_mut($row.len().div_ceil(R::Number::PACKED) * lanes);
                     check(simd, rule, $row, $frozen, sums, stored, $scratch)
                 }};
             }
@@ -187,7 +186,7 @@ fn check<S: Simd, R: Rule>(
     stored: &mut [R::Number],
     scratch: &mut [R::Number],
 ) {
-    let (packed, size) = (R::PACKED, row.len() * Vector::<R, S>::LEN);
+    let (packed, size) = (R::Number::PACKED, row.len() * Vector::<R, S>::LEN);
     let (inputs, scratch) = scratch.split_at_mut(size);
     let (replies, spare) = scratch.split_at_mut(size);
     let zero = Vector::<R, S>::splat(simd, Zeroable::zeroed());

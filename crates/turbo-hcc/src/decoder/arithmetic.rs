@@ -43,7 +43,7 @@ pub(super) trait Arithmetic: Copy {
 
     /// Brings the state metrics of one step back into range.
     #[inline(always)]
-    fn normalise<S: Simd>(metrics: &mut [Self::Vector<S>]) {
+    fn normalise<S: Simd>(self, metrics: &mut [Self::Vector<S>]) {
         pin_state_zero::<S, Self>(metrics);
     }
 
@@ -124,7 +124,7 @@ impl Arithmetic for Probability {
     /// Scales by the power of two that brings the largest metric to about 2⁴⁴, and adds a floor
     /// 29 orders of magnitude below it, which keeps subnormal numbers out.
     #[inline(always)]
-    fn normalise<S: Simd>(metrics: &mut [S::f32s]) {
+    fn normalise<S: Simd>(self, metrics: &mut [S::f32s]) {
         if Self::pins_state_zero(metrics.len()) {
             return pin_state_zero::<S, Self>(metrics);
         }
@@ -157,12 +157,18 @@ impl Arithmetic for Probability {
 /// Logarithms, in which a sum is its largest term.
 #[derive(Clone, Copy)]
 pub(super) struct MaxLog {
-    pub scale: f32,
+    scale: f32,
+    /// −1, hidden from the compiler.
+    minus_one: f32,
 }
 
 impl MaxLog {
     /// The largest LLR: small enough that taking one from a sum of them leaves three digits.
     const LIMIT: f32 = 4096.0;
+
+    pub(super) fn new(scale: f32) -> Self {
+        Self { scale, minus_one: std::hint::black_box(-1.0) }
+    }
 }
 
 impl Arithmetic for MaxLog {
@@ -191,6 +197,16 @@ impl Arithmetic for MaxLog {
     #[inline(always)]
     fn extrinsic<S: Simd>(self, belief: S::f32s) -> S::f32s {
         self.clip::<S>(belief) * self.scale
+    }
+
+    /// Subtracts by multiplying and adding. The kernel is bound by the adders, and this is done by
+    /// the multipliers, with the same result.
+    #[inline(always)]
+    fn normalise<S: Simd>(self, metrics: &mut [S::f32s]) {
+        let first = metrics[0];
+        for metric in &mut metrics[1..] {
+            *metric = first.mul_add(self.minus_one, *metric);
+        }
     }
 
     #[inline(always)]

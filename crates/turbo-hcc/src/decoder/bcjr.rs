@@ -68,7 +68,7 @@ impl Bcjr {
             Algorithm::LogMap => self.run(Probability::new(1), inputs, outputs),
 
             Algorithm::MaxLog(Precision::I16) => self.run(MaxLog16::new(1.0), inputs, outputs),
-            Algorithm::MaxLog(_) => self.run(MaxLog { scale: 1.0 }, inputs, outputs),
+            Algorithm::MaxLog(_) => self.run(MaxLog::new(1.0), inputs, outputs),
         }
         Ok(())
     }

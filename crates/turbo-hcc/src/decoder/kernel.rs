@@ -156,8 +156,8 @@ impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> Sweep<'_, '_, S, A, T, N>
         let mut alpha = [zero; N];
         let mut beta = [if termination == Termination::Terminated { zero } else { one }; N];
         (alpha[0], beta[0]) = (one, one);
-        A::normalise::<S>(&mut alpha[..self.shape.states()]);
-        A::normalise::<S>(&mut beta[..self.shape.states()]);
+        self.arithmetic.normalise::<S>(&mut alpha[..self.shape.states()]);
+        self.arithmetic.normalise::<S>(&mut beta[..self.shape.states()]);
 
         let middle = steps / 2;
         self.both::<false>(0..middle, middle..steps, &mut alpha, &mut beta);
@@ -224,7 +224,7 @@ impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> Sweep<'_, '_, S, A, T, N>
             let along_b = A::times::<S>(own[far_b], gamma[shape.label(b)]);
             *next = A::times_plus::<S>(own[far_a], gamma[shape.label(a)], along_b);
         }
-        A::normalise::<S>(&mut other[..states]);
+        self.arithmetic.normalise::<S>(&mut other[..states]);
         own[..states].copy_from_slice(&other[..states]);
     }
 

@@ -65,7 +65,7 @@ impl Decoder {
             Algorithm::MaxLog(Precision::I16) => {
                 self.run(MaxLog16::new(scale), llrs, messages, outcomes)
             }
-            Algorithm::MaxLog(_) => self.run(MaxLog { scale }, llrs, messages, outcomes),
+            Algorithm::MaxLog(_) => self.run(MaxLog::new(scale), llrs, messages, outcomes),
         }
         Ok(())
     }
