@@ -10,7 +10,7 @@ use crate::{Error, Result};
 /// use phy_core::Bit;
 /// assert_eq!(Bit::One ^ Bit::One, Bit::Zero);
 /// assert_eq!(Bit::Zero.sign(), 1.0);
-/// assert_eq!(Bit::pack(&Bit::unpack(b"phy")), b"phy");
+/// assert_eq!(Bit::pack_vec(&Bit::unpack_vec(b"phy")), b"phy");
 /// ```
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, bytemuck::NoUninit)]
 #[repr(u8)]
@@ -63,16 +63,28 @@ impl Bit {
         bits
     }
 
-    /// The bits of `bytes`, most significant first.
-    pub fn unpack(bytes: &[u8]) -> Vec<Bit> {
-        let mut bits = vec![Bit::Zero; 8 * bytes.len()];
-        Self::unpack_into(bytes, &mut bits);
-        bits
+    /// Writes the bits of `bytes`, most significant first. `bits` may end within the last byte.
+    pub fn unpack(bytes: &[u8], bits: &mut [Bit]) -> Result<()> {
+        Error::check_length("bytes", bytes.len(), bits.len().div_ceil(8))?;
+        Self::unpack_into(bytes, bits);
+        Ok(())
+    }
+
+    /// [`unpack`](Self::unpack) into a new vector.
+    pub fn unpack_vec(bytes: &[u8]) -> Vec<Bit> {
+        bytes.iter().flat_map(|&byte| UNPACKED[usize::from(byte)]).collect()
     }
 
     /// Packs bits into bytes, most significant first. The last byte is padded with zeros.
-    pub fn pack(bits: &[Bit]) -> Vec<u8> {
-        bits.chunks(8).map(|bits| (label(bits) << (8 - bits.len())) as u8).collect()
+    pub fn pack(bits: &[Bit], bytes: &mut [u8]) -> Result<()> {
+        Error::check_length("bytes", bytes.len(), bits.len().div_ceil(8))?;
+        bytes.iter_mut().zip(packed(bits)).for_each(|(byte, value)| *byte = value);
+        Ok(())
+    }
+
+    /// [`pack`](Self::pack) into a new vector.
+    pub fn pack_vec(bits: &[Bit]) -> Vec<u8> {
+        packed(bits).collect()
     }
 
     /// Views bits as bytes of value 0 or 1.
@@ -89,6 +101,16 @@ impl Bit {
             rest.copy_from_slice(&UNPACKED[usize::from(byte)][..rest.len()]);
         }
     }
+}
+
+fn packed(bits: &[Bit]) -> impl Iterator<Item = u8> {
+    // The product gathers the lowest bit of each of eight bytes in its highest byte.
+    let gather = |bits: &[u8; 8]| {
+        (u64::from_le_bytes(*bits).wrapping_mul(0x8040_2010_0804_0201) >> 56) as u8
+    };
+    let (whole, rest) = (Bit::as_bytes(bits).as_chunks().0, bits.as_chunks::<8>().1);
+    let last = (!rest.is_empty()).then(|| (label(rest) << (8 - rest.len())) as u8);
+    whole.iter().map(gather).chain(last)
 }
 
 /// The number that `bits` spell, most significant first.

@@ -13,7 +13,7 @@
 //! ```
 
 use crate::constellation::precision;
-use crate::error::first_refused;
+use crate::error::convert_checking;
 use crate::{Bit, Error, Llr, NoiseVariance, Result};
 
 /// Maps 0 to +1 and 1 to −1.
@@ -26,10 +26,9 @@ pub fn map(bits: &[Bit], samples: &mut [f32]) -> Result<()> {
 /// The exact LLRs, 4y/N0, of samples whose real noise has variance N0/2.
 pub fn demap(samples: &[f32], noise: NoiseVariance, llrs: &mut [Llr]) -> Result<()> {
     Error::check_length("llrs", llrs.len(), samples.len())?;
-    if let Some(index) = first_refused(samples, f32::is_finite) {
-        return Err(Error::element("samples", index, samples[index], "finite"));
-    }
     let scale = 4.0 * precision(noise.get() as f32);
-    crate::vectorize!(_ => llrs.iter_mut().zip(samples).for_each(|(llr, y)| *llr = Llr::saturating(scale * y)));
-    Ok(())
+    match convert_checking(samples, llrs, f32::is_finite, move |y| Llr::saturating(scale * y)) {
+        None => Ok(()),
+        Some(index) => Err(Error::element("samples", index, samples[index], "finite")),
+    }
 }

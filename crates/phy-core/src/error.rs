@@ -111,3 +111,21 @@ pub(crate) fn first_refused(values: &[f32], accept: impl Fn(f32) -> bool) -> Opt
         crate::vectorize!(_ => values.iter().fold(0, |any, &x| any | u32::from(!accept(x))));
     if refused == 0 { None } else { values.iter().position(|&x| !accept(x)) }
 }
+
+/// [`first_refused`], which in the same pass writes each value, converted, to `outputs`.
+pub(crate) fn convert_checking<T>(
+    values: &[f32],
+    outputs: &mut [T],
+    accept: impl Fn(f32) -> bool,
+    convert: impl Fn(f32) -> T,
+) -> Option<usize> {
+    let refused = crate::vectorize!(_ => {
+        let mut refused = 0;
+        for (output, &x) in outputs.iter_mut().zip(values) {
+            *output = convert(x);
+            refused |= u32::from(!accept(x));
+        }
+        refused
+    });
+    if refused == 0 { None } else { first_refused(values, accept) }
+}

@@ -1,4 +1,4 @@
-use crate::error::first_refused;
+use crate::error::{convert_checking, first_refused};
 use crate::{Bit, Error, Result};
 
 /// A log-likelihood ratio, ln P(0)/P(1). Zero is an erasure, and ±∞ is certainty.
@@ -52,9 +52,9 @@ impl Llr {
     /// Decides every bit. A NaN is an error.
     pub fn decide_all(llrs: &[Llr], bits: &mut [Bit]) -> Result<()> {
         Error::check_length("bits", bits.len(), llrs.len())?;
-        Self::check(llrs)?;
-        crate::vectorize!(_ => bits.iter_mut().zip(llrs).for_each(|(bit, llr)| *bit = llr.decide()));
-        Ok(())
+        let refused =
+            convert_checking(Self::as_f32s(llrs), bits, |x| !x.is_nan(), |x| Self(x).decide());
+        refused.map_or(Ok(()), |_| Self::check(llrs))
     }
 
     /// Checks that no LLR is NaN.

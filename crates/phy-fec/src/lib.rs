@@ -5,6 +5,8 @@ mod decoding;
 mod error;
 mod interleaver;
 pub mod ldpc;
+#[doc(hidden)]
+pub mod queue;
 pub mod reed_solomon;
 #[cfg(feature = "proptest")]
 pub mod strategies;

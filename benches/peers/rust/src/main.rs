@@ -35,7 +35,7 @@ fn viterbi(pass: &mut Pass) -> Result {
     for _ in 0..500 {
         rng.fill_bytes(&mut sent);
         encoder.encode(&sent, &mut word)?;
-        let mut samples: Vec<f32> = Bit::unpack(&word)[..n].iter().map(|bit| bit.sign()).collect();
+        let mut samples: Vec<f32> = Bit::unpack_vec(&word)[..n].iter().map(|bit| bit.sign()).collect();
         Gaussian::new(&mut rng).add(&mut samples, noise.real_deviation());
         let soft: Vec<u8> = samples.iter().map(|sample| (128.0 - 64.0 * sample) as u8).collect();
         pass.time(2048, || decoder.decode_soft(&soft, &mut decided))?;

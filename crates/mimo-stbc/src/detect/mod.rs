@@ -31,7 +31,7 @@ use lanes::LANES;
 /// let code = Catalogue::Alamouti.code()?;
 /// let channel = MimoChannel::new(&code, 1, Variation::PerSlot)?;
 /// let gains = [1.0, 0.2, 0.6, -0.9].map(Complex32::from);
-/// let bits = Bit::unpack(b"x");
+/// let bits = Bit::unpack_vec(b"x");
 /// let word = code.encode_vec(&Constellation::new(Modulation::QAM16).map_vec(&bits))?;
 /// let received = channel.apply_vec(&word, &gains)?;
 /// let mut detector = Detector::new(&code, Modulation::QAM16, channel, Algorithm::Fast)?;

@@ -178,11 +178,11 @@ impl Receiver {
         };
         let (k, mut word, mut corrected) = (messages.len() / stream.words, [0; RS_LENGTH], 0);
         for (bits, message) in self.words.chunks_mut(8 * RS_LENGTH).zip(messages.chunks_mut(k)) {
-            reed_solomon::pack(bits.iter().copied(), &mut word);
+            Bit::pack(bits, &mut word)?;
             let received = word;
             reception.failed_words += usize::from(!decoder.correct(&mut word, &[])?.success);
             corrected += word.iter().zip(received).map(|(a, b)| (a ^ b).count_ones()).sum::<u32>();
-            reed_solomon::unpack(&word, bits);
+            Bit::unpack(&word, bits)?;
             message.copy_from_slice(&bits[..k]);
         }
         let bits = (stream.words * 8 * RS_LENGTH) as f64;

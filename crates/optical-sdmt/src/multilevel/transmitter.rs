@@ -59,9 +59,9 @@ impl Transmitter {
                     for (bits, coded) in
                         messages.chunks(8 * code.k()).zip(self.words.chunks_mut(8 * RS_LENGTH))
                     {
-                        reed_solomon::pack(bits.iter().copied(), message);
+                        Bit::pack(bits, message)?;
                         encoder.encode(message, word)?;
-                        reed_solomon::unpack(word, coded);
+                        Bit::unpack(word, coded)?;
                     }
                 }
                 Protection::Uncoded => self.words[..messages.len()].copy_from_slice(messages),

@@ -83,7 +83,7 @@ impl FrameReader {
         let tiles = self.register(&light.ok_or(Error::UnreadHeader)?, Warp::new(homography))?;
         let (transfer, index) = self.read_header(&tiles)?;
         let (llrs, snr_db) = self.demap(transfer.profile(), &tiles)?;
-        let mut data = Bit::pack(&self.decode(&llrs)?);
+        let mut data = Bit::pack_vec(&self.decode(&llrs)?);
         let check = data.split_off(data.len() - CHECK_BYTES);
         let packet = Packet::new(transfer, index, data)?;
         if packet.check()[..] == check { Ok(Reading { packet, snr_db }) } else { Err(Error::UnreadPayload { snr_db }) }
@@ -120,7 +120,7 @@ impl FrameReader {
             let decided = ring.constellation.decide_vec(&symbols)?;
             bits.extend(decided.into_iter().zip(ring.whitening(tile)).map(|(a, b)| a ^ b));
         }
-        let mut word = Bit::pack(&bits);
+        let mut word = Bit::pack_vec(&bits);
         if !self.header.correct(&mut word, &[])?.success {
             return Err(Error::UnreadHeader);
         }

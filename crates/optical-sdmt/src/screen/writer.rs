@@ -35,8 +35,8 @@ impl FrameWriter {
     pub fn draw(&mut self, packet: &Packet, frame: &mut [u8]) -> Result<()> {
         Input::check_length("frame", frame.len(), FRAME.pixels())?;
         let layout = &self.layouts[packet.transfer.profile() as usize];
-        let mut header = Bit::unpack(&self.header.encode_vec(&packet.header())?).into_iter();
-        let words = self.payload.encode_vec(&Bit::unpack(&[packet.data(), &packet.check()].concat()))?;
+        let mut header = Bit::unpack_vec(&self.header.encode_vec(&packet.header())?).into_iter();
+        let words = self.payload.encode_vec(&Bit::unpack_vec(&[packet.data(), &packet.check()].concat()))?;
         let mut data = layout.interleaving().map(|i| words.get(i).copied().unwrap_or_default());
 
         let mut symbols = vec![Complex32::ZERO; self.modem.geometry().bins().len()];

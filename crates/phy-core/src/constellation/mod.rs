@@ -21,7 +21,7 @@ use crate::{Bit, Complex32, Error, Modulation, Result};
 /// ```
 /// use phy_core::{Bit, Constellation, Demapper, Modulation, NoiseVariance};
 /// let qam = Constellation::new(Modulation::QAM64);
-/// let bits = Bit::unpack(b"abc");
+/// let bits = Bit::unpack_vec(b"abc");
 /// let symbols = qam.map_vec(&bits);
 /// let llrs = qam.demap_vec(Demapper::Exact, &symbols, NoiseVariance::new(0.01)?)?;
 /// assert!(llrs.iter().map(|llr| llr.decide()).eq(bits));

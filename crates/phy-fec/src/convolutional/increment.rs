@@ -10,7 +10,7 @@ use crate::{Error, Result};
 /// use phy_fec::Precision;
 /// use phy_fec::convolutional::{Encoder, Increment, Rcpc, Viterbi};
 /// let [first, second] = ["8/9", "1/2"].map(|rate| Rcpc::Memory4.code(rate.parse()?, 32));
-/// let (first, second, message) = (first?, second?, Bit::unpack(b"more"));
+/// let (first, second, message) = (first?, second?, Bit::unpack_vec(b"more"));
 /// let increment = Increment::new(&first, &second)?;
 /// let extra = increment.extract_vec(&Encoder::new(&second).encode_vec(&message)?)?;
 ///

@@ -27,7 +27,11 @@ pub(super) trait Metric: Pod + SimdElement + Into<f64> {
     fn nearest(value: f32) -> Self;
 
     /// Shifts a bit into `word` from below: 1 in the lanes where a > b.
-    fn push<S: Simd>(word: Self::Words<S>, a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Words<S>;
+    fn push<S: Simd>(
+        word: Self::Words<S>,
+        a: Self::Vector<S>,
+        b: Self::Vector<S>,
+    ) -> Self::Words<S>;
 }
 
 impl Metric for i16 {

@@ -8,7 +8,7 @@
 //!
 //! let trellis = Trellis::feedforward(&[Octal(133), Octal(171)])?;
 //! let code = Code::punctured(trellis, "110;101".parse()?, Ending::TailBiting, 48)?;
-//! let message = Bit::unpack(b"phylab");
+//! let message = Bit::unpack_vec(b"phylab");
 //! let word = Encoder::new(&code).encode_vec(&message)?;
 //! let mut llrs: Vec<Llr> = word.iter().map(|&bit| Llr::from_bit(bit, 2.0)).collect();
 //! llrs[5].0 *= -1.0;

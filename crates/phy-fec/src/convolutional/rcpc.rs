@@ -60,7 +60,7 @@ impl Rcpc {
         let rows = self.generators().len();
         let patterns = PATTERNS[..4 * rows - 3]
             .iter()
-            .map(|pattern| Bit::unpack(&pattern.to_be_bytes()[..rows]));
+            .map(|pattern| Bit::unpack_vec(&pattern.to_be_bytes()[..rows]));
         patterns.map(|bits| Puncturing::new(bits.as_chunks::<8>().0)).collect()
     }
 

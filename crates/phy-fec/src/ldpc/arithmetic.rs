@@ -35,7 +35,7 @@ impl Number for f32 {
     const LIMIT: f32 = 1e6;
     const CERTAIN: f32 = 1e8;
     const UNROLLED: bool = false;
-const PACKED: usize = 1;
+    const PACKED: usize = 1;
 
     #[inline(always)]
     fn import(llr: f32, limit: f32) -> f32 {
@@ -81,7 +81,7 @@ impl Number for i16 {
     const LIMIT: i16 = 127;
     const CERTAIN: i16 = 511;
     const UNROLLED: bool = true;
-const PACKED: usize = 2;
+    const PACKED: usize = 2;
 
     #[inline(always)]
     fn import(llr: f32, limit: i16) -> i16 {
@@ -179,10 +179,15 @@ impl<N: Number> Rule for MinSum<N> {
         let to_others = N::flip::<S>(N::correct::<S>(least, self.scale, self.offset), signs);
         let to_least = N::flip::<S>(N::correct::<S>(second, self.scale, self.offset), signs);
         // Given a plain choice between the two, the compiler would correct once for every bit.
-        let (change, zero) = (N::xor::<S>(to_least, to_others), N::Vector::<S>::splat(simd, N::zeroed()));
+        let (change, zero) =
+            (N::xor::<S>(to_least, to_others), N::Vector::<S>::splat(simd, N::zeroed()));
         for i in 0..degree {
             let is_least = load::<S, N::Vector<S>>(simd, inputs, i).abs().simd_eq(least);
-            store::<S, N::Vector<S>>(N::xor::<S>(to_others, is_least.select(change, zero)), replies, i);
+            store::<S, N::Vector<S>>(
+                N::xor::<S>(to_others, is_least.select(change, zero)),
+                replies,
+                i,
+            );
         }
     }
 }

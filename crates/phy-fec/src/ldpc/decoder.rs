@@ -1,10 +1,11 @@
-use phy_core::simd::{AlignedBuffer, PLANE_LANES, SimdLevel, from_planes};
+use phy_core::simd::{AlignedBuffer, PLANE_LANES, SimdLevel};
 use phy_core::{Bit, Error as Input, Llr, vectorize};
 
 use super::arithmetic::{MAX_DEGREE_16, MinSum, Number, Rule, SumProduct};
 use super::kernel::{Batch, Layout};
 use super::{Algorithm, Code, DecoderConfig};
-use crate::{Error, Outcome, Precision, Result, Stopping};
+use crate::queue::{self, Lanes};
+use crate::{Error, Outcome, Precision, Result};
 
 /// The belief-propagation decoder of a [`Code`]. A frame succeeds if it satisfies every check.
 ///
@@ -103,7 +104,7 @@ impl Decoder {
             Algorithm::MinSum(Precision::F32) => {
                 self.run(MinSum::float(scale, offset), part, llrs, bits, outcomes)
             }
-            
+
             Algorithm::MinSum(Precision::I16) => {
                 self.run(MinSum::fixed(scale, offset), part, llrs, bits, outcomes)
             }
@@ -119,53 +120,50 @@ impl Decoder {
         bits: &mut [Bit],
         outcomes: &mut [Outcome],
     ) {
-        let (n, level, config) = (self.code.n(), self.level, self.config);
         let positions = match part {
             Part::Message => self.code.message_positions(),
             Part::Codeword => &self.every_position,
         };
-        let mut batch = Batch::new(rule, self.code.matrix(), self.layout, &mut self.memory);
-        let (lanes, mut waiting) = (level.lanes::<R::Number>(), 0..outcomes.len());
-        // The frame in each lane, and the lanes that have one.
-        let (mut frames, mut busy) = ([0; PLANE_LANES], 0u32);
-        outcomes.fill(Outcome::default());
-        while busy != 0 || !waiting.is_empty() {
-            // Loading costs about half an iteration, however few lanes it fills.
-            if 4 * busy.count_ones() as usize <= 3 * lanes && !waiting.is_empty() {
-                let mut fresh = [None; PLANE_LANES];
-                for (lane, frame) in set_lanes(!busy).take_while(|&i| i < lanes).zip(&mut waiting) {
-                    (frames[lane], fresh[lane]) = (frame, Some(&llrs[frame * n..][..n]));
-                    busy |= 1 << lane;
-                }
-                vectorize!(level, simd => batch.load(simd, &fresh));
-            }
-            vectorize!(level, simd => batch.iterate(simd));
-
-            let mut spent = 0;
-            for lane in set_lanes(busy) {
-                outcomes[frames[lane]].iterations += 1;
-                spent |= u32::from(outcomes[frames[lane]].iterations == config.iterations) << lane;
-            }
-            let asked = if config.stopping == Stopping::Early { busy } else { spent };
-            let satisfied = vectorize!(level, simd => batch.satisfied(simd, asked));
-            let finished = spent | satisfied;
-            if finished != 0 {
-                vectorize!(level, simd => batch.decide(simd, positions, &mut self.planes));
-            }
-            for lane in set_lanes(finished) {
-                let (frame, count) = (frames[lane], positions.len());
-                outcomes[frame].success = satisfied >> lane & 1 == 1;
-                from_planes(&self.planes, lane, &mut bits[frame * count..][..count]);
-            }
-            busy &= !finished;
-        }
+        let mut lanes = Dispatch {
+            level: self.level,
+            batch: Batch::new(rule, self.code.matrix(), self.layout, &mut self.memory),
+            positions,
+            planes: &mut self.planes[..positions.len()],
+        };
+        let limits = (self.config.iterations, self.config.stopping);
+        queue::decode(&mut lanes, limits, llrs, bits, outcomes);
     }
 }
 
-fn set_lanes(mut lanes: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lane = (lanes != 0).then_some(lanes.trailing_zeros() as usize);
-        lanes &= lanes.wrapping_sub(1);
-        lane
-    })
+/// A batch whose kernels run at one level.
+struct Dispatch<'a, R: Rule> {
+    level: SimdLevel,
+    batch: Batch<'a, R>,
+    positions: &'a [u32],
+    planes: &'a mut [u32],
+}
+
+impl<R: Rule> Lanes for Dispatch<'_, R> {
+    const REFILL: usize = 4;
+
+    fn count(&self) -> usize {
+        self.level.lanes::<R::Number>()
+    }
+
+    fn load(&mut self, fresh: &[Option<&[f32]>; PLANE_LANES]) {
+        vectorize!(self.level, simd => self.batch.load(simd, fresh));
+    }
+
+    fn iterate(&mut self) {
+        vectorize!(self.level, simd => self.batch.iterate(simd));
+    }
+
+    fn passed(&self, asked: u32) -> u32 {
+        vectorize!(self.level, simd => self.batch.satisfied(simd, asked))
+    }
+
+    fn decide(&mut self) -> &[u32] {
+        vectorize!(self.level, simd => self.batch.decide(simd, self.positions, self.planes));
+        self.planes
+    }
 }

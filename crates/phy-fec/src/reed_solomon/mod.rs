@@ -11,14 +11,12 @@
 //! # Ok::<(), phy_fec::Error>(())
 //! ```
 
-mod bits;
 mod code;
 mod decoder;
 mod encoder;
 mod field;
 mod kernel;
 
-pub use bits::{pack, unpack};
 pub use code::{Code, Roots};
 pub use decoder::Decoder;
 pub use encoder::Encoder;

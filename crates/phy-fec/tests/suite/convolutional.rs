@@ -233,14 +233,14 @@ fn impulse_responses_are_those_of_poly2trellis_and_a_bitten_tail_wraps_round() -
     };
     assert_eq!(encode(&[13, 15], Ending::Terminated, &[Bit::One])?, "11011011");
     assert_eq!(encode(&[133, 171], Ending::Terminated, &[Bit::One])?, "11011111001011");
-    assert_eq!(encode(&[13, 15], Ending::TailBiting, &Bit::unpack(&[1]))?, "0110110000000011");
+    assert_eq!(encode(&[13, 15], Ending::TailBiting, &Bit::unpack_vec(&[1]))?, "0110110000000011");
     Ok(())
 }
 
 #[test]
 fn a_recursive_tail_ends_in_state_0() -> Result<()> {
     let trellis = Trellis::recursive(Octal(13), &[Octal(13), Octal(15)])?;
-    let message = Bit::unpack(b"tail");
+    let message = Bit::unpack_vec(b"tail");
     let word =
         Encoder::new(&Code::new(trellis.clone(), Ending::Terminated, 32)?).encode_vec(&message)?;
     let mut inputs: Vec<Bit> = word.iter().copied().step_by(2).collect();

@@ -24,6 +24,7 @@ impl Codec {
                 decoder: reed_solomon::Decoder::new(code),
                 message: vec![0; code.k()],
                 word: vec![0; code.n()],
+                decided: vec![Bit::Zero; n],
             },
         )
     }
@@ -48,15 +49,16 @@ struct ReedSolomon {
     decoder: reed_solomon::Decoder,
     message: Vec<u8>,
     word: Vec<u8>,
+    decided: Vec<Bit>,
 }
 
 impl Coding for ReedSolomon {
     fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
         let (k, n) = (8 * self.message.len(), 8 * self.word.len());
         for (message, codeword) in messages.chunks(k).zip(codewords.chunks_mut(n)) {
-            reed_solomon::pack(message.iter().copied(), &mut self.message);
+            Bit::pack(message, &mut self.message)?;
             self.encoder.encode(&self.message, &mut self.word)?;
-            reed_solomon::unpack(&self.word, codeword);
+            Bit::unpack(&self.word, codeword)?;
         }
         Ok(())
     }
@@ -64,9 +66,10 @@ impl Coding for ReedSolomon {
     fn decode(&mut self, llrs: &[Llr], bits: &mut [Bit], outcomes: &mut [Outcome]) -> Result<()> {
         let (k, n) = (8 * self.message.len(), 8 * self.word.len());
         for ((llrs, message), outcome) in llrs.chunks(n).zip(bits.chunks_mut(k)).zip(outcomes) {
-            reed_solomon::pack(llrs.iter().map(|llr| llr.decide()), &mut self.word);
+            Llr::decide_all(llrs, &mut self.decided)?;
+            Bit::pack(&self.decided, &mut self.word)?;
             *outcome = self.decoder.correct(&mut self.word, &[])?;
-            reed_solomon::unpack(&self.word, message);
+            Bit::unpack(&self.word[..k / 8], message)?;
         }
         Ok(())
     }

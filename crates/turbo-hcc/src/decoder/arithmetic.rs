@@ -35,6 +35,9 @@ pub(super) trait Arithmetic: Copy {
     /// The clipped belief that a component passes on.
     fn extrinsic<S: Simd>(self, belief: Self::Vector<S>) -> Self::Vector<S>;
 
+    /// The part of a belief that [`extrinsic`](Self::extrinsic) left out, from the part passed on.
+    fn withheld<S: Simd>(self, extrinsic: Self::Vector<S>) -> Self::Vector<S>;
+
     /// Whether state metrics are kept relative to that of state 0, which then needs no storage.
     #[inline(always)]
     fn pins_state_zero(_states: usize) -> bool {
@@ -113,6 +116,11 @@ impl Arithmetic for Probability {
     #[inline(always)]
     fn extrinsic<S: Simd>(self, belief: S::f32s) -> S::f32s {
         self.clip::<S>(belief)
+    }
+
+    #[inline(always)]
+    fn withheld<S: Simd>(self, extrinsic: S::f32s) -> S::f32s {
+        S::f32s::splat(extrinsic.token(), Self::ONE)
     }
 
     /// The ratio of two states is bounded by one step's weights; that of more states is not.
@@ -199,6 +207,11 @@ impl Arithmetic for MaxLog {
         self.clip::<S>(belief) * self.scale
     }
 
+    #[inline(always)]
+    fn withheld<S: Simd>(self, extrinsic: S::f32s) -> S::f32s {
+        extrinsic * (self.scale.recip() - 1.0)
+    }
+
     /// Subtracts by multiplying and adding. The kernel is bound by the adders, and this is done by
     /// the multipliers, with the same result.
     #[inline(always)]
@@ -266,6 +279,11 @@ impl Arithmetic for MaxLog16 {
     #[inline(always)]
     fn extrinsic<S: Simd>(self, belief: S::i16s) -> S::i16s {
         (self.clip::<S>(belief) * self.scale + 16) >> 5
+    }
+
+    #[inline(always)]
+    fn withheld<S: Simd>(self, extrinsic: S::i16s) -> S::i16s {
+        (extrinsic * (32 * (32 - self.scale) / self.scale) + 16) >> 5
     }
 
     #[inline(always)]

@@ -1,4 +1,4 @@
-//! Iterative decoding: the interface, and the queue that keeps the SIMD lanes busy.
+//! Iterative decoding.
 
 mod arithmetic;
 mod bcjr;
@@ -7,9 +7,9 @@ mod kernel;
 mod probe;
 mod schedule;
 
-use phy_core::simd::{AlignedBuffer, PLANE_LANES, SimdLevel, from_planes};
+use phy_core::simd::{AlignedBuffer, SimdLevel};
 use phy_core::{Bit, Error as Input, Llr};
-use phy_fec::{Outcome, Precision, Stopping};
+use phy_fec::{Outcome, Precision, queue};
 
 use self::arithmetic::{Arithmetic, MaxLog, MaxLog16, Probability};
 pub use self::bcjr::Bcjr;
@@ -86,53 +86,9 @@ impl Decoder {
         messages: &mut [Bit],
         outcomes: &mut [Outcome],
     ) {
-        let (k, n, config) = (self.code.k(), self.code.n(), self.config);
-        let mut batch = Batch::new(
-            self.level,
-            arithmetic,
-            &self.code,
-            bytemuck::cast_slice_mut(&mut self.memory),
-        );
-        let lanes = self.level.lanes::<A::Element>();
-        let mut waiting = 0..outcomes.len();
-        let mut frames = [None; PLANE_LANES];
-        let frames = &mut frames[..lanes];
-        outcomes.fill(Outcome::default());
-        loop {
-            // Loading costs about a third of an iteration, however few lanes it fills.
-            let idle = frames.iter().filter(|frame| frame.is_none()).count();
-            if 2 * idle >= lanes && !waiting.is_empty() {
-                let mut fresh = [None; PLANE_LANES];
-                for (frame, fresh) in
-                    frames.iter_mut().zip(&mut fresh).filter(|(frame, _)| frame.is_none())
-                {
-                    *frame = waiting.next();
-                    *fresh = frame.map(|frame| Llr::as_f32s(&llrs[frame * n..][..n]));
-                }
-                batch.load(&fresh[..lanes]);
-            } else if idle == lanes {
-                return;
-            }
-            batch.iterate();
-
-            let (mut confident, mut decided) = (None, false);
-            for (lane, slot) in frames.iter_mut().enumerate() {
-                let Some(frame) = *slot else { continue };
-                let outcome = &mut outcomes[frame];
-                outcome.iterations += 1;
-                let last = outcome.iterations == config.iterations;
-                if last || config.stopping == Stopping::Early {
-                    outcome.success =
-                        *confident.get_or_insert_with(|| batch.confident_lanes()) >> lane & 1 == 1;
-                }
-                if last || outcome.success {
-                    if !std::mem::replace(&mut decided, true) {
-                        batch.decide(&mut self.decisions);
-                    }
-                    from_planes(&self.decisions, lane, &mut messages[frame * k..][..k]);
-                    *slot = None;
-                }
-            }
-        }
+        let memory = bytemuck::cast_slice_mut(&mut self.memory);
+        let mut batch = Batch::new(self.level, arithmetic, &self.code, memory, &mut self.decisions);
+        let limits = (self.config.iterations, self.config.stopping);
+        queue::decode(&mut batch, limits, Llr::as_f32s(llrs), messages, outcomes);
     }
 }

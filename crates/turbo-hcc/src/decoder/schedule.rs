@@ -1,8 +1,9 @@
 //! The exchange of beliefs between the components, for a batch of frames in lane order.
 
 use phy_core::simd::fearless_simd::prelude::*;
-use phy_core::simd::{SimdLevel, gather_lanes, load, store};
+use phy_core::simd::{PLANE_LANES, SimdLevel, gather_lanes, load, store};
 use phy_core::vectorize;
+use phy_fec::queue::Lanes;
 
 use super::arithmetic::Arithmetic;
 use super::kernel::{self, Beliefs};
@@ -29,6 +30,7 @@ pub(super) struct Batch<'a, A: Arithmetic> {
     /// The inputs and outputs of the branch at work.
     branch: &'a mut [A::Element],
     metrics: &'a mut [A::Element],
+    decisions: &'a mut [u32],
 }
 
 /// The vectors in each buffer of a [`Batch`].
@@ -54,6 +56,7 @@ impl<'a, A: Arithmetic> Batch<'a, A> {
         arithmetic: A,
         code: &'a Code,
         mut memory: &'a mut [A::Element],
+        decisions: &'a mut [u32],
     ) -> Self {
         let lanes = level.lanes::<A::Element>();
         let [channel, posterior, extrinsics, inner, branch, metrics] = sizes(code.ensemble())
@@ -73,12 +76,8 @@ impl<'a, A: Arithmetic> Batch<'a, A> {
             inner,
             branch,
             metrics,
+            decisions,
         }
-    }
-
-    /// Starts new frames, from their LLRs, in the lanes that are given one.
-    pub(super) fn load(&mut self, frames: &[Option<&[f32]>]) {
-        vectorize!(self.level, simd => self.load_kernel(simd, frames));
     }
 
     #[inline(always)]
@@ -127,8 +126,32 @@ impl<'a, A: Arithmetic> Batch<'a, A> {
         }
     }
 
+    /// Scaling only guards the next decoder, so a decision hears the last branch in full.
+    #[inline(always)]
+    fn decide_kernel<S: Simd>(&mut self, simd: S) {
+        let Some(last) = self.code.0.interleavers.last() else { return };
+        let extrinsics = &self.extrinsics[self.extrinsics.len() - self.posterior.len()..];
+        for (i, &bit) in last.sources().iter().enumerate() {
+            let withheld = self.arithmetic.withheld::<S>(load(simd, extrinsics, i));
+            let belief = A::times::<S>(load(simd, self.posterior, bit as usize), withheld);
+            self.decisions[bit as usize] = belief.simd_gt(A::ONE).to_bitmask() as u32;
+        }
+    }
+}
+
+impl<A: Arithmetic> Lanes for Batch<'_, A> {
+    const REFILL: usize = 2;
+
+    fn count(&self) -> usize {
+        self.lanes
+    }
+
+    fn load(&mut self, fresh: &[Option<&[f32]>; PLANE_LANES]) {
+        vectorize!(self.level, simd => self.load_kernel(simd, &fresh[..self.lanes]));
+    }
+
     /// Runs the inner decoder, and then each branch.
-    pub(super) fn iterate(&mut self) {
+    fn iterate(&mut self) {
         let (level, arithmetic, lanes) = (self.level, self.arithmetic, self.lanes);
         let (parts, ensemble) = (&self.code.0, self.code.ensemble());
         let coded = &mut self.channel[ensemble.systematic * lanes..];
@@ -172,14 +195,13 @@ impl<'a, A: Arithmetic> Batch<'a, A> {
         }
     }
 
-    /// The lanes in which every message bit is beyond doubt.
-    pub(super) fn confident_lanes(&self) -> u64 {
-        vectorize!(self.level, simd => confident_lanes::<_, A>(simd, self.posterior))
+    fn passed(&self, asked: u32) -> u32 {
+        asked & vectorize!(self.level, simd => confident_lanes::<_, A>(simd, self.posterior)) as u32
     }
 
-    /// The hard decisions, as bit planes.
-    pub(super) fn decide(&self, planes: &mut [u32]) {
-        vectorize!(self.level, simd => decide::<_, A>(simd, self.posterior, planes));
+    fn decide(&mut self) -> &[u32] {
+        vectorize!(self.level, simd => self.decide_kernel(simd));
+        self.decisions
     }
 }
 
@@ -314,11 +336,4 @@ fn confident_lanes<S: Simd, A: Arithmetic>(simd: S, posterior: &[A::Element]) ->
         }
     }
     confident.to_bitmask()
-}
-
-#[inline(always)]
-fn decide<S: Simd, A: Arithmetic>(simd: S, posterior: &[A::Element], planes: &mut [u32]) {
-    for (plane, belief) in planes.iter_mut().zip(posterior.chunks_exact(A::Vector::<S>::LEN)) {
-        *plane = A::Vector::<S>::from_slice(simd, belief).simd_gt(A::ONE).to_bitmask() as u32;
-    }
 }

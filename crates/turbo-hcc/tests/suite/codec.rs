@@ -105,6 +105,25 @@ fn early_stopping_saves_iterations_and_changes_no_decision() -> Result<()> {
 }
 
 #[test]
+fn sixteen_bits_lose_less_than_a_twentieth_of_a_decibel() -> Result<()> {
+    let tuned = Ensemble::tuned(Tuned::A2, Lambda::new(0.5)?, 1024)?;
+    let tuned = Code::draw(&tuned, &mut Seed::new(1).stream(0))?;
+    for (code, ebn0_db) in [(Code::lte(1024)?, 0.6), (tuned, 2.0)] {
+        // Both decoders see the same noise, so the counts differ by much less than their deviations.
+        let errors = |precision, ebn0_db| -> Result<u64> {
+            let (sent, llrs) = transmit(&code, 1024, ebn0_db, &mut Seed::new(2).stream(0))?;
+            let config = DecoderConfig::default().with_algorithm(Algorithm::MaxLog(precision));
+            let mut decoder = Decoder::new(&code, config.with_iterations(6))?;
+            Ok(bit_errors(&sent, &decoder.decode_vec(&llrs)?.0)?)
+        };
+        let (fixed, float) =
+            (errors(Precision::I16, ebn0_db)?, errors(Precision::F32, ebn0_db - 0.05)?);
+        assert!(1000 < fixed && fixed < float, "{fixed} against {float}");
+    }
+    Ok(())
+}
+
+#[test]
 fn the_type_a_encoder_follows_its_difference_equations() -> Result<()> {
     let ensemble = Ensemble::tuned(Tuned::A2, Lambda::new(0.5)?, 3)?;
     let reversed = |n: usize| Interleaver::from_permutation(&(0..n).rev().collect::<Vec<_>>());

@@ -1,0 +1,74 @@
+//! The queue that keeps an iterative decoder's SIMD lanes busy. `turbo-hcc` shares it.
+
+use phy_core::Bit;
+use phy_core::simd::{PLANE_LANES, from_planes};
+
+use crate::{Outcome, Stopping};
+
+/// The state of as many frames as there are lanes. A set of lanes is a bit mask.
+pub trait Lanes {
+    /// Loading costs part of an iteration however few lanes it fills, so it waits until one lane in
+    /// this many is idle.
+    const REFILL: usize;
+
+    /// The number of lanes.
+    fn count(&self) -> usize;
+    /// Starts a frame, from its LLRs, in each lane that is given one.
+    fn load(&mut self, fresh: &[Option<&[f32]>; PLANE_LANES]);
+    /// Runs one iteration in every lane.
+    fn iterate(&mut self);
+    /// Those of the lanes `asked` that pass the decoder's own test.
+    fn passed(&self, asked: u32) -> u32;
+    /// The decisions of every lane, as bit planes.
+    fn decide(&mut self) -> &[u32];
+}
+
+/// Decodes a frame of `llrs` into one of `bits` for each of the `outcomes`.
+pub fn decode<L: Lanes>(
+    lanes: &mut L,
+    (iterations, stopping): (usize, Stopping),
+    llrs: &[f32],
+    bits: &mut [Bit],
+    outcomes: &mut [Outcome],
+) {
+    let (count, n) = (lanes.count(), llrs.len() / outcomes.len().max(1));
+    // The frames not yet started, the frame in each lane, and the lanes that have one.
+    let (mut waiting, mut frames, mut busy) = (0..outcomes.len(), [0; PLANE_LANES], 0u32);
+    outcomes.fill(Outcome::default());
+    while busy != 0 || !waiting.is_empty() {
+        if L::REFILL * (count - busy.count_ones() as usize) >= count && !waiting.is_empty() {
+            let mut fresh = [None; PLANE_LANES];
+            for (lane, frame) in members(!busy).take_while(|&i| i < count).zip(&mut waiting) {
+                (frames[lane], fresh[lane]) = (frame, Some(&llrs[frame * n..][..n]));
+                busy |= 1 << lane;
+            }
+            lanes.load(&fresh);
+        }
+        lanes.iterate();
+
+        let mut spent = 0;
+        for lane in members(busy) {
+            outcomes[frames[lane]].iterations += 1;
+            spent |= u32::from(outcomes[frames[lane]].iterations == iterations) << lane;
+        }
+        let asked = if stopping == Stopping::Early { busy } else { spent };
+        let passed = if asked == 0 { 0 } else { lanes.passed(asked) };
+        let finished = spent | passed;
+        if finished != 0 {
+            let planes = lanes.decide();
+            for lane in members(finished) {
+                outcomes[frames[lane]].success = passed >> lane & 1 == 1;
+                from_planes(planes, lane, &mut bits[frames[lane] * planes.len()..][..planes.len()]);
+            }
+            busy &= !finished;
+        }
+    }
+}
+
+fn members(mut lanes: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (lanes != 0).then_some(lanes.trailing_zeros() as usize);
+        lanes &= lanes.wrapping_sub(1);
+        lane
+    })
+}
