@@ -19,6 +19,28 @@ const CHAINS: &[(&str, u64, &str)] = &[
         1024,
         "ebn0_db = 2\nlink = { kind = 'coded', code = { kind = 'tuned-turbo' } }",
     ),
+    (
+        "LTE turbo",
+        1024,
+        "ebn0_db = 1\nlink = { kind = 'coded', code = { kind = 'lte-turbo', algorithm = 'max-log' } }",
+    ),
+    (
+        "convolutional",
+        4096,
+        "ebn0_db = 4\nlink = { kind = 'coded', code = { kind = 'convolutional' } }",
+    ),
+    (
+        "LDPC",
+        1024,
+        "ebn0_db = 2\nlink = { kind = 'coded', code = { kind = 'ldpc', algorithm = 'min-sum' } }",
+    ),
+    (
+        "Reed-Solomon",
+        4096,
+        "ebn0_db = 6\nlink = { kind = 'coded', code = { kind = 'reed-solomon' } }",
+    ),
+    ("WiMAX", 1024, "snr_db = 20\nlink = { kind = 'wimax' }"),
+    ("MIMO-OFDM", 1024, "snr_db = 5\nlink = { kind = 'mimo-ofdm', code = { kind = 'rcpc' } }"),
     ("OSB-STBC-3", 1024, "snr_db = 10\nlink = { kind = 'stbc' }"),
     (
         "Golden code, 16-QAM, sphere decoder",

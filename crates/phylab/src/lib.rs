@@ -1,12 +1,20 @@
 #![doc = include_str!("../README.md")]
 
+#[cfg(feature = "chanest")]
+pub use chanest;
 #[cfg(feature = "channels")]
 pub use channels;
+#[cfg(feature = "mimo-stbc")]
+pub use mimo_stbc;
+#[cfg(feature = "optical-sdmt")]
+pub use optical_sdmt;
 pub use phy_core;
 #[cfg(feature = "phy-fec")]
 pub use phy_fec;
 #[cfg(feature = "phy-links")]
 pub use phy_links;
+#[cfg(feature = "phy-ofdm")]
+pub use phy_ofdm;
 #[cfg(feature = "phy-plot")]
 pub use phy_plot;
 #[cfg(feature = "phy-sim")]
