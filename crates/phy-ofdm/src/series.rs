@@ -41,7 +41,7 @@ impl Series {
     /// Bits of a random series are flipped while that lowers Σ|x|⁸ of its oversampled waveform x,
     /// or raises it by less than a margin that shrinks to nothing.
     pub fn generated(length: usize, seed: Seed) -> Result<Self> {
-        Input::check_range("length", length, 1..=MAX_GENERATED)?;
+        Input::check_range("pilots of a generated series", length, 1..=MAX_GENERATED)?;
         let mut rng = seed.stream(0);
         let mut bits = Bit::random_vec(length, &mut rng);
         // Real carriers give a symmetric envelope, so half a period is enough.

@@ -14,6 +14,11 @@ fn rank() -> Option<usize> {
     RANK_VARIABLES.iter().find_map(|name| std::env::var(name).ok()?.parse().ok())
 }
 
+/// Whether a launcher started this process. It then has a terminal, wherever its output really goes.
+pub(crate) fn is_launched() -> bool {
+    rank().is_some()
+}
+
 /// Whether this is the process that speaks for the run.
 pub(crate) fn is_leader() -> bool {
     rank().unwrap_or(0) == 0
@@ -26,7 +31,7 @@ pub(crate) fn run(
     progress: impl FnMut(&Progress) -> ControlFlow<()>,
 ) -> Result<Option<Results>> {
     #[cfg(feature = "mpi")]
-    if rank().is_some() {
+    if is_launched() {
         return Ok(sweep.run_on(&mut phy_sim::Mpi::new()?, link, progress)?);
     }
     anyhow::ensure!(

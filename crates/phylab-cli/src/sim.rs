@@ -53,7 +53,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
                 output.checkpoint().display()
             )),
             (false, true) => print::note(format_args!(
-                "without --resume the run starts afresh; the earlier one is kept as {}.bak",
+                "without --resume the run starts afresh, after copying the earlier one to {}.bak",
                 out.display()
             )),
             _ => {}
@@ -78,7 +78,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
     });
     display.bar.finish_and_clear();
     let Some(results) = results? else { return Ok(ExitCode::SUCCESS) };
-    if print::is_terminal() {
+    if print::is_terminal() && !cluster::is_launched() {
         print_table(&results)?
     } else {
         print::text(&results.to_csv())?
