@@ -3,6 +3,7 @@
 #[cfg(feature = "mpi")]
 mod cluster;
 mod design;
+mod manual;
 mod optical;
 mod plot;
 mod sim;
