@@ -1,4 +1,4 @@
-"""Sionna 2 on one CPU thread: an uncoded OFDM link with an LMMSE channel estimate."""
+"""Sionna 2.2 on one CPU thread: an uncoded OFDM link with an LMMSE channel estimate."""
 
 import importlib.util
 import sys
@@ -24,7 +24,7 @@ source, mapper, grid_mapper = mapping.BinarySource(), mapping.Mapper("qam", 4), 
 channel = OFDMChannel(TDL("A", SPREAD, 3.5e9), grid, return_channel=False)
 in_time = ofdm.tdl_time_cov_mat("A", 0.0, 3.5e9, grid.ofdm_symbol_duration, SYMBOLS)
 in_frequency = ofdm.tdl_freq_cov_mat("A", SPACING, CARRIERS, SPREAD)
-estimator = ofdm.LSChannelEstimator(grid, interpolator=ofdm.LMMSEInterpolator(grid.pilot_pattern, in_time, in_frequency, order="f-t"))
+estimator = ofdm.LMMSEChannelEstimator(grid, in_time, in_frequency, order="f-t")
 equalizer = ofdm.LMMSEEqualizer(grid, mimo.StreamManagement([[1]], 1))
 demapper = mapping.Demapper("maxlog", "qam", 4, hard_out=True)
 noise = torch.tensor(N0)

@@ -1,10 +1,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use phy_core::simd::fearless_simd::f32x16;
+use phy_core::simd::fearless_simd::f32x8;
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{AlignedBuffer, load, store};
-use phy_core::{Complex32, Error as Input};
+use phy_core::{Complex32, Error as Input, vectorize};
 use rustfft::{Fft, FftPlanner};
 
 use crate::layout::whole;
@@ -101,16 +101,24 @@ impl Ofdm {
     pub fn modulate(&mut self, symbols: &[Complex32], samples: &mut [Complex32]) -> Result<()> {
         let count = whole("symbols", symbols.len(), self.used)?;
         Input::check_length("samples", samples.len(), count * self.symbol_length())?;
-        let probe = phy_core::vectorize!(simd => self.synthesise(simd, count, symbols, samples));
-        check_probe("symbols", symbols, probe)
+        let finite = if self.is_whole() {
+            vectorize!(simd => self.synthesise::<_, true>(simd, count, symbols, samples))
+        } else {
+            vectorize!(simd => self.synthesise::<_, false>(simd, count, symbols, samples))
+        };
+        check_input("symbols", symbols, finite)
     }
 
     /// Turns samples, which start at a prefix, into symbols. The prefixes are not read.
     pub fn demodulate(&mut self, samples: &[Complex32], symbols: &mut [Complex32]) -> Result<()> {
         let count = whole("samples", samples.len(), self.symbol_length())?;
         Input::check_length("symbols", symbols.len(), count * self.used)?;
-        let probe = phy_core::vectorize!(simd => self.analyse(simd, count, samples, symbols));
-        check_probe("samples", samples, probe)
+        let finite = if self.is_whole() {
+            vectorize!(simd => self.analyse::<_, true>(simd, count, samples, symbols))
+        } else {
+            vectorize!(simd => self.analyse::<_, false>(simd, count, samples, symbols))
+        };
+        check_input("samples", samples, finite)
     }
 
     /// [`modulate`](Self::modulate) into a new vector.
@@ -127,17 +135,22 @@ impl Ofdm {
         Ok(symbols)
     }
 
+    /// Whether bodies and prefixes are whole chunks for [`copy`], which then needs no code for a rest.
+    fn is_whole(&self) -> bool {
+        (self.size | self.prefix).is_multiple_of(16)
+    }
+
     // Both kernels index by hand: zipped chunks divide, which shows beside a 64-point FFT.
     #[inline(always)]
-    fn synthesise<S: Simd>(
+    fn synthesise<S: Simd, const WHOLE: bool>(
         &mut self,
         simd: S,
         count: usize,
         symbols: &[Complex32],
         samples: &mut [Complex32],
-    ) -> Complex32 {
+    ) -> bool {
         let Self { size, used, prefix, scale, .. } = *self;
-        let (mut done, mut probe) = (0, Complex32::ZERO);
+        let (mut done, mut finite) = (0, true);
         while done < count {
             let batch = self.batch.min(count - done);
             let (tile, symbols) =
@@ -149,40 +162,40 @@ impl Ofdm {
                 for run in &self.runs {
                     for i in 0..batch {
                         let values = &symbols[i * used + run.place..][..run.length];
-                        copy(simd, values, 1.0, &mut tile[i * size + run.bin..]);
+                        copy::<S, false>(simd, values, 1.0, &mut tile[i * size + run.bin..]);
                     }
                 }
                 self.inverse.process_with_scratch(tile, &mut self.scratch);
             }
+            finite &= sums_are_finite(tile, size);
             for i in 0..batch {
                 let body = &tile[i * size..][..size];
                 let (head, rest) = samples[(done + i) * (size + prefix)..].split_at_mut(prefix);
-                probe += body[0] * 0.0;
-                copy(simd, &body[size - prefix..], scale, head);
-                copy(simd, body, scale, rest);
+                copy::<S, WHOLE>(simd, &body[size - prefix..], scale, head);
+                copy::<S, WHOLE>(simd, body, scale, rest);
             }
             done += batch;
         }
-        probe
+        finite
     }
 
     #[inline(always)]
-    fn analyse<S: Simd>(
+    fn analyse<S: Simd, const WHOLE: bool>(
         &mut self,
         simd: S,
         count: usize,
         samples: &[Complex32],
         symbols: &mut [Complex32],
-    ) -> Complex32 {
+    ) -> bool {
         let Self { size, used, prefix, scale, .. } = *self;
-        let (mut done, mut probe) = (0, Complex32::ZERO);
+        let (mut done, mut finite) = (0, true);
         while done < count {
             let batch = self.batch.min(count - done);
             let (tile, symbols) =
                 (&mut self.tile[..batch * size], &mut symbols[done * used..][..batch * used]);
             for i in 0..batch {
                 let body = &samples[(done + i) * (size + prefix) + prefix..][..size];
-                copy(simd, body, scale, &mut tile[i * size..]);
+                copy::<S, WHOLE>(simd, body, scale, &mut tile[i * size..]);
             }
             let bins = if self.runs[0].length == size {
                 self.forward.process_outofplace_with_scratch(tile, symbols, &mut self.scratch);
@@ -192,17 +205,15 @@ impl Ofdm {
                 for run in &self.runs {
                     for i in 0..batch {
                         let values = &tile[i * size + run.bin..][..run.length];
-                        copy(simd, values, 1.0, &mut symbols[i * used + run.place..]);
+                        copy::<S, false>(simd, values, 1.0, &mut symbols[i * used + run.place..]);
                     }
                 }
                 tile
             };
-            for i in 0..batch {
-                probe += bins[i * size] * 0.0;
-            }
+            finite &= sums_are_finite(bins, size);
             done += batch;
         }
-        probe
+        finite
     }
 }
 
@@ -215,33 +226,39 @@ impl fmt::Debug for Ofdm {
     }
 }
 
-/// Writes `from`, scaled, to the start of `to`. An overlapping last vector replaces a scalar tail.
+/// Writes `from`, scaled, to the start of `to`. An overlapping last chunk replaces a scalar tail.
+/// The caller's buffers are rarely aligned, and wider vectors would each straddle two cache lines.
 #[inline(always)]
-fn copy<S: Simd>(simd: S, from: &[Complex32], scale: f32, to: &mut [Complex32]) {
+fn copy<S: Simd, const WHOLE: bool>(simd: S, from: &[Complex32], scale: f32, to: &mut [Complex32]) {
     let from: &[f32] = bytemuck::cast_slice(from);
     let to = &mut bytemuck::cast_slice_mut::<_, f32>(to)[..from.len()];
-    let Some(last) = from.len().checked_sub(16) else {
-        return to.iter_mut().zip(from).for_each(|(to, from)| *to = from * scale);
-    };
-    // Small symbols take a few long steps, with little loop around them.
-    let ((long_to, to_rest), (long_from, from_rest)) =
-        (to.as_chunks_mut::<64>(), from.as_chunks::<64>());
-    for (to, from) in long_to.iter_mut().zip(long_from) {
+    for (to, from) in to.as_chunks_mut::<32>().0.iter_mut().zip(from.as_chunks::<32>().0) {
         for v in 0..4 {
-            store(load::<S, f32x16<S>>(simd, from, v) * scale, to, v);
+            store(load::<S, f32x8<S>>(simd, from, v) * scale, to, v);
         }
     }
-    for v in 0..(from_rest.len() / 16).min(3) {
-        store(load::<S, f32x16<S>>(simd, from_rest, v) * scale, to_rest, v);
+    if WHOLE || from.len().is_multiple_of(32) {
+        return;
     }
-    if !last.is_multiple_of(16) {
-        (f32x16::from_slice(simd, &from[last..]) * scale).store_slice(&mut to[last..]);
+    match (to.last_chunk_mut::<32>(), from.last_chunk::<32>()) {
+        (Some(to), Some(from)) => *to = from.map(|x| x * scale),
+        _ => to.iter_mut().zip(from).for_each(|(to, from)| *to = from * scale),
     }
 }
 
 /// A transform's first output is the sum of its inputs, so it alone shows if any was not finite.
-fn check_probe(name: &'static str, input: &[Complex32], probe: Complex32) -> Result<()> {
-    if probe.is_finite() {
+#[inline(always)]
+fn sums_are_finite(transforms: &[Complex32], size: usize) -> bool {
+    let (mut first, mut largest) = (0, 0);
+    while let Some(sum) = transforms.get(first) {
+        largest = largest.max(sum.re.to_bits() << 1).max(sum.im.to_bits() << 1);
+        first += size;
+    }
+    largest < f32::INFINITY.to_bits() << 1
+}
+
+fn check_input(name: &'static str, input: &[Complex32], finite: bool) -> Result<()> {
+    if finite {
         return Ok(());
     }
     Input::check_finite(name, input)?;
