@@ -35,7 +35,7 @@ pub(crate) fn demapper(pass: &mut Pass) -> Result {
     for _ in 0..200 {
         let sent = Bit::random_vec(llrs.len(), &mut rng);
         let mut symbols = qam.map_vec(&sent);
-        Awgn::new(noise).apply(&mut symbols, &mut rng);
+        Awgn::new(noise).apply(&mut symbols, &mut rng)?;
         pass.time(100 * symbols.len(), || {
             (0..100).try_for_each(|_| qam.demap(Demapper::MaxLog, &symbols, noise, &mut llrs))
         })?;
@@ -63,7 +63,7 @@ fn detect(pass: &mut Pass, code: &Code, rx: usize, algorithm: Algorithm) -> Resu
             &mut received,
             &mut rng,
         )?;
-        Awgn::new(noise).apply(&mut received, &mut rng);
+        Awgn::new(noise).apply(&mut received, &mut rng)?;
         pass.time(WORDS, || detector.decide(&received, &gains, noise, &mut decided))?;
         pass.compare(&sent, &decided, detector.bits_per_word());
     }

@@ -37,12 +37,12 @@ impl FixedMmse {
     /// For delays 0 to `taps` − 1, with a design every 2 dB from −10 to 60 dB.
     pub fn new(grid: &Grid, taps: usize) -> Result<Self> {
         let bank = (-5..=30).map(|step| EsN0::from_db(f64::from(2 * step)));
-        Self::with_bank(grid, taps, &bank.collect::<Result<Vec<_>, _>>()?)
+        Self::from_bank(grid, taps, &bank.collect::<Result<Vec<_>, _>>()?)
     }
 
     /// With designs for these SNRs on a pilot, from −100 to 70 dB. Pilots and taps reach up to
     /// 4096 each, and the bank up to 1 GiB.
-    pub fn with_bank(grid: &Grid, taps: usize, bank: &[EsN0]) -> Result<Self> {
+    pub fn from_bank(grid: &Grid, taps: usize, bank: &[EsN0]) -> Result<Self> {
         grid.check_dense()?;
         let (size, pilots) = (grid.fft_size(), grid.pilots());
         Input::check_range("taps", taps, 1..=size.min(MAX_TAPS))?;

@@ -98,6 +98,6 @@ impl Grid {
 pub(crate) fn check_batch(name: &'static str, batch: &[Complex32], unit: usize) -> Result<usize> {
     let count = batch.len().div_ceil(unit).max(1);
     Input::check_length(name, batch.len(), count * unit)?;
-    Input::check_finite(name, batch)?;
+    Input::check_summable(name, batch)?;
     Ok(count)
 }

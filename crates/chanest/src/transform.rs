@@ -30,9 +30,13 @@ impl Transform {
     pub fn new(grid: &Grid, taps: usize) -> Result<Self> {
         let (size, pilots) = (grid.fft_size(), grid.sorted_pilots());
         Input::check_range("taps", taps, 1..=size)?;
-        let spacing = match pilots[..] {
-            [(low, _), .., (high, _)] => (high - low) as f32 / (pilots.len() - 1) as f32,
-            _ => size as f32,
+        // The widest gap round the circle is the guard band, wherever the numbering puts it.
+        let (first, last) = (pilots[0].0, pilots[pilots.len() - 1].0);
+        let gaps = pilots.array_windows().map(|[low, high]| high.0 - low.0);
+        let widest = gaps.fold(first + size as i32 - last, i32::max);
+        let spacing = match pilots.len() {
+            1 => size as f32,
+            count => (size as i32 - widest) as f32 / (count - 1) as f32,
         };
         Ok(Self {
             grid: grid.clone(),

@@ -1,4 +1,6 @@
-use phy_core::{Complex32, Gaussian, NoiseVariance, Rng};
+use phy_core::{Complex32, Error as Input, Gaussian, NoiseVariance, Rng};
+
+use crate::Result;
 
 /// Additive white Gaussian noise: y = x + n, where n has variance N0, half in each real part.
 ///
@@ -6,9 +8,9 @@ use phy_core::{Complex32, Gaussian, NoiseVariance, Rng};
 /// use phy_core::{Complex32, EsN0, Seed};
 /// let channel = channels::Awgn::new(EsN0::from_db(40.0)?.noise_variance());
 /// let mut samples = [Complex32::ONE; 4];
-/// channel.apply(&mut samples, &mut Seed::new(1).stream(0));
+/// channel.apply(&mut samples, &mut Seed::new(1).stream(0))?;
 /// assert!(samples.iter().all(|y| (y - 1.0).norm() < 0.05));
-/// # Ok::<(), phy_core::Error>(())
+/// # Ok::<(), channels::Error>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Awgn {
@@ -22,12 +24,16 @@ impl Awgn {
     }
 
     /// Adds noise to complex samples.
-    pub fn apply(&self, samples: &mut [Complex32], rng: &mut (impl Rng + ?Sized)) {
+    pub fn apply(&self, samples: &mut [Complex32], rng: &mut (impl Rng + ?Sized)) -> Result<()> {
+        Input::check_finite("samples", samples)?;
         Gaussian::new(rng).add_complex(samples, self.noise);
+        Ok(())
     }
 
     /// Adds the real part of the noise, of variance N0/2, to real samples.
-    pub fn apply_real(&self, samples: &mut [f32], rng: &mut (impl Rng + ?Sized)) {
+    pub fn apply_real(&self, samples: &mut [f32], rng: &mut (impl Rng + ?Sized)) -> Result<()> {
+        Input::check_finite_real("samples", samples)?;
         Gaussian::new(rng).add(samples, self.noise.real_deviation());
+        Ok(())
     }
 }

@@ -25,7 +25,7 @@ pub enum Fading {
 ///     .with_delays(Delays::FRACTIONAL)
 ///     .with_fading(Fading::Jakes { doppler_hz: 70.0 })
 ///     .with_antennas(Correlation::exponential(2, 0.3)?, Correlation::independent(4)?);
-/// assert_eq!(DelayLine::new(&config)?.receivers(), 4);
+/// assert_eq!(DelayLine::new(&config)?.rx(), 4);
 /// # Ok::<(), channels::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
@@ -40,23 +40,16 @@ pub struct DelayLineConfig {
     /// How the gains change.
     pub fading: Fading,
     /// The transmit antennas.
-    pub transmit: Correlation,
+    pub tx: Correlation,
     /// The receive antennas.
-    pub receive: Correlation,
+    pub rx: Correlation,
 }
 
 impl DelayLineConfig {
     /// Rounded delays, block fading, and one antenna at each end.
     pub fn new(profile: Profile, sample_rate: f64) -> Self {
-        let (transmit, receive) = (Correlation::SINGLE, Correlation::SINGLE);
-        Self {
-            profile,
-            sample_rate,
-            delays: Delays::Rounded,
-            fading: Fading::Block,
-            transmit,
-            receive,
-        }
+        let (tx, rx) = (Correlation::SINGLE, Correlation::SINGLE);
+        Self { profile, sample_rate, delays: Delays::Rounded, fading: Fading::Block, tx, rx }
     }
 
     /// Sets how delays between samples are realised.
@@ -74,7 +67,7 @@ impl DelayLineConfig {
     /// Sets the antennas. The correlation shapes the scattered waves; a line of sight reaches
     /// every pair of antennas with the same phase.
     #[must_use]
-    pub fn with_antennas(self, transmit: Correlation, receive: Correlation) -> Self {
-        Self { transmit, receive, ..self }
+    pub fn with_antennas(self, tx: Correlation, rx: Correlation) -> Self {
+        Self { tx, rx, ..self }
     }
 }

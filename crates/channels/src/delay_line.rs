@@ -47,7 +47,7 @@ impl DelayLine {
     /// Plans a line. Delays reach up to 2²⁰ samples, and paths times antenna pairs up to 2²⁰.
     pub fn new(config: &DelayLineConfig) -> Result<Self> {
         let (paths, pulses) = realise(config)?;
-        let (transmitters, receivers) = (config.transmit.antennas(), config.receive.antennas());
+        let (transmitters, receivers) = (config.tx.antennas(), config.rx.antennas());
         let mut lags: Vec<usize> = pulses.iter().flat_map(Pulse::lags).collect();
         lags.sort_unstable();
         lags.dedup();
@@ -76,12 +76,12 @@ impl DelayLine {
     }
 
     /// The number of transmit antennas.
-    pub fn transmitters(&self) -> usize {
+    pub fn tx(&self) -> usize {
         self.transmitters
     }
 
     /// The number of receive antennas.
-    pub fn receivers(&self) -> usize {
+    pub fn rx(&self) -> usize {
         self.receivers
     }
 

@@ -31,6 +31,7 @@ impl FlatRayleigh {
         rng: &mut (impl Rng + ?Sized),
     ) -> Result<()> {
         phy_core::Error::check_length("gains", gains.len(), samples.len())?;
+        phy_core::Error::check_finite("samples", samples)?;
         Gaussian::new(rng).fill_complex(&mut gains[..samples.len().div_ceil(self.coherence)]);
         if self.coherence > 1 {
             for i in (0..gains.len()).rev() {

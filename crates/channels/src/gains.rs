@@ -40,7 +40,7 @@ struct Direct {
 
 impl Gains {
     pub(crate) fn new(paths: &[Path], config: &DelayLineConfig) -> Result<Self> {
-        let count = paths.len() * config.transmit.antennas() * config.receive.antennas();
+        let count = paths.len() * config.tx.antennas() * config.rx.antennas();
         let (span, doppler, processes, orders) = match config.fading {
             Fading::Block => (u64::MAX, 0.0, 0, 1),
             Fading::Jakes { doppler_hz } => {
@@ -61,8 +61,8 @@ impl Gains {
         Ok(Self {
             scattered: paths.iter().map(|path| path.scattered_power().sqrt() as f32).collect(),
             direct: direct.collect(),
-            transmit: config.transmit.clone(),
-            receive: config.receive.clone(),
+            transmit: config.tx.clone(),
+            receive: config.rx.clone(),
             processes: vec![Jakes::default(); processes],
             doppler,
             span,

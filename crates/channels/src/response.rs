@@ -81,6 +81,6 @@ impl FrequencyResponse {
     }
 
     fn length(&self, line: &DelayLine) -> usize {
-        line.receivers() * line.transmitters() * self.carriers
+        line.rx() * line.tx() * self.carriers
     }
 }

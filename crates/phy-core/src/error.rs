@@ -95,6 +95,21 @@ impl Error {
         }
     }
 
+    /// [`check_finite`](Self::check_finite) for real samples.
+    pub fn check_finite_real(name: &'static str, samples: &[f32]) -> Result<()> {
+        let refused = first_refused(samples, f32::is_finite);
+        refused.map_or(Ok(()), |index| Err(Self::element(name, index, samples[index], "finite")))
+    }
+
+    /// [`check_finite`](Self::check_finite) that also leaves room for sums: no part is beyond ±10³⁰.
+    pub fn check_summable(name: &'static str, samples: &[crate::Complex32]) -> Result<()> {
+        let Some(part) = first_refused(bytemuck::cast_slice(samples), |x| x.abs() <= 1e30) else {
+            return Ok(());
+        };
+        Self::check_finite(name, samples)?;
+        Err(Self::element(name, part / 2, format_args!("{:e}", samples[part / 2]), "within ±1e30"))
+    }
+
     pub(crate) fn element(
         name: &'static str,
         index: usize,

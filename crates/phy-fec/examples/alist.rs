@@ -8,7 +8,7 @@ use phy_fec::ldpc::{Code, Decoder, DecoderConfig, Degrees, Encoder, ParityCheck}
 fn main() -> phy_fec::Result<()> {
     let mut rng = Seed::new(1).stream(0);
     let code = Code::new(match std::env::args_os().nth(1) {
-        Some(path) => ParityCheck::read_alist(path.as_ref())?,
+        Some(path) => ParityCheck::read_alist(path)?,
         None => ParityCheck::construct(&Degrees::half_rate(8)?, 2000, &mut rng)?,
     })?;
     println!("N = {}, K = {}, {} edges", code.n(), code.k(), code.matrix().edges());

@@ -33,7 +33,8 @@ pub enum Stopping {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Precision {
-    /// 16-bit fixed point: twice the lanes, for a loss below 0.05 dB.
+    /// 16-bit fixed point: twice the lanes, for a loss below 0.05 dB. It takes LLRs at face value,
+    /// and clips them at ±16 or ±32, so it loses more on soft values that overstate their certainty.
     #[default]
     I16,
     /// 32-bit floating point.

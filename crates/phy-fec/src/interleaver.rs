@@ -115,6 +115,18 @@ impl Interleaver {
         Ok(())
     }
 
+    /// [`interleave`](Self::interleave) into a new vector.
+    pub fn interleave_vec<T: Copy>(&self, input: &[T]) -> Result<Vec<T>> {
+        let mut output = input.to_vec();
+        self.interleave(input, &mut output).map(|()| output)
+    }
+
+    /// [`deinterleave`](Self::deinterleave) into a new vector.
+    pub fn deinterleave_vec<T: Copy>(&self, input: &[T]) -> Result<Vec<T>> {
+        let mut output = input.to_vec();
+        self.deinterleave(input, &mut output).map(|()| output)
+    }
+
     fn check<T>(&self, input: &[T], output: &[T]) -> phy_core::Result<()> {
         phy_core::Error::check_length("input", input.len(), self.length())?;
         phy_core::Error::check_length("output", output.len(), self.length())

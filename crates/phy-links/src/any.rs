@@ -1,14 +1,14 @@
-use phy_core::{Efficiency, EsN0};
+use phy_core::Efficiency;
 use phy_sim::{Block, Blocking, Link, LinkError, Measure};
 
 /// A link whose kind is chosen at run time, as by a scenario file.
 pub struct AnyLink(Box<dyn CloneLink>);
 
-trait CloneLink: Link + Send {
+trait CloneLink: Link + Send + Sync {
     fn boxed(&self) -> Box<dyn CloneLink>;
 }
 
-impl<L: Link + Clone + Send + 'static> CloneLink for L {
+impl<L: Link + Clone + Send + Sync + 'static> CloneLink for L {
     fn boxed(&self) -> Box<dyn CloneLink> {
         Box::new(self.clone())
     }
@@ -16,7 +16,7 @@ impl<L: Link + Clone + Send + 'static> CloneLink for L {
 
 impl AnyLink {
     /// Hides a link's type.
-    pub fn new(link: impl Link + Clone + Send + 'static) -> Self {
+    pub fn new(link: impl Link + Clone + Send + Sync + 'static) -> Self {
         Self(Box::new(link))
     }
 }
@@ -48,9 +48,5 @@ impl Link for AnyLink {
 
     fn measures(&self) -> Vec<Measure> {
         self.0.measures()
-    }
-
-    fn efficiency_at(&self, snr: EsN0) -> Efficiency {
-        self.0.efficiency_at(snr)
     }
 }

@@ -1,7 +1,7 @@
 use channels::{Awgn, FlatRayleigh};
 use phy_core::{
-    Bit, Complex32, Constellation, Demapper, Efficiency, Llr, Modulation, NoiseVariance, Stream,
-    bpsk,
+    Bit, Complex32, Constellation, Demapper, Efficiency, Llr, Modulation, NoiseVariance, Seed,
+    Stream, bpsk,
 };
 use phy_sim::{Block, Blocking, Link, LinkError, Measure};
 
@@ -19,7 +19,7 @@ pub enum FlatChannel {
     Rayleigh(FlatRayleigh),
 }
 
-/// A code, a constellation and a flat channel.
+/// A code, a constellation and a flat channel, with no interleaver between them.
 ///
 /// `snr_db` is Es/N0, the mean energy of a received symbol over N0. Eb/N0 counts the code's tails
 /// and the padding of the last symbol. An iterative decoder adds the measure `mean_iterations`.
@@ -43,6 +43,7 @@ impl CodedLink {
             symbols: vec![Complex32::ZERO; symbols],
             gains: Vec::new(),
             reals: vec![0.0; symbols],
+            hard: None,
         };
         Ok(Self {
             efficiency: Efficiency::new(codec.k(), symbols)?,
@@ -54,12 +55,12 @@ impl CodedLink {
     /// Sets the channel.
     #[must_use]
     pub fn with_channel(mut self, channel: FlatChannel) -> Self {
-        self.modem.channel = channel;
+        (self.modem.channel, self.modem.hard) = (channel, None);
         self.modem.gains.resize(self.modem.symbols.len(), Complex32::ZERO);
         self
     }
 
-    /// Sets the demapper.
+    /// Sets the demapper. Hard decisions reach the decoder as the LLRs of a binary symmetric channel.
     #[must_use]
     pub fn with_demapper(mut self, demapper: Demapper) -> Self {
         self.modem.demapper = demapper;
@@ -103,6 +104,8 @@ struct Modem {
     gains: Vec<Complex32>,
     /// Real BPSK samples, or the noise variance of each equalised symbol.
     reals: Vec<f32>,
+    /// The LLR of a hard decision, at the last noise for which it was needed.
+    hard: Option<(NoiseVariance, f32)>,
 }
 
 impl Modem {
@@ -113,22 +116,55 @@ impl Modem {
         llrs: &mut [Llr],
         rng: &mut Stream,
     ) -> Result<()> {
+        self.send(self.demapper, codeword, noise, llrs, rng)?;
+        if self.demapper == Demapper::Hard {
+            let magnitude = match self.hard {
+                Some((known, magnitude)) if known == noise => magnitude,
+                _ => self.hard_magnitude(noise, llrs.len())?,
+            };
+            self.hard = Some((noise, magnitude));
+            llrs.iter_mut().for_each(|llr| llr.0 *= magnitude);
+        }
+        Ok(())
+    }
+
+    /// ln((1 − p)/p) for the channel's crossover probability p, which exact decoders need to know.
+    /// It is the mean that exact LLRs imply, over a fixed draw of at least 2¹⁶ bits.
+    fn hard_magnitude(&mut self, noise: NoiseVariance, n: usize) -> Result<f32> {
+        let (mut rng, mut llrs) = (Seed::new(0).stream(0), vec![Llr::ERASURE; n]);
+        let (frames, mut errors) = ((1usize << 16).div_ceil(n), 0.0);
+        for _ in 0..frames {
+            self.send(Demapper::Exact, &Bit::random_vec(n, &mut rng), noise, &mut llrs, &mut rng)?;
+            errors += llrs.iter().map(|llr| llr.error_probability()).sum::<f64>();
+        }
+        let crossover = (errors / (frames * n) as f64).clamp(1e-6, 0.45);
+        Ok((crossover.recip() - 1.0).ln() as f32)
+    }
+
+    fn send(
+        &mut self,
+        demapper: Demapper,
+        codeword: &[Bit],
+        noise: NoiseVariance,
+        llrs: &mut [Llr],
+        rng: &mut Stream,
+    ) -> Result<()> {
         let awgn = Awgn::new(noise);
         match self.channel {
-            FlatChannel::Awgn if self.is_bpsk && self.demapper != Demapper::Hard => {
+            FlatChannel::Awgn if self.is_bpsk && demapper != Demapper::Hard => {
                 bpsk::map(codeword, &mut self.reals)?;
-                awgn.apply_real(&mut self.reals, rng);
+                awgn.apply_real(&mut self.reals, rng)?;
                 bpsk::demap(&self.reals, noise, llrs)?;
             }
             FlatChannel::Awgn => {
                 self.constellation.map(codeword, &mut self.symbols)?;
-                awgn.apply(&mut self.symbols, rng);
-                self.constellation.demap(self.demapper, &self.symbols, noise, llrs)?;
+                awgn.apply(&mut self.symbols, rng)?;
+                self.constellation.demap(demapper, &self.symbols, noise, llrs)?;
             }
             FlatChannel::Rayleigh(fading) => {
                 self.constellation.map(codeword, &mut self.symbols)?;
                 fading.apply(&mut self.symbols, &mut self.gains, rng)?;
-                awgn.apply(&mut self.symbols, rng);
+                awgn.apply(&mut self.symbols, rng)?;
                 for ((symbol, gain), variance) in
                     self.symbols.iter_mut().zip(&self.gains).zip(&mut self.reals)
                 {
@@ -136,7 +172,7 @@ impl Modem {
                     (*symbol, *variance) =
                         (*symbol * gain.conj() * inverse, noise.get() as f32 * inverse);
                 }
-                self.constellation.demap_each(self.demapper, &self.symbols, &self.reals, llrs)?;
+                self.constellation.demap_each(demapper, &self.symbols, &self.reals, llrs)?;
             }
         }
         Ok(())

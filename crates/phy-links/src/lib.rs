@@ -13,7 +13,7 @@ pub mod strategies;
 mod wimax;
 
 pub use any::AnyLink;
-pub use codec::Codec;
+pub use codec::{Codec, Coding};
 pub use coded::{CodedLink, FlatChannel};
 pub use error::{Error, Result};
 pub use mimo_ofdm::{FractionTrainer, MimoEstimator, MimoOfdmConfig, MimoOfdmLink, PilotFraction};

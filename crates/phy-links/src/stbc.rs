@@ -8,13 +8,20 @@ use crate::Result;
 /// The settings of an [`StbcLink`].
 #[derive(Debug, Clone)]
 #[must_use]
+#[non_exhaustive]
 pub struct StbcConfig {
-    code: Code,
-    modulation: Modulation,
-    pub(crate) rx: usize,
-    detector: Algorithm,
-    variation: Variation,
-    pub(crate) words: usize,
+    /// The code.
+    pub code: Code,
+    /// A square QAM.
+    pub modulation: Modulation,
+    /// The receive antennas.
+    pub rx: usize,
+    /// The detector.
+    pub detector: Algorithm,
+    /// How often the channel changes.
+    pub variation: Variation,
+    /// The words in a frame.
+    pub words: usize,
 }
 
 impl StbcConfig {
@@ -68,7 +75,7 @@ impl StbcConfig {
 /// use mimo_stbc::Catalogue;
 /// use phy_links::{StbcConfig, StbcLink};
 /// use phy_sim::{Points, Sweep};
-/// let link = StbcLink::new(StbcConfig::new(Catalogue::Osb3.code()?))?;
+/// let link = StbcLink::new(&StbcConfig::new(Catalogue::Osb3.code()?))?;
 /// let point = &Sweep::new(Points::snr_db([8.0])?).run(&link)?.points[0];
 /// assert!((point.ber.value / 2.85e-2 - 1.0).abs() < 0.1);
 /// # Ok::<(), phy_links::Error>(())
@@ -90,8 +97,8 @@ pub struct StbcLink {
 
 impl StbcLink {
     /// Plans the link.
-    pub fn new(config: StbcConfig) -> Result<Self> {
-        let StbcConfig { code, modulation, rx, detector, variation, words } = config;
+    pub fn new(config: &StbcConfig) -> Result<Self> {
+        let StbcConfig { code, modulation, rx, detector, variation, words } = config.clone();
         let count = phy_core::Error::check_range("words", words, 1..=1024)?;
         let channel = MimoChannel::new(&code, rx, variation)?;
         let detector = Detector::new(&code, modulation, channel, detector)?;
@@ -123,7 +130,7 @@ impl StbcLink {
         self.constellation.map(&self.bits, &mut self.symbols)?;
         self.code.encode(&self.symbols, &mut self.words)?;
         self.channel.fade(&self.words, &mut self.gains, &mut self.received, rng)?;
-        Awgn::new(noise).apply(&mut self.received, rng);
+        Awgn::new(noise).apply(&mut self.received, rng)?;
         Ok(self.detector.decide(&self.received, &self.gains, noise, &mut self.decided)?)
     }
 }

@@ -43,7 +43,7 @@ pub fn equalize(
             *variance = if alive { n0 * inverse } else { f32::INFINITY };
         }
     });
-    Ok(())
+    Ok(Input::check_finite("received/response", symbols)?)
 }
 
 /// [`equalize`] into new vectors: the symbols, and their noise variances.

@@ -133,7 +133,9 @@ impl Scale {
             } else {
                 let decimals = (-step.log10().floor()).max(0.0) as usize;
                 let label = if decimals > 6 || at.abs() >= 1e7 {
-                    format!("{at:.2e}")
+                    let digits = (at.abs().max(step).log10().floor() - step.log10().floor())
+                        .max(1.0) as usize;
+                    format!("{at:.digits$e}")
                 } else {
                     format!("{at:.decimals$}")
                 };

@@ -4,6 +4,7 @@ mod checkpoint;
 mod cluster;
 mod engine;
 mod error;
+mod files;
 mod interval;
 mod link;
 #[cfg(feature = "mpi")]
@@ -21,13 +22,15 @@ mod tally;
 
 pub use cluster::Cluster;
 pub use error::{Error, Result};
+pub use files::{check_writable, write_atomically};
 pub use interval::Estimate;
 pub use link::{Block, Blocking, Link, LinkError, Measure};
 #[cfg(feature = "mpi")]
 pub use mpi::Mpi;
-pub use output::{Output, write_atomically};
+pub use output::Output;
 pub use points::Points;
 pub use results::{PointResult, Progress, Results};
+pub use serde_json;
 pub use stop::{Stop, StopRule};
 pub use sweep::Sweep;
 pub use table::Table;

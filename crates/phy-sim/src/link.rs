@@ -26,14 +26,6 @@ pub trait Link {
     fn measures(&self) -> Vec<Measure> {
         Vec::new()
     }
-
-    /// Es/Eb at an SNR, for a link that adapts its overheads to it.
-    ///
-    /// A sweep over `snr_db` reports Eb/N0 by this; a sweep over `ebn0_db` uses
-    /// [`efficiency`](Self::efficiency).
-    fn efficiency_at(&self, _snr: EsN0) -> Efficiency {
-        self.efficiency()
-    }
 }
 
 /// The frames that a link runs at once. Stop rules are checked between blocks.

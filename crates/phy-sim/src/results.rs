@@ -36,7 +36,7 @@ impl PointResult {
         let (tally, snr) = (point.total(), settings.axis.snr(point.db, link)?);
         let (ebn0_db, snr_db) = match settings.axis {
             Axis::Ebn0Db => (Some(point.db), Some(snr.db())),
-            Axis::SnrDb => (Some(snr.to_ebn0(link.efficiency_at(snr)).db()), Some(point.db)),
+            Axis::SnrDb => (Some(snr.to_ebn0(link.efficiency()).db()), Some(point.db)),
             Axis::None => (None, None),
         };
         let measures = settings.measures.iter().zip(&tally.measures).map(|(measure, mean)| {

@@ -97,9 +97,7 @@ impl Sweep {
     ) -> Result<Results> {
         let (settings, threads) = self.plan(link)?;
         let mut state = Checkpoint::new(settings.clone(), &self.points.values);
-        if let Some(output) = &self.output {
-            output.open(&mut state)?;
-        }
+        let _lock = self.output.as_ref().map(|output| output.open(&mut state)).transpose()?;
         self.save(&state, link)?;
         let pool = Pool::new(Queue::new(state));
         let snapshot = || pool.lock().source.state.clone();

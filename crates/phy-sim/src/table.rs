@@ -21,7 +21,8 @@ impl Table {
     pub const MAX_BYTES: u64 = 16 << 20;
 
     /// Reads a file whose header names `ebn0_db` or `snr_db`.
-    pub fn read(path: &Path) -> Result<Self> {
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
         let text = phy_core::text::read(path, Self::MAX_BYTES)
             .map_err(|cause| Error::file(path, cause))?;
         let is_axis = |field: &String| ["ebn0db", "snrdb"].contains(&names::fold(field).as_str());
@@ -90,15 +91,19 @@ impl Table {
                 ));
             }
         };
+        let is_count =
+            ["frames", "bits", "biterrors", "frameerrors"].contains(&&*names::fold(name));
         let cell = |(line, fields): &(usize, Vec<String>)| match fields[index].as_str() {
             "" => Ok(None),
-            text => number(text).map(Some).ok_or_else(|| {
-                let allowed = "a finite number, without thousands separators";
-                Error::file(
-                    &self.path,
-                    format_args!("line {line}: {name} = {text:?} must be {allowed}"),
-                )
-            }),
+            text => number(text).filter(|_| !(is_count && is_grouped(text))).map(Some).ok_or_else(
+                || {
+                    let allowed = "a finite number, without thousands separators";
+                    Error::file(
+                        &self.path,
+                        format_args!("line {line}: {name} = {text:?} must be {allowed}"),
+                    )
+                },
+            ),
         };
         self.rows.iter().map(cell).collect()
     }
@@ -117,6 +122,12 @@ fn split(line: &str, delimiter: u8) -> Vec<String> {
         .from_reader(line.as_bytes());
     let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
     record.iter().map(|field| field.trim().trim_matches('"').to_owned()).collect()
+}
+
+/// Whether a number ends like 12,800 or 12.800, which in a count can only be thousands.
+fn is_grouped(text: &str) -> bool {
+    let last = text.rsplit_once([',', '.']).map_or("", |parts| parts.1);
+    last.len() == 3 && last.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 fn number(text: &str) -> Option<f64> {

@@ -23,10 +23,10 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "COLUMN", default_value = "ber")]
     y: String,
     /// The legend's entry for each file in turn [default: its name].
-    #[arg(long, value_name = "TEXT")]
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     label: Vec<String>,
     /// The title.
-    #[arg(long, value_name = "TEXT", default_value = "")]
+    #[arg(long, value_name = "TEXT", default_value = "", allow_hyphen_values = true)]
     title: String,
 }
 
@@ -38,12 +38,14 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
         label.len(),
         files.len()
     );
-    let tables: Vec<Table> =
-        files.iter().map(|path| Table::read(path)).collect::<Result<_, _>>()?;
-    let x = x.unwrap_or_else(|| {
-        if tables.iter().all(|table| table.has("ebn0_db")) { "ebn0_db" } else { "snr_db" }.into()
-    });
-    let is_rate = ["ber", "fer"].contains(&fold(&y).as_str());
+    let tables: Vec<Table> = files.iter().map(Table::read).collect::<Result<_, _>>()?;
+    let lacks_ebn0 = |table: &Table| {
+        !table.has("ebn0_db")
+            || table.column("ebn0_db").is_ok_and(|cells| cells.iter().all(Option::is_none))
+    };
+    let x = x
+        .unwrap_or_else(|| if tables.iter().any(lacks_ebn0) { "snr_db" } else { "ebn0_db" }.into());
+    let is_rate = ["ber", "fer", "errorrate"].iter().any(|end| fold(&y).ends_with(end));
     let y_axis = if is_rate { Axis::log(axis_label(&y)) } else { Axis::linear(axis_label(&y)) };
 
     let mut plot = Plot::new(title, Axis::linear(axis_label(&x)), y_axis);

@@ -2,6 +2,7 @@ use std::io::IsTerminal;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -9,6 +10,8 @@ use anyhow::{Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use phy_links::Scenario;
 use phy_sim::{Estimate, PointResult, Progress, Results};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
 
 use crate::{cluster, print};
 
@@ -31,8 +34,6 @@ pub(crate) struct Arguments {
 /// The exit code of a shell's interrupted command.
 const INTERRUPTED_CODE: u8 = 130;
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
 pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
     let scenario = Scenario::read(&arguments.scenario)?;
     let mut sweep = scenario.sweep();
@@ -41,7 +42,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
     }
     if let Some(out) = &arguments.out {
         ensure!(
-            out.canonicalize().ok() != Some(arguments.scenario.canonicalize()?),
+            out.canonicalize().ok() != arguments.scenario.canonicalize().ok() || !out.exists(),
             "--out {} is the scenario itself",
             out.display()
         );
@@ -53,7 +54,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
                 output.checkpoint().display()
             )),
             (false, true) => print::note(format_args!(
-                "without --resume the run starts afresh, after copying the earlier one to {}.bak",
+                "without --resume the run starts afresh, after copying the earlier one to {}*.bak",
                 out.display()
             )),
             _ => {}
@@ -61,16 +62,16 @@ pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
         sweep = sweep.with_output(if arguments.resume { output.resume() } else { output });
     }
     // The first signal ends the run after the blocks in hand, and a second ends it at once.
-    ctrlc::set_handler(|| {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(INTERRUPTED_CODE.into());
-        }
-    })?;
+    let interrupted = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        flag::register_conditional_shutdown(signal, INTERRUPTED_CODE.into(), interrupted.clone())?;
+        flag::register(signal, interrupted.clone())?;
+    }
 
     let mut display = Display::new()?;
     let results = cluster::run(&sweep, scenario.link(), |progress| {
         display.show(progress);
-        if INTERRUPTED.load(Ordering::Relaxed) {
+        if interrupted.load(Ordering::Relaxed) {
             ControlFlow::Break(())
         } else {
             ControlFlow::Continue(())
@@ -144,7 +145,10 @@ fn print_table(results: &Results) -> Result<()> {
             point.frame_errors.to_string(),
         ];
         row.extend([rate(point.ber), format!("{:.2e}", point.fer.value), point.stop.to_string()]);
-        row.extend(point.measures.iter().map(|measure| fixed(measure.1)));
+        row.extend(point.measures.iter().map(|measure| match measure.1 {
+            Some(small) if small != 0.0 && small.abs() < 0.1 => format!("{small:.2e}"),
+            other => fixed(other),
+        }));
         row
     };
     print::table(&header, results.points.iter().map(row))

@@ -87,6 +87,9 @@ fn load(name: &str) -> Result<Code> {
 
 fn search(Search { strategy, seed, out, report }: Search) -> Result<()> {
     let (rng, snr) = (&mut Seed::new(seed).stream(0), EsN0::from_db(report.snr_db)?);
+    if let Some(out) = &out {
+        phy_sim::check_writable(out)?;
+    }
     let mut plateaus = Vec::new();
     let found = match strategy {
         Strategy::Givens => design::givens(rng)?,

@@ -56,7 +56,8 @@ pub(crate) struct Design {
 }
 
 const LEFT_OUT: &str = "required_db is the larger of the EXIT threshold and the Eb/N0 at which the union bound meets the \
-target. It leaves out the width of the waterfall (about 0.7 dB to BER 1e-3 at K = 1024, and more for lower rates and \
+target. That bound counts only words up to weight 128, so floor_db is optimistic where it is below about 2 dB, above all \
+for short blocks. It leaves out the width of the waterfall (about 0.7 dB to BER 1e-3 at K = 1024, and more for lower rates and \
 shorter blocks), the iterative decoder's own failures, and the gain from choosing a good interleaver. \
 Simulate the best few with `phylab sim`.";
 

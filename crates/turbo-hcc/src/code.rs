@@ -112,6 +112,11 @@ impl Code {
         self.ensemble().n()
     }
 
+    /// The true rate, k/n.
+    pub fn rate(&self) -> f64 {
+        self.k() as f64 / self.n() as f64
+    }
+
     /// Replaces this code by another that fits the same buffers.
     pub(crate) fn replace(&mut self, other: &Code) -> Result<()> {
         if other.ensemble() != self.ensemble() {

@@ -84,7 +84,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
             disagreements.extend((!agree).then(|| format!("{} with {}", work.name, peer.name)));
         }
     }
-    phy_sim::write_atomically(&folder.join("peers.csv"), csv.as_bytes())?;
+    phy_sim::write_atomically(folder.join("peers.csv"), csv.as_bytes())?;
     println!("{}", folder.join("peers.csv").display());
     ensure!(
         disagreements.is_empty(),

@@ -27,7 +27,7 @@ pub(super) fn write(out: &Path) -> Result<()> {
             contents.claims.iter().map(|claim| [vec![paper.name.into()], cells(claim)].concat()),
         );
     }
-    write_atomically(&out.join("claims.csv"), csv(&claims).as_bytes())?;
+    write_atomically(out.join("claims.csv"), csv(&claims).as_bytes())?;
 
     let links: String =
         papers.iter().map(|(paper, _)| format!("<a href=\"#{0}\">{0}</a> ", paper.name)).collect();
@@ -39,7 +39,7 @@ pub(super) fn write(out: &Path) -> Result<()> {
          <p>Every point is computed by the library. Bars are 95% intervals.</p>\n\
          <nav>{links}<a href=\"claims.csv\">claims.csv</a></nav>\n{sections}</html>\n"
     );
-    Ok(write_atomically(&out.join("index.html"), page.as_bytes())?)
+    Ok(write_atomically(out.join("index.html"), page.as_bytes())?)
 }
 
 fn cells(claim: &Claim) -> Vec<String> {

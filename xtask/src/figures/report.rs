@@ -109,7 +109,7 @@ impl Report {
 
     pub(super) fn save(self) -> Result<()> {
         Ok(write_atomically(
-            &self.folder.join(Contents::FILE),
+            self.folder.join(Contents::FILE),
             &serde_json::to_vec(&self.contents)?,
         )?)
     }
@@ -120,7 +120,7 @@ impl Report {
     }
 
     fn write(&self, name: &str, extension: &str, contents: &[u8]) -> Result<()> {
-        Ok(write_atomically(&self.folder.join(format!("{name}.{extension}")), contents)?)
+        Ok(write_atomically(self.folder.join(format!("{name}.{extension}")), contents)?)
     }
 }
 

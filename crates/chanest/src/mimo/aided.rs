@@ -81,7 +81,7 @@ pub struct DataAided {
 impl DataAided {
     /// For a profile whose delays are whole samples below L, with Nt·L up to 2048.
     pub fn new(design: &PilotDesign, profile: &DelayProfile, feedback: Feedback) -> Result<Self> {
-        let (size, transmitters) = (design.fft_size(), design.transmitters());
+        let (size, transmitters) = (design.fft_size(), design.tx());
         let unknowns =
             Input::check_range("transmitters × taps", transmitters * design.taps(), 1..=2048)?;
         Ok(Self {
@@ -109,11 +109,7 @@ impl DataAided {
     ) -> Result<()> {
         let size = self.design.fft_size();
         check_batch("received", received, size)?;
-        Input::check_length(
-            "response",
-            response.len(),
-            received.len() * self.design.transmitters(),
-        )?;
+        Input::check_length("response", response.len(), received.len() * self.design.tx())?;
         self.weigh(data, noise)?;
         self.solve()?;
         self.predict_errors();
@@ -132,7 +128,7 @@ impl DataAided {
         data: SoftSymbols<'_>,
         noise: NoiseVariance,
     ) -> Result<Vec<Complex32>> {
-        let mut response = vec![Complex32::ZERO; received.len() * self.design.transmitters()];
+        let mut response = vec![Complex32::ZERO; received.len() * self.design.tx()];
         self.estimate(received, data, noise, &mut response)?;
         Ok(response)
     }

@@ -49,7 +49,11 @@ impl PilotDesign {
         let period = fft_size / taps;
         let mut rows = vec![None; period];
         for (row, &set) in sets.iter().enumerate() {
-            if rows[Input::check_range("pilot set", set, 0..=period - 1)?].replace(row).is_some() {
+            if set >= period {
+                let allowed = format_args!("sets below fft_size/taps, which is {period}");
+                return Err(Input::invalid("pilot_sets", format_args!("{sets:?}"), allowed).into());
+            }
+            if rows[set].replace(row).is_some() {
                 return Err(Error::OverlappingSets(set));
             }
         }
@@ -119,7 +123,7 @@ impl PilotDesign {
     }
 
     /// Nt, the transmit antennas.
-    pub fn transmitters(&self) -> usize {
+    pub fn tx(&self) -> usize {
         self.transmitters
     }
 

@@ -44,7 +44,7 @@ impl PilotEstimator {
         response: &mut [Complex32],
     ) -> Result<()> {
         let (size, transmitters, pilots) =
-            (self.design.fft_size(), self.design.transmitters(), self.design.pilots());
+            (self.design.fft_size(), self.design.tx(), self.design.pilots());
         check_batch("received", received, size)?;
         Input::check_length("response", response.len(), received.len() * transmitters)?;
         let (error, scale) =
@@ -70,7 +70,7 @@ impl PilotEstimator {
         received: &[Complex32],
         noise: NoiseVariance,
     ) -> Result<Vec<Complex32>> {
-        let mut response = vec![Complex32::ZERO; received.len() * self.design.transmitters()];
+        let mut response = vec![Complex32::ZERO; received.len() * self.design.tx()];
         self.estimate(received, noise, &mut response)?;
         Ok(response)
     }
@@ -87,12 +87,11 @@ impl PilotEstimator {
 
     /// The complex multiplications for one receiver.
     pub fn multiplications(&self) -> usize {
-        self.design.transmitters()
-            * (self.design.pilots().len() + 2 * self.fourier.multiplications())
+        self.design.tx() * (self.design.pilots().len() + 2 * self.fourier.multiplications())
     }
 
     fn tap_error(&self, noise: NoiseVariance) -> f64 {
-        self.design.transmitters() as f64 * noise.get()
+        self.design.tx() as f64 * noise.get()
             / (self.design.fraction() * self.design.fft_size() as f64)
     }
 }

@@ -45,7 +45,7 @@ proptest! {
         let estimators: [(Box<dyn Estimator>, _); 3] = [
             (Box::new(Mmse::new(&grid, &profile)?), &profile),
             (Box::new(SlidingMmse::new(&grid, &profile, noise, grid.pilots().len())?), &profile),
-            (Box::new(FixedMmse::with_bank(&grid, taps, &bank)?), &uniform),
+            (Box::new(FixedMmse::from_bank(&grid, taps, &bank)?), &uniform),
         ];
         for (which, (mut estimator, assumed)) in estimators.into_iter().enumerate() {
             let batch = level.scope(|| estimator.estimate_vec(&observed.concat(), noise))?;
@@ -118,6 +118,27 @@ fn bad_grids_profiles_and_pilots_are_refused() {
     );
     assert!(Pilots::new(&[Complex32::ZERO]).is_err());
     assert!(
-        FixedMmse::with_bank(&wimax(256), 8, &[]).is_err() && Sparse::new(&wimax(256), 0).is_err()
+        FixedMmse::from_bank(&wimax(256), 8, &[]).is_err() && Sparse::new(&wimax(256), 0).is_err()
     );
+}
+
+#[test]
+fn the_transform_estimate_does_not_depend_on_how_carriers_are_numbered() -> Result<()> {
+    let estimate = |carriers: Vec<i32>| {
+        let mut transform = Transform::new(&Grid::new(64, &carriers, &carriers)?, 64)?;
+        transform.estimate_vec(&[Complex32::ONE; 52], NoiseVariance::ZERO)
+    };
+    assert_eq!(
+        estimate((1..=26).chain(38..64).collect())?,
+        estimate((1..=26).chain(-26..0).collect())?
+    );
+    Ok(())
+}
+
+#[test]
+fn observations_whose_sums_would_overflow_are_refused() -> Result<()> {
+    let mut fixed = FixedMmse::new(&Grid::new(8, &[0, 4], &[1])?, 2)?;
+    let error = fixed.estimate_vec(&[Complex32::from(3e38); 2], NoiseVariance::ZERO).unwrap_err();
+    assert!(error.to_string().contains("within ±1e30"));
+    Ok(())
 }

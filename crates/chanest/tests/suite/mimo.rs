@@ -14,7 +14,7 @@ fn transmit(
     noise: NoiseVariance,
     rng: &mut Stream,
 ) -> (Vec<Complex32>, Vec<Complex32>) {
-    let (size, antennas, taps) = (design.fft_size(), design.transmitters(), design.taps());
+    let (size, antennas, taps) = (design.fft_size(), design.tx(), design.taps());
     let (mut blocks, mut received) =
         (vec![Complex32::ZERO; antennas * size], vec![Complex32::ZERO; 2 * size]);
     design.multiplex(data, &mut blocks).unwrap();
@@ -33,8 +33,8 @@ fn transmit(
 }
 
 fn data(design: &PilotDesign, power: f32, rng: &mut Stream) -> Vec<Complex32> {
-    let scale = (power / design.transmitters() as f32).sqrt();
-    gaussian(design.transmitters() * design.data().len(), rng).iter().map(|x| x * scale).collect()
+    let scale = (power / design.tx() as f32).sqrt();
+    gaussian(design.tx() * design.data().len(), rng).iter().map(|x| x * scale).collect()
 }
 
 proptest! {
@@ -44,7 +44,7 @@ proptest! {
     fn least_squares_is_exact_without_noise_and_the_power_is_shared_as_asked(
         design in pilot_design(), seed in seed(),
     ) {
-        let (size, antennas) = (design.fft_size(), design.transmitters());
+        let (size, antennas) = (design.fft_size(), design.tx());
         let data = vec![Complex32::I / (antennas as f32).sqrt(); antennas * design.data().len()];
         let (received, truth) = transmit(&design, &data, NoiseVariance::ZERO, &mut seed.stream(0));
         let response =

@@ -11,7 +11,7 @@ fn the_four(grid: &Grid, profile: &DelayProfile, snr_db: f64) -> Result<[Box<dyn
         Box::new(Interpolator::linear(grid)),
         Box::new(Transform::new(grid, taps)?),
         Box::new(Mmse::new(grid, profile)?),
-        Box::new(FixedMmse::with_bank(grid, taps, &[EsN0::from_db(snr_db)?])?),
+        Box::new(FixedMmse::from_bank(grid, taps, &[EsN0::from_db(snr_db)?])?),
     ])
 }
 
@@ -76,7 +76,7 @@ fn the_bank_loses_under_a_tenth_of_a_db_between_its_snrs() -> Result<()> {
 #[test]
 fn a_window_of_32_pilots_costs_0_9_db_on_vehicular_b_and_a_low_rank_leaves_a_floor() -> Result<()> {
     let (grid, uniform, noise) = (wimax(1024), DelayProfile::uniform(256)?, noise_at(20.0));
-    let mut fixed = FixedMmse::with_bank(&grid, 256, &[EsN0::from_db(20.0)?])?;
+    let mut fixed = FixedMmse::from_bank(&grid, 256, &[EsN0::from_db(20.0)?])?;
     let (b, mut sliding) =
         (profile(VEHICULAR_B, f64::round), SlidingMmse::new(&grid, &uniform, noise, 32)?);
     let cost = to_db(sliding.mse(&b, noise)? / fixed.mse(&b, noise)?);

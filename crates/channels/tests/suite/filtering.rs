@@ -20,7 +20,7 @@ proptest! {
     ) {
         const LENGTH: usize = 1100;
         let (mut line, mut plain) = (DelayLine::new(&config)?, DelayLine::new(&config)?);
-        let mut input = vec![Complex32::ZERO; LENGTH * line.transmitters()];
+        let mut input = vec![Complex32::ZERO; LENGTH * line.tx()];
         Gaussian::new(&mut seed.stream(1)).fill_complex(&mut input);
         // An earlier frame must leave no trace.
         line.apply_vec(&input)?;

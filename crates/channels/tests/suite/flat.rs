@@ -15,7 +15,7 @@ fn assert_exponential(samples: &[Complex32], mean: f32) {
 #[test]
 fn complex_noise_has_variance_n0() -> Result<()> {
     let mut samples = vec![Complex32::ZERO; COUNT];
-    Awgn::new(NoiseVariance::new(0.3)?).apply(&mut samples, &mut Seed::new(1).stream(0));
+    Awgn::new(NoiseVariance::new(0.3)?).apply(&mut samples, &mut Seed::new(1).stream(0))?;
     assert_exponential(&samples, 0.3);
     Ok(())
 }
@@ -28,5 +28,15 @@ fn gains_are_rayleigh_and_constant_within_a_block() -> Result<()> {
     assert!(gains.chunks(3).all(|block| block.iter().all(|h| *h == block[0])));
     assert_exponential(&gains.iter().copied().step_by(3).collect::<Vec<_>>(), 1.0);
     assert!(FlatRayleigh::new(0).is_err());
+    Ok(())
+}
+
+#[test]
+fn a_nan_is_refused() -> channels::Result<()> {
+    let (mut rng, awgn) = (Seed::new(1).stream(0), Awgn::new(NoiseVariance::new(1.0)?));
+    let (mut samples, mut gains) = ([Complex32::from(f32::NAN)], [Complex32::ZERO]);
+    assert!(awgn.apply(&mut samples, &mut rng).is_err());
+    assert!(awgn.apply_real(&mut [f32::NAN], &mut rng).is_err());
+    assert!(FlatRayleigh::INDEPENDENT.apply(&mut samples, &mut gains, &mut rng).is_err());
     Ok(())
 }

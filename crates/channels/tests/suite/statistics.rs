@@ -62,7 +62,7 @@ fn the_bit_error_rate_is_rayleighs() -> Result<()> {
         assert_mean(&flat(fading), expected, |line| {
             let bits = Bit::random_vec(16, &mut rng);
             let mut received = line.apply_vec(&points.map_vec(&bits)).unwrap();
-            Awgn::new(snr.noise_variance()).apply(&mut received, &mut rng);
+            Awgn::new(snr.noise_variance()).apply(&mut received, &mut rng).unwrap();
             (0..).zip(&mut received).for_each(|(n, y)| *y /= line.impulse_response_vec(n)[0]);
             bit_errors(&bits, &points.decide_vec(&received).unwrap()).unwrap() as f32 / 16.0
         });

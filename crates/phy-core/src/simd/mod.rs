@@ -1,21 +1,28 @@
-//! Run-time choice of the instruction set, and what kernels share.
+//! Run-time choice of the instruction set.
 //!
-//! A kernel is an `#[inline(always)]` function that is generic over [`fearless_simd::Simd`], called
-//! through [`vectorize!`](crate::vectorize). The environment variable `PHYLAB_SIMD` caps the level
-//! of a process, and [`SimdLevel::scope`] sets it for a piece of code.
+//! The environment variable `PHYLAB_SIMD` caps the level of a process, and [`SimdLevel::scope`] sets
+//! it for a piece of code.
+
+// The hidden items are what phylab's own kernels share, and are no part of the interface. A kernel is
+// an `#[inline(always)]` function that is generic over `Simd`, called through `vectorize!`.
 
 mod buffer;
 mod lanes;
 mod level;
+#[doc(hidden)]
 pub mod math;
 mod planes;
 
+#[doc(hidden)]
 pub use buffer::AlignedBuffer;
+#[doc(hidden)]
 pub use fearless_simd;
+#[doc(hidden)]
 pub use lanes::{from_lanes, gather_lanes, load, store, to_lanes};
 pub use level::SimdLevel;
 #[doc(hidden)]
 pub use level::Token;
+#[doc(hidden)]
 pub use planes::{PLANE_LANES, from_planes, to_planes};
 
 /// Evaluates an expression compiled for a [`SimdLevel`]: the current one, unless one is given.
@@ -32,6 +39,7 @@ pub use planes::{PLANE_LANES, from_planes, to_planes};
 /// }
 /// assert_eq!(phy_core::vectorize!(simd => double(simd, 4.0)), 8.0);
 /// ```
+#[doc(hidden)]
 #[macro_export]
 macro_rules! vectorize {
     (@run $token:ident, $simd:pat => $body:expr) => {{

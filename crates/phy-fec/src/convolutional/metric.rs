@@ -19,6 +19,8 @@ pub(super) trait Metric: Pod + SimdElement + Into<f64> {
 
     /// The largest LLR, in multiples of a frame's typical one.
     const HEADROOM: f32;
+    /// The most that counts as a frame's typical LLR.
+    const MAX_TYPICAL: f32;
 
     /// The largest LLR as a metric, for a trellis of this memory and these outputs.
     fn limit(memory: usize, outputs: usize) -> f32;
@@ -40,6 +42,8 @@ impl Metric for i16 {
     type Words<S: Simd> = S::i16s;
 
     const HEADROOM: f32 = 16.0;
+    /// On a fading channel the faded bits decide, and must not round to 0 however strong the rest are.
+    const MAX_TYPICAL: f32 = 2.0;
 
     /// In branch metrics, states lie within 2m of each other (3m + 1 at the start), and they drift
     /// by at most one a step. So no sum overflows, and none needs to saturate.
@@ -70,6 +74,7 @@ impl Metric for f32 {
 
     /// Any more, and a certain bit would round the typical ones out of a sum.
     const HEADROOM: f32 = 4096.0;
+    const MAX_TYPICAL: f32 = f32::INFINITY;
 
     fn limit(_: usize, _: usize) -> f32 {
         Self::HEADROOM
@@ -90,7 +95,7 @@ impl Metric for f32 {
 /// It fails on a NaN, which saves a pass over the input to look for one.
 #[inline(always)]
 pub(super) fn quantise<M: Metric>(llrs: &[f32], limit: f32, metrics: &mut [M]) -> Option<()> {
-    let scale = limit / M::HEADROOM / typical(llrs)?;
+    let scale = limit / M::HEADROOM / typical(llrs)?.min(M::MAX_TYPICAL * LIFT);
     for (metric, llr) in metrics.iter_mut().zip(llrs) {
         let value = llr * LIFT * scale;
         let value = if value < limit { value } else { limit };

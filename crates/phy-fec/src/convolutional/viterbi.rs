@@ -13,9 +13,10 @@ const HARD_FRAMES: usize = 32;
 /// depend on the others. The decoder has no test of its own, so every [`Outcome`] is a success.
 ///
 /// Each frame is scaled by its typical LLR, the geometric mean of the magnitudes between 0 and
-/// [`Llr::LIMIT`], so the decisions do not depend on the scale of the input. In 16 bits, LLRs are
-/// clipped at 16 times the typical one, and rounded to ±32767/(n·(3m + 34)) levels for n generators
-/// of memory m: ±315 for (133, 171). In `f32` they are only clipped, at 4096 times the typical one.
+/// [`Llr::LIMIT`]. In `f32` it is only clipped, at 4096 times that, so the decisions do not depend
+/// on the scale of the input. In 16 bits it is clipped at 16 times that or at ±32, whichever is less,
+/// and rounded to ±32767/(n·(3m + 34)) levels for n generators of memory m: ±315 for (133, 171).
+/// So give `f32` any soft values that are much larger than true LLRs.
 ///
 /// Tail-biting is decoded exactly too. A frame's `iterations` are its passes over the trellis: one
 /// for a clean frame, and at worst one more for each state.
@@ -45,27 +46,26 @@ impl Viterbi {
     /// The most states times steps, which is the bits that a frame's decisions take.
     pub const MAX_DECISIONS: usize = 1 << 27;
 
+    /// The most outputs of the trellis in a frame, punctured ones included.
+    pub const MAX_OUTPUTS: usize = 1 << 22;
+
     /// Plans for a code.
     pub fn new(code: &Code, precision: Precision) -> Result<Self> {
-        let states = code.trellis().states();
-        let most = Self::MAX_DECISIONS / states - (code.steps() - code.k());
+        let (states, outputs) = (code.trellis().states(), code.trellis().outputs());
+        let steps = (Self::MAX_DECISIONS / states).min(Self::MAX_OUTPUTS / outputs);
+        let most = steps - (code.steps() - code.k());
         if code.k() > most {
             return Err(Error::invalid(
                 "k",
                 code.k(),
-                format_args!("at most {most} with {states} states"),
+                format_args!("at most {most} with {states} states and {outputs} generators"),
             ));
         }
         let engine = match precision {
             Precision::I16 => Engine::I16(Lanes::new(code)),
             Precision::F32 => Engine::F32(Lanes::new(code)),
         };
-        Ok(Self {
-            k: code.k(),
-            n: code.n(),
-            engine,
-            hard: vec![Llr::ERASURE; HARD_FRAMES * code.n()],
-        })
+        Ok(Self { k: code.k(), n: code.n(), engine, hard: Vec::new() })
     }
 
     /// Decodes any number of frames, given back to back, with one outcome for each.
@@ -80,6 +80,7 @@ impl Viterbi {
     }
 
     /// [`decode`](Self::decode) for hard decisions: the codeword that differs in the fewest bits.
+    /// The first call allocates.
     pub fn decode_hard(
         &mut self,
         bits: &[Bit],
@@ -87,6 +88,7 @@ impl Viterbi {
         outcomes: &mut [Outcome],
     ) -> Result<()> {
         self.check("bits", bits.len(), messages, outcomes)?;
+        self.hard.resize(HARD_FRAMES * self.n, Llr::ERASURE);
         let outputs =
             messages.chunks_mut(HARD_FRAMES * self.k).zip(outcomes.chunks_mut(HARD_FRAMES));
         for (bits, (messages, outcomes)) in bits.chunks(self.hard.len()).zip(outputs) {

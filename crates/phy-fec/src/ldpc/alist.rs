@@ -23,8 +23,8 @@ pub enum Padding {
 
 impl ParityCheck {
     /// Reads an alist file of at most 256 MiB, in UTF-8 or UTF-16. The error does not name the path.
-    pub fn read_alist(path: &Path) -> Result<Self> {
-        Self::from_alist(&phy_core::text::read(path, MAX_FILE_BYTES)?)
+    pub fn read_alist(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_alist(&phy_core::text::read(path.as_ref(), MAX_FILE_BYTES)?)
     }
 
     /// Parses an alist.

@@ -67,6 +67,11 @@ impl Code {
         self.0.matrix.length()
     }
 
+    /// The true rate, k/n.
+    pub fn rate(&self) -> f64 {
+        self.k() as f64 / self.n() as f64
+    }
+
     /// The matrix.
     pub fn matrix(&self) -> &ParityCheck {
         &self.0.matrix

@@ -102,6 +102,11 @@ impl Code {
         self.0.k
     }
 
+    /// The true rate, k/n.
+    pub fn rate(&self) -> f64 {
+        self.k() as f64 / self.n() as f64
+    }
+
     /// The wrong bytes that it always corrects, ⌊(n − k)/2⌋.
     pub fn t(&self) -> usize {
         (self.n() - self.k()) / 2

@@ -259,7 +259,7 @@ fn neither_scale_nor_certain_bits_harm_the_decisions() -> Result<()> {
     let words = Encoder::new(&code).encode_vec(&messages)?;
     for precision in PRECISIONS {
         let mut viterbi = Viterbi::new(&code, precision)?;
-        for scale in [1e-40, 1e-12, 1.0, 1e9] {
+        for scale in [1e-40, 1e-12, 1.0, if precision == Precision::F32 { 1e9 } else { 4.0 }] {
             let mut llrs: Vec<Llr> = llrs.iter().map(|llr| Llr(llr.0 * scale)).collect();
             llrs.iter_mut()
                 .zip(&words)

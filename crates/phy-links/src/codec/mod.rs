@@ -17,7 +17,7 @@ use crate::Result;
 #[derive(Debug)]
 pub struct Codec {
     traits: Traits,
-    coding: Box<dyn Coding>,
+    coding: Box<dyn CloneCoding>,
 }
 
 /// What a link must know of a code.
@@ -35,15 +35,19 @@ pub(crate) struct Traits {
     pub soft: bool,
 }
 
-/// Frames go back to back, as in the codes' own crates.
-pub(crate) trait Coding: BoxClone + std::fmt::Debug + Send {
+/// An encoder and its decoder. Implement it to put a code of your own into any coded link, through
+/// [`Codec::custom`]. Frames go back to back, as in the codes' own crates.
+pub trait Coding: std::fmt::Debug + Send + Sync {
     /// Starts a block, with the stream that its frames share.
+    #[doc(hidden)]
     fn start_block(&mut self, _rng: &mut Stream) -> Result<()> {
         Ok(())
     }
 
+    /// Writes the codeword of each message.
     fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()>;
 
+    /// Writes the best guess and the outcome of each frame.
     fn decode(
         &mut self,
         llrs: &[Llr],
@@ -52,12 +56,12 @@ pub(crate) trait Coding: BoxClone + std::fmt::Debug + Send {
     ) -> Result<()>;
 }
 
-pub(crate) trait BoxClone {
-    fn boxed(&self) -> Box<dyn Coding>;
+trait CloneCoding: Coding {
+    fn boxed(&self) -> Box<dyn CloneCoding>;
 }
 
-impl<C: Coding + Clone + 'static> BoxClone for C {
-    fn boxed(&self) -> Box<dyn Coding> {
+impl<C: Coding + Clone + 'static> CloneCoding for C {
+    fn boxed(&self) -> Box<dyn CloneCoding> {
         Box::new(self.clone())
     }
 }
@@ -69,7 +73,46 @@ impl Clone for Codec {
 }
 
 impl Codec {
-    fn new(traits: Traits, coding: impl Coding + 'static) -> Self {
+    /// A code of your own, with messages of `k` bits and codewords of `n`, up to 2²⁴.
+    ///
+    /// ```
+    /// use phy_core::{Bit, Llr, Modulation};
+    /// use phy_fec::Outcome;
+    /// use phy_links::{Codec, CodedLink, Coding, Result};
+    /// use phy_sim::{Points, Sweep};
+    ///
+    /// #[derive(Debug, Clone)]
+    /// struct Twice;
+    ///
+    /// impl Coding for Twice {
+    ///     fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
+    ///         codewords.chunks_mut(2).zip(messages).for_each(|(pair, &bit)| pair.fill(bit));
+    ///         Ok(())
+    ///     }
+    ///
+    ///     fn decode(&mut self, llrs: &[Llr], bits: &mut [Bit], ends: &mut [Outcome]) -> Result<()> {
+    ///         for (bit, pair) in bits.iter_mut().zip(llrs.chunks(2)) {
+    ///             *bit = Llr(pair[0].0 + pair[1].0).decide();
+    ///         }
+    ///         Ok(ends.fill(Outcome::new(1, true)))
+    ///     }
+    /// }
+    ///
+    /// let link = CodedLink::new(Codec::custom(500, 1000, Twice)?, Modulation::BPSK)?;
+    /// let ber = Sweep::new(Points::ebn0_db([0.0])?).run(&link)?.points[0].ber.value;
+    /// assert!((ber - 0.0786).abs() < 0.005); // repetition gains nothing
+    /// # Ok::<(), phy_links::Error>(())
+    /// ```
+    pub fn custom(k: usize, n: usize, coding: impl Coding + Clone + 'static) -> Result<Self> {
+        phy_core::Error::check_range("n", n, 1..=1 << 24)?;
+        phy_core::Error::check_range("k", k, 1..=n)?;
+        Ok(Self::new(
+            Traits { k, n, batch: 64, redrawn: false, iterative: true, soft: true },
+            coding,
+        ))
+    }
+
+    fn new(traits: Traits, coding: impl Coding + Clone + 'static) -> Self {
         Self {
             traits: Traits { batch: traits.batch.min(block_frames(traits.n)), ..traits },
             coding: Box::new(coding),

@@ -59,7 +59,7 @@ impl Chain {
         let blocks = codec.n().div_ceil(per_block);
         let held = if config.estimator == MimoEstimator::Iterative { batch } else { 1 };
         let carriers = blocks.saturating_mul(config.fft_size).saturating_mul(config.rx.max(1));
-        let gains = carriers.saturating_mul(design.transmitters());
+        let gains = carriers.saturating_mul(design.tx());
         Input::check_range("blocks × carriers × antenna pairs", gains, 1..=MAX_GAINS / held)?;
 
         let transmitter = Transmitter::new(config, &design)?;

@@ -47,7 +47,7 @@ impl MimoOfdmLink {
     }
 
     /// The Monte-Carlo search of Bandyopadhyay, Prasad and Kondi: the one of 0.1, 0.2 … 0.9 with
-    /// the fewest bit errors. It runs on one thread.
+    /// the fewest bit errors. It runs on one thread, and to its end whatever the sweep's stop rule.
     ///
     /// All candidates meet the same messages, channels and noise, which are not those that a sweep
     /// reports. If any has under 100 frame errors the counts are mostly chance, so `raw_ber` decides,

@@ -107,8 +107,7 @@ impl Receiver {
         let (blocks, reference) = (self.blocks(frame), self.disturbance(noise)?);
         let Some((aided, mapper)) = &mut self.aided else { return Ok(None) };
         let (size, bits) = (self.design.fft_size(), llrs.len() / blocks.len());
-        let power =
-            f64::from(self.design.data_amplitude()).powi(2) / self.design.transmitters() as f64;
+        let power = f64::from(self.design.data_amplitude()).powi(2) / self.design.tx() as f64;
         let mut error = 0.0;
         for (block, ((carriers, truth), llrs)) in blocks.zip(llrs.chunks(bits)).enumerate() {
             aided.estimate(carriers, mapper.map(llrs)?, noise, &mut self.estimate)?;
@@ -157,8 +156,7 @@ impl Inputs {
         response: &[Complex32],
         weight: impl Fn(usize) -> f32,
     ) {
-        let (size, tx, first) =
-            (design.fft_size(), design.transmitters(), block * design.data().len());
+        let (size, tx, first) = (design.fft_size(), design.tx(), block * design.data().len());
         let amplitude = design.data_amplitude() / (tx as f32).sqrt();
         let received = self.received[first * self.rx..].chunks_exact_mut(self.rx);
         let gains = self.gains[first * self.rx * tx..].chunks_exact_mut(self.rx * tx);

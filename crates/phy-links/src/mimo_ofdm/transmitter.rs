@@ -79,7 +79,7 @@ impl Transmitter {
             self.line.next_block(rng);
         }
         self.radiate(design, bits)?;
-        Awgn::new(noise).apply(&mut self.faded, rng);
+        Awgn::new(noise).apply(&mut self.faded, rng)?;
         self.ofdm.demodulate(&self.faded, received)?;
         let centre = self.line.time() - self.fft_size.div_ceil(2) as u64;
         Ok(self.response.at(&mut self.line, centre, truth)?)

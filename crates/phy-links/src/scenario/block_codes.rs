@@ -12,7 +12,9 @@ pub(super) fn ldpc(code: &mut Section, seed: u64) -> Result<Codec> {
         .with_schedule(code.named("schedule", Schedule::Layered)?)
         .with_iterations(code.get("iterations", 50)?)
         .with_stopping(code::stopping(code)?);
-    if !exact {
+    if exact {
+        code.unused(&["scale", "offset", "precision"], r#"with algorithm = "min-sum""#)?;
+    } else {
         let (scale, offset) = (code.get("scale", 1.0)?, code.get("offset", 0.5)?);
         config = config
             .with_algorithm(Algorithm::MinSum(code::precision(code)?))
@@ -23,6 +25,7 @@ pub(super) fn ldpc(code: &mut Section, seed: u64) -> Result<Codec> {
 }
 
 fn read_matrix(code: &mut Section) -> Result<ParityCheck> {
+    code.unused(&["length", "lambda", "rho", "max_degree", "code_seed"], "without alist")?;
     let path = code.path("alist")?;
     let matrix = ParityCheck::read_alist(&path)
         .map_err(|cause| code.blame("alist", format_args!("{}: {cause}", path.display())))?;
@@ -36,7 +39,9 @@ fn read_matrix(code: &mut Section) -> Result<ParityCheck> {
 }
 
 fn construct(code: &mut Section, seed: u64) -> Result<ParityCheck> {
+    code.unused(&["transpose"], "with alist")?;
     let degrees = if code.has("lambda") || code.has("rho") {
+        code.unused(&["max_degree"], "without lambda and rho")?;
         Degrees::new(&fractions(code, "lambda")?, &fractions(code, "rho")?)?
     } else {
         Degrees::half_rate(code.get("max_degree", 8)?)?

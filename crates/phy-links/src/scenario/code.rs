@@ -10,7 +10,7 @@ use crate::{Codec, Result};
 /// Reads the keys of one kind of code. The number is the scenario's seed.
 type CodeReader = fn(&mut Section, u64) -> Result<Codec>;
 
-const CODES: &[(&str, CodeReader)] = &[
+pub(super) const CODES: &[(&str, CodeReader)] = &[
     ("uncoded", uncoded),
     ("tuned-turbo", tuned_turbo),
     ("lte-turbo", lte_turbo),
@@ -40,6 +40,7 @@ fn tuned_turbo(code: &mut Section, seed: u64) -> Result<Codec> {
     let ensemble = builder.termination(termination).build()?;
     let config = turbo_decoder(code, 20, 0.65)?;
     if code.get("redraw", true)? {
+        code.unused(&["code_seed"], "with redraw = false")?;
         return Codec::turbo_ensemble(&ensemble, config);
     }
     Codec::turbo(
@@ -58,6 +59,7 @@ fn turbo_decoder(code: &mut Section, iterations: usize, scale: f64) -> Result<De
         .with_iterations(code.get("iterations", iterations)?)
         .with_stopping(stopping(code)?);
     if exact {
+        code.unused(&["extrinsic_scale", "precision"], r#"with algorithm = "max-log""#)?;
         return Ok(config);
     }
     Ok(config

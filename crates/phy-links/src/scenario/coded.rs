@@ -10,7 +10,10 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<AnyLink> {
     let modulation = link.named("modulation", Modulation::BPSK)?;
     let channel = match link.choice("channel", &[("awgn", false), ("rayleigh", true)])? {
         true => FlatChannel::Rayleigh(FlatRayleigh::new(link.get("coherence", 1)?)?),
-        false => FlatChannel::Awgn,
+        false => {
+            link.unused(&["coherence"], r#"with channel = "rayleigh""#)?;
+            FlatChannel::Awgn
+        }
     };
     let codec = link.table("code", |table| code::read(table, seed))?;
     let demapper = link.named("demapper", CodedLink::default_demapper(&codec))?;

@@ -1,9 +1,10 @@
 //! The keys of the `convolutional` and `rcpc` codes.
 
 use phy_fec::convolutional::{Code, Ending, Puncturing, Rate, Rcpc};
-use phy_fec::{Octal, Trellis};
+use phy_fec::{Octal, Precision, Trellis};
 
 use super::Section;
+use super::setting::Digits;
 use crate::{Codec, Result};
 
 pub(super) fn convolutional(code: &mut Section, _: u64) -> Result<Codec> {
@@ -16,21 +17,12 @@ pub(super) fn rcpc(code: &mut Section, _: u64) -> Result<Codec> {
 
 /// With a `room` in bits, `k` defaults to the most that fits it.
 pub(super) fn convolutional_filling(code: &mut Section, room: Option<usize>) -> Result<Codec> {
-    let digits: Vec<u64> = if code.is::<Vec<String>>("generators") {
-        let texts: Vec<String> = code.required("generators")?;
-        let parsed: Option<_> = texts.iter().map(|text| text.trim().parse().ok()).collect();
-        parsed.ok_or_else(|| {
-            code.invalid("generators", "a list of octal numbers, such as [133, 171]")
-        })?
-    } else {
-        code.get("generators", vec![133, 171])?
-    };
-    let octal = |digits: u64| Octal(digits.try_into().unwrap_or(u32::MAX));
-    let generators: Vec<Octal> = digits.into_iter().map(octal).collect();
+    let given = code.get("generators", vec![Digits(133), Digits(171)])?;
+    let generators: Vec<Octal> = given.into_iter().map(|digits| Octal(digits.0)).collect();
     let mut trellis =
         Trellis::feedforward(&generators).map_err(|cause| code.blame("generators", cause))?;
-    if let Some(feedback) = code.optional("feedback")? {
-        trellis = Trellis::recursive(octal(feedback), &generators)
+    if let Some(Digits(feedback)) = code.optional("feedback")? {
+        trellis = Trellis::recursive(Octal(feedback), &generators)
             .map_err(|cause| code.blame("feedback", cause))?;
     }
     let puncturing = puncturing(code, trellis.outputs())?;
@@ -58,7 +50,9 @@ fn finish(
         _ => 1024,
     };
     let block = Code::punctured(trellis, puncturing, ending, code.get("k", k)?)?;
-    Codec::convolutional(&block, super::code::precision(code)?)
+    // Interference makes a MIMO detector's LLRs overconfident, which 16 bits would clip.
+    let usual = if room.is_some() { Precision::F32 } else { Precision::I16 };
+    Codec::convolutional(&block, code.named("precision", usual)?)
 }
 
 /// The rows as one text, as a list of texts, or as lists of 0 and 1.

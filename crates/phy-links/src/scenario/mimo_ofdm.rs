@@ -1,18 +1,18 @@
 //! The keys of a `mimo-ofdm` link.
 
 use channels::Profile;
-use mimo_stbc::{Algorithm, Catalogue, Code};
+use mimo_stbc::{Catalogue, Code};
 use phy_core::{Error as Input, names};
 
 use super::convolutional::{convolutional_filling, rcpc_filling};
-use super::{Section, code, wimax};
+use super::{Section, code, stbc, wimax};
 use crate::{AnyLink, Codec, MimoEstimator, MimoOfdmConfig, MimoOfdmLink, PilotFraction, Result};
 
 pub(super) fn read(link: &mut Section, seed: u64) -> Result<AnyLink> {
     let mut config = MimoOfdmConfig::new(space_code(link)?).with_seed(seed);
     config.rx = link.get("rx", config.rx)?;
     config.modulation = link.named("modulation", config.modulation)?;
-    config.detector = detector(link)?;
+    config.detector = stbc::detector(link)?;
     config.fft_size = link.get("fft_size", config.fft_size)?;
     config.prefix = link.get("prefix", config.prefix)?;
     config.taps = link.get("taps", config.taps)?;
@@ -21,12 +21,15 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<AnyLink> {
     config.estimator = link.named("estimator", config.estimator)?;
     if config.estimator == MimoEstimator::Iterative {
         config.iterations = link.get("iterations", config.iterations)?;
+    } else {
+        link.unused(&["iterations"], r#"with estimator = "iterative""#)?;
     }
     config.sample_rate = link.get("sample_rate", config.sample_rate)?;
     config.profile = if link.has("channel") || link.has("delays_ns") {
+        link.unused(&["channel_taps"], "without channel and delays_ns")?;
         Some(wimax::profile(link, channels::StandardProfile::Flat)?)
     } else {
-        let taps = link.optional("channel_taps")?;
+        let taps = link.changed("channel_taps", config.taps)?;
         let uniform = |taps| Profile::uniform(taps, config.sample_rate);
         taps.map(uniform).transpose().map_err(|cause| link.blame("channel_taps", cause))?
     };
@@ -46,7 +49,7 @@ fn codec(table: &mut Section, room: usize, seed: u64) -> Result<Codec> {
         Some("convolutional") => convolutional_filling(table, Some(room)),
         Some("rcpc") => rcpc_filling(table, Some(room)),
         Some("uncoded") | None => {
-            table.kind(&[("uncoded", ())])?;
+            table.kind(code::CODES)?;
             Codec::uncoded(table.get("k", room)?)
         }
         Some(_) => code::read(table, seed),
@@ -55,16 +58,11 @@ fn codec(table: &mut Section, room: usize, seed: u64) -> Result<Codec> {
 
 fn space_code(link: &mut Section) -> Result<Code> {
     let tx = link.optional::<usize>("tx")?;
-    let code = if link.has("space_code_file") {
-        let code = Code::read(link.path("space_code_file")?)
-            .map_err(|cause| link.blame("space_code_file", cause))?;
-        link.describe("space_code_file", code.to_string());
-        code
-    } else if tx == Some(1) && !link.has("space_code") {
+    let code = if tx == Some(1) && !link.has("space_code") && !link.has("space_code_file") {
         Code::spatial_multiplexing(1)?
     } else {
         let usual = if tx > Some(2) { Catalogue::Osb3 } else { Catalogue::Alamouti };
-        link.named("space_code", usual)?.code()?
+        stbc::code(link, ["space_code", "space_code_file"], usual)?
     };
     match link.get("tx", code.tx())? {
         tx if tx == code.tx() => Ok(code),
@@ -73,18 +71,6 @@ fn space_code(link: &mut Section) -> Result<Code> {
             Err(link.invalid("tx", format_args!("from 1 to the {} of {}", code.tx(), code.name())))
         }
     }
-}
-
-fn detector(link: &mut Section) -> Result<Algorithm> {
-    let detectors = [
-        ("ml", Algorithm::Fast),
-        ("combiner", Algorithm::Combiner),
-        ("zf", Algorithm::ZeroForcing),
-        ("mmse", Algorithm::Mmse),
-        ("sphere", Algorithm::Sphere),
-        ("exhaustive", Algorithm::Exhaustive),
-    ];
-    link.choice("detector", &detectors)
 }
 
 fn pilot_fraction(link: &mut Section) -> Result<PilotFraction> {

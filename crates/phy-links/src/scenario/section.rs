@@ -158,6 +158,26 @@ impl<'a> Section<'a> {
         Ok(self.source.path.parent().unwrap_or(Path::new("")).join(name))
     }
 
+    /// Refuses any of these keys, which another setting has made meaningless. They are used only `when`.
+    pub(super) fn unused(&self, keys: &[&str], when: &str) -> Result<()> {
+        let Some(key) = keys.iter().find(|key| self.lookup(key).is_some()) else { return Ok(()) };
+        let cause = format_args!("{}{key} is used only {when}", self.prefix);
+        Err(self.source.error(self.offset_of(key), cause))
+    }
+
+    /// The value of a key whose default does nothing. The checkpoint stores it only if it is another.
+    pub(super) fn changed<T: Setting + PartialEq>(
+        &mut self,
+        key: &'static str,
+        default: T,
+    ) -> Result<Option<T>> {
+        let setting = self.optional(key)?.filter(|setting| *setting != default);
+        if setting.is_none() {
+            self.description.remove(key);
+        }
+        Ok(setting)
+    }
+
     /// Sets what the checkpoint stores under `key`.
     pub(super) fn describe(&mut self, key: &str, value: impl Into<Value>) {
         self.description.insert(key.into(), value.into());

@@ -49,6 +49,30 @@ impl Setting for usize {
     }
 }
 
+/// The digits of an octal number, written as `133`, `0o133` or `"133"`.
+#[derive(Clone, Copy)]
+pub(super) struct Digits(pub u32);
+
+impl From<Digits> for Value {
+    fn from(digits: Digits) -> Self {
+        digits.0.into()
+    }
+}
+
+impl Setting for Digits {
+    fn allowed() -> String {
+        "an octal number, such as 133".into()
+    }
+
+    fn read(value: &DeValue) -> Option<Self> {
+        let digits = match value {
+            DeValue::Integer(number) if [8, 10].contains(&number.radix()) => number.as_str(),
+            _ => value.as_str()?.trim(),
+        };
+        digits.parse().ok().map(Self)
+    }
+}
+
 impl Setting for bool {
     fn allowed() -> String {
         "true or false".into()

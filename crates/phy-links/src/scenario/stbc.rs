@@ -1,7 +1,7 @@
 //! The keys of an `stbc` link.
 
 use mimo_stbc::{Algorithm, Catalogue, Code, Variation};
-use phy_core::Modulation;
+use phy_core::{Modulation, names};
 
 use super::Section;
 use crate::{AnyLink, Result, StbcConfig, StbcLink};
@@ -11,9 +11,18 @@ pub(super) fn read(link: &mut Section, _: u64) -> Result<AnyLink> {
     let (rx, words) = (link.get("rx", config.rx)?, link.get("words", config.words)?);
     let config = config
         .with_modulation(link.named("modulation", Modulation::QPSK)?)
-        .with_detector(link.named("detector", Algorithm::Fast)?)
+        .with_detector(detector(link)?)
         .with_variation(link.named("variation", Variation::PerWord)?);
-    Ok(AnyLink::new(StbcLink::new(config.with_rx(rx).with_words(words))?))
+    Ok(AnyLink::new(StbcLink::new(&config.with_rx(rx).with_words(words))?))
+}
+
+/// A detector by its name, or `ml` for the fastest exact one.
+pub(super) fn detector(link: &mut Section) -> Result<Algorithm> {
+    if link.optional::<String>("detector")?.is_some_and(|name| names::fold(&name) == "ml") {
+        link.describe("detector", Algorithm::Fast.to_string());
+        return Ok(Algorithm::Fast);
+    }
+    link.named("detector", Algorithm::Fast)
 }
 
 /// A space-time code, from the catalogue under the first key or from a file under the second.

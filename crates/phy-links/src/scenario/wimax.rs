@@ -35,10 +35,13 @@ pub(super) fn read(link: &mut Section, _: u64) -> Result<AnyLink> {
     config.taps = Some(link.get("taps", config.taps_in_use())?);
     match config.estimator {
         WimaxEstimator::LowRank => config.rank = Some(link.get("rank", config.rank_in_use())?),
+        _ => link.unused(&["rank"], r#"with estimator = "mmse-low-rank""#)?,
+    }
+    match config.estimator {
         WimaxEstimator::Sliding => {
             config.window = Some(link.get("window", config.window_in_use())?)
         }
-        _ => {}
+        _ => link.unused(&["window"], r#"with estimator = "mmse-sliding""#)?,
     }
     let noises = [("known", NoiseKnowledge::Known), ("estimated", NoiseKnowledge::Estimated)];
     config.noise = link.choice("noise", &noises)?;
@@ -48,6 +51,7 @@ pub(super) fn read(link: &mut Section, _: u64) -> Result<AnyLink> {
 /// A profile by name or by its paths, stretched and delayed if asked.
 pub(super) fn profile(link: &mut Section, default: StandardProfile) -> Result<Profile> {
     let mut profile = if link.has("delays_ns") {
+        link.unused(&["channel"], "without delays_ns")?;
         let delays: Vec<f64> = link.required("delays_ns")?;
         let powers = link.get("powers_db", vec![0.0; delays.len()])?;
         if powers.len() != delays.len() {
@@ -56,15 +60,17 @@ pub(super) fn profile(link: &mut Section, default: StandardProfile) -> Result<Pr
         let paths = delays.iter().zip(powers).map(|(ns, db)| Path::rayleigh(ns / 1e9, from_db(db)));
         Profile::new(paths).map_err(|cause| link.blame("delays_ns", cause))?
     } else {
+        link.unused(&["powers_db"], "with delays_ns")?;
         link.named("channel", default)?.profile()
     };
-    type Change = fn(&Profile, f64) -> channels::Result<Profile>;
-    let changes: [(_, Change); 2] =
-        [("delay_spread_ns", Profile::with_delay_spread), ("delay_offset_ns", Profile::delayed)];
-    for (key, change) in changes {
-        if let Some(ns) = link.optional::<f64>(key)? {
-            profile = change(&profile, ns / 1e9).map_err(|cause| link.blame(key, cause))?;
-        }
+    if let Some(ns) = link.optional::<f64>("delay_spread_ns")? {
+        profile = profile
+            .with_delay_spread(ns / 1e9)
+            .map_err(|cause| link.blame("delay_spread_ns", cause))?;
+    }
+    if let Some(ns) = link.changed("delay_offset_ns", 0.0)? {
+        profile =
+            profile.delayed(ns / 1e9).map_err(|cause| link.blame("delay_offset_ns", cause))?;
     }
     Ok(profile)
 }

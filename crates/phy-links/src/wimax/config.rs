@@ -33,7 +33,8 @@ pub struct WimaxConfig {
     pub data_symbols: usize,
     /// The channel estimator.
     pub estimator: WimaxEstimator,
-    /// L, the delays that an estimator without the true profile allows for; by default the prefix.
+    /// L, the delays that an estimator without the true profile allows for; by default the prefix,
+    /// but no more than there are pilots.
     pub taps: Option<usize>,
     /// The modes that [`WimaxEstimator::LowRank`] keeps; by default four more than L times the
     /// share of the band in use, past which the eigenvalues fall away.
@@ -124,7 +125,7 @@ impl WimaxConfig {
     }
 
     pub(crate) fn taps_in_use(&self) -> usize {
-        self.taps.unwrap_or(self.prefix.max(1))
+        self.taps.unwrap_or(self.prefix.min(self.preamble.pilots().len()).max(1))
     }
 
     pub(crate) fn rank_in_use(&self) -> usize {

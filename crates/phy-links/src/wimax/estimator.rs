@@ -3,7 +3,7 @@ use chanest::{
 };
 use phy_core::NoiseVariance;
 
-use super::WimaxConfig;
+use super::{NoiseKnowledge, WimaxConfig};
 use crate::Result;
 
 /// How a [`WimaxLink`](crate::WimaxLink) learns its channel.
@@ -63,7 +63,15 @@ impl Plan {
     pub(super) fn new(config: &WimaxConfig, truth: &DelayProfile) -> Result<Self> {
         let (layout, taps) = (config.preamble.layout(), config.taps_in_use());
         let grid = &Grid::new(layout.fft_size(), layout.pilots(), layout.carriers())?;
-        phy_core::Error::check_range("taps", taps, 1..=layout.fft_size())?;
+        // Pilots d carriers apart cannot tell apart delays that differ by N/d.
+        let gaps = layout.pilots().array_windows().map(|[a, b]| a.abs_diff(*b) as usize);
+        let resolved = layout.fft_size().div_ceil(gaps.min().unwrap_or(layout.fft_size()));
+        phy_core::Error::check_range("taps", taps, 1..=resolved)?;
+        if config.estimator == WimaxEstimator::Sliding && config.noise == NoiseKnowledge::Estimated
+        {
+            let allowed = "known for mmse-sliding, whose weights are made once for an SNR";
+            return Err(phy_core::Error::invalid("noise", "estimated", allowed).into());
+        }
         Ok(match config.estimator {
             WimaxEstimator::LeastSquares => Self::Interpolator(Interpolator::least_squares(grid)?),
             WimaxEstimator::Constant => Self::Interpolator(Interpolator::constant(grid)),

@@ -75,7 +75,7 @@ impl WimaxLink {
         let (ofdm, line) = (Ofdm::new(&layout, config.prefix)?, DelayLine::new(&config.channel)?);
         let most = MAX_FRAME_SAMPLES / ofdm.symbol_length() - 1;
         let symbols = Input::check_range("data_symbols", config.data_symbols, 1..=most)?;
-        Input::check_range("antenna pairs", line.transmitters() * line.receivers(), 1..=1)?;
+        Input::check_range("antenna pairs", line.tx() * line.rx(), 1..=1)?;
         if config.noise == NoiseKnowledge::Estimated && layout.data().is_empty() {
             return Err(
                 Input::invalid("noise", "estimated", "known, as no carrier is empty").into()
@@ -159,7 +159,7 @@ impl WimaxLink {
         self.ofdm.modulate(&frame.sent, &mut frame.samples)?;
         self.line.redraw(rng);
         self.line.apply(&frame.samples, &mut frame.faded)?;
-        Awgn::new(noise).apply(&mut frame.faded, rng);
+        Awgn::new(noise).apply(&mut frame.faded, rng)?;
         self.ofdm.demodulate(&frame.faded, &mut frame.received)?;
         turn(&mut frame.received, &self.advance);
         self.layout.extract_pilots(&frame.received[..used], &mut frame.on_pilots)?;

@@ -56,3 +56,12 @@ fn bad_block_codes_are_refused_by_key() {
         assert!(error.contains(words), "{error}");
     }
 }
+
+/// The (3, 6) ensemble's threshold on a binary symmetric channel is p = 0.084, which is 2.8 dB.
+#[test]
+fn sum_product_corrects_hard_decisions_above_its_threshold() {
+    let code = "code = { kind = 'ldpc', lambda = [[3, 1]], rho = [[6, 1]] }";
+    let link =
+        format!("stop.max_frames = 64\nlink = {{ kind = 'coded', demapper = 'hard', {code} }}");
+    assert_eq!([2.0, 4.5].map(|db| run(&format!("ebn0_db = {db}\n{link}")).frame_errors), [64, 0]);
+}

@@ -85,3 +85,23 @@ fn bad_codes_are_named() {
         assert!(found.contains(message), "{found}");
     }
 }
+
+/// Both precisions meet the same fades and noise.
+#[test]
+fn sixteen_bits_add_no_floor_on_a_fading_channel() {
+    let errors = |snr_db, precision| {
+        let code = format!("kind = 'rcpc', rate = '8/9', precision = '{precision}'");
+        run(&scenario(snr_db, 2000, "modulation = 'qpsk'\nchannel = 'rayleigh'", &code)).bit_errors
+    };
+    assert_eq!(errors(100.0, "i16"), 0);
+    let (fixed, float) = (errors(20.0, "i16"), errors(20.0, "f32"));
+    assert!(float > 200 && fixed.abs_diff(float) < float / 10, "{fixed} against {float}");
+}
+
+#[test]
+fn generators_are_octal_however_they_are_written() {
+    let with = |list| {
+        run(&scenario(-2.0, 64, "", &format!("kind = 'convolutional', generators = {list}")))
+    };
+    assert_eq!([with("[0o13, 0o15]"), with("['13', '15']")], [with("[13, 15]"), with("[13, 15]")]);
+}

@@ -181,3 +181,14 @@ fn bad_designs_are_named() {
         assert!(found.contains(message), "{found}");
     }
 }
+
+/// Fully correlated antennas make every matrix a multiple of [[1, 1], [1, 1]].
+#[test]
+fn a_sweep_goes_on_through_singular_channels() {
+    for detector in ["ml", "fast-sphere", "sphere", "zf", "mmse"] {
+        let keys =
+            "space_code = 'sm2', estimator = 'perfect', tx_correlation = 1, rx_correlation = 1";
+        let point = simulate(40.0, 16, &format!("{keys}, detector = '{detector}'"));
+        assert!(point.frames == 16 && (0.1..0.55).contains(&point.ber.value), "{detector}");
+    }
+}

@@ -58,7 +58,7 @@ fn every_linear_estimator_meets_its_exact_error() -> Result<()> {
     {
         let mut link = WimaxLink::new(&config.clone().with_estimator(name.parse()?))?;
         let exact = to_db(link.mse(EsN0::from_db(12.0)?)?);
-        for noise in ["known", "estimated"] {
+        for noise in ["known", if name == "mmse-sliding" { "known" } else { "estimated" }] {
             let keys = format!(
                 "channel = 'itu-veh-b', fft_size = 256, estimator = '{name}', noise = '{noise}'"
             );
@@ -117,6 +117,13 @@ fn least_squares_on_a_full_comb_has_the_error_of_the_noise() {
 }
 
 #[test]
+fn the_default_taps_stay_within_what_the_pilots_resolve() {
+    for keys in ["prefix = 512", "layout = 'comb', fft_size = 64, pilot_spacing = 8"] {
+        assert!(mse_db(20.0, 64, &format!("channel = 'flat', {keys}")) < -25.0, "{keys}");
+    }
+}
+
+#[test]
 fn extreme_snrs_run() {
     for name in ["linear", "dft", "mmse", "mmse-fixed", "mmse-sliding", "sparse", "perfect"] {
         let keys = format!("fft_size = 256, estimator = '{name}', channel = 'flat'");
@@ -134,6 +141,12 @@ fn bad_settings_are_named() {
         ("estimator = 'ls'", "has no pilot"),
         ("data_symbols = 0", "link.data_symbols = 0 is not allowed"),
         ("taps = 1e9", "link.taps = 1000000000 is not allowed"),
+        ("taps = 400", "from 1 to 342"),
+        (
+            "estimator = 'mmse-sliding', noise = 'estimated'",
+            "link.noise = estimated is not allowed",
+        ),
+        ("rank = 3", "link.rank is used only with estimator = \"mmse-low-rank\""),
         ("prefix = 2000", "link.prefix = 2000 is not allowed"),
         ("pilot_boost_db = nan", "link.pilot_boost_db = NaN is not allowed"),
         ("delays_ns = [0, 10], powers_db = [0]", "as long as delays_ns"),

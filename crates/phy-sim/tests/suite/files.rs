@@ -111,7 +111,7 @@ fn results_read_back_alike_after_a_spreadsheet() -> Outcome {
     let results = sweep(&[-0.5, 1.25], 300)?.run(&Bursts::PLAIN)?;
     let read = |text: &str| {
         fs::write(folder.path().join("r.csv"), text).unwrap();
-        let table = Table::read(&folder.path().join("r.csv"))?;
+        let table = Table::read(folder.path().join("r.csv"))?;
         Ok::<_, Error>([table.column("ebn0_db")?, table.column("ber")?])
     };
     let clean = results.to_csv();

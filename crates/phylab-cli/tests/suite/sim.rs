@@ -115,3 +115,29 @@ fn bad_input_names_the_file_and_the_cause() {
     assert!(folder.fail("sim s.toml --out no/r.csv").contains("no/r.csv: cannot be written"));
     assert!(folder.fail("example tuned").contains("tuned-turbo"));
 }
+
+#[test]
+fn no_run_overwrites_another() {
+    let (folder, mut child) = endless_run();
+    assert!(folder.fail("sim s.toml --out r.csv").contains("another run is writing it"));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let killed = folder.read("r.csv");
+    folder.write("s.toml", scenario("max_frames = 1"));
+    let short = folder.succeed("sim s.toml --out r.csv");
+    folder.succeed("sim s.toml --out r.csv");
+    assert_eq!([folder.read("r.csv.bak"), folder.read("r.csv.2.bak")], [killed, short]);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_run_under_nohup_outlives_a_hangup() {
+    let folder = Folder::new();
+    folder.write("s.toml", scenario("max_seconds = 1.5"));
+    let mut nohup = Command::new("nohup");
+    nohup.args([env!("CARGO_BIN_EXE_phylab"), "sim", "s.toml", "--out", "r.csv"]);
+    let mut child = nohup.current_dir(folder.0.path()).stdout(Stdio::null()).spawn().unwrap();
+    wait_for_frames(&folder, &mut child);
+    Command::new("sh").args(["-c", &format!("kill -HUP {}", child.id())]).status().unwrap();
+    assert!(child.wait().unwrap().success());
+}

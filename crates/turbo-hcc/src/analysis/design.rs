@@ -32,6 +32,8 @@ impl Candidate {
 ///
 /// - the width of the waterfall. The threshold holds for endless blocks and iterations; at K = 1024 a
 ///   BER of 10⁻³ comes about 0.7 dB later, and lower rates and shorter blocks later still;
+/// - heavy words, which the floor does not count. Below about 2 dB they can outweigh the light
+///   ones, above all in short blocks;
 /// - the iterative decoder's own faults, since the floor is that of maximum-likelihood decoding;
 /// - the choice of interleaver. The floor is the mean over all of them, which a few bad ones
 ///   dominate, so most single codes do better.

@@ -39,7 +39,7 @@ pub(super) fn make(report: &mut Report) -> Result<()> {
         floor: 0.0,
     };
     let simulate = |(code, name): (Catalogue, &str)| {
-        report.simulate(name, &StbcLink::new(StbcConfig::new(code.code()?))?, &plan)
+        report.simulate(name, &StbcLink::new(&StbcConfig::new(code.code()?))?, &plan)
     };
     let curves: Vec<Curve> = CODES.into_iter().map(simulate).collect::<Result<_>>()?;
     let plot = |title: &str, codes: &[usize]| {
@@ -141,7 +141,7 @@ fn effort(report: &mut Report) -> Result<()> {
         let detector = if code == Osb3 { Algorithm::FastSphere } else { Algorithm::Sphere };
         report.simulate(
             &format!("{name} {detector}"),
-            &StbcLink::new(StbcConfig::new(code.code()?).with_detector(detector))?,
+            &StbcLink::new(&StbcConfig::new(code.code()?).with_detector(detector))?,
             &plan,
         )
     };

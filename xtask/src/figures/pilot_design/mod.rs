@@ -50,7 +50,7 @@ fn coded(config: &MimoOfdmConfig, rate: &str) -> Result<MimoOfdmLink> {
         Ending::Terminated,
         room,
     )?;
-    Ok(MimoOfdmLink::new(config, Codec::convolutional(&code, Precision::I16)?)?)
+    Ok(MimoOfdmLink::new(config, Codec::convolutional(&code, Precision::F32)?)?)
 }
 
 fn searched(report: &Report) -> PilotFraction {
