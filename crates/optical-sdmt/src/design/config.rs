@@ -33,6 +33,7 @@ impl std::fmt::Display for Scheme {
 
 /// The settings of a [`Design`](crate::Design).
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 #[must_use]
 pub struct DesignConfig {
     pub(super) scheme: Scheme,

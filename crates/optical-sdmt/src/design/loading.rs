@@ -51,7 +51,13 @@ impl Loading {
 
     /// The capacity of b₀b₁ for each coded bit, over all bins.
     pub fn low_capacity(&self) -> f64 {
-        let information: f64 = self.loaded().map(|(qam, snr)| qam.low_information(snr)).sum();
+        self.low_capacity_in_noise(1.0)
+    }
+
+    /// The same with the noise multiplied by `excess`.
+    pub(super) fn low_capacity_in_noise(&self, excess: f64) -> f64 {
+        let information: f64 =
+            self.loaded().map(|(qam, snr)| qam.low_information(snr / excess)).sum();
         information / (self.bins_at(0) + self.bins_at(1)).max(1) as f64
     }
 

@@ -23,9 +23,9 @@ const RATE_LOSSES: [f64; 6] = [0.2, 0.3, 0.4, 0.5, 0.6, 0.75];
 const PAPER_MARGIN: f64 = 0.02;
 const FITTED_MARGIN: f64 = 0.045;
 const LENGTH_MARGIN: f64 = 5.0;
-/// Distortion after heavy shaping varies from frame to frame, so the Reed-Solomon codes are chosen
-/// for this much more noise than the mean.
-const SHAPED_EXCESS: f64 = 1.1;
+/// Distortion after heavy shaping varies from frame to frame, and more so in small frames. So the
+/// codes are chosen for more noise than the mean, by this over the root of the number of bins.
+const SHAPED_EXCESS: f64 = 11.0;
 
 /// A drive, a power and a constellation for each bin, and a code rate for each level, all fitted to
 /// one channel through frames that were sent over it.
@@ -209,12 +209,14 @@ impl Trainer {
         let DesignConfig { scheme, word_length: n, target_ber, .. } = self.config;
         let (max_bits, losses, excess) = match scheme {
             Scheme::Paper => (8, &RATE_LOSSES[..1], 1.0),
-            Scheme::Shaped => (10, &RATE_LOSSES[..], SHAPED_EXCESS),
+            Scheme::Shaped => {
+                (10, &RATE_LOSSES[..], 1.0 + SHAPED_EXCESS / (snrs.len() as f64).sqrt())
+            }
         };
         let (mut candidates, mut capacity) = (Vec::new(), 0.0);
         for &loss in losses {
             let loading = Loading::new(snrs, max_bits, loss)?;
-            capacity = loading.low_capacity();
+            capacity = loading.low_capacity_in_noise(excess);
             let usable = capacity - LENGTH_MARGIN / (n as f64).sqrt();
             let percent = match scheme {
                 Scheme::Paper if usable >= 0.5 + PAPER_MARGIN => 50,

@@ -2,22 +2,34 @@ use phy_core::{Complex32, Complex64, Error as Input, Gaussian, Rng};
 
 use crate::{Bin, Channel, Error, Geometry, Modem, Result};
 
+/// The standard errors by which a bin must differ from its neighbours to keep its own estimate.
+const OUTLIER: f64 = 4.0;
+
 /// What training measures of each bin: y = gain·x + noise.
 ///
 /// The noise is all that does not follow the symbol sent: the sensor's noise, rounding, clipping
-/// and aliasing. Both are smooth across frequency, so each estimate pools a bin's neighbours.
+/// and aliasing. Both are mostly smooth across frequency, so each estimate pools a bin's neighbours.
+/// A bin keeps its own where that is clearly wrong: a blur that outreaches the extension has a steep
+/// gain, and throws the frame's dark border on the axes u = 0 and v = 0.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Response {
     gains: Vec<Complex32>,
     variances: Vec<f32>,
 }
 
-/// Sums over frames, and then over neighbours.
+/// Sums over frames.
 #[derive(Clone, Copy, Default)]
 struct Sums {
     sent: f64,
     received: f64,
     cross: Complex64,
+}
+
+impl Sums {
+    /// Σ |y − gain·x|².
+    fn residual(self, gain: Complex64) -> f64 {
+        self.received - 2.0 * (self.cross * gain.conj()).re + gain.norm_sqr() * self.sent
+    }
 }
 
 impl Response {
@@ -68,18 +80,21 @@ impl Response {
                 cross += if mirrored { sums[near].cross.conj() } else { sums[near].cross };
                 sent += sums[near].sent;
             }
-            cross / sent
+            let (pooled, own) = (cross / sent, sums[index]);
+            let fitted = own.cross / own.sent.max(f64::MIN_POSITIVE);
+            let noise = own.residual(fitted) / (frames - 1) as f64;
+            let apart = (fitted - pooled).norm_sqr() * own.sent > OUTLIER * OUTLIER * noise;
+            if apart { fitted } else { pooled }
         };
         let gains: Vec<Complex64> = geometry.bins().enumerate().map(gain).collect();
         // The residual is taken about the pooled gain, so it includes what pooling gets wrong.
-        let residual = |(near, _): (usize, bool)| {
-            let (Sums { sent, received, cross }, gain) = (sums[near], gains[near]);
-            received - 2.0 * (cross * gain.conj()).re + gain.norm_sqr() * sent
-        };
+        let residual = |i: usize| sums[i].residual(gains[i]) / frames as f64;
         let variance = |(index, bin): (usize, Bin)| {
-            let (sum, count) =
-                around(bin, index, 2).map(residual).fold((0.0, 0), |(s, n), x| (s + x, n + 1));
-            (sum / (count * frames) as f64).max(1e-12) as f32
+            let near = around(bin, index, 2).map(|(near, _)| residual(near));
+            let (sum, count) = near.fold((0.0, 0.0), |(s, n), x| (s + x, n + 1.0));
+            let (pooled, own) = (sum / count, residual(index));
+            let apart = own > pooled * (1.0 + OUTLIER / (frames as f64).sqrt());
+            (if apart { own } else { pooled }).max(1e-12) as f32
         };
         Self {
             variances: geometry.bins().enumerate().map(variance).collect(),

@@ -15,6 +15,7 @@ pub enum FreeBins {
 /// Range compression by iterative projection (Gatherer and Polley): clip the image, restore the
 /// bins that are not free, and repeat.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 #[must_use]
 pub struct Shaping {
     pub(super) free: FreeBins,
@@ -38,6 +39,7 @@ impl Shaping {
 /// How a signal is fitted into the display's light. The swing runs from black to 255, where the
 /// camera saturates, or to the display's white if that is less. The bias is midway.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 #[must_use]
 pub struct Drive {
     pub(super) clip_ratio: f64,

@@ -15,12 +15,13 @@ pub use self::partition::PartitionedQam;
 pub use self::receiver::{Receiver, Reception};
 pub use self::transmitter::Transmitter;
 use crate::design::rates::{RS_LENGTH, WORDS};
-use crate::{Design, Modem, Result};
+use crate::{Design, Geometry, Modem, Result, Scheme};
 
 /// The codes of a [`Design`], laid over a block of frames that holds eight LDPC words.
 ///
 /// The payload is scrambled, and what the codes leave over is filled with known random bits, so
-/// that the frames look like the training whatever they carry. Clones share their tables.
+/// that the frames look like the training whatever they carry. The shaped scheme spreads
+/// every word over all the frames of the block. Clones share their tables.
 #[derive(Debug, Clone)]
 pub struct MultilevelCode(Arc<Parts>);
 
@@ -52,6 +53,8 @@ struct Stream {
     protection: Protection,
     /// For each of a frame's bits in turn, its carrier and its level.
     slots: Vec<(usize, usize)>,
+    /// The frames that each word is spread over evenly, or 1 if the words follow each other.
+    depth: usize,
     words: usize,
     /// Its share of each frame's payload.
     payload: Range<usize>,
@@ -86,6 +89,10 @@ impl MultilevelCode {
         let (mut streams, mut start) = (Vec::new(), 0);
         for (levels, protection, share) in plans {
             let slots = spread(&carriers, levels);
+            // Heavy shaping leaves a rare frame with several times the mean distortion, which would
+            // break a word that lay within it.
+            let coded = !matches!(protection, Protection::Uncoded);
+            let depth = if coded && design.scheme() == Scheme::Shaped { frames } else { 1 };
             let room = frames * slots.len();
             let (words, k, n) = match &protection {
                 Protection::Ldpc => (WORDS, ldpc.k(), ldpc.n()),
@@ -100,6 +107,7 @@ impl MultilevelCode {
             streams.push(Stream {
                 protection,
                 slots,
+                depth,
                 words,
                 payload: start..start + share,
                 scrambler,
@@ -110,12 +118,17 @@ impl MultilevelCode {
         Ok(Self(Arc::new(Parts { frames, modem: design.modem.clone(), ldpc, carriers, streams })))
     }
 
+    /// The sizes that it was designed for.
+    pub fn geometry(&self) -> Geometry {
+        self.0.modem.geometry()
+    }
+
     /// The frames in a block.
     pub fn frames(&self) -> usize {
         self.0.frames
     }
 
-    /// The payload of each frame.
+    /// The payload of each frame, in bits.
     pub fn frame_bits(&self) -> usize {
         self.0.streams.last().map_or(0, |stream| stream.payload.end)
     }
@@ -144,6 +157,17 @@ fn spread(carriers: &[Carrier], levels: Range<usize>) -> Vec<(usize, usize)> {
     slots.into_iter().map(|(slot, _)| slot).collect()
 }
 
+impl Stream {
+    /// Each of a frame's bits: its place in the stream, its carrier and its level. Frames start at
+    /// different slots, so that a word meets all the carriers.
+    fn places(&self, frame: usize) -> impl Iterator<Item = (usize, usize, usize)> {
+        let (count, turn) = (self.slots.len(), frame % self.depth);
+        let (late, early) = self.slots.split_at(turn * count / self.depth);
+        let places = ((frame - turn) * count + turn..).step_by(self.depth);
+        places.zip(early.iter().chain(late)).map(|(place, &(i, level))| (place, i, level))
+    }
+}
+
 impl Parts {
     /// The most bits that one stream has in a block.
     fn longest_stream(&self) -> usize {
@@ -155,11 +179,9 @@ impl Parts {
         let bits = &mut bits[..self.frames * stream.slots.len()];
         let coded = bits.len() - stream.filler.len();
         bits[coded..].copy_from_slice(&stream.filler);
-        for (bits, labels) in
-            bits.chunks(stream.slots.len()).zip(labels.chunks_mut(self.carriers.len()))
-        {
-            for (&bit, &(i, level)) in bits.iter().zip(&stream.slots) {
-                labels[i] |= (bit as u16) << (self.carriers[i].bits - 1 - level);
+        for (frame, labels) in labels.chunks_mut(self.carriers.len()).enumerate() {
+            for (place, i, level) in stream.places(frame) {
+                labels[i] |= (bits[place] as u16) << (self.carriers[i].bits - 1 - level);
             }
         }
     }

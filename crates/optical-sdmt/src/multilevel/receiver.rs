@@ -122,9 +122,8 @@ impl Receiver {
             qam.demap_each(Demapper::Exact, &symbols[range.clone()], &self.variances[range], llrs)?;
             first += alike.len();
         }
-        let slots = &parts.streams[0].slots;
-        for (llr, &(i, level)) in self.llrs[frame * slots.len()..].iter_mut().zip(slots) {
-            *llr = self.frame_llrs[self.starts[i] + level];
+        for (place, i, level) in parts.streams[0].places(frame) {
+            self.llrs[place] = self.frame_llrs[self.starts[i] + level];
         }
         Ok(())
     }
@@ -148,8 +147,8 @@ impl Receiver {
     fn decide(&mut self, parts: &Parts, stream: &Stream) {
         let count = parts.carriers.len();
         let frames = self.symbols.chunks(count).zip(self.labels.chunks(count));
-        for (bits, (symbols, labels)) in self.words.chunks_mut(stream.slots.len()).zip(frames) {
-            for (bit, &(i, level)) in bits.iter_mut().zip(&stream.slots) {
+        for (frame, (symbols, labels)) in frames.enumerate() {
+            for (place, i, level) in stream.places(frame) {
                 let (carrier, first) = (&parts.carriers[i], usize::from(labels[i]));
                 let half = 1 << (carrier.bits - 1 - level);
                 let [zero, one] = [first, first + half].map(|start| {
@@ -160,7 +159,7 @@ impl Receiver {
                         .map(|point| (symbols[i] - point).norm_sqr().to_bits() as i32)
                         .min()
                 });
-                *bit = Bit::from(one < zero);
+                self.words[place] = Bit::from(one < zero);
             }
         }
     }

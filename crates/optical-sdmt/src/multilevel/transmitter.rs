@@ -84,12 +84,17 @@ impl Transmitter {
         self.modem.modulate(&self.symbols, frame)
     }
 
-    /// All the frames of a block, back to back.
-    pub fn transmit_vec(&mut self, payload: &[Bit]) -> Result<Vec<u8>> {
+    /// Encodes a block, and draws all its frames back to back.
+    pub fn transmit(&mut self, payload: &[Bit], frames: &mut [u8]) -> Result<()> {
+        let pixels = self.code.geometry().frame().pixels();
+        Input::check_length("frames", frames.len(), self.code.frames() * pixels)?;
         self.load(payload)?;
-        let pixels = self.modem.geometry().frame().pixels();
-        let mut frames = vec![0; self.code.frames() * pixels];
-        frames.chunks_mut(pixels).enumerate().try_for_each(|(i, frame)| self.frame(i, frame))?;
-        Ok(frames)
+        frames.chunks_mut(pixels).enumerate().try_for_each(|(i, frame)| self.frame(i, frame))
+    }
+
+    /// [`transmit`](Self::transmit) into a new vector.
+    pub fn transmit_vec(&mut self, payload: &[Bit]) -> Result<Vec<u8>> {
+        let mut frames = vec![0; self.code.frames() * self.code.geometry().frame().pixels()];
+        self.transmit(payload, &mut frames).map(|()| frames)
     }
 }

@@ -70,7 +70,8 @@ fn a_short_extension_costs_the_reference_capacity() -> Result<()> {
     for (extension, capacity) in [(0, 17_600.0), (4, 20_800.0), (8, 22_290.0)] {
         let geometry = Geometry::new(Size::square(512), Size::square(154), extension)?;
         let design = train(&Channel::new(geometry, &Psf::gaussian(3.9)?), DesignConfig::default())?;
-        assert_near(design.capacity_bits(), capacity, 0.02);
+        // The border's noise lies on the axes, so these depend on how far an estimate smooths it.
+        assert_near(design.capacity_bits(), capacity, 0.03);
     }
     Ok(())
 }
@@ -161,6 +162,37 @@ fn both_schemes_return_any_payload_and_shaping_carries_more() -> Result<()> {
         rates.push(design.rate_bits());
     }
     assert!(rates[1] * 10 > rates[0] * 13, "{rates:?}");
+    Ok(())
+}
+
+#[test]
+fn the_shaped_scheme_survives_one_badly_distorted_frame() -> Result<()> {
+    let (mut channel, mut rng) = (small_channel()?, Seed::new(4).stream(0));
+    let config = DesignConfig::default().with_scheme(Scheme::Shaped).with_word_length(12_000);
+    let code = train(&channel, config.with_clip_ratio(2.1))?.code(&mut rng)?;
+    let payload = Bit::random_vec(code.frames() * code.frame_bits(), &mut rng);
+    let frames = Transmitter::new(&code).transmit_vec(&payload)?;
+    let mut pictures = channel.apply_vec(&frames, &mut rng)?;
+    // Three times the sensor's noise is far too much for a Reed-Solomon word within that frame.
+    let mut noisy = channel.with_noise(SensorNoise::new(3.0 * 0.019, 3.0 * 0.33)?);
+    let (shown, taken) = (code.geometry().frame().pixels(), code.geometry().camera().pixels());
+    noisy.apply(&frames[..shown], &mut pictures[..taken], &mut rng)?;
+    assert_eq!(Receiver::new(&code)?.receive_vec(&pictures)?.1.failed_words, 0);
+    Ok(())
+}
+
+#[test]
+fn a_blur_that_outreaches_the_extension_lowers_the_rate_and_brings_no_errors() -> Result<()> {
+    for sigma in [7.0, 12.0] {
+        let mut channel = Channel::new(small_channel()?.geometry(), &Psf::gaussian(sigma)?);
+        let mut rng = Seed::new(5).stream(0);
+        let code =
+            train(&channel, DesignConfig::default().with_word_length(4000))?.code(&mut rng)?;
+        let payload = Bit::random_vec(code.frames() * code.frame_bits(), &mut rng);
+        let pictures =
+            channel.apply_vec(&Transmitter::new(&code).transmit_vec(&payload)?, &mut rng)?;
+        assert!(Receiver::new(&code)?.receive_vec(&pictures)?.0 == payload, "{sigma}");
+    }
     Ok(())
 }
 

@@ -13,8 +13,8 @@ const REPORTED: std::ops::Range<usize> = 2..5;
 /// there is no SNR to sweep.
 ///
 /// A frame is one image, and its bits are its payload. Intervals are over frames. An LDPC word
-/// spans several frames, so where words fail the intervals are too narrow by up to the root of that
-/// number. The measures are `payload_bits`, `mean_iterations`, and `b2_error_rate` to
+/// carries the payload of several frames, so where words fail the intervals are too narrow by up to
+/// the root of that number. The measures are `payload_bits`, `mean_iterations`, and `b2_error_rate` to
 /// `b4_error_rate`: the fractions of those levels' bits that Reed-Solomon decoding corrected.
 #[derive(Debug, Clone)]
 pub struct SdmtLink {
@@ -32,6 +32,12 @@ impl SdmtLink {
     /// A link over a channel with the sizes of the one that the code was designed for.
     pub fn new(channel: Channel, code: &MultilevelCode) -> Result<Self> {
         let (frames, geometry) = (code.frames(), channel.geometry());
+        if geometry != code.geometry() {
+            let allowed = format!("the code's, {:?}", code.geometry());
+            return Err(
+                phy_core::Error::invalid("geometry", format!("{geometry:?}"), allowed).into()
+            );
+        }
         Ok(Self {
             frames,
             transmitter: Transmitter::new(code),

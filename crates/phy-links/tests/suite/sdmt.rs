@@ -9,6 +9,13 @@ fn the_papers_link_carries_over_17000_bits_a_frame() {
 }
 
 #[test]
+fn the_shaped_link_carries_over_25000_bits_a_frame() {
+    let keys = "kind = 'sdmt'\ndesign = 'shaped'\ntraining_frames = 24";
+    let point = run(&format!("stop = {{ max_frames = 70 }}\n[link]\n{keys}"));
+    assert!(point.bits >= 70 * 25_000 && point.bit_errors == 0, "{point:?}");
+}
+
+#[test]
 fn bad_optical_links_are_refused_by_key() {
     for (keys, words) in [
         ("design = 'shapd'", "did you mean shaped"),
