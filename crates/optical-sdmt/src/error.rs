@@ -1,7 +1,7 @@
 /// The result of a fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// A refused input, or a design that cannot work.
+/// A refused input, a design that cannot work, or a picture or a transfer that cannot be read.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -17,6 +17,36 @@ pub enum Error {
         /// What falls short.
         cause: String,
     },
+    /// A picture does not show the four corners of a frame.
+    #[error("no frame found")]
+    NoFrame,
+    /// A frame was found, but its header could not be decoded.
+    #[error("header unreadable")]
+    UnreadHeader,
+    /// A frame's header was read, but its payload failed its check.
+    #[error("payload unreadable")]
+    #[non_exhaustive]
+    UnreadPayload {
+        /// The mean SNR of its data bins, in dB.
+        snr_db: f64,
+    },
+    /// A frame is of a version that this release does not know.
+    #[error("the frame has version {version}, and this release reads only version 1: upgrade it")]
+    #[non_exhaustive]
+    FrameVersion {
+        /// The version in its header.
+        version: u8,
+    },
+    /// There are too few packets to restore a file.
+    #[error("needs at least {needed} more {}", if *needed == 1 { "frame" } else { "frames" })]
+    #[non_exhaustive]
+    Incomplete {
+        /// The fewest further packets that may be enough.
+        needed: usize,
+    },
+    /// A restored file is not the one that its packets name.
+    #[error("the restored file does not have its transfer's SHA-256: a frame is not the sender's")]
+    WrongHash,
 }
 
 impl Error {

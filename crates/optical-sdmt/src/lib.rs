@@ -7,6 +7,7 @@ mod error;
 mod geometry;
 mod modem;
 mod multilevel;
+pub mod screen;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 

@@ -2,9 +2,9 @@
 
 use phy_core::{Error as Input, Gaussian, Rng, RngExt};
 
+use super::Picture;
 use super::layout::FRAME;
 use super::warp::Homography;
-use super::Picture;
 use crate::{Channel, Error, Gamma, Geometry, Psf, Result, Size};
 
 /// The side of the squares of clutter around the screen, in pixels.
@@ -12,7 +12,11 @@ const CLUTTER: usize = 36;
 
 /// A simulated camera: perspective, clutter, a radial lens, blur, uneven light, tone and noise.
 /// It does not compress its pictures.
+///
+/// The light falls by about a third from its peak to the picture's farthest corner, over a glare
+/// of 2%. The settings are checked when a photograph is taken.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 #[must_use]
 pub struct Camera {
     size: Size,
@@ -26,47 +30,57 @@ pub struct Camera {
 
 impl Camera {
     /// The frame spans 900 pixels of 1920 × 1080, with a blur of 1.1 pixels and noise of 2 levels.
-    pub const GOOD: Self =
-        Self { size: Size::new(1920, 1080), span: 900.0, turn: 0.0, lens: 0.004, blur: 1.1, gamma: 2.2, noise: 2.0 };
+    pub const GOOD: Self = Self {
+        size: Size::new(1920, 1080),
+        span: 900.0,
+        turn: 0.0,
+        lens: 0.004,
+        blur: 1.1,
+        gamma: 2.2,
+        noise: 2.0,
+    };
     /// The frame spans 600 pixels of 1280 × 720, with a blur of 1.2 pixels and noise of 3.5 levels.
-    pub const POOR: Self = Self { size: Size::new(1280, 720), span: 600.0, blur: 1.2, noise: 3.5, ..Self::GOOD };
+    pub const POOR: Self =
+        Self { size: Size::new(1280, 720), span: 600.0, blur: 1.2, noise: 3.5, ..Self::GOOD };
 
-    /// Sets the picture's size, and the frame's side in it. Each corner strays by up to 4% of that.
+    /// Sets the picture's size, from 3 to 8192 pixels a side, and the frame's side in it, from 16.
+    /// Each corner strays by up to 4% of that along each axis.
     pub fn with_view(self, size: Size, span: f64) -> Self {
         Self { size, span, ..self }
     }
 
-    /// Turns the frame clockwise, in degrees.
+    /// Turns the frame clockwise, by −360 to 360 degrees.
     pub fn with_turn(self, turn: f64) -> Self {
         Self { turn, ..self }
     }
 
-    /// Sets the lens: a pixel at radius r, in half heights, sees radius r·(1 + `lens`·r²).
+    /// Sets the lens, within ±0.2: a pixel at radius r, in half heights, sees radius r·(1 + `lens`·r²).
     pub fn with_lens(self, lens: f64) -> Self {
         Self { lens, ..self }
     }
 
-    /// Sets the deviation of the Gaussian blur, in picture pixels.
+    /// Sets the deviation of the Gaussian blur, from 0 to 100 picture pixels.
     pub fn with_blur(self, blur: f64) -> Self {
         Self { blur, ..self }
     }
 
-    /// Sets the tone: values are the light to the power of 1/`gamma`.
+    /// Sets the tone, from 0.2 to 5: values are the light to the power of 1/`gamma`.
     pub fn with_gamma(self, gamma: f64) -> Self {
         Self { gamma, ..self }
     }
 
-    /// Sets the deviation of the noise, in 8-bit levels.
+    /// Sets the deviation of the noise, from 0 to 255 levels of 8 bits.
     pub fn with_noise(self, noise: f64) -> Self {
         Self { noise, ..self }
     }
 
-    /// An 8-bit photograph of a frame.
+    /// An 8-bit photograph of a frame that a [`FrameWriter`](super::FrameWriter) drew.
     pub fn photograph(self, frame: &[u8], rng: &mut (impl Rng + ?Sized)) -> Result<Picture> {
         Input::check_length("frame", frame.len(), FRAME.pixels())?;
         Input::check_range("span", self.span, 16.0..=1e5)?;
         Input::check_range("turn", self.turn, -360.0..=360.0)?;
         Input::check_range("lens", self.lens, -0.2..=0.2)?;
+        Input::check_range("blur", self.blur, 0.0..=100.0)?;
         Input::check_range("gamma", self.gamma, 0.2..=5.0)?;
         Input::check_range("noise", self.noise, 0.0..=255.0)?;
         let geometry = Geometry::new(self.size, self.size, 0)?;
@@ -75,13 +89,17 @@ impl Camera {
 
         let mut noise = vec![0.0; light.len()];
         Gaussian::new(rng).fill(&mut noise, self.noise as f32);
-        let (width, height, exponent) = (self.size.width, self.size.height as f32, self.gamma.recip() as f32);
+        let (width, height, exponent) =
+            (self.size.width, self.size.height as f32, self.gamma.recip() as f32);
         let develop = |(i, (light, noise)): (usize, (&f32, f32))| {
             let (x, y) = ((i % width) as f32 / width as f32, (i / width) as f32 / height);
             let lit = 0.95 - 0.6 * ((x - 0.4).powi(2) + (y - 0.5).powi(2));
             (255.0 * (0.02 + light / 255.0 * lit).powf(exponent) + noise + 0.5) as u8
         };
-        Picture::from_grey8(self.size, &light.iter().zip(noise).enumerate().map(develop).collect::<Vec<_>>())
+        Picture::from_grey8(
+            self.size,
+            &light.iter().zip(noise).enumerate().map(develop).collect::<Vec<_>>(),
+        )
     }
 
     /// What the lens is pointed at, on the picture's grid, as sRGB codes.
@@ -90,13 +108,17 @@ impl Camera {
         let (sin, cos) = self.turn.to_radians().sin_cos();
         let square = [[0.0, 0.0], [side, 0.0], [side, side], [0.0, side]];
         let corners = square.map(|corner| {
-            let [x, y] = corner.map(|x| (x / side - 0.5 + rng.random_range(-0.04..0.04)) * self.span);
+            let [x, y] =
+                corner.map(|x| (x / side - 0.5 + rng.random_range(-0.04..0.04)) * self.span);
             [x * cos - y * sin, x * sin + y * cos]
         });
-        let to_frame = Homography::between(corners, square).ok_or_else(|| Error::invalid("span", self.span, "larger"))?;
-        let clutter: Vec<u8> = (0..(width / CLUTTER + 1) * (height / CLUTTER + 1)).map(|_| rng.random()).collect();
+        let to_frame = Homography::between(corners, square)
+            .ok_or_else(|| Error::invalid("span", self.span, "larger"))?;
+        let clutter: Vec<u8> =
+            (0..(width / CLUTTER + 1) * (height / CLUTTER + 1)).map(|_| rng.random()).collect();
         let levels: [f64; 256] = std::array::from_fn(|code| Gamma::SRGB.light(code as u8));
-        let codes: Vec<u8> = (0..=4080).map(|step| Gamma::SRGB.code(f64::from(step) / 16.0)).collect();
+        let codes: Vec<u8> =
+            (0..=4080).map(|step| Gamma::SRGB.code(f64::from(step) / 16.0)).collect();
         let pixel = |i: usize| {
             let (column, row) = (i % width, i / width);
             let (x, y) = (column as f64 - width as f64 / 2.0, row as f64 - height as f64 / 2.0);
@@ -108,7 +130,8 @@ impl Camera {
             let (left, top) = (x as usize, y as usize);
             let blend = |a: f64, b: f64, part: f64| a + (b - a) * part;
             let [upper, lower] = [top, top + 1].map(|row| {
-                let [a, b] = [left, left + 1].map(|column| levels[usize::from(frame[row * FRAME.width + column])]);
+                let [a, b] = [left, left + 1]
+                    .map(|column| levels[usize::from(frame[row * FRAME.width + column])]);
                 blend(a, b, x - left as f64)
             });
             codes[(16.0 * blend(upper, lower, y - top as f64) + 0.5) as usize]

@@ -54,13 +54,22 @@ fn band(slot: Slot) -> usize {
 impl Pilots {
     pub(super) fn new(ring: &Ring) -> Self {
         let conjugates = |tile| {
-            ring.points(tile, &mut std::iter::repeat(Bit::Zero)).iter().map(Complex32::conj).collect()
+            ring.points(tile, &mut std::iter::repeat(Bit::Zero))
+                .iter()
+                .map(Complex32::conj)
+                .collect()
         };
         let phasors = [[STEP, 0.0], [0.0, STEP]].map(|step| {
-            let shifted = |i: i32| ring.slots.iter().map(move |&slot| unshift(step.map(|x| x * f64::from(i)), slot));
+            let shifted = |i: i32| {
+                ring.slots.iter().map(move |&slot| unshift(step.map(|x| x * f64::from(i)), slot))
+            };
             (-REACH..=REACH).map(|i| shifted(i).collect()).collect()
         });
-        Self { slots: ring.slots.clone(), conjugates: (0..TILES).map(conjugates).collect(), phasors }
+        Self {
+            slots: ring.slots.clone(),
+            conjugates: (0..TILES).map(conjugates).collect(),
+            phasors,
+        }
     }
 
     /// The gain that each pilot shows, once this shift is undone.
@@ -73,7 +82,8 @@ impl Pilots {
     pub(super) fn search(&self, tile: usize, bins: &[Complex32]) -> [f64; 2] {
         let (gains, mut best) = (self.observe(tile, bins, [0.0; 2]), (0.0, [0.0; 2]));
         for (i, across) in (-REACH..).zip(&self.phasors[0]) {
-            let turned: Vec<Complex32> = gains.iter().zip(across).map(|(gain, turn)| gain * turn).collect();
+            let turned: Vec<Complex32> =
+                gains.iter().zip(across).map(|(gain, turn)| gain * turn).collect();
             for (j, down) in (-REACH..).zip(&self.phasors[1]) {
                 let sum: f32 = turned.iter().zip(down).map(|(gain, turn)| (gain * turn).re).sum();
                 if sum > best.0 {
@@ -92,9 +102,11 @@ impl Pilots {
             let row = |(&slot, gain): (&Slot, &Complex32)| {
                 (frequency(slot), f64::from(-gain.arg()), f64::from(gain.norm_sqr()))
             };
-            let step = least_squares(self.slots.iter().zip(&gains).map(row), 1e-9).unwrap_or_default();
+            let step =
+                least_squares(self.slots.iter().zip(&gains).map(row), 1e-9).unwrap_or_default();
             offset = [offset[0] + step[0], offset[1] + step[1]];
-            let (aligned, all) = gains.iter().fold((0.0, 1e-20), |(a, b), z| (a + z.re, b + z.norm()));
+            let (aligned, all) =
+                gains.iter().fold((0.0, 1e-20), |(a, b), z| (a + z.re, b + z.norm()));
             // Noise alone aligns to about 0.4 at the best step of the search.
             weight = f64::from((2.0 * aligned / all - 1.0).max(0.0)).powi(2);
         }
@@ -105,8 +117,15 @@ impl Pilots {
     pub(super) fn gain(&self, tile: usize, bins: &[Complex32], offset: [f64; 2]) -> TileGain {
         let offset = self.shift(tile, bins, offset).offset;
         let gains = self.observe(tile, bins, offset);
-        let pilots = || self.slots.iter().zip(&gains).map(|(&slot, gain)| (shape_terms(slot), f64::from(gain.re)));
-        let logarithms = pilots().filter(|(_, gain)| *gain > 0.0).map(|(terms, gain)| (terms, gain.ln(), gain * gain));
+        let pilots = || {
+            self.slots
+                .iter()
+                .zip(&gains)
+                .map(|(&slot, gain)| (shape_terms(slot), f64::from(gain.re)))
+        };
+        let logarithms = pilots()
+            .filter(|(_, gain)| *gain > 0.0)
+            .map(|(terms, gain)| (terms, gain.ln(), gain * gain));
         let mut shape = least_squares(logarithms, 1e-9).unwrap_or_default();
         for _ in 0..3 {
             let row = |(terms, gain): ([f64; 5], f64)| {
@@ -130,10 +149,15 @@ impl Pilots {
             self.slots.iter().zip(observed).map(miss).collect::<Vec<f64>>()
         };
         let residuals: Vec<_> = tiles.iter().zip(gains).enumerate().map(residuals).collect();
-        let (count, mut noise) = (self.slots.len() as f64, Noise { spectrum: [1.0; BANDS], factors: [1.0; TILES] });
+        let (count, mut noise) =
+            (self.slots.len() as f64, Noise { spectrum: [1.0; BANDS], factors: [1.0; TILES] });
         for _ in 0..2 {
             for (factor, residuals) in noise.factors.iter_mut().zip(&residuals) {
-                let relative = self.slots.iter().zip(residuals).map(|(&slot, x)| x / noise.spectrum[band(slot)]);
+                let relative = self
+                    .slots
+                    .iter()
+                    .zip(residuals)
+                    .map(|(&slot, x)| x / noise.spectrum[band(slot)]);
                 // The fit has used up seven real degrees of freedom, and errs by as much again.
                 *factor = relative.sum::<f64>() / (count - 7.0);
             }
@@ -146,7 +170,11 @@ impl Pilots {
             }
             for i in 1..BANDS {
                 let (sum, terms) = sums[i];
-                noise.spectrum[i] = if terms > 0.0 { sum / terms * count / (count - 7.0) } else { noise.spectrum[i - 1] };
+                noise.spectrum[i] = if terms > 0.0 {
+                    sum / terms * count / (count - 7.0)
+                } else {
+                    noise.spectrum[i - 1]
+                };
             }
         }
         noise
@@ -165,7 +193,13 @@ pub(super) struct Noise {
 
 impl TileGain {
     /// A bin of this tile after its one tap, and the variance of its noise there.
-    pub(super) fn equalise(&self, tile: usize, bins: &[Complex32], slot: Slot, noise: &Noise) -> (Complex32, f32) {
+    pub(super) fn equalise(
+        &self,
+        tile: usize,
+        bins: &[Complex32],
+        slot: Slot,
+        noise: &Noise,
+    ) -> (Complex32, f32) {
         let inverse = magnitude(&self.shape, &shape_terms(slot)).recip();
         let variance = noise.factors[tile] * noise.spectrum[band(slot)] * inverse * inverse;
         (bins[slot.index] * unshift(self.offset, slot) * inverse as f32, variance as f32)

@@ -28,7 +28,8 @@ pub(super) fn quadrilaterals(picture: &Picture) -> Vec<[[f64; 2]; 4]> {
     let sets = (0..1u32 << found.len()).filter(|set| set.count_ones() == 4);
     let arrange = |set: u32| {
         let members = found.iter().enumerate().filter(|(i, _)| set >> i & 1 == 1);
-        let mut eyes: [Bullseye; 4] = members.map(|(_, eye)| *eye).collect::<Vec<_>>().try_into().ok()?;
+        let mut eyes: [Bullseye; 4] =
+            members.map(|(_, eye)| *eye).collect::<Vec<_>>().try_into().ok()?;
         let middle = [0, 1].map(|axis| eyes.iter().map(|eye| eye.centre[axis]).sum::<f64>() / 4.0);
         let angle = |eye: &Bullseye| (eye.centre[1] - middle[1]).atan2(eye.centre[0] - middle[0]);
         eyes.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
@@ -55,7 +56,9 @@ fn bullseyes(picture: &Picture) -> Vec<Bullseye> {
     let (thresholds, columns) = (local_means(picture, block), size.width.div_ceil(block));
     for (y, row) in picture.values().chunks(size.width).enumerate().step_by(3) {
         let (mut edges, mut dark) = ([0; 6], false);
-        for (i, (pixels, &threshold)) in row.chunks(block).zip(&thresholds[y / block * columns..]).enumerate() {
+        for (i, (pixels, &threshold)) in
+            row.chunks(block).zip(&thresholds[y / block * columns..]).enumerate()
+        {
             for (x, &value) in (i * block..).zip(pixels) {
                 let excess = i32::from(value) - i32::from(threshold);
                 if if dark { excess <= HYSTERESIS } else { excess >= -HYSTERESIS } {
@@ -68,7 +71,12 @@ fn bullseyes(picture: &Picture) -> Vec<Bullseye> {
                 let start = [(edges[2] + edges[3]) as f64 / 2.0, y as f64 + 0.5];
                 let ring = (edges[5] - edges[0]) as f64 / 7.0;
                 // Only the latest few can reach this row, and a picture full of marks stays quick.
-                match found.iter_mut().rev().take(64).find(|eye| distance(eye.centre, start) < 2.0 * eye.ring) {
+                match found
+                    .iter_mut()
+                    .rev()
+                    .take(64)
+                    .find(|eye| distance(eye.centre, start) < 2.0 * eye.ring)
+                {
                     Some(eye) => eye.votes += 1,
                     None => found.extend(confirm(picture, start, ring, threshold)),
                 }
@@ -113,7 +121,8 @@ fn confirm(picture: &Picture, mut centre: [f64; 2], ring: f64, threshold: u16) -
             let (mut place, mut travelled) = (centre, 0.0);
             let mut next = |to_light: bool| loop {
                 (place[axis], travelled) = (place[axis] + direction, travelled + 1.0);
-                let excess = i32::from(picture.at(place).filter(|_| travelled < 8.0 * ring)?) - i32::from(threshold);
+                let excess = i32::from(picture.at(place).filter(|_| travelled < 8.0 * ring)?)
+                    - i32::from(threshold);
                 if (excess > 0) == to_light && excess.abs() > HYSTERESIS {
                     return Some(direction * (travelled - 0.5));
                 }

@@ -11,7 +11,10 @@ pub(super) fn least_squares<const N: usize>(
     for (features, target, weight) in rows {
         for (i, feature) in features.iter().enumerate() {
             moment[i] += weight * feature * target;
-            gram[i].iter_mut().zip(&features).for_each(|(sum, other)| *sum += weight * feature * other);
+            gram[i]
+                .iter_mut()
+                .zip(&features)
+                .for_each(|(sum, other)| *sum += weight * feature * other);
         }
     }
     (0..N).for_each(|i| gram[i][i] += ridge);

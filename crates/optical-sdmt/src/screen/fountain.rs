@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use phy_core::Error as Input;
 use raptorq::{
-    EncodingPacket, ObjectTransmissionInformation, PayloadId, SourceBlockDecoder, SourceBlockEncoder,
+    EncodingPacket, ObjectTransmissionInformation, PayloadId, SourceBlockDecoder,
+    SourceBlockEncoder,
 };
 use sha2::{Digest, Sha256};
 
@@ -18,8 +19,8 @@ fn block(transfer: Transfer) -> ObjectTransmissionInformation {
     ObjectTransmissionInformation::new(length as u64, symbol as u16, 1, 1, 1)
 }
 
-/// The packets of one file.
-#[derive(Debug, Clone)]
+/// The packets of one file, under a RaptorQ code (RFC 6330). It holds a few copies of the file.
+#[derive(Clone)]
 pub struct Sender {
     transfer: Transfer,
     padded: Vec<u8>,
@@ -58,6 +59,12 @@ impl Sender {
     }
 }
 
+impl std::fmt::Debug for Sender {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Sender").field("transfer", &self.transfer).finish_non_exhaustive()
+    }
+}
+
 /// Gathers the packets of any transfers, in any order. It holds only what it is given, whatever
 /// sizes the packets claim.
 #[derive(Debug, Clone, Default)]
@@ -68,7 +75,11 @@ pub struct Collector {
 impl Collector {
     /// Keeps a packet, and says whether it is new.
     pub fn add(&mut self, packet: Packet) -> bool {
-        self.transfers.entry(packet.transfer).or_default().insert(packet.index, packet.data).is_none()
+        self.transfers
+            .entry(packet.transfer)
+            .or_default()
+            .insert(packet.index, packet.data)
+            .is_none()
     }
 
     /// The transfers seen, in the order of their hashes.
@@ -81,18 +92,25 @@ impl Collector {
         self.transfers.get(&transfer).map_or(0, BTreeMap::len)
     }
 
-    /// The file, checked against its hash. With too few packets it is [`Error::Incomplete`].
+    /// The file, checked against its hash. With too few packets it is [`Error::Incomplete`], and
+    /// with a packet that is not the sender's it is [`Error::WrongHash`].
     pub fn restore(&self, transfer: Transfer) -> Result<Vec<u8>> {
         let needed = transfer.source_packets().saturating_sub(self.received(transfer));
         let Some(packets) = self.transfers.get(&transfer).filter(|_| needed == 0) else {
             return Err(Error::Incomplete { needed });
         };
         let block = block(transfer);
-        let packet = |(&index, data): (&u32, &Vec<u8>)| EncodingPacket::new(PayloadId::new(0, index), data.clone());
+        let packet = |(&index, data): (&u32, &Vec<u8>)| {
+            EncodingPacket::new(PayloadId::new(0, index), data.clone())
+        };
         let mut file = SourceBlockDecoder::new(0, &block, block.transfer_length())
             .decode(packets.iter().map(packet))
             .ok_or(Error::Incomplete { needed: 1 })?;
         file.truncate(transfer.bytes() as usize);
-        if Sha256::digest(&file)[..] == transfer.sha256() { Ok(file) } else { Err(Error::WrongHash) }
+        if Sha256::digest(&file)[..] == transfer.sha256() {
+            Ok(file)
+        } else {
+            Err(Error::WrongHash)
+        }
     }
 }

@@ -47,8 +47,10 @@ pub(super) fn draw(frame: &mut [u8]) {
         let code = match PLACES.iter().position(|&patch| patch == place.map(|x| x / PATCH)) {
             Some(patch) => GREYS[grey(corner, patch)],
             None => {
-                let diameter_squared: usize = place.iter().map(|x| (2 * x + 1).abs_diff(2 * INSET).pow(2)).sum();
-                let outside = [3, 5, 7].iter().filter(|&&rings| diameter_squared > (rings * RING).pow(2));
+                let diameter_squared: usize =
+                    place.iter().map(|x| (2 * x + 1).abs_diff(2 * INSET).pow(2)).sum();
+                let outside =
+                    [3, 5, 7].iter().filter(|&&rings| diameter_squared > (rings * RING).pow(2));
                 if outside.count() % 2 == 0 { 0 } else { 255 }
             }
         };

@@ -4,6 +4,10 @@
 //! as a frame of 1024 × 1024 grey pixels. A [`FrameReader`] finds a frame in a [`Picture`] and
 //! returns its packet, and a [`Collector`] restores the file from any large enough set of them.
 //!
+//! A frame is 60 tiles, each an SDMT symbol with its own pilots, and four corner marks. The format
+//! is versioned, and later releases read every earlier version. All testing has been on simulated
+//! pictures, such as [`Camera`]'s: no physical camera has been tried.
+//!
 //! ```
 //! use optical_sdmt::screen::{Camera, Collector, FrameReader, FrameWriter, Profile, Sender};
 //!
@@ -18,23 +22,29 @@
 //! ```
 
 mod camera;
+mod codes;
 mod equalise;
 mod find;
 mod fit;
 mod fountain;
 mod layout;
+mod light;
 mod marks;
 mod packet;
 mod picture;
+mod profile;
 mod reader;
+#[cfg(test)]
+mod tests;
 mod tone;
 mod warp;
 mod writer;
 
 pub use camera::Camera;
 pub use fountain::{Collector, Sender};
-pub use layout::{FRAME, Profile};
+pub use layout::FRAME;
 pub use packet::{Packet, Transfer};
 pub use picture::Picture;
+pub use profile::Profile;
 pub use reader::{FrameReader, Reading};
 pub use writer::FrameWriter;

@@ -1,6 +1,6 @@
 use phy_core::Error as Input;
 
-use crate::{Result, Size};
+use crate::{Error, Result, Size};
 
 /// A grey photograph, in the camera's own tone.
 #[derive(Clone, PartialEq, Eq)]
@@ -15,8 +15,11 @@ impl Picture {
 
     /// Checks a size against the limit, as a file's reader should before it decodes.
     pub fn check_size(size: Size) -> Result<()> {
-        Input::check_range("the number of pixels", size.pixels(), 1..=Self::MAX_PIXELS)?;
-        Ok(())
+        if (1..=Self::MAX_PIXELS).contains(&size.pixels()) {
+            return Ok(());
+        }
+        let allowed = format_args!("from 1 to {} pixels", Self::MAX_PIXELS);
+        Err(Error::invalid("the picture's size", size, allowed))
     }
 
     /// Rows of 8-bit values, from the top left.
@@ -45,13 +48,14 @@ impl Picture {
     /// The pixel that covers a place, if it is in the picture.
     #[inline]
     pub(super) fn at(&self, [x, y]: [f64; 2]) -> Option<u16> {
-        let inside = x >= 0.0 && y >= 0.0 && x < self.size.width as f64 && y < self.size.height as f64;
+        let inside =
+            x >= 0.0 && y >= 0.0 && x < self.size.width as f64 && y < self.size.height as f64;
         inside.then(|| self.values[y as usize * self.size.width + x as usize])
     }
 }
 
 impl std::fmt::Debug for Picture {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "Picture({:?})", self.size)
+        write!(f, "Picture({})", self.size)
     }
 }

@@ -2,10 +2,12 @@ use phy_core::{Bit, Complex32, Demapper, Llr};
 use phy_fec::ldpc::{self, Algorithm, DecoderConfig};
 use phy_fec::reed_solomon;
 
+use super::codes::{self, CHECK_BYTES, MESSAGE_BITS, WORD_BITS};
 use super::equalise::{Pilots, unshift};
-use super::layout::{self, CHECK_BYTES, Layout, MESSAGE_BITS, SAMPLES, TILES, WORD_BITS};
+use super::layout::{self, Layout, SAMPLES, TILES};
+use super::light::Light;
 use super::tone::Patches;
-use super::warp::{Homography, Light, Shift, Warp};
+use super::warp::{Homography, Shift, Warp};
 use super::{Packet, Picture, Profile, Transfer, find, packet};
 use crate::{Drive, Error, Gamma, Modem, Result};
 
@@ -14,7 +16,7 @@ const SETTLED: f64 = 0.1;
 const MAX_PASSES: usize = 4;
 /// The most frames that are tried in one picture.
 const MAX_ATTEMPTS: usize = 3;
-/// The most words that get a second, exact decoding: one batch of lanes.
+/// The most words that get a second, exact decoding. With more failures it would not save the frame.
 const MAX_RETRIES: usize = 8;
 
 /// A frame that was read.
@@ -48,15 +50,15 @@ struct Tiles {
 impl FrameReader {
     /// Plans for both profiles.
     pub fn new() -> Result<Self> {
-        let (geometry, code) = (layout::geometry()?, layout::code()?);
+        let (geometry, code) = (layout::geometry()?, codes::payload()?);
         let layouts = Profile::ALL.map(|(_, profile)| Layout::new(profile, geometry));
         let config = DecoderConfig::default().with_iterations(25);
         Ok(Self {
             pilots: layouts.each_ref().map(|layout| Pilots::new(&layout.pilots)),
             layouts,
             modem: Modem::new(geometry, Gamma::SRGB, Drive::new(1.0))?,
-            header: reed_solomon::Decoder::new(&packet::header_code()?),
-            quick: ldpc::Decoder::new(&code, config.with_algorithm(Algorithm::MinSum(phy_fec::Precision::I16)))?,
+            header: reed_solomon::Decoder::new(&codes::header()?),
+            quick: ldpc::Decoder::new(&code, config.with_algorithm(Algorithm::MinSum))?,
             exact: ldpc::Decoder::new(&code, config)?,
         })
     }
@@ -64,21 +66,31 @@ impl FrameReader {
     /// Reads a frame at any angle, mirrored or not. All four of its corners must be in the picture.
     ///
     /// The error says how far it came: [`Error::NoFrame`], [`Error::UnreadHeader`] or
-    /// [`Error::UnreadPayload`].
+    /// [`Error::UnreadPayload`]. A frame from a later release is [`Error::FrameVersion`], and one
+    /// whose header is out of range is [`Error::Input`].
     pub fn read(&mut self, picture: &Picture) -> Result<Reading> {
         let mut failure = Error::NoFrame;
-        let views = find::quadrilaterals(picture).into_iter().filter_map(|corners| Patches::orient(picture, corners));
+        let views = find::quadrilaterals(picture)
+            .into_iter()
+            .filter_map(|corners| Patches::orient(picture, corners));
         for (homography, patches) in views.take(MAX_ATTEMPTS) {
             match self.read_at(picture, homography, &patches) {
                 Ok(reading) => return Ok(reading),
-                Err(error) if matches!(failure, Error::NoFrame | Error::UnreadHeader) => failure = error,
+                Err(error) if matches!(failure, Error::NoFrame | Error::UnreadHeader) => {
+                    failure = error
+                }
                 Err(_) => {}
             }
         }
         Err(failure)
     }
 
-    fn read_at(&mut self, picture: &Picture, homography: Homography, patches: &Patches) -> Result<Reading> {
+    fn read_at(
+        &mut self,
+        picture: &Picture,
+        homography: Homography,
+        patches: &Patches,
+    ) -> Result<Reading> {
         let light = patches.table().and_then(|tones| Light::new(picture, &homography, &tones));
         let tiles = self.register(&light.ok_or(Error::UnreadHeader)?, Warp::new(homography))?;
         let (transfer, index) = self.read_header(&tiles)?;
@@ -86,7 +98,11 @@ impl FrameReader {
         let mut data = Bit::pack_vec(&self.decode(&llrs)?);
         let check = data.split_off(data.len() - CHECK_BYTES);
         let packet = Packet::new(transfer, index, data)?;
-        if packet.check()[..] == check { Ok(Reading { packet, snr_db }) } else { Err(Error::UnreadPayload { snr_db }) }
+        if packet.check()[..] == check {
+            Ok(Reading { packet, snr_db })
+        } else {
+            Err(Error::UnreadPayload { snr_db })
+        }
     }
 
     /// Samples the tiles, measures their shifts by the pilots that both profiles have, and bends the
@@ -116,7 +132,11 @@ impl FrameReader {
     fn read_header(&mut self, tiles: &Tiles) -> Result<(Transfer, u32)> {
         let (ring, mut bits) = (&self.layouts[0].header, Vec::new());
         for (tile, (bins, shift)) in tiles.bins.iter().zip(&tiles.shifts).enumerate() {
-            let symbols: Vec<_> = ring.slots.iter().map(|&slot| bins[slot.index] * unshift(shift.offset, slot)).collect();
+            let symbols: Vec<_> = ring
+                .slots
+                .iter()
+                .map(|&slot| bins[slot.index] * unshift(shift.offset, slot))
+                .collect();
             let decided = ring.constellation.decide_vec(&symbols)?;
             bits.extend(decided.into_iter().zip(ring.whitening(tile)).map(|(a, b)| a ^ b));
         }
@@ -133,32 +153,42 @@ impl FrameReader {
         let gain = |tile: usize| pilots.gain(tile, &tiles.bins[tile], tiles.shifts[tile].offset);
         let gains: Vec<_> = (0..TILES).map(gain).collect();
         let noise = pilots.noise(&tiles.bins, &gains);
-        let (mut words, mut places) = (vec![Llr::ERASURE; layout.data_bits()], layout.interleaving());
+        let (mut words, mut places) =
+            (vec![Llr::ERASURE; layout.data_bits()], layout.interleaving());
         let (mut llrs, mut decibels, mut count) = (Vec::new(), 0.0, 0);
         for (tile, (bins, gain)) in tiles.bins.iter().zip(&gains).enumerate() {
             for ring in &layout.data {
-                let equalised = ring.slots.iter().map(|&slot| gain.equalise(tile, bins, slot, &noise));
+                let equalised =
+                    ring.slots.iter().map(|&slot| gain.equalise(tile, bins, slot, &noise));
                 let (symbols, variances): (Vec<_>, Vec<f32>) = equalised.unzip();
                 llrs.resize(ring.bits(), Llr::ERASURE);
                 ring.constellation.demap_each(Demapper::MaxLog, &symbols, &variances, &mut llrs)?;
-                for ((llr, white), place) in llrs.iter().zip(ring.whitening(tile)).zip(&mut places) {
+                for ((llr, white), place) in llrs.iter().zip(ring.whitening(tile)).zip(&mut places)
+                {
                     words[place] = Llr(llr.0 * white.sign());
                 }
                 // A hidden tile counts as −10 dB, so that it does not swamp the mean.
-                decibels -= 10.0 * f64::from(variances.iter().map(|x| x.clamp(1e-9, 10.0).log10()).sum::<f32>());
+                decibels -= 10.0
+                    * f64::from(variances.iter().map(|x| x.clamp(1e-9, 10.0).log10()).sum::<f32>());
                 count += variances.len();
             }
         }
-        words.truncate(profile.words() * WORD_BITS);
         Ok((words, decibels / count as f64))
     }
 
     fn decode(&mut self, llrs: &[Llr]) -> Result<Vec<Bit>> {
         let (mut messages, outcomes) = self.quick.decode_vec(llrs)?;
-        let failed: Vec<usize> = (0..outcomes.len()).filter(|&word| !outcomes[word].success).collect();
+        let failed: Vec<usize> =
+            (0..outcomes.len()).filter(|&word| !outcomes[word].success).collect();
         if failed.len() <= MAX_RETRIES {
-            let llrs: Vec<Llr> = failed.iter().flat_map(|word| &llrs[word * WORD_BITS..][..WORD_BITS]).copied().collect();
-            for (word, message) in failed.iter().zip(self.exact.decode_vec(&llrs)?.0.chunks(MESSAGE_BITS)) {
+            let llrs: Vec<Llr> = failed
+                .iter()
+                .flat_map(|word| &llrs[word * WORD_BITS..][..WORD_BITS])
+                .copied()
+                .collect();
+            for (word, message) in
+                failed.iter().zip(self.exact.decode_vec(&llrs)?.0.chunks(MESSAGE_BITS))
+            {
                 messages[word * MESSAGE_BITS..][..MESSAGE_BITS].copy_from_slice(message);
             }
         }

@@ -1,9 +1,9 @@
 //! What the grey patches tell: the frame's orientation, and the light behind each picture value.
 
+use super::Picture;
 use super::fit::correlation;
 use super::marks::{self, GREYS};
 use super::warp::Homography;
-use super::Picture;
 use crate::Gamma;
 
 /// The entries of a tone table, which the top bits of a picture value index.
@@ -16,20 +16,24 @@ impl Patches {
     /// Of the four turns and their mirror images, the one whose patches are in the right order.
     pub(super) fn orient(picture: &Picture, corners: [[f64; 2]; 4]) -> Option<(Homography, Self)> {
         let view = |symmetry: usize| {
-            let order = [0, 1, 2, 3].map(|i| if symmetry < 4 { symmetry + i } else { symmetry - i });
+            let order =
+                [0, 1, 2, 3].map(|i| if symmetry < 4 { symmetry + i } else { symmetry - i });
             let homography = Homography::between(marks::centres(), order.map(|i| corners[i % 4]))?;
             let patches = Self::measure(picture, &homography)?;
-            let score = correlation(patches.0.iter().map(|&(grey, value)| (GREYS[grey].into(), value)));
+            let score =
+                correlation(patches.0.iter().map(|&(grey, value)| (GREYS[grey].into(), value)));
             Some((score, homography, patches))
         };
-        let (score, homography, patches) = (0..8).filter_map(view).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (score, homography, patches) =
+            (0..8).filter_map(view).max_by(|a, b| a.0.total_cmp(&b.0))?;
         (score > 0.75).then_some((homography, patches))
     }
 
     fn measure(picture: &Picture, homography: &Homography) -> Option<Self> {
         let mean = |([x, y], grey): ([f64; 2], usize)| {
             let offsets = (0..49).map(|i| [i % 7, i / 7].map(|step| f64::from(step - 3) * 2.3));
-            let values = offsets.map(|[dx, dy]| picture.at(homography.map([x + dx, y + dy])).map(f64::from));
+            let values =
+                offsets.map(|[dx, dy]| picture.at(homography.map([x + dx, y + dy])).map(f64::from));
             Some((grey, values.sum::<Option<f64>>()? / 49.0 / 65_535.0))
         };
         marks::patches().map(mean).collect::<Option<_>>().map(Self)
@@ -44,7 +48,10 @@ impl Patches {
         let knots = |exponent: f64| {
             (0..GREYS.len()).map(move |grey| {
                 let own = self.0.iter().filter(|patch| patch.0 == grey);
-                (own.map(|patch| law(patch.1, exponent)).sum::<f64>() / 4.0, Gamma::SRGB.light(GREYS[grey]))
+                (
+                    own.map(|patch| law(patch.1, exponent)).sum::<f64>() / 4.0,
+                    Gamma::SRGB.light(GREYS[grey]),
+                )
             })
         };
         let exponents = (10..=100).map(|i| f64::from(i) * 0.05).map(|e| (correlation(knots(e)), e));

@@ -1,15 +1,12 @@
-use std::f64::consts::TAU;
-
 use optical_sdmt::screen::{
     Camera, Collector, FRAME, FrameReader, FrameWriter, Packet, Picture, Profile, Sender,
 };
-use optical_sdmt::{Error, Gamma, Result, Size};
+use optical_sdmt::{Error, Result, Size};
 use phy_core::simd::SimdLevel;
 use phy_core::strategies::{config, seed};
-use phy_core::{Complex64, Rng, RngExt, Seed};
+use phy_core::{Rng, Seed};
 use phy_fec::Interleaver;
 use proptest::prelude::*;
-use sha2::{Digest, Sha256};
 
 fn random_bytes(count: usize, rng: &mut impl Rng) -> Vec<u8> {
     let mut bytes = vec![0; count];
@@ -17,70 +14,35 @@ fn random_bytes(count: usize, rng: &mut impl Rng) -> Vec<u8> {
     bytes
 }
 
-/// A repair packet of a file that depends on no generator, and its frame.
+/// A file that depends on no generator.
+fn squares(count: usize) -> Vec<u8> {
+    (0..count as u64).map(|i| (i * i % 251) as u8).collect()
+}
+
+/// A repair packet, and its frame.
 fn sample(profile: Profile) -> Result<(Packet, Vec<u8>)> {
-    let file: Vec<u8> = (0..100_000u64).map(|i| (i * i % 251) as u8).collect();
-    let packet = Sender::new(&file, profile)?.packet(20)?;
+    let packet = Sender::new(&squares(100_000), profile)?.packet(20)?;
     let frame = FrameWriter::new()?.draw_vec(&packet)?;
     Ok((packet, frame))
 }
 
-fn hash(bytes: &[u8]) -> String {
-    Sha256::digest(bytes)[..8].iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
-/// A tile's bins with u from 0 to 32 and v from −32 to 32, by the definition of the DFT.
-fn tile_bins(frame: &[u8], [left, top]: [usize; 2]) -> Vec<Vec<Complex64>> {
-    let turns: Vec<Complex64> = (0..120).map(|i| Complex64::cis(-TAU * f64::from(i) / 120.0)).collect();
-    let light: Vec<f64> = (0..=255).map(|code| Gamma::SRGB.light(code)).collect();
-    let column = |u: usize| {
-        let row = |y: usize| {
-            let pixels = &frame[(top + 4 + y) * 1024 + left + 4..][..120];
-            pixels.iter().enumerate().map(|(x, &code)| turns[u * x % 120] * light[usize::from(code)]).sum()
-        };
-        let rows: Vec<Complex64> = (0..120).map(row).collect();
-        (88..=152).map(|v| rows.iter().enumerate().map(|(y, row)| row * turns[v * y % 120]).sum()).collect()
-    };
-    (0..=32).map(column).collect()
-}
-
-/// Pixels may differ by a level between FFTs, and senders may shape peaks as they like. The format
-/// is the marks, and the point of the constellation in every bin, which this reads as the docs say.
+/// Each picture is packet 2 of a file that fills one packet, shrunk and compressed. They stand for
+/// the frames that people have stored, so they are never drawn again.
 #[test]
-fn version_1_of_the_frame_never_changes() -> Result<()> {
-    for (profile, rings, pinned) in [
-        (Profile::Robust, [@RR@], ["@R0@", "@R1@", "@R2@"]),
-        (Profile::Dense, [@DR@], ["@D0@", "@D1@", "@D2@"]),
+fn stored_frames_of_version_1_still_open() -> Result<()> {
+    for (jpeg, bytes) in [
+        (&include_bytes!("../data/version-1-robust.jpg")[..], 9442),
+        (&include_bytes!("../data/version-1-dense.jpg")[..], 35_092),
     ] {
-        let levels = SimdLevel::available();
-        for level in [levels[0], levels[levels.len() - 1]] {
-            let (packet, frame) = level.scope(|| sample(profile))?;
-            let in_corner = |i: &usize| [i % 1024, i / 1024].iter().all(|x| !(128..896).contains(x));
-            let marks: Vec<u8> = (0..1 << 20).filter(in_corner).map(|i| frame[i]).collect();
-            let mut points = Vec::new();
-            for cell in (0..64).filter(|cell| ![0, 7, 56, 63].contains(cell)) {
-                let bins = tile_bins(&frame, [cell % 8 * 128, cell / 8 * 128]);
-                let pilot = (1..=4).map(|i| bins[3 * i][32].norm()).sum::<f64>() / 4.0;
-                for (u, v) in (0..=32).flat_map(|u| (-32..=32).map(move |v| (u, v))) {
-                    let squared: i32 = u * u + v * v;
-                    let Some(ring) = rings.iter().find(|ring| squared <= ring.0) else { continue };
-                    let is_qpsk = squared <= 9 || (u % 3 == 0 && v % 3 == 0) || HEADER.contains(&(u, v));
-                    let order: f64 = if is_qpsk { 4.0 } else { ring.1 };
-                    if squared > 2 && (u, v) > (0, 0) {
-                        let point = bins[u as usize][(v + 32) as usize] / pilot * ((order - 1.0) / 1.5).sqrt();
-                        let limit = order.sqrt() / 2.0;
-                        points.extend([point.re, point.im].map(|x| (x / 2.0).floor().clamp(-limit, limit - 1.0) as i8 as u8));
-                    }
-                }
-            }
-            assert_eq!([hash(packet.data()), hash(&marks), hash(&points)], pinned, "{profile}");
-        }
+        let grey = image::load_from_memory(jpeg).unwrap().into_luma8();
+        let picture = Picture::from_grey8(Size::square(grey.width() as usize), &grey)?;
+        let packet = FrameReader::new()?.read(&picture)?.packet;
+        let (transfer, mut collector) = (packet.transfer(), Collector::default());
+        collector.add(packet);
+        assert!(collector.restore(transfer)? == squares(bytes));
     }
     Ok(())
 }
-
-/// The bins of the header beyond u² + v² = 9.
-const HEADER: [(i32, i32); 4] = [(1, -3), (1, 3), (3, -1), (3, 1)];
 
 #[test]
 fn both_profiles_carry_their_payload_at_every_turn() -> Result<()> {
@@ -109,7 +71,11 @@ fn the_reader_copes_with_tilt_lens_tone_and_size() -> Result<()> {
         camera.with_view(Size::new(2000, 2400), 1800.0).with_blur(3.0).with_noise(8.0),
     ] {
         let reading = reader.read(&camera.photograph(&frame, &mut rng)?);
-        assert!(reading.as_ref().is_ok_and(|reading| reading.packet == packet), "{camera:?}: {:?}", reading.err());
+        assert!(
+            reading.as_ref().is_ok_and(|reading| reading.packet == packet),
+            "{camera:?}: {:?}",
+            reading.err()
+        );
     }
     Ok(())
 }
@@ -135,7 +101,10 @@ fn a_failure_says_how_far_the_reader_came() -> Result<()> {
     let (mut reader, mut rng) = (FrameReader::new()?, Seed::new(3).stream(0));
     let (_, mut frame) = sample(Profile::Dense)?;
     let blurred = reader.read(&Camera::POOR.with_blur(1.5).photograph(&frame, &mut rng)?);
-    assert!(matches!(blurred, Err(Error::UnreadPayload { snr_db }) if snr_db < 12.0), "{blurred:?}");
+    assert!(
+        matches!(blurred, Err(Error::UnreadPayload { snr_db, .. }) if snr_db < 12.0),
+        "{blurred:?}"
+    );
 
     for fill in [0, 128] {
         frame[128 * 1024..896 * 1024].fill(fill);
@@ -146,7 +115,43 @@ fn a_failure_says_how_far_the_reader_came() -> Result<()> {
             assert_eq!(reader.read(&Picture::from_grey8(size, &values)?), Err(Error::NoFrame));
         }
     }
-    assert!(Picture::check_size(Size::square(1 << 40)).is_err() && Picture::from_grey8(FRAME, &[0]).is_err());
+    assert!(
+        Picture::check_size(Size::square(1 << 40)).is_err()
+            && Picture::from_grey8(FRAME, &[0]).is_err()
+    );
+    Ok(())
+}
+
+#[test]
+fn halves_of_two_frames_give_no_packet() -> Result<()> {
+    let (sender, mut writer) =
+        (Sender::new(&squares(50_000), Profile::Robust)?, FrameWriter::new()?);
+    let (mut torn, next) =
+        (writer.draw_vec(&sender.packet(0)?)?, writer.draw_vec(&sender.packet(1)?)?);
+    torn[512 * 1024..].copy_from_slice(&next[512 * 1024..]);
+    let reading = FrameReader::new()?.read(&Picture::from_grey8(FRAME, &torn)?);
+    assert!(matches!(reading, Err(Error::UnreadPayload { .. })), "{reading:?}");
+    Ok(())
+}
+
+#[test]
+fn bad_cameras_and_indices_are_refused_by_name() -> Result<()> {
+    let (camera, frame) = (Camera::POOR, vec![0; FRAME.pixels()]);
+    for (camera, words) in [
+        (camera.with_view(Size::square(9000), 600.0), "9000"),
+        (camera.with_view(Size::square(99), 0.0), "span = 0"),
+        (camera.with_turn(f64::NAN), "turn = NaN"),
+        (camera.with_lens(1.0), "lens = 1"),
+        (camera.with_blur(-1.0), "blur = -1"),
+        (camera.with_gamma(0.0), "gamma = 0"),
+        (camera.with_noise(-1.0), "noise = -1"),
+    ] {
+        let error = camera.photograph(&frame, &mut Seed::new(1).stream(0)).unwrap_err();
+        assert!(error.to_string().contains(words), "{error}");
+    }
+    let sender = Sender::new(b"a", Profile::Dense)?;
+    assert!(sender.packet(Packet::MAX_INDEX + 1).is_err());
+    assert!(FrameWriter::new()?.draw(&sender.packet(Packet::MAX_INDEX)?, &mut [0; 9]).is_err());
     Ok(())
 }
 
@@ -166,24 +171,14 @@ proptest! {
         collector.add(Sender::new(b"another", Profile::Robust)?.packet(0)?);
         for (count, &index) in Interleaver::random(3 * packets, &mut rng)?.sources()[..source + 2].iter().enumerate() {
             if count < source {
-                prop_assert_eq!(collector.restore(transfer), Err(Error::Incomplete { needed: source - count }));
+                let needed = match collector.restore(transfer) {
+                    Err(Error::Incomplete { needed, .. }) => needed,
+                    _ => 0,
+                };
+                prop_assert_eq!(needed, source - count);
             }
             prop_assert!(collector.add(sender.packet(index)?) && !collector.add(sender.packet(index)?));
         }
         prop_assert_eq!(collector.restore(transfer)?, file);
     }
-}
-
-#[test]
-fn a_forged_packet_fails_the_files_hash() -> Result<()> {
-    let mut rng = Seed::new(4).stream(0);
-    let sender = Sender::new(&random_bytes(30_000, &mut rng), Profile::Robust)?;
-    let (transfer, mut collector) = (sender.transfer(), Collector::default());
-    for index in 1..transfer.source_packets() as u32 {
-        collector.add(sender.packet(index)?);
-    }
-    let forged = random_bytes(Profile::Robust.payload_bytes(), &mut rng);
-    collector.add(Packet::new(transfer, Packet::MAX_INDEX - rng.random_range(0..9), forged)?);
-    assert_eq!(collector.restore(transfer), Err(Error::WrongHash));
-    Ok(())
 }

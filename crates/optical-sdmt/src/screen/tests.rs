@@ -1,0 +1,83 @@
+//! The format, and packets and frames that no sender makes.
+
+use phy_core::simd::SimdLevel;
+use sha2::{Digest, Sha256};
+
+use super::codes::WORD_BITS;
+use super::layout::{self, Layout};
+use super::{Collector, FRAME, FrameReader, FrameWriter, Packet, Picture, Profile, Sender, marks};
+use crate::{Error, Result};
+
+fn sender(profile: Profile) -> Result<Sender> {
+    Sender::new(&(0..100_000u64).map(|i| (i * i % 251) as u8).collect::<Vec<_>>(), profile)
+}
+
+fn digest(bytes: &[u8]) -> u64 {
+    Sha256::digest(bytes)[..8].iter().fold(0, |sum, &byte| sum << 8 | u64::from(byte))
+}
+
+/// The digests cover the fountain code, the header, both codes, the interleaving, the whitening and
+/// the loading. A change to any of them needs a new version of the frame, and no new digest.
+#[test]
+fn the_symbols_and_marks_of_version_1_never_change() -> Result<()> {
+    let pinned = [0x3196_6b67_983a_f252, 0xfebf_7922_cb89_be73, 0x1763_47b9_7093_75aa];
+    let symbols = |profile: Profile| -> Result<u64> {
+        let packet = sender(profile)?.packet(20)?;
+        let tiles = FrameWriter::new()?.encode(&packet, &packet.header())?;
+        let parts = tiles.iter().flatten().flat_map(|point| [point.re, point.im]);
+        // At this scale no level of a constellation is near a tie.
+        Ok(digest(&parts.map(|x| (13.0 * x).round() as i8 as u8).collect::<Vec<_>>()))
+    };
+    let mut frame = vec![0; FRAME.pixels()];
+    marks::draw(&mut frame);
+    for level in SimdLevel::available() {
+        let [robust, dense] = Profile::ALL.map(|(_, profile)| level.scope(|| symbols(profile)));
+        assert_eq!([robust?, dense?, digest(&frame)], pinned, "{level:?}");
+    }
+    Ok(())
+}
+
+#[test]
+fn the_words_fill_the_data_bins_once_each() -> Result<()> {
+    for (_, profile) in Profile::ALL {
+        let mut places: Vec<_> = Layout::new(profile, layout::geometry()?).interleaving().collect();
+        places.sort_unstable();
+        assert!(places.into_iter().eq(0..profile.words() * WORD_BITS));
+    }
+    Ok(())
+}
+
+#[test]
+fn a_header_that_is_absurd_or_from_the_future_is_refused() -> Result<()> {
+    let (mut writer, mut reader) = (FrameWriter::new()?, FrameReader::new()?);
+    let (packet, mut frame) = (sender(Profile::Robust)?.packet(0)?, vec![0; FRAME.pixels()]);
+    for (place, byte, words) in [
+        (0, 2, "has version 2, and this release reads only version 1"),
+        (1, 2, "profile = 2"),
+        (2, 0x10, "from 0 to 268435456"),
+        (10, 1, "index = 16777216"),
+        // A header in range is still under the payload's check.
+        (13, 1, "payload unreadable"),
+    ] {
+        let mut header = packet.header();
+        header[place] = byte;
+        let tiles = writer.encode(&packet, &header)?;
+        writer.paint(&tiles, &mut frame)?;
+        let error = reader.read(&Picture::from_grey8(FRAME, &frame)?).unwrap_err();
+        assert!(error.to_string().contains(words), "{error}");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_forged_packet_fails_the_files_hash() -> Result<()> {
+    let (sender, mut collector) = (sender(Profile::Robust)?, Collector::default());
+    for index in 1..sender.transfer().source_packets() as u32 {
+        collector.add(sender.packet(index)?);
+    }
+    let mut forged = sender.packet(Packet::MAX_INDEX)?;
+    forged.data[5] ^= 1;
+    collector.add(forged);
+    assert_eq!(collector.restore(sender.transfer()), Err(Error::WrongHash));
+    Ok(())
+}
