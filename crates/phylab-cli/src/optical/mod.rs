@@ -1,8 +1,12 @@
-//! `phylab optical`: the pixelated optical link.
+//! `phylab optical`: the pixelated optical link, and files from a screen to a camera.
 
 mod budget;
+mod destination;
+mod pictures;
+mod receive;
+mod send;
 
-/// Design a display-to-camera link.
+/// Design a display-to-camera link, or send a file over one.
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     #[command(subcommand)]
@@ -12,10 +16,14 @@ pub(crate) struct Arguments {
 #[derive(clap::Subcommand)]
 enum Command {
     Budget(budget::Arguments),
+    Send(send::Arguments),
+    Receive(receive::Arguments),
 }
 
 pub(crate) fn run(arguments: Arguments) -> anyhow::Result<()> {
     match arguments.command {
         Command::Budget(arguments) => budget::run(arguments),
+        Command::Send(arguments) => send::run(arguments),
+        Command::Receive(arguments) => receive::run(arguments),
     }
 }

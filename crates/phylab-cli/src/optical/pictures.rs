@@ -1,5 +1,7 @@
 //! Picture files.
 
+use std::fs::File;
+use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -22,11 +24,17 @@ pub(super) fn list(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
         let start = files.len();
         for entry in input.read_dir().with_context(context)? {
             let path = entry.with_context(context)?.path();
-            if matches!(ImageFormat::from_path(&path), Ok(ImageFormat::Png | ImageFormat::Jpeg)) && path.is_file() {
+            if matches!(ImageFormat::from_path(&path), Ok(ImageFormat::Png | ImageFormat::Jpeg))
+                && path.is_file()
+            {
                 files.push(path);
             }
         }
-        ensure!(files.len() > start, "{} has no PNG or JPEG files", input.display());
+        ensure!(
+            files.len() > start,
+            "{} has no PNG or JPEG files; convert a video or HEIC pictures first",
+            input.display()
+        );
         files[start..].sort();
     }
     Ok(files)
@@ -35,7 +43,8 @@ pub(super) fn list(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
 /// A file's luma. A frame is read at any turn or mirrored, so EXIF orientation needs no undoing.
 pub(super) fn load(path: &Path) -> Result<Picture> {
     ensure!(path.metadata()?.len() <= MAX_FILE_BYTES, "the file is over {MAX_FILE_BYTES} bytes");
-    let mut reader = ImageReader::open(path)?.with_guessed_format()?;
+    // The contents decide the format, whatever the name says.
+    let mut reader = ImageReader::new(BufReader::new(File::open(path)?)).with_guessed_format()?;
     let known = matches!(reader.format(), Some(ImageFormat::Png | ImageFormat::Jpeg));
     ensure!(known, "it is not PNG or JPEG");
     let mut limits = Limits::default();
@@ -48,6 +57,7 @@ pub(super) fn load(path: &Path) -> Result<Picture> {
 
     let values = match DynamicImage::from_decoder(decoder)? {
         DynamicImage::ImageLuma8(grey) => return Ok(Picture::from_grey8(size, &grey)?),
+        DynamicImage::ImageLuma16(grey) => grey.into_raw(),
         DynamicImage::ImageRgb8(colour) => luma::<_, 3>(&colour, 257),
         DynamicImage::ImageRgba8(colour) => luma::<_, 4>(&colour, 257),
         other => luma::<_, 3>(&other.into_rgb16(), 1),

@@ -1,16 +1,18 @@
-use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail};
 use optical_sdmt::Error;
 use optical_sdmt::screen::{Collector, FrameReader, Reading, Transfer};
 use rayon::prelude::*;
 
+use super::destination::Destination;
 use super::pictures;
 use crate::print;
 
 /// The pictures that are read at once, which bounds the memory that duplicates take.
 const BATCH: usize = 64;
+const COLUMNS: [&str; 5] = ["picture", "outcome", "snr_db", "transfer", "frame"];
 
 /// Restore a file from pictures of its frames, in any order.
 #[derive(clap::Args)]
@@ -21,8 +23,8 @@ pub(crate) struct Arguments {
     /// The file to write.
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
-    /// The transfer to restore, or the start of its ID, if the pictures hold several.
-    #[arg(long, value_name = "ID")]
+    /// The transfer to restore if the pictures hold several: any start of the file's SHA-256.
+    #[arg(long, value_name = "ID", value_parser = hash_prefix)]
     transfer: Option<String>,
     /// Replace the file if it exists.
     #[arg(long)]
@@ -32,33 +34,39 @@ pub(crate) struct Arguments {
     threads: Option<u16>,
 }
 
-pub(super) fn run(arguments: Arguments) -> Result<()> {
-    let out = &arguments.out;
-    ensure!(!out.is_dir(), "{} is a folder; --out takes the file's name", out.display());
-    ensure!(arguments.force || out.symlink_metadata().is_err(), exists(out));
-    let files = pictures::list(&arguments.pictures)?;
-    let collector = collect(&files, arguments.threads.map_or(0, usize::from))?;
-    let (transfer, contents) = choose(&collector, arguments.transfer.as_deref())?;
-    if arguments.force {
-        phy_sim::write_atomically(out, &contents)?;
-    } else {
-        write_new(out, &contents)?;
-    }
-    eprintln!("wrote {}: {} bytes of transfer {}, SHA-256 checked", out.display(), contents.len(), transfer.id());
-    Ok(())
+fn hash_prefix(text: &str) -> Result<String, &'static str> {
+    let valid = (1..=64).contains(&text.len()) && text.bytes().all(|x| x.is_ascii_hexdigit());
+    valid.then(|| text.to_ascii_lowercase()).ok_or("it must be 1 to 64 hexadecimal digits")
 }
 
-/// Reads every picture, and prints what came of each.
-fn collect(files: &[PathBuf], threads: usize) -> Result<Collector> {
-    let (pool, reader) = (rayon::ThreadPoolBuilder::new().num_threads(threads).build()?, FrameReader::new()?);
-    let (mut collector, mut rows) = (Collector::default(), Vec::new());
+pub(super) fn run(arguments: Arguments) -> Result<()> {
+    let destination = Destination::new(&arguments.out, arguments.force)?;
+    let files = pictures::list(&arguments.pictures)?;
+    let (collector, rows) = collect(&files, arguments.threads.map_or(0, usize::from))?;
+    let tally = tally(&rows);
+    // The file is still wanted if the table's reader has left, as with `| head`.
+    let printed = print::table(&COLUMNS, rows);
+    print::note(format_args!("pictures: {tally}"));
+
+    let (transfer, contents) = choose(&collector, arguments.transfer.as_deref())?;
+    destination.write(&contents)?;
+    let (out, id) = (arguments.out.display(), transfer.id());
+    print::note(format_args!("wrote {out} from transfer {id}; its SHA-256 is right"));
+    printed
+}
+
+/// Reads every picture, and gives a row of [`COLUMNS`] for each.
+fn collect(files: &[PathBuf], threads: usize) -> Result<(Collector, Vec<Vec<String>>)> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+    let (reader, mut collector, mut rows) = (FrameReader::new()?, Collector::default(), Vec::new());
     let progress = indicatif::ProgressBar::new(files.len() as u64);
     let read = |reader: &mut FrameReader, path: &PathBuf| -> Result<Reading> {
         progress.inc(1);
         Ok(reader.read(&pictures::load(path)?)?)
     };
     for files in files.chunks(BATCH) {
-        let readings: Vec<_> = pool.install(|| files.par_iter().map_with(reader.clone(), read).collect());
+        let readings: Vec<_> =
+            pool.install(|| files.par_iter().map_with(reader.clone(), read).collect());
         for (path, reading) in files.iter().zip(readings) {
             let mut row = vec![path.display().to_string()];
             row.extend(record(&mut collector, reading));
@@ -66,8 +74,7 @@ fn collect(files: &[PathBuf], threads: usize) -> Result<Collector> {
         }
     }
     progress.finish_and_clear();
-    print::table(&["picture", "outcome", "snr_db", "transfer", "frame"], rows)?;
-    Ok(collector)
+    Ok((collector, rows))
 }
 
 fn record(collector: &mut Collector, reading: Result<Reading>) -> [String; 4] {
@@ -79,29 +86,47 @@ fn record(collector: &mut Collector, reading: Result<Reading>) -> [String; 4] {
         }
         Err(error) => {
             let snr_db = match error.downcast_ref() {
-                Some(Error::UnreadPayload { snr_db }) => format!("{snr_db:.1}"),
+                Some(Error::UnreadPayload { snr_db, .. }) => format!("{snr_db:.1}"),
                 _ => String::new(),
             };
-            [error.to_string().replace('\n', " "), snr_db, String::new(), String::new()]
+            [error.to_string().trim().replace('\n', " "), snr_db, String::new(), String::new()]
         }
     }
 }
 
-/// The one file that is complete, among the transfers whose ID starts with `wanted`.
+/// How often each outcome came.
+fn tally(rows: &[Vec<String>]) -> String {
+    let mut counts = BTreeMap::<&str, usize>::new();
+    rows.iter().for_each(|row| *counts.entry(&row[1]).or_default() += 1);
+    let counts: Vec<_> = counts.iter().map(|(outcome, n)| format!("{outcome} ({n})")).collect();
+    counts.join("; ")
+}
+
+/// The one file that is complete, among the transfers whose hash starts with `wanted`.
 fn choose(collector: &Collector, wanted: Option<&str>) -> Result<(Transfer, Vec<u8>)> {
-    let (prefix, mut complete) = (wanted.unwrap_or_default().to_lowercase(), Vec::new());
+    let mut complete = Vec::new();
     for transfer in collector.transfers() {
-        let (id, restored) = (transfer.id(), collector.restore(transfer));
-        let state = restored.as_ref().map_or_else(Error::to_string, |_| "complete".into());
-        let (bytes, profile, frames) = (transfer.bytes(), transfer.profile(), collector.received(transfer));
-        eprintln!("transfer {id} ({bytes} bytes, {profile}, frames read: {frames}): {state}");
-        complete.extend(restored.ok().filter(|_| id.starts_with(&prefix)).map(|file| (transfer, file)));
+        let restored = collector.restore(transfer);
+        print::note(format_args!(
+            "transfer {} (bytes: {}, profile: {}, frames read: {}): {}",
+            transfer.id(),
+            transfer.bytes(),
+            transfer.profile(),
+            collector.received(transfer),
+            restored.as_ref().map_or_else(Error::to_string, |_| "complete".into()),
+        ));
+        let hash: String = transfer.sha256().iter().map(|byte| format!("{byte:02x}")).collect();
+        if hash.starts_with(wanted.unwrap_or_default()) {
+            complete.extend(restored.ok().map(|file| (transfer, file)));
+        }
     }
     // One file may have come in both profiles.
     complete.dedup_by_key(|(transfer, _)| transfer.sha256());
     match (complete.len(), wanted) {
         (1, _) => Ok(complete.remove(0)),
-        (0, _) if collector.transfers().next().is_none() => bail!("no picture held a readable frame"),
+        (0, _) if collector.transfers().next().is_none() => {
+            bail!("no picture held a readable frame: it must be sharp, and show all four corners")
+        }
         (0, None) => bail!("no transfer is complete, so nothing was written"),
         (0, Some(id)) => bail!("no complete transfer has the ID {id}, so nothing was written"),
         _ => {
@@ -109,23 +134,4 @@ fn choose(collector: &Collector, wanted: Option<&str>) -> Result<(Transfer, Vec<
             bail!("several transfers are complete; choose one with --transfer: {}", ids.join(", "))
         }
     }
-}
-
-fn exists(path: &Path) -> String {
-    format!("{} exists; give --force to replace it", path.display())
-}
-
-/// Makes the file appear whole, and fails if its name has been taken meanwhile.
-fn write_new(path: &Path, contents: &[u8]) -> Result<()> {
-    let staged = path.with_file_name(format!(".phylab-{}.part", std::process::id()));
-    let context = || format!("cannot write {}", path.display());
-    phy_sim::write_atomically(&staged, contents).with_context(context)?;
-    let placed = match std::fs::hard_link(&staged, path) {
-        // Some file systems have no links.
-        Err(_) if path.symlink_metadata().is_err() => std::fs::rename(&staged, path),
-        linked => linked,
-    };
-    let _ = std::fs::remove_file(&staged);
-    ensure!(!placed.as_ref().is_err_and(|error| error.kind() == ErrorKind::AlreadyExists), exists(path));
-    placed.with_context(context)
 }

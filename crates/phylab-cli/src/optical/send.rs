@@ -30,7 +30,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let Arguments { file, out, profile, force } = arguments;
     let contents = read(&file).with_context(|| format!("cannot read {}", file.display()))?;
     let sender = Sender::new(&contents, profile)?;
-    prepare(&out, force).with_context(|| format!("cannot write to {}", out.display()))?;
+    prepare(&out, &file, force).with_context(|| format!("cannot write to {}", out.display()))?;
 
     let draw = |writer: &mut FrameWriter, index: u32| -> Result<()> {
         let (frame, mut png) = (writer.draw_vec(&sender.packet(index)?)?, Vec::new());
@@ -43,7 +43,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let player = PLAYER.replace("@FRAMES@", &sender.packets().to_string());
     write(&page, player.replace("@TRANSFER@", &transfer.id()).as_bytes())?;
     crate::print::text(&format!(
-        "transfer {}: {} bytes in {} {profile} frames, of which {} are needed\nopen {}\n",
+        "transfer {} (bytes: {}, profile: {profile}, frames: {}, needed: {})\nopen {}\n",
         transfer.id(),
         transfer.bytes(),
         sender.packets(),
@@ -55,7 +55,11 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
 fn read(path: &Path) -> Result<Vec<u8>> {
     let (file, mut contents) = (File::open(path)?, Vec::new());
     let check = |bytes: u64| {
-        ensure!(bytes <= Transfer::MAX_BYTES, "it is over the limit of {} bytes", Transfer::MAX_BYTES);
+        ensure!(
+            bytes <= Transfer::MAX_BYTES,
+            "it is over the limit of {} bytes",
+            Transfer::MAX_BYTES
+        );
         Ok(())
     };
     check(file.metadata()?.len())?;
@@ -69,16 +73,20 @@ fn write(path: &Path, contents: &[u8]) -> Result<()> {
 }
 
 /// Makes the folder, and clears it of an earlier transfer if that is allowed.
-fn prepare(folder: &Path, force: bool) -> Result<()> {
+fn prepare(folder: &Path, source: &Path, force: bool) -> Result<()> {
     std::fs::create_dir_all(folder)?;
-    for entry in std::fs::read_dir(folder)? {
+    let (folder, source) = (folder.canonicalize()?, source.canonicalize().ok());
+    let mut earlier = Vec::new();
+    for entry in folder.read_dir()? {
         let entry = entry?;
         let name = entry.file_name().to_string_lossy().into_owned();
         let number = name.strip_prefix("frame-").and_then(|rest| rest.strip_suffix(".png"));
         if name == "index.html" || number.is_some_and(|number| number.parse::<u32>().is_ok()) {
+            let is_source = source == Some(entry.path());
+            ensure!(!is_source, "{name} is the file to send; choose another folder");
             ensure!(force, "it already has {name}; choose another folder, or give --force");
-            std::fs::remove_file(entry.path())?;
+            earlier.push(entry.path());
         }
     }
-    Ok(())
+    Ok(earlier.iter().try_for_each(std::fs::remove_file)?)
 }
