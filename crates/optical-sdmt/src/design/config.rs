@@ -1,5 +1,3 @@
-use crate::{Error, Result};
-
 /// A recipe for a [`Design`](crate::Design).
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -13,23 +11,7 @@ pub enum Scheme {
     Shaped,
 }
 
-impl Scheme {
-    const NAMES: [(&str, Self); 2] = [("paper", Self::Paper), ("shaped", Self::Shaped)];
-}
-
-impl std::str::FromStr for Scheme {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        Ok(phy_core::names::lookup("design", name, &Self::NAMES)?)
-    }
-}
-
-impl std::fmt::Display for Scheme {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(Self::NAMES[*self as usize].0)
-    }
-}
+phy_core::named!(Scheme, "design", "paper" => Paper, "shaped" => Shaped);
 
 /// The settings of a [`Design`](crate::Design).
 #[derive(Debug, Clone, Copy, PartialEq)]

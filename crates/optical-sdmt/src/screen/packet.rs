@@ -115,7 +115,7 @@ pub(super) fn parse_header(header: &[u8]) -> Result<(Transfer, u32)> {
     }
     let profile = Input::check_range("profile", header[1].into(), 0..=Profile::ALL.len() - 1)?;
     let sha256 = std::array::from_fn(|i| header[14 + i]);
-    let transfer = Transfer::new(sha256, number(&header[2..10]), Profile::ALL[profile].1)?;
+    let transfer = Transfer::new(sha256, number(&header[2..10]), Profile::ALL[profile])?;
     Ok((
         transfer,
         Input::check_range("index", number(&header[10..14]) as u32, 0..=Packet::MAX_INDEX)?,

@@ -1,7 +1,6 @@
 use phy_core::Modulation;
 
 use super::codes::{CHECK_BYTES, MESSAGE_BITS};
-use crate::{Error, Result};
 
 /// How much a frame carries, and so how good its picture must be. A reader detects which it is.
 ///
@@ -23,7 +22,7 @@ pub enum Profile {
 
 impl Profile {
     /// In the order of their numbers in the header.
-    pub(super) const ALL: [(&str, Self); 2] = [("robust", Self::Robust), ("dense", Self::Dense)];
+    pub(super) const ALL: [Self; 2] = [Self::Robust, Self::Dense];
 
     /// The bytes of a file that one frame carries.
     pub const fn payload_bytes(self) -> usize {
@@ -51,16 +50,4 @@ impl Profile {
     }
 }
 
-impl std::str::FromStr for Profile {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        Ok(phy_core::names::lookup("profile", name, &Self::ALL)?)
-    }
-}
-
-impl std::fmt::Display for Profile {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(Self::ALL[*self as usize].0)
-    }
-}
+phy_core::named!(Profile, "profile", "robust" => Robust, "dense" => Dense);

@@ -1,6 +1,6 @@
 use phy_core::{Bit, Complex32, Demapper, Llr};
 use phy_fec::ldpc::{self, Algorithm, DecoderConfig};
-use phy_fec::reed_solomon;
+use phy_fec::{Precision, reed_solomon};
 
 use super::codes::{self, CHECK_BYTES, MESSAGE_BITS, WORD_BITS};
 use super::equalise::{Pilots, unshift};
@@ -51,14 +51,17 @@ impl FrameReader {
     /// Plans for both profiles.
     pub fn new() -> Result<Self> {
         let (geometry, code) = (layout::geometry()?, codes::payload()?);
-        let layouts = Profile::ALL.map(|(_, profile)| Layout::new(profile, geometry));
+        let layouts = Profile::ALL.map(|profile| Layout::new(profile, geometry));
         let config = DecoderConfig::default().with_iterations(25);
         Ok(Self {
             pilots: layouts.each_ref().map(|layout| Pilots::new(&layout.pilots)),
             layouts,
             modem: Modem::new(geometry, Gamma::SRGB, Drive::new(1.0))?,
             header: reed_solomon::Decoder::new(&codes::header()?),
-            quick: ldpc::Decoder::new(&code, config.with_algorithm(Algorithm::MinSum))?,
+            quick: ldpc::Decoder::new(
+                &code,
+                config.with_algorithm(Algorithm::MinSum(Precision::I16)),
+            )?,
             exact: ldpc::Decoder::new(&code, config)?,
         })
     }

@@ -31,7 +31,7 @@ fn the_symbols_and_marks_of_version_1_never_change() -> Result<()> {
     let mut frame = vec![0; FRAME.pixels()];
     marks::draw(&mut frame);
     for level in SimdLevel::available() {
-        let [robust, dense] = Profile::ALL.map(|(_, profile)| level.scope(|| symbols(profile)));
+        let [robust, dense] = Profile::ALL.map(|profile| level.scope(|| symbols(profile)));
         assert_eq!([robust?, dense?, digest(&frame)], pinned, "{level:?}");
     }
     Ok(())
@@ -39,7 +39,7 @@ fn the_symbols_and_marks_of_version_1_never_change() -> Result<()> {
 
 #[test]
 fn the_words_fill_the_data_bins_once_each() -> Result<()> {
-    for (_, profile) in Profile::ALL {
+    for profile in Profile::ALL {
         let mut places: Vec<_> = Layout::new(profile, layout::geometry()?).interleaving().collect();
         places.sort_unstable();
         assert!(places.into_iter().eq(0..profile.words() * WORD_BITS));

@@ -26,7 +26,7 @@ impl FrameWriter {
         let geometry = layout::geometry()?;
         let shaping = Shaping::new(FreeBins::InBand, CLIP_RATIO, PROJECTIONS).with_momentum(0.8);
         Ok(Self {
-            layouts: Profile::ALL.map(|(_, profile)| Layout::new(profile, geometry)),
+            layouts: Profile::ALL.map(|profile| Layout::new(profile, geometry)),
             modem: Modem::new(geometry, Gamma::SRGB, Drive::new(CLIP_RATIO).with_shaping(shaping))?,
             header: reed_solomon::Encoder::new(&codes::header()?),
             payload: ldpc::Encoder::new(&codes::payload()?),
@@ -49,9 +49,9 @@ impl FrameWriter {
     /// Each tile's symbols: points of unit mean energy, and 0 in the unused bins.
     pub(super) fn encode(&mut self, packet: &Packet, header: &[u8]) -> Result<Vec<Vec<Complex32>>> {
         let layout = &self.layouts[packet.transfer.profile() as usize];
-        let mut header = Bit::unpack(&self.header.encode_vec(header)?).into_iter();
+        let mut header = Bit::unpack_vec(&self.header.encode_vec(header)?).into_iter();
         let message = [packet.data(), &packet.check()].concat();
-        let words = self.payload.encode_vec(&Bit::unpack(&message))?;
+        let words = self.payload.encode_vec(&Bit::unpack_vec(&message))?;
         let mut data = layout.interleaving().map(|i| words[i]);
 
         let mut tiles = vec![vec![Complex32::ZERO; self.modem.geometry().bins().len()]; TILES];
