@@ -1,5 +1,6 @@
 //! Finding the four bullseyes in a picture.
 
+use std::borrow::Cow;
 use std::f64::consts::TAU;
 
 use super::Picture;
@@ -7,6 +8,8 @@ use super::marks::{RING, SPAN};
 
 /// The narrowest ring that is looked for, in picture pixels.
 const MIN_RING: f64 = 3.0;
+/// No smaller picture holds a frame with such rings.
+const MIN_SIDE: usize = 256;
 /// A run ends only this far past the threshold, so that noise does not split it.
 const HYSTERESIS: i32 = 3 * 257;
 /// The most bullseyes that are combined into quadrilaterals.
@@ -20,8 +23,25 @@ struct Bullseye {
     votes: usize,
 }
 
-/// Sets of four bullseyes that may be a frame's, each in clockwise order, the largest first.
-pub(super) fn quadrilaterals(picture: &Picture) -> Vec<[[f64; 2]; 4]> {
+/// The places where a frame's four bullseyes may be, each set in clockwise order.
+///
+/// A close picture resolves the screen's own pixels, and their grid breaks up the rings. So the
+/// search goes on in halved pictures, each made only when the sets before it have been turned down.
+pub(super) fn candidates(picture: &Picture) -> impl Iterator<Item = [[f64; 2]; 4]> {
+    let side = picture.size().width.min(picture.size().height);
+    let scales = std::iter::successors(Some(1), |scale| Some(2 * scale));
+    let mut reduced = Cow::Borrowed(picture);
+    scales.take_while(move |scale| side / scale >= MIN_SIDE).flat_map(move |scale| {
+        if scale > 1 {
+            reduced = Cow::Owned(reduced.halved());
+        }
+        let enlarge = move |place: [f64; 2]| place.map(|x| x * scale as f64);
+        quadrilaterals(&reduced).into_iter().map(move |corners| corners.map(enlarge))
+    })
+}
+
+/// The sets of four bullseyes at one scale that may be a frame's, the largest first.
+fn quadrilaterals(picture: &Picture) -> Vec<[[f64; 2]; 4]> {
     let mut found = bullseyes(picture);
     found.sort_by_key(|eye| std::cmp::Reverse(eye.votes));
     found.truncate(MAX_CANDIDATES);

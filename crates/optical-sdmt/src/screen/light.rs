@@ -11,7 +11,7 @@ use super::{Picture, marks};
 use crate::Size;
 
 /// The part of a picture that holds the frame, in linear light. Where the picture has pixels to
-/// spare they are averaged in squares, so that sampling does not alias their noise.
+/// spare it is filtered and thinned, so that sampling aliases neither their noise nor the screen's grid.
 #[derive(Debug, Clone)]
 pub(super) struct Light {
     origin: [usize; 2],
@@ -43,18 +43,23 @@ impl Light {
         if size.width.min(size.height) < 8 {
             return None;
         }
-        let (mut values, mut line) = (vec![0.0; size.pixels()], vec![0.0; size.width * factor]);
-        let mut rows = picture.values().chunks(width).skip(origin[1]);
-        for sums in values.chunks_mut(size.width) {
+        let taps = low_pass(scale, factor);
+        let reach = (taps.len() - factor) / 2;
+        // The line starts `reach` pixels before the origin, and keeps black where the picture ends.
+        let (skipped, left) = (reach.saturating_sub(origin[0]), origin[0].saturating_sub(reach));
+        let mut line = vec![0.0; size.width * factor + 2 * reach];
+        let mut values = vec![0.0; size.pixels()];
+        for (j, sums) in values.chunks_mut(size.width).enumerate() {
             line.fill(0.0);
-            for row in rows.by_ref().take(factor) {
-                for (sum, &value) in line.iter_mut().zip(&row[origin[0]..]) {
-                    *sum += tones[usize::from(value) / (65_536 / TONES)];
+            for (y, tap) in (origin[1] + j * factor..).zip(&taps) {
+                let row = &picture.values()[y.saturating_sub(reach).min(height - 1) * width..];
+                for (sum, &value) in line[skipped..].iter_mut().zip(&row[left..width]) {
+                    *sum += tap * tones[usize::from(value) / (65_536 / TONES)];
                 }
             }
-            sums.iter_mut()
-                .zip(line.chunks(factor))
-                .for_each(|(sum, part)| *sum = part.iter().sum());
+            for (sum, window) in sums.iter_mut().zip(line.windows(taps.len()).step_by(factor)) {
+                *sum = window.iter().zip(&taps).map(|(light, tap)| light * tap).sum();
+            }
         }
         Some(Self { origin, factor, size, values })
     }
@@ -98,6 +103,16 @@ impl Light {
             *sample = (sum * across).reduce_sum();
         }
     }
+}
+
+/// The filter, at any gain, that is centred on `factor` pixels of a picture with `scale` pixels to
+/// one of the frame. It passes 60% at the highest bin, and under 0.1% at a cycle a frame pixel.
+fn low_pass(scale: f64, factor: usize) -> Vec<f32> {
+    let sigma = 0.6 * scale;
+    let count = if factor == 1 { 1 } else { factor + 2 * (2.5 * sigma).ceil() as usize };
+    let tap =
+        |i: usize| (-0.5 * ((i as f64 - (count - 1) as f64 / 2.0) / sigma).powi(2)).exp() as f32;
+    (0..count).map(tap).collect()
 }
 
 /// The parabola through values at the start, the middle and the end of a core, at one of its samples.

@@ -45,6 +45,18 @@ impl Picture {
         &self.values
     }
 
+    /// The means of squares of four pixels. Both sides must be at least 2.
+    pub(super) fn halved(&self) -> Self {
+        let size = Size::new(self.size.width / 2, self.size.height / 2);
+        let mut values = Vec::with_capacity(size.pixels());
+        for rows in self.values.chunks_exact(2 * self.size.width) {
+            let (upper, lower) = rows.split_at(self.size.width);
+            let squares = upper.as_chunks().0.iter().zip(lower.as_chunks().0);
+            values.extend(squares.map(|(&[a, b], &[c, d])| a.midpoint(b).midpoint(c.midpoint(d))));
+        }
+        Self { size, values }
+    }
+
     /// The pixel that covers a place, if it is in the picture.
     #[inline]
     pub(super) fn at(&self, [x, y]: [f64; 2]) -> Option<u16> {

@@ -73,9 +73,8 @@ impl FrameReader {
     /// whose header is out of range is [`Error::Input`].
     pub fn read(&mut self, picture: &Picture) -> Result<Reading> {
         let mut failure = Error::NoFrame;
-        let views = find::quadrilaterals(picture)
-            .into_iter()
-            .filter_map(|corners| Patches::orient(picture, corners));
+        let views =
+            find::candidates(picture).filter_map(|corners| Patches::orient(picture, corners));
         for (homography, patches) in views.take(MAX_ATTEMPTS) {
             match self.read_at(picture, homography, &patches) {
                 Ok(reading) => return Ok(reading),

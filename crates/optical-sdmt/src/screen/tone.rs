@@ -8,6 +8,8 @@ use crate::Gamma;
 
 /// The entries of a tone table, which the top bits of a picture value index.
 pub(super) const TONES: usize = 4096;
+/// The samples of a patch.
+const POINTS: u32 = 144;
 
 /// Each patch's place in [`GREYS`], and its mean in the picture from 0 to 1.
 pub(super) struct Patches(Vec<(usize, f64)>);
@@ -31,10 +33,12 @@ impl Patches {
 
     fn measure(picture: &Picture, homography: &Homography) -> Option<Self> {
         let mean = |([x, y], grey): ([f64; 2], usize)| {
-            let offsets = (0..49).map(|i| [i % 7, i / 7].map(|step| f64::from(step - 3) * 2.3));
+            // A Fibonacci lattice, which does not beat with the grid of the screen's pixels.
+            let spread = |i: u32| (f64::from(i % POINTS) / f64::from(POINTS) - 0.5) * 15.0;
+            let offsets = (0..POINTS).map(|i| [spread(i), spread(89 * i)]);
             let values =
                 offsets.map(|[dx, dy]| picture.at(homography.map([x + dx, y + dy])).map(f64::from));
-            Some((grey, values.sum::<Option<f64>>()? / 49.0 / 65_535.0))
+            Some((grey, values.sum::<Option<f64>>()? / f64::from(POINTS) / 65_535.0))
         };
         marks::patches().map(mean).collect::<Option<_>>().map(Self)
     }

@@ -97,6 +97,21 @@ fn a_mirrored_frame_with_hidden_tiles_is_read_at_every_simd_level() -> Result<()
 }
 
 #[test]
+fn a_close_picture_that_shows_the_screens_own_pixels_is_read() -> Result<()> {
+    let (packet, frame) = sample(Profile::Dense)?;
+    // Each of the screen's pixels spans 2.7 of the picture's, and has a dark stripe.
+    let size = Size::square(2764);
+    let pixel = |i: usize| {
+        let [x, y] = [i % size.width, i / size.width].map(|x| (x as f32 + 0.5) / 2.7);
+        let lit = 0.65 + 0.35 * (std::f32::consts::TAU * x).cos();
+        (f32::from(frame[y as usize * 1024 + x as usize]) * lit) as u8
+    };
+    let picture = Picture::from_grey8(size, &(0..size.pixels()).map(pixel).collect::<Vec<_>>())?;
+    assert_eq!(FrameReader::new()?.read(&picture)?.packet, packet);
+    Ok(())
+}
+
+#[test]
 fn a_failure_says_how_far_the_reader_came() -> Result<()> {
     let (mut reader, mut rng) = (FrameReader::new()?, Seed::new(3).stream(0));
     let (_, mut frame) = sample(Profile::Dense)?;
