@@ -168,8 +168,7 @@ impl Pilots {
                     (*sum, *terms) = (*sum + x / factor, *terms + 1.0);
                 }
             }
-            for i in 1..BANDS {
-                let (sum, terms) = sums[i];
+            for (i, &(sum, terms)) in sums.iter().enumerate().skip(1) {
                 noise.spectrum[i] = if terms > 0.0 {
                     sum / terms * count / (count - 7.0)
                 } else {

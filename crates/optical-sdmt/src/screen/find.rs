@@ -1,6 +1,7 @@
 //! Finding the four bullseyes in a picture.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 use std::f64::consts::TAU;
 
 use super::Picture;
@@ -14,6 +15,8 @@ const MIN_SIDE: usize = 256;
 const HYSTERESIS: i32 = 3 * 257;
 /// The most bullseyes that are combined into quadrilaterals.
 const MAX_CANDIDATES: usize = 16;
+/// The most quadrilaterals that are offered from one scale.
+const MAX_SETS: usize = 24;
 
 #[derive(Debug, Clone, Copy)]
 struct Bullseye {
@@ -21,6 +24,8 @@ struct Bullseye {
     ring: f64,
     /// The rows on which it was seen.
     votes: usize,
+    /// The probes of its rings that had the wrong shade.
+    flaws: usize,
 }
 
 /// The places where a frame's four bullseyes may be, each set in clockwise order.
@@ -31,19 +36,30 @@ pub(super) fn candidates(picture: &Picture) -> impl Iterator<Item = [[f64; 2]; 4
     let side = picture.size().width.min(picture.size().height);
     let scales = std::iter::successors(Some(1), |scale| Some(2 * scale));
     let mut reduced = Cow::Borrowed(picture);
-    scales.take_while(move |scale| side / scale >= MIN_SIDE).flat_map(move |scale| {
+    let sets = scales.take_while(move |scale| side / scale >= MIN_SIDE).flat_map(move |scale| {
         if scale > 1 {
             reduced = Cow::Owned(reduced.halved());
         }
         let enlarge = move |place: [f64; 2]| place.map(|x| x * scale as f64);
         quadrilaterals(&reduced).into_iter().map(move |corners| corners.map(enlarge))
+    });
+    // A frame that was found at one scale is not offered again from the next.
+    let mut offered: Vec<[[f64; 2]; 4]> = Vec::new();
+    sets.filter(move |corners| {
+        let tolerance = 0.01 * distance(corners[0], corners[2]);
+        let alike = |set: &[[f64; 2]; 4]| {
+            set.iter().all(|&a| corners.iter().any(|&b| distance(a, b) < tolerance))
+        };
+        let new = !offered.iter().any(alike);
+        offered.push(*corners);
+        new
     })
 }
 
-/// The sets of four bullseyes at one scale that may be a frame's, the largest first.
+/// The sets of four bullseyes at one scale that may be a frame's, the best first.
 fn quadrilaterals(picture: &Picture) -> Vec<[[f64; 2]; 4]> {
     let mut found = bullseyes(picture);
-    found.sort_by_key(|eye| std::cmp::Reverse(eye.votes));
+    found.sort_by_key(|eye| rank(&[*eye]));
     found.truncate(MAX_CANDIDATES);
     let sets = (0..1u32 << found.len()).filter(|set| set.count_ones() == 4);
     let arrange = |set: u32| {
@@ -58,11 +74,16 @@ fn quadrilaterals(picture: &Picture) -> Vec<[[f64; 2]; 4]> {
             let expected = (a.ring + b.ring) / 2.0 * SPAN as f64 / RING as f64;
             (0.6..1.6).contains(&(distance(a.centre, b.centre) / expected))
         };
-        (0..4).all(plausible).then(|| eyes.map(|eye| eye.centre))
+        (0..4).all(plausible).then_some(eyes)
     };
     let mut quadrilaterals: Vec<_> = sets.filter_map(arrange).collect();
-    quadrilaterals.sort_by(|a, b| distance(b[0], b[2]).total_cmp(&distance(a[0], a[2])));
-    quadrilaterals
+    quadrilaterals.sort_by_key(|eyes| rank(eyes));
+    quadrilaterals.iter().take(MAX_SETS).map(|eyes| eyes.map(|eye| eye.centre)).collect()
+}
+
+/// The roundest come first, as a dark patch can pass for a poor bullseye, and then the largest.
+fn rank(eyes: &[Bullseye]) -> (usize, Reverse<usize>) {
+    (eyes.iter().map(|eye| eye.flaws).sum(), Reverse(eyes.iter().map(|eye| eye.votes).sum()))
 }
 
 pub(super) fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
@@ -156,12 +177,12 @@ fn confirm(picture: &Picture, mut centre: [f64; 2], ring: f64, threshold: u16) -
         centre[axis] = centre[axis].floor() + 0.5 + (a + b + c + d + e + f) / 6.0;
         rings[axis] = (f + e - b - a) / 12.0;
     }
-    let mut wrong = 0;
+    let mut flaws = 0;
     for (sin, cos) in (0..12).map(|i| (TAU * f64::from(i) / 12.0).sin_cos()) {
         for (radius, light) in [(0.8, false), (2.0, true), (3.0, false)] {
             let place = [centre[0] + radius * rings[0] * cos, centre[1] + radius * rings[1] * sin];
-            wrong += usize::from((picture.at(place)? > threshold) != light);
+            flaws += usize::from((picture.at(place)? > threshold) != light);
         }
     }
-    (wrong <= 6).then_some(Bullseye { centre, ring: (rings[0] + rings[1]) / 2.0, votes: 1 })
+    (flaws <= 6).then_some(Bullseye { centre, ring: (rings[0] + rings[1]) / 2.0, votes: 1, flaws })
 }

@@ -34,6 +34,7 @@ mod packet;
 mod picture;
 mod profile;
 mod reader;
+mod shading;
 #[cfg(test)]
 mod tests;
 mod tone;

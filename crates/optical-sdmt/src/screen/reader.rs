@@ -6,6 +6,7 @@ use super::codes::{self, CHECK_BYTES, MESSAGE_BITS, WORD_BITS};
 use super::equalise::{Pilots, unshift};
 use super::layout::{self, Layout, SAMPLES, TILES};
 use super::light::Light;
+use super::shading::Shading;
 use super::tone::Patches;
 use super::warp::{Homography, Shift, Warp};
 use super::{Packet, Picture, Profile, Transfer, find, packet};
@@ -108,22 +109,26 @@ impl FrameReader {
     }
 
     /// Samples the tiles, measures their shifts by the pilots that both profiles have, and bends the
-    /// warp to fit, until it is still.
+    /// warp to fit, until it is still. Passes after the first also even out the light.
     fn register(&mut self, light: &Light, mut warp: Warp) -> Result<Tiles> {
         let pilots = &self.pilots[Profile::Robust as usize];
         let mut bins = vec![vec![Complex32::ZERO; self.modem.geometry().bins().len()]; TILES];
         let (mut samples, mut shifts) = (vec![0.0; SAMPLES * SAMPLES], Vec::new());
-        let mut change = f64::INFINITY;
-        for _ in 0..MAX_PASSES {
+        let (mut change, mut shading, mut means) =
+            (f64::INFINITY, Shading::default(), [0.0; TILES]);
+        for pass in 0..MAX_PASSES {
             shifts.clear();
             for (tile, (origin, bins)) in layout::tile_origins().zip(&mut bins).enumerate() {
                 light.sample_tile(&warp, origin, &mut samples);
+                means[tile] = samples.iter().sum::<f32>() / samples.len() as f32;
+                shading.flatten(origin, &mut samples);
                 self.modem.demodulate(&samples, bins)?;
                 let start = if change > 2.0 { pilots.search(tile, bins) } else { [0.0; 2] };
                 shifts.push(pilots.shift(tile, bins, start));
             }
             change = warp.refine(&shifts).unwrap_or(0.0);
-            if change < SETTLED {
+            shading = Shading::fit(&means, &shifts);
+            if pass > 0 && change < SETTLED {
                 break;
             }
         }

@@ -31,7 +31,7 @@ impl Homography {
 }
 
 /// The monomials of degree up to 4.
-const TERMS: usize = 15;
+pub(super) const TERMS: usize = 15;
 
 /// A smooth displacement within the frame, which takes up the lens, and then the perspective.
 #[derive(Debug, Clone, Copy)]
@@ -48,7 +48,7 @@ pub(super) struct Shift {
     pub weight: f64,
 }
 
-fn monomials(place: [f64; 2]) -> [f64; TERMS] {
+pub(super) fn monomials(place: [f64; 2]) -> [f64; TERMS] {
     let [x, y] = place.map(|x| 2.0 * x / FRAME.width as f64 - 1.0);
     let (xx, xy, yy) = (x * x, x * y, y * y);
     [

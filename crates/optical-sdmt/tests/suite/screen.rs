@@ -1,7 +1,7 @@
 use optical_sdmt::screen::{
     Camera, Collector, FRAME, FrameReader, FrameWriter, Packet, Picture, Profile, Sender,
 };
-use optical_sdmt::{Error, Result, Size};
+use optical_sdmt::{Error, Gamma, Result, Size};
 use phy_core::simd::SimdLevel;
 use phy_core::strategies::{config, seed};
 use phy_core::{Rng, Seed};
@@ -108,6 +108,20 @@ fn a_close_picture_that_shows_the_screens_own_pixels_is_read() -> Result<()> {
     };
     let picture = Picture::from_grey8(size, &(0..size.pixels()).map(pixel).collect::<Vec<_>>())?;
     assert_eq!(FrameReader::new()?.read(&picture)?.packet, packet);
+    Ok(())
+}
+
+#[test]
+fn light_that_falls_fourfold_across_the_frame_costs_little() -> Result<()> {
+    let (mut reader, (_, frame)) = (FrameReader::new()?, sample(Profile::Dense)?);
+    let shade = |(i, &code): (usize, &u8)| {
+        Gamma::SRGB.code(Gamma::SRGB.light(code) * 0.25f64.powf((i % 1024) as f64 / 1024.0))
+    };
+    let shaded: Vec<u8> = frame.iter().enumerate().map(shade).collect();
+    let even = reader.read(&Picture::from_grey8(FRAME, &frame)?)?.snr_db;
+    let uneven = reader.read(&Picture::from_grey8(FRAME, &shaded)?)?.snr_db;
+    // The darker tiles have fewer levels, which costs about 2 dB. Their slope would cost 4 more.
+    assert!(uneven > even - 3.0, "{uneven} and {even}");
     Ok(())
 }
 
