@@ -4,7 +4,7 @@ use anyhow::Result;
 use optical_sdmt::{Bin, Geometry, Transmitter};
 use phy_core::special::to_db;
 use phy_core::{Bit, Seed};
-use phy_plot::{Axis, Heatmap, Palette};
+use phy_plot::{Axis, Heatmap, Line, Markers, Palette, Plot, Point, Series};
 
 use super::{Report, System};
 
@@ -27,6 +27,7 @@ pub(super) fn make(report: &mut Report, paper: &System, shaped: &System) -> Resu
     );
     let caption = "The bowl σ²(u, v)/|H(u, v)|², from training with equal powers. The centre carries the bias.";
     report.figure("fig5", caption, &map.note(report.note(&note)).draw()?)?;
+    section(report, &bowl, level)?;
 
     for (name, system) in [("extra-loading", paper), ("extra-shaped-loading", shaped)] {
         let (loading, title) =
@@ -37,6 +38,22 @@ pub(super) fn make(report: &mut Report, paper: &System, shaped: &System) -> Resu
         report.figure(name, &format!("{title}."), &map.note(report.note(&note)).draw()?)?;
     }
     frame(report, "extra-shaped-frame", shaped)
+}
+
+/// The bowl along v = 0, out to where training still sees the gain.
+fn section(report: &mut Report, bowl: &[f64], level: f64) -> Result<()> {
+    let depth =
+        |u: i32| Some(Point::new(u.into(), to_db(bowl[Geometry::PAPER.index(Bin { u, v: 0 })?])));
+    let floor = Series::new("Bowl", (-60..=60).filter_map(depth));
+    let water = Series::new("Water level", [-60.0, 60.0].map(|u| Point::new(u, to_db(level))));
+    let (across, up) =
+        (Axis::linear("u (cycles a frame)"), Axis::linear("Noise over squared gain (dB)"));
+    let plot = Plot::new("A section of the bowl at v = 0", across, up)
+        .note(report.note("Relative to the mean power of a bin"))
+        .series(floor.markers(Markers::None))
+        .series(water.line(Line::Dashed).markers(Markers::None));
+    let caption = "A bin below the water gets the power that fills it to that level.";
+    report.figure("extra-bowl-section", caption, &plot.draw()?)
 }
 
 fn frame(report: &mut Report, name: &str, System { design, code }: &System) -> Result<()> {

@@ -1,6 +1,7 @@
 //! The pixelated optical channel and spatial DMT.
 
 mod diagrams;
+mod ldpc;
 mod links;
 mod maps;
 mod rates;
@@ -41,5 +42,6 @@ fn make(report: &mut Report) -> Result<()> {
     diagrams::make(report)?;
     maps::make(report, &paper, &shaped)?;
     rates::make(report, &paper.design)?;
-    links::make(report, &paper, &shaped)
+    links::make(report, &paper, &shaped)?;
+    ldpc::make(report)
 }
