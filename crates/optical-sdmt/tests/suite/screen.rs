@@ -120,7 +120,7 @@ fn light_that_falls_fourfold_across_the_frame_costs_little() -> Result<()> {
     let shaded: Vec<u8> = frame.iter().enumerate().map(shade).collect();
     let even = reader.read(&Picture::from_grey8(FRAME, &frame)?)?.snr_db;
     let uneven = reader.read(&Picture::from_grey8(FRAME, &shaded)?)?.snr_db;
-    // The darker tiles have fewer levels, which costs about 2 dB. Their slope would cost 4 more.
+    // The darker tiles have fewer levels, which costs about 2 dB.
     assert!(uneven > even - 3.0, "{uneven} and {even}");
     Ok(())
 }
