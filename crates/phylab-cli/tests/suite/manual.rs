@@ -18,10 +18,10 @@ fn blocks<'a>(page: &'a str, language: &str) -> impl Iterator<Item = &'a str> {
     fenced.filter(move |(tag, _)| tag.trim() == language).map(|(_, block)| block)
 }
 
-/// The scenario with a stop rule that takes no time.
+/// The scenario with a stop rule that takes little time.
 fn shortened(scenario: &str) -> String {
     let lines = scenario.lines().filter(|line| !line.starts_with("max_frames"));
-    lines.map(|line| line.replace("[stop]", "[stop]\nmax_frames = 2") + "\n").collect()
+    lines.map(|line| line.replace("[stop]", "[stop]\nmax_frames = 128") + "\n").collect()
 }
 
 #[test]
@@ -29,13 +29,19 @@ fn the_commands_run() {
     let mut count = 0;
     for (_, page) in pages() {
         let folder = Folder::new();
+        folder.write("report.pdf", "a file to send");
         let lines = blocks(&page, "sh").flat_map(str::lines);
         let commands = lines.flat_map(|line| line.split('#').next().unwrap().split("&&"));
         for command in commands.filter_map(|command| command.trim().strip_prefix("phylab ")) {
             match command.split_once(" > ") {
                 Some((command, file)) => folder.write(file, shortened(&folder.succeed(command))),
+                None if command.contains("receive") => {
+                    drop(folder.succeed(&format!("{command} --force")))
+                }
                 None => drop(folder.succeed(command)),
             }
+            // Frames, if any were sent, stand in for their photographs.
+            let _ = std::fs::rename(folder.0.path().join("frames"), folder.0.path().join("photos"));
             count += 1;
         }
     }
