@@ -147,7 +147,12 @@ impl Codec {
     }
 }
 
-/// The frames in a block. Long codes have fewer, to bound the memory and the time between stop checks.
+/// The frames in a block. Long codes have fewer, to bound the memory and the time between stop checks,
+/// but all except the longest still fill 32 lanes.
 fn block_frames(n: usize) -> usize {
-    if n <= 1 << 15 { 64 } else { 16 }
+    match n {
+        ..=0x8000 => 64,
+        0x8001..=0x10_0000 => 32,
+        _ => 16,
+    }
 }
