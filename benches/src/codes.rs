@@ -18,8 +18,8 @@ fn decode_batches<E: std::error::Error + 'static>(
     mut decode: impl FnMut(&[Llr], &mut [Bit], &mut [Outcome]) -> Result<(), E>,
 ) -> Result {
     let (mut decided, mut outcomes) = (vec![Bit::One; FRAMES * k], [Outcome::default(); FRAMES]);
-    for mut rng in (0..batches).map(|batch| Seed::new(pass.seed).stream(batch)).collect::<Vec<_>>()
-    {
+    for batch in 0..batches {
+        let mut rng = Seed::new(pass.seed).stream(batch);
         let messages = Bit::random_vec(FRAMES * k, &mut rng);
         let mut samples: Vec<f32> = encode(&messages)?.iter().map(|bit| bit.sign()).collect();
         let noise = EbN0::from_db(ebn0_db)?

@@ -53,18 +53,23 @@ pub(crate) fn run(criterion: &mut Criterion) {
     for &(name, frames, text) in CHAINS {
         let scenario: Scenario = text.parse().unwrap();
         for threads in [1, 2] {
-            let sweep = scenario
-                .sweep()
-                .with_stop(StopRule::max_frames(frames).unwrap())
-                .with_threads(threads);
-            let pass = || sweep.run(scenario.link()).unwrap().points[0].bits;
-            bench(
-                criterion,
-                "chain",
-                &format!("{name}, threads = {threads}"),
-                pass() as usize,
-                pass,
-            );
+            let name = format!("{name}, threads = {threads}");
+            sweep(criterion, "chain", &name, &scenario, frames, threads);
         }
     }
+}
+
+/// Times `frames` frames of a scenario of one point.
+pub(crate) fn sweep(
+    criterion: &mut Criterion,
+    group: &str,
+    name: &str,
+    scenario: &Scenario,
+    frames: u64,
+    threads: usize,
+) {
+    let sweep =
+        scenario.sweep().with_stop(StopRule::max_frames(frames).unwrap()).with_threads(threads);
+    let pass = || sweep.run(scenario.link()).unwrap().points[0].bits;
+    bench(criterion, group, name, pass() as usize, pass);
 }

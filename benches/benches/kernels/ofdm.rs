@@ -5,9 +5,8 @@ use criterion::Criterion;
 use phy_core::{Complex32, EsN0, Gaussian, Seed};
 use phy_links::{Scenario, WimaxConfig, WimaxLink};
 use phy_ofdm::{Layout, Ofdm};
-use phy_sim::StopRule;
 
-use crate::bench;
+use crate::{bench, chains};
 
 const SAMPLES: usize = 16_384;
 
@@ -35,9 +34,7 @@ pub(crate) fn run(criterion: &mut Criterion) {
 /// Times the link with these keys, from the source to the error count, on one thread.
 pub(crate) fn link(criterion: &mut Criterion, name: &str, snr_db: f64, keys: &str) {
     let scenario: Scenario = format!("snr_db = {snr_db}\nlink = {{ {keys} }}").parse().unwrap();
-    let sweep = scenario.sweep().with_stop(StopRule::max_frames(512).unwrap()).with_threads(1);
-    let pass = || sweep.run(scenario.link()).unwrap().points[0].bits;
-    bench(criterion, "ofdm link", name, pass() as usize, pass);
+    chains::sweep(criterion, "ofdm link", name, &scenario, 512, 1);
 }
 
 fn modem(criterion: &mut Criterion, symbols: &[Complex32]) {

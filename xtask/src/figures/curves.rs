@@ -28,6 +28,17 @@ pub(super) struct Plan {
 pub(super) struct Curve(pub Vec<(f64, PointResult)>);
 
 impl Report {
+    /// In a full run, makes a sweep keep a checkpoint in `file`, and resume from it.
+    pub(super) fn resumable(&self, sweep: Sweep, file: &str, description: &str) -> Result<Sweep> {
+        if self.effort != Effort::Full {
+            return Ok(sweep);
+        }
+        let folder = self.folder.join("checkpoints");
+        std::fs::create_dir_all(&folder)?;
+        let file = file.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "-");
+        Ok(sweep.with_output(Output::new(folder.join(format!("{file}.csv")), description).resume()))
+    }
+
     /// Simulates a curve. A full run keeps checkpoints under `name`, which must say all that tells
     /// this link from the paper's others.
     pub(super) fn simulate<L: Link + Clone + Send>(
@@ -42,17 +53,9 @@ impl Report {
                 Over::EbN0 => Points::ebn0_db([db])?,
                 Over::Snr => Points::snr_db([db])?,
             };
-            let mut sweep = Sweep::new(points).with_stop(plan.stop);
+            let sweep = Sweep::new(points).with_stop(plan.stop);
+            let sweep = self.resumable(sweep, &format!("{name}-at-{db:.3}"), name)?;
             if self.effort == Effort::Full {
-                let folder = self.folder.join("checkpoints");
-                std::fs::create_dir_all(&folder)?;
-                let file: String = name
-                    .chars()
-                    .map(|c| if c.is_ascii_alphanumeric() || c == '.' { c } else { '-' })
-                    .collect();
-                sweep = sweep.with_output(
-                    Output::new(folder.join(format!("{file}-at-{db:.3}.csv")), name).resume(),
-                );
                 eprintln!("  {name} at {db:.2} dB");
             }
             curve.extend(sweep.run(link)?.points.into_iter().map(|point| (db, point)));

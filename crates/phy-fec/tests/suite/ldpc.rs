@@ -118,7 +118,7 @@ proptest! {
     ) {
         // A check of one bit is certain, and swamps the precision of the comparison.
         let rows = h.rows().map(|row| row.iter().map(|&i| i as usize).filter(|_| row.len() > 1));
-        // A long code's messages are packed.
+        // Bits that no check touches make the code long.
         let code = Code::new(ParityCheck::from_rows(h.length() + unchecked, rows)?)?;
         let (_, llrs) = transmit(&code, 19, -2.0, &mut seed.stream(0));
         let config = DecoderConfig::default().with_algorithm(algorithm).with_schedule(schedule);

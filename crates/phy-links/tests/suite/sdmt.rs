@@ -4,7 +4,7 @@ use crate::{refusal, run};
 fn the_papers_link_carries_over_17000_bits_a_frame() {
     let point = run("stop = { max_frames = 80 }\n[link]\nkind = 'sdmt'");
     assert!(point.bits >= 80 * 17_000 && point.bit_errors == 0, "{point:?}");
-    let counted = point.measures.iter().find(|(name, _)| name == "b2_error_rate").unwrap().1;
+    let counted = point.measure("b2_error_rate");
     assert!((counted.unwrap() / 1.3e-2 - 1.0).abs() < 0.15);
 }
 

@@ -58,7 +58,8 @@ fn every_linear_estimator_meets_its_exact_error() -> Result<()> {
     {
         let mut link = WimaxLink::new(&config.clone().with_estimator(name.parse()?))?;
         let exact = to_db(link.mse(EsN0::from_db(12.0)?)?);
-        for noise in ["known", if name == "mmse-sliding" { "known" } else { "estimated" }] {
+        let noises = if name == "mmse-sliding" { &["known"][..] } else { &["known", "estimated"] };
+        for noise in noises {
             let keys = format!(
                 "channel = 'itu-veh-b', fft_size = 256, estimator = '{name}', noise = '{noise}'"
             );

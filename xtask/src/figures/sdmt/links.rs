@@ -4,7 +4,7 @@ use anyhow::Result;
 use optical_sdmt::Channel;
 use phy_core::special::binary_entropy;
 use phy_links::SdmtLink;
-use phy_sim::{Output, PointResult, Points, StopRule, Sweep};
+use phy_sim::{PointResult, Points, StopRule, Sweep};
 
 use super::{Report, System};
 
@@ -73,28 +73,19 @@ fn simulate(report: &Report, System { design, code }: &System) -> Result<PointRe
     let sweep = Sweep::new(Points::single())
         .with_stop(StopRule::max_frames((blocks * code.frames()) as u64)?);
     let name = format!("{}-link", design.scheme());
-    let sweep = if report.pick(false, false, true) {
-        let folder = report.folder.join("checkpoints");
-        std::fs::create_dir_all(&folder)?;
-        sweep.with_output(Output::new(folder.join(format!("{name}.csv")), name.as_str()).resume())
-    } else {
-        sweep
-    };
+    let sweep = report.resumable(sweep, &name, &name)?;
     Ok(sweep.run(&SdmtLink::new(Channel::paper(), code)?)?.points.remove(0))
 }
 
 fn levels(report: &mut Report, name: &str, system: &System, point: &PointResult) -> Result<()> {
     let code = |k: usize| if k == 255 { "uncoded".into() } else { format!("(255,{k})") };
     let row = |level: &optical_sdmt::Level| {
-        let measure =
-            point.measures.iter().find(|(name, _)| *name == format!("b{}_error_rate", level.index));
+        let counted = point.measure(&format!("b{}_error_rate", level.index));
         let mut row = vec![
             format!("b{}", level.index),
             level.bins.to_string(),
             format!("{:.2e}", level.error_rate),
-            measure
-                .and_then(|measure| measure.1)
-                .map_or(String::new(), |rate| format!("{rate:.2e}")),
+            counted.map_or(String::new(), |rate| format!("{rate:.2e}")),
             format!("{:.4}", 1.0 - binary_entropy(level.error_rate)),
             code(level.k),
             format!("{:.4}", level.k as f64 / 255.0),
