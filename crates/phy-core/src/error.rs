@@ -55,6 +55,12 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
+    /// A [`Setup`](crate::Setup) asked for the work to stop.
+    #[error("interrupted while {task}")]
+    Interrupted {
+        /// What was being done.
+        task: String,
+    },
 }
 
 impl Error {

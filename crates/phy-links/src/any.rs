@@ -1,8 +1,10 @@
 use phy_core::Efficiency;
-use phy_sim::{Block, Blocking, Link, LinkError, Measure};
+use phy_sim::{Block, Blocking, CodeSize, Link, LinkError, Measure, Note};
+
+use crate::Codec;
 
 /// A link whose kind is chosen at run time, as by a scenario file.
-pub struct AnyLink(Box<dyn CloneLink>);
+pub struct AnyLink(Box<dyn CloneLink>, Option<Codec>);
 
 trait CloneLink: Link + Send + Sync {
     fn boxed(&self) -> Box<dyn CloneLink>;
@@ -17,13 +19,22 @@ impl<L: Link + Clone + Send + Sync + 'static> CloneLink for L {
 impl AnyLink {
     /// Hides a link's type.
     pub fn new(link: impl Link + Clone + Send + Sync + 'static) -> Self {
-        Self(Box::new(link))
+        Self(Box::new(link), None)
+    }
+
+    pub(crate) fn with_codec(self, codec: Codec) -> Self {
+        Self(self.0, Some(codec))
+    }
+
+    /// The link's channel code, if it has one.
+    pub fn codec(&self) -> Option<&Codec> {
+        self.1.as_ref()
     }
 }
 
 impl Clone for AnyLink {
     fn clone(&self) -> Self {
-        Self(self.0.boxed())
+        Self(self.0.boxed(), self.1.clone())
     }
 }
 
@@ -48,5 +59,17 @@ impl Link for AnyLink {
 
     fn measures(&self) -> Vec<Measure> {
         self.0.measures()
+    }
+
+    fn code_size(&self) -> Option<CodeSize> {
+        self.0.code_size()
+    }
+
+    fn notes(&self) -> Vec<Note> {
+        self.0.notes()
+    }
+
+    fn memory(&self) -> u64 {
+        self.0.memory()
     }
 }

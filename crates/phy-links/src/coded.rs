@@ -84,6 +84,14 @@ impl Link for CodedLink {
             .run(block, |codeword, llrs, rng| self.modem.transmit(codeword, noise, llrs, rng))?)
     }
 
+    fn code_size(&self) -> Option<phy_sim::CodeSize> {
+        Some(phy_sim::CodeSize { k: self.batch.codec.k(), n: self.batch.codec.n() })
+    }
+
+    fn memory(&self) -> u64 {
+        self.batch.codec.traits().memory
+    }
+
     fn blocking(&self) -> Blocking {
         self.batch.blocking()
     }

@@ -31,6 +31,9 @@ pub enum Error {
     /// A refused turbo code.
     #[error(transparent)]
     Turbo(#[from] turbo_hcc::Error),
+    /// A refused code of a standard.
+    #[error(transparent)]
+    Standard(#[from] phy_standards::Error),
     /// A refused sweep.
     #[error(transparent)]
     Sweep(#[from] phy_sim::Error),

@@ -9,6 +9,7 @@ mod interval;
 mod link;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod note;
 mod output;
 mod points;
 mod queue;
@@ -24,9 +25,10 @@ pub use cluster::Cluster;
 pub use error::{Error, Result};
 pub use files::{check_writable, write_atomically};
 pub use interval::Estimate;
-pub use link::{Block, Blocking, Link, LinkError, Measure};
+pub use link::{Block, Blocking, CodeSize, Link, LinkError, Measure};
 #[cfg(feature = "mpi")]
 pub use mpi::Mpi;
+pub use note::Note;
 pub use output::Output;
 pub use points::Points;
 pub use results::{PointResult, Progress, Results};

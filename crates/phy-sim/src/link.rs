@@ -1,6 +1,7 @@
 use phy_core::{Bit, Efficiency, EsN0, NoiseVariance, Seed, Stream, bit_errors};
 use serde::{Deserialize, Serialize};
 
+use crate::Note;
 use crate::tally::Tally;
 
 /// Whatever error a link meets. It ends the sweep.
@@ -25,6 +26,37 @@ pub trait Link {
     /// The link's own columns of the result file, in the order that [`Block::observe`] numbers them.
     fn measures(&self) -> Vec<Measure> {
         Vec::new()
+    }
+
+    /// The size of a frame, for a run to state. By default it is not known.
+    fn code_size(&self) -> Option<CodeSize> {
+        None
+    }
+
+    /// Remarks on settings that are legal, but probably not what was meant.
+    fn notes(&self) -> Vec<Note> {
+        Vec::new()
+    }
+
+    /// About how many bytes a thread needs for its clone of the link. By default, too few to matter.
+    fn memory(&self) -> u64 {
+        0
+    }
+}
+
+/// The bits of a frame, before and after encoding.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct CodeSize {
+    /// The bits of a message.
+    pub k: usize,
+    /// The bits sent for it.
+    pub n: usize,
+}
+
+impl CodeSize {
+    /// k/n.
+    pub fn rate(self) -> f64 {
+        self.k as f64 / self.n as f64
     }
 }
 

@@ -1,6 +1,7 @@
 //! The `phylab` program: arguments, files and printing. A module for each command.
 
 mod cluster;
+mod code;
 mod example;
 mod optical;
 mod plot;
@@ -26,6 +27,8 @@ enum Command {
     #[command(subcommand)]
     Stbc(stbc::Command),
     Optical(optical::Arguments),
+    #[command(flatten)]
+    Code(code::Command),
 }
 
 fn main() -> ExitCode {
@@ -50,6 +53,7 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
     phy_core::simd::SimdLevel::from_env()?;
     match command {
         Command::Sim(arguments) => return sim::run(arguments),
+        Command::Code(command) => return code::run(command),
         Command::Example(arguments) => example::run(arguments)?,
         Command::Plot(arguments) => plot::run(arguments)?,
         Command::Turbo(command) => turbo::run(command)?,

@@ -19,5 +19,7 @@ pub use phy_ofdm;
 pub use phy_plot;
 #[cfg(feature = "phy-sim")]
 pub use phy_sim;
+#[cfg(feature = "phy-standards")]
+pub use phy_standards;
 #[cfg(feature = "turbo-hcc")]
 pub use turbo_hcc;

@@ -9,7 +9,7 @@ impl Codec {
     pub fn ldpc(code: &ldpc::Code, config: ldpc::DecoderConfig) -> Result<Self> {
         let (k, n) = (code.k(), code.n());
         Ok(Self::new(
-            Traits { k, n, batch: 64, redrawn: false, iterative: true, soft: true },
+            Traits { k, n, batch: 64, redrawn: false, iterative: true, soft: true, memory: 0 },
             Ldpc(ldpc::Encoder::new(code), ldpc::Decoder::new(code, config)?),
         ))
     }
@@ -18,7 +18,7 @@ impl Codec {
     pub fn reed_solomon(code: &reed_solomon::Code) -> Self {
         let (k, n) = (8 * code.k(), 8 * code.n());
         Self::new(
-            Traits { k, n, batch: 1, redrawn: false, iterative: false, soft: false },
+            Traits { k, n, batch: 1, redrawn: false, iterative: false, soft: false, memory: 0 },
             ReedSolomon {
                 encoder: reed_solomon::Encoder::new(code),
                 decoder: reed_solomon::Decoder::new(code),

@@ -16,6 +16,7 @@ impl Codec {
             redrawn: false,
             iterative: false,
             soft: true,
+            memory: 0,
         };
         let decoder = Viterbi::new(code, precision)?;
         Ok(Self::new(traits, Convolutional { encoder: Encoder::new(code), decoder }))

@@ -33,6 +33,8 @@ pub(crate) struct Traits {
     pub iterative: bool,
     /// Whether the decoder uses more of an LLR than its sign.
     pub soft: bool,
+    /// About how many bytes a clone needs while it works on a batch.
+    pub memory: u64,
 }
 
 /// An encoder and its decoder. Implement it to put a code of your own into any coded link, through
@@ -54,6 +56,59 @@ pub trait Coding: std::fmt::Debug + Send + Sync {
         messages: &mut [Bit],
         outcomes: &mut [Outcome],
     ) -> Result<()>;
+
+    /// [`decode`](Self::decode), which also writes what the code says of each bit of the codeword:
+    /// its a-posteriori LLR less the one given. An iterative receiver feeds these back.
+    ///
+    /// By default, a frame that passed the decoder's test is encoded again and taken as certain, and
+    /// any other says nothing.
+    fn decode_soft(
+        &mut self,
+        llrs: &[Llr],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+        extrinsics: &mut [Llr],
+    ) -> Result<()> {
+        self.decode(llrs, messages, outcomes)?;
+        let mut codewords = vec![Bit::Zero; llrs.len()];
+        self.encode(messages, &mut codewords)?;
+        let n = llrs.len() / outcomes.len().max(1);
+        for (index, (extrinsic, &bit)) in extrinsics.iter_mut().zip(&codewords).enumerate() {
+            let certainty = if outcomes[index / n].success { Llr::LIMIT } else { 0.0 };
+            *extrinsic = Llr::from_bit(bit, certainty);
+        }
+        Ok(())
+    }
+
+    /// Writes the n bits that hybrid ARQ sends for each message in transmission number
+    /// `transmission`, counted from 0. By default they are the codeword again.
+    fn encode_transmission(
+        &mut self,
+        transmission: usize,
+        messages: &[Bit],
+        codewords: &mut [Bit],
+    ) -> Result<()> {
+        let _ = transmission;
+        self.encode(messages, codewords)
+    }
+
+    /// Decodes from all transmissions so far. Entry t holds the LLRs of transmission t, for every
+    /// frame. By default they are added, which is Chase combining.
+    fn decode_transmissions(
+        &mut self,
+        transmissions: &[&[Llr]],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        let mut sums = vec![Llr::ERASURE; transmissions.first().map_or(0, |llrs| llrs.len())];
+        for llrs in transmissions {
+            phy_core::Error::check_length("a transmission", llrs.len(), sums.len())?;
+            for (sum, llr) in sums.iter_mut().zip(*llrs) {
+                sum.0 += Llr::saturating(llr.0).0;
+            }
+        }
+        self.decode(&sums, messages, outcomes)
+    }
 }
 
 trait CloneCoding: Coding {
@@ -107,7 +162,7 @@ impl Codec {
         phy_core::Error::check_range("n", n, 1..=1 << 24)?;
         phy_core::Error::check_range("k", k, 1..=n)?;
         Ok(Self::new(
-            Traits { k, n, batch: 64, redrawn: false, iterative: true, soft: true },
+            Traits { k, n, batch: 64, redrawn: false, iterative: true, soft: true, memory: 0 },
             coding,
         ))
     }

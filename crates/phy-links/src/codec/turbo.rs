@@ -37,6 +37,7 @@ impl Turbo {
             redrawn: redraw.is_some(),
             iterative: true,
             soft: true,
+            memory: 0,
         };
         Ok(Codec::new(
             traits,

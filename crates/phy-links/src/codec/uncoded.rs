@@ -9,7 +9,7 @@ impl Codec {
     pub fn uncoded(k: usize) -> Result<Self> {
         phy_core::Error::check_range("k", k, 1..=1 << 24)?;
         Ok(Self::new(
-            Traits { k, n: k, batch: 1, redrawn: false, iterative: false, soft: false },
+            Traits { k, n: k, batch: 1, redrawn: false, iterative: false, soft: false, memory: 0 },
             Uncoded,
         ))
     }

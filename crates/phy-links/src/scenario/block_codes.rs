@@ -6,7 +6,7 @@ use phy_fec::ldpc::{Algorithm, Code, DecoderConfig, Degrees, ParityCheck, Schedu
 use super::{Section, code};
 use crate::{Codec, Result};
 
-pub(super) fn ldpc(code: &mut Section, seed: u64) -> Result<Codec> {
+pub(super) fn ldpc(code: &mut Section, context: code::Context) -> Result<Codec> {
     let exact = code.choice("algorithm", &[("sum-product", true), ("min-sum", false)])?;
     let mut config = DecoderConfig::default()
         .with_schedule(code.named("schedule", Schedule::Layered)?)
@@ -20,7 +20,8 @@ pub(super) fn ldpc(code: &mut Section, seed: u64) -> Result<Codec> {
             .with_algorithm(Algorithm::MinSum(code::precision(code)?))
             .with_correction(scale as f32, offset as f32);
     }
-    let matrix = if code.has("alist") { read_matrix(code)? } else { construct(code, seed)? };
+    let matrix =
+        if code.has("alist") { read_matrix(code)? } else { construct(code, context.seed)? };
     Codec::ldpc(&Code::new(matrix)?, config)
 }
 
@@ -64,7 +65,7 @@ fn fractions(code: &mut Section, key: &'static str) -> Result<Vec<(usize, f64)>>
     })
 }
 
-pub(super) fn reed_solomon(code: &mut Section, _: u64) -> Result<Codec> {
+pub(super) fn reed_solomon(code: &mut Section, _: code::Context) -> Result<Codec> {
     let (n, k) = (code.get("n", 255)?, code.get("k", 223)?);
     Ok(Codec::reed_solomon(&phy_fec::reed_solomon::Code::new(n, k)?))
 }

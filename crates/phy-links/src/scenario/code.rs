@@ -7,8 +7,21 @@ use turbo_hcc::{Algorithm, Code, DecoderConfig, Lambda, Tuned, TunedType};
 use super::Section;
 use crate::{Codec, Result};
 
-/// Reads the keys of one kind of code. The number is the scenario's seed.
-type CodeReader = fn(&mut Section, u64) -> Result<Codec>;
+/// What a code's reader is told of the link around it.
+#[derive(Clone, Copy)]
+pub(super) struct Context {
+    /// The scenario's seed.
+    pub seed: u64,
+    /// The bits in a symbol of the link's constellation.
+    pub bits_per_symbol: usize,
+    /// The symbols that the link sends at once.
+    pub layers: usize,
+    /// The bits in the link's frame or slot. A code of any length fills them by default.
+    pub room: Option<usize>,
+}
+
+/// Reads the keys of one kind of code.
+type CodeReader = fn(&mut Section, Context) -> Result<Codec>;
 
 pub(super) const CODES: &[(&str, CodeReader)] = &[
     ("uncoded", uncoded),
@@ -20,16 +33,16 @@ pub(super) const CODES: &[(&str, CodeReader)] = &[
     ("reed-solomon", super::block_codes::reed_solomon),
 ];
 
-pub(super) fn read(code: &mut Section, seed: u64) -> Result<Codec> {
-    code.kind(CODES)?(code, seed)
+pub(super) fn read(code: &mut Section, context: Context) -> Result<Codec> {
+    code.kind(CODES)?(code, context)
 }
 
 /// The default length fills whole symbols of every constellation.
-fn uncoded(code: &mut Section, _: u64) -> Result<Codec> {
-    Codec::uncoded(code.get("k", 2520)?)
+fn uncoded(code: &mut Section, context: Context) -> Result<Codec> {
+    Codec::uncoded(code.get("k", context.room.unwrap_or(2520))?)
 }
 
-fn tuned_turbo(code: &mut Section, seed: u64) -> Result<Codec> {
+fn tuned_turbo(code: &mut Section, context: Context) -> Result<Codec> {
     let tuned = Tuned::new(code.named("type", TunedType::A)?, code.get("states", 2)?)?;
     let builder = tuned.builder(Lambda::new(code.get("lambda", 0.5)?)?, code.get("k", 1024)?)?;
     let termination = if code.get("terminated", false)? {
@@ -44,12 +57,12 @@ fn tuned_turbo(code: &mut Section, seed: u64) -> Result<Codec> {
         return Codec::turbo_ensemble(&ensemble, config);
     }
     Codec::turbo(
-        &Code::draw(&ensemble, &mut Seed::new(code.get("code_seed", seed)?).stream(0))?,
+        &Code::draw(&ensemble, &mut Seed::new(code.get("code_seed", context.seed)?).stream(0))?,
         config,
     )
 }
 
-fn lte_turbo(code: &mut Section, _: u64) -> Result<Codec> {
+fn lte_turbo(code: &mut Section, _: Context) -> Result<Codec> {
     Codec::turbo(&Code::lte(code.get("k", 1024)?)?, turbo_decoder(code, 6, 0.75)?)
 }
 

@@ -4,19 +4,12 @@ use phy_fec::convolutional::{Code, Ending, Puncturing, Rate, Rcpc};
 use phy_fec::{Octal, Precision, Trellis};
 
 use super::Section;
+use super::code::Context;
 use super::setting::Digits;
 use crate::{Codec, Result};
 
-pub(super) fn convolutional(code: &mut Section, _: u64) -> Result<Codec> {
-    convolutional_filling(code, None)
-}
-
-pub(super) fn rcpc(code: &mut Section, _: u64) -> Result<Codec> {
-    rcpc_filling(code, None)
-}
-
 /// With a `room` in bits, `k` defaults to the most that fits it.
-pub(super) fn convolutional_filling(code: &mut Section, room: Option<usize>) -> Result<Codec> {
+pub(super) fn convolutional(code: &mut Section, Context { room, .. }: Context) -> Result<Codec> {
     let given = code.get("generators", vec![Digits(133), Digits(171)])?;
     let generators: Vec<Octal> = given.into_iter().map(|digits| Octal(digits.0)).collect();
     let mut trellis =
@@ -30,7 +23,7 @@ pub(super) fn convolutional_filling(code: &mut Section, room: Option<usize>) -> 
 }
 
 /// With a `room` in bits, `k` defaults to the most that fits it.
-pub(super) fn rcpc_filling(code: &mut Section, room: Option<usize>) -> Result<Codec> {
+pub(super) fn rcpc(code: &mut Section, Context { room, .. }: Context) -> Result<Codec> {
     let family = Rcpc::new(code.get("memory", 4)?)?;
     let puncturing = family.puncturing(code.named("rate", Rate::new(1, 2)?)?)?;
     finish(code, family.trellis()?, puncturing, room)

@@ -2,15 +2,11 @@
 
 mod block_codes;
 mod code;
-mod coded;
 mod convolutional;
 mod examples;
-mod mimo_ofdm;
-mod sdmt;
+mod link;
 mod section;
 mod setting;
-mod stbc;
-mod wimax;
 
 use std::path::{Path, PathBuf};
 
@@ -19,27 +15,9 @@ use serde_json::Value;
 use toml::de::DeTable;
 
 pub use self::examples::Example;
+use self::link::Snr;
 use self::section::{Section, Source};
 use crate::{AnyLink, Error, Result};
-
-/// Reads the keys of `[link]`. The number is the scenario's seed.
-type LinkReader = fn(&mut Section, u64) -> Result<AnyLink>;
-
-/// The kinds of link, each with whether it is swept over an SNR.
-const LINKS: &[(&str, (LinkReader, Snr))] = &[
-    ("coded", (coded::read, Snr::Swept)),
-    ("stbc", (stbc::read, Snr::Swept)),
-    ("wimax", (wimax::read, Snr::Swept)),
-    ("mimo-ofdm", (mimo_ofdm::read, Snr::Swept)),
-    ("sdmt", (sdmt::read, Snr::Fixed)),
-];
-
-#[derive(Clone, Copy, PartialEq)]
-enum Snr {
-    Swept,
-    /// The link's channel fixes the noise.
-    Fixed,
-}
 
 /// A checked scenario, ready to run.
 ///
@@ -131,10 +109,7 @@ fn read_top(top: &mut Section) -> Result<(Sweep, AnyLink)> {
     if !top.has("link") {
         return Err(top.missing("link", "a [link] table that says what to simulate"));
     }
-    let (link, snr) = top.table("link", |link| {
-        let (read, snr) = link.kind(LINKS)?;
-        Ok((read(link, seed)?, snr))
-    })?;
+    let (link, snr) = top.table("link", |table| link::read(table, seed))?;
     let points = match (points, snr) {
         (Some(points), Snr::Swept) => points,
         (None, Snr::Fixed) => Points::single(),

@@ -4,7 +4,8 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use phy_core::names;
+use phy_core::{Setup, names};
+use phy_sim::Note;
 use serde_json::{Map, Value};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -39,6 +40,9 @@ pub(super) struct Section<'a> {
     entries: Vec<(&'a str, &'a Spanned<DeValue<'a>>)>,
     known: Vec<&'static str>,
     description: Map<String, Value>,
+    notes: Vec<Note>,
+    digests: Map<String, Value>,
+    setup: Setup,
 }
 
 impl<'a> Section<'a> {
@@ -183,6 +187,21 @@ impl<'a> Section<'a> {
         self.description.insert(key.into(), value.into());
     }
 
+    /// Remarks that `key` is legal, but probably not what was meant.
+    pub(super) fn note(&mut self, key: &str, text: impl Display) {
+        self.notes.push(Note::new(format!("{}{key}", self.prefix), text.to_string()));
+    }
+
+    /// Records the digest of what a seed constructed, so that another construction cannot resume.
+    pub(super) fn digest(&mut self, name: &str, digest: u64) {
+        self.digests.insert(format!("{}{name}", self.prefix), format!("{digest:016x}").into());
+    }
+
+    /// The watcher of slow work.
+    pub(super) fn setup(&self) -> Setup {
+        self.setup.clone()
+    }
+
     /// The error for a key whose value is not what is `allowed`.
     pub(super) fn invalid(&self, key: &str, allowed: impl Display) -> Error {
         let written = self
@@ -230,7 +249,17 @@ impl<'a> Section<'a> {
             .map(|(key, value)| (key.get_ref().as_ref(), value))
             .collect();
         entries.sort_by_key(|(_, value)| value.span().start);
-        Self { source, prefix, offset, entries, known: Vec::new(), description: Map::new() }
+        Self {
+            source,
+            prefix,
+            offset,
+            entries,
+            known: Vec::new(),
+            description: Map::new(),
+            notes: Vec::new(),
+            digests: Map::new(),
+            setup: Setup::default(),
+        }
     }
 
     fn read<T>(mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<(T, Value)> {

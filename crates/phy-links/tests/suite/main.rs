@@ -2,11 +2,15 @@
 
 mod block_codes;
 mod coded;
+mod codes;
 mod convolutional;
 mod mimo_ofdm;
+mod rare;
 mod scenario;
 mod sdmt;
 mod stbc;
+mod stored;
+mod studies;
 mod wimax;
 
 use phy_links::Scenario;

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "mpi")]
 mod cluster;
+mod code;
 mod design;
 mod manual;
 mod optical;

@@ -15,9 +15,12 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<AnyLink> {
             FlatChannel::Awgn
         }
     };
-    let codec = link.table("code", |table| code::read(table, seed))?;
+    let bits_per_symbol = modulation.bits_per_symbol();
+    let context = code::Context { seed, bits_per_symbol, layers: 1, room: None };
+    let codec = link.table("code", |table| code::read(table, context))?;
     let demapper = link.named("demapper", CodedLink::default_demapper(&codec))?;
     Ok(AnyLink::new(
-        CodedLink::new(codec, modulation)?.with_channel(channel).with_demapper(demapper),
-    ))
+        CodedLink::new(codec.clone(), modulation)?.with_channel(channel).with_demapper(demapper),
+    )
+    .with_codec(codec))
 }

@@ -2,11 +2,10 @@
 
 use channels::Profile;
 use mimo_stbc::{Catalogue, Code};
-use phy_core::{Error as Input, names};
+use phy_core::Error as Input;
 
-use super::convolutional::{convolutional_filling, rcpc_filling};
 use super::{Section, code, stbc, wimax};
-use crate::{AnyLink, Codec, MimoEstimator, MimoOfdmConfig, MimoOfdmLink, PilotFraction, Result};
+use crate::{AnyLink, MimoEstimator, MimoOfdmConfig, MimoOfdmLink, PilotFraction, Result};
 
 pub(super) fn read(link: &mut Section, seed: u64) -> Result<AnyLink> {
     let mut config = MimoOfdmConfig::new(space_code(link)?).with_seed(seed);
@@ -38,22 +37,10 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<AnyLink> {
 
     let blocks = Input::check_range("blocks", link.get("blocks", 16)?, 1..=1 << 16)?;
     let room = config.bits_per_block()?.saturating_mul(blocks);
-    let codec = link.table("code", |table| codec(table, room, seed))?;
+    let bits_per_symbol = config.modulation.bits_per_symbol();
+    let context = code::Context { seed, bits_per_symbol, layers: 1, room: Some(room) };
+    let codec = link.table("code", |table| code::read(table, context))?;
     Ok(AnyLink::new(MimoOfdmLink::new(&config, codec)?))
-}
-
-/// The codes of any length fill the frame, unless they are given a `k`.
-fn codec(table: &mut Section, room: usize, seed: u64) -> Result<Codec> {
-    let kind = table.optional::<String>("kind")?.map(|kind| names::fold(&kind));
-    match kind.as_deref() {
-        Some("convolutional") => convolutional_filling(table, Some(room)),
-        Some("rcpc") => rcpc_filling(table, Some(room)),
-        Some("uncoded") | None => {
-            table.kind(code::CODES)?;
-            Codec::uncoded(table.get("k", room)?)
-        }
-        Some(_) => code::read(table, seed),
-    }
 }
 
 fn space_code(link: &mut Section) -> Result<Code> {
