@@ -2,8 +2,6 @@
 
 use std::error::Error;
 
-use rustix::time::{ClockId, clock_gettime};
-
 pub(crate) type Result<T = (), E = Box<dyn Error>> = std::result::Result<T, E>;
 
 /// A work's name, and one pass of it.
@@ -23,10 +21,9 @@ pub(crate) struct Pass {
 impl Pass {
     /// Adds the processor time of `work`, which handles this many units.
     pub(crate) fn time<T>(&mut self, units: usize, work: impl FnOnce() -> T) -> T {
-        let start = clock_gettime(ClockId::ProcessCPUTime);
+        let start = clock();
         let result = work();
-        let spent = clock_gettime(ClockId::ProcessCPUTime) - start;
-        self.seconds += spent.tv_sec as f64 + 1e-9 * spent.tv_nsec as f64;
+        self.seconds += clock() - start;
         self.units += units;
         result
     }
@@ -42,6 +39,20 @@ impl Pass {
         self.errors += u64::from(wrong);
         self.trials += 1;
     }
+}
+
+/// The seconds of processor time so far.
+#[cfg(unix)]
+fn clock() -> f64 {
+    let time = rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime);
+    time.tv_sec as f64 + 1e-9 * time.tv_nsec as f64
+}
+
+/// The seconds since the first call, which on an idle machine stand in for processor time.
+#[cfg(not(unix))]
+fn clock() -> f64 {
+    static START: std::sync::OnceLock<std::time::Instant> = std::sync::OnceLock::new();
+    START.get_or_init(std::time::Instant::now).elapsed().as_secs_f64()
 }
 
 /// Serves the works of the library that the first argument names.

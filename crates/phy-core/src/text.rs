@@ -6,6 +6,10 @@ use std::path::Path;
 use crate::{Error, Result};
 
 /// Reads and [`decode`]s a file of at most `max_bytes`. The error does not repeat the path.
+///
+/// # Errors
+///
+/// If the file cannot be read or is too large, and as [`decode`].
 pub fn read(path: &Path, max_bytes: u64) -> Result<String> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)
@@ -21,18 +25,25 @@ pub fn read(path: &Path, max_bytes: u64) -> Result<String> {
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and ends every line with `\n`.
 ///
-/// Other encodings cannot be told apart, so they are refused with the line of the first stray byte.
+/// Older encodings cannot be told apart, but they agree on ASCII. Their other bytes become U+FFFD,
+/// which does no harm in a comment or a column that is not read, and is no part of a name or a
+/// number. Their no-break space, byte 0xA0, becomes a space.
 ///
 /// ```
 /// use phy_core::text::decode;
 /// assert_eq!(decode(b"\xff\xfek\0=\01\0\r\0\n\0")?, "k=1\n");
+/// assert_eq!(decode(b"k =\xa01 # d\xe9but")?, "k = 1 # d\u{fffd}but");
 /// # Ok::<(), phy_core::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// If the bytes hold a NUL, which no text does, or are damaged UTF-16.
 pub fn decode(bytes: &[u8]) -> Result<String> {
     let text = match bytes {
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes)?,
-        _ => utf8(bytes)?,
+        _ => utf8(bytes),
     };
     if text.contains('\0') {
         return Err(Error::Text { cause: "is not UTF-8 or UTF-16 text: it has a NUL".into() });
@@ -40,13 +51,13 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-fn utf8(bytes: &[u8]) -> Result<String> {
-    std::str::from_utf8(bytes).map(str::to_owned).map_err(|error| {
-        let (valid, rest) = bytes.split_at(error.valid_up_to());
-        let line = 1 + valid.iter().filter(|&&byte| byte == b'\n').count();
-        let cause = format!("line {line}: byte {:#04x} is not UTF-8; save it as UTF-8", rest[0]);
-        Error::Text { cause }
-    })
+fn utf8(bytes: &[u8]) -> String {
+    let stand_in = |stray: &[u8]| match stray {
+        [] => "",
+        [0xa0] => " ",
+        _ => "\u{fffd}",
+    };
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid(), stand_in(chunk.invalid())]).collect()
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String> {

@@ -93,6 +93,10 @@ impl Diagram {
     }
 
     /// Draws the diagram.
+    ///
+    /// # Errors
+    ///
+    /// If a size or a position is not finite, or out of range.
     pub fn draw(&self) -> Result<Figure> {
         check_values(self.positions.iter().flat_map(|&(x, y)| [x, y]))?;
         phy_core::Error::check_range("width", self.size.0, 1.0..=4000.0)?;

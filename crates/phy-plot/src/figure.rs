@@ -16,7 +16,22 @@ impl Figure {
         self.csv.as_deref()
     }
 
+    /// The letters of its text that the PNG's font, DejaVu Sans, lacks. They are drawn as boxes.
+    #[cfg(feature = "png")]
+    pub fn missing_letters(&self) -> Vec<char> {
+        use skrifa::MetadataProvider;
+        let font = skrifa::FontRef::new(dejavu::sans::regular()).map(|font| font.charmap());
+        let is_missing =
+            |&letter: &char| font.as_ref().is_ok_and(|font| font.map(letter).is_none());
+        let letters = self.svg.chars().filter(|letter| !letter.is_ascii());
+        letters.filter(is_missing).collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+    }
+
     /// The PNG file, at two pixels for each SVG unit.
+    ///
+    /// # Errors
+    ///
+    /// If the rasteriser fails.
     #[cfg(feature = "png")]
     pub fn png(&self) -> crate::Result<Vec<u8>> {
         use resvg::{tiny_skia, usvg};

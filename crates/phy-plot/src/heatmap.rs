@@ -1,5 +1,3 @@
-use phy_core::Error as Input;
-
 use crate::axis::{Frame, Scale, check_values};
 use crate::canvas::{Anchor, Canvas, FONT_SIZE, HEADER, INK};
 use crate::{Axis, Figure, Result};
@@ -95,10 +93,16 @@ impl Heatmap {
     }
 
     /// Draws the map. Its CSV has the columns `x,y,value`, at the centres of the cells.
+    ///
+    /// # Errors
+    ///
+    /// If the values do not fill the grid or are not finite, or an axis's range is empty.
     pub fn draw(&self) -> Result<Figure> {
-        Input::check_range("number of cells", self.values.len(), 1..=Self::MAX_CELLS)?;
-        let (columns, rows) =
-            (self.columns, Input::check_frames("values", self.values.len(), self.columns)?);
+        phy_core::Error::check_range("number of cells", self.values.len(), 1..=Self::MAX_CELLS)?;
+        let (columns, rows) = (
+            self.columns,
+            phy_core::Error::check_frames("values", self.values.len(), self.columns)?,
+        );
         check_values(self.values.iter().copied())?;
         let [x, y, z] = &self.axes;
         let spanning = |axis: &Axis, cells: usize, pixels| {

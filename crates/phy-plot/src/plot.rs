@@ -40,7 +40,12 @@ impl Plot {
         self
     }
 
-    /// Draws the plot. Its CSV has the columns `series,x,y,y_low,y_high`.
+    /// Draws the plot. Its CSV has the columns `series,x,y,y_low,y_high`. A line breaks at a point
+    /// that a logarithmic axis cannot show.
+    ///
+    /// # Errors
+    ///
+    /// If a value is not finite, an axis's range is empty, or no point can be shown.
     pub fn draw(&self) -> Result<Figure> {
         let all = self.series.iter().flat_map(|series| &series.points);
         let numbers = all.flat_map(|point| {
@@ -81,15 +86,21 @@ impl Plot {
     }
 
     fn shown<'a>(&self, series: &'a Series) -> impl Iterator<Item = &'a Point> {
-        series.points.iter().filter(|point| self.x.can_show(point.x) && self.y.can_show(point.y))
+        series.points.iter().filter(|point| self.can_show(point))
+    }
+
+    fn can_show(&self, point: &Point) -> bool {
+        self.x.can_show(point.x) && self.y.can_show(point.y)
     }
 
     fn draw_series(&self, canvas: &mut Canvas, frame: &Frame, series: &Series) {
         canvas.raw(r#"<g clip-path="url(#area)">"#);
-        series.draw_line(
-            canvas,
-            &self.shown(series).map(|point| frame.pixel(point.x, point.y)).collect::<Vec<_>>(),
-        );
+        // A line across a point with no errors would look like a floor.
+        for run in series.points.split(|point| !self.can_show(point)).filter(|run| !run.is_empty())
+        {
+            let pixels: Vec<_> = run.iter().map(|point| frame.pixel(point.x, point.y)).collect();
+            series.draw_line(canvas, &pixels);
+        }
         let inside: Vec<&Point> = self
             .shown(series)
             .filter(|point| frame.x.contains(point.x) && frame.y.contains(point.y))

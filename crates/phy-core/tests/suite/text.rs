@@ -20,8 +20,16 @@ fn every_encoding_reads_as_the_same_text() {
 }
 
 #[test]
-fn a_legacy_code_page_or_a_large_file_is_refused_with_the_cause() {
-    assert!(decode(b"a\nb\xe9").unwrap_err().to_string().starts_with("line 2: byte 0xe9"));
+fn a_letter_of_an_old_encoding_leaves_the_ascii_around_it() {
+    // Windows-1252's é before a line end and a comma, and two letters of GBK.
+    assert_eq!(decode(b"# \xe9\nk,\xe9,2").unwrap(), "# \u{fffd}\nk,\u{fffd},2");
+    let chinese = decode(b"# \xb7\xc2\xd5\xe6\nk = 2").unwrap();
+    assert_eq!(chinese.lines().collect::<Vec<_>>()[1..], ["k = 2"]);
+}
+
+#[test]
+fn a_binary_or_large_file_is_refused_with_the_cause() {
+    assert!(decode(b"PK\x03\x04\0\0").unwrap_err().to_string().contains("NUL"));
     let manifest = concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml");
     assert!(read(manifest.as_ref(), 10).unwrap_err().to_string().contains("limit of 10 bytes"));
 }

@@ -47,3 +47,20 @@ fn points_land_where_the_axes_say() -> Result<()> {
     );
     Ok(())
 }
+
+#[test]
+fn a_line_breaks_at_a_point_with_no_errors() -> Result<()> {
+    let points = [(0.0, 1.0), (2.5, 1e-1), (5.0, 0.0), (7.5, 1e-3), (10.0, 1e-4)];
+    let figure = plot().series(Series::new("", points)).draw()?;
+    for piece in ["\"82.0,60.0 217.0,160.0\"", "\"487.0,360.0 622.0,460.0\""] {
+        assert!(figure.svg().contains(piece), "{piece}");
+    }
+    Ok(())
+}
+
+#[test]
+fn letters_that_the_font_lacks_are_named() -> Result<()> {
+    let figure = plot().series(Series::new("λ = 0.5, 误码率, Ж", [(1.0, 0.1)])).draw()?;
+    assert_eq!(figure.missing_letters(), ['率', '码', '误']);
+    Ok(())
+}
