@@ -1,159 +1,132 @@
-//! The state of a sweep, which is also its stored form.
+//! The checkpoint file: a format's name and version, and the state of each curve.
 
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
 
-use crate::points::Axis;
-use crate::tally::Tally;
-use crate::{Blocking, Error, Measure, Result, Stop, StopRule};
+use crate::curve::Digests;
+use crate::{Error, Result, Variant};
 
-const FORMAT: &str = "phylab-checkpoint";
 const VERSION: u64 = 1;
 const MAX_BYTES: u64 = 64 << 20;
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Checkpoint {
-    format: String,
-    version: u64,
-    pub scenario: Settings,
-    pub points: Vec<PointState>,
+/// What a checkpoint is of.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Format {
+    /// One curve, whose fields stand at the top level.
+    Sweep,
+    Study,
+    Search,
+    Rare,
 }
 
-/// Everything but the points that decides the counts.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Settings {
-    pub seed: u64,
-    pub axis: Axis,
-    pub stop: StopRule,
-    pub link: Value,
-    pub blocking: Blocking,
-    pub measures: Vec<Measure>,
-}
+impl Format {
+    const ALL: [Self; 4] = [Self::Sweep, Self::Study, Self::Search, Self::Rare];
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct PointState {
-    pub db: f64,
-    pub seconds: f64,
-    /// The whole blocks so far, which are the first ones.
-    pub whole_blocks: Tally,
-    /// The block that `max_frames` cut short. A longer run replaces it with the whole block.
-    pub short_block: Option<Tally>,
-}
-
-impl PointState {
-    pub(crate) fn total(&self) -> Tally {
-        let mut total = self.whole_blocks.clone();
-        self.short_block.iter().for_each(|block| total.merge(block));
-        total
+    fn name(self) -> &'static str {
+        match self {
+            Self::Sweep => "phylab-checkpoint",
+            Self::Study => "phylab-study",
+            Self::Search => "phylab-search",
+            Self::Rare => "phylab-rare",
+        }
     }
 
-    pub(crate) fn stop(&self, rule: &StopRule) -> Stop {
-        match self.short_block {
-            None => rule.check(&self.whole_blocks, self.seconds),
-            Some(_) => rule.check(&self.total(), self.seconds),
+    fn run(self) -> &'static str {
+        match self {
+            Self::Sweep => "a sweep of one curve",
+            Self::Study => "a study with varied keys",
+            Self::Search => "a threshold search",
+            Self::Rare => "an estimate of rare events",
         }
     }
 }
 
-impl Checkpoint {
-    pub(crate) fn new(scenario: Settings, points: &[f64]) -> Self {
-        let point = |&db| PointState {
-            db,
-            seconds: 0.0,
-            whole_blocks: Tally::new(scenario.measures.len()),
-            short_block: None,
+/// The state of one curve, which is also its stored form.
+pub(crate) trait Stored: Serialize + DeserializeOwned {
+    fn variant(&self) -> &Variant;
+    /// Checks that a run could have written it. The error says what is wrong.
+    fn check(&self) -> Result<(), String>;
+    /// Takes over the progress of an `earlier` run. The error says why this one does not extend it.
+    fn extend(&mut self, earlier: Self) -> Result<(), String>;
+}
+
+pub(crate) fn to_json<C: Stored>(format: Format, curves: &[C]) -> serde_json::Result<Vec<u8>> {
+    let mut json = json!({ "format": format.name(), "version": VERSION });
+    match (format, serde_json::to_value(curves)?) {
+        (Format::Sweep, mut curves) => {
+            for (key, value) in curves[0].as_object_mut().into_iter().flatten() {
+                json[key] = value.take();
+            }
+        }
+        (_, curves) => json["curves"] = curves,
+    }
+    serde_json::to_vec_pretty(&json)
+}
+
+/// Takes over the progress stored in `path`, if this run extends that one.
+pub(crate) fn resume<C: Stored>(path: &Path, format: Format, curves: &mut [C]) -> Result<()> {
+    let changed = |difference| Error::Changed { path: path.to_owned(), difference };
+    let (stored_format, json) = read(path).map_err(|cause| Error::file(path, cause))?;
+    if stored_format != format {
+        return Err(changed(format!("it is of {}, not {}", stored_format.run(), format.run())));
+    }
+    let stored = parse::<C>(format, json).map_err(|cause| Error::file(path, damaged(cause)))?;
+    for earlier in stored {
+        let variant = earlier.variant().clone();
+        let Some(curve) = curves.iter_mut().find(|curve| *curve.variant() == variant) else {
+            return Err(changed(format!("the curve \"{variant}\" was removed")));
         };
-        Self {
-            format: FORMAT.into(),
-            version: VERSION,
-            points: points.iter().map(point).collect(),
-            scenario,
-        }
+        curve.extend(earlier).map_err(changed)?;
     }
+    Ok(())
+}
 
-    /// Takes over the progress stored in `path`, if this run extends that one.
-    pub(crate) fn resume(&mut self, path: &Path) -> Result<()> {
-        let stored = Self::read(path).map_err(|cause| Error::file(path, cause))?;
-        if let Some(difference) = self.difference(&stored) {
-            return Err(Error::Changed { path: path.to_owned(), difference });
-        }
-        for mut earlier in stored.points {
-            if self.scenario.stop.max_frames != stored.scenario.stop.max_frames {
-                earlier.short_block = None;
-            }
-            if let Some(point) = self.points.iter_mut().find(|point| point.db == earlier.db) {
-                *point = earlier;
-            }
-        }
-        Ok(())
-    }
-
-    fn read(path: &Path) -> Result<Self, String> {
-        let damaged = |cause| format!("the checkpoint is damaged: {cause}");
-        let text = phy_core::text::read(path, MAX_BYTES).map_err(|cause| cause.to_string())?;
-        let json: Value = serde_json::from_str(&text).map_err(damaged)?;
-        if json["format"] != FORMAT {
-            return Err("is not a phylab checkpoint".into());
-        }
-        if json["version"] != VERSION {
-            return Err(format!(
-                "has version {}, and this release reads version {VERSION}",
-                json["version"]
-            ));
-        }
-        let stored: Self = serde_json::from_value(json).map_err(damaged)?;
-        let (measures, block) =
-            (stored.scenario.measures.len(), stored.scenario.blocking.frames() as u64);
-        let sound = |point: &PointState| {
-            let consistent = point
-                .short_block
-                .iter()
-                .chain([&point.whole_blocks])
-                .all(|tally| tally.is_consistent(measures));
-            consistent && point.whole_blocks.frames.trials.is_multiple_of(block)
-        };
-        match stored.points.iter().find(|point| !sound(point)) {
-            Some(point) => {
-                Err(format!("the checkpoint is damaged: the counts at {} dB disagree", point.db))
-            }
-            None => Ok(stored),
-        }
-    }
-
-    fn difference(&self, stored: &Self) -> Option<String> {
-        let (now, then) = (&self.scenario, &stored.scenario);
-        let removed =
-            || stored.points.iter().find(|then| self.points.iter().all(|now| now.db != then.db));
-        if now.seed != then.seed {
-            Some(format!("seed was {} and is now {}", then.seed, now.seed))
-        } else if now.axis != then.axis {
-            Some(format!(
-                "the sweep was over {} and is now over {}",
-                then.axis.name(),
-                now.axis.name()
-            ))
-        } else if let Some(difference) = json_difference("link", &then.link, &now.link) {
-            Some(difference)
-        } else if (now.blocking, &now.measures) != (then.blocking, &then.measures) {
-            Some("the link's blocks or measures have changed".into())
-        } else if let Some(limit) = now.stop.looser_than(&then.stop) {
-            Some(format!("stop.{limit} now stops sooner"))
-        } else {
-            removed().map(|point| format!("the point at {} dB was removed", point.db))
-        }
+fn read(path: &Path) -> Result<(Format, Value), String> {
+    let text = phy_core::text::read(path, MAX_BYTES).map_err(|cause| cause.to_string())?;
+    let json: Value = serde_json::from_str(&text).map_err(damaged)?;
+    let format = Format::ALL.into_iter().find(|format| json["format"] == format.name());
+    let format = format.ok_or("is not a phylab checkpoint")?;
+    match &json["version"] {
+        version if *version == VERSION => Ok((format, json)),
+        version => Err(format!("has version {version}, and this release reads version {VERSION}")),
     }
 }
 
-/// The first key at which two descriptions differ.
-fn json_difference(key: &str, then: &Value, now: &Value) -> Option<String> {
+fn parse<C: Stored>(format: Format, mut json: Value) -> Result<Vec<C>, String> {
+    let curves = if format == Format::Sweep { json!([json]) } else { json["curves"].take() };
+    let curves: Vec<C> = serde_json::from_value(curves).map_err(|cause| cause.to_string())?;
+    curves.iter().try_for_each(C::check)?;
+    Ok(curves)
+}
+
+fn damaged(cause: impl std::fmt::Display) -> String {
+    format!("the checkpoint is damaged: {cause}")
+}
+
+/// Checks that two descriptions are equal. The error names the first key at which they differ.
+pub(crate) fn compare(key: &str, then: &Value, now: &Value) -> Result<(), String> {
     let show = |value: &Value| if value.is_null() { "not set".into() } else { value.to_string() };
     match (then, now) {
-        (Value::Object(a), Value::Object(b)) => a
-            .keys()
-            .chain(b.keys())
-            .find_map(|name| json_difference(&format!("{key}.{name}"), &then[name], &now[name])),
-        _ => (then != now).then(|| format!("{key} was {} and is now {}", show(then), show(now))),
+        (Value::Object(before), Value::Object(after)) => {
+            before.keys().chain(after.keys()).try_for_each(|name| {
+                let key = if key.is_empty() { name.clone() } else { format!("{key}.{name}") };
+                compare(&key, &then[name], &now[name])
+            })
+        }
+        _ if then == now => Ok(()),
+        _ => Err(format!("{key} was {} and is now {}", show(then), show(now))),
+    }
+}
+
+/// Checks the digests that both runs have. The first release stored none.
+pub(crate) fn compare_digests(then: &Digests, now: &Digests) -> Result<(), String> {
+    let differs =
+        |(name, then): &(&String, &String)| now.get(*name).is_some_and(|now| now != *then);
+    match then.iter().find(differs) {
+        Some((name, _)) => Err(format!("the same settings now construct another {name}")),
+        None => Ok(()),
     }
 }

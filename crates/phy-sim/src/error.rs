@@ -25,7 +25,7 @@ pub enum Error {
     },
     /// A checkpoint belongs to another run.
     #[error(
-        "{}: cannot resume, because {difference}; only a stricter stop rule or added points extend a run",
+        "{}: cannot resume, because {difference}; only a stricter stop rule, added points or added curves extend a run",
         path.display()
     )]
     Changed {
@@ -48,6 +48,21 @@ pub enum Error {
     /// The system would not start a thread.
     #[error("cannot start a thread: {0}")]
     Thread(std::io::Error),
+    /// The threads' copies of the link would not fit in the memory.
+    #[error(
+        "the link needs about {:.0} MB for each thread, {:.0} MB for {threads}, and only {:.0} MB are free",
+        *bytes_each as f64 / 1e6,
+        *threads as f64 * *bytes_each as f64 / 1e6,
+        *free as f64 / 1e6
+    )]
+    Memory {
+        /// The threads asked for.
+        threads: usize,
+        /// What each needs.
+        bytes_each: u64,
+        /// The bytes that the process may still use.
+        free: u64,
+    },
 }
 
 impl Error {

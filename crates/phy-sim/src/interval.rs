@@ -1,9 +1,15 @@
 //! 95% intervals for error rates.
 
-use crate::tally::Counts;
+use crate::quantile::{Z, beta_quantile, student};
+use crate::tally::{Counts, Tally};
 
-/// The 97.5% point of the normal distribution.
-pub(crate) const Z: f64 = 1.959_963_984_540_054;
+/// How many times longer than the mean burst seen an unseen one may be.
+const UNSEEN_BURST_RATIO: f64 = 50.0;
+/// A kind of failure that makes a tenth of the frame errors is missed by 30 of them 4% of the time,
+/// and by 60 of them 0.2%. The allowance for it fades between the two.
+const UNSEEN_FADES: std::ops::Range<f64> = 30.0..60.0;
+/// Long bursts are few, so their length is poorly known: the next may be this much longer.
+const NEXT_BURST_RATIO: f64 = 2.0;
 
 /// A rate with its 95% confidence interval.
 ///
@@ -11,6 +17,11 @@ pub(crate) const Z: f64 = 1.959_963_984_540_054;
 /// trials are first replaced by the number of independent ones that would give the variance seen
 /// between units, reduced by Student's t when the units are few (Korn and Graubard's method).
 /// Without any error, the length of a burst is unknown, so each unit counts as one trial.
+///
+/// No interval for a bit error rate is both tight and safe for every law of bursts. The upper end
+/// allows for one more burst than was seen, as Fay and Feuer's does. It assumes that a kind of burst
+/// that has not been seen makes at least a tenth of the frame errors, and is no longer than half a
+/// frame or 50 times the mean of those seen. Rarer or longer bursts can put the rate above it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
@@ -30,20 +41,37 @@ impl Estimate {
     /// assert!((rate.high - 3.682e-3).abs() < 1e-6);
     /// # Ok::<(), phy_sim::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If there are no trials, or more errors than trials.
     pub fn binomial(errors: u64, trials: u64) -> crate::Result<Self> {
         phy_core::Error::check_range("trials", trials, 1..=u64::MAX)?;
         phy_core::Error::check_range("errors", errors, 0..=trials)?;
         Ok(Self::clopper_pearson(errors as f64 / trials as f64, trials as f64))
     }
 
-    pub(crate) fn of(counts: &Counts) -> Self {
-        let (p, trials, units) = (counts.rate(), counts.trials as f64, counts.units as f64);
-        if counts.units == counts.trials || counts.units < 2 || p == 0.0 || p == 1.0 {
-            return Self::clopper_pearson(p, units);
+    pub(crate) fn of_frames(tally: &Tally) -> Self {
+        Self::clopper_pearson(tally.frames.rate(), effective_trials(&tally.frames))
+    }
+
+    pub(crate) fn of_bits(tally: &Tally) -> Self {
+        let bits = &tally.bits;
+        let trials = effective_trials(bits);
+        let seen = Self::clopper_pearson(bits.rate(), trials);
+        if trials <= bits.units as f64 {
+            return seen;
         }
-        let effective =
-            (p * (1.0 - p) / counts.variance()).min(trials) * (Z / student(units - 1.0)).powi(2);
-        Self::clopper_pearson(p, effective.max(units))
+        // One burst more, as a share of all bits. Clopper and Pearson's own is 1/trials.
+        let burst = unseen_burst(tally).max(NEXT_BURST_RATIO / trials);
+        let mean = (seen.value + burst).min(1.0);
+        let variance = seen.value * (1.0 - seen.value) / trials + burst * burst;
+        let size = mean * (1.0 - mean) / variance;
+        let allowed =
+            if size > 1.0 { beta_quantile(Z, mean * size, (1.0 - mean) * size) } else { 1.0 };
+        // No law of bursts is worse than the one in which a unit is all wrong or all right.
+        let worst = Self::clopper_pearson(seen.value, bits.units as f64).high;
+        Self { high: allowed.min(worst).max(seen.high), ..seen }
     }
 
     fn clopper_pearson(value: f64, trials: f64) -> Self {
@@ -54,61 +82,57 @@ impl Estimate {
     }
 }
 
-/// The 97.5% point of Student's t.
-fn student(freedom: f64) -> f64 {
-    if freedom > 200.0 {
-        return Z + (Z.powi(3) + Z) / (4.0 * freedom);
+/// The independent trials that would give the variance seen between the units.
+fn effective_trials(counts: &Counts) -> f64 {
+    let p = counts.rate();
+    let units = counts.units as f64;
+    if counts.units == counts.trials || counts.units < 2 || p == 0.0 || p == 1.0 {
+        return units;
     }
-    let x = solve(0.05, |x| incomplete_beta(freedom / 2.0, 0.5, x));
-    (freedom * (1.0 / x - 1.0)).sqrt()
+    let matching = (p * (1.0 - p) / counts.variance()).min(counts.trials as f64);
+    (matching * (Z / student(units - 1.0)).powi(2)).max(units)
 }
 
-/// The quantile of Beta(a, b) at the probability of a normal variable being below `z`.
-fn beta_quantile(z: f64, a: f64, b: f64) -> f64 {
-    let n = a + b;
-    if a > b {
-        1.0 - beta_quantile(-z, b, a)
-    } else if a > 2000.0 {
-        // Normal, with the Cornish–Fisher term for skew.
-        (a + z * (a * b / (n + 1.0)).sqrt() + (z * z - 1.0) * (b - a) / (3.0 * n)) / n
-    } else {
-        // Past 10⁸ trials the quantile falls as 1/n, and the beta function would lose its digits.
-        let capped = n.min(1e8);
-        solve(phy_core::special::q(-z), |x| incomplete_beta(a, capped - a, x)) * capped / n
-    }
+/// The longest burst that so few frame errors may have missed, as a share of all the bits.
+fn unseen_burst(tally: &Tally) -> f64 {
+    let failures = tally.frames.errors as f64;
+    let half_frame = 0.5 / tally.frames.trials as f64;
+    let longest = half_frame.min(UNSEEN_BURST_RATIO * tally.bits.rate() / failures);
+    let doubt = (UNSEEN_FADES.end - failures) / (UNSEEN_FADES.end - UNSEEN_FADES.start);
+    longest * doubt.clamp(0.0, 1.0)
 }
 
-/// Where a distribution function on (0, 1) reaches `probability`, by bisection on ln x.
-fn solve(probability: f64, distribution: impl Fn(f64) -> f64) -> f64 {
-    let (mut low, mut high) = (-200.0f64, 0.0);
-    for _ in 0..44 {
-        let middle = (low + high) / 2.0;
-        *(if distribution(middle.exp()) < probability { &mut low } else { &mut high }) = middle;
-    }
-    high.exp()
+/// The mean of independent estimates, and Student's 95% margin on it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Spread {
+    pub mean: f64,
+    pub margin: f64,
 }
 
-/// The regularised incomplete beta function, by its continued fraction (DLMF 8.17.22).
-fn incomplete_beta(a: f64, b: f64, x: f64) -> f64 {
-    if x > (a + 1.0) / (a + b + 2.0) {
-        return 1.0 - beta_fraction(b, a, 1.0 - x);
-    }
-    beta_fraction(a, b, x)
-}
-
-fn beta_fraction(a: f64, b: f64, x: f64) -> f64 {
-    // Lentz's method on 1 + d₁/(1 + d₂/(1 + …)).
-    let (mut fraction, mut upper, mut lower) = (1.0, 1.0f64, 0.0f64);
-    for n in 1..10_000 {
-        let m = f64::from(n / 2);
-        let factors = if n % 2 == 0 { m * (b - m) } else { -(a + m) * (a + b + m) };
-        let d = factors * x / ((a + f64::from(n) - 1.0) * (a + f64::from(n)));
-        (upper, lower) = (1.0 + d / upper, 1.0 / (1.0 + d * lower));
-        fraction *= upper * lower;
-        if (upper * lower - 1.0).abs() < 1e-13 {
-            break;
+impl Spread {
+    pub(crate) fn of(values: &[f64]) -> Self {
+        let count = values.len() as f64;
+        let mean = values.iter().sum::<f64>() / count.max(1.0);
+        if values.len() < 2 {
+            return Self { mean, margin: f64::INFINITY };
         }
+        let variance =
+            values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0);
+        Self { mean, margin: student(count - 1.0) * (variance / count).sqrt() }
     }
-    let ln_beta = libm::lgamma(a) + libm::lgamma(b) - libm::lgamma(a + b);
-    (a * x.ln() + b * (-x).ln_1p() - ln_beta).exp() / (a * fraction)
+
+    /// The rate, which may be higher by `unseen`. Estimates of a rare event are skewed to the right,
+    /// so the margin is laid on a logarithmic scale.
+    pub(crate) fn estimate(self, unseen: f64) -> Estimate {
+        let value = self.mean.min(1.0);
+        if value == 0.0 {
+            return Estimate {
+                value,
+                low: 0.0,
+                high: if unseen > 0.0 { unseen.min(1.0) } else { 1.0 },
+            };
+        }
+        let factor = (self.margin / self.mean).exp();
+        Estimate { value, low: value / factor, high: (value * factor + unseen).min(1.0) }
+    }
 }

@@ -16,6 +16,10 @@ pub trait Link {
     fn efficiency(&self) -> Efficiency;
 
     /// Runs the frames of a block, and records each, in order.
+    ///
+    /// # Errors
+    ///
+    /// Any fault of the link, which ends the sweep.
     fn run(&mut self, block: &mut Block) -> Result<(), LinkError>;
 
     /// How frames are grouped. By default, 64 independent frames make a block.
@@ -154,6 +158,10 @@ impl Block {
     }
 
     /// Records the next frame from its bits.
+    ///
+    /// # Errors
+    ///
+    /// If the two differ in length.
     pub fn compare(&mut self, sent: &[Bit], decided: &[Bit]) -> phy_core::Result<()> {
         self.record(sent.len() as u64, bit_errors(sent, decided)?);
         Ok(())

@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
-use crate::checkpoint::Checkpoint;
+use crate::checkpoint::{self, Format, Stored};
+use crate::curve::Digests;
 use crate::files::{Lock, Staged, back_up, check_replaceable, with_suffix};
-use crate::{Error, Result, Results};
+use crate::{Error, Result};
 
-/// Where a sweep keeps its result file and, beside it, its checkpoint.
+/// Where a run keeps its result file and, beside it, its checkpoint.
 ///
 /// Both are written before the first frame, every second or so, and at the end. A run that does not
 /// resume first copies the files that it would replace to new names ending in `.bak`. Two runs
@@ -13,7 +14,8 @@ use crate::{Error, Result, Results};
 #[must_use]
 pub struct Output {
     csv: PathBuf,
-    pub(crate) link: serde_json::Value,
+    pub(crate) description: serde_json::Value,
+    pub(crate) digests: Digests,
     resume: bool,
 }
 
@@ -21,7 +23,14 @@ impl Output {
     /// Results go to `csv`. `link` describes every setting of the link: a run can be resumed only
     /// under the same description.
     pub fn new(csv: impl Into<PathBuf>, link: impl Into<serde_json::Value>) -> Self {
-        Self { csv: csv.into(), link: link.into(), resume: false }
+        Self { csv: csv.into(), description: link.into(), digests: Digests::new(), resume: false }
+    }
+
+    /// Adds the digest of something that the link constructed from its settings, such as an
+    /// interleaver. A checkpoint with another digest under this name is refused; one with none is not.
+    pub fn with_digest(mut self, name: impl Into<String>, digest: impl Into<String>) -> Self {
+        self.digests.insert(name.into(), digest.into());
+        self
     }
 
     /// Continues from the checkpoint, if there is one.
@@ -34,24 +43,24 @@ impl Output {
         with_suffix(&self.csv, ".json")
     }
 
-    /// Resumes into `state`, or else sets the earlier files aside. The run holds the lock until it ends.
-    pub(crate) fn open(&self, state: &mut Checkpoint) -> Result<Lock> {
+    /// Resumes into `curves`, or else sets the earlier files aside. The run holds the lock until it ends.
+    pub(crate) fn open(&self, format: Format, curves: &mut [impl Stored]) -> Result<Lock> {
         let paths = [self.csv.clone(), self.checkpoint()];
         paths.iter().try_for_each(|path| check_replaceable(path))?;
         let lock = Lock::new(&self.csv)?;
         if self.resume && self.checkpoint().exists() {
-            state.resume(&self.checkpoint())?;
+            checkpoint::resume(&self.checkpoint(), format, curves)?;
         } else {
             back_up(&paths)?;
         }
         Ok(lock)
     }
 
-    pub(crate) fn save(&self, state: &Checkpoint, results: &Results) -> Result<()> {
-        let json = serde_json::to_vec_pretty(state)
+    pub(crate) fn save(&self, format: Format, curves: &[impl Stored], csv: &str) -> Result<()> {
+        let json = checkpoint::to_json(format, curves)
             .map_err(|cause| Error::file(&self.checkpoint(), cause))?;
         // Neither file is replaced until both are safely on the disk.
-        let csv = Staged::new(&self.csv, results.to_csv().as_bytes())?;
+        let csv = Staged::new(&self.csv, csv.as_bytes())?;
         Staged::new(&self.checkpoint(), &json)?.commit()?;
         csv.commit()
     }

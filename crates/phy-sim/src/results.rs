@@ -1,9 +1,26 @@
 use phy_core::special::to_db;
-use phy_core::text::csv_field;
 
-use crate::checkpoint::{PointState, Settings};
-use crate::points::Axis;
-use crate::{Estimate, Link, Result, Stop};
+use crate::sheet::{self, Sheet};
+use crate::study::state::{CurveState, PointState};
+use crate::tally::Mean;
+use crate::{Estimate, Measure, Result, Stop, Variant};
+
+/// The columns that every file of counts begins with.
+pub(crate) const COLUMNS: [&str; 13] = [
+    "ebn0_db",
+    "snr_db",
+    "frames",
+    "bits",
+    "bit_errors",
+    "frame_errors",
+    "ber",
+    "ber_low",
+    "ber_high",
+    "fer",
+    "fer_low",
+    "fer_high",
+    "stop",
+];
 
 /// What was measured at one SNR: a row of the result file.
 #[derive(Debug, Clone, PartialEq)]
@@ -32,31 +49,25 @@ pub struct PointResult {
 }
 
 impl PointResult {
-    pub(crate) fn new(point: &PointState, settings: &Settings, link: &impl Link) -> Result<Self> {
-        let (tally, snr) = (point.total(), settings.axis.snr(point.db, link)?);
-        let (ebn0_db, snr_db) = match settings.axis {
-            Axis::Ebn0Db => (Some(point.db), Some(snr.db())),
-            Axis::SnrDb => (Some(snr.to_ebn0(link.efficiency()).db()), Some(point.db)),
-            Axis::None => (None, None),
+    pub(crate) fn new(point: &PointState, curve: &CurveState) -> Result<Self> {
+        let settings = &curve.settings;
+        let tally = point.total();
+        let snr = settings.axis.both(point.db, curve.efficiency)?;
+        let measure = |(measure, mean): (&Measure, &Mean)| {
+            let scaled = |mean| if measure.decibels { to_db(mean).max(-300.0) } else { mean };
+            (measure.name.clone(), mean.get().map(scaled))
         };
-        let measures = settings.measures.iter().zip(&tally.measures).map(|(measure, mean)| {
-            let value = (mean.count > 0).then(|| mean.sum / mean.count as f64);
-            (
-                measure.name.clone(),
-                value.map(|mean| if measure.decibels { to_db(mean).max(-300.0) } else { mean }),
-            )
-        });
         Ok(Self {
-            ebn0_db,
-            snr_db,
+            ebn0_db: snr.ebn0_db,
+            snr_db: snr.snr_db,
             frames: tally.frames.trials,
             bits: tally.bits.trials,
             bit_errors: tally.bits.errors,
             frame_errors: tally.frames.errors,
-            ber: Estimate::of(&tally.bits),
-            fer: Estimate::of(&tally.frames),
-            stop: point.stop(&settings.stop),
-            measures: measures.collect(),
+            ber: Estimate::of_bits(&tally),
+            fer: Estimate::of_frames(&tally),
+            stop: point.stop(settings),
+            measures: settings.measures.iter().zip(&tally.measures).map(measure).collect(),
         })
     }
 
@@ -65,33 +76,22 @@ impl PointResult {
         self.measures.iter().find(|measure| measure.0 == name)?.1
     }
 
-    fn csv_row(&self) -> String {
-        let db = |db: Option<f64>| {
-            db.map_or(String::new(), |db| ((db * 1e9).round() / 1e9 + 0.0).to_string())
-        };
-        let mut fields = vec![db(self.ebn0_db), db(self.snr_db)];
-        fields.extend(
-            [self.frames, self.bits, self.bit_errors, self.frame_errors]
-                .map(|count| count.to_string()),
-        );
-        fields.extend(
-            [self.ber, self.fer]
-                .iter()
-                .flat_map(|rate| [rate.value, rate.low, rate.high])
-                .map(|p| format!("{p:.6e}")),
-        );
+    /// The fields of [`COLUMNS`], and then of these measures.
+    pub(crate) fn fields(&self, measures: &[&str]) -> Vec<String> {
+        let counts = [self.frames, self.bits, self.bit_errors, self.frame_errors];
+        let measure = |name: &&str| self.measure(name).map(|value| (value as f32).to_string());
+        let mut fields = vec![sheet::decibels(self.ebn0_db), sheet::decibels(self.snr_db)];
+        fields.extend(counts.map(|count| count.to_string()));
+        fields.extend(sheet::estimate(self.ber));
+        fields.extend(sheet::estimate(self.fer));
         fields.push(self.stop.to_string());
-        fields.extend(
-            self.measures
-                .iter()
-                .map(|(_, value)| value.map_or(String::new(), |value| (value as f32).to_string())),
-        );
-        fields.join(",")
+        fields.extend(measures.iter().map(measure).map(Option::unwrap_or_default));
+        fields
     }
 }
 
 /// What a sweep has measured.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Results {
     /// The points that have run at least one block, in the sweep's order.
@@ -105,12 +105,12 @@ pub struct Results {
 impl Results {
     /// The result file: one header row, and a row for each point.
     pub fn to_csv(&self) -> String {
-        let mut csv = String::from(
-            "ebn0_db,snr_db,frames,bits,bit_errors,frame_errors,ber,ber_low,ber_high,fer,fer_low,fer_high,stop",
-        );
-        csv.extend(self.measures.iter().map(|name| format!(",{}", csv_field(name))));
-        csv.extend(self.points.iter().map(|point| format!("\n{}", point.csv_row())));
-        csv + "\n"
+        let measures: Vec<&str> = self.measures.iter().map(String::as_str).collect();
+        let mut sheet = Sheet::new(COLUMNS.into_iter().chain(measures.clone()), std::iter::empty());
+        self.points
+            .iter()
+            .for_each(|point| sheet.add(&Variant::default(), point.fields(&measures)));
+        sheet.finish()
     }
 }
 
@@ -118,9 +118,13 @@ impl Results {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The position of the first unfinished point.
+    /// The position of the first unfinished curve.
+    pub curve: usize,
+    /// The number of curves, which for a sweep is 1.
+    pub curves: usize,
+    /// The position of its first unfinished point.
     pub index: usize,
-    /// The number of points in the sweep.
+    /// The number of its points. A search adds to them as it goes.
     pub points: usize,
     /// How near that point is to its nearest limit, from 0 to 1.
     pub fraction: f64,

@@ -1,10 +1,9 @@
 use std::fmt;
 
-use phy_core::Error as Input;
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
-use crate::interval::Z;
+use crate::quantile::Z;
 use crate::tally::Tally;
 
 /// When a point has been measured enough: at the first limit reached.
@@ -20,8 +19,12 @@ use crate::tally::Tally;
 pub struct StopRule {
     pub(crate) max_frames: u64,
     frame_errors: Option<u64>,
-    relative_error: Option<f64>,
-    max_seconds: Option<f64>,
+    pub(crate) relative_error: Option<f64>,
+    pub(crate) max_seconds: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) lowest_fer: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) lowest_ber: Option<f64>,
 }
 
 impl Default for StopRule {
@@ -32,6 +35,8 @@ impl Default for StopRule {
             frame_errors: Some(100),
             relative_error: None,
             max_seconds: None,
+            lowest_fer: None,
+            lowest_ber: None,
         }
     }
 }
@@ -41,35 +46,82 @@ impl StopRule {
     pub const MAX_FRAMES: u64 = 1_000_000_000_000_000;
 
     /// Stops after exactly this many frames.
+    ///
+    /// # Errors
+    ///
+    /// Unless the number is from 1 to [`MAX_FRAMES`](Self::MAX_FRAMES).
     pub fn max_frames(frames: u64) -> Result<Self> {
-        let max_frames = Input::check_range("max_frames", frames, 1..=Self::MAX_FRAMES)?;
+        let max_frames = phy_core::Error::check_range("max_frames", frames, 1..=Self::MAX_FRAMES)?;
         Ok(Self { max_frames, frame_errors: None, ..Self::default() })
     }
 
     /// Also stops at the end of the block that brings this many frame errors. Where a block's frames share
     /// a draw, it runs at least four blocks, since fewer give no useful interval.
+    ///
+    /// # Errors
+    ///
+    /// Unless the number is from 1 to [`MAX_FRAMES`](Self::MAX_FRAMES).
     pub fn or_frame_errors(self, errors: u64) -> Result<Self> {
         Ok(Self {
-            frame_errors: Some(Input::check_range("frame_errors", errors, 1..=Self::MAX_FRAMES)?),
+            frame_errors: Some(phy_core::Error::check_range(
+                "frame_errors",
+                errors,
+                1..=Self::MAX_FRAMES,
+            )?),
             ..self
         })
     }
 
     /// Also stops once 1.96 standard errors of the BER are at most this fraction of it. The standard
     /// error is trusted only from 30 frame errors and 10 independent units on.
+    ///
+    /// # Errors
+    ///
+    /// Unless the fraction is from 10⁻⁶ to 1.
     pub fn or_relative_error(self, fraction: f64) -> Result<Self> {
         Ok(Self {
-            relative_error: Some(Input::check_range("relative_error", fraction, 1e-6..=1.0)?),
+            relative_error: Some(phy_core::Error::check_range(
+                "relative_error",
+                fraction,
+                1e-6..=1.0,
+            )?),
             ..self
         })
     }
 
     /// Also stops after this much time on a point. The counts then depend on the machine.
+    ///
+    /// # Errors
+    ///
+    /// Unless the time is from 0.001 to 10⁹ seconds.
     pub fn or_max_seconds(self, seconds: f64) -> Result<Self> {
         Ok(Self {
-            max_seconds: Some(Input::check_range("max_seconds", seconds, 0.001..=1e9)?),
+            max_seconds: Some(phy_core::Error::check_range("max_seconds", seconds, 0.001..=1e9)?),
             ..self
         })
+    }
+
+    /// Ends a curve after its first point whose frame error rate is below this.
+    ///
+    /// # Errors
+    ///
+    /// Unless the rate is from 10⁻³⁰ to 1.
+    pub fn with_lowest_fer(self, rate: f64) -> Result<Self> {
+        Ok(Self { lowest_fer: Some(check_rate("lowest_fer", rate)?), ..self })
+    }
+
+    /// Ends a curve after its first point whose bit error rate is below this.
+    ///
+    /// # Errors
+    ///
+    /// Unless the rate is from 10⁻³⁰ to 1.
+    pub fn with_lowest_ber(self, rate: f64) -> Result<Self> {
+        Ok(Self { lowest_ber: Some(check_rate("lowest_ber", rate)?), ..self })
+    }
+
+    /// Whether a point with these rates is its curve's last.
+    pub(crate) fn is_below_lowest(&self, fer: f64, ber: f64) -> bool {
+        fer < self.lowest_fer.unwrap_or(0.0) || ber < self.lowest_ber.unwrap_or(0.0)
     }
 
     /// How near each limit is, where 1 is reached.
@@ -101,17 +153,31 @@ impl StopRule {
             .fold(0.0, |most, (_, progress)| progress.clamp(most, 1.0))
     }
 
-    /// The first limit that would stop sooner than that of an `earlier` rule.
-    pub(crate) fn looser_than(&self, earlier: &Self) -> Option<Stop> {
-        let limits = |rule: &Self| {
-            let frames =
-                [Some(rule.max_frames), rule.frame_errors].map(|limit| limit.map(|n| n as f64));
-            [frames[0], frames[1], rule.relative_error.map(f64::recip), rule.max_seconds]
-                .map(|limit| limit.unwrap_or(f64::INFINITY))
-        };
-        let names = [Stop::MaxFrames, Stop::FrameErrors, Stop::RelativeError, Stop::MaxSeconds];
-        (0..4).find(|&i| limits(self)[i] < limits(earlier)[i]).map(|i| names[i])
+    /// The key of the first limit that would stop sooner than that of an `earlier` rule.
+    pub(crate) fn looser_than(&self, earlier: &Self) -> Option<&'static str> {
+        let mut pairs = self.efforts().into_iter().zip(earlier.efforts());
+        let unlimited = |effort: Option<f64>| effort.unwrap_or(f64::INFINITY);
+        pairs.find_map(|((key, now), (_, then))| (unlimited(now) < unlimited(then)).then_some(key))
     }
+
+    /// Each limit as a number that grows with the work that it allows.
+    fn efforts(&self) -> [(&'static str, Option<f64>); 6] {
+        [
+            ("max_frames", Some(self.max_frames as f64)),
+            ("frame_errors", self.frame_errors.map(|errors| errors as f64)),
+            ("relative_error", self.relative_error.map(f64::recip)),
+            ("max_seconds", self.max_seconds),
+            ("lowest_fer", self.lowest_fer.map(f64::recip)),
+            ("lowest_ber", self.lowest_ber.map(f64::recip)),
+        ]
+    }
+}
+
+fn check_rate(name: &'static str, rate: f64) -> Result<f64> {
+    if (1e-30..=1.0).contains(&rate) {
+        return Ok(rate);
+    }
+    Err(phy_core::Error::invalid(name, format_args!("{rate:e}"), "from 1e-30 to 1").into())
 }
 
 /// Why a point stopped.
@@ -120,7 +186,7 @@ impl StopRule {
 pub enum Stop {
     /// It had enough frame errors.
     FrameErrors,
-    /// Its BER was precise enough.
+    /// Its rate was precise enough.
     RelativeError,
     /// It ran all its frames.
     MaxFrames,
@@ -128,13 +194,19 @@ pub enum Stop {
     MaxSeconds,
     /// It has not: it is still running, or was interrupted.
     Unfinished,
+    /// An estimate of rare events ran all its populations.
+    MaxPopulations,
 }
 
 impl fmt::Display for Stop {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(
-            ["frame_errors", "relative_error", "max_frames", "max_seconds", "unfinished"]
-                [*self as usize],
-        )
+        f.pad(match self {
+            Self::FrameErrors => "frame_errors",
+            Self::RelativeError => "relative_error",
+            Self::MaxFrames => "max_frames",
+            Self::MaxSeconds => "max_seconds",
+            Self::Unfinished => "unfinished",
+            Self::MaxPopulations => "max_populations",
+        })
     }
 }

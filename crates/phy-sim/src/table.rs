@@ -21,6 +21,10 @@ impl Table {
     pub const MAX_BYTES: u64 = 16 << 20;
 
     /// Reads a file whose header names `ebn0_db` or `snr_db`.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, is too large, has no such header, or has a row of another length.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let text = phy_core::text::read(path, Self::MAX_BYTES)
@@ -73,24 +77,12 @@ impl Table {
     }
 
     /// The numbers of a column; `None` for an empty cell.
+    ///
+    /// # Errors
+    ///
+    /// Unless there is exactly one such column, and each of its cells is empty or a finite number.
     pub fn column(&self, name: &str) -> Result<Vec<Option<f64>>> {
-        let index = match self.positions(name).collect::<Vec<_>>()[..] {
-            [index] => index,
-            [] => {
-                let names: Vec<&str> = self.header.iter().map(String::as_str).collect();
-                let cause = format_args!(
-                    "has no column {name:?}: a column is {}",
-                    names::one_of(name, &names)
-                );
-                return Err(Error::file(&self.path, cause));
-            }
-            _ => {
-                return Err(Error::file(
-                    &self.path,
-                    format_args!("has more than one column {name:?}"),
-                ));
-            }
-        };
+        let index = self.position(name)?;
         let is_count =
             ["frames", "bits", "biterrors", "frameerrors"].contains(&&*names::fold(name));
         let cell = |(line, fields): &(usize, Vec<String>)| match fields[index].as_str() {
@@ -106,6 +98,28 @@ impl Table {
             ),
         };
         self.rows.iter().map(cell).collect()
+    }
+
+    /// The cells of a column, as text.
+    ///
+    /// # Errors
+    ///
+    /// Unless there is exactly one such column.
+    pub fn text(&self, name: &str) -> Result<Vec<&str>> {
+        let index = self.position(name)?;
+        Ok(self.rows.iter().map(|(_, fields)| fields[index].as_str()).collect())
+    }
+
+    fn position(&self, name: &str) -> Result<usize> {
+        let cause = match self.positions(name).collect::<Vec<_>>()[..] {
+            [index] => return Ok(index),
+            [] => {
+                let names: Vec<&str> = self.header.iter().map(String::as_str).collect();
+                format!("has no column {name:?}: a column is {}", names::one_of(name, &names))
+            }
+            _ => format!("has more than one column {name:?}"),
+        };
+        Err(Error::file(&self.path, cause))
     }
 
     fn positions(&self, name: &str) -> impl Iterator<Item = usize> {

@@ -29,16 +29,18 @@ impl Counts {
 
     /// The variance of the rate, as that of a ratio of sums. It needs two units.
     pub(crate) fn variance(&self) -> f64 {
-        let (p, [ee, en, nn], units) = (self.rate(), self.moments, self.units as f64);
-        (ee - 2.0 * p * en + p * p * nn).max(0.0) * units
-            / (units - 1.0)
-            / (self.trials as f64).powi(2)
+        let p = self.rate();
+        let units = self.units as f64;
+        let [ee, en, nn] = self.moments;
+        let scatter = (ee - 2.0 * p * en + p * p * nn).max(0.0);
+        scatter * units / (units - 1.0) / (self.trials as f64).powi(2)
     }
 
     fn is_consistent(&self) -> bool {
         self.errors <= self.trials
             && self.units <= self.trials
-            && self.trials < 1 << 63
+            && self.trials < 1 << 62
+            && self.moments.iter().all(|moment| (0.0..1e40).contains(moment))
             && (self.units == 0) == (self.trials == 0)
     }
 }
@@ -53,6 +55,10 @@ impl Mean {
     pub(crate) fn add(&mut self, value: f64) {
         self.sum += value;
         self.count += 1;
+    }
+
+    pub(crate) fn get(&self) -> Option<f64> {
+        (self.count > 0).then(|| self.sum / self.count as f64)
     }
 }
 
@@ -95,6 +101,11 @@ impl Tally {
     /// Whether a stored tally could have come from a run.
     pub(crate) fn is_consistent(&self, measures: usize) -> bool {
         let counts = self.bits.is_consistent() && self.frames.is_consistent();
-        counts && self.bits.units == self.frames.units && self.measures.len() == measures
+        counts
+            && self.bits.units == self.frames.units
+            && self.frames.errors <= self.bits.errors
+            && self.frames.trials <= self.bits.trials
+            && self.measures.len() == measures
+            && self.measures.iter().all(|mean| mean.count < 1 << 62)
     }
 }

@@ -9,10 +9,19 @@ use phy_sim::*;
 use crate::Bursts;
 
 /// A rank that is a thread.
-struct Threads {
+pub(crate) struct Threads {
     rank: usize,
     inbox: Receiver<(usize, Vec<u8>)>,
     others: Vec<Sender<(usize, Vec<u8>)>>,
+}
+
+impl Threads {
+    /// The ranks of a cluster.
+    pub(crate) fn cluster(size: usize) -> impl Iterator<Item = Self> {
+        let (others, inboxes): (Vec<_>, Vec<_>) = (0..size).map(|_| channel()).unzip();
+        let rank = move |(rank, inbox)| Self { rank, inbox, others: others.clone() };
+        inboxes.into_iter().enumerate().map(rank)
+    }
 }
 
 impl Cluster for Threads {
@@ -58,12 +67,7 @@ impl Link for Hooked<'_> {
 
 /// Runs three ranks. Rank 0 starts only once rank 2 has a job, which `last` then runs.
 fn run(sweeps: [&Sweep; 3], last: &(dyn Fn() -> Result<(), LinkError> + Sync)) -> Result<Results> {
-    let (others, inboxes): (Vec<_>, Vec<_>) = (0..3).map(|_| channel()).unzip();
-    let mut ranks = inboxes.into_iter().enumerate().map(|(rank, inbox)| Threads {
-        rank,
-        inbox,
-        others: others.clone(),
-    });
+    let mut ranks = Threads::cluster(3);
     let joined = &AtomicBool::new(sweeps[2] != sweeps[0]);
     let rank = |index: usize, mut cluster: Threads| {
         let hook = || {
@@ -126,5 +130,16 @@ fn a_ranks_fault_or_other_scenario_ends_the_sweep() -> Result<()> {
         message([&endless, &endless, &other]),
         "rank 2: it was given another scenario than rank 0"
     );
+    Ok(())
+}
+
+#[test]
+fn a_panic_on_a_rank_ends_the_sweep_and_keeps_its_checkpoint() -> Result<()> {
+    let folder = tempfile::tempdir().unwrap();
+    let output = Output::new(folder.path().join("r.csv"), "");
+    let endless = sweep()?.with_stop(StopRule::max_frames(StopRule::MAX_FRAMES)?);
+    let error = run([&endless.with_output(output.clone()); 3], &|| panic!("a bug")).unwrap_err();
+    assert_eq!(error.to_string(), "rank 2: it panicked: a bug");
+    assert!(output.checkpoint().exists());
     Ok(())
 }

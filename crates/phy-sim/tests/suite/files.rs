@@ -135,3 +135,32 @@ fn results_read_back_alike_after_a_spreadsheet() -> Outcome {
     assert!(read(&clean.replace('.', ",")).unwrap_err().to_string().contains("line 2"));
     Ok(())
 }
+
+#[test]
+fn another_construction_is_refused_but_a_checkpoint_without_digests_is_not() -> Outcome {
+    let folder = tempfile::tempdir()?;
+    let output = Output::new(folder.path().join("r.csv"), "bursts").resume();
+    let run = |output: Output| sweep(&[1.0], 100)?.with_output(output).run(&Bursts::PLAIN);
+    run(output.clone())?;
+    run(output.clone().with_digest("interleaver", "01"))?;
+    run(output.clone().with_digest("interleaver", "01"))?;
+    let refusal = run(output.with_digest("interleaver", "02")).unwrap_err().to_string();
+    assert!(refusal.contains("now construct another interleaver"), "{refusal}");
+    Ok(())
+}
+
+#[test]
+#[cfg(unix)]
+fn a_second_run_through_a_symbolic_link_is_refused() -> Outcome {
+    let folder = tempfile::tempdir()?;
+    let [csv, link] = ["r.csv", "link.csv"].map(|name| folder.path().join(name));
+    std::os::unix::fs::symlink(&csv, &link)?;
+    let second = sweep(&[1.0], 100)?.with_output(Output::new(link, ""));
+    let first = sweep(&[1.0], StopRule::MAX_FRAMES)?.with_output(Output::new(csv, ""));
+    first.run_with(&Bursts::PLAIN, |_| {
+        let refusal = second.run(&Bursts::PLAIN).unwrap_err().to_string();
+        assert!(refusal.contains("another run is writing it"), "{refusal}");
+        ControlFlow::Break(())
+    })?;
+    Ok(())
+}

@@ -1,3 +1,4 @@
+use phy_core::{Efficiency, RngExt};
 use phy_sim::*;
 
 use crate::Bursts;
@@ -56,6 +57,50 @@ fn intervals_cover_the_truth_95_times_in_100() -> Result<()> {
                 .all(|found| (0.95 - 3.0 * deviation..0.965 + 3.0 * deviation).contains(found)),
             "{found:?}"
         );
+    }
+    Ok(())
+}
+
+/// Frames of `bits` bits, of which one in 100 fails: with 2 wrong bits nine times in ten, else 100.
+#[derive(Clone)]
+struct RareLongBursts {
+    bits: u64,
+}
+
+impl Link for RareLongBursts {
+    fn efficiency(&self) -> Efficiency {
+        Efficiency::ONE
+    }
+
+    fn run(&mut self, block: &mut Block) -> Result<(), LinkError> {
+        let mut rng = block.shared_stream();
+        for _ in 0..block.frames() {
+            let errors = match rng.random_range(0..1000) {
+                0 => 100,
+                1..10 => 2,
+                _ => 0,
+            };
+            block.record(self.bits, errors);
+        }
+        Ok(())
+    }
+}
+
+#[test]
+fn the_ber_interval_covers_rare_long_bursts_for_any_number_of_errors() -> Result<()> {
+    // The standard error of a coverage is at most 0.6 points.
+    const RUNS: usize = 2000;
+    for bits in [200, 1024] {
+        let truth = 0.01 * (0.9 * 2.0 + 0.1 * 100.0) / bits as f64;
+        for expected in [1, 3, 10, 20, 30, 45, 60, 100] {
+            let points = Points::snr_db((0..RUNS).map(|i| i as f64 / 10.0))?;
+            let sweep = Sweep::new(points).with_stop(StopRule::max_frames(100 * expected)?);
+            let results = sweep.with_threads(1).run(&RareLongBursts { bits })?;
+            let covers = |point: &&PointResult| (point.ber.low..=point.ber.high).contains(&truth);
+            let coverage = results.points.iter().filter(covers).count() as f64 / RUNS as f64;
+            println!("{bits} bits, {expected} errors: {coverage}");
+            assert!(coverage >= 0.93, "{bits} bits, {expected} errors: {coverage}");
+        }
     }
     Ok(())
 }

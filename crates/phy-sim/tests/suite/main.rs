@@ -4,6 +4,8 @@ mod cluster;
 mod engine;
 mod files;
 mod intervals;
+mod rare;
+mod studies;
 
 use phy_core::{Efficiency, RngExt};
 use phy_sim::{Block, Blocking, Link, LinkError, Measure};

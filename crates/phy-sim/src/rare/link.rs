@@ -1,0 +1,124 @@
+use std::ops::Range;
+
+use phy_core::{Efficiency, EsN0, Stream};
+
+use crate::LinkError;
+
+/// A link whose only randomness, once a message is sent, is a vector of unit Gaussian draws.
+///
+/// The receiver is a black box. What it decides must depend only on the frame and the SNR: not on
+/// the other frames of the call, nor on earlier calls.
+pub trait GaussianLink {
+    /// What the link keeps of a transmission, such as the message and its symbols.
+    type Sent;
+
+    /// Es/Eb, which converts between `ebn0_db` and `snr_db`.
+    fn efficiency(&self) -> Efficiency;
+
+    /// The information bits in a frame.
+    fn bits(&self) -> usize;
+
+    /// The real Gaussian draws in a frame's noise.
+    fn draws(&self) -> usize;
+
+    /// Sends a random message.
+    ///
+    /// # Errors
+    ///
+    /// Any fault of the link, which ends the run.
+    fn send(&mut self, rng: &mut Stream) -> Result<Self::Sent, LinkError>;
+
+    /// Scales each frame's noise to the SNR, receives the frame, and writes its wrong bits.
+    ///
+    /// # Errors
+    ///
+    /// Any fault of the link, which ends the run.
+    fn receive(
+        &mut self,
+        snr: EsN0,
+        frames: &[NoisyFrame<Self::Sent>],
+        bit_errors: &mut [u64],
+    ) -> Result<(), LinkError>;
+
+    /// Lists the known error events of a transmission, such as its near codewords. By default there
+    /// are none. The list need not be complete, and an entry that causes no errors costs only time.
+    fn error_events(&self, _sent: &Self::Sent, _snr: EsN0, _events: &mut ErrorEvents) {}
+
+    /// About how many bytes a clone needs while it runs, if that is much.
+    fn memory(&self) -> u64 {
+        0
+    }
+}
+
+/// A transmission and its noise.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct NoisyFrame<'a, S> {
+    /// What was sent.
+    pub sent: &'a S,
+    /// The draws, at unit variance.
+    pub noise: &'a [f32],
+}
+
+/// Directions in which noise is known to cause errors.
+#[derive(Debug, Default)]
+pub struct ErrorEvents {
+    pub(super) events: Vec<Direction>,
+    /// The nonzero entries of each event's unit vector, back to back.
+    entries: Vec<(usize, f32)>,
+}
+
+#[derive(Debug)]
+pub(super) struct Direction {
+    pub class: usize,
+    /// The length of the shift, in standard deviations.
+    pub distance: f64,
+    entries: Range<usize>,
+}
+
+impl ErrorEvents {
+    /// The most classes.
+    pub const MAX_CLASSES: usize = 64;
+
+    /// Adds an event by the noise that takes the frame halfway to the wrong word: each draw's
+    /// position, once, with its value.
+    ///
+    /// The sampler measures how much of that shift the decoder withstands for each `class`, so give
+    /// like events one class, such as the codewords of a weight. Numbers from
+    /// [`MAX_CLASSES`](Self::MAX_CLASSES) on share the last class. A shift of no length is left out.
+    pub fn push(&mut self, class: usize, shift: impl IntoIterator<Item = (usize, f32)>) {
+        let start = self.entries.len();
+        self.entries.extend(shift);
+        let added = &mut self.entries[start..];
+        let distance = added.iter().map(|&(_, x)| f64::from(x).powi(2)).sum::<f64>().sqrt();
+        if distance == 0.0 {
+            return self.entries.truncate(start);
+        }
+        added.iter_mut().for_each(|(_, x)| *x /= distance as f32);
+        let class = class.min(Self::MAX_CLASSES - 1);
+        self.events.push(Direction { class, distance, entries: start..self.entries.len() });
+    }
+
+    pub(super) fn check(&self, draws: usize) -> Result<(), LinkError> {
+        match self.entries.iter().find(|&&(place, x)| place >= draws || !x.is_finite()) {
+            Some((place, x)) => {
+                Err(format!("an error event has {x} at draw {place} of {draws}").into())
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The noise's component along an event.
+    pub(super) fn projection(&self, event: &Direction, noise: &[f32]) -> f64 {
+        let entries = &self.entries[event.entries.clone()];
+        f64::from(entries.iter().map(|&(place, x)| noise[place] * x).sum::<f32>())
+    }
+
+    /// Sets the noise's component along an event, and keeps the rest.
+    pub(super) fn set_projection(&self, event: &Direction, noise: &mut [f32], value: f64) {
+        let change = (value - self.projection(event, noise)) as f32;
+        for &(place, x) in &self.entries[event.entries.clone()] {
+            noise[place] += change * x;
+        }
+    }
+}

@@ -1,0 +1,112 @@
+use super::search::{self, Crossing, Threshold};
+use super::state::CurveState;
+use crate::results::COLUMNS;
+use crate::sheet::{self, Sheet};
+use crate::{PointResult, Result, Results, Stop, Variant};
+
+/// What a study has measured.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct StudyResults {
+    /// Every curve, in the study's order.
+    pub curves: Vec<CurveResults>,
+}
+
+/// What a study has measured of one curve.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct CurveResults {
+    /// The values that tell it from the other curves.
+    pub variant: Variant,
+    /// Its points. Those of a search are in the order of their SNRs.
+    pub results: Results,
+    /// The outcome of the search, if there is one.
+    pub threshold: Option<Threshold>,
+}
+
+impl CurveResults {
+    fn new(state: &CurveState) -> Result<Self> {
+        let settings = &state.settings;
+        let mut wanted: Vec<_> = state.wanted_points().iter().collect();
+        if settings.find.is_some() {
+            wanted.sort_by(|a, b| a.db.total_cmp(&b.db));
+        }
+        let started = wanted.iter().filter(|point| point.total().frames.trials > 0);
+        let results = Results {
+            points: started.map(|point| PointResult::new(point, state)).collect::<Result<_>>()?,
+            measures: settings.measures.iter().map(|measure| measure.name.clone()).collect(),
+            complete: wanted.iter().all(|point| point.stop(settings) != Stop::Unfinished),
+        };
+        Ok(Self { variant: state.variant.clone(), results, threshold: search::threshold(state)? })
+    }
+}
+
+impl StudyResults {
+    pub(super) fn new(states: &[CurveState]) -> Result<Self> {
+        Ok(Self { curves: states.iter().map(CurveResults::new).collect::<Result<_>>()? })
+    }
+
+    /// Whether every curve has run to its end.
+    pub fn is_complete(&self) -> bool {
+        self.curves.iter().all(|curve| curve.results.complete)
+    }
+
+    /// The names of the measures that any of the links has.
+    pub fn measures(&self) -> Vec<&str> {
+        let all = self.curves.iter().flat_map(|curve| &curve.results.measures);
+        sheet::distinct(all.map(String::as_str))
+    }
+
+    /// The result file: a row for each point or, after a search, for each curve.
+    pub fn to_csv(&self) -> String {
+        match self.curves.iter().find_map(|curve| curve.threshold) {
+            Some(threshold) => self.thresholds_csv(threshold.target.column()),
+            None => self.points_csv(),
+        }
+    }
+
+    /// A row for each point, even of a search. After the columns of [`Results::to_csv`] come the
+    /// varied keys, and `curve`, which holds them all as a label.
+    pub fn points_csv(&self) -> String {
+        let measures = self.measures();
+        let mut sheet = Sheet::new(COLUMNS.into_iter().chain(measures.clone()), self.variants());
+        for curve in &self.curves {
+            for point in &curve.results.points {
+                sheet.add(&curve.variant, point.fields(&measures));
+            }
+        }
+        sheet.finish()
+    }
+
+    fn thresholds_csv(&self, rate: &str) -> String {
+        let snrs =
+            ["ebn0_db", "ebn0_db_low", "ebn0_db_high", "snr_db", "snr_db_low", "snr_db_high"];
+        let mut sheet =
+            Sheet::new(snrs.into_iter().chain([rate, "frames", "stop"]), self.variants());
+        let fields = |crossing: Option<Crossing>| {
+            let ends = crossing.map_or([None; 3], |at| [Some(at.value), at.low, at.high]);
+            ends.map(|db| sheet::decibels(db.map(|db| (db * 1e4).round() / 1e4)))
+        };
+        for curve in &self.curves {
+            let Some(threshold) = curve.threshold else { continue };
+            let frames: u64 = curve.results.points.iter().map(|point| point.frames).sum();
+            let stop = match threshold.snr_db {
+                _ if !curve.results.complete => "unfinished",
+                Some(_) => "found",
+                None => "not_found",
+            };
+            let mut row = [fields(threshold.ebn0_db), fields(threshold.snr_db)].concat();
+            row.extend([
+                sheet::probability(threshold.target.rate()),
+                frames.to_string(),
+                stop.into(),
+            ]);
+            sheet.add(&curve.variant, row);
+        }
+        sheet.finish()
+    }
+
+    fn variants(&self) -> impl Iterator<Item = &Variant> {
+        self.curves.iter().map(|curve| &curve.variant)
+    }
+}

@@ -1,0 +1,164 @@
+//! The search for the SNR at which a curve falls through a rate.
+//!
+//! The next point depends only on the counts of those before it, so a search resumes, and does not
+//! depend on the threads. Rates are interpolated as log-odds, which for small rates are logarithms.
+
+use super::state::{CurveState, PointState};
+use crate::{Estimate, Result, Target};
+
+/// How far past the given points a search may go.
+const REACH_DB: f64 = 30.0;
+/// The most points that a search adds to the given ones.
+const MAX_ADDED: usize = 30;
+/// A point may run this many times the frames that it would need at the target.
+const FRAME_MARGIN: f64 = 4.0;
+const LN_2: f64 = std::f64::consts::LN_2;
+
+/// Where a curve falls through a target.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Threshold {
+    /// The rate.
+    pub target: Target,
+    /// The Eb/N0, unless the search found no point on each side of the target.
+    pub ebn0_db: Option<Crossing>,
+    /// The same, as the link's own SNR.
+    pub snr_db: Option<Crossing>,
+}
+
+/// An SNR in dB, with an interval of at least 95% if the curve falls steadily.
+///
+/// The ends are where the curves through the ends of the points' own intervals cross the target.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Crossing {
+    /// Where the measured curve crosses.
+    pub value: f64,
+    /// The lower end, unless no point is clearly above the target.
+    pub low: Option<f64>,
+    /// The upper end, unless no point is clearly below it.
+    pub high: Option<f64>,
+}
+
+/// A measured point. Its rates are log-odds less those of the target, so the target is at 0.
+#[derive(Debug, Clone, Copy)]
+struct Sample {
+    db: f64,
+    frames: f64,
+    value: f64,
+    low: f64,
+    high: f64,
+}
+
+/// The points that have run, by rising SNR.
+fn samples(state: &CurveState, target: Target) -> Vec<Sample> {
+    let log_odds = |rate: f64| (rate / (1.0 - rate)).ln();
+    let excess = |rate: f64| log_odds(rate) - log_odds(target.rate());
+    let sample = |point: &PointState| {
+        let total = point.total();
+        let frames = total.frames.trials as f64;
+        let Estimate { value, low, high } = target.measured(&total);
+        let sample = Sample {
+            db: point.db,
+            frames,
+            value: excess(value),
+            low: excess(low),
+            high: excess(high),
+        };
+        (frames > 0.0).then_some(sample)
+    };
+    let mut samples: Vec<Sample> = state.points.iter().filter_map(sample).collect();
+    samples.sort_by(|a, b| a.db.total_cmp(&b.db));
+    samples
+}
+
+/// The point that a search runs next, if it needs another.
+pub(super) fn next_point(state: &CurveState) -> Option<PointState> {
+    let samples = samples(state, state.settings.find?);
+    if samples.iter().filter(|sample| !state.grid.contains(&sample.db)).count() >= MAX_ADDED {
+        return None;
+    }
+    // It ends with a point at the target, and a near one that is clearly on each side of it.
+    let at = |sample: &Sample| sample.low <= 0.0 && sample.high >= 0.0 && sample.value.abs() < LN_2;
+    let above = |sample: &Sample| sample.low > 0.0 && sample.value < 2.0 * LN_2;
+    let below = |sample: &Sample| sample.high < 0.0 && sample.value > -2.0 * LN_2;
+    let goals = [
+        (samples.iter().any(at), 0.0),
+        (samples.iter().any(above), LN_2),
+        (samples.iter().any(below), -LN_2),
+    ];
+    let candidates: Vec<f64> = goals
+        .into_iter()
+        .filter(|&(met, _)| !met)
+        .filter_map(|(_, level)| aim(&samples, &state.grid, level))
+        .filter(|&db| state.points.iter().all(|point| point.db != db))
+        .collect();
+    // The goals take turns, so that one that cannot be met does not use up the points.
+    let db = candidates[samples.len().checked_rem(candidates.len())?];
+    let block = state.settings.block_frames();
+    let earlier = samples.iter().rfind(|sample| sample.db < db && sample.value > 0.0);
+    let frames = earlier.map(|sample| FRAME_MARGIN * sample.frames * sample.value.exp());
+    let frame_limit = frames.and_then(|frames| (frames as u64).checked_next_multiple_of(block));
+    Some(PointState { frame_limit, ..PointState::new(db, &state.settings) })
+}
+
+/// The best guess at the SNR where the curve has this level, if it is within reach.
+fn aim(samples: &[Sample], grid: &[f64], level: f64) -> Option<f64> {
+    let lowest = grid.iter().copied().reduce(f64::min)?;
+    let highest = grid.iter().copied().reduce(f64::max)?;
+    let (Some(first), Some(last)) = (samples.first(), samples.last()) else { return Some(lowest) };
+    // Beyond the given points, each step doubles the distance from them.
+    let db = match samples.iter().rposition(|sample| sample.value >= level) {
+        None => first.db - (lowest - first.db).max(1.0),
+        Some(above) if above + 1 < samples.len() => {
+            let (left, right) = (samples[above], samples[above + 1]);
+            let share = share(left.value - level, right.value - level).unwrap_or(0.5);
+            left.db + share.clamp(0.1, 0.9) * (right.db - left.db)
+        }
+        Some(_) if last.db < highest => {
+            return grid.iter().copied().filter(|&db| db > last.db).reduce(f64::min);
+        }
+        Some(_) => last.db + (last.db - highest).max(1.0),
+    };
+    let reach = (lowest - REACH_DB).max(-300.0)..=(highest + REACH_DB).min(300.0);
+    Some((db * 1e4).round() / 1e4 + 0.0).filter(|db| reach.contains(db))
+}
+
+/// How far along the line from `left` to `right` it passes 0, if both are finite.
+fn share(left: f64, right: f64) -> Option<f64> {
+    (left.is_finite() && right.is_finite()).then(|| left / (left - right))
+}
+
+/// The threshold that the points so far give, if the curve is searched.
+pub(super) fn threshold(state: &CurveState) -> Result<Option<Threshold>> {
+    let Some(target) = state.settings.find else { return Ok(None) };
+    let Some(swept) = crossing(&samples(state, target)) else {
+        return Ok(Some(Threshold { target, ebn0_db: None, snr_db: None }));
+    };
+    let both = state.settings.axis.both(swept.value, state.efficiency)?;
+    let moved_to = |value: f64| {
+        let moved = |end: f64| end + value - swept.value;
+        Crossing { value, low: swept.low.map(moved), high: swept.high.map(moved) }
+    };
+    let (ebn0_db, snr_db) = (both.ebn0_db.map(moved_to), both.snr_db.map(moved_to));
+    Ok(Some(Threshold { target, ebn0_db, snr_db }))
+}
+
+fn crossing(samples: &[Sample]) -> Option<Crossing> {
+    // Where a rate of 0 or 1 leaves no line to follow, `fallback` says where in the gap to cross.
+    let falls = |level: fn(&Sample) -> f64, fallback: f64| {
+        let falling =
+            samples.array_windows().filter(move |[a, b]| level(a) >= 0.0 && level(b) < 0.0);
+        falling
+            .map(move |[a, b]| a.db + share(level(a), level(b)).unwrap_or(fallback) * (b.db - a.db))
+    };
+    let measured: Vec<f64> = falls(|sample| sample.value, 0.5).collect();
+    let value = (measured.first()? + measured.last()?) / 2.0;
+    let low = falls(|sample| sample.low, 0.0).next();
+    let high = falls(|sample| sample.high, 1.0).next_back();
+    Some(Crossing {
+        value,
+        low: low.map(|low| low.min(value)),
+        high: high.map(|high| high.max(value)),
+    })
+}
