@@ -3,9 +3,15 @@
 mod cluster;
 mod code;
 mod example;
+mod info;
+mod input;
+mod interrupt;
 mod optical;
 mod plot;
 mod print;
+mod progress;
+mod rare;
+mod run;
 mod sim;
 mod stbc;
 mod turbo;
@@ -20,6 +26,8 @@ use clap::Parser;
 #[command(name = "phylab", version)]
 enum Command {
     Sim(sim::Arguments),
+    Rare(rare::Arguments),
+    Info(info::Arguments),
     Example(example::Arguments),
     Plot(plot::Arguments),
     #[command(subcommand)]
@@ -32,21 +40,21 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    match run(Command::parse()) {
-        Ok(code) => code,
-        // The reader has all it wanted, as with `| head`.
-        Err(error)
-            if error
-                .downcast_ref::<std::io::Error>()
-                .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) =>
-        {
-            ExitCode::SUCCESS
-        }
-        Err(error) => {
-            print::note(format_args!("error: {error:#}"));
-            ExitCode::FAILURE
-        }
+    run(Command::parse()).unwrap_or_else(|error| report(error).into())
+}
+
+/// Prints an error, and gives its exit code.
+fn report(error: anyhow::Error) -> u8 {
+    progress::clear();
+    // The reader has all it wanted, as with `| head`.
+    if error
+        .downcast_ref::<std::io::Error>()
+        .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
+    {
+        return 0;
     }
+    print::note(format_args!("error: {error:#}"));
+    if interrupt::is_requested() { interrupt::EXIT_CODE } else { 1 }
 }
 
 fn run(command: Command) -> anyhow::Result<ExitCode> {
@@ -54,6 +62,8 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
     match command {
         Command::Sim(arguments) => return sim::run(arguments),
         Command::Code(command) => return code::run(command),
+        Command::Rare(arguments) => return rare::run(arguments),
+        Command::Info(arguments) => info::run(arguments)?,
         Command::Example(arguments) => example::run(arguments)?,
         Command::Plot(arguments) => plot::run(arguments)?,
         Command::Turbo(command) => turbo::run(command)?,

@@ -67,7 +67,8 @@ pub(crate) fn records(records: &[serde_json::Value]) -> Result<()> {
     table(&header, objects().map(|object| object.values().map(show).collect()))
 }
 
-fn show(value: &serde_json::Value) -> String {
+/// A value as a table's cell.
+pub(crate) fn show(value: &serde_json::Value) -> String {
     match value {
         serde_json::Value::Null => String::new(),
         serde_json::Value::String(text) => text.clone(),

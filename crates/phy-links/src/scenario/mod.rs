@@ -3,20 +3,29 @@
 mod block_codes;
 mod code;
 mod convolutional;
+mod edit;
 mod examples;
 mod link;
+mod reading;
 mod section;
 mod setting;
+mod source;
+mod spec;
+mod top;
 
 use std::path::{Path, PathBuf};
 
-use phy_sim::{Output, Points, StopRule, Sweep};
-use serde_json::Value;
-use toml::de::DeTable;
+use phy_core::Setup;
+use phy_sim::rare::{Populations, RareStudy};
+use phy_sim::{Output, Study, Sweep};
 
 pub use self::examples::Example;
-use self::link::Snr;
-use self::section::{Section, Source};
+use self::reading::Contents;
+pub use self::reading::Reading;
+use self::section::Section;
+pub use self::spec::LinkSpec;
+use self::top::Need;
+use crate::rare::GaussianChain;
 use crate::{AnyLink, Error, Result};
 
 /// A checked scenario, ready to run.
@@ -24,16 +33,19 @@ use crate::{AnyLink, Error, Result};
 /// ```
 /// let scenario: phy_links::Scenario = r#"
 ///     ebn0_db = [2, 4]
-///     link = { kind = "coded", modulation = "16-QAM" }
+///     link.kind = "coded"
+///     vary.modulation = ["qpsk", "16-QAM"]
 /// "#.parse()?;
-/// assert_eq!(scenario.sweep().run(scenario.link())?.points.len(), 2);
+/// let results = scenario.into_study()?.run()?;
+/// assert_eq!(results.curves[1].variant.get("modulation"), Some("16-QAM"));
+/// assert_eq!(results.curves[1].results.points.len(), 2);
 /// # Ok::<(), phy_links::Error>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct Scenario {
     sweep: Sweep,
-    link: AnyLink,
-    description: Value,
+    populations: Populations,
+    curves: Vec<LinkSpec>,
 }
 
 impl Scenario {
@@ -43,11 +55,36 @@ impl Scenario {
     pub const MAX_BYTES: u64 = 1 << 20;
 
     /// Reads a file. Paths in it are relative to its folder.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, is too large or is not TOML, or if a key is unknown, missing or
+    /// has a value that is not allowed. The error names the line and the key.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let text = phy_core::text::read(path, Self::MAX_BYTES)
-            .map_err(|cause| Source { path, text: "" }.error(None, cause))?;
-        Self::parse(Source { path, text: &text })
+        Self::read_with(path, &Reading::default())
+    }
+
+    /// [`read`](Self::read), with keys changed or the slow work watched.
+    ///
+    /// # Errors
+    ///
+    /// As [`read`](Self::read), and if the watcher stops the work.
+    pub fn read_with(path: impl AsRef<Path>, reading: &Reading) -> Result<Self> {
+        reading.file(path.as_ref(), Need::Sweep).map(Self::new)
+    }
+
+    /// [`read_with`](Self::read_with) from a scenario's text. Paths in it are relative to the
+    /// working directory.
+    ///
+    /// # Errors
+    ///
+    /// As [`read_with`](Self::read_with).
+    pub fn parse_with(text: &str, reading: &Reading) -> Result<Self> {
+        reading.text(text, Need::Sweep).map(Self::new)
+    }
+
+    fn new(Contents { sweep, populations, curves }: Contents) -> Self {
+        Self { sweep, populations, curves }
     }
 
     /// The points, stop rule and seed.
@@ -55,35 +92,41 @@ impl Scenario {
         self.sweep.clone()
     }
 
-    /// The link.
+    /// The link, or with `[vary]` that of the first curve.
     pub fn link(&self) -> &AnyLink {
-        &self.link
+        self.curves[0].link()
     }
 
-    /// A result file, whose checkpoint records every setting of the link, defaults included.
+    /// A link for each combination under `[vary]`, or else just one.
+    pub fn curves(&self) -> &[LinkSpec] {
+        &self.curves
+    }
+
+    /// A result file, whose checkpoint records every setting of each link, defaults included.
     pub fn output(&self, csv: impl Into<PathBuf>) -> Output {
-        Output::new(csv, self.description.clone())
+        self.curves[0].output(csv)
     }
 
-    fn parse(source: Source) -> Result<Self> {
-        let table = DeTable::parse(source.text).map_err(|error| {
-            let offset = error.span().map(|span| span.start);
-            let start = offset
-                .and_then(|offset| source.text.get(..offset))
-                .and_then(|before| before.rfind('\n'))
-                .map_or(0, |end| end + 1);
-            let line: String = source.text[start..]
-                .lines()
-                .next()
-                .unwrap_or_default()
-                .trim()
-                .chars()
-                .take(80)
-                .collect();
-            source.error(offset, format_args!("this is not TOML ({}): {line}", error.message()))
-        })?;
-        let ((sweep, link), mut description) = Section::root(source, table.get_ref(), read_top)?;
-        Ok(Self { sweep, link, description: description["link"].take() })
+    /// The study that counts the errors of every curve.
+    ///
+    /// # Errors
+    ///
+    /// If two curves have the same values.
+    pub fn into_study(self) -> Result<Study<AnyLink>> {
+        let curves = self.curves.into_iter().map(|curve| curve.into_curve(Ok));
+        Ok(Study::new(self.sweep, curves.collect::<Result<Vec<_>>>()?)?)
+    }
+
+    /// The study that estimates the rare errors of every curve. It first searches each code for its
+    /// error events, which reports to `setup`.
+    ///
+    /// # Errors
+    ///
+    /// As [`GaussianChain::of`].
+    pub fn into_rare(self, setup: &Setup) -> Result<RareStudy<GaussianChain>> {
+        let curve = |curve: LinkSpec| curve.into_curve(|link| GaussianChain::of(&link, setup));
+        let curves = self.curves.into_iter().map(curve).collect::<Result<Vec<_>>>()?;
+        Ok(RareStudy::new(self.sweep, curves)?.with_populations(self.populations))
     }
 }
 
@@ -92,75 +135,6 @@ impl std::str::FromStr for Scenario {
 
     /// Reads a scenario's text. Paths in it are relative to the working directory.
     fn from_str(text: &str) -> Result<Self> {
-        Self::parse(Source {
-            path: Path::new("scenario"),
-            text: &phy_core::text::decode(text.as_bytes())?,
-        })
+        Self::parse_with(text, &Reading::default())
     }
-}
-
-fn read_top(top: &mut Section) -> Result<(Sweep, AnyLink)> {
-    if top.get("version", Scenario::VERSION)? != Scenario::VERSION {
-        return Err(top.invalid("version", "1 in this release"));
-    }
-    let seed = top.get("seed", 1)?;
-    let points = read_points(top)?;
-    let stop = if top.has("stop") { top.table("stop", read_stop)? } else { StopRule::default() };
-    if !top.has("link") {
-        return Err(top.missing("link", "a [link] table that says what to simulate"));
-    }
-    let (link, snr) = top.table("link", |table| link::read(table, seed))?;
-    let points = match (points, snr) {
-        (Some(points), Snr::Swept) => points,
-        (None, Snr::Fixed) => Points::single(),
-        (None, Snr::Swept) => {
-            return Err(top.missing("ebn0_db", "a list or a range of SNRs, unless snr_db is given"));
-        }
-        (Some(_), Snr::Fixed) => {
-            let key = if top.has("snr_db") { "snr_db" } else { "ebn0_db" };
-            return Err(top.invalid(key, "left out, as this link's channel fixes the noise"));
-        }
-    };
-    Ok((Sweep::new(points).with_stop(stop).with_seed(seed), link))
-}
-
-fn read_points(top: &mut Section) -> Result<Option<Points>> {
-    Ok(match (top.has("ebn0_db"), top.has("snr_db")) {
-        (true, true) => return Err(top.invalid("snr_db", "left out when ebn0_db is given")),
-        (true, false) => Some(Points::ebn0_db(read_values(top, "ebn0_db")?)?),
-        (false, true) => Some(Points::snr_db(read_values(top, "snr_db")?)?),
-        (false, false) => None,
-    })
-}
-
-fn read_values(top: &mut Section, key: &'static str) -> Result<Vec<f64>> {
-    if top.is_table(key) {
-        top.table(key, |range| {
-            Ok(Points::range(
-                range.required("from")?,
-                range.required("to")?,
-                range.get("step", 1.0)?,
-            )?)
-        })
-    } else if top.is::<f64>(key) {
-        Ok(vec![top.required(key)?])
-    } else {
-        top.required(key)
-    }
-}
-
-/// Only the limits that are written apply, but a point always has an end.
-fn read_stop(stop: &mut Section) -> Result<StopRule> {
-    let frames = if stop.has("max_seconds") { StopRule::MAX_FRAMES } else { 1_000_000 };
-    let mut rule = StopRule::max_frames(stop.get("max_frames", frames)?)?;
-    if let Some(errors) = stop.optional("frame_errors")? {
-        rule = rule.or_frame_errors(errors)?;
-    }
-    if let Some(fraction) = stop.optional("relative_error")? {
-        rule = rule.or_relative_error(fraction)?;
-    }
-    if let Some(seconds) = stop.optional("max_seconds")? {
-        rule = rule.or_max_seconds(seconds)?;
-    }
-    Ok(rule)
 }

@@ -11,20 +11,32 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::setting::Setting;
+use super::source::Source;
 use crate::{Error, Result};
 
-/// A scenario's text, and where it came from.
-#[derive(Clone, Copy)]
-pub(super) struct Source<'a> {
-    pub path: &'a Path,
-    pub text: &'a str,
+/// What reading a table leaves besides its result.
+#[derive(Default)]
+pub(super) struct Record {
+    /// What a checkpoint stores.
+    pub description: Map<String, Value>,
+    /// Every key in force, which is what `info` shows.
+    pub settings: Map<String, Value>,
+    pub digests: Vec<(String, String)>,
+    pub notes: Vec<Note>,
 }
 
-impl Source<'_> {
-    pub(super) fn error(self, offset: Option<usize>, cause: impl Display) -> Error {
-        let line = offset
-            .map(|offset| 1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count());
-        Error::Scenario { path: self.path.to_owned(), line, cause: cause.to_string() }
+impl Record {
+    pub(super) fn add_note(&mut self, note: Note) {
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    fn add_table(&mut self, key: &str, table: Self) {
+        self.description.insert(key.into(), table.description.into());
+        self.settings.insert(key.into(), table.settings.into());
+        self.digests.extend(table.digests);
+        table.notes.into_iter().for_each(|note| self.add_note(note));
     }
 }
 
@@ -39,20 +51,20 @@ pub(super) struct Section<'a> {
     offset: Option<usize>,
     entries: Vec<(&'a str, &'a Spanned<DeValue<'a>>)>,
     known: Vec<&'static str>,
-    description: Map<String, Value>,
-    notes: Vec<Note>,
-    digests: Map<String, Value>,
-    setup: Setup,
+    is_given: bool,
+    record: Record,
+    setup: &'a Setup,
 }
 
 impl<'a> Section<'a> {
-    /// Reads the top level with `read`, and returns its description too.
+    /// Reads the top level with `read`, and returns its record too.
     pub(super) fn root<T>(
         source: Source<'a>,
         table: &'a DeTable<'a>,
+        setup: &'a Setup,
         read: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<(T, Value)> {
-        Self::new(source, String::new(), None, Some(table)).read(read)
+    ) -> Result<(T, Record)> {
+        Self::new(source, String::new(), None, Some(table), setup).read(read)
     }
 
     /// Reads the table under `key` with `read`. A missing table reads as an empty one.
@@ -73,10 +85,16 @@ impl<'a> Section<'a> {
             format!("{}{key}.", self.prefix),
             self.offset_of(key),
             table.transpose()?,
+            self.setup,
         );
-        let (result, description) = section.read(read)?;
-        self.describe(key, description);
+        let (result, record) = section.read(read)?;
+        self.record.add_table(key, record);
         Ok(result)
+    }
+
+    /// Whether this table is written at all.
+    pub(super) fn is_given(&self) -> bool {
+        self.is_given
     }
 
     /// Whether the key is given.
@@ -97,6 +115,11 @@ impl<'a> Section<'a> {
     /// The value of a key that may be left out.
     pub(super) fn optional<T: Setting>(&mut self, key: &'static str) -> Result<Option<T>> {
         let Some(value) = self.find(key) else { return Ok(None) };
+        if value.get_ref().as_str().is_some_and(|text| text.contains(char::REPLACEMENT_CHARACTER)) {
+            return Err(
+                self.blame(key, "it has a letter of an old encoding: save the file as UTF-8")
+            );
+        }
         let setting = T::read(value.get_ref()).ok_or_else(|| self.invalid(key, T::allowed()))?;
         self.describe(key, setting.clone());
         Ok(Some(setting))
@@ -158,7 +181,7 @@ impl<'a> Section<'a> {
     /// the file holds, so that a changed file cannot resume a run and a moved one can.
     pub(super) fn path(&mut self, key: &'static str) -> Result<PathBuf> {
         let name: String = self.required(key)?;
-        self.description.remove(key);
+        self.record.description.shift_remove(key);
         Ok(self.source.path.parent().unwrap_or(Path::new("")).join(name))
     }
 
@@ -175,26 +198,29 @@ impl<'a> Section<'a> {
         key: &'static str,
         default: T,
     ) -> Result<Option<T>> {
-        let setting = self.optional(key)?.filter(|setting| *setting != default);
-        if setting.is_none() {
-            self.description.remove(key);
+        let setting = self.get(key, default.clone())?;
+        if setting == default {
+            self.record.description.shift_remove(key);
+            return Ok(None);
         }
-        Ok(setting)
+        Ok(Some(setting))
     }
 
     /// Sets what the checkpoint stores under `key`.
     pub(super) fn describe(&mut self, key: &str, value: impl Into<Value>) {
-        self.description.insert(key.into(), value.into());
+        let value = value.into();
+        self.record.settings.insert(key.into(), value.clone());
+        self.record.description.insert(key.into(), value);
     }
 
     /// Remarks that `key` is legal, but probably not what was meant.
     pub(super) fn note(&mut self, key: &str, text: impl Display) {
-        self.notes.push(Note::new(format!("{}{key}", self.prefix), text.to_string()));
+        self.record.add_note(Note::new(format!("{}{key}", self.prefix), text.to_string()));
     }
 
     /// Records the digest of what a seed constructed, so that another construction cannot resume.
     pub(super) fn digest(&mut self, name: &str, digest: u64) {
-        self.digests.insert(format!("{}{name}", self.prefix), format!("{digest:016x}").into());
+        self.record.digests.push((format!("{}{name}", self.prefix), format!("{digest:016x}")));
     }
 
     /// The watcher of slow work.
@@ -242,6 +268,7 @@ impl<'a> Section<'a> {
         prefix: String,
         offset: Option<usize>,
         table: Option<&'a DeTable<'a>>,
+        setup: &'a Setup,
     ) -> Self {
         let mut entries: Vec<(&str, _)> = table
             .into_iter()
@@ -255,14 +282,13 @@ impl<'a> Section<'a> {
             offset,
             entries,
             known: Vec::new(),
-            description: Map::new(),
-            notes: Vec::new(),
-            digests: Map::new(),
-            setup: Setup::default(),
+            is_given: table.is_some(),
+            record: Record::default(),
+            setup,
         }
     }
 
-    fn read<T>(mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<(T, Value)> {
+    fn read<T>(mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<(T, Record)> {
         let result = read(&mut self).map_err(|error| self.locate(error))?;
         if let Some((given, value)) = self.unknown_keys().next() {
             let cause = format_args!(
@@ -275,7 +301,7 @@ impl<'a> Section<'a> {
         if let Some(key) = self.known.iter().find(|key| self.spellings(key).count() > 1) {
             return Err(self.blame(key, "it is given twice, in different spellings"));
         }
-        Ok((result, self.description.into()))
+        Ok((result, self.record))
     }
 
     /// Gives a library's error a line. Such an error starts with the parameter that it refuses, and

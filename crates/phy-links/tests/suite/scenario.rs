@@ -123,3 +123,29 @@ fn every_example_runs() -> phy_links::Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn old_encodings_in_comments_and_pasted_spaces_read_like_a_clean_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let read = |bytes: &[u8]| {
+        std::fs::write(folder.path().join("s.toml"), bytes).unwrap();
+        Scenario::read(folder.path().join("s.toml")).map(|scenario| scenario.output("r.csv"))
+    };
+    let clean = read(CLEAN.as_bytes()).unwrap();
+    let old =
+        |from: char, to: &[u8]| CLEAN.split(from).map(str::as_bytes).collect::<Vec<_>>().join(to);
+    for bytes in [
+        old('\n', b" # l'\xe9t\xe9\n"),
+        old('\n', b" # \xb7\xc2\xd5\x5c\n"),
+        old(' ', b"\xa0"),
+        CLEAN.replace(' ', "\u{a0}").into_bytes(),
+        format!("# it's\n{}", CLEAN.replace(' ', "\u{202f}\u{200b}\u{3000}")).into_bytes(),
+    ] {
+        assert_eq!(read(&bytes).unwrap(), clean);
+    }
+    let in_a_name = read(&old('q', b"\xe9")).unwrap_err().to_string();
+    assert!(
+        in_a_name.contains(":8: link.modulation") && in_a_name.contains("UTF-8"),
+        "{in_a_name}"
+    );
+}

@@ -4,6 +4,7 @@ use std::process::{Command, Stdio};
 
 use crate::Folder;
 use crate::sim::{scenario, shorten, wait_for_frames};
+use crate::studies::STUDY;
 
 /// Each rank writes its process's number to `rank-N.pid`, and then becomes the program.
 fn mpirun(folder: &Folder, ranks: usize, arguments: &str) -> Command {
@@ -71,4 +72,37 @@ fn counts_are_identical_after_a_rank_is_killed_and_the_run_resumed_on_other_rank
         output(mpirun(&folder, 2, "sim s.toml --out r.csv --resume")),
         folder.succeed("sim s.toml")
     );
+}
+
+#[test]
+fn a_search_and_an_estimate_of_rare_events_are_identical_on_3_ranks() {
+    let folder = Folder::new();
+    folder.write("s.toml", STUDY);
+    for command in ["sim s.toml --find ber=1e-3", "rare s.toml"] {
+        assert_eq!(output(mpirun(&folder, 3, command)), folder.succeed(command));
+    }
+}
+
+#[test]
+fn a_stopped_rank_freezes_neither_the_others_nor_the_jobs_end() {
+    let folder = Folder::new();
+    folder.write("s.toml", scenario("max_seconds = 2"));
+    // Messages this much over the eager limit wait for their reader, unless they are buffered.
+    let run = mpirun(&folder, 2, "sim s.toml --out r.csv --threads 64")
+        .env("OMPI_MCA_btl_vader_eager_limit", "1024")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn();
+    let mut run = run.unwrap();
+    wait_for_frames(&folder, &mut run);
+    let stop = format!("kill -STOP {}", folder.read("rank-1.pid"));
+    assert!(Command::new("sh").args(["-c", &stop]).status().unwrap().success());
+    let output = run.wait_with_output().unwrap();
+    let remarks = String::from_utf8_lossy(&output.stderr);
+    assert!(
+        remarks.contains("2 ranks of 64 threads") && remarks.contains("do not answer"),
+        "{remarks}"
+    );
+    assert_eq!(folder.read("r.csv").matches("max_seconds").count(), 2);
+    assert!(output.status.success() && output.stdout == folder.read("r.csv").as_bytes());
 }

@@ -8,6 +8,7 @@ mod manual;
 mod optical;
 mod plot;
 mod sim;
+mod studies;
 
 use std::process::{Command, Output};
 
@@ -40,6 +41,13 @@ impl Folder {
         let Output { status, stdout, stderr } = self.command(arguments).output().unwrap();
         assert!(status.success(), "{arguments}: {}", String::from_utf8_lossy(&stderr));
         String::from_utf8(stdout).unwrap()
+    }
+
+    /// The standard error of a run that must succeed.
+    fn remarks(&self, arguments: &str) -> String {
+        let Output { status, stderr, .. } = self.command(arguments).output().unwrap();
+        assert!(status.success(), "{arguments}: {}", String::from_utf8_lossy(&stderr));
+        String::from_utf8(stderr).unwrap()
     }
 
     /// The standard error of a run that must be refused, without a panic.

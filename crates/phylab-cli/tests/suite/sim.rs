@@ -141,3 +141,32 @@ fn a_run_under_nohup_outlives_a_hangup() {
     Command::new("sh").args(["-c", &format!("kill -HUP {}", child.id())]).status().unwrap();
     assert!(child.wait().unwrap().success());
 }
+
+#[test]
+fn a_run_begins_by_saying_what_it_runs() {
+    let folder = Folder::new();
+    folder.write("s.toml", scenario("max_frames = 1"));
+    let opening = folder.remarks("sim s.toml --threads 3");
+    assert!(opening.starts_with("k = 64, n = 256, rate 0.25; 1 rank of 3 threads\n"), "{opening}");
+}
+
+#[test]
+fn tasks_that_cannot_reach_each_other_do_not_each_run_the_whole_sweep() {
+    let folder = Folder::new();
+    folder.write("s.toml", scenario("max_frames = 1"));
+    let run = |arguments, variables: &[(&str, &str)]| {
+        let output = folder.command(arguments).envs(variables.iter().copied()).output().unwrap();
+        (output.status.code(), String::from_utf8(output.stderr).unwrap())
+    };
+    for (variables, cause) in [
+        (&[("SLURM_NTASKS", "8"), ("SLURM_PROCID", "3")][..], "SLURM_PROCID=3"),
+        (&[("SLURM_STEP_NUM_TASKS", "8"), ("SLURM_PROCID", "0")], "SLURM_STEP_NUM_TASKS=8"),
+        (&[("PMI_SIZE", "4")], "PMI_SIZE=4"),
+    ] {
+        let (code, refusal) = run("sim s.toml", variables);
+        assert!(code == Some(1) && refusal.contains(cause), "{refusal}");
+        assert_eq!(run("sim s.toml --alone", variables).0, Some(0));
+    }
+    // A batch script has these, and starts no other task.
+    assert_eq!(run("sim s.toml", &[("SLURM_NTASKS", "8"), ("SLURM_PROCID", "0")]).0, Some(0));
+}

@@ -1,0 +1,100 @@
+//! From a scenario's text to its links.
+
+use std::path::Path;
+
+use phy_core::Setup;
+use phy_sim::Sweep;
+use phy_sim::rare::Populations;
+
+use super::edit::{self, Assignment};
+use super::source::{Source, with_plain_spaces};
+use super::top::{self, Need};
+use super::{LinkSpec, Scenario, Section};
+use crate::{Error, Result};
+
+/// How a scenario is read: with which keys changed, and who watches the slow work.
+///
+/// ```
+/// use phy_links::{Reading, Scenario};
+/// let reading = Reading::default().set("modulation=16qam").set("ebn0_db=[1, 2]");
+/// let scenario = Scenario::parse_with("link.kind = 'coded'", &reading)?;
+/// assert_eq!(scenario.curves()[0].settings()["link"]["modulation"], "16qam");
+/// # Ok::<(), phy_links::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Reading {
+    assignments: Vec<String>,
+    setup: Setup,
+}
+
+/// What a scenario holds.
+pub(super) struct Contents {
+    pub sweep: Sweep,
+    pub populations: Populations,
+    /// At least one.
+    pub curves: Vec<LinkSpec>,
+}
+
+impl Reading {
+    /// Changes a key, written `KEY=VALUE`. The key is one of the top level, such as `stop.max_frames`,
+    /// or else one of `[link]`, such as `code.k`. The value is TOML, but a name needs no quotes.
+    /// A key that is set is no longer varied.
+    pub fn set(mut self, assignment: impl Into<String>) -> Self {
+        self.assignments.push(assignment.into());
+        self
+    }
+
+    /// Has slow work, such as constructing a code, report to `setup`, which may stop it.
+    pub fn with_setup(self, setup: Setup) -> Self {
+        Self { setup, ..self }
+    }
+
+    pub(super) fn file(&self, path: &Path, need: Need) -> Result<Contents> {
+        let text =
+            phy_core::text::read(path, Scenario::MAX_BYTES).map_err(|cause| unread(path, cause))?;
+        self.read(path, &text, need)
+    }
+
+    /// Paths in the text are relative to the working directory.
+    pub(super) fn text(&self, text: &str, need: Need) -> Result<Contents> {
+        let path = Path::new("scenario");
+        if text.len() as u64 > Scenario::MAX_BYTES {
+            let limit = Scenario::MAX_BYTES;
+            return Err(unread(path, format_args!("is larger than the limit of {limit} bytes")));
+        }
+        self.read(path, &phy_core::text::decode(text.as_bytes())?, need)
+    }
+
+    fn read(&self, path: &Path, file: &str, need: Need) -> Result<Contents> {
+        let mut text = with_plain_spaces(file);
+        let file_length = text.len();
+        let append = |assignment| Assignment::append(String::as_str(assignment), &mut text);
+        let assignments = self.assignments.iter().map(append).collect::<Result<Vec<_>, _>>()?;
+        let source = Source { path, text: &text, file_length };
+        let mut keys = source.parse()?;
+        assignments.iter().try_for_each(|assignment| assignment.apply(source, &mut keys))?;
+
+        let mut run = None;
+        let mut curves = Vec::new();
+        for edit::Combination { variant, top } in edit::combinations(source, keys)? {
+            let read = Section::root(source, &top, &self.setup, |top| top::read(top, need));
+            let (top, record) = read.map_err(|error| match error {
+                Error::Scenario { path, line, cause } if !variant.is_empty() => Error::Scenario {
+                    path,
+                    line,
+                    cause: format!("{cause} (on the curve {variant})"),
+                },
+                other => other,
+            })?;
+            run = Some((top.sweep, top.populations));
+            curves.push(LinkSpec::new(variant, top.link, record));
+        }
+        let (sweep, populations) = run.ok_or_else(|| unread(path, "has no curve"))?;
+        Ok(Contents { sweep, populations, curves })
+    }
+}
+
+pub(super) fn unread(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::Scenario { path: path.to_owned(), line: None, cause: cause.to_string() }
+}

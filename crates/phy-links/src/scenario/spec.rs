@@ -1,0 +1,142 @@
+use std::path::Path;
+
+use phy_sim::{Curve, Link, Note, Output, Variant};
+use serde_json::{Value, json};
+
+use super::Reading;
+use super::reading::unread;
+use super::section::Record;
+use super::top::Need;
+use crate::{AnyLink, Result};
+
+/// One link of a scenario, with all that is known of its settings.
+///
+/// It can be read from a scenario that has only `[link]`.
+///
+/// ```
+/// use phy_links::{LinkSpec, Reading};
+/// let text = "link = { kind = 'coded', code = { kind = 'lte-turbo', k = 40 } }";
+/// let links = LinkSpec::parse_all(text, &Reading::default())?;
+/// assert_eq!(links[0].info()["n"], 132);
+/// # Ok::<(), phy_links::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct LinkSpec {
+    variant: Variant,
+    link: AnyLink,
+    /// What a checkpoint stores of the link.
+    description: Value,
+    digests: Vec<(String, String)>,
+    settings: Value,
+    notes: Vec<Note>,
+}
+
+impl LinkSpec {
+    pub(super) fn new(variant: Variant, link: AnyLink, mut record: Record) -> Self {
+        for note in link.notes() {
+            let key = note.key.strip_prefix("link.").unwrap_or(&note.key);
+            record.add_note(Note::new(format!("link.{key}"), note.text));
+        }
+        let description = record.description.remove("link").unwrap_or_default();
+        let Record { digests, settings, notes, .. } = record;
+        Self { variant, link, description, digests, settings: settings.into(), notes }
+    }
+
+    /// Reads the link of a file. Paths in it are relative to its folder.
+    ///
+    /// # Errors
+    ///
+    /// As [`Scenario::read`](crate::Scenario::read), and if the file has several curves.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::read_with(path, &Reading::default())
+    }
+
+    /// [`read`](Self::read), with keys changed or the slow work watched.
+    ///
+    /// # Errors
+    ///
+    /// As [`read`](Self::read).
+    pub fn read_with(path: impl AsRef<Path>, reading: &Reading) -> Result<Self> {
+        let mut all = Self::read_all(&path, reading)?;
+        if all.len() > 1 {
+            let keys: Vec<&str> = all[0].variant.iter().map(|(key, _)| key).collect();
+            let cause = format_args!(
+                "has {} curves: choose one by setting {}",
+                all.len(),
+                keys.join(" and ")
+            );
+            return Err(unread(path.as_ref(), cause));
+        }
+        Ok(all.remove(0))
+    }
+
+    /// Reads the link of each curve of a file.
+    ///
+    /// # Errors
+    ///
+    /// As [`Scenario::read`](crate::Scenario::read).
+    pub fn read_all(path: impl AsRef<Path>, reading: &Reading) -> Result<Vec<Self>> {
+        Ok(reading.file(path.as_ref(), Need::Link)?.curves)
+    }
+
+    /// [`read_all`](Self::read_all) from a scenario's text.
+    ///
+    /// # Errors
+    ///
+    /// As [`Scenario::read`](crate::Scenario::read).
+    pub fn parse_all(text: &str, reading: &Reading) -> Result<Vec<Self>> {
+        Ok(reading.text(text, Need::Link)?.curves)
+    }
+
+    /// The link.
+    pub fn link(&self) -> &AnyLink {
+        &self.link
+    }
+
+    /// The values that `[vary]` gave it.
+    pub fn variant(&self) -> &Variant {
+        &self.variant
+    }
+
+    /// Every key of the scenario that is in force, with the defaults filled in.
+    pub fn settings(&self) -> &Value {
+        &self.settings
+    }
+
+    /// Remarks on settings that are legal, but probably not what was meant.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    /// What `phylab info` prints: `k`, `n`, `rate`, `efficiency` (Es/Eb), `settings` and `notes`,
+    /// after `curve` in a study. The first three are null if the link does not know them.
+    pub fn info(&self) -> Value {
+        let size = self.link.code_size();
+        let note = |note: &Note| json!({ "key": note.key, "text": note.text });
+        let mut info = json!({});
+        if !self.variant.is_empty() {
+            info["curve"] = self.variant.to_string().into();
+        }
+        info["k"] = size.map(|size| size.k).into();
+        info["n"] = size.map(|size| size.n).into();
+        info["rate"] = size.map(|size| size.rate()).into();
+        info["efficiency"] = self.link.efficiency().get().into();
+        info["settings"] = self.settings.clone();
+        info["notes"] = self.notes.iter().map(note).collect();
+        info
+    }
+
+    pub(super) fn output(&self, csv: impl Into<std::path::PathBuf>) -> Output {
+        let output = Output::new(csv, self.description.clone());
+        self.digests.iter().fold(output, |output, (name, digest)| output.with_digest(name, digest))
+    }
+
+    /// The curve of this link, or of one that is made from it.
+    pub(super) fn into_curve<L>(self, make: impl FnOnce(AnyLink) -> Result<L>) -> Result<Curve<L>> {
+        let curve = Curve::new(self.variant, make(self.link)?).with_description(self.description);
+        Ok(self
+            .digests
+            .into_iter()
+            .fold(curve, |curve, (name, digest)| curve.with_digest(name, digest)))
+    }
+}

@@ -1,0 +1,94 @@
+use std::process::ExitCode;
+
+use anyhow::Result;
+use phy_sim::Event;
+use phy_sim::rare::{Doubt, RarePoint, RareProgress, RareResults};
+
+use crate::run::{Options, Prepared, Printable, curve_counter, with_interval};
+use crate::{interrupt, print, progress};
+
+/// Estimate error rates that are too low to count, on the Gaussian channel.
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    options: Options,
+}
+
+pub(crate) fn run(Arguments { options }: Arguments) -> Result<ExitCode> {
+    let Prepared { scenario, output, opening } = options.prepare()?;
+    let mut study = scenario.into_rare(&progress::setup())?;
+    if let Some(threads) = options.threads {
+        study = study.with_threads(threads);
+    }
+    if let Some(output) = output {
+        study = study.with_output(output);
+    }
+    let callback = |event: Event<RareProgress>| {
+        match event {
+            Event::Started(start) => {
+                opening.print(start);
+                let events =
+                    study.curves().iter().map(|curve| curve.link().known_events().to_string());
+                print::note(format_args!(
+                    "known error events: {}",
+                    events.collect::<Vec<_>>().join(", ")
+                ));
+            }
+            Event::Progress(report) => show(report),
+            _ => {}
+        }
+        interrupt::flow()
+    };
+    let mut ranks = options.ranks()?;
+    let results = match ranks.cluster() {
+        Some(cluster) => study.run_on(cluster, callback),
+        None => study.run_with(callback).map(Some),
+    };
+    ranks.finish(options.finish(results))
+}
+
+fn show(report: &RareProgress) {
+    let curve = curve_counter(report.curve, report.curves);
+    let deepest = |point: &RarePoint| {
+        format!(": at {:.2} dB, FER {}", point.ebn0_db, with_interval(point.fer))
+    };
+    let estimate = report.current.points.last().map(deepest).unwrap_or_default();
+    progress::show(report.fraction, format!("{curve}{} populations{estimate}", report.populations));
+}
+
+impl Printable for RareResults {
+    fn csv(&self) -> String {
+        self.to_csv()
+    }
+
+    fn print_table(&self) -> Result<()> {
+        let mut header: Vec<&str> = self.curves[0].variant.iter().map(|(key, _)| key).collect();
+        header.extend(["Eb/N0", "FER (95%)", "known", "BER", "decodes", "stop", "doubts"]);
+        let mut rows = Vec::new();
+        for curve in &self.curves {
+            for point in &curve.points {
+                let doubts: Vec<String> = point.doubts.iter().map(Doubt::to_string).collect();
+                let mut row: Vec<String> =
+                    curve.variant.iter().map(|(_, value)| value.into()).collect();
+                row.extend([format!("{:.2}", point.ebn0_db), with_interval(point.fer)]);
+                row.extend([point.fer_known, point.ber.value].map(|rate| format!("{rate:.2e}")));
+                row.extend([point.decodes.to_string(), point.stop.to_string(), doubts.join(" ")]);
+                rows.push(row);
+            }
+        }
+        print::table(&header, rows)
+    }
+
+    fn remarks(&self) -> Vec<String> {
+        let points = self.curves.iter().flat_map(|curve| &curve.points);
+        let remark = |doubt: &Doubt| format!("{doubt}: {}", doubt.advice());
+        let mut remarks: Vec<String> = points.flat_map(|point| &point.doubts).map(remark).collect();
+        remarks.sort();
+        remarks.dedup();
+        remarks
+    }
+
+    fn is_complete(&self) -> bool {
+        self.is_complete()
+    }
+}

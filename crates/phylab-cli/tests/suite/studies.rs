@@ -1,0 +1,77 @@
+//! Studies, searches, `info` and `rare`.
+
+use serde_json::Value;
+
+use crate::Folder;
+
+pub(crate) const STUDY: &str = "ebn0_db = [4, 8]
+link = { kind = 'coded', code = { kind = 'uncoded', k = 64 } }
+vary.modulation = ['qpsk', '16qam']
+rare = { size = 64, max_populations = 8 }
+";
+
+fn folder() -> Folder {
+    let folder = Folder::new();
+    folder.write("s.toml", STUDY);
+    folder
+}
+
+/// The cells of a column of a result file.
+fn column<'a>(csv: &'a str, name: &str) -> Vec<&'a str> {
+    let mut rows = csv.lines().map(|line| line.split(','));
+    let index = rows.next().unwrap().position(|column| column == name).unwrap();
+    rows.map(|mut row| row.nth(index).unwrap()).collect()
+}
+
+#[test]
+fn one_file_gives_a_labelled_curve_for_each_setting() {
+    let folder = folder();
+    let csv = folder.succeed("sim s.toml --out r.csv");
+    assert_eq!(column(&csv, "modulation"), ["qpsk", "qpsk", "16qam", "16qam"]);
+    let alone = folder.succeed("sim s.toml --set modulation=16qam");
+    assert_eq!(column(&alone, "bit_errors"), column(&csv, "bit_errors")[2..]);
+    assert_eq!(folder.succeed("sim s.toml --out r.csv --resume"), csv);
+    folder.succeed("plot r.csv --out a.svg");
+    let svg = folder.read("a.svg");
+    assert!(svg.contains(">modulation = qpsk<") && svg.contains(">modulation = 16qam<"));
+}
+
+#[test]
+fn a_search_finds_the_closed_forms_thresholds() {
+    let csv = folder().succeed("sim s.toml --find ber=1e-3 --set stop.frame_errors=1000");
+    let numbers = |name| column(&csv, name).into_iter().map(|cell| cell.parse::<f64>().unwrap());
+    let intervals = numbers("ebn0_db_low").zip(numbers("ebn0_db_high"));
+    // Where Q(√(2·Eb/N0)) and ¾·Q(√(0.8·Eb/N0)) are 1e-3.
+    for ((low, high), truth) in intervals.zip([6.790, 10.522]) {
+        let width = high - low;
+        assert!(width < 0.2 && ((low + high) / 2.0 - truth).abs() < width, "{low} to {high}");
+    }
+    assert_eq!(column(&csv, "stop"), ["found"; 2]);
+}
+
+#[test]
+fn info_needs_only_the_link_and_shows_the_defaults() {
+    let folder = folder();
+    folder.write("link.toml", "[link]\nkind = 'coded'\ncode = { kind = 'lte-turbo' }\n");
+    let json = |arguments| serde_json::from_str::<Value>(&folder.succeed(arguments)).unwrap();
+    let info = json("info link.toml --json --set code.k=40");
+    assert!(info["k"] == 40 && info["n"] == 132 && info["rate"] == 40.0 / 132.0);
+    assert_eq!(info["settings"]["link"]["code"]["iterations"], 6);
+    assert!(folder.succeed("info link.toml").contains("\nlink.code.algorithm,log-map\n"));
+    assert_eq!(json("info s.toml --json")[1]["efficiency"], 4.0);
+    assert!(folder.fail("sim link.toml").contains("ebn0_db is missing"));
+}
+
+#[test]
+fn estimated_points_are_drawn_beside_counted_ones_with_open_marks() {
+    let folder = folder();
+    folder.succeed("sim s.toml --out counted.csv");
+    let csv = folder.succeed("rare s.toml --set ebn0_db=[12,16] --out deep.csv --threads 1");
+    assert_eq!(folder.succeed("rare s.toml --set ebn0_db=[12,16] --threads 3"), csv);
+    folder.succeed("plot counted.csv deep.csv --out a.svg");
+    let svg = folder.read("a.svg");
+    assert!(svg.contains(">deep: modulation = qpsk, estimated<") && svg.contains(">10⁻²⁰<"));
+    // The first colour marks both kinds of point, and no third colour is used.
+    let marks = |fill: &str| svg.contains(&format!("fill=\"{fill}\" stroke=\"#0072b2\""));
+    assert!(marks("#0072b2") && marks("white") && !svg.contains("#009e73"));
+}
