@@ -73,6 +73,14 @@ impl Packet {
         Ok(Self { transfer, index, data })
     }
 
+    /// The packet of a header and the data after it, for the fuzzer, which cannot draw a frame.
+    #[doc(hidden)]
+    pub fn from_parts(header: &[u8; 46], data: &[u8]) -> Result<Self> {
+        let (transfer, index) = parse_header(header)?;
+        let padded = data.iter().copied().chain(std::iter::repeat(0));
+        Self::new(transfer, index, padded.take(transfer.profile.payload_bytes()).collect())
+    }
+
     /// The transfer that it belongs to.
     pub fn transfer(&self) -> Transfer {
         self.transfer
