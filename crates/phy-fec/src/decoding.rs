@@ -1,7 +1,11 @@
-//! What all decoders share.
+//! What all encoders and decoders share. The crates of other codes use its checks too.
+
+use crate::Result;
 
 /// How the decoding of one frame ended. The decoder's best guess is written in either case.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+///
+/// Two outcomes are equal if their iterations and success are.
+#[derive(Debug, Clone, Copy, Default, Eq)]
 #[non_exhaustive]
 pub struct Outcome {
     /// The iterations that the frame took; 1 for a decoder that does not iterate.
@@ -9,12 +13,25 @@ pub struct Outcome {
     /// Whether the decoder's own test of its result passed. It never sees the message sent, so a
     /// frame can pass and be wrong.
     pub success: bool,
+    /// The bits or symbols that a BCH or Reed-Solomon decoder changed, parity included. Other
+    /// decoders, and a failure, give none.
+    pub corrected: Option<usize>,
 }
 
 impl Outcome {
-    /// An outcome.
+    /// The outcome of a decoder that does not count its corrections.
     pub fn new(iterations: usize, success: bool) -> Self {
-        Self { iterations, success }
+        Self { iterations, success, corrected: None }
+    }
+
+    pub(crate) fn correcting(corrected: Option<usize>) -> Self {
+        Self { iterations: 1, success: corrected.is_some(), corrected }
+    }
+}
+
+impl PartialEq for Outcome {
+    fn eq(&self, other: &Self) -> bool {
+        self.iterations == other.iterations && self.success == other.success
     }
 }
 
@@ -42,3 +59,41 @@ pub enum Precision {
 }
 
 phy_core::named!(Precision, "precision", "i16" => I16, "f32" => F32);
+
+/// Checks the buffers of an encoder of `k` values into `n`, and returns the number of frames.
+pub fn check_encoding<T>(
+    k: usize,
+    n: usize,
+    messages: &[T],
+    codewords: &[T],
+) -> phy_core::Result<usize> {
+    let frames = phy_core::Error::check_frames("messages", messages.len(), k)?;
+    phy_core::Error::check_length("codewords", codewords.len(), frames * n).map(|()| frames)
+}
+
+/// Checks the buffers of a decoder of `n` values into `k`, and returns the number of frames.
+pub fn check_decoding<R: 'static, T>(
+    k: usize,
+    n: usize,
+    received: &[R],
+    messages: &[T],
+    outcomes: &[Outcome],
+) -> phy_core::Result<usize> {
+    let is_soft = std::any::TypeId::of::<R>() == std::any::TypeId::of::<phy_core::Llr>();
+    let name = if is_soft { "llrs" } else { "words" };
+    let frames = phy_core::Error::check_frames(name, received.len(), n)?;
+    phy_core::Error::check_length("messages", messages.len(), frames * k)?;
+    phy_core::Error::check_length("outcomes", outcomes.len(), frames).map(|()| frames)
+}
+
+/// Runs `decode` on new vectors for so many messages of `k` values.
+pub fn decoded_vec<T: Clone + Default, E>(
+    k: usize,
+    frames: usize,
+    decode: impl FnOnce(&mut [T], &mut [Outcome]) -> Result<(), E>,
+) -> Result<(Vec<T>, Vec<Outcome>), E> {
+    let mut messages = vec![T::default(); frames * k];
+    let mut outcomes = vec![Outcome::default(); frames];
+    decode(&mut messages, &mut outcomes)?;
+    Ok((messages, outcomes))
+}

@@ -32,10 +32,36 @@ pub enum Error {
         /// The length asked for.
         length: usize,
     },
+    /// A damaged file of an interleaver or a quasi-cyclic matrix.
+    #[error("line {line}: {cause}")]
+    File {
+        /// The line, counted from 1.
+        line: usize,
+        /// What is wrong there.
+        cause: String,
+    },
 }
 
 impl Error {
-    pub(crate) fn invalid(
+    /// The refusal of a `value` that is not of this `kind`, with the nearest `legal` ones.
+    #[doc(hidden)]
+    pub fn not_among(
+        name: &'static str,
+        value: usize,
+        kind: impl std::fmt::Display,
+        legal: impl IntoIterator<Item = usize>,
+    ) -> Self {
+        let (below, above): (Vec<_>, Vec<_>) = legal.into_iter().partition(|&other| other < value);
+        let nearest = match (below.iter().max(), above.iter().min()) {
+            (Some(below), Some(above)) => format!(" (the nearest are {below} and {above})"),
+            (Some(only), None) | (None, Some(only)) => format!(" (the nearest is {only})"),
+            (None, None) => String::new(),
+        };
+        Self::invalid(name, value, format_args!("{kind}{nearest}"))
+    }
+
+    #[doc(hidden)]
+    pub fn invalid(
         name: &'static str,
         value: impl std::fmt::Display,
         allowed: impl std::fmt::Display,

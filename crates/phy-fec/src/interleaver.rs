@@ -1,6 +1,9 @@
+use std::path::Path;
+
 use phy_core::Rng;
 use phy_core::rand::seq::SliceRandom;
 
+use crate::numbers::Numbers;
 use crate::{Error, Result};
 
 /// A permutation π: output i is input π(i).
@@ -40,6 +43,60 @@ impl Interleaver {
             *slot = source as u32;
         }
         Ok(interleaver)
+    }
+
+    /// Reads a file of at most 256 MiB, as [`from_text`](Self::from_text) does.
+    ///
+    /// # Errors
+    /// If the file cannot be read or parsed. The error does not name the path.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_text(&phy_core::text::read(path.as_ref(), 1 << 28)?)
+    }
+
+    /// Parses the list π(0), π(1), …, counted from 0, or from 1 if it has no 0. In AFF3CT's `.itl`
+    /// form the number 1 and the length come first.
+    ///
+    /// White space, commas, semicolons and brackets separate numbers, and `#`, `%` and `//` start
+    /// comments.
+    ///
+    /// ```
+    /// use phy_fec::Interleaver;
+    /// for text in ["2 0 1", "[3, 1, 2]", "1\n\n3\n\n2 0 1"] {
+    ///     assert_eq!(Interleaver::from_text(text)?.sources(), [2, 0, 1]);
+    /// }
+    /// # Ok::<(), phy_fec::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a word is not a whole number, the list is no permutation, or the file holds several.
+    pub fn from_text(text: &str) -> Result<Self> {
+        let text = phy_core::text::decode(text.as_bytes())?;
+        let mut reader = Numbers::new(&text);
+        let mut numbers = vec![reader.next("the first entry", 0..=Self::MAX_LENGTH)?];
+        while !reader.is_empty() && numbers.len() <= Self::MAX_LENGTH + 2 {
+            numbers.push(reader.next("an entry", 0..=Self::MAX_LENGTH)?);
+        }
+        let listed = Self::from_list(&numbers);
+        match numbers[..] {
+            _ if listed.is_ok() => listed,
+            [1, length, ref entries @ ..] if entries.len() == length => Self::from_list(entries),
+            [count, length, ref entries @ ..] if count > 1 && count * length == entries.len() => {
+                let cause = format!("the file holds {count} interleavers: keep only one");
+                Err(Error::File { line: 1, cause })
+            }
+            _ => listed,
+        }
+    }
+
+    /// A permutation counted from 0, or from 1 if it has no 0.
+    fn from_list(entries: &[usize]) -> Result<Self> {
+        if entries.contains(&0) {
+            return Self::from_permutation(entries);
+        }
+        // With a 0 in front, a refusal quotes the entry as it was written.
+        let padded = Self::from_permutation(&[&[0], entries].concat())?;
+        phy_core::Error::check_range("interleaver length", entries.len(), 1..=Self::MAX_LENGTH)?;
+        Ok(Self { sources: padded.sources[1..].iter().map(|source| source - 1).collect() })
     }
 
     /// A uniformly random permutation.

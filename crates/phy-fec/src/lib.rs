@@ -1,18 +1,29 @@
 #![doc = include_str!("../README.md")]
 
+mod algebraic;
+pub mod bch;
 pub mod convolutional;
-mod decoding;
+mod crc;
+#[doc(hidden)]
+pub mod decoding;
 mod error;
+mod galois;
 mod interleaver;
 pub mod ldpc;
+mod numbers;
+pub mod polar;
 #[doc(hidden)]
 pub mod queue;
+mod rate_matching;
 pub mod reed_solomon;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 mod trellis;
 
+pub use crc::Crc;
 pub use decoding::{Outcome, Precision, Stopping};
 pub use error::{Error, Result};
+pub use galois::GaloisField;
 pub use interleaver::Interleaver;
+pub use rate_matching::RateMatching;
 pub use trellis::{Edge, Octal, Termination, Trellis};

@@ -12,7 +12,7 @@ use crate::{Error, Result};
 pub struct Octal(pub u32);
 
 impl Octal {
-    fn value(self) -> Result<u32> {
+    pub(crate) fn value(self) -> Result<u32> {
         let value = u32::from_str_radix(&self.0.to_string(), 8).ok();
         value.filter(|value| (1..2 << Trellis::MAX_MEMORY).contains(value)).ok_or_else(|| {
             Error::invalid("generator", self.0, "octal (digits 0 to 7), from 1 to 77777")
@@ -73,14 +73,16 @@ impl Trellis {
 
     /// An encoder without feedback.
     pub fn feedforward(generators: &[Octal]) -> Result<Self> {
-        phy_core::Error::check_range(
-            "number of generators",
-            generators.len(),
-            1..=Self::MAX_OUTPUTS,
-        )?;
         let generators: Vec<u32> = generators.iter().map(|g| g.value()).collect::<Result<_>>()?;
         let memory = generators.iter().fold(1, |all, g| all | g).ilog2();
-        Ok(Self { memory: memory as usize, feedback: 1 << memory, generators })
+        Self::from_taps(memory as usize, generators)
+    }
+
+    /// An encoder without feedback, whose generators have D⁰ at bit `memory`.
+    pub(crate) fn from_taps(memory: usize, generators: Vec<u32>) -> Result<Self> {
+        let count = generators.len();
+        phy_core::Error::check_range("number of generators", count, 1..=Self::MAX_OUTPUTS)?;
+        Ok(Self { memory, feedback: 1 << memory, generators })
     }
 
     /// An encoder with feedback f(D). A generator equal to `feedback` gives a systematic output.

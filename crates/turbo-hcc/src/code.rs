@@ -1,8 +1,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use phy_core::Rng;
 use phy_core::rand::seq::SliceRandom;
-use phy_core::{Error as Input, Rng};
 use phy_fec::Interleaver;
 
 use crate::{Ensemble, Error, Result};
@@ -58,13 +58,17 @@ impl Code {
         interleavers: Vec<Interleaver>,
         sent: &[usize],
     ) -> Result<Self> {
-        Input::check_length(
+        phy_core::Error::check_length(
             "the list of interleavers",
             interleavers.len(),
             ensemble.components().count() - 1,
         )?;
         for (interleaver, component) in interleavers.iter().zip(ensemble.components().skip(1)) {
-            Input::check_length("an interleaver", interleaver.length(), component.message)?;
+            phy_core::Error::check_length(
+                "an interleaver",
+                interleaver.length(),
+                component.message,
+            )?;
         }
         let mut unsent = vec![true; ensemble.inner_word().end];
         if let Some(place) =
@@ -100,6 +104,26 @@ impl Code {
     /// The ensemble that this code belongs to.
     pub fn ensemble(&self) -> &Ensemble {
         &self.0.ensemble
+    }
+
+    /// The interleavers, as [`from_parts`](Self::from_parts) takes them.
+    pub fn interleavers(&self) -> Vec<Interleaver> {
+        let inner = self.0.inner_places.as_ref().map(Interleaver::inverse);
+        self.0.interleavers[1..].iter().cloned().chain(inner).collect()
+    }
+
+    /// For each bit of a codeword, its place in the mother word.
+    pub fn sent(&self) -> &[u32] {
+        &self.0.sent
+    }
+
+    /// The same code with other interleavers, in the order of [`from_parts`](Self::from_parts).
+    ///
+    /// # Errors
+    /// If their number or a length is not that of this code's.
+    pub fn with_interleavers(&self, interleavers: Vec<Interleaver>) -> Result<Self> {
+        let sent: Vec<usize> = self.sent().iter().map(|&place| place as usize).collect();
+        Self::from_parts(self.ensemble(), interleavers, &sent)
     }
 
     /// The bits in a message.

@@ -36,8 +36,7 @@ impl Encoder {
     /// Encodes any number of messages, given back to back.
     pub fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
         let (k, n) = (self.code.k(), self.code.n());
-        let frames = phy_core::Error::check_frames("messages", messages.len(), k)?;
-        phy_core::Error::check_length("codewords", codewords.len(), frames * n)?;
+        phy_fec::decoding::check_encoding(k, n, messages, codewords)?;
         for (messages, codewords) in
             messages.chunks(PLANE_LANES * k).zip(codewords.chunks_mut(PLANE_LANES * n))
         {

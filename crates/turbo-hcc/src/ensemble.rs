@@ -1,6 +1,5 @@
 use std::ops::Range;
 
-use phy_core::Error as Input;
 use phy_fec::{Termination, Trellis};
 
 use crate::{Error, Result};
@@ -57,8 +56,16 @@ impl Component {
     pub(crate) const MAX_OUTPUTS: usize = 3;
 
     pub(crate) fn new(trellis: Trellis, termination: Termination, message: usize) -> Result<Self> {
-        Input::check_range("memory of a component", trellis.memory(), 0..=Self::MAX_MEMORY)?;
-        Input::check_range("outputs of a component", trellis.outputs(), 1..=Self::MAX_OUTPUTS)?;
+        phy_core::Error::check_range(
+            "memory of a component",
+            trellis.memory(),
+            0..=Self::MAX_MEMORY,
+        )?;
+        phy_core::Error::check_range(
+            "outputs of a component",
+            trellis.outputs(),
+            1..=Self::MAX_OUTPUTS,
+        )?;
         Ok(Self { trellis, termination, message })
     }
 
@@ -212,10 +219,16 @@ impl EnsembleBuilder {
 
     /// Checks the description. An inner code of which nothing is sent is left out.
     pub fn build(self) -> Result<Ensemble> {
-        let k = Input::check_range("k", self.k, 1..=Ensemble::MAX_K)?;
-        Input::check_range("number of branches", self.branches.len(), 1..=Ensemble::MAX_BRANCHES)?;
-        let outer_kept = Input::check_range("fraction of the outer word", self.kept[0], 0.0..=1.0)?;
-        let inner_kept = Input::check_range("fraction of the inner word", self.kept[1], 0.0..=1.0)?;
+        let k = phy_core::Error::check_range("k", self.k, 1..=Ensemble::MAX_K)?;
+        phy_core::Error::check_range(
+            "number of branches",
+            self.branches.len(),
+            1..=Ensemble::MAX_BRANCHES,
+        )?;
+        let outer_kept =
+            phy_core::Error::check_range("fraction of the outer word", self.kept[0], 0.0..=1.0)?;
+        let inner_kept =
+            phy_core::Error::check_range("fraction of the inner word", self.kept[1], 0.0..=1.0)?;
         let branches =
             self.branches.into_iter().map(|trellis| Component::new(trellis, self.termination, k));
         let branches: Vec<Component> = branches.collect::<Result<_>>()?;

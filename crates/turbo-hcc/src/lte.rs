@@ -2,7 +2,7 @@
 
 use phy_fec::{Interleaver, Octal, Trellis};
 
-use crate::{Code, Ensemble, Error, Result};
+use crate::{Code, Ensemble, Result};
 
 /// The interleaver's (f₁, f₂) for each size.
 #[rustfmt::skip]
@@ -51,17 +51,24 @@ impl Code {
     pub fn lte(k: usize) -> Result<Self> {
         let Some((_, (f1, f2))) = Self::lte_sizes().zip(COEFFICIENTS).find(|&(size, _)| size == k)
         else {
-            let nearest = Self::lte_sizes().min_by_key(|size| size.abs_diff(k)).unwrap_or(k);
-            let allowed =
-                format_args!("one of LTE's 188 sizes from 40 to 6144 (the nearest is {nearest})");
-            return Err(Error::invalid("k", k, allowed));
+            let kind = "one of LTE's 188 sizes from 40 to 6144";
+            return Err(phy_fec::Error::not_among("k", k, kind, Self::lte_sizes()).into());
         };
+        Self::lte_with_interleaver(Interleaver::quadratic(k, f1, f2)?)
+    }
+
+    /// [`lte`](Self::lte) with any interleaver, whose length is K.
+    ///
+    /// # Errors
+    /// If K is above [`Ensemble::MAX_K`].
+    pub fn lte_with_interleaver(interleaver: Interleaver) -> Result<Self> {
+        let k = interleaver.length();
         let ensemble = Ensemble::parallel(&Trellis::recursive(Octal(13), &[Octal(15)])?, k)?;
         // A branch's word is 3 tail inputs, K parity bits and 3 tail parity bits.
         let [first, second] = [k, 2 * k + 6];
         let body = (0..k).flat_map(|i| [i, first + 3 + i, second + 3 + i]);
         let tail = |word: usize| (0..3).flat_map(move |i| [word + i, word + 3 + k + i]);
         let sent: Vec<usize> = body.chain(tail(first)).chain(tail(second)).collect();
-        Self::from_parts(&ensemble, vec![Interleaver::quadratic(k, f1, f2)?], &sent)
+        Self::from_parts(&ensemble, vec![interleaver], &sent)
     }
 }

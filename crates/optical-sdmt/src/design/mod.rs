@@ -123,7 +123,8 @@ impl Design {
             accumulator_degrees(self.ldpc_rate())?
         };
         let matrix = ParityCheck::construct(&degrees, n, rng)?;
-        MultilevelCode::new(self, ldpc::Code::new(matrix)?, rng)
+        let code = ldpc::Code::with_positions(matrix, &ldpc::MessagePositions::Sparsest)?;
+        MultilevelCode::new(self, code, rng)
     }
 }
 

@@ -1,7 +1,5 @@
 use std::sync::Arc;
 
-use phy_core::Error as Input;
-
 use super::Puncturing;
 use crate::{Error, Result, Trellis};
 
@@ -52,6 +50,8 @@ pub struct Code {
     k: usize,
     /// The place of each bit of a codeword among the trellis's outputs.
     sent: Arc<[u32]>,
+    /// Bit j is set if the output of generator j is inverted.
+    inverted: u8,
 }
 
 impl Code {
@@ -71,7 +71,7 @@ impl Code {
         ending: Ending,
         k: usize,
     ) -> Result<Self> {
-        Input::check_range("k", k, 1..=Self::MAX_K)?;
+        phy_core::Error::check_range("k", k, 1..=Self::MAX_K)?;
         puncturing.check_fits(&trellis)?;
         if ending == Ending::TailBiting && trellis.is_recursive() {
             return Err(Error::invalid("ending", ending, "another, as the encoder has feedback"));
@@ -90,7 +90,22 @@ impl Code {
                 format_args!("no more than the {} bits that the puncturing leaves", sent.len());
             return Err(Error::invalid("k", k, allowed));
         }
-        Ok(Self { trellis, puncturing, ending, k, sent })
+        Ok(Self { trellis, puncturing, ending, k, sent, inverted: 0 })
+    }
+
+    /// The same code with the outputs of these generators inverted, counted from 0. CCSDS inverts
+    /// the second of (171, 133), so that a run of zeros still gives transitions.
+    ///
+    /// # Errors
+    /// If the trellis has no such generator.
+    pub fn with_inverted(self, generators: &[usize]) -> Result<Self> {
+        let mut inverted = 0;
+        for &generator in generators {
+            let last = self.trellis.outputs() - 1;
+            inverted |=
+                1 << phy_core::Error::check_range("inverted generator", generator, 0..=last)?;
+        }
+        Ok(Self { inverted, ..self })
     }
 
     /// The [`punctured`](Self::punctured) code with the longest message whose codeword has at most
@@ -146,6 +161,17 @@ impl Code {
     /// The steps of the trellis, tail included.
     pub(super) fn steps(&self) -> usize {
         self.k + self.ending.tail(&self.trellis)
+    }
+
+    /// The places of the inverted bits among the trellis's outputs.
+    pub(super) fn inverted_places(&self) -> impl Iterator<Item = usize> {
+        let outputs = self.trellis.outputs();
+        let generators = (0..outputs).filter(|generator| self.inverts(*generator));
+        generators.flat_map(move |first| (first..self.steps() * outputs).step_by(outputs))
+    }
+
+    pub(super) fn inverts(&self, generator: usize) -> bool {
+        self.inverted >> generator & 1 == 1
     }
 
     pub(super) fn sent(&self) -> &[u32] {

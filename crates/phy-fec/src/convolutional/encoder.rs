@@ -1,7 +1,8 @@
+use phy_core::Bit;
 use phy_core::simd::{PLANE_LANES, from_planes, to_planes};
-use phy_core::{Bit, Error as Input};
 
 use super::{Code, Ending};
+use crate::decoding::check_encoding;
 use crate::{Result, Termination};
 
 /// The encoder of a [`Code`]. It is bit-sliced, so 32 frames cost little more than one.
@@ -30,9 +31,9 @@ impl Encoder {
 
     /// Encodes any number of messages, given back to back.
     pub fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
-        let (k, n, trellis) = (self.code.k(), self.code.n(), self.code.trellis());
-        let frames = Input::check_frames("messages", messages.len(), k)?;
-        Input::check_length("codewords", codewords.len(), frames * n)?;
+        let (k, n) = (self.code.k(), self.code.n());
+        check_encoding(k, n, messages, codewords)?;
+        let trellis = self.code.trellis();
         let termination = match self.code.ending() {
             Ending::Terminated => Termination::Terminated,
             Ending::TailBiting | Ending::Truncated => Termination::Truncated,
@@ -43,7 +44,8 @@ impl Encoder {
             to_planes(messages, &mut self.inputs[self.lead..][..k]);
             self.inputs.copy_within(k..k + self.lead, 0);
             trellis.encode(&mut self.inputs, termination, &mut self.outputs)?;
-            let outputs = &self.outputs[self.lead * trellis.outputs()..];
+            let outputs = &mut self.outputs[self.lead * trellis.outputs()..];
+            self.code.inverted_places().for_each(|place| outputs[place] = !outputs[place]);
             self.word
                 .iter_mut()
                 .zip(self.code.sent())

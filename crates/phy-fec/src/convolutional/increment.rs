@@ -1,4 +1,4 @@
-use phy_core::{Bit, Error as Input, Llr};
+use phy_core::{Bit, Llr};
 
 use super::Code;
 use crate::{Error, Result};
@@ -33,7 +33,9 @@ impl Increment {
     /// The step between two codes that differ only in puncturing, where `to` sends all the bits of
     /// `from` and more.
     pub fn new(from: &Code, to: &Code) -> Result<Self> {
-        if (from.trellis(), from.ending(), from.k()) != (to.trellis(), to.ending(), to.k()) {
+        if (from.trellis(), from.ending(), from.k()) != (to.trellis(), to.ending(), to.k())
+            || !from.inverted_places().eq(to.inverted_places())
+        {
             return Err(Error::invalid("to", "another code", "of the same trellis, ending and k"));
         }
         let (held, extra): (Vec<_>, Vec<_>) =
@@ -53,8 +55,8 @@ impl Increment {
 
     /// Picks the extra bits out of the longer codewords, given back to back.
     pub fn extract(&self, codewords: &[Bit], extra: &mut [Bit]) -> Result<()> {
-        let frames = Input::check_frames("codewords", codewords.len(), self.n())?;
-        Input::check_length("extra", extra.len(), frames * self.bits())?;
+        let frames = phy_core::Error::check_frames("codewords", codewords.len(), self.n())?;
+        phy_core::Error::check_length("extra", extra.len(), frames * self.bits())?;
         for (word, extra) in codewords.chunks(self.n()).zip(extra.chunks_mut(self.bits())) {
             extra.iter_mut().zip(&self.extra).for_each(|(bit, &place)| *bit = word[place]);
         }
@@ -63,9 +65,9 @@ impl Increment {
 
     /// Merges the LLRs of the shorter codewords and of the extra bits into those of the longer.
     pub fn combine(&self, held: &[Llr], extra: &[Llr], llrs: &mut [Llr]) -> Result<()> {
-        let frames = Input::check_frames("held", held.len(), self.held.len())?;
-        Input::check_length("extra", extra.len(), frames * self.bits())?;
-        Input::check_length("llrs", llrs.len(), frames * self.n())?;
+        let frames = phy_core::Error::check_frames("held", held.len(), self.held.len())?;
+        phy_core::Error::check_length("extra", extra.len(), frames * self.bits())?;
+        phy_core::Error::check_length("llrs", llrs.len(), frames * self.n())?;
         for (values, places) in [(held, &self.held), (extra, &self.extra)] {
             for (values, llrs) in values.chunks(places.len()).zip(llrs.chunks_mut(self.n())) {
                 values.iter().zip(places).for_each(|(&llr, &place)| llrs[place] = llr);

@@ -1,6 +1,6 @@
 //! The decoding of as many frames as a vector has lanes.
 
-use phy_core::simd::fearless_simd::Simd;
+use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{AlignedBuffer, PLANE_LANES, SimdLevel, from_planes, store, to_lanes};
 use phy_core::{Bit, Llr, vectorize};
 
@@ -49,6 +49,13 @@ impl<M: Metric> Lanes<M> {
             bounds: vec![0.0; if bites { trellis.states() * lanes } else { 0 }],
             trellis,
         }
+    }
+
+    /// The bytes of the buffers that grow with the frame.
+    pub(super) fn memory(code: &Code) -> usize {
+        let trellis = Butterflies::new(code.trellis());
+        let vectors = code.n() + code.steps() * (trellis.outputs + trellis.words());
+        (vectors + 6 * trellis.states()) * SimdLevel::current().lanes::<u8>() + 4 * code.steps()
     }
 
     /// Decodes any number of frames, whose lengths have been checked. It stops at a NaN.
@@ -122,9 +129,9 @@ impl<M: Metric> Lanes<M> {
     }
 
     fn load(&mut self, llrs: &[f32]) -> Option<()> {
-        let (n, limit, sent) = (self.code.n(), self.limit, self.code.sent());
-        let (frames, soft) = (&mut self.frames[..llrs.len()], &mut self.soft[..]);
-        vectorize!(self.level, simd => load::<_, M>(simd, llrs, n, limit, sent, frames, soft))
+        let Self { code, limit, frames, soft, .. } = self;
+        let frames = &mut frames[..llrs.len()];
+        vectorize!(self.level, simd => load::<_, M>(simd, code, llrs, *limit, frames, soft))
     }
 
     /// Runs the trellis from one state in each lane, or from all alike.
@@ -190,13 +197,14 @@ impl<M: Metric> Lanes<M> {
 #[inline(always)]
 fn load<S: Simd, M: Metric>(
     simd: S,
+    code: &Code,
     llrs: &[f32],
-    n: usize,
     limit: f32,
-    sent: &[u32],
     frames: &mut [M],
     soft: &mut [M],
 ) -> Option<()> {
+    let n = code.n();
+    let sent = code.sent();
     for (llrs, frame) in llrs.chunks_exact(n).zip(frames.chunks_exact_mut(n)) {
         quantise(llrs, limit, frame)?;
     }
@@ -207,5 +215,9 @@ fn load<S: Simd, M: Metric>(
         #[inline(always)]
         |i, vector: M::Vector<S>| store(vector, soft, sent[i] as usize),
     );
+    let zero = M::Vector::<S>::splat(simd, M::zeroed());
+    for place in code.inverted_places() {
+        store(zero - phy_core::simd::load::<S, M::Vector<S>>(simd, soft, place), soft, place);
+    }
     Some(())
 }

@@ -17,20 +17,25 @@
 //! # Ok::<(), phy_fec::Error>(())
 //! ```
 
+mod bcjr;
 mod code;
 mod encoder;
+mod forward_backward;
 mod increment;
 mod kernel;
 mod lanes;
 mod metric;
+mod multi_input;
 mod puncturing;
 mod rcpc;
 mod spectrum;
 mod viterbi;
 
+pub use self::bcjr::Bcjr;
 pub use self::code::{Code, Ending};
 pub use self::encoder::Encoder;
 pub use self::increment::Increment;
+pub use self::multi_input::MultiInput;
 pub use self::puncturing::{Puncturing, Rate};
 pub use self::rcpc::Rcpc;
 pub use self::spectrum::{Decisions, Spectrum, Term};

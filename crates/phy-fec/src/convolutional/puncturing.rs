@@ -1,7 +1,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use phy_core::{Bit, Error as Input};
+use phy_core::Bit;
 
 use crate::{Error, Result, Trellis};
 
@@ -77,16 +77,22 @@ impl Puncturing {
 
     /// A pattern from rows of one length, with at least as many ones as columns.
     pub fn new(rows: &[impl AsRef<[Bit]>]) -> Result<Self> {
-        let outputs =
-            Input::check_range("rows of the puncturing", rows.len(), 1..=Trellis::MAX_OUTPUTS)?;
+        let outputs = phy_core::Error::check_range(
+            "rows of the puncturing",
+            rows.len(),
+            1..=Trellis::MAX_OUTPUTS,
+        )?;
         let period = rows[0].as_ref().len();
-        let mut columns =
-            vec![
-                0u8;
-                Input::check_range("period of the puncturing", period, 1..=Self::MAX_PERIOD)?
-            ];
+        let mut columns = vec![
+            0u8;
+            phy_core::Error::check_range(
+                "period of the puncturing",
+                period,
+                1..=Self::MAX_PERIOD
+            )?
+        ];
         for (j, row) in rows.iter().enumerate() {
-            Input::check_length("a row of the puncturing", row.as_ref().len(), period)?;
+            phy_core::Error::check_length("a row of the puncturing", row.as_ref().len(), period)?;
             columns
                 .iter_mut()
                 .zip(row.as_ref())
@@ -97,12 +103,41 @@ impl Puncturing {
         Ok(Self { outputs, columns, rate })
     }
 
+    /// A pattern as MATLAB writes it: a flag for each output of the first step, then of the second,
+    /// and so on.
+    ///
+    /// ```
+    /// use phy_core::Bit::{One, Zero};
+    /// use phy_fec::convolutional::Puncturing;
+    /// let pattern = Puncturing::from_vector(&[One, One, Zero, One, One, Zero], 2)?;
+    /// assert_eq!(pattern, "101;110".parse()?);
+    /// # Ok::<(), phy_fec::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the flags do not fill whole steps, or are refused by [`new`](Self::new).
+    pub fn from_vector(flags: &[Bit], outputs: usize) -> Result<Self> {
+        phy_core::Error::check_range("outputs", outputs, 1..=Trellis::MAX_OUTPUTS)?;
+        if !flags.len().is_multiple_of(outputs) {
+            let value = format_args!("{} flags", flags.len());
+            let allowed = format_args!("{outputs} rows, or one list with {outputs} flags a step");
+            return Err(Error::invalid("puncture", value, allowed));
+        }
+        let row = |first| flags.iter().skip(first).step_by(outputs).copied().collect::<Vec<_>>();
+        Self::new(&(0..outputs).map(row).collect::<Vec<_>>())
+    }
+
     /// The pattern that sends all of so many outputs.
     pub fn none(outputs: usize) -> Result<Self> {
         Self::new(&vec![
             [Bit::One];
-            Input::check_range("outputs", outputs, 1..=Trellis::MAX_OUTPUTS)?
+            phy_core::Error::check_range("outputs", outputs, 1..=Trellis::MAX_OUTPUTS)?
         ])
+    }
+
+    /// The number of rows.
+    pub fn outputs(&self) -> usize {
+        self.outputs
     }
 
     /// The number of columns.
@@ -147,7 +182,7 @@ impl FromStr for Puncturing {
                 "rows of 0 and 1, as in 101;110",
             )),
         };
-        Input::check_range("length of the puncturing's text", text.len(), 1..=1 << 17)?;
+        phy_core::Error::check_range("length of the puncturing's text", text.len(), 1..=1 << 17)?;
         let rows = text
             .split(ends_row)
             .map(|row| row.chars().filter(|&c| !is_filler(c)).map(bit).collect());

@@ -1,5 +1,5 @@
+use phy_core::EsN0;
 use phy_core::special::{ln_binomial, q};
-use phy_core::{Error as Input, EsN0};
 
 use super::Puncturing;
 use crate::{Error, Result, Trellis};
@@ -57,9 +57,9 @@ impl Spectrum {
     /// reach up to 2²⁰. A catastrophic code has no spectrum, and is an error.
     pub fn new(trellis: &Trellis, puncturing: &Puncturing, terms: usize) -> Result<Self> {
         puncturing.check_fits(trellis)?;
-        Input::check_range("terms", terms, 1..=64)?;
+        phy_core::Error::check_range("terms", terms, 1..=64)?;
         let (states, period) = (trellis.states(), puncturing.period());
-        let nodes = Input::check_range("states × period", states * period, 1..=1 << 20)?;
+        let nodes = phy_core::Error::check_range("states × period", states * period, 1..=1 << 20)?;
         let edges: Vec<_> = trellis.edges().collect();
         let step = |node: usize, shifted_in: usize| {
             let (column, edge) = (node / states, edges[shifted_in * states + node % states]);

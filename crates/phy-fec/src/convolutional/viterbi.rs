@@ -1,7 +1,8 @@
-use phy_core::{Bit, Error as Input, Llr};
+use phy_core::{Bit, Llr};
 
 use super::Code;
 use super::lanes::Lanes;
+use crate::decoding::{check_decoding, decoded_vec};
 use crate::{Error, Outcome, Precision, Result};
 
 /// The frames of hard decisions that are turned into LLRs at once: enough to fill any vector.
@@ -51,21 +52,30 @@ impl Viterbi {
 
     /// Plans for a code.
     pub fn new(code: &Code, precision: Precision) -> Result<Self> {
-        let (states, outputs) = (code.trellis().states(), code.trellis().outputs());
-        let steps = (Self::MAX_DECISIONS / states).min(Self::MAX_OUTPUTS / outputs);
-        let most = steps - (code.steps() - code.k());
-        if code.k() > most {
-            return Err(Error::invalid(
-                "k",
-                code.k(),
-                format_args!("at most {most} with {states} states and {outputs} generators"),
-            ));
-        }
+        Self::memory(code)?;
         let engine = match precision {
             Precision::I16 => Engine::I16(Lanes::new(code)),
             Precision::F32 => Engine::F32(Lanes::new(code)),
         };
         Ok(Self { k: code.k(), n: code.n(), engine, hard: Vec::new() })
+    }
+
+    /// The bytes that [`new`](Self::new), or a clone, allocates.
+    ///
+    /// # Errors
+    /// If the frame is above [`MAX_DECISIONS`](Self::MAX_DECISIONS) or
+    /// [`MAX_OUTPUTS`](Self::MAX_OUTPUTS).
+    pub fn memory(code: &Code) -> Result<usize> {
+        let states = code.trellis().states();
+        let outputs = code.trellis().outputs();
+        let steps = (Self::MAX_DECISIONS / states).min(Self::MAX_OUTPUTS / outputs);
+        let most = steps - (code.steps() - code.k());
+        if code.k() > most {
+            let allowed =
+                format_args!("at most {most} with {states} states and {outputs} generators");
+            return Err(Error::invalid("k", code.k(), allowed));
+        }
+        Ok(Lanes::<f32>::memory(code))
     }
 
     /// Decodes any number of frames, given back to back, with one outcome for each.
@@ -75,7 +85,7 @@ impl Viterbi {
         messages: &mut [Bit],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        self.check("llrs", llrs.len(), messages, outcomes)?;
+        check_decoding(self.k, self.n, llrs, messages, outcomes)?;
         self.engine.decode(llrs, messages, outcomes)
     }
 
@@ -87,7 +97,7 @@ impl Viterbi {
         messages: &mut [Bit],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        self.check("bits", bits.len(), messages, outcomes)?;
+        check_decoding(self.k, self.n, bits, messages, outcomes)?;
         self.hard.resize(HARD_FRAMES * self.n, Llr::ERASURE);
         let outputs =
             messages.chunks_mut(HARD_FRAMES * self.k).zip(outcomes.chunks_mut(HARD_FRAMES));
@@ -101,30 +111,16 @@ impl Viterbi {
 
     /// [`decode`](Self::decode) into new vectors.
     pub fn decode_vec(&mut self, llrs: &[Llr]) -> Result<(Vec<Bit>, Vec<Outcome>)> {
-        let (mut messages, mut outcomes) = self.outputs(llrs.len());
-        self.decode(llrs, &mut messages, &mut outcomes).map(|()| (messages, outcomes))
+        decoded_vec(self.k, llrs.len() / self.n, |messages, outcomes| {
+            self.decode(llrs, messages, outcomes)
+        })
     }
 
     /// [`decode_hard`](Self::decode_hard) into new vectors.
     pub fn decode_hard_vec(&mut self, bits: &[Bit]) -> Result<(Vec<Bit>, Vec<Outcome>)> {
-        let (mut messages, mut outcomes) = self.outputs(bits.len());
-        self.decode_hard(bits, &mut messages, &mut outcomes).map(|()| (messages, outcomes))
-    }
-
-    fn outputs(&self, length: usize) -> (Vec<Bit>, Vec<Outcome>) {
-        (vec![Bit::Zero; length / self.n * self.k], vec![Outcome::default(); length / self.n])
-    }
-
-    fn check(
-        &self,
-        name: &'static str,
-        length: usize,
-        messages: &[Bit],
-        outcomes: &[Outcome],
-    ) -> Result<()> {
-        let frames = Input::check_frames(name, length, self.n)?;
-        Input::check_length("messages", messages.len(), frames * self.k)?;
-        Ok(Input::check_length("outcomes", outcomes.len(), frames)?)
+        decoded_vec(self.k, bits.len() / self.n, |messages, outcomes| {
+            self.decode_hard(bits, messages, outcomes)
+        })
     }
 }
 

@@ -1,14 +1,13 @@
 //! MacKay's alist format: the sizes, the greatest weights, the weight of each column and row, and
 //! then the places of the ones in each column and row, counted from 1.
 
-use std::fmt::Display;
-use std::ops::RangeInclusive;
 use std::path::Path;
 
 use super::ParityCheck;
+use crate::numbers::Numbers;
 use crate::{Error, Result};
 
-const MAX_FILE_BYTES: u64 = 1 << 28;
+pub(super) const MAX_FILE_BYTES: u64 = 1 << 28;
 
 /// Whether the lists of an alist file are filled to one length.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -45,31 +44,28 @@ impl ParityCheck {
     /// ```
     pub fn from_alist(text: &str) -> Result<Self> {
         let text = phy_core::text::decode(text.as_bytes())?;
-        let mut reader = Reader { words: words(&text), line: 1 };
-        let columns = reader.number("the number of columns", 1..=Self::MAX_LENGTH)?;
-        let rows = reader.number("the number of rows", 1..=Self::MAX_LENGTH)?;
-        let column_limit = reader.number("the greatest column weight", 0..=Self::MAX_LENGTH)?;
-        let row_limit = reader.number("the greatest row weight", 0..=Self::MAX_LENGTH)?;
-        let column_weights = reader.weights("column", columns, column_limit.min(rows))?;
-        let row_weights = reader.weights("row", rows, row_limit.min(columns))?;
+        let mut reader = Numbers::with_fault(&text, |line, cause| Error::Alist { line, cause });
+        let columns = reader.next("the number of columns", 1..=Self::MAX_LENGTH)?;
+        let rows = reader.next("the number of rows", 1..=Self::MAX_LENGTH)?;
+        let column_limit = reader.next("the greatest column weight", 0..=Self::MAX_LENGTH)?;
+        let row_limit = reader.next("the greatest row weight", 0..=Self::MAX_LENGTH)?;
+        let column_weights = read_weights(&mut reader, "column", columns, column_limit.min(rows))?;
+        let row_weights = read_weights(&mut reader, "row", rows, row_limit.min(columns))?;
 
         let lists = column_weights.iter().enumerate();
-        let lists = lists.map(|(index, &weight)| reader.list("column", index, weight, rows));
+        let lists =
+            lists.map(|(index, &weight)| read_list(&mut reader, "column", index, weight, rows));
         let by_column = Self::from_rows(rows, lists.collect::<Result<Vec<_>>>()?)?;
         let matrix = by_column.transposed();
         for (index, (&weight, row)) in row_weights.iter().zip(matrix.rows()).enumerate() {
-            let list = reader.list("row", index, weight, columns)?;
+            let list = read_list(&mut reader, "row", index, weight, columns)?;
             if !list.into_iter().eq(row.iter().map(|&column| column as usize)) {
                 let cause = format_args!("row {} disagrees with the columns' lists", index + 1);
                 return Err(reader.error(cause));
             }
         }
-        if let Some((line, word)) = reader.words.find(|(_, word)| word.parse() != Ok(0)) {
-            return Err(Error::Alist {
-                line,
-                cause: format!("\"{word:.20}\" follows the last row"),
-            });
-        }
+        reader.skip_zeros();
+        reader.finish("the last row")?;
         Ok(if rows > columns { by_column } else { matrix })
     }
 
@@ -93,66 +89,44 @@ impl ParityCheck {
     }
 }
 
-/// The words outside comments, with their lines.
-fn words(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    // U+001A ends a file from DOS.
-    let separates = |c: char| c.is_whitespace() || matches!(c, ',' | ';' | '\u{1a}');
-    text.lines().zip(1..).flat_map(move |(text, line)| {
-        let comment = ["#", "%", "//"].iter().filter_map(|mark| text.find(mark)).min();
-        let words = text[..comment.unwrap_or(text.len())].split(separates);
-        words.filter(|word| !word.is_empty()).map(move |word| (line, word))
-    })
+/// Memory grows with what the file holds, and not with what its header claims.
+fn read_weights(
+    reader: &mut Numbers,
+    side: &str,
+    count: usize,
+    limit: usize,
+) -> Result<Vec<usize>> {
+    let mut weights = Vec::new();
+    let mut edges = 0;
+    for index in 1..=count {
+        let weight = reader.next(format_args!("the weight of {side} {index}"), 0..=limit)?;
+        weights.push(weight);
+        edges += weight;
+        if edges > ParityCheck::MAX_EDGES {
+            let limit = ParityCheck::MAX_EDGES;
+            return Err(reader.error(format_args!("the matrix has more than {limit} ones")));
+        }
+    }
+    Ok(weights)
 }
 
-struct Reader<I> {
-    words: I,
-    line: usize,
-}
-
-impl<'a, I: Iterator<Item = (usize, &'a str)>> Reader<I> {
-    fn error(&self, cause: impl Display) -> Error {
-        Error::Alist { line: self.line, cause: cause.to_string() }
+/// One list, sorted and counted from 0.
+fn read_list(
+    reader: &mut Numbers,
+    side: &str,
+    index: usize,
+    weight: usize,
+    size: usize,
+) -> Result<Vec<usize>> {
+    let number = index + 1;
+    let mut list = Vec::new();
+    while list.len() < weight {
+        let place = reader.next(format_args!("an entry of {side} {number}"), 0..=size)?;
+        list.extend(place.checked_sub(1));
     }
-
-    fn number(&mut self, what: impl Display, range: RangeInclusive<usize>) -> Result<usize> {
-        let Some((line, word)) = self.words.next() else {
-            return Err(self.error(format_args!("the file ends before {what}")));
-        };
-        self.line = line;
-        word.parse().ok().filter(|number| range.contains(number)).ok_or_else(|| {
-            let (low, high) = range.into_inner();
-            self.error(format_args!(
-                "{what} is \"{word:.20}\": it must be a whole number from {low} to {high}"
-            ))
-        })
-    }
-
-    /// Memory grows with what the file holds, and not with what its header claims.
-    fn weights(&mut self, side: &str, count: usize, limit: usize) -> Result<Vec<usize>> {
-        let (mut weights, mut edges) = (Vec::new(), 0);
-        for index in 1..=count {
-            let weight = self.number(format_args!("the weight of {side} {index}"), 0..=limit)?;
-            weights.push(weight);
-            edges += weight;
-            if edges > ParityCheck::MAX_EDGES {
-                let limit = ParityCheck::MAX_EDGES;
-                return Err(self.error(format_args!("the matrix has more than {limit} ones")));
-            }
-        }
-        Ok(weights)
-    }
-
-    /// One list, sorted and counted from 0.
-    fn list(&mut self, side: &str, index: usize, weight: usize, size: usize) -> Result<Vec<usize>> {
-        let (mut list, index) = (Vec::new(), index + 1);
-        while list.len() < weight {
-            let place = self.number(format_args!("an entry of {side} {index}"), 0..=size)?;
-            list.extend(place.checked_sub(1));
-        }
-        list.sort_unstable();
-        match list.array_windows().find(|[a, b]| a == b) {
-            Some([a, _]) => Err(self.error(format_args!("{side} {index} lists {} twice", a + 1))),
-            None => Ok(list),
-        }
+    list.sort_unstable();
+    match list.array_windows().find(|[a, b]| a == b) {
+        Some([a, _]) => Err(reader.error(format_args!("{side} {number} lists {} twice", a + 1))),
+        None => Ok(list),
     }
 }

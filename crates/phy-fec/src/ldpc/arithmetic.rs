@@ -19,6 +19,8 @@ pub(super) trait Number: Pod + SimdElement {
 
     /// An LLR, held within ±`limit`.
     fn import(llr: f32, limit: Self) -> Self;
+    /// The LLR that this number stands for.
+    fn export(self) -> f32;
     /// `value`, negated where the sign bit of `signs` is set.
     fn flip<S: Simd>(value: Self::Vector<S>, signs: Self::Vector<S>) -> Self::Vector<S>;
     fn xor<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;
@@ -40,6 +42,11 @@ impl Number for f32 {
     #[inline(always)]
     fn import(llr: f32, limit: f32) -> f32 {
         llr.max(-limit).min(limit)
+    }
+
+    #[inline(always)]
+    fn export(self) -> f32 {
+        self
     }
 
     #[inline(always)]
@@ -87,6 +94,11 @@ impl Number for i16 {
     fn import(llr: f32, limit: i16) -> i16 {
         // Adding 1.5·2²³ rounds to an integer, and leaves it in the lowest bits.
         (f32::import(llr * UNIT, limit.into()) + 12_582_912.0).to_bits() as i16
+    }
+
+    #[inline(always)]
+    fn export(self) -> f32 {
+        f32::from(self) / UNIT
     }
 
     #[inline(always)]

@@ -1,11 +1,24 @@
 use std::sync::Arc;
 
 use super::ParityCheck;
-use super::triangle::Triangle;
+use super::plan::Plan;
+use super::triangulation::Triangulation;
 use crate::{Error, Result};
 
-/// A gap up to this size is worth having the message at the start of the word.
-const SMALL_GAP: usize = 512;
+/// Where in a codeword the message lies.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MessagePositions {
+    /// In the first k bits, as in the standards. If the other columns are dependent, or too dense
+    /// to encode, it is as for [`Sparsest`](Self::Sparsest).
+    #[default]
+    First,
+    /// Early in the word if that leaves a gap of at most 512 checks, and else wherever encoding is
+    /// cheapest. This is quickest to plan, and was the only choice in release 0.1.0.
+    Sparsest,
+    /// Message bit i at the i-th of these places, counted from 0.
+    Given(Vec<usize>),
+}
 
 /// The words that a [`ParityCheck`] matrix accepts, and where in them the message lies.
 ///
@@ -17,49 +30,61 @@ pub struct Code(pub(super) Arc<Parts>);
 #[derive(Debug)]
 pub(super) struct Parts {
     pub matrix: ParityCheck,
-    pub triangle: Triangle,
-    pub message: Vec<u32>,
-    /// The free bits that are spent on the gap's checks.
-    pub repair_bits: Vec<u32>,
-    pub repairs: Vec<Repair>,
+    /// For a subcode, the matrix with the further checks that only the encoder knows.
+    subcode: Option<ParityCheck>,
+    pub plan: Plan,
 }
 
-/// The repair bits to flip, as a bit set, when one of the gap's checks fails.
-#[derive(Debug)]
-pub(super) struct Repair {
-    pub check: u32,
-    pub flips: Vec<u64>,
+impl Parts {
+    /// The matrix that the plan solves.
+    pub(super) fn encoding_matrix(&self) -> &ParityCheck {
+        self.subcode.as_ref().unwrap_or(&self.matrix)
+    }
 }
 
 impl Code {
     /// The most checks in the gap. A (3,6)-regular code has about N/50.
     pub const MAX_GAP: usize = 8192;
 
-    /// Plans the encoding of a matrix whose rank is less than its length.
+    /// Plans the encoding of a matrix, with the message [first](MessagePositions::First) whenever
+    /// the matrix allows.
+    ///
+    /// # Errors
+    /// If the rank leaves no message, or the gap is above [`MAX_GAP`](Self::MAX_GAP).
     pub fn new(matrix: ParityCheck) -> Result<Self> {
-        let mut triangle = Triangle::new(&matrix, matrix.length().saturating_sub(matrix.checks()));
-        if triangle.gap.len() > SMALL_GAP {
-            let unconstrained = Triangle::new(&matrix, 0);
-            triangle = std::cmp::min_by_key(triangle, unconstrained, |plan| plan.gap.len());
-        }
-        // The elimination holds a bit for each column and each check of the gap.
-        let limit = Self::MAX_GAP.min(((1u64 << 32) / matrix.length() as u64) as usize);
-        if triangle.gap.len() > limit {
-            let allowed = format_args!("at most {limit}: the matrix is too dense to encode");
-            return Err(Error::invalid("gap", triangle.gap.len(), allowed));
-        }
-        let (mut message, repair_bits, repairs) = eliminate(&matrix, &triangle);
-        if message.is_empty() {
-            let allowed = "less than the length, so that there is room for a message";
-            return Err(Error::invalid("rank", matrix.length(), allowed));
-        }
-        message.sort_unstable();
-        Ok(Self(Arc::new(Parts { matrix, triangle, message, repair_bits, repairs })))
+        Self::with_positions(matrix, &MessagePositions::First)
+    }
+
+    /// Plans the encoding of a matrix, with the message at these positions.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), and if given positions are not k distinct places that fix the
+    /// rest of the word.
+    pub fn with_positions(matrix: ParityCheck, positions: &MessagePositions) -> Result<Self> {
+        let plan = match positions {
+            MessagePositions::First => message_first(&matrix)?,
+            MessagePositions::Sparsest => Plan::sparsest(&matrix)?,
+            MessagePositions::Given(places) => message_at(&matrix, places)?,
+        };
+        let plan = with_room(plan, &matrix)?;
+        Ok(Self(Arc::new(Parts { matrix, subcode: None, plan })))
+    }
+
+    /// The words of a matrix that also satisfy some further `checks`, each a list of columns. The
+    /// decoder ignores those, so they may be dense.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), and if a column is outside the matrix.
+    pub fn subcode(matrix: ParityCheck, checks: &[Vec<usize>]) -> Result<Self> {
+        let own = matrix.rows().map(|row| row.iter().map(|&bit| bit as usize).collect());
+        let subcode = ParityCheck::from_rows(matrix.length(), own.chain(checks.iter().cloned()))?;
+        let plan = with_room(message_first(&subcode)?, &subcode)?;
+        Ok(Self(Arc::new(Parts { matrix, subcode: Some(subcode), plan })))
     }
 
     /// The bits in a message: the length less the matrix's rank.
     pub fn k(&self) -> usize {
-        self.0.message.len()
+        self.0.plan.message.len()
     }
 
     /// The bits in a codeword.
@@ -77,60 +102,54 @@ impl Code {
         &self.0.matrix
     }
 
-    /// The places of the message's bits in a codeword, increasing. They are the first K if the last
-    /// M columns are independent and triangular but for 512 checks, as in the standards' codes.
+    /// The place in a codeword of each bit of the message.
     pub fn message_positions(&self) -> &[u32] {
-        &self.0.message
+        &self.0.plan.message
+    }
+
+    /// Whether a codeword starts with its message.
+    pub fn has_message_first(&self) -> bool {
+        is_first(&self.0.plan)
     }
 }
 
-fn add(sum: &mut [u64], term: &[u64]) {
-    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum ^= term);
+fn with_room(plan: Plan, matrix: &ParityCheck) -> Result<Plan> {
+    if plan.message.is_empty() {
+        let allowed = "less than the length, so that there is room for a message";
+        return Err(Error::invalid("rank", matrix.length(), allowed));
+    }
+    Ok(plan)
 }
 
-/// Splits the free bits into the message and the repair bits, by Gauss–Jordan elimination.
-fn eliminate(matrix: &ParityCheck, triangle: &Triangle) -> (Vec<u32>, Vec<u32>, Vec<Repair>) {
-    let words = triangle.gap.len().div_ceil(64);
-    let place = |bit: u32| bit as usize * words..(bit as usize + 1) * words;
-    // The checks of the gap that each bit toggles, directly or through the steps after it.
-    let mut effects = vec![0u64; matrix.length() * words];
-    for (i, &check) in triangle.gap.iter().enumerate() {
-        matrix.row(check).iter().for_each(|&bit| effects[place(bit)][i / 64] ^= 1 << (i % 64));
-    }
-    for &(check, fixed) in triangle.steps.iter().rev() {
-        let effect = effects[place(fixed)].to_vec();
-        matrix.row(check).iter().for_each(|&bit| add(&mut effects[place(bit)], &effect));
-    }
+fn is_first(plan: &Plan) -> bool {
+    plan.message.iter().zip(0..).all(|(&place, index)| place == index)
+}
 
-    // A row of the basis is an effect, and then the set of repair bits that has it.
-    let (mut message, mut repair_bits) = (Vec::new(), Vec::new());
-    let mut basis: Vec<(usize, Vec<u64>)> = Vec::new();
-    let has = |row: &[u64], i: usize| row[i / 64] >> (i % 64) & 1 == 1;
-    for &bit in triangle.free.iter().rev() {
-        if basis.len() == triangle.gap.len() {
-            message.push(bit);
-            continue;
-        }
-        let mut row = effects[place(bit)].to_vec();
-        row.resize(2 * words, 0);
-        for (pivot, other) in &basis {
-            if has(&row, *pivot) {
-                add(&mut row, other);
-            }
-        }
-        let Some(word) = row[..words].iter().position(|&word| word != 0) else {
-            message.push(bit);
-            continue;
-        };
-        let pivot = 64 * word + row[word].trailing_zeros() as usize;
-        row[words + basis.len() / 64] |= 1 << (basis.len() % 64);
-        basis.iter_mut().filter(|(_, other)| has(other, pivot)).for_each(|(_, r)| add(r, &row));
-        basis.push((pivot, row));
-        repair_bits.push(bit);
+fn message_first(matrix: &ParityCheck) -> Result<Plan> {
+    let sparsest = Plan::sparsest(matrix)?;
+    if is_first(&sparsest) {
+        return Ok(sparsest);
     }
-    let repair = |(pivot, row): &(usize, Vec<u64>)| Repair {
-        check: triangle.gap[*pivot],
-        flips: row[words..].to_vec(),
-    };
-    (message, repair_bits, basis.iter().map(repair).collect())
+    let first = Triangulation::new(matrix, 0..sparsest.message.len() as u32);
+    Ok(Plan::new(matrix, first).ok().filter(is_first).unwrap_or(sparsest))
+}
+
+fn message_at(matrix: &ParityCheck, places: &[usize]) -> Result<Plan> {
+    let mut unused = vec![true; matrix.length()];
+    for &place in places {
+        if !unused.get_mut(place).is_some_and(std::mem::take) {
+            let allowed = format_args!("distinct places below {}", matrix.length());
+            let value = format_args!("[…, {place}, …]");
+            return Err(Error::invalid("message_positions", value, allowed));
+        }
+    }
+    let given = places.iter().map(|&place| place as u32);
+    let plan = Plan::new(matrix, Triangulation::new(matrix, given.clone()))?;
+    if !given.eq(plan.message.iter().copied()) {
+        let k = plan.message.len();
+        let allowed = format_args!("k = {k} places whose bits fix the rest of the word");
+        let value = format_args!("these {} places", places.len());
+        return Err(Error::invalid("message_positions", value, allowed));
+    }
+    Ok(plan)
 }

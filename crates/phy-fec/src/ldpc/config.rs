@@ -1,5 +1,3 @@
-use phy_core::Error as Input;
-
 use crate::{Precision, Result, Stopping};
 
 /// How a check combines what its bits tell it.
@@ -90,9 +88,9 @@ impl DecoderConfig {
     }
 
     pub(super) fn check(self) -> Result<Self> {
-        Input::check_range("scale", self.scale, 0.1..=1.0)?;
-        Input::check_range("offset", self.offset, 0.0..=4.0)?;
-        Input::check_range("iterations", self.iterations, 1..=Self::MAX_ITERATIONS)?;
+        phy_core::Error::check_range("scale", self.scale, 0.1..=1.0)?;
+        phy_core::Error::check_range("offset", self.offset, 0.0..=4.0)?;
+        phy_core::Error::check_range("iterations", self.iterations, 1..=Self::MAX_ITERATIONS)?;
         Ok(self)
     }
 }

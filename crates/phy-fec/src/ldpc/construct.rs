@@ -1,6 +1,6 @@
 //! Progressive edge growth with a search of bounded reach, which takes linear time.
 
-use phy_core::{Error as Input, Rng, RngExt};
+use phy_core::{Rng, RngExt, Setup};
 
 use super::{Degrees, ParityCheck};
 use crate::{Error, Result};
@@ -13,6 +13,15 @@ const BRANCH_COST: u8 = 18;
 const FORBIDDEN: u8 = u8::MAX;
 /// The free sockets that are tried for each edge.
 const TRIES: usize = 64;
+/// The bits that are joined between two reports of progress.
+const REPORT_EVERY: u32 = 1024;
+
+/// What to do with an edge that closes a 4-cycle wherever it goes.
+#[derive(Clone, Copy)]
+enum FourCycles {
+    Refuse,
+    Accept,
+}
 
 impl ParityCheck {
     /// A random matrix of `length` columns with these degrees, and with no cycle of length 4.
@@ -21,14 +30,45 @@ impl ParityCheck {
     /// (unless they outnumber the checks) and encoding is almost a running sum. Bits of degree 3
     /// keep away from short cycles through the chains. The bits' degrees are exact; a few checks
     /// may give an edge to others, where nothing else avoids a 4-cycle.
+    ///
+    /// # Errors
+    /// If the length or the number of ones is out of range, or the code is too short to avoid
+    /// 4-cycles.
     pub fn construct(
         degrees: &Degrees,
         length: usize,
         rng: &mut (impl Rng + ?Sized),
     ) -> Result<Self> {
-        Input::check_range("length", length, 2..=Self::MAX_LENGTH)?;
+        Self::grow(degrees, length, FourCycles::Refuse, &Setup::default(), rng)
+    }
+
+    /// [`construct`](Self::construct) for any length. It gives the same matrix where that succeeds,
+    /// and elsewhere one with some [`four_cycles`](Self::four_cycles).
+    ///
+    /// `setup` is told the fraction that is done, many times a second, and may stop the work.
+    ///
+    /// # Errors
+    /// If the length or the number of ones is out of range, a bit's degree is above the number of
+    /// checks, or `setup` stops it.
+    pub fn construct_any(
+        degrees: &Degrees,
+        length: usize,
+        setup: &Setup,
+        rng: &mut (impl Rng + ?Sized),
+    ) -> Result<Self> {
+        Self::grow(degrees, length, FourCycles::Accept, setup, rng)
+    }
+
+    fn grow(
+        degrees: &Degrees,
+        length: usize,
+        four_cycles: FourCycles,
+        setup: &Setup,
+        rng: &mut (impl Rng + ?Sized),
+    ) -> Result<Self> {
+        phy_core::Error::check_range("length", length, 2..=Self::MAX_LENGTH)?;
         let (bits, checks) = degrees.realise(length);
-        Input::check_range("edges", bits.iter().sum(), 0..=Self::MAX_EDGES)?;
+        phy_core::Error::check_range("edges", bits.iter().sum(), 0..=Self::MAX_EDGES)?;
         let mut graph = Graph {
             bits: vec![Vec::new(); length],
             checks: checks.iter().map(|&degree| Vec::with_capacity(degree)).collect(),
@@ -47,9 +87,18 @@ impl ParityCheck {
         };
         let mut sockets: Vec<u32> = (0..).zip(&checks).flat_map(free).collect();
         for (bit, &degree) in (0..).zip(&bits).skip(chained) {
+            if bit % REPORT_EVERY == 0 {
+                setup.report("constructing the LDPC code", f64::from(bit) / length as f64)?;
+            }
             for edge in 1..=degree {
-                let check = graph.choose(&mut sockets, rng);
-                let check = check.ok_or(Error::GirthNotReached { length })?;
+                let check = match (graph.choose(&mut sockets, rng), four_cycles) {
+                    (Some(check), _) => check,
+                    (None, FourCycles::Refuse) => return Err(Error::GirthNotReached { length }),
+                    (None, FourCycles::Accept) => graph.least_harmful(bit).ok_or_else(|| {
+                        let allowed = format_args!("enough for {degree} checks, a bit's degree");
+                        Error::invalid("length", length, allowed)
+                    })?,
+                };
                 if edge < degree {
                     graph.mark_around(check, if degree <= 3 { REACH } else { 0 });
                 }
@@ -92,6 +141,18 @@ impl Graph {
         let (count, start) = (self.checks.len(), rng.random_range(0..self.checks.len()));
         let allowed = (start..count).chain(0..start).filter(|&i| self.nearness[i] < FORBIDDEN);
         allowed.take(TRIES).min_by_key(|&i| self.checks[i].len()).map(|check| check as u32)
+    }
+
+    /// Of the checks that a bit is not in, the lightest of those that close the fewest 4-cycles.
+    fn least_harmful(&self, bit: u32) -> Option<u32> {
+        let own = &self.bits[bit as usize];
+        let mut cycles = vec![0usize; self.checks.len()];
+        let neighbours = own.iter().flat_map(|&check| &self.checks[check as usize]);
+        for &check in neighbours.flat_map(|&other| &self.bits[other as usize]) {
+            cycles[check as usize] += 1;
+        }
+        let others = (0..self.checks.len() as u32).filter(|check| !own.contains(check));
+        others.min_by_key(|&check| (cycles[check as usize], self.checks[check as usize].len()))
     }
 
     fn mark_around(&mut self, check: u32, reach: u8) {

@@ -1,10 +1,11 @@
 use phy_core::simd::{AlignedBuffer, PLANE_LANES, SimdLevel};
-use phy_core::{Bit, Error as Input, Llr, vectorize};
+use phy_core::{Bit, Llr, vectorize};
 
 use super::arithmetic::{MAX_DEGREE_16, MinSum, Number, Rule, SumProduct};
 use super::kernel::{Batch, Layout};
 use super::{Algorithm, Code, DecoderConfig};
-use crate::queue::{self, Lanes};
+use crate::decoding::{check_decoding, decoded_vec};
+use crate::queue::{self, Frames, Lanes};
 use crate::{Error, Outcome, Precision, Result};
 
 /// The belief-propagation decoder of a [`Code`]. A frame succeeds if it satisfies every check.
@@ -31,20 +32,14 @@ enum Part {
 }
 
 impl Decoder {
-    /// Plans for a code. For min-sum in 16 bits, a bit may have at most 250 checks.
+    /// Plans for a code.
+    ///
+    /// # Errors
+    /// If a setting is out of range, or a bit has more than 250 checks for min-sum in 16 bits.
     pub fn new(code: &Code, config: DecoderConfig) -> Result<Self> {
-        let (config, level) = (config.check()?, SimdLevel::current());
-        let packed = if config.algorithm == Algorithm::MinSum(Precision::I16) {
-            let weight = code.matrix().transposed().max_row_weight();
-            if weight > MAX_DEGREE_16 {
-                let allowed = format_args!("f32 for a column of weight {weight}");
-                return Err(Error::invalid("precision", Precision::I16, allowed));
-            }
-            i16::PACKED
-        } else {
-            f32::PACKED
-        };
-        let layout = Layout::new(code.matrix(), config.schedule, packed);
+        check(code, config)?;
+        let level = SimdLevel::current();
+        let layout = layout(code, config);
         Ok(Self {
             code: code.clone(),
             config,
@@ -56,70 +51,91 @@ impl Decoder {
         })
     }
 
+    /// The bytes that [`new`](Self::new), or a clone, allocates.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn memory(code: &Code, config: DecoderConfig) -> Result<usize> {
+        check(code, config)?;
+        Ok(layout(code, config).vectors() * SimdLevel::current().lanes::<u8>() + 8 * code.n())
+    }
+
     /// Decodes any number of frames, given back to back, with one outcome for each.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames, or an LLR is NaN.
     pub fn decode(
         &mut self,
         llrs: &[Llr],
         messages: &mut [Bit],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        self.dispatch(Part::Message, llrs, messages, outcomes)
+        check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
+        let llrs = Llr::as_f32s(llrs);
+        self.dispatch(Part::Message, Frames { llrs, bits: messages, extrinsics: None, outcomes })
     }
 
     /// [`decode`](Self::decode) into new vectors.
+    ///
+    /// # Errors
+    /// If the frames are not whole, or an LLR is NaN.
     pub fn decode_vec(&mut self, llrs: &[Llr]) -> Result<(Vec<Bit>, Vec<Outcome>)> {
-        let mut outcomes = vec![Outcome::default(); llrs.len() / self.code.n()];
-        let mut messages = vec![Bit::Zero; outcomes.len() * self.code.k()];
-        self.decode(llrs, &mut messages, &mut outcomes)?;
-        Ok((messages, outcomes))
+        decoded_vec(self.code.k(), llrs.len() / self.code.n(), |messages, outcomes| {
+            self.decode(llrs, messages, outcomes)
+        })
+    }
+
+    /// [`decode`](Self::decode) that also writes the extrinsic LLR of every codeword bit: the sum
+    /// of its checks' messages when the frame stopped. Add `llrs` for the posterior.
+    ///
+    /// # Errors
+    /// As for [`decode`](Self::decode), and if `extrinsics` is not as long as `llrs`.
+    pub fn decode_soft(
+        &mut self,
+        llrs: &[Llr],
+        messages: &mut [Bit],
+        extrinsics: &mut [Llr],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
+        phy_core::Error::check_length("extrinsics", extrinsics.len(), llrs.len())?;
+        let extrinsics = Some(Llr::as_f32s_mut(extrinsics));
+        let frames = Frames { llrs: Llr::as_f32s(llrs), bits: messages, extrinsics, outcomes };
+        self.dispatch(Part::Message, frames)
     }
 
     /// [`decode`](Self::decode) that decides all N bits of each frame, as a later stage needs them.
+    ///
+    /// # Errors
+    /// As for [`decode`](Self::decode).
     pub fn decode_codewords(
         &mut self,
         llrs: &[Llr],
         codewords: &mut [Bit],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        self.dispatch(Part::Codeword, llrs, codewords, outcomes)
+        phy_core::Error::check_length("codewords", codewords.len(), llrs.len())?;
+        check_decoding(self.code.n(), self.code.n(), llrs, codewords, outcomes)?;
+        let llrs = Llr::as_f32s(llrs);
+        self.dispatch(Part::Codeword, Frames { llrs, bits: codewords, extrinsics: None, outcomes })
     }
 
-    fn dispatch(
-        &mut self,
-        part: Part,
-        llrs: &[Llr],
-        bits: &mut [Bit],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        let frames = Input::check_frames("llrs", llrs.len(), self.code.n())?;
-        match part {
-            Part::Message => Input::check_length("messages", bits.len(), frames * self.code.k())?,
-            Part::Codeword => Input::check_length("codewords", bits.len(), llrs.len())?,
-        }
-        Input::check_length("outcomes", outcomes.len(), frames)?;
-        Llr::check(llrs)?;
-        let (llrs, DecoderConfig { scale, offset, .. }) = (Llr::as_f32s(llrs), self.config);
-        match self.config.algorithm {
-            Algorithm::SumProduct => self.run(SumProduct, part, llrs, bits, outcomes),
+    fn dispatch(&mut self, part: Part, frames: Frames) -> Result<()> {
+        Llr::check(Llr::from_f32s(frames.llrs))?;
+        let DecoderConfig { algorithm, scale, offset, .. } = self.config;
+        match algorithm {
+            Algorithm::SumProduct => self.run(SumProduct, part, frames),
             Algorithm::MinSum(Precision::F32) => {
-                self.run(MinSum::float(scale, offset), part, llrs, bits, outcomes)
+                self.run(MinSum::float(scale, offset), part, frames)
             }
-
             Algorithm::MinSum(Precision::I16) => {
-                self.run(MinSum::fixed(scale, offset), part, llrs, bits, outcomes)
+                self.run(MinSum::fixed(scale, offset), part, frames)
             }
         }
         Ok(())
     }
 
-    fn run<R: Rule>(
-        &mut self,
-        rule: R,
-        part: Part,
-        llrs: &[f32],
-        bits: &mut [Bit],
-        outcomes: &mut [Outcome],
-    ) {
+    fn run<R: Rule>(&mut self, rule: R, part: Part, frames: Frames) {
         let positions = match part {
             Part::Message => self.code.message_positions(),
             Part::Codeword => &self.every_position,
@@ -130,9 +146,24 @@ impl Decoder {
             positions,
             planes: &mut self.planes[..positions.len()],
         };
-        let limits = (self.config.iterations, self.config.stopping);
-        queue::decode(&mut lanes, limits, llrs, bits, outcomes);
+        queue::decode(&mut lanes, self.config.iterations, self.config.stopping, frames);
     }
+}
+
+fn check(code: &Code, config: DecoderConfig) -> Result<()> {
+    if config.check()?.algorithm == Algorithm::MinSum(Precision::I16) {
+        let weight = code.matrix().transposed().max_row_weight();
+        if weight > MAX_DEGREE_16 {
+            let allowed = format_args!("f32 for a column of weight {weight}");
+            return Err(Error::invalid("precision", Precision::I16, allowed));
+        }
+    }
+    Ok(())
+}
+
+fn layout(code: &Code, config: DecoderConfig) -> Layout {
+    let is_fixed = config.algorithm == Algorithm::MinSum(Precision::I16);
+    Layout::new(code.matrix(), config.schedule, if is_fixed { i16::PACKED } else { f32::PACKED })
 }
 
 /// A batch whose kernels run at one level.
@@ -165,5 +196,9 @@ impl<R: Rule> Lanes for Dispatch<'_, R> {
     fn decide(&mut self) -> &[u32] {
         vectorize!(self.level, simd => self.batch.decide(simd, self.positions, self.planes));
         self.planes
+    }
+
+    fn extrinsics(&self, lane: usize, llrs: &[f32], extrinsics: &mut [f32]) {
+        self.batch.extrinsics(lane, llrs, extrinsics);
     }
 }

@@ -1,5 +1,3 @@
-use phy_core::Error as Input;
-
 use crate::{Error, Result};
 
 /// The degree distributions λ and ρ of an ensemble: the fraction of the edges that meet bits, and
@@ -97,8 +95,8 @@ impl Degrees {
 impl Side {
     fn new(name: &'static str, fractions: &[(usize, f64)]) -> Result<Self> {
         for &(degree, fraction) in fractions {
-            Input::check_range("degree", degree, 2..=Degrees::MAX_DEGREE)?;
-            Input::check_range("fraction", fraction, 0.0..=1.0)?;
+            phy_core::Error::check_range("degree", degree, 2..=Degrees::MAX_DEGREE)?;
+            phy_core::Error::check_range("fraction", fraction, 0.0..=1.0)?;
         }
         let sum: f64 = fractions.iter().map(|pair| pair.1).sum();
         if (sum - 1.0).abs() > 0.01 {

@@ -1,9 +1,10 @@
+use phy_core::Bit;
 use phy_core::simd::{PLANE_LANES, from_planes, to_planes};
-use phy_core::{Bit, Error as Input};
 
 use super::Code;
 use super::code::Parts;
 use crate::Result;
+use crate::decoding::check_encoding;
 
 /// The systematic encoder of a [`Code`]. It is bit-sliced, so 32 frames cost little more than one.
 #[derive(Debug, Clone)]
@@ -20,7 +21,7 @@ impl Encoder {
         Self {
             code: code.clone(),
             message: vec![0; code.k()],
-            repairs: vec![0; code.0.repair_bits.len()],
+            repairs: vec![0; code.0.plan.repair_bits.len()],
             word: vec![0; code.n()],
         }
     }
@@ -28,8 +29,7 @@ impl Encoder {
     /// Encodes any number of messages, given back to back.
     pub fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
         let (k, n) = (self.code.k(), self.code.n());
-        let frames = Input::check_frames("messages", messages.len(), k)?;
-        Input::check_length("codewords", codewords.len(), frames * n)?;
+        check_encoding(k, n, messages, codewords)?;
         for (batch, words) in codewords.chunks_mut(PLANE_LANES * n).enumerate() {
             to_planes(&messages[batch * PLANE_LANES * k..], &mut self.message);
             self.encode_planes();
@@ -48,23 +48,31 @@ impl Encoder {
     /// Solves the triangle with the repair bits at 0, sets them by the checks that fail, and solves
     /// it again.
     fn encode_planes(&mut self) {
-        let (parts, word) = (&*self.code.0, &mut self.word);
+        let parts = &*self.code.0;
+        let word = &mut self.word;
         word.fill(0);
-        parts.message.iter().zip(&self.message).for_each(|(&i, &plane)| word[i as usize] = plane);
+        parts
+            .plan
+            .message
+            .iter()
+            .zip(&self.message)
+            .for_each(|(&i, &plane)| word[i as usize] = plane);
         substitute(parts, word);
-        if parts.repairs.is_empty() {
+        if parts.plan.repairs.is_empty() {
             return;
         }
         self.repairs.fill(0);
-        phy_core::vectorize!(_ => for repair in &parts.repairs {
-            let failed = parity(parts.matrix.row(repair.check), word);
-            for (planes, &flips) in self.repairs.chunks_mut(64).zip(&repair.flips) {
+        phy_core::vectorize!(_ => for repair in &parts.plan.repairs {
+            let failed = parity(parts.encoding_matrix().row(repair.check), word);
+            // The standards' codes flip few bits, which keeps their encoding linear in time.
+            let groups = self.repairs.chunks_mut(64).zip(&repair.flips);
+            for (planes, &flips) in groups.filter(|&(_, &flips)| flips != 0) {
                 for (i, plane) in planes.iter_mut().enumerate() {
                     *plane ^= failed & ((flips >> i & 1) as u32).wrapping_neg();
                 }
             }
         });
-        parts.repair_bits.iter().zip(&self.repairs).for_each(|(&i, &p)| word[i as usize] = p);
+        parts.plan.repair_bits.iter().zip(&self.repairs).for_each(|(&i, &p)| word[i as usize] = p);
         substitute(parts, word);
     }
 }
@@ -75,7 +83,8 @@ fn parity(row: &[u32], word: &[u32]) -> u32 {
 }
 
 fn substitute(parts: &Parts, word: &mut [u32]) {
-    for &(check, bit) in &parts.triangle.steps {
-        word[bit as usize] ^= parity(parts.matrix.row(check), word);
+    let matrix = parts.encoding_matrix();
+    for &(check, bit) in &parts.plan.triangulation.steps {
+        word[bit as usize] ^= parity(matrix.row(check), word);
     }
 }

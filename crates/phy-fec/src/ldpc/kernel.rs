@@ -17,23 +17,34 @@ const FETCH_AHEAD: usize = 32;
 
 /// The lengths of a [`Batch`]'s parts, in vectors.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Layout([usize; 4]);
+pub(super) struct Layout {
+    schedule: Schedule,
+    sums: usize,
+    frozen: usize,
+    messages: usize,
+    scratch: usize,
+}
 
 impl Layout {
     pub(super) fn new(matrix: &ParityCheck, schedule: Schedule, packed: usize) -> Self {
-        let stored = matrix.rows().map(|row| row.len().div_ceil(packed)).sum();
-        let frozen = if schedule == Schedule::Flooding { matrix.length() } else { 0 };
-        Self([matrix.length(), frozen, stored, TILE.max(3 * matrix.max_row_weight())])
+        Self {
+            schedule,
+            sums: matrix.length(),
+            frozen: if schedule == Schedule::Flooding { matrix.length() } else { 0 },
+            messages: matrix.rows().map(|row| row.len().div_ceil(packed)).sum(),
+            scratch: TILE.max(3 * matrix.max_row_weight()),
+        }
     }
 
     pub(super) fn vectors(self) -> usize {
-        self.0.iter().sum()
+        self.sums + self.frozen + self.messages + self.scratch
     }
 }
 
 /// The state of as many frames as there are lanes.
 pub(super) struct Batch<'a, R: Rule> {
     rule: R,
+    schedule: Schedule,
     matrix: &'a ParityCheck,
     /// For each bit, its channel LLR plus the messages of all its checks.
     sums: &'a mut [R::Number],
@@ -52,12 +63,19 @@ impl<'a, R: Rule> Batch<'a, R> {
         memory: &'a mut [u8],
     ) -> Self {
         let memory: &mut [R::Number] = bytemuck::cast_slice_mut(memory);
-        let [sums, frozen, messages, _] =
-            layout.0.map(|part| part * (memory.len() / layout.vectors()));
-        let (sums, memory) = memory.split_at_mut(sums);
-        let (frozen, memory) = memory.split_at_mut(frozen);
-        let (messages, scratch) = memory.split_at_mut(messages);
-        Self { rule, matrix, sums, frozen, messages, scratch }
+        let lanes = memory.len() / layout.vectors();
+        let (sums, memory) = memory.split_at_mut(layout.sums * lanes);
+        let (frozen, memory) = memory.split_at_mut(layout.frozen * lanes);
+        let (messages, scratch) = memory.split_at_mut(layout.messages * lanes);
+        Self { rule, schedule: layout.schedule, matrix, sums, frozen, messages, scratch }
+    }
+
+    /// What the checks have added to each of one lane's `llrs`.
+    pub(super) fn extrinsics(&self, lane: usize, llrs: &[f32], extrinsics: &mut [f32]) {
+        let sums = self.sums[lane..].iter().step_by(self.sums.len() / llrs.len());
+        for ((extrinsic, &llr), sum) in extrinsics.iter_mut().zip(llrs).zip(sums) {
+            *extrinsic = sum.export() - R::Number::import(llr, R::CLIP).export();
+        }
     }
 
     /// Starts a frame in each lane that has one in `fresh`.
@@ -94,7 +112,7 @@ impl<'a, R: Rule> Batch<'a, R> {
     pub(super) fn iterate<S: Simd>(&mut self, simd: S) {
         let (lanes, rule) = (Vector::<R, S>::LEN, self.rule);
         let (sums, mut messages) = (&mut *self.sums, &mut *self.messages);
-        let flooding = !self.frozen.is_empty();
+        let flooding = self.schedule == Schedule::Flooding;
         if flooding {
             self.frozen.copy_from_slice(sums);
         }

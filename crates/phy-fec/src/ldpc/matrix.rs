@@ -1,4 +1,4 @@
-use phy_core::{Bit, Error as Input};
+use phy_core::Bit;
 
 use crate::{Error, Result};
 
@@ -29,14 +29,15 @@ impl ParityCheck {
         length: usize,
         rows: impl IntoIterator<Item = impl IntoIterator<Item = usize>>,
     ) -> Result<Self> {
-        Input::check_range("length", length, 1..=Self::MAX_LENGTH)?;
+        phy_core::Error::check_range("length", length, 1..=Self::MAX_LENGTH)?;
         let (mut starts, mut columns) = (vec![0], Vec::new());
         for row in rows {
-            Input::check_range("checks", starts.len(), 1..=Self::MAX_LENGTH)?;
+            phy_core::Error::check_range("checks", starts.len(), 1..=Self::MAX_LENGTH)?;
             let start = columns.len();
             for column in row {
-                columns.push(Input::check_range("column", column, 0..=length - 1)? as u32);
-                Input::check_range("edges", columns.len(), 0..=Self::MAX_EDGES)?;
+                columns
+                    .push(phy_core::Error::check_range("column", column, 0..=length - 1)? as u32);
+                phy_core::Error::check_range("edges", columns.len(), 0..=Self::MAX_EDGES)?;
             }
             columns[start..].sort_unstable();
             if let Some([twice, _]) = columns[start..].array_windows().find(|[a, b]| a == b) {
@@ -45,7 +46,7 @@ impl ParityCheck {
             }
             starts.push(columns.len() as u32);
         }
-        Input::check_range("checks", starts.len() - 1, 1..=Self::MAX_LENGTH)?;
+        phy_core::Error::check_range("checks", starts.len() - 1, 1..=Self::MAX_LENGTH)?;
         Ok(Self { length, starts, columns })
     }
 
@@ -55,18 +56,23 @@ impl ParityCheck {
     /// (a + i·`checks`/`group`) mod `checks`, for each address a of the line. The parity bits follow
     /// the message, and parity bit j joins checks j and j + 1.
     pub fn from_addresses(table: &[&[u32]], group: usize, checks: usize) -> Result<Self> {
-        Input::check_range("checks", checks, 1..=Self::MAX_LENGTH)?;
+        phy_core::Error::check_range("checks", checks, 1..=Self::MAX_LENGTH)?;
         if !checks.is_multiple_of(group) {
             return Err(Error::invalid("group", group, format_args!("a divisor of {checks}")));
         }
         let (k, addresses) = (table.len() * group, table.iter().map(|line| line.len()).sum());
-        Input::check_range("length", k + checks, 1..=Self::MAX_LENGTH)?;
-        Input::check_range("edges", group.saturating_mul(addresses), 0..=Self::MAX_EDGES)?;
+        phy_core::Error::check_range("length", k + checks, 1..=Self::MAX_LENGTH)?;
+        phy_core::Error::check_range(
+            "edges",
+            group.saturating_mul(addresses),
+            0..=Self::MAX_EDGES,
+        )?;
         let mut rows: Vec<Vec<usize>> =
             (0..checks).map(|j| (k + j.saturating_sub(1)..=k + j).collect()).collect();
         for (index, line) in table.iter().enumerate() {
             for &address in *line {
-                let address = Input::check_range("address", address as usize, 0..=checks - 1)?;
+                let address =
+                    phy_core::Error::check_range("address", address as usize, 0..=checks - 1)?;
                 for i in 0..group {
                     rows[(address + i * (checks / group)) % checks].push(index * group + i);
                 }
@@ -114,9 +120,41 @@ impl ParityCheck {
 
     /// The weight of the syndrome H·`word`, which is 0 for a codeword.
     pub fn failed_checks(&self, word: &[Bit]) -> Result<usize> {
-        Input::check_length("word", word.len(), self.length)?;
+        phy_core::Error::check_length("word", word.len(), self.length)?;
         let sum = |row: &[u32]| row.iter().fold(Bit::Zero, |sum, &i| sum ^ word[i as usize]);
         Ok(self.rows().filter(|row| sum(row) == Bit::One).count())
+    }
+
+    /// The number of cycles of length 4: of pairs of checks that share a pair of bits.
+    pub fn four_cycles(&self) -> u64 {
+        let columns = self.transposed();
+        let mut shared = vec![0u32; self.checks()];
+        let mut cycles = 0;
+        for (row, check) in self.rows().zip(0..) {
+            let neighbours = row.iter().flat_map(|&bit| columns.row(bit));
+            let earlier = neighbours.filter(|&&other| other < check);
+            for &other in earlier.clone() {
+                cycles += u64::from(shared[other as usize]);
+                shared[other as usize] += 1;
+            }
+            earlier.for_each(|&other| shared[other as usize] = 0);
+        }
+        cycles
+    }
+
+    /// The largest Z for which the matrix is made of Z × Z circulant blocks; 1 if there is none.
+    pub fn lifting(&self) -> usize {
+        let divides =
+            |z: &usize| self.length.is_multiple_of(*z) && self.checks().is_multiple_of(*z);
+        let is_circulant = |z: u32| {
+            let next = |i: u32| i - i % z + (i + 1) % z;
+            (0..self.checks() as u32).all(|check| {
+                let (row, below) = (self.row(check), self.row(next(check)));
+                let is_shifted = |&bit: &u32| below.binary_search(&next(bit)).is_ok();
+                row.len() == below.len() && row.iter().all(is_shifted)
+            })
+        };
+        (2..=self.checks()).rev().filter(divides).find(|&z| is_circulant(z as u32)).unwrap_or(1)
     }
 
     /// The rows' columns, back to back.
@@ -125,7 +163,7 @@ impl ParityCheck {
         &self.columns
     }
 
-    pub(super) fn row(&self, index: u32) -> &[u32] {
+    pub(crate) fn row(&self, index: u32) -> &[u32] {
         let index = index as usize;
         &self.columns[self.starts[index] as usize..self.starts[index + 1] as usize]
     }

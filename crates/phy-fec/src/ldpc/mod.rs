@@ -1,4 +1,4 @@
-//! Low-density parity-check codes: construction, alist files, encoding and belief propagation.
+//! Low-density parity-check codes: construction, alist and `.qc` files, encoding and belief propagation.
 //!
 //! ```
 //! use phy_core::{Bit, Llr, Seed};
@@ -26,12 +26,15 @@ mod degrees;
 mod encoder;
 mod kernel;
 mod matrix;
-mod triangle;
+mod plan;
+mod quasi_cyclic;
+mod triangulation;
 
 pub use alist::Padding;
-pub use code::Code;
+pub use code::{Code, MessagePositions};
 pub use config::{Algorithm, DecoderConfig, Schedule};
 pub use decoder::Decoder;
 pub use degrees::Degrees;
 pub use encoder::Encoder;
 pub use matrix::ParityCheck;
+pub use quasi_cyclic::{Circulant, QuasiCyclic};

@@ -1,11 +1,11 @@
 use std::sync::Arc;
 
-use phy_core::Error as Input;
 use phy_core::special::ln_binomial;
 
+use super::basis::{Basis, CCSDS_POLYNOMIAL, DualBasis};
 use super::field::Field;
 use super::kernel::Matrix;
-use crate::{Error, Result};
+use crate::{Error, GaloisField, Result};
 
 /// The field, and the roots βᶠ, βᶠ⁺¹, … of the generator, where β = xˢ.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,8 +20,10 @@ impl Roots {
     pub const NARROW_SENSE: Self = Self::new(0x11d, 1, 1);
     /// The same field with f = 0, as in DVB and QR codes.
     pub const DVB: Self = Self::new(0x11d, 0, 1);
-    /// CCSDS's (255,223) code, in the conventional basis.
-    pub const CCSDS: Self = Self::new(0x187, 112, 11);
+    /// CCSDS's (255,223) code, which corrects 16 bytes. Its (255,239) code has other roots.
+    pub const CCSDS: Self = Self::new(CCSDS_POLYNOMIAL, 112, 11);
+    /// CCSDS's (255,239) code, which corrects 8 bytes.
+    pub const CCSDS_239: Self = Self::new(CCSDS_POLYNOMIAL, 120, 11);
 
     /// A primitive polynomial with bit i for xⁱ, the `first` exponent f and the `step` s.
     pub const fn new(polynomial: u16, first: u8, step: u8) -> Self {
@@ -32,12 +34,16 @@ impl Roots {
 /// A systematic code of n bytes, of which the first k are the message. The first byte is the
 /// highest power of x, and n < 255 shortens the code. Clones share their tables.
 #[derive(Debug, Clone)]
-pub struct Code(pub(super) Arc<Parts>);
+pub struct Code {
+    pub(super) parts: Arc<Parts>,
+    pub(super) dual: Option<Arc<DualBasis>>,
+}
 
 #[derive(Debug)]
 pub(super) struct Parts {
     pub n: usize,
     pub k: usize,
+    pub polynomial: u16,
     pub first_root: usize,
     pub field: Field,
     /// Row i is the parity of a 1 at position i.
@@ -56,50 +62,73 @@ impl Code {
 
     /// The code with these roots.
     pub fn from_roots(n: usize, k: usize, roots: Roots) -> Result<Self> {
-        Input::check_range("n", n, 1..=255)?;
-        Input::check_range("k", k, 1..=n)?;
-        let field = (roots.polynomial >> 8 == 1)
-            .then(|| Field::new(roots.polynomial, roots.step.into()))
-            .flatten()
-            .ok_or_else(|| {
-                let allowed = "a primitive polynomial of degree 8, and a step coprime to 255";
-                Error::invalid("roots", format_args!("{roots:?}"), allowed)
-            })?;
-        let (checks, first_root) = (n - k, usize::from(roots.first));
+        phy_core::Error::check_range("n", n, 1..=255)?;
+        phy_core::Error::check_range("k", k, 1..=n)?;
+        let field = GaloisField::new(roots.polynomial.into())
+            .and_then(|field| field.with_step(roots.step.into()));
+        let Some(general) = field.ok().filter(|field| field.bits() == 8) else {
+            let allowed = "a primitive polynomial of degree 8, and a step coprime to 255";
+            return Err(Error::invalid("roots", format_args!("{roots:?}"), allowed));
+        };
+        let field = Field::new(&general);
+        let checks = n - k;
+        let first_root = usize::from(roots.first);
 
         // Polynomials run from the highest power down.
-        let mut generator = vec![1];
-        for j in 0..checks {
-            generator.push(0);
-            for i in (1..generator.len()).rev() {
-                generator[i] ^= field.times(generator[i - 1], field.power(first_root + j));
-            }
-        }
+        let generator = general.polynomial_with_roots(first_root..first_root + checks);
+        let generator: Vec<u8> = generator.into_iter().map(|term| term as u8).collect();
         let times_x = |rest: &Vec<u8>| {
             let term = |i| rest.get(i).unwrap_or(&0) ^ field.times(rest[0], generator[i]);
             Some((1..=checks).map(term).collect())
         };
         let remainders: Vec<Vec<u8>> =
             std::iter::successors(Some(generator[1..].to_vec()), times_x).take(k).collect();
-        Ok(Self(Arc::new(Parts {
+        let parts = Parts {
             parity: Matrix::new(k, checks, |i, j| remainders[k - 1 - i][j]),
             syndromes: Matrix::new(n, checks, |i, j| field.power((n - 1 - i) * (first_root + j))),
             inverse_powers: Matrix::new(checks + 1, n, |j, i| field.power((256 + i - n) * j)),
             n,
             k,
+            polynomial: roots.polynomial,
             first_root,
             field,
-        })))
+        };
+        Ok(Self { parts: Arc::new(parts), dual: None })
+    }
+
+    /// The same code with its messages and words written in this basis. CCSDS's standard has the
+    /// dual one; the conventional one is the default.
+    ///
+    /// ```
+    /// use phy_fec::reed_solomon::{Basis, Code, Encoder, Roots};
+    /// let code = Code::from_roots(255, 223, Roots::CCSDS)?.with_basis(Basis::Dual)?;
+    /// let word = Encoder::new(&code).encode_vec(&Vec::from_iter(0..223))?;
+    /// assert_eq!(word[223..227], [0x4f, 0xfb, 0x92, 0xdd]);
+    /// # Ok::<(), phy_fec::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// For the dual basis in another field than that of CCSDS.
+    pub fn with_basis(self, basis: Basis) -> Result<Self> {
+        let dual = match basis {
+            Basis::Conventional => None,
+            Basis::Dual if self.parts.polynomial == CCSDS_POLYNOMIAL => Some(DualBasis::new()?),
+            Basis::Dual => {
+                let allowed = "conventional, unless the polynomial is CCSDS's 0x187";
+                return Err(Error::invalid("basis", basis, allowed));
+            }
+        };
+        Ok(Self { dual: dual.map(Arc::new), ..self })
     }
 
     /// The bytes in a codeword.
     pub fn n(&self) -> usize {
-        self.0.n
+        self.parts.n
     }
 
     /// The bytes in a message.
     pub fn k(&self) -> usize {
-        self.0.k
+        self.parts.k
     }
 
     /// The true rate, k/n.
@@ -121,9 +150,9 @@ impl Code {
     /// # Ok::<(), phy_fec::Error>(())
     /// ```
     pub fn bit_error_rate(n: usize, k: usize, crossover: f64) -> Result<f64> {
-        Input::check_range("n", n, 1..=255)?;
-        Input::check_range("k", k, 1..=n)?;
-        if Input::check_range("crossover", crossover, 0.0..=0.5)? == 0.0 {
+        phy_core::Error::check_range("n", n, 1..=255)?;
+        phy_core::Error::check_range("k", k, 1..=n)?;
+        if phy_core::Error::check_range("crossover", crossover, 0.0..=0.5)? == 0.0 {
             return Ok(0.0);
         }
         // A wrong bit stays if at least t of the other bytes are wrong too.

@@ -1,11 +1,12 @@
-use phy_core::Error as Input;
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{AlignedBuffer, SimdLevel, load, store};
 
-use super::Code;
+use super::basis::DualBasis;
 use super::code::Parts;
 use super::kernel::{Factor, WIDEST};
-use crate::{Error, Outcome, Result};
+use super::{Code, check_erasures};
+use crate::decoding::{check_decoding, decoded_vec};
+use crate::{Outcome, Result};
 
 /// Room for a product in the key equation: the syndromes, the evaluator and the locator.
 const PRODUCT: usize = 3 * 256 + WIDEST;
@@ -14,8 +15,9 @@ const MARGIN: usize = 256 + WIDEST;
 
 /// The bounded-distance decoder of a [`Code`].
 ///
-/// It corrects every word with 2·errors + erasures ≤ n − k. Any other word it either reports as a
-/// failure and leaves as it came, or takes to another codeword within that distance.
+/// It corrects every word with 2·errors + erasures ≤ n − k, and counts the bytes that it changed in
+/// [`Outcome::corrected`]. Any other word it either reports as a failure
+/// and leaves as it came, or takes to another codeword within that distance.
 #[derive(Debug, Clone)]
 pub struct Decoder {
     code: Code,
@@ -38,9 +40,7 @@ impl Decoder {
         outcomes: &mut [Outcome],
     ) -> Result<()> {
         let (n, k) = (self.code.n(), self.code.k());
-        let frames = Input::check_frames("words", words.len(), n)?;
-        Input::check_length("messages", messages.len(), frames * k)?;
-        Input::check_length("outcomes", outcomes.len(), frames)?;
+        check_decoding(k, n, words, messages, outcomes)?;
         let copy = &mut [0; 255][..n];
         for ((word, message), outcome) in words.chunks(n).zip(messages.chunks_mut(k)).zip(outcomes)
         {
@@ -53,31 +53,30 @@ impl Decoder {
 
     /// [`decode`](Self::decode) into new vectors.
     pub fn decode_vec(&mut self, words: &[u8]) -> Result<(Vec<u8>, Vec<Outcome>)> {
-        let mut outcomes = vec![Outcome::default(); words.len() / self.code.n()];
-        let mut messages = vec![0; outcomes.len() * self.code.k()];
-        self.decode(words, &mut messages, &mut outcomes).map(|()| (messages, outcomes))
+        decoded_vec(self.code.k(), words.len() / self.code.n(), |messages, outcomes| {
+            self.decode(words, messages, outcomes)
+        })
     }
 
     /// Corrects one word in place, parity included. `erasures` are the distinct positions of the
     /// bytes that are not to be trusted.
     pub fn correct(&mut self, word: &mut [u8], erasures: &[usize]) -> Result<Outcome> {
-        let code = &*self.code.0;
-        Input::check_length("word", word.len(), code.n)?;
-        let mut erased = [false; 255];
-        for &position in erasures {
-            Input::check_range("erasure", position, 0..=code.n - 1)?;
-            if std::mem::replace(&mut erased[position], true) {
-                return Err(Error::invalid("erasure", position, "listed only once"));
-            }
+        let code = &*self.code.parts;
+        phy_core::Error::check_length("word", word.len(), code.n)?;
+        check_erasures(erasures, code.n)?;
+        if erasures.len() > code.n - code.k {
+            return Ok(Outcome::correcting(None));
         }
-        let success = erasures.len() <= code.n - code.k
-            && phy_core::vectorize!(self.level, simd => {
-                correct(simd, code, erasures, word, &mut self.memory)
-            });
-        Ok(Outcome::new(1, success))
+        let memory = &mut self.memory;
+        Ok(Outcome::correcting(DualBasis::around(
+            self.code.dual.as_deref(),
+            word,
+            |word| phy_core::vectorize!(self.level, simd => correct(simd, code, erasures, word, memory)),
+        )))
     }
 }
 
+/// Corrects a word, and returns the number of bytes that it changed.
 #[inline(always)]
 fn correct<S: Simd>(
     simd: S,
@@ -85,17 +84,14 @@ fn correct<S: Simd>(
     erasures: &[usize],
     word: &mut [u8],
     memory: &mut [u8],
-) -> bool {
+) -> Option<usize> {
     let (field, checks) = (&code.field, code.n - code.k);
     let mut syndromes = [0; 256];
     code.syndromes.combine(simd, field, word, (0, 1), &mut syndromes);
     if syndromes[..checks].iter().all(|&syndrome| syndrome == 0) {
-        return true;
+        return Some(0);
     }
-    let Some((evaluator, locator)) = solve(simd, code, &syndromes[..checks], erasures, memory)
-    else {
-        return false;
-    };
+    let (evaluator, locator) = solve(simd, code, &syndromes[..checks], erasures, memory)?;
 
     // Chien's search, at every position at once. The odd terms of Λ(x) are x·Λ′(x).
     let [mut even, mut odd, mut values] = [[0; 256]; 3];
@@ -114,17 +110,19 @@ fn correct<S: Simd>(
         }
     }
     if count != locator.len() - 1 {
-        return false;
+        return None;
     }
 
     // Forney's formula, for the evaluator that is the high part of Λ·S.
     code.inverse_powers.combine(simd, field, evaluator, (0, 1), &mut values);
+    let mut changed = 0;
     for &position in &roots[..count] {
         let i = usize::from(position);
         let scale = field.power((256 + i - code.n) * (code.first_root + checks));
         word[i] ^= field.times(scale, field.over(values[i], odd[i]));
+        changed += usize::from(values[i] != 0);
     }
-    true
+    Some(changed)
 }
 
 /// Berlekamp and Massey's algorithm, in Sarwate and Shanbhag's form: it updates the one product

@@ -1,8 +1,9 @@
-use phy_core::Error as Input;
 use phy_core::simd::SimdLevel;
 
 use super::Code;
+use super::basis::DualBasis;
 use crate::Result;
+use crate::decoding::check_encoding;
 
 /// The systematic encoder of a [`Code`].
 #[derive(Debug, Clone)]
@@ -20,15 +21,17 @@ impl Encoder {
 
     /// Encodes any number of messages, given back to back.
     pub fn encode(&mut self, messages: &[u8], codewords: &mut [u8]) -> Result<()> {
-        let code = &*self.code.0;
-        let frames = Input::check_frames("messages", messages.len(), code.k)?;
-        Input::check_length("codewords", codewords.len(), frames * code.n)?;
+        let code = &*self.code.parts;
+        check_encoding(code.k, code.n, messages, codewords)?;
         for (message, word) in messages.chunks(code.k).zip(codewords.chunks_mut(code.n)) {
-            phy_core::vectorize!(self.level, simd => {
-                code.parity.combine(simd, &code.field, message, (0, 1), &mut self.parity)
-            });
             word[..code.k].copy_from_slice(message);
-            word[code.k..].copy_from_slice(&self.parity[..code.n - code.k]);
+            DualBasis::around(self.code.dual.as_deref(), word, |word| {
+                let (message, parity) = word.split_at_mut(code.k);
+                phy_core::vectorize!(self.level, simd => {
+                    code.parity.combine(simd, &code.field, message, (0, 1), &mut self.parity)
+                });
+                parity.copy_from_slice(&self.parity[..parity.len()]);
+            });
         }
         Ok(())
     }

@@ -1,4 +1,6 @@
-//! GF(256).
+//! GF(256), in tables that a byte indexes without a bounds check.
+
+use crate::GaloisField;
 
 /// The field's tables, with logarithms to the base of a chosen primitive element β.
 #[derive(Debug)]
@@ -11,20 +13,17 @@ pub(super) struct Field {
 }
 
 impl Field {
-    /// The field of a polynomial with β = xˢᵗᵉᵖ, unless β is not primitive there.
-    pub(super) fn new(polynomial: u16, step: usize) -> Option<Self> {
-        let double = |&x: &u16| Some(if x & 0x80 == 0 { x << 1 } else { (x << 1) ^ polynomial });
-        let of_x: Vec<u16> = std::iter::successors(Some(1), double).take(255).collect();
-        let powers = std::array::from_fn(|i| of_x[i * step % 255] as u8);
-        let mut field = Self { powers, logs: [0; 256], products: [[[0; 16]; 2]; 256] };
-        for element in 1..=255 {
-            field.logs[usize::from(element)] = powers.iter().position(|&x| x == element)? as u8;
-        }
+    pub(super) fn new(general: &GaloisField) -> Self {
+        let mut field = Self {
+            powers: std::array::from_fn(|exponent| general.power(exponent) as u8),
+            logs: std::array::from_fn(|element| general.log(element as u16) as u8),
+            products: [[[0; 16]; 2]; 256],
+        };
         field.products = std::array::from_fn(|factor| {
             [0, 4]
                 .map(|shift| std::array::from_fn(|i| field.times(factor as u8, (i as u8) << shift)))
         });
-        Some(field)
+        field
     }
 
     /// βᵉ.

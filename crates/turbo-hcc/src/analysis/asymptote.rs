@@ -6,7 +6,6 @@
 
 use std::f64::consts::LN_2;
 
-use phy_core::Error as Input;
 use phy_core::special::binary_entropy;
 use phy_fec::Trellis;
 
@@ -23,10 +22,14 @@ const MAX_STATES: usize = 16;
 ///
 /// It is −∞ where no path has these weights per step.
 pub fn trellis_exponent(trellis: &Trellis, input_weight: f64, output_weight: f64) -> Result<f64> {
-    Input::check_range("states", trellis.states(), 1..=MAX_STATES)?;
-    Input::check_range("outputs", trellis.outputs(), 1..=crate::ensemble::Component::MAX_OUTPUTS)?;
-    Input::check_range("input weight", input_weight, 1e-7..=1.0 - 1e-7)?;
-    Input::check_range("output weight", output_weight, 0.0..=trellis.outputs() as f64)?;
+    phy_core::Error::check_range("states", trellis.states(), 1..=MAX_STATES)?;
+    phy_core::Error::check_range(
+        "outputs",
+        trellis.outputs(),
+        1..=crate::ensemble::Component::MAX_OUTPUTS,
+    )?;
+    phy_core::Error::check_range("input weight", input_weight, 1e-7..=1.0 - 1e-7)?;
+    phy_core::Error::check_range("output weight", output_weight, 0.0..=trellis.outputs() as f64)?;
     let (mut perron, mut typical) = (Perron::new(trellis), Typical::default());
     let miss = |tilt| {
         typical = perron.at_input(input_weight, tilt);
@@ -77,7 +80,7 @@ impl Asymptote {
     /// The limit of an ensemble.
     pub fn new(ensemble: &Ensemble) -> Result<Self> {
         for component in ensemble.components() {
-            Input::check_range("states", component.trellis.states(), 1..=MAX_STATES)?;
+            phy_core::Error::check_range("states", component.trellis.states(), 1..=MAX_STATES)?;
         }
         let outer: f64 =
             ensemble.branches.iter().map(|branch| branch.trellis.outputs() as f64).sum();
@@ -119,7 +122,7 @@ impl Asymptote {
 
     /// r(ρ), the limit of ln A(ρN)/N (eqs. 6 to 9), for a weight ρ from 0 to ½.
     pub fn spectral_shape(&self, rho: f64) -> Result<f64> {
-        Input::check_range("rho", rho, 0.0..=0.5)?;
+        phy_core::Error::check_range("rho", rho, 0.0..=0.5)?;
         let (_, least) = self.clone().search(10.0, |this, alpha, outer| {
             let (words, tilt) = this.tilted(alpha, outer, MAX_TILT, |words| words.weight - rho);
             tilt * (rho - words.weight) - words.exponent / this.length()

@@ -2,8 +2,8 @@
 
 use std::f64::consts::LN_2;
 
+use phy_core::EbN0;
 use phy_core::special::{binary_entropy, ln_add, ln_binomial, ln_q};
-use phy_core::{EbN0, Error as Input};
 
 use super::solve::root;
 use super::spectrum::Tables;
@@ -88,8 +88,8 @@ fn distance_with(tables: &mut Tables, ensemble: &Ensemble) -> Result<usize> {
 /// The distance that some linear (n, k) code is sure to have: the largest d for which
 /// Σ C(n − 1, i) over i ≤ d − 2 is below 2ⁿ⁻ᵏ.
 pub fn varshamov_bound(n: usize, k: usize) -> Result<usize> {
-    Input::check_range("n", n, 1..=1 << 24)?;
-    Input::check_range("k", k, 1..=n)?;
+    phy_core::Error::check_range("n", n, 1..=1 << 24)?;
+    phy_core::Error::check_range("k", k, 1..=n)?;
     let sums = (0..n).scan(f64::NEG_INFINITY, |sum, i| {
         *sum = ln_add(*sum, ln_binomial(n - 1, i));
         Some(*sum)
@@ -99,6 +99,6 @@ pub fn varshamov_bound(n: usize, k: usize) -> Result<usize> {
 
 /// The Gilbert–Varshamov bound on d/N for long codes of this rate: the δ at which H(δ) = 1 − R.
 pub fn gilbert_varshamov_distance(rate: f64) -> Result<f64> {
-    Input::check_range("rate", rate, 0.0..=1.0)?;
+    phy_core::Error::check_range("rate", rate, 0.0..=1.0)?;
     Ok(root(|delta| binary_entropy(delta) - (1.0 - rate), 0.25, 0.0..=0.5))
 }

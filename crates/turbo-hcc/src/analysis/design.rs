@@ -1,4 +1,4 @@
-use phy_core::{EbN0, Error as Input};
+use phy_core::EbN0;
 
 use super::bounds::check_target;
 use super::{ErrorRate, Exit, Spectrum, Truncation};
@@ -43,8 +43,8 @@ pub fn design(
     target: f64,
     lambdas: &[Lambda],
 ) -> Result<Vec<Candidate>> {
-    Input::check_range("k", k, 1..=Spectrum::MAX_FLOOR_K)?;
-    Input::check_range("number of lambdas", lambdas.len(), 1..=101)?;
+    phy_core::Error::check_range("k", k, 1..=Spectrum::MAX_FLOOR_K)?;
+    phy_core::Error::check_range("number of lambdas", lambdas.len(), 1..=101)?;
     check_target(target)?;
     let assess = |tuned| -> Result<Vec<Candidate>> {
         let ensembles: Vec<Ensemble> = lambdas

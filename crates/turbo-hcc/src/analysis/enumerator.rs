@@ -1,6 +1,5 @@
 use std::f64::consts::LN_2;
 
-use phy_core::Error as Input;
 use phy_fec::{Termination, Trellis};
 
 use super::row::{Row, add_multiple};
@@ -38,7 +37,7 @@ impl Enumerator {
         let component = Component::new(
             trellis.clone(),
             termination,
-            Input::check_range("k", k, 1..=Self::MAX_K)?,
+            phy_core::Error::check_range("k", k, 1..=Self::MAX_K)?,
         )?;
         Self::up_to(&component, k, component.word().len())
     }

@@ -6,8 +6,8 @@
 
 use std::f64::consts::{LN_2, TAU};
 
+use phy_core::EbN0;
 use phy_core::special::{binary_entropy, from_db, integrate};
-use phy_core::{EbN0, Error as Input};
 
 use super::solve::root;
 use crate::decoder::{Prior, Probe};
@@ -110,7 +110,7 @@ impl Exit {
     /// The chart at an Eb/N0, with 2 to 1000 evenly spaced points on each curve.
     pub fn chart(&mut self, ebn0: EbN0, points: usize) -> Result<ExitChart> {
         const SAMPLES: usize = FINE / 8;
-        Input::check_range("points", points, 2..=1000)?;
+        phy_core::Error::check_range("points", points, 2..=1000)?;
         let channel = self.channel(ebn0.db());
         let mut chart = ExitChart { first: Vec::new(), second: Vec::new() };
         let mut state = vec![[SEED, 0.0]; self.branches.len()];

@@ -1,4 +1,3 @@
-use phy_core::Error as Input;
 use phy_core::special::{ln_add, ln_binomial};
 
 use super::Enumerator;
@@ -181,9 +180,9 @@ pub(super) fn limits(ensemble: &Ensemble, truncation: Truncation) -> Result<(usi
     let (n, outer) = (ensemble.n(), ensemble.outer_word().len());
     let weight = match truncation {
         Truncation::Floor(weight) => {
-            Input::check_range("k", ensemble.k, 1..=Spectrum::MAX_FLOOR_K)?;
+            phy_core::Error::check_range("k", ensemble.k, 1..=Spectrum::MAX_FLOOR_K)?;
             return Ok((
-                Input::check_range("truncation weight", weight, 1..=512)?.min(n),
+                phy_core::Error::check_range("truncation weight", weight, 1..=512)?.min(n),
                 weight.min(outer),
             ));
         }

@@ -1,6 +1,6 @@
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{AlignedBuffer, SimdLevel, to_lanes};
-use phy_core::{Error as Input, Llr, vectorize};
+use phy_core::{Llr, vectorize};
 use phy_fec::{Precision, Termination, Trellis};
 
 use super::Algorithm;
@@ -42,7 +42,7 @@ impl Bcjr {
         let component = Component::new(
             trellis.clone(),
             termination,
-            Input::check_range("k", k, 1..=Ensemble::MAX_K)?,
+            phy_core::Error::check_range("k", k, 1..=Ensemble::MAX_K)?,
         )?;
         let level = SimdLevel::current();
         let memory = AlignedBuffer::zeroed(
@@ -56,8 +56,8 @@ impl Bcjr {
     /// A frame has an input for each step, the tail's included, and the outputs of each step
     /// together. Any number of frames go back to back.
     pub fn extrinsics(&mut self, inputs: &mut [Llr], outputs: &mut [Llr]) -> Result<()> {
-        Input::check_frames("inputs", inputs.len(), self.component.steps())?;
-        Input::check_length(
+        phy_core::Error::check_frames("inputs", inputs.len(), self.component.steps())?;
+        phy_core::Error::check_length(
             "outputs",
             outputs.len(),
             inputs.len() * self.component.trellis.outputs(),

@@ -1,4 +1,3 @@
-use phy_core::Error as Input;
 use phy_fec::{Precision, Stopping};
 
 use crate::Result;
@@ -69,8 +68,8 @@ impl DecoderConfig {
     }
 
     pub(super) fn check(self) -> Result<Self> {
-        Input::check_range("iterations", self.iterations, 1..=Self::MAX_ITERATIONS)?;
-        Input::check_range("extrinsic_scale", self.extrinsic_scale, 0.1..=1.0)?;
+        phy_core::Error::check_range("iterations", self.iterations, 1..=Self::MAX_ITERATIONS)?;
+        phy_core::Error::check_range("extrinsic_scale", self.extrinsic_scale, 0.1..=1.0)?;
         Ok(self)
     }
 }

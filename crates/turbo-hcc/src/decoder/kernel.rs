@@ -39,7 +39,7 @@ pub(super) fn run<A: Arithmetic>(
         ($states:literal, $feedback:literal, $generator:literal) => {
             vectorize!(level, simd => {
                 let shape = Fixed::<$feedback, $generator>;
-                Sweep::<_, A, _, $states> { simd, arithmetic, shape, beliefs, metrics }.run_if_wide(termination)
+                ForwardBackward::<_, A, _, $states> { simd, arithmetic, shape, beliefs, metrics }.run_if_wide(termination)
             })
         };
     }
@@ -53,7 +53,7 @@ pub(super) fn run<A: Arithmetic>(
         (true, 0o13, [0o15]) => fixed!(8, 0o13, 0o15),
         _ => vectorize!(level, simd => {
             let shape = &Table::new(component);
-            Sweep::<_, A, _, 64> { simd, arithmetic, shape, beliefs, metrics }.run(termination)
+            ForwardBackward::<_, A, _, 64> { simd, arithmetic, shape, beliefs, metrics }.run(termination)
         }),
     }
 }
@@ -130,7 +130,7 @@ impl Shape for &Table {
 }
 
 /// One run over a trellis of at most `N` states.
-struct Sweep<'a, 'b, S: Simd, A: Arithmetic, T, const N: usize> {
+struct ForwardBackward<'a, 'b, S: Simd, A: Arithmetic, T, const N: usize> {
     simd: S,
     arithmetic: A,
     shape: T,
@@ -141,7 +141,7 @@ struct Sweep<'a, 'b, S: Simd, A: Arithmetic, T, const N: usize> {
 /// For each bit of a step, the weights of its being 0 and 1.
 type Weights<V> = [[V; 2]; MAX_BITS];
 
-impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> Sweep<'_, '_, S, A, T, N> {
+impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> ForwardBackward<'_, '_, S, A, T, N> {
     #[inline(always)]
     fn run_if_wide(self, termination: Termination) {
         if const { is_wide(S::f32s::LEN) } {

@@ -1,11 +1,14 @@
 //! The exchange of beliefs between the components, for a batch of frames in lane order.
 
+use std::ops::Range;
+
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{PLANE_LANES, SimdLevel, gather_lanes, load, store};
 use phy_core::vectorize;
 use phy_fec::queue::Lanes;
 
 use super::arithmetic::Arithmetic;
+use super::exchange::{gather, give_extrinsics, join, scatter, take_priors};
 use super::kernel::{self, Beliefs};
 use crate::ensemble::Component;
 use crate::{Code, Ensemble};
@@ -31,6 +34,8 @@ pub(super) struct Batch<'a, A: Arithmetic> {
     branch: &'a mut [A::Element],
     metrics: &'a mut [A::Element],
     decisions: &'a mut [u32],
+    /// The extrinsics of the mother word, if they are wanted. Its systematic part is not used.
+    pub soft: Option<&'a mut [A::Element]>,
 }
 
 /// The vectors in each buffer of a [`Batch`].
@@ -77,6 +82,7 @@ impl<'a, A: Arithmetic> Batch<'a, A> {
             branch,
             metrics,
             decisions,
+            soft: None,
         }
     }
 
@@ -152,46 +158,54 @@ impl<A: Arithmetic> Lanes for Batch<'_, A> {
 
     /// Runs the inner decoder, and then each branch.
     fn iterate(&mut self) {
-        let (level, arithmetic, lanes) = (self.level, self.arithmetic, self.lanes);
-        let (parts, ensemble) = (&self.code.0, self.code.ensemble());
-        let coded = &mut self.channel[ensemble.systematic * lanes..];
-        let (outer_channel, inner_channel) =
-            coded.split_at_mut(ensemble.outer_word().len() * lanes);
+        let Self { level, arithmetic, lanes, code, .. } = *self;
+        let ensemble = code.ensemble();
+        let runner = Runner { level, arithmetic };
+        // Where a range of the mother word lies in a buffer.
+        let span = |word: Range<usize>| word.start * lanes..word.end * lanes;
         if let Some(inner) = &ensemble.inner {
-            run_on_channel(level, arithmetic, inner, self.inner, inner_channel, self.metrics);
+            let word = span(ensemble.inner_word());
+            let soft = self.soft.as_deref_mut().map(|soft| &mut soft[word.clone()]);
+            runner.on_channel(inner, self.inner, &mut self.channel[word], soft, self.metrics);
         }
+        let branches = ensemble.placed_branches().zip(&code.0.interleavers);
         let extrinsics = self.extrinsics.chunks_exact_mut(ensemble.k * lanes);
-        for (((branch, word), interleaver), extrinsics) in
-            ensemble.placed_branches().zip(&parts.interleavers).zip(extrinsics)
-        {
+        for (((branch, place), interleaver), extrinsics) in branches.zip(extrinsics) {
+            let word = span(ensemble.systematic + place.start..ensemble.systematic + place.end);
+            let soft = self.soft.as_deref_mut().map(|soft| &mut soft[word.clone()]);
+            let channel = &mut self.channel[word];
             let values = &mut self.branch[..branch.values() * lanes];
-            let channel = &mut outer_channel[word.start * lanes..word.end * lanes];
             let sources = interleaver.sources();
             vectorize!(level, simd => take_priors(simd, arithmetic, sources, self.posterior, extrinsics, values));
-            if let Some(places) = &parts.inner_places {
-                let (places, start) = (&places.sources()[word], branch.word().start * lanes);
+            if let Some(places) = &code.0.inner_places {
+                let places = &places.sources()[place];
+                let start = branch.word().start * lanes;
                 values[branch.message * lanes..start].fill(A::ONE);
                 vectorize!(level, simd => gather(simd, arithmetic, places, self.inner, channel, &mut values[start..]));
                 let (inputs, outputs) = values.split_at_mut(branch.steps() * lanes);
-                kernel::run(
-                    level,
-                    arithmetic,
-                    branch,
-                    Beliefs { inputs, outputs, update_outputs: true },
-                    self.metrics,
-                );
+                runner.run(branch, Beliefs { inputs, outputs, update_outputs: true }, self.metrics);
+                if let Some(soft) = soft {
+                    vectorize!(level, simd => join::<_, A>(simd, places, &values[start..], self.inner, soft));
+                }
                 vectorize!(level, simd => scatter(simd, arithmetic, places, &values[start..], channel, self.inner));
             } else {
-                run_on_channel(
-                    level,
-                    arithmetic,
-                    branch,
-                    &mut values[..branch.steps() * lanes],
-                    channel,
-                    self.metrics,
-                );
+                let inputs = &mut values[..branch.steps() * lanes];
+                runner.on_channel(branch, inputs, channel, soft, self.metrics);
             }
             vectorize!(level, simd => give_extrinsics::<_, A>(simd, sources, values, extrinsics, self.posterior));
+        }
+    }
+
+    fn extrinsics(&self, lane: usize, _: &[f32], extrinsics: &mut [f32]) {
+        let Some(soft) = &self.soft else { return };
+        let systematic = self.code.ensemble().systematic;
+        for (extrinsic, &place) in extrinsics.iter_mut().zip(&self.code.0.sent) {
+            let index = place as usize * self.lanes + lane;
+            *extrinsic = if (place as usize) < systematic {
+                A::llr(self.posterior[index]) - A::llr(self.channel[index])
+            } else {
+                A::llr(soft[index])
+            };
         }
     }
 
@@ -207,26 +221,46 @@ impl<A: Arithmetic> Lanes for Batch<'_, A> {
 
 type Mask<S, A> = <<A as Arithmetic>::Vector<S> as SimdBase<S>>::Mask;
 
-/// Decodes a component whose word comes from the channel alone.
-fn run_on_channel<A: Arithmetic>(
+/// What every run of the kernel shares.
+#[derive(Clone, Copy)]
+struct Runner<A> {
     level: SimdLevel,
     arithmetic: A,
-    component: &Component,
-    inputs: &mut [A::Element],
-    word: &mut [A::Element],
-    metrics: &mut [A::Element],
-) {
-    let lanes = inputs.len() / component.steps();
-    let (tail, outputs) = word.split_at_mut((component.steps() - component.word().start) * lanes);
-    inputs[component.message * lanes..].fill(A::ONE);
-    inputs[component.word().start * lanes..].copy_from_slice(tail);
-    kernel::run(
-        level,
-        arithmetic,
-        component,
-        Beliefs { inputs, outputs, update_outputs: false },
-        metrics,
-    );
+}
+
+impl<A: Arithmetic> Runner<A> {
+    fn run(self, component: &Component, beliefs: Beliefs<A::Element>, metrics: &mut [A::Element]) {
+        kernel::run(self.level, self.arithmetic, component, beliefs, metrics);
+    }
+
+    /// Decodes a component whose `word` comes from the channel alone. The word's extrinsics go to
+    /// `soft`, if that is given.
+    fn on_channel(
+        self,
+        component: &Component,
+        inputs: &mut [A::Element],
+        word: &mut [A::Element],
+        soft: Option<&mut [A::Element]>,
+        metrics: &mut [A::Element],
+    ) {
+        let lanes = inputs.len() / component.steps();
+        let tail_start = component.word().start * lanes;
+        let update_outputs = soft.is_some();
+        let word = match soft {
+            Some(soft) => {
+                soft.copy_from_slice(word);
+                soft
+            }
+            None => word,
+        };
+        let (tail, outputs) = word.split_at_mut(inputs.len() - tail_start);
+        inputs[component.message * lanes..].fill(A::ONE);
+        inputs[tail_start..].copy_from_slice(tail);
+        self.run(component, Beliefs { inputs, outputs, update_outputs }, metrics);
+        if update_outputs {
+            tail.copy_from_slice(&inputs[tail_start..]);
+        }
+    }
 }
 
 #[inline(always)]
@@ -237,91 +271,6 @@ fn replace<S: Simd, A: Arithmetic>(
     index: usize,
 ) {
     store(lanes.select(new, load::<S, A::Vector<S>>(new.token(), buffer, index)), buffer, index);
-}
-
-/// Takes a branch's old extrinsics out of the posterior. What is left is its prior, which goes
-/// clipped to `priors`, and whole to `extrinsics`, for [`give_extrinsics`].
-#[inline(always)]
-fn take_priors<S: Simd, A: Arithmetic>(
-    simd: S,
-    arithmetic: A,
-    sources: &[u32],
-    posterior: &[A::Element],
-    extrinsics: &mut [A::Element],
-    priors: &mut [A::Element],
-) {
-    let lanes = A::Vector::<S>::LEN;
-    for ((&source, extrinsic), prior) in
-        sources.iter().zip(extrinsics.chunks_exact_mut(lanes)).zip(priors.chunks_exact_mut(lanes))
-    {
-        let others = A::over::<S>(load(simd, posterior, source as usize), load(simd, extrinsic, 0));
-        others.store_slice(extrinsic);
-        arithmetic.clip::<S>(others).store_slice(prior);
-    }
-}
-
-/// Puts a branch's `new` extrinsics into the posterior.
-#[inline(always)]
-fn give_extrinsics<S: Simd, A: Arithmetic>(
-    simd: S,
-    sources: &[u32],
-    new: &[A::Element],
-    extrinsics: &mut [A::Element],
-    posterior: &mut [A::Element],
-) {
-    let lanes = A::Vector::<S>::LEN;
-    for ((&source, extrinsic), new) in
-        sources.iter().zip(extrinsics.chunks_exact_mut(lanes)).zip(new.chunks_exact(lanes))
-    {
-        store(
-            A::times::<S>(load(simd, extrinsic, 0), load(simd, new, 0)),
-            posterior,
-            source as usize,
-        );
-        extrinsic.copy_from_slice(new);
-    }
-}
-
-/// A branch's word hears from both the inner decoder and the channel.
-#[inline(always)]
-fn gather<S: Simd, A: Arithmetic>(
-    simd: S,
-    arithmetic: A,
-    places: &[u32],
-    inner: &[A::Element],
-    channel: &[A::Element],
-    word: &mut [A::Element],
-) {
-    let lanes = A::Vector::<S>::LEN;
-    for ((&place, channel), word) in
-        places.iter().zip(channel.chunks_exact(lanes)).zip(word.chunks_exact_mut(lanes))
-    {
-        arithmetic
-            .clip::<S>(A::times::<S>(load(simd, inner, place as usize), load(simd, channel, 0)))
-            .store_slice(word);
-    }
-}
-
-/// The inner decoder's inputs hear from both the branch and the channel.
-#[inline(always)]
-fn scatter<S: Simd, A: Arithmetic>(
-    simd: S,
-    arithmetic: A,
-    places: &[u32],
-    word: &[A::Element],
-    channel: &[A::Element],
-    inner: &mut [A::Element],
-) {
-    let lanes = A::Vector::<S>::LEN;
-    for ((&place, channel), word) in
-        places.iter().zip(channel.chunks_exact(lanes)).zip(word.chunks_exact(lanes))
-    {
-        store(
-            arithmetic.clip::<S>(A::times::<S>(load(simd, word, 0), load(simd, channel, 0))),
-            inner,
-            place as usize,
-        );
-    }
 }
 
 #[inline(always)]

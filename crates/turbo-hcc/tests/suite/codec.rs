@@ -190,7 +190,7 @@ fn bad_input_is_named() -> Result<()> {
     assert!(
         message(Ensemble::tuned(Tuned::A2, Lambda::new(0.0)?, 0).unwrap_err()).starts_with("k = 0")
     );
-    assert!(message(Code::lte(1000).unwrap_err()).contains("the nearest is 992"));
+    assert!(message(Code::lte(1000).unwrap_err()).contains("the nearest are 992 and 1008"));
     let code = Code::lte(40)?;
     let mut decoder = Decoder::new(&code, DecoderConfig::default())?;
     assert!(message(decoder.decode_vec(&[Llr(f32::NAN); 132]).unwrap_err()).contains("NaN"));

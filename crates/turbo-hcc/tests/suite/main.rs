@@ -3,3 +3,5 @@
 mod analysis;
 mod bcjr;
 mod codec;
+mod pinned;
+mod soft;

@@ -44,7 +44,8 @@ pub(super) fn make(report: &mut Report) -> Result<()> {
 fn curve(report: &Report, length: usize, step_db: f64) -> Result<Curve> {
     let degrees = Degrees::half_rate(20)?;
     let matrix = ParityCheck::construct(&degrees, length, &mut Seed::new(1).stream(0))?;
-    let codec = Codec::ldpc(&Code::new(matrix)?, DecoderConfig::default().with_iterations(100))?;
+    let code = Code::with_positions(matrix, &phy_fec::ldpc::MessagePositions::Sparsest)?;
+    let codec = Codec::ldpc(&code, DecoderConfig::default().with_iterations(100))?;
     let frames = report.pick(640_000, 19_200_000, 400_000_000) / length as u64;
     let stop = StopRule::max_frames(frames)?.or_frame_errors(report.pick(10, 12, 50))?;
     let plan =

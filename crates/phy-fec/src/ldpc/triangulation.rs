@@ -7,7 +7,7 @@ use super::ParityCheck;
 
 /// An order in which most checks each fix one more bit.
 #[derive(Debug)]
-pub(super) struct Triangle {
+pub(super) struct Triangulation {
     /// The bits that are taken as known, in the order in which they were chosen.
     pub free: Vec<u32>,
     /// Each check with the bit that it fixes, given the free bits and the steps before it.
@@ -16,39 +16,42 @@ pub(super) struct Triangle {
     pub gap: Vec<u32>,
 }
 
-impl Triangle {
-    /// Takes the first `leading` bits as known, and then always the check with the fewest unknowns.
-    pub(super) fn new(matrix: &ParityCheck, leading: usize) -> Self {
-        let (columns, leading) = (matrix.transposed(), leading as u32);
-        let mut known: Vec<bool> = (0..matrix.length() as u32).map(|bit| bit < leading).collect();
-        let mut unknowns: Vec<usize> =
-            matrix.rows().map(|row| row.iter().filter(|&&bit| bit >= leading).count()).collect();
+impl Triangulation {
+    /// Takes the `given` bits as known, and then always the check with the fewest unknowns.
+    pub(super) fn new(matrix: &ParityCheck, given: impl IntoIterator<Item = u32>) -> Self {
+        let mut plan = Self { free: Vec::from_iter(given), steps: Vec::new(), gap: Vec::new() };
+        let columns = matrix.transposed();
+        let mut known = vec![false; matrix.length()];
+        plan.free.iter().for_each(|&bit| known[bit as usize] = true);
+        let count_unknown = |row: &[u32]| row.iter().filter(|&&bit| !known[bit as usize]).count();
+        let mut unknowns: Vec<usize> = matrix.rows().map(count_unknown).collect();
         let mut queue: BinaryHeap<_> = unknowns.iter().copied().zip(0..).map(Reverse).collect();
         let mut done = vec![false; matrix.checks()];
-        let (mut free, mut steps, mut gap) = (Vec::from_iter(0..leading), Vec::new(), Vec::new());
         while let Some(Reverse((count, check))) = queue.pop() {
             if std::mem::replace(&mut done[check as usize], true) {
                 continue;
             }
             if count == 0 {
-                gap.push(check);
+                plan.gap.push(check);
             }
             for &bit in matrix.row(check) {
                 if std::mem::replace(&mut known[bit as usize], true) {
                     continue;
                 }
                 if unknowns[check as usize] == 1 {
-                    steps.push((check, bit));
+                    plan.steps.push((check, bit));
                 } else {
-                    free.push(bit);
+                    plan.free.push(bit);
                 }
                 for &other in columns.row(bit) {
                     unknowns[other as usize] -= 1;
-                    queue.push(Reverse((unknowns[other as usize], other)));
+                    if !done[other as usize] {
+                        queue.push(Reverse((unknowns[other as usize], other)));
+                    }
                 }
             }
         }
-        free.extend((0..).zip(known).filter(|(_, known)| !known).map(|(bit, _)| bit));
-        Self { free, steps, gap }
+        plan.free.extend((0..).zip(known).filter(|(_, known)| !known).map(|(bit, _)| bit));
+        plan
     }
 }

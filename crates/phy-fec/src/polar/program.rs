@@ -1,0 +1,71 @@
+//! The walk over the decoding tree, planned once as a list of steps.
+
+use super::Role;
+
+/// The 2^`level` inputs from `first` on, and the code that they form.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Node {
+    pub level: usize,
+    pub first: usize,
+}
+
+impl Node {
+    #[inline(always)]
+    pub(super) fn size(self) -> usize {
+        1 << self.level
+    }
+}
+
+/// A step of successive cancellation.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Step {
+    /// The LLRs of the left child, Arıkan's f.
+    Left,
+    /// The LLRs of the right child given the left child's bits, Arıkan's g.
+    Right,
+    /// The node's bits from its children's.
+    Combine,
+    /// Every input is frozen.
+    Frozen,
+    /// A single parity-check input.
+    ParityCheck,
+    /// No input is frozen. The next `skip` steps decode the node input by input, for a decoder
+    /// that cannot decide it at once.
+    RateOne { skip: usize },
+    /// Only the first input is frozen, and `skip` is as for [`Step::RateOne`].
+    SingleParity { skip: usize },
+}
+
+/// The steps that decode a code with these roles.
+pub(super) fn plan(roles: &[Role]) -> Vec<(Step, Node)> {
+    let mut steps = Vec::new();
+    visit(roles, Node { level: roles.len().ilog2() as usize, first: 0 }, &mut steps);
+    steps
+}
+
+fn visit(roles: &[Role], node: Node, steps: &mut Vec<(Step, Node)>) {
+    let own = &roles[node.first..][..node.size()];
+    let all = |roles: &[Role], role: Role| roles.iter().all(|&other| other == role);
+    match own {
+        _ if all(own, Role::Frozen) => return steps.push((Step::Frozen, node)),
+        [Role::ParityCheck] => return steps.push((Step::ParityCheck, node)),
+        [Role::Information] => return steps.push((Step::RateOne { skip: 0 }, node)),
+        _ => {}
+    }
+    let start = steps.len();
+    let left = Node { level: node.level - 1, first: node.first };
+    steps.push((Step::Left, node));
+    visit(roles, left, steps);
+    steps.push((Step::Right, node));
+    visit(roles, Node { first: left.first + left.size(), ..left }, steps);
+    steps.push((Step::Combine, node));
+
+    let skip = steps.len() - start;
+    if all(&own[1..], Role::Information) {
+        match own[0] {
+            Role::Information => steps.insert(start, (Step::RateOne { skip }, node)),
+            Role::Frozen => steps.insert(start, (Step::SingleParity { skip }, node)),
+            Role::ParityCheck => {}
+        }
+    }
+}
