@@ -1,0 +1,145 @@
+use phy_core::{Bit, Llr};
+use phy_fec::decoding::{check_decoding, check_encoding, decoded_vec};
+use phy_fec::{Outcome, polar};
+
+use super::Code;
+use crate::Result;
+
+/// The encoder of a [`Code`]. Its buffers grow to the largest batch that it is given.
+#[derive(Debug, Clone)]
+pub struct Encoder {
+    code: Code,
+    encoder: polar::Encoder,
+    /// One message among its zeros of padding.
+    padded: Vec<Bit>,
+    information: Vec<Bit>,
+    mothers: Vec<Bit>,
+}
+
+impl Encoder {
+    /// Plans for a code.
+    pub fn new(code: &Code) -> Self {
+        Self {
+            code: code.clone(),
+            encoder: polar::Encoder::new(code.mother()),
+            padded: vec![Bit::Zero; code.segments() * code.0.payload],
+            information: Vec::new(),
+            mothers: Vec::new(),
+        }
+    }
+
+    /// Encodes any number of messages, given back to back.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames.
+    pub fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
+        let parts = &*self.code.0;
+        let (k, n) = (self.code.k(), self.code.n());
+        let count = check_encoding(k, n, messages, codewords)? * parts.segments;
+        self.information.resize(count * parts.mother.k(), Bit::Zero);
+        self.mothers.resize(count * parts.mother.n(), Bit::Zero);
+
+        let mut segments = self.information.chunks_mut(parts.mother.k());
+        for message in messages.chunks(k) {
+            self.padded[parts.leading_zeros..][..k].copy_from_slice(message);
+            for (payload, information) in self.padded.chunks(parts.payload).zip(&mut segments) {
+                parts.protect(payload, information);
+            }
+        }
+        self.encoder.encode(&self.information, &mut self.mothers)?;
+        let mothers = self.mothers.chunks(parts.segments * parts.mother.n());
+        for (mothers, word) in mothers.zip(codewords.chunks_mut(n)) {
+            let (sent, odd_bit) = word.split_at_mut(n - n % parts.segments);
+            parts.matching.select(mothers, sent)?;
+            odd_bit.fill(Bit::Zero);
+        }
+        Ok(())
+    }
+
+    /// [`encode`](Self::encode) into a new vector.
+    ///
+    /// # Errors
+    /// If the messages are not whole.
+    pub fn encode_vec(&mut self, messages: &[Bit]) -> Result<Vec<Bit>> {
+        let mut codewords = vec![Bit::Zero; messages.len() / self.code.k() * self.code.n()];
+        self.encode(messages, &mut codewords).map(|()| codewords)
+    }
+}
+
+/// The CRC-aided list decoder of a [`Code`]. A frame succeeds if a path of each segment passes its
+/// CRC. Every path is tested, so a longer list also passes more noise. Its buffers grow to the
+/// largest batch that it is given.
+#[derive(Debug, Clone)]
+pub struct Decoder {
+    code: Code,
+    decoder: polar::Decoder,
+    padded: Vec<Bit>,
+    combined: Vec<Llr>,
+    information: Vec<Bit>,
+    outcomes: Vec<Outcome>,
+}
+
+impl Decoder {
+    /// Plans for a list of so many paths. A list of 1 is plain successive cancellation.
+    ///
+    /// # Errors
+    /// If `list` is not from 1 to 32.
+    pub fn new(code: &Code, list: usize) -> Result<Self> {
+        Ok(Self {
+            code: code.clone(),
+            decoder: polar::Decoder::new(code.mother(), list)?,
+            padded: vec![Bit::Zero; code.segments() * code.0.payload],
+            combined: Vec::new(),
+            information: Vec::new(),
+            outcomes: Vec::new(),
+        })
+    }
+
+    /// Decodes any number of frames, given back to back, with one outcome for each.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames, or an LLR is NaN.
+    pub fn decode(
+        &mut self,
+        llrs: &[Llr],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        let Self { code, decoder, padded, combined, information, outcomes: ends } = self;
+        let parts = &*code.0;
+        let (k, n) = (code.k(), code.n());
+        let count = check_decoding(k, n, llrs, messages, outcomes)? * parts.segments;
+        Llr::check(llrs)?;
+        information.resize(count * parts.mother.k(), Bit::Zero);
+        ends.resize(count, Outcome::default());
+        combined.clear();
+        combined.resize(count * parts.mother.n(), Llr::ERASURE);
+
+        let mothers = combined.chunks_mut(parts.segments * parts.mother.n());
+        for (llrs, mothers) in llrs.chunks(n).zip(mothers) {
+            parts.matching.combine(&llrs[..n - n % parts.segments], mothers)?;
+        }
+        let passes = |candidate: &[Bit]| parts.recover(candidate, &mut padded[..parts.payload]);
+        decoder.decode_checked(combined, information, ends, passes)?;
+        let mut segments = information.chunks(parts.mother.k());
+        for (message, outcome) in messages.chunks_mut(k).zip(outcomes) {
+            let mut passed = true;
+            for (payload, information) in padded.chunks_mut(parts.payload).zip(&mut segments) {
+                passed &= parts.recover(information, payload);
+            }
+            message.copy_from_slice(&padded[parts.leading_zeros..][..k]);
+            *outcome = Outcome::new(1, passed);
+        }
+        Ok(())
+    }
+
+    /// [`decode`](Self::decode) into new vectors.
+    ///
+    /// # Errors
+    /// If the frames are not whole, or an LLR is NaN.
+    pub fn decode_vec(&mut self, llrs: &[Llr]) -> Result<(Vec<Bit>, Vec<Outcome>)> {
+        decoded_vec(self.code.k(), llrs.len() / self.code.n(), |messages, outcomes| {
+            self.decode(llrs, messages, outcomes)
+        })
+    }
+}
