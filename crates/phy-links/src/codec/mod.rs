@@ -1,16 +1,23 @@
 //! Every channel code behind one interface, for the links to use.
 
+mod algebraic;
 mod batch;
-mod block_codes;
 mod convolutional;
+mod lazy;
+mod ldpc;
+mod nr;
+mod polar;
+mod rate_matched;
 mod turbo;
 mod uncoded;
 
 use phy_core::{Bit, Llr, Stream};
 use phy_fec::Outcome;
+use phy_fec::decoding::{check_decoding, check_encoding};
 use phy_sim::Blocking;
 
 pub(crate) use self::batch::Batch;
+use self::lazy::Lazy;
 use crate::Result;
 
 /// A channel code with its encoder and decoder, as a link uses it.
@@ -35,6 +42,18 @@ pub(crate) struct Traits {
     pub soft: bool,
     /// About how many bytes a clone needs while it works on a batch.
     pub memory: u64,
+}
+
+impl Traits {
+    /// A fixed code whose decoder iterates on LLRs, and whose encoder and decoder take `memory` bytes.
+    fn iterative(k: usize, n: usize, memory: usize) -> Self {
+        Self { k, n, batch: 64, redrawn: false, iterative: true, soft: true, memory: memory as u64 }
+    }
+
+    /// A fixed code whose decoder takes hard decisions, a frame at a time.
+    fn hard(k: usize, n: usize) -> Self {
+        Self { batch: 1, iterative: false, soft: false, ..Self::iterative(k, n, 8 * n) }
+    }
 }
 
 /// An encoder and its decoder. Implement it to put a code of your own into any coded link, through
@@ -161,17 +180,14 @@ impl Codec {
     pub fn custom(k: usize, n: usize, coding: impl Coding + Clone + 'static) -> Result<Self> {
         phy_core::Error::check_range("n", n, 1..=1 << 24)?;
         phy_core::Error::check_range("k", k, 1..=n)?;
-        Ok(Self::new(
-            Traits { k, n, batch: 64, redrawn: false, iterative: true, soft: true, memory: 0 },
-            coding,
-        ))
+        Ok(Self::new(Traits::iterative(k, n, 0), coding))
     }
 
-    fn new(traits: Traits, coding: impl Coding + Clone + 'static) -> Self {
-        Self {
-            traits: Traits { batch: traits.batch.min(block_frames(traits.n)), ..traits },
-            coding: Box::new(coding),
-        }
+    fn new(mut traits: Traits, coding: impl Coding + Clone + 'static) -> Self {
+        traits.batch = traits.batch.min(block_frames(traits.n));
+        // A batch's messages, codewords, LLRs and decisions.
+        traits.memory += (traits.batch * (2 * traits.k + 5 * traits.n)) as u64;
+        Self { traits, coding: Box::new(coding) }
     }
 
     /// The bits in a message.
@@ -182,6 +198,45 @@ impl Codec {
     /// The bits in a codeword, tails included.
     pub fn n(&self) -> usize {
         self.traits.n
+    }
+
+    /// About how many bytes a clone needs to work on [`batch`](Self::batch) frames. Decoders are
+    /// allocated when first used, so a codec that is only held or cloned takes little.
+    pub fn memory(&self) -> u64 {
+        self.traits.memory
+    }
+
+    /// The frames to pass in one call, so that the decoder's lanes are full.
+    pub fn batch(&self) -> usize {
+        self.traits.batch
+    }
+
+    /// Whether a link draws the code afresh for each block of frames. Outside a link it stays as drawn.
+    pub fn is_redrawn(&self) -> bool {
+        self.traits.redrawn
+    }
+
+    /// Encodes any number of messages, given back to back.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames.
+    pub fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
+        check_encoding(self.k(), self.n(), messages, codewords)?;
+        self.coding.encode(messages, codewords)
+    }
+
+    /// Decodes any number of frames, given back to back, with one outcome for each.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames, or an LLR is NaN.
+    pub fn decode(
+        &mut self,
+        llrs: &[Llr],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        check_decoding(self.k(), self.n(), llrs, messages, outcomes)?;
+        self.coding.decode(llrs, messages, outcomes)
     }
 
     pub(crate) fn traits(&self) -> Traits {

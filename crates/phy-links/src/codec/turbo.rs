@@ -1,48 +1,45 @@
 use phy_core::{Bit, Llr, Seed, Stream};
 use turbo_hcc::{Code, Decoder, DecoderConfig, Encoder, Ensemble, Outcome};
 
-use super::{Codec, Coding, Traits};
+use super::{Codec, Coding, Lazy, Traits};
 use crate::Result;
 
 impl Codec {
     /// One turbo or hybrid concatenated code.
+    ///
+    /// # Errors
+    /// If a setting of the decoder is out of range.
     pub fn turbo(code: &Code, config: DecoderConfig) -> Result<Self> {
         Turbo::codec(code, config, None)
     }
 
     /// The average over an ensemble: each block of frames draws its own code.
+    ///
+    /// # Errors
+    /// If a setting of the decoder is out of range.
     pub fn turbo_ensemble(ensemble: &Ensemble, config: DecoderConfig) -> Result<Self> {
         // This first code only sizes the buffers.
-        Turbo::codec(
-            &Code::draw(ensemble, &mut Seed::new(0).stream(0))?,
-            config,
-            Some(ensemble.clone()),
-        )
+        let first = Code::draw(ensemble, &mut Seed::new(0).stream(0))?;
+        Turbo::codec(&first, config, Some(ensemble.clone()))
     }
 }
 
 #[derive(Debug, Clone)]
 struct Turbo {
     encoder: Encoder,
-    decoder: Decoder,
+    decoder: Lazy<Decoder>,
     redraw: Option<Ensemble>,
 }
 
 impl Turbo {
     fn codec(code: &Code, config: DecoderConfig, redraw: Option<Ensemble>) -> Result<Codec> {
-        let traits = Traits {
-            k: code.k(),
-            n: code.n(),
-            batch: 64,
-            redrawn: redraw.is_some(),
-            iterative: true,
-            soft: true,
-            memory: 0,
-        };
-        Ok(Codec::new(
-            traits,
-            Self { encoder: Encoder::new(code), decoder: Decoder::new(code, config)?, redraw },
-        ))
+        // The encoder's planes and the interleavers take some six words for each bit of the mother word.
+        let tables = 24 * code.ensemble().inner_word().end;
+        let memory = Decoder::memory(code.ensemble(), config)? + tables;
+        let traits =
+            Traits { redrawn: redraw.is_some(), ..Traits::iterative(code.k(), code.n(), memory) };
+        let decoder = Lazy::new(code, move |code| Decoder::new(code, config));
+        Ok(Codec::new(traits, Self { encoder: Encoder::new(code), decoder, redraw }))
     }
 }
 
@@ -51,7 +48,7 @@ impl Coding for Turbo {
         if let Some(ensemble) = &self.redraw {
             let code = Code::draw(ensemble, rng)?;
             self.encoder.set_code(&code)?;
-            self.decoder.set_code(&code)?;
+            self.decoder.get()?.set_code(&code)?;
         }
         Ok(())
     }
@@ -60,12 +57,17 @@ impl Coding for Turbo {
         Ok(self.encoder.encode(messages, codewords)?)
     }
 
-    fn decode(
+    fn decode(&mut self, llrs: &[Llr], bits: &mut [Bit], outcomes: &mut [Outcome]) -> Result<()> {
+        Ok(self.decoder.get()?.decode(llrs, bits, outcomes)?)
+    }
+
+    fn decode_soft(
         &mut self,
         llrs: &[Llr],
         messages: &mut [Bit],
         outcomes: &mut [Outcome],
+        extrinsics: &mut [Llr],
     ) -> Result<()> {
-        Ok(self.decoder.decode(llrs, messages, outcomes)?)
+        Ok(self.decoder.get()?.decode_soft(llrs, messages, extrinsics, outcomes)?)
     }
 }

@@ -6,12 +6,12 @@ use crate::Result;
 
 impl Codec {
     /// No code: frames of `k` bits, at most 2²⁴, each decided by the sign of its LLR.
+    ///
+    /// # Errors
+    /// If `k` is 0 or too large.
     pub fn uncoded(k: usize) -> Result<Self> {
         phy_core::Error::check_range("k", k, 1..=1 << 24)?;
-        Ok(Self::new(
-            Traits { k, n: k, batch: 1, redrawn: false, iterative: false, soft: false, memory: 0 },
-            Uncoded,
-        ))
+        Ok(Self::new(Traits { memory: 0, ..Traits::hard(k, k) }, Uncoded))
     }
 }
 
@@ -24,7 +24,20 @@ impl Coding for Uncoded {
         Ok(())
     }
 
-    fn decode(&mut self, llrs: &[Llr], messages: &mut [Bit], _: &mut [Outcome]) -> Result<()> {
-        Ok(Llr::decide_all(llrs, messages)?)
+    fn decode(&mut self, llrs: &[Llr], bits: &mut [Bit], outcomes: &mut [Outcome]) -> Result<()> {
+        outcomes.fill(Outcome::new(1, true));
+        Ok(Llr::decide_all(llrs, bits)?)
+    }
+
+    /// No bit says anything of another.
+    fn decode_soft(
+        &mut self,
+        llrs: &[Llr],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+        extrinsics: &mut [Llr],
+    ) -> Result<()> {
+        extrinsics.fill(Llr::ERASURE);
+        self.decode(llrs, messages, outcomes)
     }
 }

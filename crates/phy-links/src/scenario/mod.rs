@@ -1,8 +1,6 @@
 //! The scenario file: a sweep and a link, in TOML. Each kind of link has its own reader.
 
-mod block_codes;
 mod code;
-mod convolutional;
 mod edit;
 mod examples;
 mod link;

@@ -50,7 +50,7 @@ fn bad_block_codes_are_refused_by_key() {
         ("kind = 'ldpc', lambda = [[2.5, 1]], rho = [[6, 1]]", "pairs of a degree"),
         ("kind = 'ldpc', alist = 'no such file'", "cannot be read"),
         ("kind = 'ldpc', length = 1e12", "length"),
-        ("kind = 'reed-solomon', n = 256", "from 1 to 255"),
+        ("kind = 'reed-solomon', n = 256, m = 8", "from 1 to 255"),
     ] {
         let error = coded(1.0, 1, code).parse::<Scenario>().unwrap_err().to_string();
         assert!(error.contains(words), "{error}");

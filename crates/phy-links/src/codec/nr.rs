@@ -1,0 +1,103 @@
+use phy_core::{Bit, Llr};
+use phy_fec::Outcome;
+use phy_fec::ldpc::DecoderConfig;
+use phy_standards::RedundancyVersion;
+use phy_standards::nr::ldpc::{self, Transmission};
+use phy_standards::nr::polar;
+
+use super::{Codec, Coding, Lazy, Traits};
+use crate::Result;
+
+impl Codec {
+    /// 5G NR's transport chain. Hybrid ARQ goes on from the code's own redundancy version, in the
+    /// cycle 0, 2, 3, 1.
+    ///
+    /// # Errors
+    /// If a setting of the decoder is out of range.
+    pub fn nr_ldpc(code: &ldpc::Code, config: DecoderConfig) -> Result<Self> {
+        let memory = ldpc::Decoder::memory(code, config)?;
+        let batch = 64usize.div_ceil(code.segmentation().blocks);
+        let traits = Traits { batch, ..Traits::iterative(code.k(), code.n(), memory) };
+        let coding = NrLdpc {
+            first: code.version(),
+            encoder: ldpc::Encoder::new(code),
+            decoder: Lazy::new(code, move |code| ldpc::Decoder::new(code, config)),
+        };
+        Ok(Self::new(traits, coding))
+    }
+
+    /// One of 5G NR's polar chains, with a `list` of paths.
+    ///
+    /// # Errors
+    /// If `list` is not from 1 to 32.
+    pub fn nr_polar(code: &polar::Code, list: usize) -> Result<Self> {
+        let mothers = 64 * 7 * code.segments() * code.mother().n();
+        let memory = phy_fec::polar::Decoder::memory(code.mother(), list)? + mothers;
+        let traits = Traits { iterative: false, ..Traits::iterative(code.k(), code.n(), memory) };
+        let decoder = Lazy::new(code, move |code| polar::Decoder::new(code, list));
+        Ok(Self::new(traits, NrPolar { encoder: polar::Encoder::new(code), decoder }))
+    }
+}
+
+#[derive(Debug, Clone)]
+struct NrLdpc {
+    first: RedundancyVersion,
+    encoder: ldpc::Encoder,
+    decoder: Lazy<ldpc::Decoder>,
+}
+
+impl Coding for NrLdpc {
+    fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
+        Ok(self.encoder.encode(messages, codewords)?)
+    }
+
+    fn decode(&mut self, llrs: &[Llr], bits: &mut [Bit], outcomes: &mut [Outcome]) -> Result<()> {
+        Ok(self.decoder.get()?.decode(llrs, bits, outcomes)?)
+    }
+
+    fn decode_soft(
+        &mut self,
+        llrs: &[Llr],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+        extrinsics: &mut [Llr],
+    ) -> Result<()> {
+        Ok(self.decoder.get()?.decode_soft(llrs, messages, extrinsics, outcomes)?)
+    }
+
+    fn encode_transmission(
+        &mut self,
+        transmission: usize,
+        messages: &[Bit],
+        codewords: &mut [Bit],
+    ) -> Result<()> {
+        Ok(self.encoder.encode_version(self.first.after(transmission), messages, codewords)?)
+    }
+
+    fn decode_transmissions(
+        &mut self,
+        transmissions: &[&[Llr]],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        let label = |(llrs, index)| Transmission { version: self.first.after(index), llrs };
+        let labelled: Vec<_> = transmissions.iter().copied().zip(0..).map(label).collect();
+        Ok(self.decoder.get()?.decode_combined(&labelled, messages, outcomes)?)
+    }
+}
+
+#[derive(Debug, Clone)]
+struct NrPolar {
+    encoder: polar::Encoder,
+    decoder: Lazy<polar::Decoder>,
+}
+
+impl Coding for NrPolar {
+    fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
+        Ok(self.encoder.encode(messages, codewords)?)
+    }
+
+    fn decode(&mut self, llrs: &[Llr], bits: &mut [Bit], outcomes: &mut [Outcome]) -> Result<()> {
+        Ok(self.decoder.get()?.decode(llrs, bits, outcomes)?)
+    }
+}
