@@ -3,6 +3,9 @@ use std::fmt::Display;
 /// The result of a fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// Whatever error a user's own component meets.
+pub type AnyError = Box<dyn std::error::Error + Send + Sync>;
+
 /// A refused input. The other phylab crates wrap this type for the same kinds of fault.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]

@@ -8,6 +8,8 @@ mod llr;
 mod modulation;
 pub mod names;
 mod noise;
+#[doc(hidden)]
+pub mod pam;
 mod seed;
 mod setup;
 pub mod simd;
@@ -19,8 +21,8 @@ pub mod text;
 pub mod theory;
 
 pub use bit::{Bit, bit_errors};
-pub use constellation::{Constellation, Demapper};
-pub use error::{Error, Result};
+pub use constellation::{Constellation, Demapper, Labelling};
+pub use error::{AnyError, Error, Result};
 pub use llr::Llr;
 pub use modulation::Modulation;
 pub use noise::Gaussian;

@@ -1,4 +1,4 @@
-//! Exact error rates of uncoded Gray PSK and QAM with coherent nearest-point decisions.
+//! Exact error rates of uncoded Gray PSK, PAM and QAM with coherent nearest-point decisions.
 //!
 //! ```
 //! use phy_core::theory::{Fading, ber};
@@ -11,6 +11,7 @@
 use std::f64::consts::{FRAC_PI_4, PI, TAU};
 
 use crate::modulation::Geometry;
+use crate::pam::Pam;
 use crate::special::{integrate, ln_binomial, q};
 use crate::{Error, EsN0, Modulation, Result};
 
@@ -61,12 +62,16 @@ impl Fading {
     }
 }
 
-/// The bit error rate. The crosses (32, 128 and 512 points) have no closed form, and are an error.
+/// The bit error rate.
+///
+/// # Errors
+/// APSK and the crosses (32, 128, 512 and 2048 points) have no closed form. Also a diversity order
+/// out of range.
 pub fn ber(modulation: Modulation, fading: Fading, snr: EsN0) -> Result<f64> {
     fading.check()?;
     let (order, snr) = (modulation.order(), snr.linear());
     let wrong_bits = match modulation.geometry() {
-        Geometry::Cross => return Err(no_closed_form(modulation)),
+        Geometry::Cross | Geometry::Rings => return Err(no_closed_form(modulation)),
         Geometry::Grid { real, imaginary } => {
             let snr = snr / grid_energy(real, imaginary);
             [real, imaginary].iter().map(|&bits| pam_wrong_bits(1 << bits, fading, snr)).sum()
@@ -85,10 +90,13 @@ pub fn ber(modulation: Modulation, fading: Fading, snr: EsN0) -> Result<f64> {
 }
 
 /// The symbol error rate, for the same modulations as [`ber`].
+///
+/// # Errors
+/// As for [`ber`].
 pub fn ser(modulation: Modulation, fading: Fading, snr: EsN0) -> Result<f64> {
     fading.check()?;
     match modulation.geometry() {
-        Geometry::Cross => Err(no_closed_form(modulation)),
+        Geometry::Cross | Geometry::Rings => Err(no_closed_form(modulation)),
         Geometry::Circle => {
             Ok(2.0 * phase_beyond(TAU / (2 * modulation.order()) as f64, fading, snr.linear()))
         }
@@ -102,12 +110,12 @@ pub fn ser(modulation: Modulation, fading: Fading, snr: EsN0) -> Result<f64> {
 }
 
 fn no_closed_form(modulation: Modulation) -> Error {
-    Error::invalid("modulation", modulation, "PSK or rectangular QAM to have a closed form")
+    Error::invalid("modulation", modulation, "PSK, PAM or rectangular QAM to have a closed form")
 }
 
 /// The mean energy of a grid on the odd integers.
 fn grid_energy(real_bits: usize, imaginary_bits: usize) -> f64 {
-    f64::from((1 << (2 * real_bits)) + (1 << (2 * imaginary_bits)) - 2) / 3.0
+    Pam::new(real_bits).energy() + Pam::new(imaginary_bits).energy()
 }
 
 /// The mean number of wrong bits on an axis, where `snr` is that of half the level spacing.
@@ -127,7 +135,7 @@ fn phase_beyond(angle: f64, fading: Fading, snr: f64) -> f64 {
 }
 
 fn gray_distance(a: usize, b: usize) -> f64 {
-    f64::from((a ^ b ^ ((a ^ b) >> 1)).count_ones())
+    f64::from((Pam::label(a) ^ Pam::label(b)).count_ones())
 }
 
 fn mean(count: usize, f: impl Fn(usize) -> f64) -> f64 {

@@ -1,7 +1,8 @@
 //! The demappers' interface: checks, tiling and the choice of kernel.
 
-use super::{Constellation, pam, search};
+use super::{Constellation, search, square};
 use crate::error::first_refused;
+use crate::pam::GrayAxes;
 use crate::{Bit, Complex32, Error, Llr, Modulation, NoiseVariance, Result};
 
 /// How LLRs are computed from a received point y, for equally likely points x.
@@ -64,15 +65,7 @@ impl Constellation {
         llrs: &mut [Llr],
     ) -> Result<()> {
         self.check(symbols, llrs.len())?;
-        Error::check_length("noise_variances", noise_variances.len(), symbols.len())?;
-        if let Some(index) = first_refused(noise_variances, |variance| variance >= 0.0) {
-            return Err(Error::element(
-                "noise_variances",
-                index,
-                noise_variances[index],
-                "at least 0",
-            ));
-        }
+        check_variances(noise_variances, symbols.len())?;
         self.demap_tiles(demapper, symbols, Noise::Each(noise_variances), llrs);
         Ok(())
     }
@@ -110,7 +103,7 @@ impl Constellation {
         Ok(bits)
     }
 
-    fn check(&self, symbols: &[Complex32], bits: usize) -> Result<()> {
+    pub(super) fn check(&self, symbols: &[Complex32], bits: usize) -> Result<()> {
         Error::check_length("symbols", symbols.len(), self.symbols_for(bits))?;
         Error::check_finite("symbols", symbols)
     }
@@ -136,8 +129,8 @@ impl Constellation {
             if let (Some(symbols), true) = (symbols.first_chunk(), llrs.len() == width) {
                 self.demap_tile(demapper, symbols, &precisions, llrs);
             } else {
-                let (mut padded, mut all) =
-                    ([Complex32::ZERO; TILE], [Llr::ERASURE; TILE * Modulation::MAX_BITS]);
+                let mut padded = [Complex32::ZERO; TILE];
+                let mut all = [Llr::ERASURE; TILE * Modulation::MAX_BITS];
                 padded[..symbols.len()].copy_from_slice(symbols);
                 self.demap_tile(demapper, &padded, &precisions, &mut all[..width]);
                 llrs.copy_from_slice(&all[..llrs.len()]);
@@ -153,16 +146,45 @@ impl Constellation {
         llrs: &mut [Llr],
     ) {
         let exact = demapper == Demapper::Exact;
-        match &self.axis {
-            // With one bit on an axis, max-log is exact.
-            Some(axis) if !exact || axis.len() == 2 => {
-                pam::max_log(axis, symbols, precisions, llrs)
+        match self.axes.as_ref().filter(|axes| axes.count() == 2) {
+            Some(axes) => {
+                // With one bit on an axis, max-log is exact.
+                if exact && axes.pam.bits > 1 {
+                    search::by_axis(&self.levels, symbols, precisions, llrs);
+                } else {
+                    square::max_log(&self.levels, symbols, precisions, llrs);
+                }
+                if !axes.is_plain() {
+                    relabel(axes, llrs);
+                }
             }
-            Some(axis) => search::by_axis(axis, symbols, precisions, llrs),
             None => search::by_symbol(&self.points, demapper, symbols, precisions, llrs),
         }
         if demapper == Demapper::Hard {
             llrs.iter_mut().filter(|llr| llr.0 != 0.0).for_each(|llr| llr.0 = llr.0.signum());
         }
+    }
+}
+
+/// Moves each symbol's LLRs from the order of its axes to that of its label.
+fn relabel(axes: &GrayAxes, llrs: &mut [Llr]) {
+    let mut plain = [Llr::ERASURE; TILE * Modulation::MAX_BITS];
+    plain[..llrs.len()].copy_from_slice(llrs);
+    let width = axes.places.len();
+    for (index, place) in axes.places.iter().enumerate() {
+        let targets = llrs[place.position..].iter_mut().step_by(width);
+        for (target, source) in targets.zip(plain[index..].iter().step_by(width)) {
+            target.0 = source.0 * place.sign();
+        }
+    }
+}
+
+pub(super) fn check_variances(variances: &[f32], symbols: usize) -> Result<()> {
+    Error::check_length("noise_variances", variances.len(), symbols)?;
+    match first_refused(variances, |variance| variance >= 0.0) {
+        Some(index) => {
+            Err(Error::element("noise_variances", index, variances[index], "at least 0"))
+        }
+        None => Ok(()),
     }
 }

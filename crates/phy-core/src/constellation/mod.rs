@@ -1,16 +1,21 @@
 //! Constellations: mapping bits to points, and received points back to bits or LLRs.
 
 mod demap;
-mod pam;
+mod file;
+mod labelling;
 mod points;
 mod search;
+mod soft;
+mod square;
 
 pub use demap::Demapper;
 pub(crate) use demap::precision;
+pub use labelling::Labelling;
 
 use crate::bit::label;
 use crate::modulation::bits_of_order;
-use crate::{Bit, Complex32, Error, Modulation, Result};
+use crate::pam::{GrayAxes, Pam};
+use crate::{Bit, Complex32, Complex64, Error, Modulation, Result};
 
 /// Labelled points of unit mean energy.
 ///
@@ -30,34 +35,64 @@ use crate::{Bit, Complex32, Error, Modulation, Result};
 #[derive(Debug, Clone, PartialEq)]
 pub struct Constellation {
     points: Vec<Complex32>,
-    /// For square QAM, the levels of one axis by label: it is demapped an axis at a time.
-    axis: Option<Vec<Complex32>>,
+    /// PAM and square QAM are demapped an axis at a time.
+    axes: Option<GrayAxes>,
+    /// The levels of such an axis, by their Gray label.
+    levels: Vec<Complex32>,
 }
 
 impl Constellation {
-    /// A standard constellation.
+    /// A standard constellation, with phylab's own labels.
     pub fn new(modulation: Modulation) -> Self {
-        let points = points::normalise(&points::of(modulation));
-        let side = 1 << (modulation.bits_per_symbol() / 2);
-        let axis = || points[..side].iter().map(|point| Complex32::from(point.im)).collect();
-        Self { axis: modulation.is_square_qam().then(axis), points }
+        Self::labelled(modulation, Labelling::Gray).expect("every modulation has Gray labels")
     }
 
-    /// Any 2, 4, … 1024 distinct points, in the order of their labels, scaled to unit mean energy.
+    /// A standard constellation, with the labels of a standard or of another tool.
+    ///
+    /// # Errors
+    /// The labelling is not defined for this modulation.
+    pub fn labelled(modulation: Modulation, labelling: Labelling) -> Result<Self> {
+        let (points, axes) = labelling.points(modulation)?;
+        Ok(Self::scaled(&points, axes))
+    }
+
+    /// DVB-S2's APSK with other radii, given for each outer ring over that of the innermost: one
+    /// ratio for 16 points, and two for 32. The standard sets them by the code's rate.
+    ///
+    /// # Errors
+    /// Another number of ratios, or ratios that do not rise from above 1 to at most 100.
+    pub fn apsk(ratios: &[f64]) -> Result<Self> {
+        let radii = [&[1.0], ratios].concat();
+        let rising = radii.is_sorted_by(|inner, outer| inner < outer && *outer <= 100.0);
+        if !rising || !(1..=2).contains(&ratios.len()) {
+            let allowed =
+                "one ratio for 16apsk or two for 32apsk, rising from above 1 to at most 100";
+            return Err(Error::invalid("ring_ratios", format_args!("{ratios:?}"), allowed));
+        }
+        Ok(Self::scaled(&points::rings(&radii), None))
+    }
+
+    /// Any 2, 4, … 4096 distinct points, in the order of their labels, scaled to unit mean energy.
     pub fn custom(points: &[Complex32]) -> Result<Self> {
-        bits_of_order(points.len())?;
+        bits_of_order(points.len(), 1..=Modulation::MAX_BITS)?;
         Error::check_finite("points", points)?;
         if let Some(index) = (1..points.len()).find(|&i| points[..i].contains(&points[i])) {
             return Err(Error::element("points", index, points[index], "unlike every other point"));
         }
         let wide: Vec<_> =
-            points.iter().map(|p| crate::Complex64::new(p.re.into(), p.im.into())).collect();
-        Ok(Self { points: points::normalise(&wide), axis: None })
+            points.iter().map(|p| Complex64::new(p.re.into(), p.im.into())).collect();
+        Ok(Self::scaled(&wide, None))
     }
 
     /// The points, in the order of their labels.
     pub fn points(&self) -> &[Complex32] {
         &self.points
+    }
+
+    /// The axes of PAM and square QAM.
+    #[doc(hidden)]
+    pub fn gray_axes(&self) -> Option<&GrayAxes> {
+        self.axes.as_ref()
     }
 
     /// The bits in a symbol.
@@ -82,6 +117,21 @@ impl Constellation {
         let mut symbols = vec![Complex32::ZERO; self.symbols_for(bits.len())];
         self.map_into(bits, &mut symbols);
         symbols
+    }
+
+    /// Brings points to unit mean energy. Those on axes are given on the odd integers.
+    fn scaled(points: &[Complex64], axes: Option<GrayAxes>) -> Self {
+        let energy = points.iter().map(Complex64::norm_sqr).sum::<f64>() / points.len() as f64;
+        let scale = |x: f64| (x / energy.sqrt()) as f32;
+        let levels = axes.iter().flat_map(|axes| {
+            let level = |label| axes.pam.level(Pam::rank_of_label(label));
+            (0..axes.pam.levels).map(move |label| scale(level(label).into()).into())
+        });
+        Self {
+            points: points.iter().map(|p| Complex32::new(scale(p.re), scale(p.im))).collect(),
+            levels: levels.collect(),
+            axes: axes.map(|axes| GrayAxes { unit: scale(1.0), ..axes }),
+        }
     }
 
     fn map_into(&self, bits: &[Bit], symbols: &mut [Complex32]) {

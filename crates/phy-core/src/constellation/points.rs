@@ -3,35 +3,62 @@
 use std::f64::consts::TAU;
 
 use crate::modulation::Geometry;
-use crate::{Complex32, Complex64, Modulation};
+use crate::pam::Pam;
+use crate::{Complex64, Modulation};
+
+/// DVB-S2's 16-APSK by label: the ring, and the angle in 48ths of a turn.
+#[rustfmt::skip]
+const APSK16: [(usize, i8); 16] = [
+    (1, 6), (1, -6), (1, 18), (1, -18), (1, 2), (1, -2), (1, 22), (1, -22),
+    (1, 10), (1, -10), (1, 14), (1, -14), (0, 6), (0, -6), (0, 18), (0, -18),
+];
+
+/// Its 32-APSK, likewise.
+#[rustfmt::skip]
+const APSK32: [(usize, i8); 32] = [
+    (1, 6), (1, 10), (1, -6), (1, -10), (1, 18), (1, 14), (1, -18), (1, -14),
+    (2, 3), (2, 9), (2, -6), (2, -12), (2, 18), (2, 12), (2, -21), (2, -15),
+    (1, 2), (0, 6), (1, -2), (0, -6), (1, 22), (0, 18), (1, -22), (0, -18),
+    (2, 0), (2, 6), (2, -3), (2, -9), (2, 21), (2, 15), (2, 24), (2, -18),
+];
 
 /// The points by label, at any scale.
 pub(super) fn of(modulation: Modulation) -> Vec<Complex64> {
-    let (bits, order) = (modulation.bits_per_symbol(), modulation.order());
-    let point = |label| match modulation.geometry() {
-        Geometry::Circle => Complex64::cis(TAU * gray_rank(label) as f64 / order as f64),
-        Geometry::Grid { real, imaginary } => grid(label, real, imaginary),
-        Geometry::Cross => fold_into_cross(grid(label, bits.div_ceil(2), bits / 2), bits),
+    let bits = modulation.bits_per_symbol();
+    let labels = 0..modulation.order();
+    match modulation.geometry() {
+        Geometry::Circle => {
+            let angle = |label| TAU * Pam::rank_of_label(label) as f64 / modulation.order() as f64;
+            labels.map(angle).map(Complex64::cis).collect()
+        }
+        Geometry::Grid { real, imaginary } => {
+            labels.map(|label| grid(label, real, imaginary)).collect()
+        }
+        Geometry::Cross => {
+            let rectangle = labels.map(|label| grid(label, bits.div_ceil(2), bits / 2));
+            rectangle.map(|point| fold_into_cross(point, bits)).collect()
+        }
+        // DVB-S2's radii for rate 3/4.
+        Geometry::Rings if bits == 4 => rings(&[1.0, 2.85]),
+        Geometry::Rings => rings(&[1.0, 2.84, 5.27]),
+    }
+}
+
+/// APSK on two or three rings.
+pub(super) fn rings(radii: &[f64]) -> Vec<Complex64> {
+    let table = if radii.len() == 2 { &APSK16[..] } else { &APSK32 };
+    let point = |&(ring, angle): &(usize, i8)| {
+        Complex64::from_polar(radii[ring], TAU * f64::from(angle) / 48.0)
     };
-    (0..order).map(point).collect()
-}
-
-/// The points at unit mean energy.
-pub(super) fn normalise(points: &[Complex64]) -> Vec<Complex32> {
-    let rms = (points.iter().map(Complex64::norm_sqr).sum::<f64>() / points.len() as f64).sqrt();
-    points.iter().map(|p| Complex32::new((p.re / rms) as f32, (p.im / rms) as f32)).collect()
-}
-
-/// The position of a label in the reflected Gray code.
-fn gray_rank(label: usize) -> usize {
-    (0..Modulation::MAX_BITS).fold(0, |rank, shift| rank ^ (label >> shift))
+    table.iter().map(point).collect()
 }
 
 /// Gray PAM on the odd integers of each axis, with label 0 at the top right.
 fn grid(label: usize, real_bits: usize, imaginary_bits: usize) -> Complex64 {
-    let level = |label, bits| ((1 << bits) - 1) as f64 - 2.0 * gray_rank(label) as f64;
-    let (real, imaginary) = (label >> imaginary_bits, label % (1 << imaginary_bits));
-    Complex64::new(level(real, real_bits), level(imaginary, imaginary_bits))
+    let level = |label, bits| f64::from(Pam::new(bits).level(Pam::rank_of_label(label)));
+    let real = level(label >> imaginary_bits, real_bits);
+    let imaginary = level(label % (1 << imaginary_bits), imaginary_bits);
+    Complex64::new(real, imaginary)
 }
 
 /// Moves the outer columns of an 8s × 4s rectangle to the top and bottom of a 6s × 6s cross, in

@@ -51,12 +51,12 @@ fn kernel<S: Simd>(
             for value in 0..2 {
                 let runs = points.chunks_exact(run).skip(value).step_by(2);
                 for point in runs.clone().flatten() {
-                    best[value] = best[value].max(closeness::<S>(x, y, point));
+                    best[value] = best[value].max(closeness(x, y, point));
                 }
                 if demapper == Demapper::Exact {
                     for point in runs.flatten() {
                         sums[value] +=
-                            math::exp((closeness::<S>(x, y, point) - best[value]) * precision);
+                            math::exp((closeness(x, y, point) - best[value]) * precision);
                     }
                 }
             }
@@ -73,6 +73,10 @@ fn kernel<S: Simd>(
 
 /// |r|² − |r − point|² for r = x + jy. Leaving out |r|² keeps far values from cancelling.
 #[inline(always)]
-fn closeness<S: Simd>(x: S::f32s, y: S::f32s, point: &Complex32) -> S::f32s {
+pub(super) fn closeness<S: Simd, V: SimdFloat<S, Element = f32>>(
+    x: V,
+    y: V,
+    point: &Complex32,
+) -> V {
     x.mul_add(2.0 * point.re, y.mul_add(2.0 * point.im, -point.norm_sqr()))
 }

@@ -1,5 +1,6 @@
 //! The crate's tests, in one binary so that they link once.
 
+mod alphabets;
 mod demappers;
 mod noise;
 mod simd;

@@ -5,7 +5,8 @@ use phy_core::*;
 #[test]
 fn simulated_error_rates_lie_on_the_closed_forms() -> Result<()> {
     const SYMBOLS: usize = 40_000;
-    let modulations = Modulation::all().filter(|m| m.is_square_qam() || m.order() <= 16);
+    let modulations = Modulation::all()
+        .filter(|m| m.is_square_qam() || (m.order() <= 16 && *m != Modulation::APSK16));
     for (index, modulation) in modulations.enumerate() {
         let (points, width) = (Constellation::new(modulation), modulation.bits_per_symbol());
         for branches in 0..3 {

@@ -24,7 +24,8 @@ pub(super) fn max_log(
         4 => kernel::<_, 2>(simd, unit, values, precisions, llrs),
         8 => kernel::<_, 3>(simd, unit, values, precisions, llrs),
         16 => kernel::<_, 4>(simd, unit, values, precisions, llrs),
-        _ => kernel::<_, 5>(simd, unit, values, precisions, llrs),
+        32 => kernel::<_, 5>(simd, unit, values, precisions, llrs),
+        _ => kernel::<_, 6>(simd, unit, values, precisions, llrs),
     });
 }
 
