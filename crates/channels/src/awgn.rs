@@ -1,4 +1,4 @@
-use phy_core::{Complex32, Error as Input, Gaussian, NoiseVariance, Rng};
+use phy_core::{Complex32, Gaussian, NoiseVariance, Rng};
 
 use crate::Result;
 
@@ -25,14 +25,14 @@ impl Awgn {
 
     /// Adds noise to complex samples.
     pub fn apply(&self, samples: &mut [Complex32], rng: &mut (impl Rng + ?Sized)) -> Result<()> {
-        Input::check_finite("samples", samples)?;
+        phy_core::Error::check_finite("samples", samples)?;
         Gaussian::new(rng).add_complex(samples, self.noise);
         Ok(())
     }
 
     /// Adds the real part of the noise, of variance N0/2, to real samples.
     pub fn apply_real(&self, samples: &mut [f32], rng: &mut (impl Rng + ?Sized)) -> Result<()> {
-        Input::check_finite_real("samples", samples)?;
+        phy_core::Error::check_finite_real("samples", samples)?;
         Gaussian::new(rng).add(samples, self.noise.real_deviation());
         Ok(())
     }

@@ -1,3 +1,4 @@
+use crate::jakes::PERIODS_PER_BANK;
 use crate::{Correlation, Delays, Profile};
 
 /// How the gains of the paths change with time.
@@ -11,6 +12,9 @@ pub enum Fading {
     /// Each is a sum of 64 waves of equal power, with random phases and evenly spread angles, so
     /// that one long draw has the right power and spectrum. Deep fades are 0.8% rarer than
     /// Rayleigh's. A line of sight is shifted by 0.7·f, as in TR 38.901.
+    ///
+    /// The mean over draws is J₀ at every lag. Within one draw it holds for lags of up to 16 Doppler
+    /// periods, and [`DelayLineConfig::with_longest_lag`] widens that.
     Jakes {
         /// The largest Doppler shift f, at most half the sample rate.
         doppler_hz: f64,
@@ -43,13 +47,29 @@ pub struct DelayLineConfig {
     pub tx: Correlation,
     /// The receive antennas.
     pub rx: Correlation,
+    /// The longest lag, in Doppler periods, at which one draw of [`Fading::Jakes`] must follow J₀.
+    /// It is at most 4096. Each 16 periods cost 64 waves.
+    pub longest_lag: f64,
 }
 
 impl DelayLineConfig {
     /// Rounded delays, block fading, and one antenna at each end.
     pub fn new(profile: Profile, sample_rate: f64) -> Self {
-        let (tx, rx) = (Correlation::SINGLE, Correlation::SINGLE);
-        Self { profile, sample_rate, delays: Delays::Rounded, fading: Fading::Block, tx, rx }
+        Self {
+            profile,
+            sample_rate,
+            delays: Delays::Rounded,
+            fading: Fading::Block,
+            tx: Correlation::SINGLE,
+            rx: Correlation::SINGLE,
+            longest_lag: PERIODS_PER_BANK,
+        }
+    }
+
+    /// Sets the longest lag, in Doppler periods, at which one draw must follow J₀.
+    #[must_use]
+    pub fn with_longest_lag(self, longest_lag: f64) -> Self {
+        Self { longest_lag, ..self }
     }
 
     /// Sets how delays between samples are realised.

@@ -1,9 +1,11 @@
-use phy_core::{Complex32, Complex64, Error as Input};
+use phy_core::{Complex32, Complex64};
 
 use crate::{Error, Result};
 
 const MAX_ANTENNAS: usize = 256;
 const TOLERANCE: f64 = 1e-9;
+/// What may be added to the diagonal, so that a singular matrix factors despite its rounding.
+const LOADS: [f64; 4] = [1e-14, 1e-11, 1e-8, 6e-5];
 
 /// The antennas at one end of a link, and the correlation Rᵢⱼ = E[hᵢ·hⱼ*] of their gains.
 ///
@@ -25,46 +27,40 @@ impl Correlation {
 
     /// From 1 to 256 antennas that fade independently.
     pub fn independent(antennas: usize) -> Result<Self> {
-        Input::check_range("antennas", antennas, 1..=MAX_ANTENNAS)?;
+        phy_core::Error::check_range("antennas", antennas, 1..=MAX_ANTENNAS)?;
         Ok(Self { antennas, factor: Vec::new() })
     }
 
     /// Rᵢⱼ = ρ^|i − j|, with ρ from −1 to 1.
     pub fn exponential(antennas: usize, rho: f64) -> Result<Self> {
         Self::independent(antennas)?;
-        Input::check_range("rho", rho, -1.0..=1.0)?;
+        phy_core::Error::check_range("rho", rho, -1.0..=1.0)?;
         let entry = |i: usize| rho.powi((i / antennas).abs_diff(i % antennas) as i32).into();
         Self::new(antennas, &(0..antennas * antennas).map(entry).collect::<Vec<_>>())
     }
 
     /// Any Hermitian positive semidefinite matrix with a unit diagonal, by rows, singular or not.
+    ///
+    /// # Errors
+    /// The matrix is not such a one, or has another size. An eigenvalue down to −3·10⁻⁵ counts as
+    /// rounding.
     pub fn new(antennas: usize, matrix: &[Complex64]) -> Result<Self> {
         let n = Self::independent(antennas)?.antennas;
-        Input::check_length("matrix", matrix.len(), n * n)?;
-        let mut factor = vec![Complex64::ZERO; n * n];
+        phy_core::Error::check_length("matrix", matrix.len(), n * n)?;
         for row in 0..n {
             let require =
                 |holds: bool, needed| holds.then_some(()).ok_or(Error::Correlation { row, needed });
             require((matrix[row * n + row] - 1.0).norm() < TOLERANCE, "1 on the diagonal")?;
-            for column in 0..=row {
-                let entry = matrix[row * n + column];
-                require((entry - matrix[column * n + row].conj()).norm() < TOLERANCE, "Hermitian")?;
-                let known =
-                    (0..column).map(|k| factor[row * n + k] * factor[column * n + k].conj());
-                let rest = entry - known.sum::<Complex64>();
-                let pivot = factor[column * n + column].re;
-                if column == row {
-                    require(rest.re > -TOLERANCE.sqrt(), "positive semidefinite")?;
-                    factor[row * n + row].re =
-                        if rest.re > TOLERANCE { rest.re.sqrt() } else { 0.0 };
-                } else if pivot > 0.0 {
-                    factor[row * n + column] = rest / pivot;
-                } else {
-                    require(rest.norm() < TOLERANCE.sqrt(), "positive semidefinite")?;
-                }
-            }
+            let mirrored = |column: usize| {
+                (matrix[row * n + column] - matrix[column * n + row].conj()).norm() < TOLERANCE
+            };
+            require((0..row).all(mirrored), "Hermitian")?;
         }
-        let factor = factor.iter().map(|x| Complex32::new(x.re as f32, x.im as f32)).collect();
+        let mut factor = cholesky(matrix, n, LOADS[0]);
+        for load in &LOADS[1..] {
+            factor = factor.or_else(|_| cholesky(matrix, n, *load));
+        }
+        let factor = factor?.iter().map(|x| Complex32::new(x.re as f32, x.im as f32)).collect();
         Ok(Self { antennas, factor })
     }
 
@@ -86,4 +82,27 @@ impl Correlation {
             }
         }
     }
+}
+
+/// The lower triangular factor of (R + load·I)/(1 + load).
+fn cholesky(matrix: &[Complex64], n: usize, load: f64) -> Result<Vec<Complex64>> {
+    let mut factor = vec![Complex64::ZERO; n * n];
+    for row in 0..n {
+        for column in 0..=row {
+            let known = (0..column).map(|k| factor[row * n + k] * factor[column * n + k].conj());
+            let rest = matrix[row * n + column] - known.sum::<Complex64>();
+            factor[row * n + column] = if column < row {
+                rest / factor[column * n + column].re
+            } else if rest.re + load > load / 2.0 {
+                (rest.re + load).sqrt().into()
+            } else {
+                return Err(Error::Correlation { row, needed: "positive semidefinite" });
+            };
+        }
+    }
+    // What the least load alone puts in is dropped, so that antennas which are one stay exactly so.
+    let finish = |entry: &Complex64| {
+        if entry.norm() < 1e-6 { Complex64::ZERO } else { entry / (1.0 + load).sqrt() }
+    };
+    Ok(factor.iter().map(finish).collect())
 }

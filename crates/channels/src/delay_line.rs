@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use phy_core::{Complex32, Error as Input, Rng, Seed};
+use phy_core::{Complex32, Rng, Seed};
 
 use crate::filter::Filter;
 use crate::gains::Gains;
@@ -31,7 +31,8 @@ const MAX_CELLS: usize = 1 << 25;
 pub struct DelayLine {
     pulses: Arc<[Pulse]>,
     powers: Vec<f64>,
-    /// The lags that any pulse reaches, and where each pulse starts among them.
+    phases: Vec<f64>,
+    /// The taps that any pulse reaches, as [`Filter`] numbers them, and where each pulse starts.
     lags: Vec<usize>,
     starts: Vec<usize>,
     transmitters: usize,
@@ -47,24 +48,33 @@ impl DelayLine {
     /// Plans a line. Delays reach up to 2²⁰ samples, and paths times antenna pairs up to 2²⁰.
     pub fn new(config: &DelayLineConfig) -> Result<Self> {
         let (paths, pulses) = realise(config)?;
-        let (transmitters, receivers) = (config.tx.antennas(), config.rx.antennas());
-        let mut lags: Vec<usize> = pulses.iter().flat_map(Pulse::lags).collect();
+        let transmitters = config.tx.antennas();
+        let receivers = config.rx.antennas();
+        let mut phases: Vec<f64> = pulses.iter().map(|pulse| pulse.advance).collect();
+        phases.sort_by(f64::total_cmp);
+        phases.dedup();
+        let tap = |pulse: &Pulse, lag: usize| {
+            lag * phases.len() + phases.partition_point(|&phase| phase < pulse.advance)
+        };
+        let mut lags: Vec<usize> =
+            pulses.iter().flat_map(|pulse| pulse.lags().map(|lag| tap(pulse, lag))).collect();
         lags.sort_unstable();
         lags.dedup();
         let pairs = transmitters * receivers;
-        Input::check_range("paths × antenna pairs", paths.len() * pairs, 1..=MAX_GAINS)?;
+        phy_core::Error::check_range("paths × antenna pairs", paths.len() * pairs, 1..=MAX_GAINS)?;
         let cells = (lags[lags.len() - 1] + 1).saturating_mul(pairs);
-        Input::check_range("channel length × antenna pairs", cells, 1..=MAX_CELLS)?;
+        phy_core::Error::check_range("channel length × antenna pairs", cells, 1..=MAX_CELLS)?;
         let gains = Gains::new(&paths, config)?;
         let mut line = Self {
             starts: pulses
                 .iter()
-                .map(|pulse| lags.partition_point(|&lag| lag < pulse.first))
+                .map(|pulse| lags.partition_point(|&lag| lag < tap(pulse, pulse.first)))
                 .collect(),
             pulses: pulses.into(),
             powers: paths.iter().map(|path| path.power).collect(),
             taps: vec![Complex32::ZERO; gains.orders() * pairs * lags.len()],
-            filter: Filter::new(&lags, transmitters),
+            filter: Filter::new(&lags, transmitters, phases.len()),
+            phases,
             lags,
             transmitters,
             receivers,
@@ -88,6 +98,13 @@ impl DelayLine {
     /// The longest lag in samples: the shortest cyclic prefix that avoids interference.
     pub fn memory(&self) -> usize {
         self.filter.memory()
+    }
+
+    /// The instants at which the line needs its input, in samples after each sampling instant and
+    /// below 1. Only with [`Delays::Polyphase`](crate::Delays::Polyphase) are they other than `[0]`.
+    /// The input then holds the streams x(n + phase) of each antenna in turn.
+    pub fn phases(&self) -> &[f64] {
+        &self.phases
     }
 
     /// The samples since the last draw.
@@ -123,10 +140,10 @@ impl DelayLine {
 
     /// Filters the next samples of every transmit antenna into as many for each receive antenna.
     pub fn apply(&mut self, input: &[Complex32], output: &mut [Complex32]) -> Result<()> {
-        let length = input.len().div_ceil(self.transmitters);
-        Input::check_length("input", input.len(), length * self.transmitters)?;
-        Input::check_length("output", output.len(), length * self.receivers)?;
-        Input::check_finite("input", input)?;
+        let length = input.len().div_ceil(self.streams());
+        phy_core::Error::check_length("input", input.len(), length * self.streams())?;
+        phy_core::Error::check_length("output", output.len(), length * self.receivers)?;
+        phy_core::Error::check_finite("input", input)?;
         let (width, mut done) = (self.transmitters * self.lags.len(), 0);
         while done < length {
             self.seek(self.time);
@@ -152,16 +169,17 @@ impl DelayLine {
 
     /// [`apply`](Self::apply) into a new vector.
     pub fn apply_vec(&mut self, input: &[Complex32]) -> Result<Vec<Complex32>> {
-        let mut output = vec![Complex32::ZERO; input.len() / self.transmitters * self.receivers];
+        let mut output = vec![Complex32::ZERO; input.len() / self.streams() * self.receivers];
         self.apply(input, &mut output)?;
         Ok(output)
     }
 
     /// The taps at sample `time` of this draw, past or future, indexed by receiver, transmitter
-    /// and lag from 0 to [`memory`](Self::memory). The stream stays where it is.
+    /// and lag from 0 to [`memory`](Self::memory), and then by [phase](Self::phases).
+    /// The stream stays where it is.
     pub fn impulse_response(&mut self, time: u64, response: &mut [Complex32]) -> Result<()> {
-        let length = self.memory() + 1;
-        Input::check_length(
+        let length = self.response_length();
+        phy_core::Error::check_length(
             "response",
             response.len(),
             self.receivers * self.transmitters * length,
@@ -179,7 +197,7 @@ impl DelayLine {
     /// [`impulse_response`](Self::impulse_response) into a new vector.
     pub fn impulse_response_vec(&mut self, time: u64) -> Vec<Complex32> {
         let mut response =
-            vec![Complex32::ZERO; self.receivers * self.transmitters * (self.memory() + 1)];
+            vec![Complex32::ZERO; self.receivers * self.transmitters * self.response_length()];
         self.impulse_response(time, &mut response).expect("the length is the one it asks for");
         response
     }
@@ -191,6 +209,14 @@ impl DelayLine {
     pub(crate) fn path_gain(&mut self, pair: usize, path: usize, time: u64) -> Complex32 {
         self.seek(time);
         self.evaluate(self.gains.terms(), pair * self.pulses.len() + path, time)
+    }
+
+    fn streams(&self) -> usize {
+        self.transmitters * self.phases.len()
+    }
+
+    fn response_length(&self) -> usize {
+        (self.memory() + 1) * self.phases.len()
     }
 
     fn evaluate(&self, terms: &[Complex32], index: usize, time: u64) -> Complex32 {

@@ -21,14 +21,17 @@ pub(crate) struct Filter {
 }
 
 impl Filter {
-    /// `lags` ascend.
-    pub(crate) fn new(lags: &[usize], inputs: usize) -> Self {
-        let memory = lags.last().copied().unwrap_or(0);
+    /// Each input has `phases` streams, which are loaded as inputs of their own. `taps` ascend, and
+    /// each is its lag times `phases`, plus the stream that it reads.
+    pub(crate) fn new(taps: &[usize], inputs: usize, phases: usize) -> Self {
+        let memory = taps.last().map_or(0, |tap| tap / phases);
         let stride = memory + memory.max(MIN_CHUNK) + MAX_TILE;
-        let offsets =
-            (0..inputs).flat_map(|i| lags.iter().map(move |lag| i * stride + memory - lag));
+        let offset = |input: usize, tap: usize| {
+            (input * phases + tap % phases) * stride + memory - tap / phases
+        };
+        let offsets = (0..inputs).flat_map(|input| taps.iter().map(move |&tap| offset(input, tap)));
         Self {
-            rows: vec![Complex32::ZERO; inputs * stride],
+            rows: vec![Complex32::ZERO; inputs * phases * stride],
             stride,
             memory,
             offsets: offsets.collect(),

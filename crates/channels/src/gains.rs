@@ -5,9 +5,9 @@
 
 use std::f32::consts::TAU;
 
-use phy_core::{Complex32, Error as Input, Gaussian, Rng};
+use phy_core::{Complex32, Gaussian, Rng};
 
-use crate::jakes::{Jakes, TURN};
+use crate::jakes::{Jakes, PERIODS_PER_BANK, TURN};
 use crate::{Correlation, DelayLineConfig, Fading, Path, Result};
 
 const DIRECT_DOPPLER: f32 = 0.7;
@@ -20,8 +20,9 @@ pub(crate) struct Gains {
     direct: Vec<Direct>,
     transmit: Correlation,
     receive: Correlation,
-    /// A process for each gain; empty in block fading.
+    /// The banks of waves of each gain; empty in block fading.
     processes: Vec<Jakes>,
+    banks: usize,
     /// Turns per span.
     doppler: f32,
     span: u64,
@@ -41,15 +42,24 @@ struct Direct {
 impl Gains {
     pub(crate) fn new(paths: &[Path], config: &DelayLineConfig) -> Result<Self> {
         let count = paths.len() * config.tx.antennas() * config.rx.antennas();
-        let (span, doppler, processes, orders) = match config.fading {
-            Fading::Block => (u64::MAX, 0.0, 0, 1),
+        phy_core::Error::check_range("longest_lag", config.longest_lag, 0.0..=4096.0)?;
+        let banks = (config.longest_lag / PERIODS_PER_BANK).ceil().max(1.0) as usize;
+        phy_core::Error::check_range("gains × banks of waves", count * banks, 1..=1 << 20)?;
+        let (processes, orders) =
+            if config.fading == Fading::Block { (0, 1) } else { (count * banks, 3) };
+        let (span, doppler) = match config.fading {
+            Fading::Block => (u64::MAX, 0.0),
             Fading::Jakes { doppler_hz } => {
-                Input::check_range("doppler_hz", doppler_hz, 0.0..=config.sample_rate / 2.0)?;
+                phy_core::Error::check_range(
+                    "doppler_hz",
+                    doppler_hz,
+                    0.0..=config.sample_rate / 2.0,
+                )?;
                 let turns = doppler_hz.abs() / config.sample_rate;
                 let span = (0.125 / (f64::from(TAU) * turns)).clamp(1.0, MAX_SPAN) as u64;
                 // Whole tiles of the filter, where the span allows it.
                 let span = if span >= 32 { span / 32 * 32 } else { span };
-                (span, (turns * span as f64) as f32, count, 3)
+                (span, (turns * span as f64) as f32)
             }
         };
         let direct = paths.iter().enumerate().filter(|(_, path)| path.k_factor > 0.0);
@@ -64,6 +74,7 @@ impl Gains {
             transmit: config.tx.clone(),
             receive: config.rx.clone(),
             processes: vec![Jakes::default(); processes],
+            banks,
             doppler,
             span,
             expanded: 0,
@@ -76,7 +87,9 @@ impl Gains {
         if self.processes.is_empty() {
             Gaussian::new(rng).fill_complex(&mut self.terms);
         }
-        self.processes.iter_mut().for_each(|process| process.draw(self.doppler, rng));
+        for banks in self.processes.chunks_exact_mut(self.banks) {
+            Jakes::draw(banks, self.doppler, rng);
+        }
         self.expand(0);
     }
 
@@ -109,8 +122,15 @@ impl Gains {
         self.expanded = span;
         let (paths, count) = (self.scattered.len(), self.terms.len() / self.orders());
         let per_sample = 1.0 / self.span as f32;
-        phy_core::vectorize!(simd => for (i, process) in self.processes.iter().enumerate() {
-            let [value, slope, bend] = process.expand(simd, span as u32);
+        let share = (self.banks as f32).sqrt().recip();
+        let processes = self.processes.chunks_exact(self.banks);
+        phy_core::vectorize!(simd => for (i, banks) in processes.enumerate() {
+            let mut sums = [Complex32::ZERO; 3];
+            for bank in banks {
+                let terms = bank.expand(simd, span as u32);
+                sums = std::array::from_fn(|order| sums[order] + terms[order] * share);
+            }
+            let [value, slope, bend] = sums;
             self.terms[i] = value;
             self.terms[count + i] = slope * per_sample;
             self.terms[2 * count + i] = bend * (per_sample * per_sample);

@@ -11,8 +11,11 @@ use phy_core::{Complex32, Rng, RngExt};
 const LANES: usize = 16;
 const GROUPS: usize = 4;
 const WAVES: f32 = (LANES * GROUPS) as f32;
+/// The lag up to which a bank's own autocorrelation is J₀. Its first alias is J₁₂₈(2π·lag).
+pub(crate) const PERIODS_PER_BANK: f64 = 16.0;
 pub(crate) const TURN: f32 = 4_294_967_296.0;
 
+/// A bank of 64 waves. A process is the sum of one or more.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Jakes {
     phases: [[u32; LANES]; GROUPS],
@@ -23,12 +26,15 @@ pub(crate) struct Jakes {
 impl Jakes {
     /// Draws a process whose fastest wave makes `doppler` turns a step, at most half a turn.
     ///
-    /// Wave m arrives at the angle π·(m + u)/64 with u uniform, so the ensemble covers the half
-    /// circle evenly and its autocorrelation is exactly J₀.
-    pub(crate) fn draw(&mut self, doppler: f32, rng: &mut (impl Rng + ?Sized)) {
-        rng.fill(self.phases.as_flattened_mut());
-        let shift: f32 = rng.random();
-        phy_core::vectorize!(simd => self.spread(simd, shift, doppler));
+    /// Wave m of bank b of B arrives at the angle π·(m + (b + u)/B)/64 with u uniform, so the
+    /// ensemble covers the half circle evenly and its autocorrelation is exactly J₀.
+    pub(crate) fn draw(banks: &mut [Self], doppler: f32, rng: &mut (impl Rng + ?Sized)) {
+        banks.iter_mut().for_each(|bank| rng.fill(bank.phases.as_flattened_mut()));
+        let offset: f32 = rng.random();
+        let count = banks.len() as f32;
+        phy_core::vectorize!(simd => for (index, bank) in banks.iter_mut().enumerate() {
+            bank.spread(simd, (index as f32 + offset) / count, doppler);
+        });
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod awgn;
+mod binary;
 mod config;
 mod correlation;
 mod delay_line;
@@ -19,11 +20,12 @@ pub mod strategies;
 mod tables;
 
 pub use awgn::Awgn;
+pub use binary::BinaryChannel;
 pub use config::{DelayLineConfig, Fading};
 pub use correlation::Correlation;
 pub use delay_line::DelayLine;
 pub use error::{Error, Result};
-pub use flat::FlatRayleigh;
+pub use flat::{FlatRayleigh, FlatRician};
 pub use offset::{FrequencyOffset, TimingOffset};
 pub use profile::{Path, Profile};
 pub use pulse::Delays;

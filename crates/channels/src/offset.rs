@@ -1,6 +1,6 @@
 use std::f64::consts::TAU;
 
-use phy_core::{Complex32, Complex64, Error as Input};
+use phy_core::{Complex32, Complex64};
 
 use crate::filter::Filter;
 use crate::{Delays, Result};
@@ -28,7 +28,8 @@ impl FrequencyOffset {
     /// An offset in cycles a sample, within ±½: hertz over the sample rate, or carriers over the
     /// FFT size.
     pub fn new(cycles_per_sample: f64) -> Result<Self> {
-        let frequency = Input::check_range("cycles_per_sample", cycles_per_sample, -0.5..=0.5)?;
+        let frequency =
+            phy_core::Error::check_range("cycles_per_sample", cycles_per_sample, -0.5..=0.5)?;
         Ok(Self {
             frequency,
             phase: 0.0,
@@ -43,7 +44,7 @@ impl FrequencyOffset {
 
     /// Rotates the next samples.
     pub fn apply(&mut self, samples: &mut [Complex32]) -> Result<()> {
-        Input::check_finite("samples", samples)?;
+        phy_core::Error::check_finite("samples", samples)?;
         phy_core::vectorize!(_ => for samples in samples.chunks_mut(RUN) {
             let start = phasor(self.phase);
             for (sample, turn) in samples.iter_mut().zip(&self.run) {
@@ -80,8 +81,16 @@ pub struct TimingOffset {
 impl TimingOffset {
     /// A delay d of up to 2²⁰ samples.
     pub fn new(samples: f64, delays: Delays) -> Result<Self> {
+        if matches!(delays, Delays::Polyphase { .. }) {
+            return Err(phy_core::Error::invalid(
+                "delays",
+                "polyphase",
+                "rounded or fractional, for one stream",
+            )
+            .into());
+        }
         let pulse = delays.pulse(samples)?;
-        let filter = Filter::new(&pulse.lags().collect::<Vec<_>>(), 1);
+        let filter = Filter::new(&pulse.lags().collect::<Vec<_>>(), 1, 1);
         Ok(Self { filter, taps: pulse.weights.iter().map(Complex32::from).collect() })
     }
 
@@ -92,7 +101,7 @@ impl TimingOffset {
 
     /// Delays the next samples.
     pub fn apply(&mut self, samples: &mut [Complex32]) -> Result<()> {
-        Input::check_finite("samples", samples)?;
+        phy_core::Error::check_finite("samples", samples)?;
         for samples in samples.chunks_mut(self.filter.chunk()) {
             self.filter.load(0, samples);
             self.filter.run([&self.taps], 0.0, samples);

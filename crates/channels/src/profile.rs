@@ -1,5 +1,3 @@
-use phy_core::Error as Input;
-
 use crate::{Error, Result};
 
 const MAX_PATHS: usize = 4096;
@@ -53,11 +51,11 @@ impl Profile {
     /// A profile of up to 4096 paths, in any order and at any scale of power.
     pub fn new(paths: impl IntoIterator<Item = Path>) -> Result<Self> {
         let mut paths: Vec<Path> = paths.into_iter().take(MAX_PATHS + 1).collect();
-        Input::check_range("paths", paths.len(), 0..=MAX_PATHS)?;
+        phy_core::Error::check_range("paths", paths.len(), 0..=MAX_PATHS)?;
         for path in &paths {
-            Input::check_range("delay", path.delay, 0.0..=1e6)?;
-            Input::check_range("power", path.power, 0.0..=1e12)?;
-            Input::check_range("k_factor", path.k_factor, 0.0..=1e12)?;
+            phy_core::Error::check_range("delay", path.delay, 0.0..=1e6)?;
+            phy_core::Error::check_range("power", path.power, 0.0..=1e12)?;
+            phy_core::Error::check_range("k_factor", path.k_factor, 0.0..=1e12)?;
         }
         paths.retain(|path| path.power > 0.0);
         if paths.is_empty() { Err(Error::EmptyProfile) } else { Ok(Self::normalised(paths)) }
@@ -65,7 +63,7 @@ impl Profile {
 
     /// `taps` Rayleigh paths of equal power, one sample apart at `sample_rate` Hz.
     pub fn uniform(taps: usize, sample_rate: f64) -> Result<Self> {
-        Input::check_range("taps", taps, 0..=MAX_PATHS)?;
+        phy_core::Error::check_range("taps", taps, 0..=MAX_PATHS)?;
         check_sample_rate(sample_rate)?;
         Self::new((0..taps).map(|tap| Path::rayleigh(tap as f64 / sample_rate, 1.0)))
     }
@@ -95,10 +93,10 @@ impl Profile {
 
     /// The profile stretched in time to this delay spread, in seconds.
     pub fn with_delay_spread(&self, spread: f64) -> Result<Self> {
-        Input::check_range("delay_spread", spread, 0.0..=1e6)?;
+        phy_core::Error::check_range("delay_spread", spread, 0.0..=1e6)?;
         if self.paths.iter().all(|path| path.delay == self.paths[0].delay) {
             let allowed = "left out for a profile with a single delay";
-            return Err(Input::invalid("delay_spread", spread, allowed).into());
+            return Err(phy_core::Error::invalid("delay_spread", spread, allowed).into());
         }
         let scale = spread / self.delay_spread();
         Self::new(self.paths.iter().map(|&path| Path { delay: path.delay * scale, ..path }))
@@ -111,5 +109,5 @@ impl Profile {
 }
 
 pub(crate) fn check_sample_rate(sample_rate: f64) -> Result<f64> {
-    Ok(Input::check_range("sample_rate", sample_rate, 1e-3..=1e13)?)
+    Ok(phy_core::Error::check_range("sample_rate", sample_rate, 1e-3..=1e13)?)
 }

@@ -1,7 +1,5 @@
 use std::f64::consts::PI;
 
-use phy_core::Error as Input;
-
 use crate::Result;
 
 const MAX_DELAY: f64 = 1_048_576.0;
@@ -21,6 +19,15 @@ pub enum Delays {
         /// From 1 to 128.
         half_width: usize,
     },
+    /// It moves to the nearest multiple of 1/`steps` of a sample, and the caller supplies the
+    /// signal at those instants: one stream for each of [`DelayLine::phases`](crate::DelayLine::phases).
+    ///
+    /// Nothing is interpolated, so there is no latency and no error at the band's edge. It suits a
+    /// signal that is known between its samples, as OFDM is.
+    Polyphase {
+        /// From 1 to 4096.
+        steps: usize,
+    },
 }
 
 impl Delays {
@@ -30,16 +37,27 @@ impl Delays {
     /// The samples of delay that interpolation adds to every path.
     pub fn latency(self) -> usize {
         match self {
-            Self::Rounded => 0,
+            Self::Rounded | Self::Polyphase { .. } => 0,
             Self::Fractional { half_width } => half_width.saturating_sub(1),
         }
     }
 
     /// The filter for a delay in samples.
     pub(crate) fn pulse(self, delay: f64) -> Result<Pulse> {
-        Input::check_range("delay in samples", delay, 0.0..=MAX_DELAY)?;
+        phy_core::Error::check_range("delay in samples", delay, 0.0..=MAX_DELAY)?;
+        if let Self::Polyphase { steps } = self {
+            phy_core::Error::check_range("delay_steps", steps, 1..=4096)?;
+            let fine = (delay * steps as f64).round() as usize;
+            let first = fine.div_ceil(steps);
+            return Ok(Pulse {
+                delay: fine as f64 / steps as f64,
+                first,
+                advance: (first * steps - fine) as f64 / steps as f64,
+                weights: vec![1.0],
+            });
+        }
         if let Self::Fractional { half_width } = self {
-            Input::check_range("half_width", half_width, 1..=128)?;
+            phy_core::Error::check_range("half_width", half_width, 1..=128)?;
             if (delay - delay.round()).abs() > 1e-9 {
                 let delay_from_first = delay.fract() + self.latency() as f64;
                 let weight = |tap| windowed_sinc(tap as f64 - delay_from_first, half_width as f64);
@@ -47,12 +65,13 @@ impl Delays {
                 return Ok(Pulse {
                     delay: delay + self.latency() as f64,
                     first: delay as usize,
+                    advance: 0.0,
                     weights,
                 });
             }
         }
         let first = delay.round() as usize + self.latency();
-        Ok(Pulse { delay: first as f64, first, weights: vec![1.0] })
+        Ok(Pulse { delay: first as f64, first, advance: 0.0, weights: vec![1.0] })
     }
 }
 
@@ -61,6 +80,8 @@ impl Delays {
 pub(crate) struct Pulse {
     pub(crate) delay: f64,
     pub(crate) first: usize,
+    /// The phase of the stream that it reads, in samples ahead of the sampling instants.
+    pub(crate) advance: f64,
     pub(crate) weights: Vec<f32>,
 }
 

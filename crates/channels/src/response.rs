@@ -1,7 +1,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use phy_core::{Complex32, Complex64, Error as Input};
+use phy_core::{Complex32, Complex64};
 
 use crate::pulse::Pulse;
 use crate::{DelayLine, Error, Result};
@@ -29,22 +29,22 @@ pub struct FrequencyResponse {
 impl FrequencyResponse {
     /// Plans for `line` and its clones. Carriers run from −N/2 to N − 1, in any order.
     pub fn new(line: &DelayLine, fft_size: usize, carriers: &[i32]) -> Result<Self> {
-        let size = Input::check_range("fft_size", fft_size, 1..=1 << 20)? as i32;
+        let size = phy_core::Error::check_range("fft_size", fft_size, 1..=1 << 20)? as i32;
         let pulses = line.pulses().clone();
-        Input::check_range(
+        phy_core::Error::check_range(
             "paths × carriers",
             pulses.len().saturating_mul(carriers.len()),
             1..=1 << 26,
         )?;
         for &carrier in carriers {
-            Input::check_range("carrier", carrier, -size / 2..=size - 1)?;
+            phy_core::Error::check_range("carrier", carrier, -size / 2..=size - 1)?;
         }
         let spectrum = |pulse: &Pulse, carrier: i32| {
             let angle = -TAU * f64::from(carrier) / f64::from(size);
             let step = Complex64::cis(angle);
             let sum =
                 pulse.weights.iter().rfold(Complex64::ZERO, |sum, &w| sum * step + f64::from(w));
-            let value = sum * Complex64::cis(angle * pulse.first as f64);
+            let value = sum * Complex64::cis(angle * (pulse.first as f64 - pulse.advance));
             Complex32::new(value.re as f32, value.im as f32)
         };
         let spectra = pulses
@@ -60,7 +60,7 @@ impl FrequencyResponse {
         if !Arc::ptr_eq(&self.pulses, line.pulses()) && self.pulses != *line.pulses() {
             return Err(Error::OtherLine);
         }
-        Input::check_length("response", response.len(), self.length(line))?;
+        phy_core::Error::check_length("response", response.len(), self.length(line))?;
         response.fill(Complex32::ZERO);
         for (pair, response) in response.chunks_exact_mut(self.carriers).enumerate() {
             for (path, spectrum) in self.spectra.chunks_exact(self.carriers).enumerate() {

@@ -3,4 +3,5 @@
 mod filtering;
 mod flat;
 mod inputs;
+mod ranges;
 mod statistics;
