@@ -1,7 +1,6 @@
-use phy_core::{Complex32, Error as Input, NoiseVariance};
+use phy_core::{Complex32, NoiseVariance};
 
 use crate::Result;
-use crate::layout::whole;
 
 /// One-tap equalisation: x̂ = y/H, whose noise has the variance N0/|H|².
 ///
@@ -24,12 +23,13 @@ pub fn equalize(
     symbols: &mut [Complex32],
     noise_variances: &mut [f32],
 ) -> Result<()> {
-    let width = Input::check_range("carriers in the response", response.len(), 1..=usize::MAX)?;
-    whole("received", received.len(), width)?;
-    Input::check_length("symbols", symbols.len(), received.len())?;
-    Input::check_length("noise_variances", noise_variances.len(), received.len())?;
-    Input::check_finite("received", received)?;
-    Input::check_finite("response", response)?;
+    let width =
+        phy_core::Error::check_range("carriers in the response", response.len(), 1..=usize::MAX)?;
+    phy_core::Error::check_frames("received", received.len(), width)?;
+    phy_core::Error::check_length("symbols", symbols.len(), received.len())?;
+    phy_core::Error::check_length("noise_variances", noise_variances.len(), received.len())?;
+    phy_core::Error::check_finite("received", received)?;
+    phy_core::Error::check_finite("response", response)?;
     let n0 = noise.get() as f32;
     let outputs = symbols.chunks_exact_mut(width).zip(noise_variances.chunks_exact_mut(width));
     let batch = received.chunks_exact(width).zip(outputs);
@@ -43,7 +43,7 @@ pub fn equalize(
             *variance = if alive { n0 * inverse } else { f32::INFINITY };
         }
     });
-    Ok(Input::check_finite("received/response", symbols)?)
+    Ok(phy_core::Error::check_finite("received/response", symbols)?)
 }
 
 /// [`equalize`] into new vectors: the symbols, and their noise variances.

@@ -1,4 +1,4 @@
-//! The last half carrier of a frequency offset.
+//! The last fraction of a carrier of a frequency offset.
 
 use std::f64::consts::TAU;
 
@@ -8,13 +8,14 @@ const SEGMENTS: usize = 16;
 /// The most paths that take part.
 pub(crate) const PATHS: usize = 8;
 
-/// The offset, in carriers and within ½ of `coarse`, that maximises the energy of the matched
+/// The offset, in carriers and within `reach` of `coarse`, that maximises the energy of the matched
 /// filter's outputs at the lags of the paths.
 pub(crate) fn refine(
     capture: &[Complex32],
     template: &[Complex32],
     lags: &[usize],
     coarse: f64,
+    reach: f64,
     fft_size: usize,
 ) -> f64 {
     // What is left of the offset hardly turns within a segment, so the search runs on their sums.
@@ -35,7 +36,7 @@ pub(crate) fn refine(
             |sums: &[Complex64; SEGMENTS]| sums.iter().rfold(Complex64::ZERO, |y, x| y * step + x);
         sums.iter().map(|sums| output(sums).norm_sqr()).sum()
     };
-    let (mut low, mut high) = (-0.5, 0.5);
+    let (mut low, mut high) = (-reach, reach);
     for _ in 0..24 {
         let third = (high - low) / 3.0;
         if energy(low + third) < energy(high - third) { low += third } else { high -= third }

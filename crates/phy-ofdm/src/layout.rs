@@ -1,4 +1,4 @@
-use phy_core::{Complex32, Error as Input};
+use phy_core::Complex32;
 
 use crate::{Error, Result};
 
@@ -45,7 +45,7 @@ impl Layout {
     /// Any carriers of an FFT of up to 2²⁰ points, in any order, all with data.
     pub fn new(fft_size: usize, carriers: &[i32]) -> Result<Self> {
         mark(check_size(fft_size)?, carriers)?;
-        Input::check_range("used carriers", carriers.len(), 1..=fft_size)?;
+        phy_core::Error::check_range("used carriers", carriers.len(), 1..=fft_size)?;
         let data = Part { carriers: carriers.to_vec(), places: (0..carriers.len()).collect() };
         Ok(Self { fft_size, carriers: carriers.to_vec(), data, pilots: Part::default() })
     }
@@ -58,7 +58,11 @@ impl Layout {
     /// Carriers in order of frequency, with `lower` and `upper` guard carriers at the edges.
     pub fn guarded(fft_size: usize, lower: usize, upper: usize, dc: Dc) -> Result<Self> {
         let size = check_size(fft_size)?;
-        Input::check_range("guard carriers", lower.saturating_add(upper), 0..=fft_size - 1)?;
+        phy_core::Error::check_range(
+            "guard carriers",
+            lower.saturating_add(upper),
+            0..=fft_size - 1,
+        )?;
         let band = lower as i32 - size / 2..size - size / 2 - upper as i32;
         Self::new(fft_size, &band.filter(|&k| k != 0 || dc == Dc::Used).collect::<Vec<_>>())
     }
@@ -82,7 +86,7 @@ impl Layout {
     /// The layout with a pilot on every used carrier k ≡ `first` modulo `spacing`. The spacing
     /// need not divide the number of carriers.
     pub fn with_comb(self, first: i32, spacing: usize) -> Result<Self> {
-        let spacing = Input::check_range("spacing", spacing, 1..=self.fft_size)? as i32;
+        let spacing = phy_core::Error::check_range("spacing", spacing, 1..=self.fft_size)? as i32;
         let on_comb = |k: &i32| k.rem_euclid(spacing) == first.rem_euclid(spacing);
         let pilots: Vec<i32> = self.carriers.iter().copied().filter(on_comb).collect();
         self.with_pilots(&pilots)
@@ -115,9 +119,9 @@ impl Layout {
         pilots: &[Complex32],
         symbols: &mut [Complex32],
     ) -> Result<()> {
-        let count = whole("symbols", symbols.len(), self.carriers.len())?;
+        let count = phy_core::Error::check_frames("symbols", symbols.len(), self.carriers.len())?;
         for (name, part, values) in [("data", &self.data, data), ("pilots", &self.pilots, pilots)] {
-            Input::check_length(name, values.len(), count * part.places.len())?;
+            phy_core::Error::check_length(name, values.len(), count * part.places.len())?;
             let values = values.chunks_exact(part.places.len().max(1));
             for (symbol, values) in symbols.chunks_exact_mut(self.carriers.len()).zip(values) {
                 part.places.iter().zip(values).for_each(|(&place, &value)| symbol[place] = value);
@@ -171,8 +175,8 @@ impl Layout {
         symbols: &[Complex32],
         values: &mut [Complex32],
     ) -> Result<()> {
-        let count = whole("symbols", symbols.len(), self.carriers.len())?;
-        Input::check_length(name, values.len(), count * part.places.len())?;
+        let count = phy_core::Error::check_frames("symbols", symbols.len(), self.carriers.len())?;
+        phy_core::Error::check_length(name, values.len(), count * part.places.len())?;
         let values = values.chunks_exact_mut(part.places.len().max(1));
         for (symbol, values) in symbols.chunks_exact(self.carriers.len()).zip(values) {
             part.places.iter().zip(values).for_each(|(&place, value)| *value = symbol[place]);
@@ -185,22 +189,15 @@ impl Layout {
     }
 }
 
-/// The number of units in a buffer that must hold a whole number of them.
-pub(crate) fn whole(name: &'static str, length: usize, unit: usize) -> Result<usize> {
-    let count = length.div_ceil(unit);
-    Input::check_length(name, length, count * unit)?;
-    Ok(count)
-}
-
 fn check_size(fft_size: usize) -> Result<i32> {
-    Ok(Input::check_range("fft_size", fft_size, 1..=MAX_FFT_SIZE)? as i32)
+    Ok(phy_core::Error::check_range("fft_size", fft_size, 1..=MAX_FFT_SIZE)? as i32)
 }
 
 /// Which bins a list of distinct carriers names.
 fn mark(size: i32, carriers: &[i32]) -> Result<Vec<bool>> {
     let mut named = vec![false; size as usize];
     for &carrier in carriers {
-        Input::check_range("carrier", carrier, -size / 2..=size - 1)?;
+        phy_core::Error::check_range("carrier", carrier, -size / 2..=size - 1)?;
         if std::mem::replace(&mut named[carrier.rem_euclid(size) as usize], true) {
             return Err(Error::DuplicateCarrier(carrier));
         }

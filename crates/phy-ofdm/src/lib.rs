@@ -3,6 +3,7 @@
 mod equalize;
 mod error;
 mod fine;
+mod grid;
 mod layout;
 mod modem;
 mod papr;
@@ -11,14 +12,16 @@ mod series;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 mod sync;
+mod timing;
 mod wimax;
 
 pub use equalize::{equalize, equalize_vec};
 pub use error::{Error, Result};
+pub use grid::{Cell, Pilot, ResourceGrid};
 pub use layout::{Dc, Layout};
 pub use modem::Ofdm;
 pub use papr::papr_db;
 pub use preamble::Preamble;
-pub use series::Series;
+pub use series::{PreambleSequence, Series};
 pub use sync::{Acquisition, Synchronizer};
 pub use wimax::WimaxLayout;

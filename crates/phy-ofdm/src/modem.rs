@@ -4,10 +4,9 @@ use std::sync::Arc;
 use phy_core::simd::fearless_simd::f32x8;
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{AlignedBuffer, load, store};
-use phy_core::{Complex32, Error as Input, vectorize};
+use phy_core::{Complex32, vectorize};
 use rustfft::{Fft, FftPlanner};
 
-use crate::layout::whole;
 use crate::{Layout, Result};
 
 /// Samples transformed in one call: enough to hide its overhead, and few enough to stay in cache.
@@ -55,7 +54,7 @@ impl Ofdm {
     /// A modem whose prefix has from 0 to N samples.
     pub fn new(layout: &Layout, prefix: usize) -> Result<Self> {
         let size = layout.fft_size();
-        Input::check_range("prefix", prefix, 0..=size)?;
+        phy_core::Error::check_range("prefix", prefix, 0..=size)?;
         let mut runs: Vec<Run> = Vec::new();
         for (place, bin) in layout.carriers().iter().map(|&k| layout.bin(k)).enumerate() {
             match runs.last_mut() {
@@ -99,8 +98,8 @@ impl Ofdm {
 
     /// Turns symbols into samples.
     pub fn modulate(&mut self, symbols: &[Complex32], samples: &mut [Complex32]) -> Result<()> {
-        let count = whole("symbols", symbols.len(), self.used)?;
-        Input::check_length("samples", samples.len(), count * self.symbol_length())?;
+        let count = phy_core::Error::check_frames("symbols", symbols.len(), self.used)?;
+        phy_core::Error::check_length("samples", samples.len(), count * self.symbol_length())?;
         let finite = if self.is_whole() {
             vectorize!(simd => self.synthesise::<_, true>(simd, count, symbols, samples))
         } else {
@@ -111,8 +110,8 @@ impl Ofdm {
 
     /// Turns samples, which start at a prefix, into symbols. The prefixes are not read.
     pub fn demodulate(&mut self, samples: &[Complex32], symbols: &mut [Complex32]) -> Result<()> {
-        let count = whole("samples", samples.len(), self.symbol_length())?;
-        Input::check_length("symbols", symbols.len(), count * self.used)?;
+        let count = phy_core::Error::check_frames("samples", samples.len(), self.symbol_length())?;
+        phy_core::Error::check_length("symbols", symbols.len(), count * self.used)?;
         let finite = if self.is_whole() {
             vectorize!(simd => self.analyse::<_, true>(simd, count, samples, symbols))
         } else {
@@ -261,6 +260,6 @@ fn check_input(name: &'static str, input: &[Complex32], finite: bool) -> Result<
     if finite {
         return Ok(());
     }
-    Input::check_finite(name, input)?;
-    Err(Input::invalid(name, "values whose sum overflows", "smaller").into())
+    phy_core::Error::check_finite(name, input)?;
+    Err(phy_core::Error::invalid(name, "values whose sum overflows", "smaller").into())
 }

@@ -1,5 +1,5 @@
+use phy_core::Complex32;
 use phy_core::special::to_db;
-use phy_core::{Complex32, Error as Input};
 
 use crate::{Error, Result};
 
@@ -14,7 +14,7 @@ use crate::{Error, Result};
 /// # Ok::<(), phy_ofdm::Error>(())
 /// ```
 pub fn papr_db(samples: &[Complex32]) -> Result<f64> {
-    Input::check_finite("samples", samples)?;
+    phy_core::Error::check_finite("samples", samples)?;
     let peak = samples.iter().map(power).fold(0.0, f64::max);
     if peak == 0.0 {
         return Err(Error::Silent);

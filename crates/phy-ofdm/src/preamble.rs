@@ -1,4 +1,4 @@
-use phy_core::{Complex32, Error as Input};
+use phy_core::Complex32;
 
 use crate::{Error, Layout, Ofdm, Result, papr_db};
 
@@ -21,7 +21,7 @@ pub struct Preamble {
 impl Preamble {
     /// A preamble with a value for each of [`Layout::pilots`].
     pub fn new(layout: Layout, pilots: &[Complex32]) -> Result<Self> {
-        Input::check_finite("pilots", pilots)?;
+        phy_core::Error::check_finite("pilots", pilots)?;
         let mut symbol = vec![Complex32::ZERO; layout.carriers().len()];
         layout.multiplex(&vec![Complex32::ZERO; layout.data().len()], pilots, &mut symbol)?;
         if pilots.iter().all(|x| *x == Complex32::ZERO) {
@@ -43,6 +43,17 @@ impl Preamble {
     /// The value on each used carrier, ready for [`Ofdm::modulate`].
     pub fn symbol(&self) -> &[Complex32] {
         &self.symbol
+    }
+
+    /// The symbol `repeats` times in a row, behind one prefix, as 802.11 sends its long training
+    /// symbol.
+    ///
+    /// # Errors
+    /// The prefix is longer than the symbol, or `repeats` is not from 1 to 15.
+    pub fn samples(&self, prefix: usize, repeats: usize) -> Result<Vec<Complex32>> {
+        phy_core::Error::check_range("repeats", repeats, 1..=15)?;
+        let once = Ofdm::new(&self.layout, prefix)?.modulate_vec(&self.symbol)?;
+        Ok([&once[..prefix], &once[prefix..].repeat(repeats)].concat())
     }
 
     /// The peak-to-average power ratio in dB, oversampled four times. Carriers from N/2 up count

@@ -1,6 +1,6 @@
 use std::f32::consts::TAU;
 
-use phy_core::{Bit, Complex32, Error as Input, RngExt, Seed};
+use phy_core::{Bit, Complex32, RngExt, Seed};
 
 use crate::Result;
 
@@ -29,7 +29,9 @@ impl Series {
         let digits = hex.strip_prefix("0x").or(hex.strip_prefix("0X")).unwrap_or(hex);
         let mut bits = Vec::new();
         for digit in digits.chars().filter(|c| !c.is_whitespace()) {
-            let refuse = || Input::invalid("series digit", format_args!("{digit:?}"), "0-9 or A-F");
+            let refuse = || {
+                phy_core::Error::invalid("series digit", format_args!("{digit:?}"), "0-9 or A-F")
+            };
             let value = u64::from(digit.to_digit(16).ok_or_else(refuse)?);
             bits.extend([3, 2, 1, 0].map(|shift| Bit::lowest(value >> shift)));
         }
@@ -41,7 +43,7 @@ impl Series {
     /// Bits of a random series are flipped while that lowers Σ|x|⁸ of its oversampled waveform x,
     /// or raises it by less than a margin that shrinks to nothing.
     pub fn generated(length: usize, seed: Seed) -> Result<Self> {
-        Input::check_range("pilots of a generated series", length, 1..=MAX_GENERATED)?;
+        phy_core::Error::check_range("pilots of a generated series", length, 1..=MAX_GENERATED)?;
         let mut rng = seed.stream(0);
         let mut bits = Bit::random_vec(length, &mut rng);
         // Real carriers give a symmetric envelope, so half a period is enough.
@@ -81,3 +83,6 @@ impl Series {
         &self.0
     }
 }
+
+/// [`Series`], under the name that textbooks give it.
+pub type PreambleSequence = Series;

@@ -2,23 +2,25 @@ use std::f64::consts::TAU;
 use std::fmt;
 use std::sync::Arc;
 
-use phy_core::{Complex32, Complex64, Error as Input};
+use phy_core::{Complex32, Complex64};
 use rustfft::{Fft, FftPlanner};
 
 use crate::papr::power;
-use crate::{Ofdm, Preamble, Result, fine};
+use crate::timing::Timing;
+use crate::{Preamble, Result, fine};
 
 const MAX_CAPTURE: usize = 1 << 24;
 /// The chance that white noise alone passes for a preamble, in one capture.
 const FALSE_ALARM: f64 = 1e-3;
-/// A path counts for the timing if it has this share of the strongest one's power.
+/// A path counts for the frequency if it has this share of the strongest one's power.
 const WEAKEST_PATH: f32 = 0.02;
 
 /// Where a preamble was found.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Acquisition {
-    /// The sample at which its prefix starts, by the earliest path. It errs early, into the prefix.
+    /// The sample at which its prefix starts, by the earliest path. It errs early, by up to four
+    /// samples of what the channel leaves of the prefix.
     pub start: usize,
     /// The frequency offset in carriers, whole ones included.
     pub frequency_offset: f64,
@@ -30,7 +32,7 @@ pub struct Acquisition {
 impl Acquisition {
     /// Removes the frequency offset from samples, up to a constant phase.
     pub fn correct(&self, samples: &mut [Complex32]) -> Result<()> {
-        Input::check_finite("samples", samples)?;
+        phy_core::Error::check_finite("samples", samples)?;
         let step = Complex64::cis(-TAU * self.frequency_offset / self.fft_size as f64);
         let mut turn = Complex64::ONE;
         for sample in samples {
@@ -43,7 +45,8 @@ impl Acquisition {
 
 /// Finds a known preamble in time and frequency.
 ///
-/// A matched filter runs at every half carrier of offset. The winner is the offset and the window,
+/// A matched filter runs at every half carrier of offset, or closer for a long preamble.
+/// The winner is the offset and the window,
 /// a prefix long, that gather the most energy above the noise, so every path helps, and the near
 /// repeats within a comb preamble do not mislead it. White noise alone passes for a preamble in
 /// fewer than one capture in 1000. The preamble should fill most of the band.
@@ -64,7 +67,8 @@ pub struct Synchronizer {
     fft_size: usize,
     window: usize,
     max_capture: usize,
-    /// Half carriers searched on each side.
+    /// The offsets tried in a carrier, and on each side of 0.
+    density: usize,
     reach: i64,
     /// The preamble's samples at unit energy, and the conjugate of their padded transform.
     template: Vec<Complex32>,
@@ -77,25 +81,65 @@ pub struct Synchronizer {
     /// By lag: one over the energy received there, and the share of it that matches the template.
     weights: Vec<f32>,
     shares: Vec<f32>,
+    timing: Timing,
 }
 
 impl Synchronizer {
     /// Plans for offsets within ±`max_offset` carriers, and captures of up to `max_capture`
     /// samples, which is at most 2²⁴.
+    ///
+    /// # Errors
+    /// The prefix is longer than a symbol, `max_offset` is past half the band, or `max_capture` is
+    /// shorter than the preamble.
     pub fn new(
         preamble: &Preamble,
         prefix: usize,
         max_offset: f64,
         max_capture: usize,
     ) -> Result<Self> {
-        let fft_size = preamble.layout().fft_size();
-        let mut template = Ofdm::new(preamble.layout(), prefix)?.modulate_vec(preamble.symbol())?;
-        Input::check_range("max_offset", max_offset, 0.0..=fft_size as f64 / 2.0)?;
-        Input::check_range("max_capture", max_capture, template.len()..=MAX_CAPTURE)?;
+        let samples = preamble.samples(prefix, 1)?;
+        Self::from_samples(&samples, preamble.layout().fft_size(), prefix, max_offset, max_capture)
+    }
+
+    /// [`new`](Self::new) for a preamble of any samples, such as several symbols. The start is that
+    /// of the first sample, and `prefix` is that of the data which follow.
+    ///
+    /// ```
+    /// use phy_core::{Complex32, Seed};
+    /// use phy_ofdm::{Series, Synchronizer, WimaxLayout};
+    /// let series = Series::generated(70, Seed::new(0))?;
+    /// let twice = WimaxLayout::Paper { fft_size: 256 }.preamble(&series, 0.0)?.samples(64, 2)?;
+    /// let capture = [&[Complex32::ZERO; 300][..], &twice, &[Complex32::ZERO; 300]].concat();
+    /// let found = Synchronizer::from_samples(&twice, 256, 32, 1.0, 2000)?.acquire(&capture)?;
+    /// assert!(found.is_some_and(|found| (296..=300).contains(&found.start)));
+    /// # Ok::<(), phy_ofdm::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for `new`; also samples that are all zero, not finite, or longer than 16 symbols.
+    pub fn from_samples(
+        samples: &[Complex32],
+        fft_size: usize,
+        prefix: usize,
+        max_offset: f64,
+        max_capture: usize,
+    ) -> Result<Self> {
+        phy_core::Error::check_range("fft_size", fft_size, 1..=1 << 20)?;
+        phy_core::Error::check_range("prefix", prefix, 0..=fft_size)?;
+        phy_core::Error::check_range("samples in the preamble", samples.len(), 1..=16 * fft_size)?;
+        phy_core::Error::check_finite("samples", samples)?;
+        if samples.iter().all(|x| *x == Complex32::ZERO) {
+            return Err(crate::Error::Silent);
+        }
+        let mut template = samples.to_vec();
+        phy_core::Error::check_range("max_offset", max_offset, 0.0..=fft_size as f64 / 2.0)?;
+        phy_core::Error::check_range("max_capture", max_capture, template.len()..=MAX_CAPTURE)?;
         let norm = template.iter().map(power).sum::<f64>().sqrt();
         template.iter_mut().for_each(|x| *x /= norm as f32);
-        // At a multiple of 2N, half a carrier is a whole number of bins.
-        let size = 2 * fft_size * max_capture.div_ceil(2 * fft_size).next_power_of_two();
+        // The filter's response narrows with its length. At this size, a step is a whole number of bins.
+        let density = 2 * ((template.len() + fft_size / 2) / fft_size).max(1);
+        let period = density * fft_size;
+        let size = period * max_capture.div_ceil(period).next_power_of_two();
         let mut planner = FftPlanner::new();
         let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
         let mut matched = template.clone();
@@ -107,7 +151,9 @@ impl Synchronizer {
             fft_size,
             window: prefix + 1,
             max_capture,
-            reach: (2.0 * max_offset).round() as i64,
+            density,
+            reach: (density as f64 * max_offset).round() as i64,
+            timing: Timing::new(&template, prefix),
             template,
             matched,
             forward,
@@ -123,8 +169,12 @@ impl Synchronizer {
     /// Searches a capture for a whole preamble.
     pub fn acquire(&mut self, capture: &[Complex32]) -> Result<Option<Acquisition>> {
         let length = self.template.len();
-        Input::check_range("samples in the capture", capture.len(), length..=self.max_capture)?;
-        Input::check_finite("capture", capture)?;
+        phy_core::Error::check_range(
+            "samples in the capture",
+            capture.len(),
+            length..=self.max_capture,
+        )?;
+        phy_core::Error::check_finite("capture", capture)?;
         if capture.iter().all(|x| *x == Complex32::ZERO) {
             return Ok(None);
         }
@@ -134,25 +184,20 @@ impl Synchronizer {
         let cells = lags as f64 * (2 * self.reach + 1) as f64;
         let floor = (1.0 - (FALSE_ALARM / cells).powf(1.0 / (length - 1) as f64)) as f32;
         let (mut most, mut best) = (0.0, None);
-        for half_carriers in -self.reach..=self.reach {
-            self.correlate(half_carriers, lags);
+        for steps in -self.reach..=self.reach {
+            self.correlate(steps, lags);
             let excess = |lag: usize| f64::from((self.shares[lag] - floor).max(0.0));
             let mut sum = 0.0;
             for last in 0..lags {
                 sum += excess(last) - last.checked_sub(self.window).map_or(0.0, excess);
                 if sum > most && excess(last) > 0.0 {
-                    (most, best) = (sum, Some((half_carriers, last)));
+                    (most, best) = (sum, Some((steps, last)));
                 }
             }
         }
-        Ok(best.map(|(half_carriers, last)| {
-            self.correlate(half_carriers, lags);
-            self.locate(
-                capture,
-                half_carriers,
-                (last + 1).saturating_sub(self.window)..last + 1,
-                floor,
-            )
+        Ok(best.map(|(steps, last)| {
+            self.correlate(steps, lags);
+            self.locate(capture, steps, (last + 1).saturating_sub(self.window)..last + 1, floor)
         }))
     }
 
@@ -174,9 +219,10 @@ impl Synchronizer {
         }
     }
 
-    fn correlate(&mut self, half_carriers: i64, lags: usize) {
+    fn correlate(&mut self, steps: i64, lags: usize) {
         let size = self.spectrum.len();
-        let shift = (half_carriers * (size / (2 * self.fft_size)) as i64).rem_euclid(size as i64);
+        let shift =
+            (steps * (size / (self.density * self.fft_size)) as i64).rem_euclid(size as i64);
         self.product.copy_from_slice(&self.spectrum);
         self.product.rotate_left(shift as usize);
         phy_core::vectorize!(_ => for (x, matched) in self.product.iter_mut().zip(&self.matched) {
@@ -194,13 +240,12 @@ impl Synchronizer {
     fn locate(
         &mut self,
         capture: &[Complex32],
-        half_carriers: i64,
+        steps: i64,
         window: std::ops::Range<usize>,
         floor: f32,
     ) -> Acquisition {
         let peak = self.shares[window.clone()].iter().copied().fold(0.0, f32::max);
         let floor = floor.max(WEAKEST_PATH * peak);
-        let start = window.clone().find(|&lag| self.shares[lag] >= floor).unwrap_or(window.start);
         let (mut paths, mut count) = ([0; fine::PATHS], 0);
         while count < fine::PATHS {
             let strongest =
@@ -209,9 +254,17 @@ impl Synchronizer {
             (paths[count], self.shares[lag]) = (lag, 0.0);
             count += 1;
         }
-        let (coarse, fft_size) = (half_carriers as f64 / 2.0, self.fft_size);
+        let fft_size = self.fft_size;
+        let step = 1.0 / self.density as f64;
+        let coarse = steps as f64 * step;
         let frequency_offset =
-            fine::refine(capture, &self.template, &paths[..count], coarse, fft_size);
+            fine::refine(capture, &self.template, &paths[..count], coarse, step, fft_size);
+        let start = self.timing.start(
+            capture,
+            &self.template,
+            paths[0],
+            frequency_offset / fft_size as f64,
+        );
         Acquisition { start, frequency_offset, quality: peak.min(1.0).into(), fft_size }
     }
 }

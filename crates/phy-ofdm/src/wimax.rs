@@ -1,5 +1,5 @@
+use phy_core::Complex32;
 use phy_core::special::from_db;
-use phy_core::{Complex32, Error as Input};
 
 use crate::{Layout, Preamble, Result, Series};
 
@@ -47,8 +47,9 @@ impl WimaxLayout {
 
     /// The BPSK preamble of a series, with pilots `boost_db` above unit power.
     pub fn preamble(self, series: &Series, boost_db: f64) -> Result<Preamble> {
-        let amplitude = from_db(Input::check_range("boost_db", boost_db, -100.0..=100.0)?).sqrt();
-        Input::check_length("series", series.bits().len(), self.series_length()?)?;
+        let amplitude =
+            from_db(phy_core::Error::check_range("boost_db", boost_db, -100.0..=100.0)?).sqrt();
+        phy_core::Error::check_length("series", series.bits().len(), self.series_length()?)?;
         let sent = self.comb()?.zip(series.bits()).filter(|&(k, _)| k != 0);
         let pilots: Vec<_> =
             sent.map(|(_, bit)| Complex32::from(bit.sign() * amplitude as f32)).collect();
@@ -65,7 +66,7 @@ impl WimaxLayout {
         match self {
             Self::Paper { fft_size } => {
                 if !(256..=8192).contains(&fft_size) || !fft_size.is_multiple_of(256) {
-                    return Err(Input::invalid(
+                    return Err(phy_core::Error::invalid(
                         "fft_size",
                         fft_size,
                         "a multiple of 256, up to 8192",
@@ -75,9 +76,11 @@ impl WimaxLayout {
                 let edge = fft_size as i32 / 256 * 105;
                 Ok((fft_size, -edge..=edge, 1 - edge))
             }
-            Self::Standard { segment } => {
-                Ok((1024, -426..=425, Input::check_range("segment", segment, 0..=2)? as i32 - 426))
-            }
+            Self::Standard { segment } => Ok((
+                1024,
+                -426..=425,
+                phy_core::Error::check_range("segment", segment, 0..=2)? as i32 - 426,
+            )),
         }
     }
 }

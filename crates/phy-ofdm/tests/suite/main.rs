@@ -2,3 +2,4 @@
 
 mod modem;
 mod preambles;
+mod timing;
