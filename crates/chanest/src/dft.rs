@@ -1,9 +1,9 @@
-use phy_core::{Complex32, Error as Input, NoiseVariance};
+use phy_core::{Complex32, NoiseVariance};
 
 use crate::fourier::Fourier;
 use crate::{Estimator, Grid, Result};
 
-/// The transform estimator: an inverse FFT of the pilots, a cut to the first taps, and an FFT.
+/// The DFT estimator: an inverse FFT of the pilots, a cut to the first taps, and an FFT.
 ///
 /// The result is scaled by the mean spacing of the pilots. It is exact when evenly spaced pilots
 /// cover the whole band; guard carriers cause ripples at the edges, and so an error floor.
@@ -27,9 +27,15 @@ pub struct Transform {
 
 impl Transform {
     /// Keeps the delays 0 to `taps` − 1. The usual choice is the length of the prefix.
+    ///
+    /// Pilots d carriers apart repeat the taps every N/d, so it keeps no more than that.
+    ///
+    /// # Errors
+    /// `taps` is not from 1 to the FFT's size.
     pub fn new(grid: &Grid, taps: usize) -> Result<Self> {
-        let (size, pilots) = (grid.fft_size(), grid.sorted_pilots());
-        Input::check_range("taps", taps, 1..=size)?;
+        let size = grid.fft_size();
+        let pilots = grid.sorted_pilots();
+        phy_core::Error::check_range("taps", taps, 1..=size)?;
         // The widest gap round the circle is the guard band, wherever the numbering puts it.
         let (first, last) = (pilots[0].0, pilots[pilots.len() - 1].0);
         let gaps = pilots.array_windows().map(|[low, high]| high.0 - low.0);
@@ -40,7 +46,7 @@ impl Transform {
         };
         Ok(Self {
             grid: grid.clone(),
-            taps,
+            taps: taps.min((size as f32 / spacing + 1e-3) as usize).max(1),
             scale: spacing / size as f32,
             pilot_bins: Grid::bins(grid.pilots(), size),
             carrier_bins: Grid::bins(grid.carriers(), size),
@@ -75,3 +81,6 @@ impl Estimator for Transform {
         2 * self.fourier.multiplications()
     }
 }
+
+/// [`Transform`], under the name that textbooks give it.
+pub type DftEstimator = Transform;

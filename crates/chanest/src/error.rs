@@ -28,6 +28,17 @@ pub enum Error {
     /// A matrix could not be inverted.
     #[error("the covariance is singular to working precision: it needs more noise or fewer taps")]
     Singular,
+    /// A refused grid.
+    #[error(transparent)]
+    Grid(#[from] phy_ofdm::Error),
+    /// An estimator cannot work with a grid's pilots.
+    #[error("antenna {antenna}'s pilots do not suit this estimator: {cause}")]
+    Pattern {
+        /// The transmit antenna, from 0.
+        antenna: usize,
+        /// What is wrong with them.
+        cause: &'static str,
+    },
     /// Two pilot sets are the same.
     #[error("pilot set {0} is given twice: the sets must not overlap")]
     OverlappingSets(usize),

@@ -51,25 +51,14 @@ pub trait Estimator: std::fmt::Debug + Send + Sync {
     /// the error of the code that runs. One that is not linear returns
     /// [`Error::NotLinear`](crate::Error::NotLinear).
     fn mse_by_carrier(&mut self, profile: &DelayProfile, noise: NoiseVariance) -> Result<Vec<f64>> {
-        let grid = self.grid().clone();
-        let mut mse = vec![0.0; grid.carriers().len()];
-        let mut observed = vec![Complex32::ZERO; grid.pilots().len()];
-        for pilot in 0..observed.len() {
-            observed[pilot] = Complex32::ONE;
-            for (mse, weight) in mse.iter_mut().zip(self.estimate_vec(&observed, noise)?) {
-                *mse += noise.get() * widen(weight).norm_sqr();
-            }
-            observed[pilot] = Complex32::ZERO;
-        }
-        for &(delay, power) in profile.paths() {
-            let path: Vec<_> =
-                grid.pilots().iter().map(|&k| narrow(grid.steering(k, delay))).collect();
-            let estimate = self.estimate_vec(&path, noise)?;
-            for ((mse, h), &k) in mse.iter_mut().zip(estimate).zip(grid.carriers()) {
-                *mse += power * (widen(h) - grid.steering(k, delay)).norm_sqr();
-            }
-        }
-        Ok(mse)
+        let parts = error_parts(self, profile, noise)?;
+        Ok(parts.iter().map(|part| part.bias + part.noise).collect())
+    }
+
+    /// For an estimator that is not linear, the mean squared error that it expects of the last
+    /// symbol's estimate. A linear one has [`mse_by_carrier`](Self::mse_by_carrier) instead.
+    fn last_error(&self) -> Option<f64> {
+        None
     }
 
     /// The mean of [`mse_by_carrier`](Self::mse_by_carrier).
@@ -77,4 +66,38 @@ pub trait Estimator: std::fmt::Debug + Send + Sync {
         let by_carrier = self.mse_by_carrier(profile, noise)?;
         Ok(by_carrier.iter().sum::<f64>() / by_carrier.len() as f64)
     }
+}
+
+/// The mean squared error on one carrier, by its cause.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct ErrorParts {
+    /// What is left without noise.
+    pub bias: f64,
+    pub noise: f64,
+}
+
+/// The error of a linear estimator on each carrier.
+pub(crate) fn error_parts(
+    estimator: &mut (impl Estimator + ?Sized),
+    profile: &DelayProfile,
+    noise: NoiseVariance,
+) -> Result<Vec<ErrorParts>> {
+    let grid = estimator.grid().clone();
+    let mut parts = vec![ErrorParts::default(); grid.carriers().len()];
+    let mut observed = vec![Complex32::ZERO; grid.pilots().len()];
+    for pilot in 0..observed.len() {
+        observed[pilot] = Complex32::ONE;
+        for (part, weight) in parts.iter_mut().zip(estimator.estimate_vec(&observed, noise)?) {
+            part.noise += noise.get() * widen(weight).norm_sqr();
+        }
+        observed[pilot] = Complex32::ZERO;
+    }
+    for &(delay, power) in profile.paths() {
+        let path: Vec<_> = grid.pilots().iter().map(|&k| narrow(grid.steering(k, delay))).collect();
+        let estimate = estimator.estimate_vec(&path, noise)?;
+        for ((part, h), &k) in parts.iter_mut().zip(estimate).zip(grid.carriers()) {
+            part.bias += power * (widen(h) - grid.steering(k, delay)).norm_sqr();
+        }
+    }
+    Ok(parts)
 }

@@ -1,5 +1,5 @@
 use nalgebra::DMatrix;
-use phy_core::{Complex32, Error as Input, EsN0, NoiseVariance};
+use phy_core::{Complex32, EsN0, NoiseVariance};
 
 use crate::fourier::Fourier;
 use crate::linalg::narrow;
@@ -45,14 +45,14 @@ impl FixedMmse {
     pub fn from_bank(grid: &Grid, taps: usize, bank: &[EsN0]) -> Result<Self> {
         grid.check_dense()?;
         let (size, pilots) = (grid.fft_size(), grid.pilots());
-        Input::check_range("taps", taps, 1..=size.min(MAX_TAPS))?;
-        Input::check_range(
+        phy_core::Error::check_range("taps", taps, 1..=size.min(MAX_TAPS))?;
+        phy_core::Error::check_range(
             "SNRs in the bank",
             bank.len(),
             1..=((1 << 28) / (taps * pilots.len())).min(1024),
         )?;
         for snr in bank {
-            Input::check_range("SNR in the bank, in dB", snr.db(), -100.0..=70.0)?;
+            phy_core::Error::check_range("SNR in the bank, in dB", snr.db(), -100.0..=70.0)?;
         }
         let centre = (taps - 1) as f64 / 2.0;
         let basis = DMatrix::from_fn(taps, pilots.len(), |tap, p| {

@@ -1,6 +1,6 @@
 use std::f64::consts::TAU;
 
-use phy_core::{Complex32, Complex64, Error as Input};
+use phy_core::{Complex32, Complex64};
 
 use crate::{Error, Result};
 
@@ -26,17 +26,17 @@ pub struct Grid {
 impl Grid {
     /// A grid on an FFT of up to 2²⁰ points. `carriers` may include the pilots or not.
     pub fn new(fft_size: usize, pilots: &[i32], carriers: &[i32]) -> Result<Self> {
-        let size = Input::check_range("fft_size", fft_size, 1..=MAX_FFT_SIZE)? as i32;
+        let size = phy_core::Error::check_range("fft_size", fft_size, 1..=MAX_FFT_SIZE)? as i32;
         for (name, plural, list) in [("pilot", "pilots", pilots), ("carrier", "carriers", carriers)]
         {
             let mut named = vec![false; fft_size];
             for &carrier in list {
-                Input::check_range(name, carrier, -size / 2..=size - 1)?;
+                phy_core::Error::check_range(name, carrier, -size / 2..=size - 1)?;
                 if std::mem::replace(&mut named[carrier.rem_euclid(size) as usize], true) {
                     return Err(Error::Duplicate { name, carrier });
                 }
             }
-            Input::check_range(plural, list.len(), 1..=fft_size)?;
+            phy_core::Error::check_range(plural, list.len(), 1..=fft_size)?;
         }
         Ok(Self { fft_size, pilots: pilots.to_vec(), carriers: carriers.to_vec() })
     }
@@ -75,8 +75,8 @@ impl Grid {
 
     /// Refuses a grid too large for the estimators that store matrices.
     pub(crate) fn check_dense(&self) -> Result<()> {
-        Input::check_range("pilots", self.pilots.len(), 1..=4096)?;
-        Input::check_range("carriers", self.carriers.len(), 1..=32_768)?;
+        phy_core::Error::check_range("pilots", self.pilots.len(), 1..=4096)?;
+        phy_core::Error::check_range("carriers", self.carriers.len(), 1..=32_768)?;
         Ok(())
     }
 
@@ -87,7 +87,7 @@ impl Grid {
         response: &'a mut [Complex32],
     ) -> Result<impl Iterator<Item = (&'a [Complex32], &'a mut [Complex32])> + use<'a>> {
         let count = check_batch("observed", observed, self.pilots.len())?;
-        Input::check_length("response", response.len(), count * self.carriers.len())?;
+        phy_core::Error::check_length("response", response.len(), count * self.carriers.len())?;
         Ok(observed
             .chunks_exact(self.pilots.len())
             .zip(response.chunks_exact_mut(self.carriers.len())))
@@ -97,7 +97,7 @@ impl Grid {
 /// The number of units in a finite batch of at least one.
 pub(crate) fn check_batch(name: &'static str, batch: &[Complex32], unit: usize) -> Result<usize> {
     let count = batch.len().div_ceil(unit).max(1);
-    Input::check_length(name, batch.len(), count * unit)?;
-    Input::check_summable(name, batch)?;
+    phy_core::Error::check_length(name, batch.len(), count * unit)?;
+    phy_core::Error::check_summable(name, batch)?;
     Ok(count)
 }

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod dft;
 mod error;
 mod estimator;
 mod fixed;
@@ -14,11 +15,12 @@ mod noise;
 mod pilots;
 mod profile;
 mod sliding;
+pub mod slot;
 mod sparse;
 #[cfg(feature = "proptest")]
 pub mod strategies;
-mod transform;
 
+pub use dft::{DftEstimator, Transform};
 pub use error::{Error, Result};
 pub use estimator::Estimator;
 pub use fixed::FixedMmse;
@@ -30,4 +32,3 @@ pub use pilots::Pilots;
 pub use profile::DelayProfile;
 pub use sliding::SlidingMmse;
 pub use sparse::Sparse;
-pub use transform::Transform;

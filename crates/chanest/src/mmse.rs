@@ -1,5 +1,5 @@
 use nalgebra::DMatrix;
-use phy_core::{Complex32, Complex64, Error as Input, NoiseVariance};
+use phy_core::{Complex32, Complex64, NoiseVariance};
 
 use crate::matrix::Matrix;
 use crate::{DelayProfile, Estimator, Grid, Result};
@@ -38,7 +38,7 @@ impl Mmse {
     /// Keeps only the `rank` strongest modes. The power of the others becomes an error floor.
     pub fn low_rank(grid: &Grid, profile: &DelayProfile, rank: usize) -> Result<Self> {
         grid.check_dense()?;
-        Input::check_range("rank", rank, 1..=grid.pilots().len())?;
+        phy_core::Error::check_range("rank", rank, 1..=grid.pilots().len())?;
         let paths = profile.paths();
         let basis = |carriers: &[i32]| {
             DMatrix::from_fn(carriers.len(), paths.len(), |i, l| {

@@ -1,7 +1,7 @@
 use std::f64::consts::PI;
 
 use nalgebra::DMatrix;
-use phy_core::{Complex32, Error as Input, NoiseVariance};
+use phy_core::{Complex32, NoiseVariance};
 
 use crate::grid::check_batch;
 use crate::linalg::energy;
@@ -34,7 +34,7 @@ impl NoiseEstimator {
     /// For delays from 0 to `taps` samples. The pilots must be more than the window needs.
     pub fn new(grid: &Grid, taps: usize) -> Result<Self> {
         grid.check_dense()?;
-        Input::check_range("taps", taps, 1..=grid.fft_size())?;
+        phy_core::Error::check_range("taps", taps, 1..=grid.fft_size())?;
         let pilots = grid.pilots();
         // The covariance of a flat, continuous profile, seen from its middle.
         let covariance = DMatrix::from_fn(pilots.len(), pilots.len(), |i, j| {
@@ -46,7 +46,7 @@ impl NoiseEstimator {
         if free.is_empty() {
             let allowed =
                 format_args!("few enough that {} pilots have room for noise alone", pilots.len());
-            return Err(Input::invalid("taps", taps, allowed).into());
+            return Err(phy_core::Error::invalid("taps", taps, allowed).into());
         }
         let projection = Matrix::complex(free.len(), pilots.len(), |i, p| {
             grid.steering(pilots[p], -(taps as f64) / 2.0) * eigen.eigenvectors[(p, free[i])]

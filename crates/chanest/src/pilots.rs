@@ -1,4 +1,4 @@
-use phy_core::{Complex32, Error as Input, NoiseVariance};
+use phy_core::{Complex32, NoiseVariance};
 
 use crate::Result;
 use crate::grid::check_batch;
@@ -24,7 +24,12 @@ impl Pilots {
     pub fn new(values: &[Complex32]) -> Result<Self> {
         check_batch("pilots", values, 1)?;
         if let Some(value) = values.iter().find(|x| !(1e-15..=1e15).contains(&x.norm())) {
-            return Err(Input::invalid("pilot", value, "from 1e-15 to 1e15 in magnitude").into());
+            return Err(phy_core::Error::invalid(
+                "pilot",
+                value,
+                "from 1e-15 to 1e15 in magnitude",
+            )
+            .into());
         }
         let inverses: Vec<_> = values.iter().map(Complex32::inv).collect();
         let total: f64 = inverses.iter().map(|x| f64::from(x.norm_sqr())).sum();
@@ -35,7 +40,7 @@ impl Pilots {
     pub fn observe(&self, received: &[Complex32], observed: &mut [Complex32]) -> Result<()> {
         let width = self.inverses.len();
         check_batch("received", received, width)?;
-        Input::check_length("observed", observed.len(), received.len())?;
+        phy_core::Error::check_length("observed", observed.len(), received.len())?;
         let batch = received.chunks_exact(width).zip(observed.chunks_exact_mut(width));
         phy_core::vectorize!(_ => for (received, observed) in batch {
             for ((h, y), inverse) in observed.iter_mut().zip(received).zip(&self.inverses) {

@@ -1,5 +1,3 @@
-use phy_core::Error as Input;
-
 use crate::{Error, Result};
 
 pub(crate) const MAX_TAPS: usize = 4096;
@@ -18,10 +16,10 @@ impl DelayProfile {
     /// Up to 4096 paths, each a delay in samples and a power as a ratio.
     pub fn new(paths: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
         let mut paths: Vec<_> = paths.into_iter().take(MAX_TAPS + 1).collect();
-        Input::check_range("paths", paths.len(), 0..=MAX_TAPS)?;
+        phy_core::Error::check_range("paths", paths.len(), 0..=MAX_TAPS)?;
         for &(delay, power) in &paths {
-            Input::check_range("delay", delay, -1e7..=1e7)?;
-            Input::check_range("power", power, 0.0..=1e12)?;
+            phy_core::Error::check_range("delay", delay, -1e7..=1e7)?;
+            phy_core::Error::check_range("power", power, 0.0..=1e12)?;
         }
         paths.retain(|&(_, power)| power > 0.0);
         if paths.is_empty() {
@@ -33,7 +31,7 @@ impl DelayProfile {
 
     /// Equal power on the delays 0 to `taps` − 1.
     pub fn uniform(taps: usize) -> Result<Self> {
-        Input::check_range("taps", taps, 0..=MAX_TAPS)?;
+        phy_core::Error::check_range("taps", taps, 0..=MAX_TAPS)?;
         Self::new((0..taps).map(|tap| (tap as f64, 1.0)))
     }
 

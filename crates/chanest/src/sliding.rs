@@ -1,5 +1,5 @@
 use nalgebra::DMatrix;
-use phy_core::{Complex32, Complex64, Error as Input, NoiseVariance};
+use phy_core::{Complex32, Complex64, NoiseVariance};
 
 use crate::matrix::Matrix;
 use crate::{DelayProfile, Error, Estimator, Grid, Result};
@@ -35,7 +35,7 @@ impl SlidingMmse {
     ) -> Result<Self> {
         grid.check_dense()?;
         let pilots = grid.sorted_pilots();
-        Input::check_range("window", window, 1..=pilots.len().min(512))?;
+        phy_core::Error::check_range("window", window, 1..=pilots.len().min(512))?;
         let mut known = std::collections::HashMap::new();
         let mut correlation = |gap: i32| -> Complex64 {
             let paths = profile.paths().iter();

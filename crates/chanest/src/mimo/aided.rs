@@ -1,6 +1,6 @@
-use phy_core::{Complex32, Complex64, Error as Input, NoiseVariance};
+use phy_core::{Complex32, Complex64, NoiseVariance};
 
-use super::PilotDesign;
+use super::{PilotDesign, PilotEstimator};
 use crate::fourier::Fourier;
 use crate::grid::check_batch;
 use crate::linalg::{invert, narrow, widen};
@@ -32,12 +32,24 @@ pub struct SoftSymbols<'a> {
 impl<'a> SoftSymbols<'a> {
     /// The mean and the variance of each symbol.
     pub fn new(means: &'a [Complex32], variances: &'a [f32]) -> Result<Self> {
-        Input::check_length("variances", variances.len(), means.len())?;
-        Input::check_finite("means", means)?;
+        phy_core::Error::check_length("variances", variances.len(), means.len())?;
+        phy_core::Error::check_finite("means", means)?;
         match variances.iter().find(|v| !(v.is_finite() && **v >= 0.0)) {
-            Some(value) => Err(Input::invalid("variance", value, "finite and at least 0").into()),
+            Some(value) => {
+                Err(phy_core::Error::invalid("variance", value, "finite and at least 0").into())
+            }
             None => Ok(Self { means, variances }),
         }
+    }
+
+    /// The means.
+    pub fn means(&self) -> &'a [Complex32] {
+        self.means
+    }
+
+    /// The variances.
+    pub fn variances(&self) -> &'a [f32] {
+        self.variances
     }
 }
 
@@ -62,6 +74,7 @@ impl<'a> SoftSymbols<'a> {
 #[derive(Debug, Clone)]
 pub struct DataAided {
     design: PilotDesign,
+    pilots_alone: PilotEstimator,
     feedback: Feedback,
     tap_powers: Vec<f64>,
     /// The mean of what was sent, by transmitter and carrier, and each carrier's weight w.
@@ -82,10 +95,14 @@ impl DataAided {
     /// For a profile whose delays are whole samples below L, with Nt·L up to 2048.
     pub fn new(design: &PilotDesign, profile: &DelayProfile, feedback: Feedback) -> Result<Self> {
         let (size, transmitters) = (design.fft_size(), design.tx());
-        let unknowns =
-            Input::check_range("transmitters × taps", transmitters * design.taps(), 1..=2048)?;
+        let unknowns = phy_core::Error::check_range(
+            "transmitters × taps",
+            transmitters * design.taps(),
+            1..=2048,
+        )?;
         Ok(Self {
             design: design.clone(),
+            pilots_alone: PilotEstimator::lmmse(design, profile)?,
             feedback,
             tap_powers: design.tap_powers(profile)?,
             sent: vec![Complex32::ZERO; transmitters * size],
@@ -109,7 +126,11 @@ impl DataAided {
     ) -> Result<()> {
         let size = self.design.fft_size();
         check_batch("received", received, size)?;
-        Input::check_length("response", response.len(), received.len() * self.design.tx())?;
+        phy_core::Error::check_length(
+            "response",
+            response.len(),
+            received.len() * self.design.tx(),
+        )?;
         self.weigh(data, noise)?;
         self.solve()?;
         self.predict_errors();
@@ -136,6 +157,11 @@ impl DataAided {
     /// The variance of the last estimate's error, by transmitter and carrier, for any receiver.
     pub fn error_variances(&self) -> &[f32] {
         &self.error_variances
+    }
+
+    /// The same estimator when nothing is known of the data.
+    pub(crate) fn pilots_alone(&mut self) -> &mut PilotEstimator {
+        &mut self.pilots_alone
     }
 
     fn weigh(&mut self, data: SoftSymbols<'_>, noise: NoiseVariance) -> Result<()> {

@@ -1,6 +1,7 @@
 use std::f64::consts::TAU;
 
-use phy_core::{Complex32, Complex64, Error as Input, NoiseVariance};
+use phy_core::{Complex32, Complex64, NoiseVariance};
+use phy_ofdm::{Layout, Pilot, ResourceGrid};
 
 use crate::grid::{MAX_FFT_SIZE, check_batch};
 use crate::linalg::narrow;
@@ -36,10 +37,10 @@ impl PilotDesign {
     /// A design with equal power on all carriers, for N = `fft_size`, L = `taps`, and up to 64
     /// antennas. L divides N, and there are at least as many sets as antennas, each below N/L.
     pub fn new(fft_size: usize, taps: usize, transmitters: usize, sets: &[usize]) -> Result<Self> {
-        Input::check_range("fft_size", fft_size, 1..=MAX_FFT_SIZE)?;
-        Input::check_range("transmitters", transmitters, 1..=MAX_TRANSMITTERS)?;
+        phy_core::Error::check_range("fft_size", fft_size, 1..=MAX_FFT_SIZE)?;
+        phy_core::Error::check_range("transmitters", transmitters, 1..=MAX_TRANSMITTERS)?;
         if !fft_size.is_multiple_of(taps) {
-            return Err(Input::invalid(
+            return Err(phy_core::Error::invalid(
                 "taps",
                 taps,
                 format_args!("a divisor of the FFT size, {fft_size}"),
@@ -51,7 +52,12 @@ impl PilotDesign {
         for (row, &set) in sets.iter().enumerate() {
             if set >= period {
                 let allowed = format_args!("sets below fft_size/taps, which is {period}");
-                return Err(Input::invalid("pilot_sets", format_args!("{sets:?}"), allowed).into());
+                return Err(phy_core::Error::invalid(
+                    "pilot_sets",
+                    format_args!("{sets:?}"),
+                    allowed,
+                )
+                .into());
             }
             if rows[set].replace(row).is_some() {
                 return Err(Error::OverlappingSets(set));
@@ -85,7 +91,7 @@ impl PilotDesign {
     pub fn with_fraction(&self, fraction: f64) -> Result<Self> {
         self.check_data()?;
         if !(1e-12..1.0).contains(&fraction) {
-            return Err(Input::invalid(
+            return Err(phy_core::Error::invalid(
                 "pilot_fraction",
                 fraction,
                 "above 0 (at least 1e-12) and below 1",
@@ -153,9 +159,9 @@ impl PilotDesign {
     /// `data` is indexed by antenna and data carrier, with unit mean power a carrier when summed
     /// over the antennas.
     pub fn multiplex(&self, data: &[Complex32], blocks: &mut [Complex32]) -> Result<()> {
-        Input::check_length("data", data.len(), self.transmitters * self.data.len())?;
-        Input::check_length("blocks", blocks.len(), self.transmitters * self.fft_size())?;
-        Input::check_finite("data", data)?;
+        phy_core::Error::check_length("data", data.len(), self.transmitters * self.data.len())?;
+        phy_core::Error::check_length("blocks", blocks.len(), self.transmitters * self.fft_size())?;
+        phy_core::Error::check_finite("data", data)?;
         let parts = [
             (&self.pilots, &self.values[..], self.pilot_amplitude()),
             (&self.data, data, self.data_amplitude()),
@@ -172,7 +178,7 @@ impl PilotDesign {
     /// Picks the data carriers out of any number of blocks, or of responses. It does not scale.
     pub fn extract_data(&self, blocks: &[Complex32], data: &mut [Complex32]) -> Result<()> {
         let count = check_batch("blocks", blocks, self.fft_size())?;
-        Input::check_length("data", data.len(), count * self.data.len())?;
+        phy_core::Error::check_length("data", data.len(), count * self.data.len())?;
         for (block, data) in
             blocks.chunks_exact(self.fft_size()).zip(data.chunks_exact_mut(self.data.len().max(1)))
         {
@@ -195,6 +201,20 @@ impl PilotDesign {
         Ok(data)
     }
 
+    /// The design as a slot of one symbol, with the pilots and the data at their powers.
+    ///
+    /// # Errors
+    /// The grid would be larger than [`ResourceGrid::MAX_CELLS`].
+    pub fn grid(&self) -> Result<ResourceGrid> {
+        let of_antenna = |antenna| {
+            let pilots = self.pilots.iter().zip(self.values(antenna));
+            pilots.map(move |(&k, &value)| Pilot { antenna, symbol: 0, carrier: k as i32, value })
+        };
+        let grid = ResourceGrid::new(&Layout::full(self.fft_size())?, 1, self.transmitters)?
+            .with_pilots((0..self.transmitters).flat_map(of_antenna))?;
+        Ok(grid.with_amplitudes(self.pilot_amplitude(), self.data_amplitude().max(1e-10))?)
+    }
+
     /// One antenna's pilots, at unit magnitude.
     pub(super) fn values(&self, antenna: usize) -> &[Complex32] {
         &self.values[antenna * self.pilots.len()..][..self.pilots.len()]
@@ -205,7 +225,7 @@ impl PilotDesign {
         let mut powers = vec![0.0; self.taps];
         for &(delay, power) in profile.paths() {
             if delay.fract() != 0.0 || !(0.0..self.taps as f64).contains(&delay) {
-                return Err(Input::invalid(
+                return Err(phy_core::Error::invalid(
                     "delay",
                     delay,
                     format_args!("a whole number of samples below {}", self.taps),
@@ -219,7 +239,7 @@ impl PilotDesign {
 
     fn check_data(&self) -> Result<()> {
         if self.data.is_empty() {
-            return Err(Input::invalid(
+            return Err(phy_core::Error::invalid(
                 "pilot sets",
                 "all of them",
                 "fewer, to share power with data",

@@ -1,4 +1,4 @@
-use phy_core::{Complex32, Error as Input, NoiseVariance};
+use phy_core::{Complex32, NoiseVariance};
 
 use super::PilotDesign;
 use crate::fourier::Fourier;
@@ -46,7 +46,7 @@ impl PilotEstimator {
         let (size, transmitters, pilots) =
             (self.design.fft_size(), self.design.tx(), self.design.pilots());
         check_batch("received", received, size)?;
-        Input::check_length("response", response.len(), received.len() * transmitters)?;
+        phy_core::Error::check_length("response", response.len(), received.len() * transmitters)?;
         let (error, scale) =
             (self.tap_error(noise), (self.design.pilot_amplitude() * pilots.len() as f32).recip());
         for (pair, response) in response.chunks_exact_mut(size).enumerate() {
@@ -88,6 +88,10 @@ impl PilotEstimator {
     /// The complex multiplications for one receiver.
     pub fn multiplications(&self) -> usize {
         self.design.tx() * (self.design.pilots().len() + 2 * self.fourier.multiplications())
+    }
+
+    pub(crate) fn is_least_squares(&self) -> bool {
+        self.tap_powers.is_none()
     }
 
     fn tap_error(&self, noise: NoiseVariance) -> f64 {

@@ -35,6 +35,10 @@ pub struct Sparse {
     carriers: Tones,
     dense: FixedMmse,
     multiplications: usize,
+    /// The error that it expects of the last estimate.
+    error: f64,
+    /// The share of the pilots' dimensions that a dense channel takes up.
+    dense_share: f64,
 }
 
 impl Sparse {
@@ -44,7 +48,17 @@ impl Sparse {
         let centre =
             grid.pilots().iter().map(|&k| f64::from(k)).sum::<f64>() / grid.pilots().len() as f64;
         let carriers = Tones::new(grid.carriers(), centre, grid.fft_size());
-        Ok(Self { search: Search::new(grid, centre, taps), carriers, dense, multiplications: 0 })
+        let pilots = grid.sorted_pilots();
+        let band = f64::from(pilots[pilots.len() - 1].0 - pilots[0].0) / grid.fft_size() as f64;
+        let dense_share = ((band * taps as f64 + 1.0) / pilots.len() as f64).min(1.0);
+        Ok(Self {
+            search: Search::new(grid, centre, taps),
+            carriers,
+            dense,
+            multiplications: 0,
+            error: 1.0,
+            dense_share,
+        })
     }
 
     /// The delays found in the last symbol, in samples, in the order of finding.
@@ -69,6 +83,8 @@ impl Sparse {
         // A path has three real parameters, which take up the noise of 1½ pilots.
         let freedom = count - 1.5 * paths.len() as f64;
         let diffuse = energy(&self.search.residual) / freedom - noise;
+        // Each path brings the noise of those pilots along. What is not taken for dense is lost.
+        let mut error = 1.5 * paths.len() as f64 * noise / count;
         if diffuse > DENSE_DEVIATIONS * noise / freedom.sqrt() {
             self.dense.estimate(
                 &self.search.residual,
@@ -76,9 +92,12 @@ impl Sparse {
                 response,
             )?;
             self.multiplications += self.dense.multiplications();
+            error += diffuse * self.dense_share * noise / (diffuse + self.dense_share * noise);
         } else {
+            error += diffuse.clamp(0.0, noise / count);
             response.fill(Complex32::ZERO);
         }
+        self.error = error * power;
 
         self.carriers.set(response, 1.0);
         for path in paths {
@@ -113,6 +132,10 @@ impl Estimator for Sparse {
     /// one multiplication.
     fn multiplications(&self) -> usize {
         self.multiplications
+    }
+
+    fn last_error(&self) -> Option<f64> {
+        Some(self.error)
     }
 
     fn mse_by_carrier(&mut self, _: &DelayProfile, _: NoiseVariance) -> Result<Vec<f64>> {

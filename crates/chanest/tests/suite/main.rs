@@ -3,5 +3,6 @@
 mod linear;
 mod mimo;
 mod model;
+mod slot;
 mod sparse;
 mod wimax;

@@ -1,0 +1,164 @@
+//! Estimators over the time-frequency grid of a slot, for any antennas, with their error variance.
+//!
+//! A cell receives y = Σₜ Hₜ·xₜ plus noise, where every H has unit mean power. [`SlotEstimator`] is
+//! the one interface that a link needs, and every estimator of this crate fits behind it:
+//!
+//! | Estimator | Pilots | Knows |
+//! |---|---|---|
+//! | [`Lmmse`] | Anywhere; also the data, if a decoder has an opinion | The delay profile and the Doppler shift |
+//! | [`Separable`] | One antenna in a cell | What its [`Estimator`](crate::Estimator) across the carriers does |
+//! | [`PilotEstimator`](crate::mimo::PilotEstimator), [`DataAided`](crate::mimo::DataAided) | A [`PilotDesign`](crate::mimo::PilotDesign) | The delay profile, or nothing |
+//! | [`Perfect`] | None | The channel |
+//!
+//! ```
+//! use chanest::DelayProfile;
+//! use chanest::slot::{Estimate, Lmmse, Slot, SlotEstimator, Statistics};
+//! use phy_core::NoiseVariance;
+//! use phy_ofdm::{Layout, ResourceGrid};
+//!
+//! // Eight pilots in a flat, still channel of gain 1.
+//! let grid = ResourceGrid::new(&Layout::full(8)?, 2, 1)?.with_pilot_symbols(&[0], 1)?;
+//! let mut lmmse = Lmmse::new(&grid, &Statistics::new(DelayProfile::uniform(1)?))?;
+//! let mut estimate = Estimate::new(&grid, 1);
+//! lmmse.estimate(&Slot::new(&grid, grid.pilots(), NoiseVariance::new(1.0)?)?, &mut estimate)?;
+//! assert!((estimate.response[15] - 8.0 / 9.0).norm() < 1e-6);
+//! assert!((estimate.variance[15] - 1.0 / 9.0).abs() < 1e-6);
+//! # Ok::<(), phy_core::AnyError>(())
+//! ```
+
+mod basis;
+mod block;
+mod lmmse;
+mod separable;
+mod statistics;
+mod time;
+
+use phy_core::{AnyError, Complex32, NoiseVariance};
+use phy_ofdm::ResourceGrid;
+
+pub use self::lmmse::Lmmse;
+pub use self::separable::Separable;
+pub use self::statistics::Statistics;
+pub use self::time::TimeInterpolation;
+use crate::Result;
+use crate::grid::check_batch;
+use crate::mimo::SoftSymbols;
+
+/// Estimates the channel in every cell of a slot. Implement it, with `Clone`, to put an estimator of
+/// your own into a link.
+pub trait SlotEstimator: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
+    /// Fills `estimate`. What it writes must depend on this slot alone.
+    ///
+    /// # Errors
+    /// The slot or the estimate does not fit the grid that the estimator was planned for.
+    fn estimate(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError>;
+}
+
+dyn_clone::clone_trait_object!(SlotEstimator);
+
+/// What a receiver has of one slot.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Slot<'a> {
+    /// The cells, and the pilots sent in them.
+    pub grid: &'a ResourceGrid,
+    /// By receive antenna and cell.
+    pub received: &'a [Complex32],
+    /// The variance of the noise in a cell.
+    pub noise: NoiseVariance,
+    /// What a decoder believes was sent, by antenna and data cell, before the grid's data amplitude.
+    pub data: Option<SoftSymbols<'a>>,
+    /// In a simulation, the true response, laid out as [`Estimate::response`].
+    pub truth: Option<&'a [Complex32]>,
+    /// Whether anything will read [`Estimate::variance`]. If not, it may be left as it is.
+    pub needs_variance: bool,
+}
+
+impl<'a> Slot<'a> {
+    /// A slot of any number of receive antennas, with nothing known of its data.
+    ///
+    /// # Errors
+    /// `received` does not hold whole slots, or is not finite.
+    pub fn new(
+        grid: &'a ResourceGrid,
+        received: &'a [Complex32],
+        noise: NoiseVariance,
+    ) -> Result<Self> {
+        check_batch("received", received, grid.cells().len())?;
+        Ok(Self { grid, received, noise, data: None, truth: None, needs_variance: true })
+    }
+
+    /// The number of receive antennas.
+    pub fn rx(&self) -> usize {
+        self.received.len() / self.grid.cells().len()
+    }
+
+    /// Checks that this slot and `estimate` have the shape that an estimator was planned for.
+    fn check(&self, tx: usize, cells: usize, estimate: &Estimate) -> Result<()> {
+        phy_core::Error::check_length("the grid's cells", self.grid.cells().len(), cells)?;
+        phy_core::Error::check_length("the grid's pilots", self.grid.pilots().len(), tx * cells)?;
+        phy_core::Error::check_frames("received", self.received.len(), cells)?;
+        phy_core::Error::check_length(
+            "response",
+            estimate.response.len(),
+            self.received.len() * tx,
+        )?;
+        Ok(phy_core::Error::check_length("variance", estimate.variance.len(), tx * cells)?)
+    }
+}
+
+/// The channel as a receiver believes it, and how far off that may be.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// By receive antenna, transmit antenna and cell.
+    pub response: Vec<Complex32>,
+    /// The mean squared error, by transmit antenna and cell. It holds for every receive antenna.
+    pub variance: Vec<f32>,
+    /// What the error is independent of.
+    pub error_model: ErrorModel,
+}
+
+impl Estimate {
+    /// Room for the estimate of a slot: a response of 0, and no error.
+    pub fn new(grid: &ResourceGrid, rx: usize) -> Self {
+        Self {
+            response: vec![Complex32::ZERO; rx * grid.pilots().len()],
+            variance: vec![0.0; grid.pilots().len()],
+            error_model: ErrorModel::default(),
+        }
+    }
+}
+
+/// How a detector should read an error variance e.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorModel {
+    /// The error is independent of the estimate, as with MMSE. Data of power P see N0 + P·e.
+    #[default]
+    Orthogonal,
+    /// The error is independent of the channel, as with least squares. The estimate is then too
+    /// large by 1 + e, and against it the data see N0·(1 + e) + P·e.
+    Unbiased,
+}
+
+/// The true response, which only a simulation has.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Perfect;
+
+impl SlotEstimator for Perfect {
+    fn estimate(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError> {
+        let unknown = || {
+            phy_core::Error::invalid(
+                "estimator",
+                "perfect",
+                "another, as the slot has no true response",
+            )
+        };
+        let truth = slot.truth.ok_or_else(unknown)?;
+        phy_core::Error::check_length("response", estimate.response.len(), truth.len())?;
+        estimate.response.copy_from_slice(truth);
+        estimate.variance.fill(0.0);
+        Ok(())
+    }
+}
