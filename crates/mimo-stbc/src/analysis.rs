@@ -15,8 +15,8 @@ use std::f64::consts::FRAC_PI_2;
 use phy_core::{Complex64, EsN0, Modulation};
 
 use crate::difference::{Differences, factor, gram};
-use crate::pam::Pam;
 use crate::{Code, MimoChannel, Result, Structure, Variation};
+use phy_core::pam::Pam;
 
 /// The rank and determinant criteria of a code, with symbols of unit energy.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -34,7 +34,7 @@ pub struct Diversity {
 
 /// The rank, minimum determinant, diversity product and kissing number with a square QAM.
 pub fn diversity(code: &Code, modulation: Modulation) -> Result<Diversity> {
-    let pam = Pam::new(modulation)?;
+    let pam = axis_of(modulation)?;
     // DDᴴ is a sum of positive terms, one from each group, so a group alone attains the minimum.
     let structure = Structure::new(code, Variation::PerWord);
     let groups =
@@ -87,7 +87,7 @@ pub fn union_bound(code: &Code, modulation: Modulation, rx: usize, snr: EsN0) ->
     });
     let (mut g, mut scaled) = (vec![Complex64::ZERO; tx * tx], vec![Complex64::ZERO; tx * tx]);
     let mut errors = 0.0;
-    let differences = all_differences(code, Pam::new(modulation)?)?;
+    let differences = all_differences(code, axis_of(modulation)?)?;
     differences.for_each(code.entries(), code.word_len(), |difference| {
         gram(difference.matrix, tx, &mut g);
         for gain in gains {
@@ -96,4 +96,13 @@ pub fn union_bound(code: &Code, modulation: Modulation, rx: usize, snr: EsN0) ->
         }
     });
     Ok(errors / (2 * NODES * code.symbols() * modulation.bits_per_symbol()) as f64)
+}
+
+/// One axis of a square QAM.
+pub(crate) fn axis_of(modulation: Modulation) -> Result<Pam> {
+    if !modulation.is_square_qam() {
+        let allowed = "a square QAM, such as qpsk or 16qam, to be analysed";
+        return Err(phy_core::Error::invalid("modulation", modulation, allowed).into());
+    }
+    Ok(Pam::new(modulation.bits_per_symbol() / 2))
 }

@@ -1,6 +1,5 @@
-use phy_core::{Complex32, Error as Input, Gaussian, Rng};
+use phy_core::{Complex32, Constellation, Gaussian, Rng};
 
-use crate::code::whole_words;
 use crate::{Code, Result};
 
 /// How often the channel matrix changes.
@@ -43,7 +42,7 @@ impl MimoChannel {
 
     /// The channel for words of the shape of `code`'s.
     pub fn new(code: &Code, rx: usize, variation: Variation) -> Result<Self> {
-        Input::check_range("rx", rx, 1..=Self::MAX_RX)?;
+        phy_core::Error::check_range("rx", rx, 1..=Self::MAX_RX)?;
         Ok(Self { tx: code.tx(), slots: code.slots(), rx, variation })
     }
 
@@ -65,6 +64,19 @@ impl MimoChannel {
     /// The received samples for one word.
     pub fn received_len(&self) -> usize {
         self.rx * self.slots
+    }
+
+    /// Checks that a word gives as many real observations as it has real unknowns.
+    ///
+    /// # Errors
+    /// [`Error::TooFewDimensions`](crate::Error::TooFewDimensions), which names the antennas needed.
+    pub fn check_separates(&self, code: &Code, constellation: &Constellation) -> Result<()> {
+        let is_real = constellation.gray_axes().is_some_and(|axes| axes.count() == 1);
+        let symbols = if is_real { code.symbols().div_ceil(2) } else { code.symbols() };
+        if self.received_len() < symbols {
+            return Err(crate::Error::TooFewDimensions { rx: self.rx, slots: self.slots, symbols });
+        }
+        Ok(())
     }
 
     /// The distance in `gains` from one slot's matrix to the next one's.
@@ -91,11 +103,11 @@ impl MimoChannel {
         gains: &[Complex32],
         received: &mut [Complex32],
     ) -> Result<()> {
-        let count = whole_words("words", words.len(), self.tx * self.slots)?;
-        Input::check_length("gains", gains.len(), count * self.gains_len())?;
-        Input::check_length("received", received.len(), count * self.received_len())?;
-        Input::check_finite("words", words)?;
-        Input::check_finite("gains", gains)?;
+        let count = phy_core::Error::check_frames("words", words.len(), self.tx * self.slots)?;
+        phy_core::Error::check_length("gains", gains.len(), count * self.gains_len())?;
+        phy_core::Error::check_length("received", received.len(), count * self.received_len())?;
+        phy_core::Error::check_finite("words", words)?;
+        phy_core::Error::check_finite("gains", gains)?;
         // Constant sizes let the usual products unroll.
         phy_core::vectorize!(_ => match (self.tx, self.rx) {
             (2, 1) => self.multiply(2, 1, words, gains, received),

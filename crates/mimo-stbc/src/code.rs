@@ -1,4 +1,4 @@
-use phy_core::{Complex32, Complex64, Error as Input, EsN0, NoiseVariance};
+use phy_core::{Complex32, Complex64, EsN0, NoiseVariance};
 
 use crate::{Error, Result};
 
@@ -42,11 +42,17 @@ impl Code {
         check_name(name)?;
         let size = check_shape(tx, slots)?;
         let symbols = matrices.len().div_ceil(2 * size);
-        Input::check_range("symbols", symbols, 1..=Self::MAX_SYMBOLS)?;
-        Input::check_length("matrices", matrices.len(), 2 * symbols * size)?;
+        phy_core::Error::check_range("symbols", symbols, 1..=Self::MAX_SYMBOLS)?;
+        phy_core::Error::check_length("matrices", matrices.len(), 2 * symbols * size)?;
         if let Some(index) = matrices.iter().position(|entry| !entry.is_finite()) {
             let value = matrices[index].to_string();
-            return Err(Input::Element { name: "matrices", index, value, allowed: "finite" }.into());
+            return Err(phy_core::Error::Element {
+                name: "matrices",
+                index,
+                value,
+                allowed: "finite",
+            }
+            .into());
         }
         let mut matrices = matrices.to_vec();
         normalise(&mut matrices, size);
@@ -74,15 +80,16 @@ impl Code {
         symbols: usize,
         word: impl Fn(&[Complex64]) -> Vec<Slot>,
     ) -> Result<Self> {
-        Input::check_range("symbols", symbols, 1..=Self::MAX_SYMBOLS)?;
+        phy_core::Error::check_range("symbols", symbols, 1..=Self::MAX_SYMBOLS)?;
         let probe: Vec<f64> = (0..2 * symbols).map(|i| libm::cos(1.0 + 2.0 * i as f64)).collect();
         let slots = word(bytemuck::cast_slice(&probe)).len();
         let size = check_shape(tx, slots)?;
         let entries = |parts: &[f64]| -> Result<Vec<Complex64>> {
             let word = word(bytemuck::cast_slice(parts));
-            Input::check_length("word", word.len(), slots)?;
-            word.iter()
-                .try_for_each(|slot| Input::check_length("slot", slot.as_ref().len(), tx))?;
+            phy_core::Error::check_length("word", word.len(), slots)?;
+            word.iter().try_for_each(|slot| {
+                phy_core::Error::check_length("slot", slot.as_ref().len(), tx)
+            })?;
             Ok(word.iter().flat_map(AsRef::as_ref).copied().collect())
         };
         let mut matrices = Vec::new();
@@ -93,14 +100,19 @@ impl Code {
             misfit.iter_mut().zip(&matrices[i * size..]).for_each(|(x, c)| *x -= c * part);
         }
         if inner(&misfit, &misfit) > 1e-12 * inner(&matrices, &matrices) {
-            return Err(Input::invalid("word", name, "linear in the symbols' real parts").into());
+            return Err(phy_core::Error::invalid(
+                "word",
+                name,
+                "linear in the symbols' real parts",
+            )
+            .into());
         }
         Self::new(name, tx, slots, &matrices)
     }
 
     /// The code that keeps the first `tx` antennas, scaled to unit power again.
     pub fn with_tx(&self, tx: usize) -> Result<Self> {
-        Input::check_range("tx", tx, 1..=self.tx)?;
+        phy_core::Error::check_range("tx", tx, 1..=self.tx)?;
         let kept: Vec<_> = self.matrices.chunks(self.tx).flat_map(|s| &s[..tx]).copied().collect();
         Self::new(&self.name, tx, self.slots, &kept)
     }
@@ -158,9 +170,9 @@ impl Code {
 
     /// Encodes a batch: every K `symbols` give one of the `words`.
     pub fn encode(&self, symbols: &[Complex32], words: &mut [Complex32]) -> Result<()> {
-        let count = whole_words("symbols", symbols.len(), self.symbols())?;
-        Input::check_length("words", words.len(), count * self.word_len())?;
-        Input::check_finite("symbols", symbols)?;
+        let count = phy_core::Error::check_frames("symbols", symbols.len(), self.symbols())?;
+        phy_core::Error::check_length("words", words.len(), count * self.word_len())?;
+        phy_core::Error::check_finite("symbols", symbols)?;
         let parts = 2 * self.symbols();
         let inputs = bytemuck::cast_slice::<_, f32>(symbols).chunks_exact(parts);
         let outputs = bytemuck::cast_slice_mut(words).chunks_exact_mut(2 * self.word_len());
@@ -195,18 +207,12 @@ pub(crate) fn check_name(name: &str) -> Result<()> {
         return Ok(());
     }
     let allowed = "1 to 80 printable characters, without # or spaces at the ends";
-    Err(Input::invalid("name", format_args!("{name:.80?}"), allowed).into())
+    Err(phy_core::Error::invalid("name", format_args!("{name:.80?}"), allowed).into())
 }
 
 fn check_shape(tx: usize, slots: usize) -> Result<usize> {
-    Ok(Input::check_range("tx", tx, 1..=Code::MAX_TX)?
-        * Input::check_range("slots", slots, 1..=Code::MAX_SLOTS)?)
-}
-
-/// The number of words of `each` values in a buffer of `length`.
-pub(crate) fn whole_words(name: &'static str, length: usize, each: usize) -> Result<usize> {
-    Input::check_length(name, length, length.next_multiple_of(each))?;
-    Ok(length / each)
+    Ok(phy_core::Error::check_range("tx", tx, 1..=Code::MAX_TX)?
+        * phy_core::Error::check_range("slots", slots, 1..=Code::MAX_SLOTS)?)
 }
 
 /// Re tr(AᴴB).

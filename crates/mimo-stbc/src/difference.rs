@@ -4,7 +4,7 @@ use phy_core::Complex64;
 
 use crate::Result;
 use crate::error::enumerable;
-use crate::pam::Pam;
+use phy_core::pam::Pam;
 
 /// The non-zero differences that some of a code's real symbols make, one of each pair ±D.
 pub(crate) struct Differences {

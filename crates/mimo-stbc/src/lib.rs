@@ -9,7 +9,6 @@ mod detect;
 mod difference;
 mod error;
 mod file;
-mod pam;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 mod structure;
@@ -17,6 +16,6 @@ mod structure;
 pub use catalogue::Catalogue;
 pub use channel::{MimoChannel, Variation};
 pub use code::Code;
-pub use detect::{Algorithm, Detector, Effort};
+pub use detect::{Algorithm, Detect, Detector, Effort, MaximalRatio, Output, Words};
 pub use error::{Error, Result};
 pub use structure::{Group, Structure};

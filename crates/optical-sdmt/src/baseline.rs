@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use phy_core::special::{integrate, q};
-use phy_core::{Bit, Error as Input, Rng};
+use phy_core::{Bit, Rng};
 
 use crate::design::rates::{RS_LENGTH, highest_k};
 use crate::{Channel, Geometry, Result, Size};
@@ -28,8 +28,8 @@ impl PixelMatched {
         rng: &mut (impl Rng + ?Sized),
     ) -> Result<Self> {
         let (core, gamma, noise) = (channel.geometry().display(), channel.gamma(), channel.noise());
-        Input::check_range("side", side, 1..=core.width.min(core.height) / 3)?;
-        Input::check_range("frames", frames, 1..=100_000)?;
+        phy_core::Error::check_range("side", side, 1..=core.width.min(core.height) / 3)?;
+        phy_core::Error::check_range("frames", frames, 1..=100_000)?;
         let grid = Size::new(core.width / side, core.height / side);
         let display = Size::new(grid.width * side, grid.height * side);
         let mut matched = channel.resized(Geometry::new(display, grid, 0)?);
@@ -53,7 +53,7 @@ impl PixelMatched {
     /// The payload of a frame under the lightest Reed-Solomon (255, k) code, or none, that reaches
     /// this bit error rate. It is 0 if no code does.
     pub fn rate_bits(self, target_ber: f64) -> Result<f64> {
-        Input::check_range("target_ber", target_ber, 1e-30..=0.5)?;
+        phy_core::Error::check_range("target_ber", target_ber, 1e-30..=0.5)?;
         Ok((self.blocks * highest_k(self.error_rate, target_ber)?) as f64 / RS_LENGTH as f64)
     }
 }
@@ -67,7 +67,7 @@ impl PixelMatched {
 /// ```
 pub fn pulse_bandwidth(fraction: f64) -> Result<f64> {
     const STEP: f64 = 1e-3;
-    let mut left = Input::check_range("fraction", fraction, 0.0..=0.9999)?;
+    let mut left = phy_core::Error::check_range("fraction", fraction, 0.0..=0.9999)?;
     let density = |f: f64| 2.0 * ((PI * f).sin() / (PI * f)).powi(2);
     let mut edge = 0.0;
     loop {

@@ -1,5 +1,3 @@
-use phy_core::Error as Input;
-
 use crate::Result;
 
 /// The size of an image, in pixels.
@@ -66,10 +64,14 @@ impl Geometry {
     /// Sides are from 3 pixels. The `extension` goes on each side, and is at most the core's side.
     pub fn new(display: Size, camera: Size, extension: usize) -> Result<Self> {
         for (name, size) in [("display", display), ("camera", camera)] {
-            Input::check_range(name, size.width, 3..=Self::MAX_SIDE)?;
-            Input::check_range(name, size.height, 3..=Self::MAX_SIDE)?;
+            phy_core::Error::check_range(name, size.width, 3..=Self::MAX_SIDE)?;
+            phy_core::Error::check_range(name, size.height, 3..=Self::MAX_SIDE)?;
         }
-        Input::check_range("extension", extension, 0..=display.width.min(display.height))?;
+        phy_core::Error::check_range(
+            "extension",
+            extension,
+            0..=display.width.min(display.height),
+        )?;
         Ok(Self { display, camera, extension })
     }
 

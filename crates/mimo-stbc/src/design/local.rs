@@ -6,7 +6,7 @@ use super::family::{Family, SIZE, TX};
 use crate::Result;
 use crate::code::inner;
 use crate::difference::{Differences, factor, gram, solve};
-use crate::pam::Pam;
+use phy_core::pam::Pam;
 
 const ITERATIONS: usize = 100;
 const MEMORY: usize = 20;
@@ -60,7 +60,7 @@ impl Objective {
 
 /// Moves `point` to a local minimum by L-BFGS with a backtracking line search.
 pub(super) fn minimise(family: &Family, objective: Objective, point: &mut Vec<f64>) -> Result<()> {
-    let differences = Differences::new(Pam::new(Modulation::QPSK)?, (0..8).collect())?;
+    let differences = Differences::new(Pam::new(1), (0..8).collect())?;
     let evaluate = |point: &[f64]| -> Result<(f64, Vec<f64>)> {
         const NUDGE: f64 = 1e-7;
         let matrices = family.matrices(point)?;

@@ -5,7 +5,8 @@
 pub enum Algorithm {
     /// `fast`: in each group, tries every value of the searched symbols and decides the orthogonal
     /// ones one by one, on many words at once. Where a group has more than 256 such values, as when
-    /// a channel for each slot breaks the orthogonality, it is [`Algorithm::FastSphere`].
+    /// a channel for each slot breaks the orthogonality, it is [`Algorithm::FastSphere`]. So it is
+    /// for a constellation other than PAM and square QAM.
     #[default]
     Fast,
     /// `fast-sphere`: a sphere decoder on the searched symbols only, for each group.
@@ -16,11 +17,18 @@ pub enum Algorithm {
     Exhaustive,
     /// `zf`: zero forcing. LLRs allow for each symbol's noise enhancement.
     ZeroForcing,
-    /// `mmse`: the unbiased linear MMSE estimate. LLRs treat the interference left as noise.
+    /// `mmse`: the unbiased linear MMSE estimate. LLRs treat the interference left as noise. With
+    /// priors, it first cancels the other symbols' means, and weighs them by their variances.
     Mmse,
     /// `combiner`: the matched filter, with each slot's own gains, ignoring all interference. It is
     /// ML for an orthogonal code on one channel a word, and otherwise has an error floor.
     Combiner,
+    /// `k-best`: a breadth-first search that keeps the best few paths at each level, so its work is
+    /// fixed. Its LLRs are held within ±8.
+    KBest,
+    /// `ep`: expectation propagation. It repeats MMSE, and each time refits the other symbols' means
+    /// and variances to the constellation.
+    ExpectationPropagation,
 }
 
 phy_core::named!(
@@ -32,6 +40,8 @@ phy_core::named!(
     "zf" => ZeroForcing,
     "mmse" => Mmse,
     "combiner" => Combiner,
+    "k-best" => KBest,
+    "ep" => ExpectationPropagation,
 );
 
 /// The work of detection, summed over the words of a batch and over a code's parallel decoders.
@@ -45,6 +55,18 @@ pub struct Effort {
     /// The sphere searches stopped at [`Detector::MAX_NODES`](crate::Detector::MAX_NODES). Their
     /// output is the best found, and may not be ML.
     pub abandoned: u64,
+}
+
+impl Effort {
+    /// The effort of `words` words that each took this.
+    pub(super) fn times(self, words: usize) -> Self {
+        let words = words as u64;
+        Self {
+            vectors: self.vectors * words,
+            nodes: self.nodes * words,
+            abandoned: self.abandoned * words,
+        }
+    }
 }
 
 impl std::ops::AddAssign for Effort {

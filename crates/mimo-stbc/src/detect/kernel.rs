@@ -1,158 +1,252 @@
-//! One block of words, from samples to bits or LLRs.
+//! One block of words, from samples to bits or LLRs: the choice of a search, and its set-up.
 //!
 //! Each stage is vectorised apart: as one function, they take minutes to compile.
 
-use fearless_simd::prelude::*;
+use phy_core::pam::Pam;
 use phy_core::simd::SimdLevel;
-use phy_core::{Bit, Llr, NoiseVariance, vectorize};
+use phy_core::{Llr, NoiseVariance, vectorize};
 
+use super::alphabet::Alphabet;
+use super::depth_first::{DepthFirst, Pruning};
 use super::enumerate::Enumerator;
-use super::lanes::{LANES, Row, Rows, UNSEEN, Verdict, get};
+use super::gaussian::{Gaussian, Sites};
+use super::k_best::KBest;
+use super::lanes::{LANES, Row};
 use super::model::Model;
+use super::qr::{MIN_RIDGE, Qr};
 use super::sphere::Sphere;
-use super::triangle::{MIN_RIDGE, Triangle};
-use super::{Algorithm, Effort};
-use crate::pam::Pam;
+use super::tree::Tree;
+use super::verdict::{Scores, Unseen};
+use super::{Algorithm, Effort, Output};
 use crate::{Code, Group, MimoChannel};
+
+/// K-best's largest LLR. Its list overstates a bit's certainty, or lacks the other value altogether.
+const K_BEST_LIMIT: f32 = 8.0;
 
 #[derive(Debug, Clone)]
 pub(super) struct Kernel {
-    pub(super) algorithm: Algorithm,
+    pub algorithm: Algorithm,
+    /// K-best's paths, and expectation propagation's rounds.
+    pub survivors: usize,
+    pub rounds: usize,
     level: SimdLevel,
-    pam: Pam,
+    alphabet: Alphabet,
+    /// The mean square of an unknown.
+    energy: f32,
     groups: Vec<Group>,
     model: Model,
+    qr: Qr,
     enumerator: Enumerator,
-    triangle: Triangle,
     sphere: Sphere,
-    levels: Rows,
-    metrics: Rows,
+    gaussian: Gaussian,
+    tree: Tree,
+    depth_first: DepthFirst,
+    k_best: KBest,
+    scores: Scores,
+}
+
+/// Up to `LANES` words, as real numbers.
+#[derive(Clone, Copy)]
+pub(super) struct Block<'a> {
+    pub received: &'a [f32],
+    pub gains: &'a [f32],
+    pub noise: NoiseVariance,
+    pub priors: Option<&'a [Llr]>,
+}
+
+/// How a [`Tree`] is searched.
+#[derive(Clone, Copy)]
+enum Walk {
+    DepthFirst(Pruning),
+    KBest,
 }
 
 impl Kernel {
     pub(super) fn new(
         code: &Code,
-        pam: Pam,
+        alphabet: Alphabet,
         channel: MimoChannel,
         algorithm: Algorithm,
         groups: Vec<Group>,
     ) -> Self {
-        let (n, model) = (2 * code.symbols(), Model::new(code, pam, channel));
+        let n = alphabet.unknowns();
+        let model = Model::new(code, &alphabet, channel);
+        let energy: f32 = alphabet.points.iter().flatten().map(|x| x * x).sum();
         Self {
             algorithm,
+            survivors: super::Detector::SURVIVORS,
+            rounds: super::Detector::ROUNDS,
             level: SimdLevel::current(),
-            pam,
+            energy: energy / (alphabet.size() * alphabet.dimensions) as f32,
             groups,
+            qr: Qr::new(n, model.height),
             enumerator: Enumerator::new(n),
-            triangle: Triangle::new(n, model.height),
             sphere: Sphere::new(n),
-            levels: Rows::zeroed(n),
-            metrics: Rows::zeroed(n * pam.levels),
+            gaussian: Gaussian::new(&alphabet, model.height),
+            tree: Tree::new(&alphabet),
+            depth_first: DepthFirst::default(),
+            k_best: KBest::default(),
+            scores: Scores::new(&alphabet),
+            alphabet,
             model,
         }
     }
 
-    pub(super) fn decide(
+    /// `convert` is given a number that is negative for a 1.
+    pub(super) fn decide<T>(
         &mut self,
-        y: &[f32],
-        h: &[f32],
-        noise: NoiseVariance,
-        bits: &mut [Bit],
+        block: Block<'_>,
+        bits: &mut [T],
+        convert: impl Fn(f32) -> T,
     ) -> Effort {
-        let effort = self.search::<false>(y, h, noise);
-        let (pam, levels) = (self.pam, &*self.levels);
-        for (symbol, mut folded) in levels.iter().copied().enumerate() {
-            // The Gray code is a reflection: each bit is the sign of the level, folded once more.
-            for bit in 0..pam.bits {
-                scatter(
-                    folded.map(|x| Bit::from(x < 0.0)),
-                    bits,
-                    symbol * pam.bits + bit,
-                    levels.len() * pam.bits,
-                );
-                folded = folded.map(|x| x.abs() - (pam.levels >> (bit + 1)) as f32);
-            }
-        }
+        let effort = self.search(block, Output::Hard);
+        self.scores.write_decisions(&self.alphabet, bits, convert);
         effort
     }
 
-    pub(super) fn demap(
-        &mut self,
-        y: &[f32],
-        h: &[f32],
-        noise: NoiseVariance,
-        llrs: &mut [Llr],
-    ) -> Effort {
-        self.metrics.fill([UNSEEN; LANES]);
-        let effort = self.search::<true>(y, h, noise);
-        let (pam, n) = (self.pam, self.levels.len());
-        let verdict = Verdict { pam, levels: &mut self.levels, metrics: &mut self.metrics };
-        vectorize!(self.level, simd => for symbol in 0..n {
-            for bit in 0..pam.bits {
-                let llr = verdict.margin(simd, symbol, bit) * get(simd, &self.model.precision);
-                let llr = llr.max(-Llr::LIMIT).min(Llr::LIMIT).to_array();
-                scatter(llr, Llr::as_f32s_mut(llrs), symbol * pam.bits + bit, n * pam.bits);
-            }
-        });
-        effort
-    }
-
-    fn search<const SOFT: bool>(&mut self, y: &[f32], h: &[f32], noise: NoiseVariance) -> Effort {
-        use Algorithm::*;
-        self.model.load(self.level, y, h, noise);
-        let (words, ridge) = (y.len() / self.model.height, self.ridge());
-        let (level, pam, model, triangle) = (self.level, self.pam, &self.model, &mut self.triangle);
-        let verdict = &mut Verdict { pam, levels: &mut self.levels, metrics: &mut self.metrics };
-        // `each` is work that every word shares alike.
-        let (mut effort, mut each) = (Effort::default(), Effort::default());
-        for group in &self.groups {
-            let (members, n) = (&group.members, group.members.len());
-            match self.algorithm {
-                Fast | Exhaustive | Combiner => vectorize!(level, simd => {
-                    each += self.enumerator.run::<_, SOFT>(simd, model, group, verdict);
-                }),
-                ZeroForcing | Mmse => {
-                    triangle.factor(level, model, members, n, &ridge);
-                    vectorize!(level, simd => {
-                        triangle.equalise::<_, SOFT>(simd, members, get(simd, &ridge), verdict);
-                    });
-                    each += Effort { vectors: 1, nodes: n as u64, abandoned: 0 };
-                }
-                Sphere | FastSphere => {
-                    let pinned = if self.algorithm == Sphere { 0 } else { group.orthogonal };
-                    triangle.factor(level, model, members, pinned, &ridge);
-                    vectorize!(level, _ => for lane in 0..words {
-                        effort += self.sphere.search::<SOFT>(triangle, lane, (pinned.max(1), n), verdict);
-                    });
-                }
-            }
-        }
-        effort.vectors += each.vectors * words as u64;
-        effort.nodes += each.nodes * words as u64;
-        effort
-    }
-
-    /// The weight of ‖x‖² in the metric: for MMSE, the noise variance over the symbol variance.
-    ///
-    /// With QPSK, ‖x‖² is constant, so a sphere decoder stays exact with the same ridge and gains a
-    /// far narrower tree. Its ridge is capped, lest it swamp the metric's digits.
-    fn ridge(&self) -> Row {
-        let cap = match self.algorithm {
-            Algorithm::Mmse => 1e12,
-            Algorithm::Sphere | Algorithm::FastSphere if self.pam.bits == 1 => 1.0,
-            _ => return [MIN_RIDGE; LANES],
+    pub(super) fn demap(&mut self, block: Block<'_>, llrs: &mut [Llr]) -> Effort {
+        self.scores.clear_metrics();
+        let effort = self.search(block, Output::Soft);
+        let unseen = match self.algorithm {
+            Algorithm::KBest => Unseen::Unlikely(K_BEST_LIMIT),
+            _ => Unseen::Unknown,
         };
-        let unit_power = self.pam.unit().powi(2) as f32;
-        self.model.precision.map(|precision| (unit_power / precision).clamp(MIN_RIDGE, cap))
+        self.scores.write_llrs(self.level, &self.alphabet, &self.model.precision, unseen, llrs);
+        effort
     }
-}
 
-/// Writes each lane's value at `index` of its word of `length` values.
-#[inline(always)]
-fn scatter<T>(lanes: [T; LANES], words: &mut [T], index: usize, length: usize) {
-    for (lane, value) in lanes.into_iter().enumerate() {
-        if let Some(place) = words.get_mut(lane * length + index) {
-            *place = value;
+    fn search(&mut self, block: Block<'_>, output: Output) -> Effort {
+        use Algorithm::*;
+        self.model.load(self.level, block.received, block.gains, block.noise);
+        self.scores.set_priors(self.level, &self.alphabet, block.priors, &self.model.precision);
+        let words = block.received.len() / self.model.height;
+        // Trying the levels in order of distance needs equal priors, and a pivot for every unknown.
+        let can_zigzag = block.priors.is_none() && self.alphabet.unknowns() <= self.model.height;
+        let all = [true; LANES];
+        match (self.algorithm, self.alphabet.pam) {
+            (ZeroForcing, _) => self.equalise(Sites::Flat, output, words),
+            (Mmse, _) => self.equalise(Sites::Refitted(0), output, words),
+            (ExpectationPropagation, _) => {
+                self.equalise(Sites::Refitted(self.rounds), output, words)
+            }
+            (KBest, _) => self.walk(Walk::KBest, output, &all[..words]),
+            (Fast | Exhaustive | Combiner, Some(pam)) => self.enumerate(pam, output, words),
+            (Sphere | FastSphere, Some(pam)) if can_zigzag => self.zigzag(pam, output, words),
+            (Exhaustive, None) => self.walk(Walk::DepthFirst(Pruning::None), output, &all[..words]),
+            _ => self.walk(Walk::DepthFirst(Pruning::Exact), output, &all[..words]),
         }
+    }
+
+    fn equalise(&mut self, sites: Sites, output: Output, words: usize) -> Effort {
+        let verdict = &mut self.scores.verdict(&self.alphabet);
+        for group in &self.groups {
+            self.gaussian.run(
+                self.level,
+                &self.model,
+                &mut self.qr,
+                &group.members,
+                (sites, output),
+                verdict,
+            );
+        }
+        let each = Effort {
+            vectors: self.groups.len() as u64,
+            nodes: self.alphabet.unknowns() as u64,
+            abandoned: 0,
+        };
+        each.times(words)
+    }
+
+    fn enumerate(&mut self, pam: Pam, output: Output, words: usize) -> Effort {
+        let verdict = &mut self.scores.verdict(&self.alphabet);
+        let mut each = Effort::default();
+        self.enumerator.start();
+        for group in &self.groups {
+            each += match output {
+                Output::Hard => {
+                    vectorize!(self.level, simd => self.enumerator.run::<_, false>(simd, pam, &self.model, group, verdict))
+                }
+                Output::Soft => {
+                    vectorize!(self.level, simd => self.enumerator.run::<_, true>(simd, pam, &self.model, group, verdict))
+                }
+            };
+        }
+        let mut effort = each.times(words);
+        if self.groups.iter().any(|group| !group.searched().is_empty()) {
+            let blurred =
+                vectorize!(self.level, simd => self.enumerator.blurred(simd, &self.model));
+            if blurred[..words].contains(&true) {
+                (0..words).filter(|&lane| blurred[lane]).for_each(|lane| verdict.forget(lane));
+                effort += self.walk(Walk::DepthFirst(Pruning::Exact), output, &blurred[..words]);
+            }
+        }
+        effort
+    }
+
+    fn zigzag(&mut self, pam: Pam, output: Output, words: usize) -> Effort {
+        // With one bit on an axis ‖x‖² is constant, so a ridge keeps the search exact, and narrows it.
+        let ridge = if pam.bits == 1 { self.noise_ridge() } else { [MIN_RIDGE; LANES] };
+        let verdict = &mut self.scores.verdict(&self.alphabet);
+        let mut effort = Effort::default();
+        for group in &self.groups {
+            let pinned = if self.algorithm == Algorithm::Sphere { 0 } else { group.orthogonal };
+            self.qr.factor(
+                self.level,
+                &self.model,
+                &group.members,
+                pinned,
+                &[ridge],
+                self.model.received(),
+            );
+            let shape = (pinned.max(1), group.members.len());
+            match output {
+                Output::Hard => vectorize!(self.level, _ => for lane in 0..words {
+                    effort += self.sphere.search::<false>(pam, &self.qr, lane, shape, verdict);
+                }),
+                Output::Soft => vectorize!(self.level, _ => for lane in 0..words {
+                    effort += self.sphere.search::<true>(pam, &self.qr, lane, shape, verdict);
+                }),
+            }
+        }
+        effort
+    }
+
+    /// Searches the tree of each word whose lane is `wanted`.
+    fn walk(&mut self, walk: Walk, output: Output, wanted: &[bool]) -> Effort {
+        let ridge = self.noise_ridge();
+        let verdict = &mut self.scores.verdict(&self.alphabet);
+        let mut effort = Effort::default();
+        for group in &self.groups {
+            let width = group.members.len();
+            // Sorting would part the two halves of a symbol.
+            let sorted_from = if self.alphabet.dimensions == 1 { 0 } else { width };
+            self.qr.factor(
+                self.level,
+                &self.model,
+                &group.members,
+                sorted_from,
+                &[ridge],
+                self.model.received(),
+            );
+            for lane in (0..wanted.len()).filter(|&lane| wanted[lane]) {
+                self.tree.load(&self.qr, lane, width, ridge[lane], verdict);
+                effort += match walk {
+                    Walk::DepthFirst(pruning) => {
+                        self.depth_first.search(&self.tree, lane, pruning, output, verdict)
+                    }
+                    Walk::KBest => {
+                        self.k_best.search(&self.tree, lane, self.survivors, output, verdict)
+                    }
+                };
+            }
+        }
+        effort
+    }
+
+    /// The noise variance over that of an unknown. It is capped, lest it swamp the metric's digits.
+    fn noise_ridge(&self) -> Row {
+        self.model
+            .precision
+            .map(|precision| (0.5 / (self.energy * precision)).clamp(MIN_RIDGE, 1.0))
     }
 }

@@ -1,22 +1,31 @@
 //! Detection: plan once for a code, then run on batches of words.
 
 mod algorithm;
+mod alphabet;
+mod depth_first;
 mod enumerate;
+mod gaussian;
+mod interface;
+mod k_best;
 mod kernel;
 mod lanes;
+mod maximal_ratio;
 mod model;
+mod qr;
 mod sphere;
-mod triangle;
+mod tree;
+mod verdict;
 
 pub use algorithm::{Algorithm, Effort};
+pub use interface::{Detect, Output, Words};
+pub use maximal_ratio::MaximalRatio;
 
-use phy_core::{Bit, Complex32, Error as Input, Llr, Modulation, NoiseVariance};
+use phy_core::{AnyError, Bit, Complex32, Constellation, Llr, Modulation, NoiseVariance};
 
-use crate::code::whole_words;
 use crate::error::enumerable;
-use crate::pam::Pam;
-use crate::{Code, Error, Group, MimoChannel, Result, Structure};
-use kernel::Kernel;
+use crate::{Code, Group, MimoChannel, Result, Structure};
+use alphabet::Alphabet;
+use kernel::{Block, Kernel};
 use lanes::LANES;
 
 /// Recovers the bits of words from Y = HX + V, given H.
@@ -53,40 +62,91 @@ impl Detector {
     /// The nodes after which a sphere search is abandoned, so that no channel can stall a batch.
     pub const MAX_NODES: u64 = 1 << 24;
 
-    /// A detector for a square QAM. The receiver needs Nr·T ≥ K observations.
+    /// The paths that [`Algorithm::KBest`] keeps by default.
+    pub const SURVIVORS: usize = 32;
+    /// The rounds of [`Algorithm::ExpectationPropagation`] by default.
+    pub const ROUNDS: usize = 4;
+
+    /// A detector for a standard modulation, whose receiver has Nr·T ≥ K observations.
+    ///
+    /// # Errors
+    /// It has fewer, or [`for_constellation`](Self::for_constellation) refuses.
     pub fn new(
         code: &Code,
         modulation: Modulation,
         channel: MimoChannel,
+        algorithm: Algorithm,
+    ) -> Result<Self> {
+        let constellation = Constellation::new(modulation);
+        channel.check_separates(code, &constellation)?;
+        Self::for_constellation(code, &constellation, channel, algorithm)
+    }
+
+    /// A detector for any constellation. There may be more symbols than observations.
+    ///
+    /// # Errors
+    /// The channel was made for another shape of code, an exhaustive search would have more than 2²⁴
+    /// vectors, or zero forcing has fewer observations than symbols.
+    pub fn for_constellation(
+        code: &Code,
+        constellation: &Constellation,
+        channel: MimoChannel,
         mut algorithm: Algorithm,
     ) -> Result<Self> {
-        let pam = Pam::new(modulation)?;
-        let (slots, symbols, n) = (code.slots(), code.symbols(), 2 * code.symbols());
-        if (channel.tx, channel.slots) != (code.tx(), slots) {
+        if (channel.tx, channel.slots) != (code.tx(), code.slots()) {
             let found = format_args!("{} antennas by {} slots", channel.tx, channel.slots);
-            let allowed = format_args!("made for the code's {} by {slots}", code.tx());
-            return Err(Input::invalid("channel", found, allowed).into());
+            let allowed = format_args!("made for the code's {} by {}", code.tx(), code.slots());
+            return Err(phy_core::Error::invalid("channel", found, allowed).into());
         }
-        if channel.received_len() < symbols {
-            return Err(Error::TooFewDimensions { rx: channel.rx(), slots, symbols });
+        if algorithm == Algorithm::ZeroForcing {
+            channel.check_separates(code, constellation)?;
         }
-        let groups = match algorithm {
+        let alphabet = Alphabet::new(constellation, code.symbols());
+        let reals = 0..2 * code.symbols();
+        let groups = alphabet.regroup(&match algorithm {
             Algorithm::Exhaustive => {
-                enumerable(pam.levels, n, "use the sphere or the fast decoder")?;
-                vec![Group { members: (0..n).collect(), orthogonal: 0 }]
+                enumerable(
+                    alphabet.size(),
+                    alphabet.parts(),
+                    "use the sphere or the fast decoder",
+                )?;
+                vec![Group { members: reals.collect(), orthogonal: 0 }]
             }
             Algorithm::Combiner => {
-                (0..n).map(|i| Group { members: vec![i], orthogonal: 1 }).collect()
+                reals.map(|i| Group { members: vec![i], orthogonal: 1 }).collect()
             }
             _ => Structure::new(code, channel.variation()).groups().to_vec(),
+        });
+        let is_large = |group: &Group| {
+            alphabet.size().saturating_pow(group.searched().len() as u32) > FAST_LIMIT
         };
-        let large =
-            |group: &Group| pam.levels.saturating_pow(group.searched().len() as u32) > FAST_LIMIT;
-        if algorithm == Algorithm::Fast && groups.iter().any(large) {
+        if algorithm == Algorithm::Fast && (alphabet.pam.is_none() || groups.iter().any(is_large)) {
             algorithm = Algorithm::FastSphere;
         }
-        let kernel = Kernel::new(code, pam, channel, algorithm, groups);
-        Ok(Self { channel, bits_per_word: n * pam.bits, kernel })
+        let bits_per_word = alphabet.places.len();
+        Ok(Self {
+            channel,
+            bits_per_word,
+            kernel: Kernel::new(code, alphabet, channel, algorithm, groups),
+        })
+    }
+
+    /// Sets the paths that [`Algorithm::KBest`] keeps.
+    ///
+    /// # Errors
+    /// `survivors` is not from 1 to 1024.
+    pub fn with_survivors(mut self, survivors: usize) -> Result<Self> {
+        self.kernel.survivors = phy_core::Error::check_range("survivors", survivors, 1..=1024)?;
+        Ok(self)
+    }
+
+    /// Sets the rounds of [`Algorithm::ExpectationPropagation`]. With none it is MMSE.
+    ///
+    /// # Errors
+    /// `rounds` is above 100.
+    pub fn with_rounds(mut self, rounds: usize) -> Result<Self> {
+        self.kernel.rounds = phy_core::Error::check_range("ep_rounds", rounds, 0..=100)?;
+        Ok(self)
     }
 
     /// The algorithm in use, after any fallback of [`Algorithm::Fast`].
@@ -108,12 +168,10 @@ impl Detector {
         noise: NoiseVariance,
         bits: &mut [Bit],
     ) -> Result<Effort> {
-        let mut effort = Effort::default();
-        let blocks = self.blocks(received, gains, "bits", bits)?;
-        for ((y, h), bits) in blocks {
-            effort += self.kernel.decide(y, h, noise, bits);
-        }
-        Ok(effort)
+        let batch = self.batch(received, gains, noise, None)?;
+        self.run(batch, "bits", bits, |kernel, block, bits| {
+            kernel.decide(block, bits, |x| Bit::from(x < 0.0))
+        })
     }
 
     /// The max-log `llrs` of a batch, within ±[`Llr::LIMIT`]: the least ‖Y − HX‖² with a bit at 1,
@@ -125,12 +183,23 @@ impl Detector {
         noise: NoiseVariance,
         llrs: &mut [Llr],
     ) -> Result<Effort> {
-        let mut effort = Effort::default();
-        let blocks = self.blocks(received, gains, "llrs", llrs)?;
-        for ((y, h), llrs) in blocks {
-            effort += self.kernel.demap(y, h, noise, llrs);
-        }
-        Ok(effort)
+        self.run(self.batch(received, gains, noise, None)?, "llrs", llrs, Kernel::demap)
+    }
+
+    /// [`demap`](Self::demap) with an LLR for each bit from a decoder. The output is extrinsic: it
+    /// leaves out a bit's own prior.
+    ///
+    /// # Errors
+    /// Lengths that disagree, a sample that is not finite, or a prior that is NaN.
+    pub fn demap_with_priors(
+        &mut self,
+        received: &[Complex32],
+        gains: &[Complex32],
+        noise: NoiseVariance,
+        priors: &[Llr],
+        llrs: &mut [Llr],
+    ) -> Result<Effort> {
+        self.run(self.batch(received, gains, noise, Some(priors))?, "llrs", llrs, Kernel::demap)
     }
 
     /// [`decide`](Self::decide) into a new vector.
@@ -159,27 +228,75 @@ impl Detector {
         received.len() / self.channel.received_len() * self.bits_per_word
     }
 
-    /// Checks a batch, and cuts it into blocks of `LANES` words.
-    fn blocks<'a, T>(
+    /// Checks the inputs of a call.
+    fn batch<'a>(
         &self,
         received: &'a [Complex32],
         gains: &'a [Complex32],
+        noise: NoiseVariance,
+        priors: Option<&'a [Llr]>,
+    ) -> Result<Block<'a>> {
+        let words =
+            phy_core::Error::check_frames("received", received.len(), self.channel.received_len())?;
+        phy_core::Error::check_length("gains", gains.len(), words * self.channel.gains_len())?;
+        phy_core::Error::check_finite("received", received)?;
+        phy_core::Error::check_finite("gains", gains)?;
+        if let Some(priors) = priors {
+            phy_core::Error::check_length("priors", priors.len(), self.bits_for(received))?;
+            Llr::check(priors)?;
+        }
+        Ok(Block {
+            received: bytemuck::cast_slice(received),
+            gains: bytemuck::cast_slice(gains),
+            noise,
+            priors,
+        })
+    }
+
+    /// Cuts a batch into blocks of `LANES` words, and runs `each` on them.
+    fn run<T>(
+        &mut self,
+        batch: Block<'_>,
         name: &'static str,
-        output: &'a mut [T],
-    ) -> Result<impl Iterator<Item = (Inputs<'a>, &'a mut [T])> + use<'a, T>> {
-        let words = whole_words("received", received.len(), self.channel.received_len())?;
-        Input::check_length("gains", gains.len(), words * self.channel.gains_len())?;
-        Input::check_length(name, output.len(), self.bits_for(received))?;
-        Input::check_finite("received", received)?;
-        Input::check_finite("gains", gains)?;
-        let cut = |samples, each| {
-            bytemuck::cast_slice::<Complex32, f32>(samples).chunks(2 * LANES * each)
-        };
-        let inputs =
-            cut(received, self.channel.received_len()).zip(cut(gains, self.channel.gains_len()));
-        Ok(inputs.zip(output.chunks_mut(LANES * self.bits_per_word)))
+        output: &mut [T],
+        each: impl Fn(&mut Kernel, Block<'_>, &mut [T]) -> Effort,
+    ) -> Result<Effort> {
+        phy_core::Error::check_length(
+            name,
+            output.len(),
+            self.bits_for(bytemuck::cast_slice(batch.received)),
+        )?;
+        let bits = LANES * self.bits_per_word;
+        let received = batch.received.chunks(2 * LANES * self.channel.received_len());
+        let gains = batch.gains.chunks(2 * LANES * self.channel.gains_len());
+        let mut effort = Effort::default();
+        for (index, ((received, gains), output)) in
+            received.zip(gains).zip(output.chunks_mut(bits)).enumerate()
+        {
+            let priors = batch.priors.map(|priors| &priors[index * bits..][..output.len()]);
+            effort += each(&mut self.kernel, Block { received, gains, priors, ..batch }, output);
+        }
+        Ok(effort)
     }
 }
 
-/// The received samples and the gains of a block, as real numbers.
-type Inputs<'a> = (&'a [f32], &'a [f32]);
+impl Detect for Detector {
+    fn detect(&mut self, words: &Words<'_>, llrs: &mut [Llr]) -> Result<Effort, AnyError> {
+        if words.channel != self.channel {
+            let allowed = format_args!("{:?}, for which the detector was planned", self.channel);
+            return Err(phy_core::Error::invalid(
+                "channel",
+                format_args!("{:?}", words.channel),
+                allowed,
+            )
+            .into());
+        }
+        let batch = self.batch(words.received, words.gains, words.noise, words.priors)?;
+        if words.output == Output::Soft || words.priors.is_some() {
+            return Ok(self.run(batch, "llrs", llrs, Kernel::demap)?);
+        }
+        Ok(self.run(batch, "llrs", llrs, |kernel, block, llrs| {
+            kernel.decide(block, llrs, |x| Llr(1f32.copysign(x)))
+        })?)
+    }
+}

@@ -1,12 +1,12 @@
-//! The real model y = Ax + v of a word, where A = ℍ𝔾 and x holds odd integers.
+//! The real model y = Ax + v of a word, where A = ℍ𝔾 and x holds the parts of an alphabet.
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 use phy_core::simd::{SimdLevel, store, to_lanes};
 use phy_core::{Complex32, NoiseVariance, vectorize};
 
+use super::alphabet::Alphabet;
 use super::lanes::{LANES, Row, Rows, get};
-use crate::pam::Pam;
 use crate::{Code, MimoChannel};
 
 #[derive(Debug, Clone)]
@@ -24,12 +24,15 @@ pub(super) struct Model {
 }
 
 impl Model {
-    pub(super) fn new(code: &Code, pam: Pam, channel: MimoChannel) -> Self {
-        let slots = code.matrices().flat_map(|matrix| matrix.chunks(code.tx()).enumerate());
+    pub(super) fn new(code: &Code, alphabet: &Alphabet, channel: MimoChannel) -> Self {
+        let slots = code
+            .matrices()
+            .step_by(if alphabet.is_real { 2 } else { 1 })
+            .flat_map(|matrix| matrix.chunks(code.tx()).enumerate());
         let terms = slots.map(|(slot, entries)| {
             let used = entries.iter().enumerate().filter(|(_, c)| c.norm_sqr() > 1e-24);
             used.map(|(antenna, c)| {
-                let c = c * pam.unit();
+                let c = c * alphabet.unit;
                 let gain = 2 * (slot * channel.slot_stride() + antenna);
                 (gain, Complex32::new(c.re as f32, c.im as f32))
             })
@@ -40,7 +43,7 @@ impl Model {
             channel,
             terms: terms.collect(),
             gains: Rows::zeroed(2 * channel.gains_len()),
-            columns: Rows::zeroed((2 * code.symbols() + 1) * height),
+            columns: Rows::zeroed((alphabet.unknowns() + 1) * height),
             height,
             precision: [0.0; LANES],
         }

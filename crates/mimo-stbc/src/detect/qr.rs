@@ -1,10 +1,10 @@
-//! The QR decomposition without square roots, and the linear detectors that follow from it.
+//! The QR decomposition without square roots.
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 use phy_core::simd::SimdLevel;
 
-use super::lanes::{LANES, Row, Rows, Verdict, dot, get, nearest};
+use super::lanes::{LANES, Row, Rows, dot, get};
 use super::model::Model;
 
 /// The least ridge. It is below the rounding of the metric, and keeps every pivot positive.
@@ -12,7 +12,7 @@ pub(super) const MIN_RIDGE: f32 = 1e-11;
 
 /// ‖y − Ax‖² + ridge·‖x‖² = constant + Σₖ dₖ·(cₖ − xₖ − Σⱼ uₖⱼxⱼ)², where j > k.
 #[derive(Debug, Clone)]
-pub(super) struct Triangle {
+pub(super) struct Qr {
     /// The columns of A over √ridge·I, then y, as modified Gram–Schmidt leaves them.
     work: Rows,
     /// Column j of u at `j * n`; column n is c.
@@ -21,28 +21,33 @@ pub(super) struct Triangle {
     pub(super) pivots: Rows,
     /// The real symbol in each column.
     pub(super) order: Rows,
-    inverse: Rows,
 }
 
-impl Triangle {
+impl Qr {
     pub(super) fn new(n: usize, height: usize) -> Self {
-        let (work, upper) = (Rows::zeroed((n + 1) * (height + n)), Rows::zeroed((n + 1) * n));
-        let [pivots, order, inverse] = [(); 3].map(|()| Rows::zeroed(n));
-        Self { work, upper, pivots, order, inverse }
+        Self {
+            work: Rows::zeroed((n + 1) * (height + n)),
+            upper: Rows::zeroed((n + 1) * n),
+            pivots: Rows::zeroed(n),
+            order: Rows::zeroed(n),
+        }
     }
 
     /// Factors the columns of `members`. From column `sorted_from` on, each word takes its weakest
     /// column next, which leaves the strong ones at the root of the tree.
+    ///
+    /// `ridges` has one row for all columns, or one for each if none is sorted. `target` is y.
     pub(super) fn factor(
         &mut self,
         level: SimdLevel,
         model: &Model,
         members: &[usize],
         sorted_from: usize,
-        ridge: &Row,
+        ridges: &[Row],
+        target: &[Row],
     ) {
         phy_core::vectorize!(level, simd => {
-            self.orthogonalise(simd, model, members, sorted_from, get(simd, ridge));
+            self.orthogonalise(simd, model, members, sorted_from, ridges, target);
         });
     }
 
@@ -53,21 +58,23 @@ impl Triangle {
         model: &Model,
         members: &[usize],
         sorted_from: usize,
-        ridge: f32x16<S>,
+        ridges: &[Row],
+        target: &[Row],
     ) {
         let (n, height) = (members.len(), model.height);
         let (work, upper) = (&mut self.work[..(n + 1) * (height + n)], &mut *self.upper);
         let (pivots, order) = (&mut *self.pivots, &mut *self.order);
         for (k, column) in work.chunks_exact_mut(height + n).enumerate() {
-            let source = if k < n { model.column(members[k]) } else { model.received() };
+            let source = if k < n { model.column(members[k]) } else { target };
             column[..height].copy_from_slice(source);
             if k < n {
                 pivots[k] = dot(simd, source, source).to_array();
                 order[k] = [members[k] as f32; LANES];
             }
         }
-        let root = ridge.sqrt();
         for k in 0..n {
+            let ridge = get(simd, &ridges[k.min(ridges.len() - 1)]);
+            let root = ridge.sqrt();
             // The ridge's rows join one a step: until then they are zero in the other columns.
             let live = height + k;
             let (pivot, later) = work[k * (height + n)..].split_at_mut(height + n);
@@ -98,36 +105,6 @@ impl Triangle {
                 if j < n {
                     pivots[j] = (get(simd, &pivots[j]) - u * along).to_array();
                 }
-            }
-        }
-    }
-
-    /// After an unsorted [`factor`](Self::factor), treats each entry of x̂ = u⁻¹c as a lone symbol.
-    ///
-    /// With e the diagonal of (AᵀA + ridge·I)⁻¹, the unbiased estimate has the gain 1/e − ridge.
-    #[inline(always)]
-    pub(super) fn equalise<S: Simd, const SOFT: bool>(
-        &mut self,
-        simd: S,
-        members: &[usize],
-        ridge: f32x16<S>,
-        verdict: &mut Verdict<'_>,
-    ) {
-        let (n, upper, row) = (members.len(), &*self.upper, &mut *self.inverse);
-        for (i, &symbol) in members.iter().enumerate() {
-            row[i] = [1.0; LANES];
-            let mut e = f32x16::splat(simd, 1.0) / get(simd, &self.pivots[i]);
-            for j in i + 1..n {
-                let entry = -dot(simd, &row[i..j], &upper[j * n + i..]);
-                e += entry * entry / get(simd, &self.pivots[j]);
-                row[j] = entry.to_array();
-            }
-            let g = (f32x16::splat(simd, 1.0) / e - ridge).max(0.0);
-            let r = dot(simd, &row[i..n], &upper[n * n + i..]) / e;
-            if SOFT {
-                verdict.offer(simd, symbol, [g, r, f32x16::splat(simd, 0.0)]);
-            } else {
-                verdict.levels[symbol] = nearest(simd, verdict.pam, g, r).to_array();
             }
         }
     }

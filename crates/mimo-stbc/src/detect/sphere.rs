@@ -1,12 +1,14 @@
-//! The Schnorr–Euchner search of one word: depth first, nearest level first, in a shrinking sphere.
+//! The Schnorr–Euchner search of one word on PAM axes: depth first, nearest level first, in a shrinking sphere.
 //!
 //! Soft output takes a single pass too. A node is kept while it could still lower the least metric
 //! of some value of some bit.
 
-use super::lanes::{UNSEEN, Verdict};
-use super::triangle::Triangle;
+use phy_core::pam::Pam;
+
+use super::lanes::UNSEEN;
+use super::qr::Qr;
+use super::verdict::Verdict;
 use super::{Detector, Effort};
-use crate::pam::Pam;
 
 /// Centres are updated in runs of this length, whose constant size vectorises.
 const RUN: usize = 8;
@@ -44,7 +46,7 @@ impl Level {
         self.x = x;
         (self.low, self.high) =
             (pick(x < self.low, x, self.low), pick(x > self.high, x, self.high));
-        let (below, above) = (self.low > -pam.top, self.high < pam.top);
+        let (below, above) = (self.low > -pam.top(), self.high < pam.top());
         let down = below & (!above | (2.0 * self.centre < self.low + self.high));
         self.next = pick(down, self.low - 2.0, self.high + 2.0);
         self.next_metric = pick(below | above, self.metric(self.next), UNSEEN);
@@ -57,8 +59,14 @@ impl Level {
     }
 
     #[inline(always)]
-    fn record(&mut self, rank: usize, metric: f32, lane: usize, verdict: &mut Verdict<'_>) {
-        let pam = verdict.pam;
+    fn record(
+        &mut self,
+        pam: Pam,
+        rank: usize,
+        metric: f32,
+        lane: usize,
+        verdict: &mut Verdict<'_>,
+    ) {
         let seen = &mut verdict.metrics[self.symbol * pam.levels + rank][lane];
         if metric < *seen {
             *seen = metric;
@@ -90,13 +98,14 @@ impl Sphere {
     #[inline(always)]
     pub(super) fn search<const SOFT: bool>(
         &mut self,
-        triangle: &Triangle,
+        pam: Pam,
+        qr: &Qr,
         lane: usize,
         (apart, n): (usize, usize),
         verdict: &mut Verdict<'_>,
     ) -> Effort {
-        let (pam, runs) = (verdict.pam, n.div_ceil(RUN));
-        self.load::<SOFT>(triangle, lane, n);
+        let runs = n.div_ceil(RUN);
+        self.load::<SOFT>(qr, lane, n);
         let (levels, columns, centres) =
             (&mut self.levels[..n], &*self.columns, &mut *self.centres);
         let (mut effort, mut radius) = (Effort::default(), UNSEEN);
@@ -113,7 +122,7 @@ impl Sphere {
                 effort.vectors += 1;
                 effort.nodes += apart as u64;
                 if SOFT {
-                    radius = record(levels, apart, metric, lane, verdict);
+                    radius = record(pam, levels, apart, metric, lane, verdict);
                 } else if metric < radius {
                     radius = metric;
                     levels.iter().for_each(|level| verdict.levels[level.symbol][lane] = level.x);
@@ -149,9 +158,9 @@ impl Sphere {
     }
 
     #[inline(always)]
-    fn load<const SOFT: bool>(&mut self, triangle: &Triangle, lane: usize, n: usize) {
+    fn load<const SOFT: bool>(&mut self, qr: &Qr, lane: usize, n: usize) {
         let width = n.next_multiple_of(RUN);
-        let (upper, order, pivots) = (&*triangle.upper, &*triangle.order, &*triangle.pivots);
+        let (upper, order, pivots) = (&*qr.upper, &*qr.order, &*qr.pivots);
         for (k, level) in self.levels[..n].iter_mut().enumerate() {
             (level.symbol, level.pivot) = (order[k][lane] as u8 as usize, pivots[k][lane]);
             if SOFT {
@@ -175,21 +184,22 @@ fn bound(levels: &[Level], k: usize, pam: Pam) -> f32 {
 /// Records a vector, and those that differ from it in one orthogonal symbol. Returns the new radius.
 #[inline(always)]
 fn record(
+    pam: Pam,
     levels: &mut [Level],
     apart: usize,
     total: f32,
     lane: usize,
     out: &mut Verdict<'_>,
 ) -> f32 {
-    let (pam, mut radius) = (out.pam, 0f32);
+    let mut radius = 0f32;
     for (k, level) in levels.iter_mut().enumerate() {
         if k < apart {
             for rank in 0..pam.levels {
                 let extra = level.metric(pam.level(rank)) - level.metric(level.x);
-                level.record(rank, total + extra, lane, out);
+                level.record(pam, rank, total + extra, lane, out);
             }
         } else {
-            level.record(pam.rank(level.x), total, lane, out);
+            level.record(pam, pam.rank(level.x), total, lane, out);
         }
         radius = radius.max(level.loosest);
     }

@@ -4,5 +4,6 @@ mod analysis;
 mod design;
 mod detectors;
 mod error_rates;
+mod general;
 mod inputs;
 mod link;

@@ -1,7 +1,5 @@
 //! What the display and the sensor do to each pixel alone.
 
-use phy_core::Error as Input;
-
 use crate::Result;
 
 /// A display's light for each code I from 0 to 255: J = `scale`·I^`exponent` + `black`.
@@ -28,9 +26,9 @@ impl Gamma {
     /// A law with a scale from 10⁻¹² to 10⁶, an exponent from 0.2 to 5, and black from 0 to 255.
     pub fn new(scale: f64, exponent: f64, black: f64) -> Result<Self> {
         Ok(Self {
-            scale: Input::check_range("scale", scale, 1e-12..=1e6)?,
-            exponent: Input::check_range("exponent", exponent, 0.2..=5.0)?,
-            black: Input::check_range("black", black, 0.0..=255.0)?,
+            scale: phy_core::Error::check_range("scale", scale, 1e-12..=1e6)?,
+            exponent: phy_core::Error::check_range("exponent", exponent, 0.2..=5.0)?,
+            black: phy_core::Error::check_range("black", black, 0.0..=255.0)?,
             shift: 0.0,
         })
     }
@@ -61,8 +59,8 @@ impl SensorNoise {
     /// A `slope` α and a `floor` β, each from 0 to 10⁴.
     pub fn new(slope: f64, floor: f64) -> Result<Self> {
         Ok(Self {
-            slope: Input::check_range("noise_slope", slope, 0.0..=1e4)? as f32,
-            floor: Input::check_range("noise_floor", floor, 0.0..=1e4)? as f32,
+            slope: phy_core::Error::check_range("noise_slope", slope, 0.0..=1e4)? as f32,
+            floor: phy_core::Error::check_range("noise_floor", floor, 0.0..=1e4)? as f32,
         })
     }
 

@@ -5,7 +5,7 @@ mod psf;
 
 use std::sync::Arc;
 
-use phy_core::{Error as Input, Gaussian, Rng};
+use phy_core::{Gaussian, Rng};
 
 pub use self::laws::{Gamma, SensorNoise};
 pub use self::psf::Psf;
@@ -112,7 +112,7 @@ impl Channel {
 
     /// The light that one frame puts on each camera pixel, before noise and rounding.
     pub fn expose(&mut self, frame: &[u8]) -> Result<&[f32]> {
-        Input::check_length("frame", frame.len(), self.light.len())?;
+        phy_core::Error::check_length("frame", frame.len(), self.light.len())?;
         for (light, &code) in self.light.iter_mut().zip(frame) {
             *light = self.levels[usize::from(code)];
         }
@@ -143,8 +143,8 @@ impl Channel {
         rng: &mut (impl Rng + ?Sized),
     ) -> Result<()> {
         let (shown, taken) = (self.light.len(), self.exposure.len());
-        let count = Input::check_frames("frames", frames.len(), shown)?;
-        Input::check_length("pictures", pictures.len(), count * taken)?;
+        let count = phy_core::Error::check_frames("frames", frames.len(), shown)?;
+        phy_core::Error::check_length("pictures", pictures.len(), count * taken)?;
         for (frame, picture) in frames.chunks(shown).zip(pictures.chunks_mut(taken)) {
             self.expose(frame)?;
             Gaussian::new(rng).fill(&mut self.draws, 1.0);

@@ -1,5 +1,3 @@
-use phy_core::Error as Input;
-
 use crate::{Error, Result, Size};
 
 /// A point-spread function on the display's grid, with a sum of 1.
@@ -17,7 +15,7 @@ impl Psf {
 
     /// A Gaussian blur with a deviation from 0 to 100 display pixels.
     pub fn gaussian(sigma: f64) -> Result<Self> {
-        Input::check_range("psf_sigma", sigma, 0.0..=100.0)?;
+        phy_core::Error::check_range("psf_sigma", sigma, 0.0..=100.0)?;
         Ok(Self::bell(sigma))
     }
 
@@ -32,11 +30,11 @@ impl Psf {
     /// The image of one lit pixel, at any scale: rows of samples with odd sides, centred on it.
     pub fn from_samples(size: Size, samples: &[f64]) -> Result<Self> {
         for side in [size.width, size.height] {
-            if Input::check_range("side", side, 1..=Self::MAX_SIDE)? % 2 == 0 {
+            if phy_core::Error::check_range("side", side, 1..=Self::MAX_SIDE)? % 2 == 0 {
                 return Err(Error::invalid("side", side, "odd, so that there is a centre"));
             }
         }
-        Input::check_length("samples", samples.len(), size.pixels())?;
+        phy_core::Error::check_length("samples", samples.len(), size.pixels())?;
         let (sum, mass) = samples.iter().fold((0.0, 0.0), |(s, m), x| (s + x, m + x.abs()));
         if !(mass.is_finite() && sum > 1e-6 * mass) {
             return Err(Error::invalid("the sum of the samples", sum, "finite and positive"));

@@ -1,5 +1,3 @@
-use phy_core::Error as Input;
-
 use crate::{PartitionedQam, Result};
 
 /// The constellation of each bin.
@@ -21,9 +19,9 @@ impl Loading {
     /// ```
     pub fn new(snrs: &[f64], max_bits: usize, rate_loss: f64) -> Result<Self> {
         let (largest, qams) = (PartitionedQam::of_bits(max_bits)?, PartitionedQam::all()?);
-        Input::check_range("rate_loss", rate_loss, 0.0..=10.0)?;
+        phy_core::Error::check_range("rate_loss", rate_loss, 0.0..=10.0)?;
         let load = |&snr: &f64| {
-            if Input::check_range("snr", snr, 0.0..=1e100)? == 0.0 {
+            if phy_core::Error::check_range("snr", snr, 0.0..=1e100)? == 0.0 {
                 return Ok(0);
             }
             let needed = largest.information(snr) - rate_loss;

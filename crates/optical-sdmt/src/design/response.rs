@@ -1,4 +1,4 @@
-use phy_core::{Complex32, Complex64, Error as Input, Gaussian, Rng};
+use phy_core::{Complex32, Complex64, Gaussian, Rng};
 
 use crate::{Bin, Channel, Error, Geometry, Modem, Result};
 
@@ -46,9 +46,11 @@ impl Response {
         if geometry != channel.geometry() {
             return Err(Error::invalid("geometry", format_args!("{geometry:?}"), "the channel's"));
         }
-        Input::check_range("training_frames", frames, 2..=100_000)?;
-        Input::check_length("powers", powers.len(), geometry.bins().len())?;
-        powers.iter().try_for_each(|&p| Input::check_range("power", p, 0.0..=1e12).map(drop))?;
+        phy_core::Error::check_range("training_frames", frames, 2..=100_000)?;
+        phy_core::Error::check_length("powers", powers.len(), geometry.bins().len())?;
+        powers
+            .iter()
+            .try_for_each(|&p| phy_core::Error::check_range("power", p, 0.0..=1e12).map(drop))?;
         let mut sums = vec![Sums::default(); powers.len()];
         let (mut sent, mut source) = (vec![Complex32::ZERO; powers.len()], Gaussian::new(rng));
         for _ in 0..frames {
@@ -136,8 +138,10 @@ impl Response {
 /// # Ok::<(), optical_sdmt::Error>(())
 /// ```
 pub fn water_pour(bowl: &[f64], energy: f64) -> Result<Vec<f64>> {
-    Input::check_range("energy", energy, 0.0..=1e100)?;
-    bowl.iter().try_for_each(|&x| Input::check_range("bowl", x, 0.0..=f64::INFINITY).map(drop))?;
+    phy_core::Error::check_range("energy", energy, 0.0..=1e100)?;
+    bowl.iter().try_for_each(|&x| {
+        phy_core::Error::check_range("bowl", x, 0.0..=f64::INFINITY).map(drop)
+    })?;
     let mut depths = bowl.to_vec();
     depths.sort_by(f64::total_cmp);
     let (mut level, mut volume) = (f64::INFINITY, energy);

@@ -1,5 +1,3 @@
-use phy_core::Error as Input;
-
 use crate::Result;
 
 /// The bins that peak shaping may fill. A bin is unused if its symbol is exactly 0.
@@ -63,11 +61,11 @@ impl Drive {
     }
 
     pub(super) fn check(self) -> Result<Self> {
-        Input::check_range("clip_ratio", self.clip_ratio, 0.5..=100.0)?;
+        phy_core::Error::check_range("clip_ratio", self.clip_ratio, 0.5..=100.0)?;
         if let Some(shaping) = self.shaping {
-            Input::check_range("level", shaping.level, 0.5..=100.0)?;
-            Input::check_range("projections", shaping.projections, 0..=1000)?;
-            Input::check_range("momentum", shaping.momentum, 0.0..=1.0)?;
+            phy_core::Error::check_range("level", shaping.level, 0.5..=100.0)?;
+            phy_core::Error::check_range("projections", shaping.projections, 0..=1000)?;
+            phy_core::Error::check_range("momentum", shaping.momentum, 0.0..=1.0)?;
         }
         Ok(self)
     }

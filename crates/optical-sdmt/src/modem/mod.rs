@@ -5,7 +5,7 @@ mod transform;
 
 use std::f64::consts::PI;
 
-use phy_core::{Complex32, Error as Input, vectorize};
+use phy_core::{Complex32, vectorize};
 
 pub use self::drive::{Drive, FreeBins, Shaping};
 use self::transform::Transform;
@@ -59,7 +59,7 @@ impl Modem {
         let (core, sensor) = (geometry.display(), geometry.camera());
         let (display, camera) = (Transform::new(core, top), Transform::new(sensor, top));
         let (black, swing) = (gamma.light(0), gamma.light(255).min(255.0) - gamma.light(0));
-        Input::check_range("the display's swing", swing, 1e-3..=255.0)?;
+        phy_core::Error::check_range("the display's swing", swing, 1e-3..=255.0)?;
         let rms = swing / 2.0 / drive.clip_ratio;
         let scale = (2.0 * bins.len() as f64).sqrt() / rms / sensor.pixels() as f64;
         let lag = |cycles: i32, display: usize, camera: usize| {
@@ -92,7 +92,7 @@ impl Modem {
 
     /// The core after shaping and before clipping, about 0 and in units of the signal's rms.
     pub fn waveform(&mut self, symbols: &[Complex32]) -> Result<&[f32]> {
-        Input::check_length("symbols", symbols.len(), self.places.len())?;
+        phy_core::Error::check_length("symbols", symbols.len(), self.places.len())?;
         check_bounded("symbols", symbols.iter().flat_map(|symbol| [symbol.re, symbol.im]))?;
         let scale = (2.0 * symbols.len() as f32).sqrt().recip();
         self.corrections.iter_mut().zip(symbols).for_each(|(bin, symbol)| *bin = symbol * scale);
@@ -110,7 +110,7 @@ impl Modem {
 
     /// One frame of display codes: transformed, shaped, clipped, pre-distorted and extended.
     pub fn modulate(&mut self, symbols: &[Complex32], frame: &mut [u8]) -> Result<()> {
-        Input::check_length("frame", frame.len(), self.geometry.frame().pixels())?;
+        phy_core::Error::check_length("frame", frame.len(), self.geometry.frame().pixels())?;
         self.waveform(symbols)?;
         let (core, border) = (self.geometry.display(), self.geometry.extension());
         let (stride, top) = (core.width + 2 * border, (STEPS - 1) as f32);
@@ -142,9 +142,9 @@ impl Modem {
         picture: &[P],
         symbols: &mut [Complex32],
     ) -> Result<()> {
-        Input::check_length("picture", picture.len(), self.picture.len())?;
+        phy_core::Error::check_length("picture", picture.len(), self.picture.len())?;
         self.picture.iter_mut().zip(picture).for_each(|(light, &pixel)| *light = pixel.into());
-        Input::check_length("symbols", symbols.len(), self.taps.len())?;
+        phy_core::Error::check_length("symbols", symbols.len(), self.taps.len())?;
         check_bounded("picture", self.picture.iter().copied())?;
         self.camera.forward(&mut self.picture);
         for (symbol, &(place, tap)) in symbols.iter_mut().zip(&self.taps) {

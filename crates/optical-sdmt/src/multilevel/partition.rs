@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use phy_core::special::q;
-use phy_core::{Complex32, Constellation, Error as Input, Modulation};
+use phy_core::{Complex32, Constellation, Modulation};
 
 use super::information::Curve;
 use crate::Result;
@@ -44,7 +44,7 @@ impl PartitionedQam {
 
     /// The constellation with this many bits in a symbol.
     pub fn of_bits(bits: usize) -> Result<&'static Self> {
-        Ok(&Self::all()?[Input::check_range("bits", bits, 1..=Self::MAX_BITS)? - 1])
+        Ok(&Self::all()?[phy_core::Error::check_range("bits", bits, 1..=Self::MAX_BITS)? - 1])
     }
 
     /// Every size, from 1 bit up.

@@ -1,4 +1,4 @@
-use phy_core::{Bit, Complex32, Demapper, Error as Input, Llr};
+use phy_core::{Bit, Complex32, Demapper, Llr};
 use phy_fec::{Outcome, ldpc, reed_solomon};
 
 use super::{MultilevelCode, Parts, Protection, RS_LENGTH, Stream, WORDS};
@@ -75,8 +75,8 @@ impl Receiver {
     pub fn receive(&mut self, pictures: &[u8], payload: &mut [Bit]) -> Result<Reception> {
         let (code, pixels) = (self.code.clone(), self.modem.geometry().camera().pixels());
         let parts = &*code.0;
-        Input::check_length("pictures", pictures.len(), parts.frames * pixels)?;
-        Input::check_length("payload", payload.len(), parts.frames * code.frame_bits())?;
+        phy_core::Error::check_length("pictures", pictures.len(), parts.frames * pixels)?;
+        phy_core::Error::check_length("payload", payload.len(), parts.frames * code.frame_bits())?;
         pictures
             .chunks(pixels)
             .enumerate()

@@ -1,4 +1,4 @@
-use phy_core::{Bit, Complex32, Error as Input};
+use phy_core::{Bit, Complex32};
 use phy_fec::{ldpc, reed_solomon};
 
 use super::{MultilevelCode, Protection, RS_LENGTH, WORDS};
@@ -37,7 +37,7 @@ impl Transmitter {
     /// Encodes the payload of a block: that of each of its frames, back to back.
     pub fn load(&mut self, payload: &[Bit]) -> Result<()> {
         let (parts, frame_bits) = (&*self.code.0, self.code.frame_bits());
-        Input::check_length("payload", payload.len(), parts.frames * frame_bits)?;
+        phy_core::Error::check_length("payload", payload.len(), parts.frames * frame_bits)?;
         self.labels.fill(0);
         for stream in &parts.streams {
             let messages = &mut self.messages[..stream.scrambler.len()];
@@ -74,7 +74,7 @@ impl Transmitter {
     /// Draws one frame of the block that was loaded last.
     pub fn frame(&mut self, index: usize, frame: &mut [u8]) -> Result<()> {
         let parts = &*self.code.0;
-        Input::check_range("index", index, 0..=parts.frames - 1)?;
+        phy_core::Error::check_range("index", index, 0..=parts.frames - 1)?;
         for (carrier, &label) in
             parts.carriers.iter().zip(&self.labels[index * parts.carriers.len()..])
         {
@@ -87,7 +87,7 @@ impl Transmitter {
     /// Encodes a block, and draws all its frames back to back.
     pub fn transmit(&mut self, payload: &[Bit], frames: &mut [u8]) -> Result<()> {
         let pixels = self.code.geometry().frame().pixels();
-        Input::check_length("frames", frames.len(), self.code.frames() * pixels)?;
+        phy_core::Error::check_length("frames", frames.len(), self.code.frames() * pixels)?;
         self.load(payload)?;
         frames.chunks_mut(pixels).enumerate().try_for_each(|(i, frame)| self.frame(i, frame))
     }

@@ -1,7 +1,7 @@
 //! From a codeword to its LLRs, and back round the loop of the iterative receiver.
 
 use chanest::DelayProfile;
-use phy_core::{Bit, Complex32, Error as Input, Llr, NoiseVariance, Seed, Stream};
+use phy_core::{Bit, Complex32, Llr, NoiseVariance, Seed, Stream};
 use phy_fec::Interleaver;
 
 use super::receiver::{Receiver, Reception};
@@ -60,7 +60,11 @@ impl Chain {
         let held = if config.estimator == MimoEstimator::Iterative { batch } else { 1 };
         let carriers = blocks.saturating_mul(config.fft_size).saturating_mul(config.rx.max(1));
         let gains = carriers.saturating_mul(design.tx());
-        Input::check_range("blocks × carriers × antenna pairs", gains, 1..=MAX_GAINS / held)?;
+        phy_core::Error::check_range(
+            "blocks × carriers × antenna pairs",
+            gains,
+            1..=MAX_GAINS / held,
+        )?;
 
         let transmitter = Transmitter::new(config, &design)?;
         // The pilots cannot see past L taps, so the prior leaves out any later paths.

@@ -1,7 +1,7 @@
 use chanest::mimo::PilotDesign;
 use channels::{Correlation, DelayLineConfig, Fading, Profile};
 use mimo_stbc::{Algorithm, Catalogue, Code, MimoChannel};
-use phy_core::{Error as Input, Modulation};
+use phy_core::Modulation;
 
 use crate::Result;
 
@@ -217,7 +217,7 @@ impl MimoOfdmConfig {
             let allowed = format_args!(
                 "sets that leave data carriers in whole words of {slots}, where these leave {data}"
             );
-            return Err(Input::invalid(
+            return Err(phy_core::Error::invalid(
                 "pilot_sets",
                 format_args!("{:?}", self.pilot_sets),
                 allowed,
@@ -230,11 +230,12 @@ impl MimoOfdmConfig {
     pub(super) fn channel(&self) -> Result<DelayLineConfig> {
         let uniform = || Profile::uniform(self.taps, self.sample_rate);
         let profile = self.profile.clone().map_or_else(uniform, Ok)?;
-        let antennas = |name, count, rho| match Input::check_range(name, rho, -1.0..=1.0)? {
+        let antennas = |name, count, rho| match phy_core::Error::check_range(name, rho, -1.0..=1.0)?
+        {
             0.0 => Correlation::independent(count),
             _ => Correlation::exponential(count, rho),
         };
-        let rx = Input::check_range("rx", self.rx, 1..=MimoChannel::MAX_RX)?;
+        let rx = phy_core::Error::check_range("rx", self.rx, 1..=MimoChannel::MAX_RX)?;
         Ok(DelayLineConfig::new(profile, self.sample_rate).with_fading(self.fading).with_antennas(
             antennas("tx_correlation", self.space_code.tx(), self.correlation[0])?,
             antennas("rx_correlation", rx, self.correlation[1])?,

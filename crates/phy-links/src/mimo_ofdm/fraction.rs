@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use phy_core::{Bit, Error as Input, EsN0, Llr, Seed};
+use phy_core::{Bit, EsN0, Llr, Seed};
 use phy_sim::{PointResult, Points, StopRule, Sweep};
 
 use super::{FractionTrainer, MimoOfdmLink, PilotFraction};
@@ -85,7 +85,7 @@ impl MimoOfdmLink {
     /// Runs a [`FractionTrainer`] on this link, and returns its fraction at the start and after
     /// each step. Every frame is a fresh draw, and the trainer sees only the first LLRs' `implied_ber`.
     pub fn train(&self, snr: EsN0, start: f64, steps: usize) -> Result<Vec<f64>> {
-        Input::check_range("steps", steps, 0..=Self::MAX_STEPS)?;
+        phy_core::Error::check_range("steps", steps, 0..=Self::MAX_STEPS)?;
         let (mut trainer, mut chain) = (FractionTrainer::new(start)?, self.chain.clone());
         let mut rng = Seed::new(chain.config.seed ^ OTHER_FRAMES).derive(start.to_bits()).stream(0);
         let n = self.batch.codec.n();

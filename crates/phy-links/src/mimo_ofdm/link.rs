@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use phy_core::{Efficiency, Error as Input};
+use phy_core::Efficiency;
 use phy_sim::{Block, Blocking, Link, LinkError, Measure, StopRule};
 
 use super::chain::Chain;
@@ -40,16 +40,16 @@ pub struct MimoOfdmLink {
 impl MimoOfdmLink {
     /// Plans a link.
     pub fn new(config: &MimoOfdmConfig, codec: Codec) -> Result<Self> {
-        Input::check_range("iterations", config.iterations, 1..=100)?;
+        phy_core::Error::check_range("iterations", config.iterations, 1..=100)?;
         let mut chain = Chain::new(config, &codec)?;
         match config.pilot_fraction {
             PilotFraction::Fixed(fraction) => chain.set_fraction(fraction)?,
             PilotFraction::Searched { frames } => {
-                Input::check_range("search_frames", frames, 1..=StopRule::MAX_FRAMES)?;
+                phy_core::Error::check_range("search_frames", frames, 1..=StopRule::MAX_FRAMES)?;
             }
             PilotFraction::Trained { start, steps } => {
-                Input::check_range("training_start", start, FractionTrainer::RANGE)?;
-                Input::check_range("training_steps", steps, 1..=Self::MAX_STEPS)?;
+                phy_core::Error::check_range("training_start", start, FractionTrainer::RANGE)?;
+                phy_core::Error::check_range("training_steps", steps, 1..=Self::MAX_STEPS)?;
             }
             PilotFraction::Equal | PilotFraction::ClosedForm => {}
         }

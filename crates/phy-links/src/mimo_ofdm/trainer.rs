@@ -1,7 +1,5 @@
 use std::ops::RangeInclusive;
 
-use phy_core::Error as Input;
-
 use crate::Result;
 
 /// Learns the pilots' share of the power while a link runs, by Kiefer and Wolfowitz's stochastic
@@ -31,7 +29,10 @@ impl FractionTrainer {
 
     /// Starts from a share in [`RANGE`](Self::RANGE).
     pub fn new(start: f64) -> Result<Self> {
-        Ok(Self { logit: logit(Input::check_range("start", start, Self::RANGE)?), step: 1.0 })
+        Ok(Self {
+            logit: logit(phy_core::Error::check_range("start", start, Self::RANGE)?),
+            step: 1.0,
+        })
     }
 
     /// The best share so far.
@@ -47,7 +48,7 @@ impl FractionTrainer {
     /// Takes a step, given the cost observed at each of the [`probes`](Self::probes).
     pub fn update(&mut self, costs: [f64; 2]) -> Result<()> {
         for cost in costs {
-            Input::check_range("cost", cost, 0.0..=1e30)?;
+            phy_core::Error::check_range("cost", cost, 0.0..=1e30)?;
         }
         // Unlike the logarithm of the ratio, this is bounded, so one deep fade cannot throw it.
         let contrast = (costs[1] - costs[0]) / (costs[1] + costs[0]).max(f64::MIN_POSITIVE);

@@ -2,9 +2,7 @@ use std::f64::consts::TAU;
 
 use chanest::{DelayProfile, Estimator, NoiseEstimator, Pilots};
 use channels::{Awgn, DelayLine, Fading, FrequencyResponse};
-use phy_core::{
-    Bit, Complex32, Constellation, Efficiency, Error as Input, EsN0, NoiseVariance, Rng,
-};
+use phy_core::{Bit, Complex32, Constellation, Efficiency, EsN0, NoiseVariance, Rng};
 use phy_ofdm::{Layout, Ofdm, equalize};
 use phy_sim::{Block, Link, LinkError, Measure};
 
@@ -74,12 +72,15 @@ impl WimaxLink {
         let (size, used) = (layout.fft_size(), layout.carriers().len());
         let (ofdm, line) = (Ofdm::new(&layout, config.prefix)?, DelayLine::new(&config.channel)?);
         let most = MAX_FRAME_SAMPLES / ofdm.symbol_length() - 1;
-        let symbols = Input::check_range("data_symbols", config.data_symbols, 1..=most)?;
-        Input::check_range("antenna pairs", line.tx() * line.rx(), 1..=1)?;
+        let symbols = phy_core::Error::check_range("data_symbols", config.data_symbols, 1..=most)?;
+        phy_core::Error::check_range("antenna pairs", line.tx() * line.rx(), 1..=1)?;
         if config.noise == NoiseKnowledge::Estimated && layout.data().is_empty() {
-            return Err(
-                Input::invalid("noise", "estimated", "known, as no carrier is empty").into()
-            );
+            return Err(phy_core::Error::invalid(
+                "noise",
+                "estimated",
+                "known, as no carrier is empty",
+            )
+            .into());
         }
 
         let latency = config.channel.delays.latency() as f64;
@@ -129,7 +130,7 @@ impl WimaxLink {
     /// knows its channel has none, which is an error.
     pub fn estimator(&mut self, snr: EsN0) -> Result<(&mut dyn Estimator, NoiseVariance)> {
         let noise = self.pilots.noise(snr.noise_variance())?;
-        let none = || Input::invalid("estimator", "perfect", "one that estimates");
+        let none = || phy_core::Error::invalid("estimator", "perfect", "one that estimates");
         Ok((self.plan.tuned(noise)?.ok_or_else(none)?, noise))
     }
 

@@ -2,7 +2,6 @@
 
 use channels::Profile;
 use mimo_stbc::{Catalogue, Code};
-use phy_core::Error as Input;
 
 use super::{Section, code, stbc, wimax};
 use crate::{AnyLink, MimoEstimator, MimoOfdmConfig, MimoOfdmLink, PilotFraction, Result};
@@ -35,7 +34,7 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<AnyLink> {
     config.fading = wimax::fading(link)?;
     config.correlation = [link.get("tx_correlation", 0.0)?, link.get("rx_correlation", 0.0)?];
 
-    let blocks = Input::check_range("blocks", link.get("blocks", 16)?, 1..=1 << 16)?;
+    let blocks = phy_core::Error::check_range("blocks", link.get("blocks", 16)?, 1..=1 << 16)?;
     let room = config.bits_per_block()?.saturating_mul(blocks);
     let bits_per_symbol = config.modulation.bits_per_symbol();
     let context = code::Context { seed, bits_per_symbol, layers: 1, room: Some(room) };

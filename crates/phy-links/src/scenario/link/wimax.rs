@@ -1,8 +1,8 @@
 //! The keys of a `wimax` link.
 
 use channels::{DelayLineConfig, Delays, Fading, Path, Profile, StandardProfile};
+use phy_core::Complex32;
 use phy_core::special::from_db;
-use phy_core::{Complex32, Error as Input};
 use phy_ofdm::{Dc, Layout, Preamble, Series, WimaxLayout};
 
 use super::Section;
@@ -16,7 +16,7 @@ const LAYOUTS: &[(&str, LayoutReader)] =
 
 pub(super) fn read(link: &mut Section, _: u64) -> Result<AnyLink> {
     let boost_db = link.get("pilot_boost_db", WimaxLayout::BOOST_DB)?;
-    Input::check_range("pilot_boost_db", boost_db, -100.0..=100.0)?;
+    phy_core::Error::check_range("pilot_boost_db", boost_db, -100.0..=100.0)?;
     let (preamble, usual_rate) = link.choice("layout", LAYOUTS)?(link, boost_db)?;
     let mut channel = DelayLineConfig::new(
         profile(link, StandardProfile::ItuVehicularA)?,
@@ -102,7 +102,8 @@ fn comb(link: &mut Section, boost_db: f64) -> Result<(Preamble, f64)> {
     };
     let dc = link.choice("dc", &[("used", Dc::Used), ("null", Dc::Null)])?;
     let layout = Layout::guarded(size, lower, upper, dc)?;
-    let spacing = Input::check_range("pilot_spacing", link.get("pilot_spacing", 3)?, 1..=size)?;
+    let spacing =
+        phy_core::Error::check_range("pilot_spacing", link.get("pilot_spacing", 3)?, 1..=size)?;
     let first = layout.carriers()[0];
     let layout = layout.with_comb(first, spacing)?;
     let amplitude = from_db(boost_db).sqrt() as f32;
