@@ -1,40 +1,39 @@
+use std::any::Any;
+
 use phy_core::Efficiency;
 use phy_sim::{Block, Blocking, CodeSize, Link, LinkError, Measure, Note};
 
-use crate::Codec;
+use crate::{Chain, Codec};
 
 /// A link whose kind is chosen at run time, as by a scenario file.
-pub struct AnyLink(Box<dyn CloneLink>, Option<Codec>);
+#[derive(Clone)]
+pub struct AnyLink(Box<dyn CloneLink>);
 
-trait CloneLink: Link + Send + Sync {
-    fn boxed(&self) -> Box<dyn CloneLink>;
-}
+trait CloneLink: Link + Any + dyn_clone::DynClone + Send + Sync {}
 
-impl<L: Link + Clone + Send + Sync + 'static> CloneLink for L {
-    fn boxed(&self) -> Box<dyn CloneLink> {
-        Box::new(self.clone())
-    }
-}
+impl<L: Link + Clone + Send + Sync + 'static> CloneLink for L {}
+
+dyn_clone::clone_trait_object!(CloneLink);
 
 impl AnyLink {
     /// Hides a link's type.
     pub fn new(link: impl Link + Clone + Send + Sync + 'static) -> Self {
-        Self(Box::new(link), None)
+        Self(Box::new(link))
     }
 
-    pub(crate) fn with_codec(self, codec: Codec) -> Self {
-        Self(self.0, Some(codec))
+    /// The [`Chain`] that this link is or runs. Of a scenario's links, only `sdmt` has none.
+    pub fn chain(&self) -> Option<&Chain> {
+        let link: &dyn Any = &*self.0;
+        #[cfg(feature = "chanest")]
+        if let Some(link) = link.downcast_ref::<crate::MimoOfdmLink>() {
+            return Some(link.chain());
+        }
+        link.downcast_ref()
     }
 
-    /// The link's channel code, if it has one.
+    /// The channel code of its [`chain`](Self::chain).
     pub fn codec(&self) -> Option<&Codec> {
-        self.1.as_ref()
-    }
-}
-
-impl Clone for AnyLink {
-    fn clone(&self) -> Self {
-        Self(self.0.boxed(), self.1.clone())
+        self.chain().map(Chain::codec)
     }
 }
 

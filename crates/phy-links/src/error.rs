@@ -17,15 +17,19 @@ pub enum Error {
     #[error(transparent)]
     Fec(#[from] phy_fec::Error),
     /// A refused OFDM layout or preamble.
+    #[cfg(feature = "chanest")]
     #[error(transparent)]
     Ofdm(#[from] phy_ofdm::Error),
     /// A refused pilot design or estimator.
+    #[cfg(feature = "chanest")]
     #[error(transparent)]
     Estimation(#[from] chanest::Error),
     /// A refused space-time code or detector.
+    #[cfg(feature = "mimo-stbc")]
     #[error(transparent)]
     SpaceTime(#[from] mimo_stbc::Error),
     /// A refused optical channel or design.
+    #[cfg(feature = "optical-sdmt")]
     #[error(transparent)]
     Optical(#[from] optical_sdmt::Error),
     /// A refused turbo code.
@@ -47,4 +51,7 @@ pub enum Error {
         /// What is wrong, and what is allowed.
         cause: String,
     },
+    /// What an estimator or a detector met, or any part of your own.
+    #[error(transparent)]
+    Component(#[from] phy_core::AnyError),
 }

@@ -1,24 +1,40 @@
 #![doc = include_str!("../README.md")]
 
 mod any;
+mod chain;
 mod codec;
 mod coded;
 mod error;
+#[cfg(feature = "chanest")]
 mod mimo_ofdm;
 pub mod rare;
 mod scenario;
+#[cfg(feature = "optical-sdmt")]
 mod sdmt;
+#[cfg(feature = "mimo-stbc")]
 mod stbc;
 #[cfg(feature = "proptest")]
 pub mod strategies;
+mod transport;
+#[cfg(feature = "chanest")]
 mod wimax;
 
 pub use any::AnyLink;
+pub use chain::{Chain, ChainConfig, Interleaving};
 pub use codec::*;
-pub use coded::{CodedLink, FlatChannel};
+pub use coded::CodedLink;
 pub use error::{Error, Result};
+#[cfg(feature = "chanest")]
 pub use mimo_ofdm::{FractionTrainer, MimoEstimator, MimoOfdmConfig, MimoOfdmLink, PilotFraction};
 pub use scenario::*;
+#[cfg(feature = "optical-sdmt")]
 pub use sdmt::SdmtLink;
+#[cfg(feature = "mimo-stbc")]
 pub use stbc::{StbcConfig, StbcLink};
-pub use wimax::{NoiseKnowledge, WimaxConfig, WimaxEstimator, WimaxLink};
+#[cfg(feature = "mimo-stbc")]
+pub use transport::Antennas;
+pub use transport::{Demand, FlatChannel, FlatTransport, Frame, Framing, Transport};
+#[cfg(feature = "chanest")]
+pub use transport::{GridEstimator, NoiseKnowledge, OfdmConfig, OfdmTransport};
+#[cfg(feature = "chanest")]
+pub use wimax::{WimaxConfig, WimaxEstimator, WimaxLink};

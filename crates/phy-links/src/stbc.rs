@@ -1,9 +1,9 @@
-use channels::Awgn;
-use mimo_stbc::{Algorithm, Code, Detector, MimoChannel, Variation};
-use phy_core::{Bit, Complex32, Constellation, Efficiency, Modulation, NoiseVariance, Stream};
-use phy_sim::{Block, Link, LinkError, Measure};
+use channels::FlatRayleigh;
+use mimo_stbc::{Algorithm, Code, MimoChannel, Variation};
+use phy_core::Modulation;
 
-use crate::Result;
+use crate::chain::link_through_chain;
+use crate::{Antennas, Chain, ChainConfig, Codec, FlatChannel, FlatTransport, Result};
 
 /// The settings of an [`StbcLink`].
 #[derive(Debug, Clone)]
@@ -12,7 +12,7 @@ use crate::Result;
 pub struct StbcConfig {
     /// The code.
     pub code: Code,
-    /// A square QAM.
+    /// The modulation.
     pub modulation: Modulation,
     /// The receive antennas.
     pub rx: usize,
@@ -39,7 +39,7 @@ impl StbcConfig {
         }
     }
 
-    /// Sets the modulation, which is a square QAM.
+    /// Sets the modulation.
     pub fn with_modulation(self, modulation: Modulation) -> Self {
         Self { modulation, ..self }
     }
@@ -63,9 +63,35 @@ impl StbcConfig {
     pub fn with_words(self, words: usize) -> Self {
         Self { words, ..self }
     }
+
+    /// The bits in a frame of `words` words.
+    pub(crate) fn frame_bits(&self) -> Result<usize> {
+        let words = phy_core::Error::check_range("words", self.words, 1..=1024)?;
+        Ok(words * self.code.symbols() * self.modulation.bits_per_symbol())
+    }
+
+    /// The link with any code, whose detector `tune` may adjust.
+    pub(crate) fn chain(
+        &self,
+        codec: Codec,
+        config: ChainConfig,
+        tune: impl FnOnce(Antennas) -> Antennas,
+    ) -> Result<Chain> {
+        MimoChannel::new(&self.code, self.rx, self.variation)?
+            .check_separates(&self.code, &self.modulation.into())?;
+        let mut antennas =
+            tune(Antennas::new(self.code.clone(), self.rx).with_algorithm(self.detector));
+        antennas.reports_words = true;
+        let coherence = if self.variation == Variation::PerSlot { 1 } else { self.code.slots() };
+        let transport = FlatTransport::new(self.modulation)
+            .with_antennas(antennas)
+            .with_channel(FlatChannel::Rayleigh(FlatRayleigh::new(coherence)?));
+        Chain::with_config(codec, transport, &ChainConfig { block_frames: Some(64), ..config })
+    }
 }
 
-/// A space-time code over flat Rayleigh fading that the receiver knows.
+/// A space-time code over flat Rayleigh fading that the receiver knows: a [`Chain`] over a
+/// [`FlatTransport`], with no channel code.
 ///
 /// `snr_db` is the mean signal power at one receive antenna over N0, and Eb is that power for each
 /// bit in a slot. The measures are `word_error_rate`, and for the mean word `points_visited` (symbol
@@ -82,88 +108,19 @@ impl StbcConfig {
 /// ```
 #[derive(Debug, Clone)]
 pub struct StbcLink {
-    code: Code,
-    constellation: Constellation,
-    channel: MimoChannel,
-    detector: Detector,
-    efficiency: Efficiency,
-    bits: Vec<Bit>,
-    symbols: Vec<Complex32>,
-    words: Vec<Complex32>,
-    gains: Vec<Complex32>,
-    received: Vec<Complex32>,
-    decided: Vec<Bit>,
+    chain: Chain,
 }
 
 impl StbcLink {
-    /// Plans the link.
+    /// Sets up the chain and its detector.
+    ///
+    /// # Errors
+    /// `words` or `rx` is out of range, the receive antennas are too few for the code, or the
+    /// detector refuses it.
     pub fn new(config: &StbcConfig) -> Result<Self> {
-        let StbcConfig { code, modulation, rx, detector, variation, words } = config.clone();
-        let count = phy_core::Error::check_range("words", words, 1..=1024)?;
-        let channel = MimoChannel::new(&code, rx, variation)?;
-        let detector = Detector::new(&code, modulation, channel, detector)?;
-        let [bits, decided] = [(); 2].map(|()| vec![Bit::Zero; count * detector.bits_per_word()]);
-        let [symbols, words, gains, received] =
-            [code.symbols(), code.word_len(), channel.gains_len(), channel.received_len()]
-                .map(|each| vec![Complex32::ZERO; count * each]);
-        let (constellation, efficiency) = (
-            Constellation::new(modulation),
-            Efficiency::new(detector.bits_per_word(), code.slots())?,
-        );
-        Ok(Self {
-            code,
-            constellation,
-            channel,
-            detector,
-            efficiency,
-            bits,
-            symbols,
-            words,
-            gains,
-            received,
-            decided,
-        })
-    }
-
-    fn frame(&mut self, noise: NoiseVariance, rng: &mut Stream) -> Result<mimo_stbc::Effort> {
-        Bit::fill_random(&mut self.bits, rng);
-        self.constellation.map(&self.bits, &mut self.symbols)?;
-        self.code.encode(&self.symbols, &mut self.words)?;
-        self.channel.fade(&self.words, &mut self.gains, &mut self.received, rng)?;
-        Awgn::new(noise).apply(&mut self.received, rng)?;
-        Ok(self.detector.decide(&self.received, &self.gains, noise, &mut self.decided)?)
+        let codec = Codec::uncoded(config.frame_bits()?)?;
+        Ok(Self { chain: config.chain(codec, ChainConfig::default(), |antennas| antennas)? })
     }
 }
 
-impl Link for StbcLink {
-    fn efficiency(&self) -> Efficiency {
-        self.efficiency
-    }
-
-    fn run(&mut self, block: &mut Block) -> Result<(), LinkError> {
-        let (noise, word) = (self.code.noise_variance(block.snr())?, self.detector.bits_per_word());
-        for mut rng in block.streams() {
-            let effort = self.frame(noise, &mut rng)?;
-            block.compare(&self.bits, &self.decided)?;
-            let pairs = self.bits.chunks(word).zip(self.decided.chunks(word));
-            let wrong = if self.bits == self.decided {
-                0
-            } else {
-                pairs.filter(|(sent, decided)| sent != decided).count()
-            };
-            for (measure, count) in [wrong as u64, effort.vectors, effort.nodes, effort.abandoned]
-                .into_iter()
-                .enumerate()
-            {
-                block.observe(measure, count as f64 / (self.bits.len() / word) as f64);
-            }
-        }
-        Ok(())
-    }
-
-    fn measures(&self) -> Vec<Measure> {
-        ["word_error_rate", "points_visited", "nodes_visited", "abandoned_searches"]
-            .map(Measure::mean)
-            .into()
-    }
-}
+link_through_chain!(StbcLink);

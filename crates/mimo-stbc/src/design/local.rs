@@ -1,6 +1,6 @@
 //! Quasi-Newton descent on a smooth function of a code's determinants.
 
-use phy_core::{Complex64, Modulation};
+use phy_core::Complex64;
 
 use super::family::{Family, SIZE, TX};
 use crate::Result;

@@ -1,7 +1,6 @@
 //! Every channel code behind one interface, for the links to use.
 
 mod algebraic;
-mod batch;
 mod convolutional;
 mod lazy;
 mod ldpc;
@@ -16,7 +15,6 @@ use phy_fec::Outcome;
 use phy_fec::decoding::{check_decoding, check_encoding};
 use phy_sim::Blocking;
 
-pub(crate) use self::batch::Batch;
 use self::lazy::Lazy;
 use crate::Result;
 

@@ -1,9 +1,10 @@
 use chanest::mimo::PilotDesign;
-use channels::{Correlation, DelayLineConfig, Fading, Profile};
+use channels::{DelayLineConfig, Fading, Profile};
 use mimo_stbc::{Algorithm, Catalogue, Code, MimoChannel};
 use phy_core::Modulation;
 
 use crate::Result;
+use crate::transport::correlated;
 
 /// How a [`MimoOfdmLink`](crate::MimoOfdmLink) learns the channel of each block.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -69,7 +70,7 @@ pub struct MimoOfdmConfig {
     pub space_code: Code,
     /// The receive antennas.
     pub rx: usize,
-    /// A square QAM.
+    /// The modulation.
     pub modulation: Modulation,
     /// The detector.
     pub detector: Algorithm,
@@ -230,15 +231,10 @@ impl MimoOfdmConfig {
     pub(super) fn channel(&self) -> Result<DelayLineConfig> {
         let uniform = || Profile::uniform(self.taps, self.sample_rate);
         let profile = self.profile.clone().map_or_else(uniform, Ok)?;
-        let antennas = |name, count, rho| match phy_core::Error::check_range(name, rho, -1.0..=1.0)?
-        {
-            0.0 => Correlation::independent(count),
-            _ => Correlation::exponential(count, rho),
-        };
         let rx = phy_core::Error::check_range("rx", self.rx, 1..=MimoChannel::MAX_RX)?;
         Ok(DelayLineConfig::new(profile, self.sample_rate).with_fading(self.fading).with_antennas(
-            antennas("tx_correlation", self.space_code.tx(), self.correlation[0])?,
-            antennas("rx_correlation", rx, self.correlation[1])?,
+            correlated("tx_correlation", self.space_code.tx(), self.correlation[0])?,
+            correlated("rx_correlation", rx, self.correlation[1])?,
         ))
     }
 }

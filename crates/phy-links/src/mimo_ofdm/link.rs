@@ -1,16 +1,23 @@
 use std::sync::Arc;
 
-use phy_core::Efficiency;
-use phy_sim::{Block, Blocking, Link, LinkError, Measure, StopRule};
+use chanest::DelayProfile;
+use chanest::mimo::{DataAided, Feedback, PilotEstimator};
+use channels::DelayLine;
+use mimo_stbc::{MimoChannel, Variation};
+use phy_core::{Efficiency, Setup};
+use phy_sim::{Block, Link, LinkError, StopRule};
 
-use super::chain::Chain;
 use super::fraction::Chosen;
 use super::{FractionTrainer, MimoEstimator, MimoOfdmConfig, PilotFraction};
-use crate::codec::Batch;
-use crate::{Codec, Result};
+use crate::chain::describe_through_chain;
+use crate::transport::Metric;
+use crate::{
+    Antennas, Chain, ChainConfig, Codec, GridEstimator, Interleaving, OfdmConfig, OfdmTransport,
+    Result,
+};
 
 /// A code, an interleaver, QAM, a space-frequency code and pilots, sample by sample through a
-/// multipath MIMO channel.
+/// multipath MIMO channel: a [`Chain`] over an [`OfdmTransport`] whose slot is one block.
 ///
 /// A frame is one codeword, interleaved over as many OFDM blocks as it needs. `snr_db` is the power
 /// sent on a carrier, summed over the antennas and averaged over the block, over N0. Eb/N0 counts
@@ -31,19 +38,51 @@ use crate::{Codec, Result};
 /// ```
 #[derive(Debug, Clone)]
 pub struct MimoOfdmLink {
-    pub(super) batch: Batch,
     pub(super) chain: Chain,
+    pub(super) config: MimoOfdmConfig,
+    /// The share that the chain's pilots have now.
+    fraction: f64,
     pub(super) chosen: Arc<Chosen>,
+    pub(super) setup: Setup,
     efficiency: Efficiency,
 }
 
 impl MimoOfdmLink {
-    /// Plans a link.
+    /// Sets up the chain, with a random interleaver if the decoder is soft.
+    ///
+    /// # Errors
+    /// A setting is out of range, the pilot sets do not suit the antennas or the code, or the receive
+    /// antennas are too few.
     pub fn new(config: &MimoOfdmConfig, codec: Codec) -> Result<Self> {
-        phy_core::Error::check_range("iterations", config.iterations, 1..=100)?;
-        let mut chain = Chain::new(config, &codec)?;
+        let chain = Self::usual_chain(config, &codec)?;
+        Self::with_chain(config, codec, chain)
+    }
+
+    /// Reports the search for the pilots' share to `setup`, which can stop it.
+    #[must_use]
+    pub fn with_setup(self, setup: Setup) -> Self {
+        Self { setup, ..self }
+    }
+
+    pub(crate) fn usual_chain(config: &MimoOfdmConfig, codec: &Codec) -> Result<ChainConfig> {
+        let iterations = phy_core::Error::check_range("iterations", config.iterations, 1..=100)?;
+        let interleaving = if codec.traits().soft {
+            Interleaving::Random { seed: config.seed }
+        } else {
+            Interleaving::None
+        };
+        let passes = if config.estimator == MimoEstimator::Iterative { 1 + iterations } else { 1 };
+        Ok(ChainConfig::default().with_interleaving(interleaving).with_receiver_iterations(passes))
+    }
+
+    pub(crate) fn with_chain(
+        config: &MimoOfdmConfig,
+        codec: Codec,
+        chain: ChainConfig,
+    ) -> Result<Self> {
+        let mut fraction = config.design()?.fraction();
         match config.pilot_fraction {
-            PilotFraction::Fixed(fraction) => chain.set_fraction(fraction)?,
+            PilotFraction::Fixed(fixed) => fraction = fixed,
             PilotFraction::Searched { frames } => {
                 phy_core::Error::check_range("search_frames", frames, 1..=StopRule::MAX_FRAMES)?;
             }
@@ -53,11 +92,60 @@ impl MimoOfdmLink {
             }
             PilotFraction::Equal | PilotFraction::ClosedForm => {}
         }
+        let transport = transport(config, fraction)?;
+        let note = transport
+            .note_on_taps("taps", config.taps)
+            .filter(|_| config.estimator != MimoEstimator::Perfect);
         // A block has unit power a carrier whatever the fraction, so that counts the pilots.
-        let efficiency = Efficiency::new(codec.k(), chain.blocks * config.fft_size)?
+        let blocks = codec.n().div_ceil(transport.bits_per_slot());
+        let efficiency = Efficiency::new(codec.k(), blocks * config.fft_size)?
             .with_prefix(config.fft_size, config.prefix)?;
-        Ok(Self { batch: Batch::new(codec), chain, chosen: Arc::default(), efficiency })
+        let chain =
+            Chain::with_config(codec, transport, &ChainConfig { measures_llrs: true, ..chain })?;
+        Ok(Self {
+            chain: chain.with_notes(note),
+            config: config.clone(),
+            fraction,
+            chosen: Arc::default(),
+            setup: Setup::default(),
+            efficiency,
+        })
     }
+
+    pub(crate) fn chain(&self) -> &Chain {
+        &self.chain
+    }
+}
+
+/// The transport whose pilots have this share of the power.
+pub(super) fn transport(config: &MimoOfdmConfig, fraction: f64) -> Result<OfdmTransport> {
+    let code = &config.space_code;
+    let design = config.design()?.with_fraction(fraction)?;
+    let channel = config.channel()?;
+    MimoChannel::new(code, config.rx, Variation::PerSlot)?
+        .check_separates(code, &config.modulation.into())?;
+    // The pilots cannot see past L taps, so the prior leaves out any later paths.
+    let prior = || -> Result<DelayProfile> {
+        let line = DelayLine::new(&channel)?;
+        let seen = DelayProfile::new(line.paths().filter(|path| path.0 < config.taps as f64));
+        Ok(seen.or_else(|_| DelayProfile::uniform(config.taps))?)
+    };
+    let antennas = Antennas::new(code.clone(), config.rx).with_algorithm(config.detector);
+    let mut ofdm =
+        OfdmConfig::new(design.grid()?, config.prefix, channel.clone(), config.modulation)
+            .with_antennas(antennas);
+    ofdm.packs_words = false;
+    ofdm.metrics = vec![Metric::Mse, Metric::PilotFraction(fraction)];
+    OfdmTransport::new(match config.estimator {
+        MimoEstimator::LeastSquares => {
+            ofdm.with_own_estimator(PilotEstimator::least_squares(&design))
+        }
+        MimoEstimator::Lmmse => ofdm.with_own_estimator(PilotEstimator::lmmse(&design, &prior()?)?),
+        MimoEstimator::Iterative => {
+            ofdm.with_own_estimator(DataAided::new(&design, &prior()?, Feedback::Extrinsic)?)
+        }
+        MimoEstimator::Perfect => ofdm.with_estimator(GridEstimator::Perfect),
+    })
 }
 
 impl Link for MimoOfdmLink {
@@ -66,39 +154,13 @@ impl Link for MimoOfdmLink {
     }
 
     fn run(&mut self, block: &mut Block) -> Result<(), LinkError> {
-        let (noise, fraction) = (block.noise_variance(), self.fraction_at(block.snr())?);
-        self.chain.set_fraction(fraction)?;
-        let (estimator, first) = (self.chain.config.estimator, self.batch.measures().len());
-        let rounds =
-            if estimator == MimoEstimator::Iterative { self.chain.config.iterations } else { 0 };
-        Ok(self.batch.run_iterating(
-            block,
-            &mut self.chain,
-            rounds,
-            |chain, place, codeword, llrs, rng| chain.transmit(place, codeword, noise, llrs, rng),
-            |chain, place, guess, llrs| chain.refine(place, guess, noise, llrs),
-            |chain, place, block| {
-                if estimator != MimoEstimator::Perfect {
-                    block.observe(first, chain.records[place].mse);
-                }
-                block.observe(first + 1, fraction);
-                block.observe(first + 2, chain.records[place].raw_ber);
-                block.observe(first + 3, chain.records[place].implied_ber);
-            },
-        )?)
+        let fraction = self.fraction_at(block.snr())?;
+        if fraction != self.fraction {
+            self.chain.set_transport(transport(&self.config, fraction)?)?;
+            self.fraction = fraction;
+        }
+        self.chain.run(block)
     }
 
-    fn blocking(&self) -> Blocking {
-        self.batch.blocking()
-    }
-
-    fn measures(&self) -> Vec<Measure> {
-        let own = [
-            Measure::mean_db("mse_db"),
-            Measure::mean("pilot_fraction"),
-            Measure::mean("raw_ber"),
-            Measure::mean("implied_ber"),
-        ];
-        self.batch.measures().into_iter().chain(own).collect()
-    }
+    describe_through_chain!();
 }

@@ -13,7 +13,7 @@ use phy_sim::LinkError;
 use phy_sim::rare::{ErrorEvents, GaussianLink, NoisyFrame};
 
 use self::events::{Events, Support};
-use crate::{AnyLink, Codec, CodedLink, Result};
+use crate::{AnyLink, Codec, Result};
 
 /// The most frames that go to the decoder at once.
 const BATCH: usize = 256;
@@ -54,7 +54,7 @@ impl GaussianChain {
             (phy_sim::Link::efficiency(link).get() * codec.n() as f64 / codec.k() as f64).round();
         let name = if bits == 1.0 { "bpsk".into() } else { format!("{}qam", 1 << bits as usize) };
         let constellation = Constellation::new(name.parse()?);
-        let demapper = CodedLink::default_demapper(&codec);
+        let demapper = crate::FlatTransport::default_demapper(codec.traits().soft);
         let place: Arc<[usize]> = (0..codec.n()).collect();
         let symbols = constellation.symbols_for(codec.n());
         let supports: Vec<Support> = Vec::new();

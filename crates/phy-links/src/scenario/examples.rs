@@ -25,6 +25,8 @@ impl Example {
         "rcpc",
         "ldpc",
         "reed-solomon",
+        "mimo",
+        "ofdm",
         "stbc",
         "wimax",
         "mimo-ofdm",

@@ -3,18 +3,9 @@ use phy_core::{Modulation, Seed};
 use phy_ofdm::{Preamble, Series, WimaxLayout};
 
 use super::WimaxEstimator;
-use crate::Result;
+use crate::{NoiseKnowledge, Result};
 
-/// Where a receiver gets the noise variance that its estimator is tuned to.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum NoiseKnowledge {
-    /// It is told.
-    #[default]
-    Known,
-    /// It measures the empty carriers of each preamble.
-    Estimated,
-}
+const MAX_FRAME_SAMPLES: usize = 1 << 24;
 
 /// What a [`WimaxLink`](crate::WimaxLink) simulates. Making the link checks it.
 #[derive(Debug, Clone, PartialEq)]
@@ -122,6 +113,15 @@ impl WimaxConfig {
 
     pub(crate) fn paper_sample_rate(fft_size: usize) -> f64 {
         10e6 * fft_size as f64 / 1024.0
+    }
+
+    /// The bits in the data symbols of a frame.
+    pub(crate) fn frame_bits(&self) -> Result<usize> {
+        let layout = self.preamble.layout();
+        let prefix = phy_core::Error::check_range("prefix", self.prefix, 0..=layout.fft_size())?;
+        let most = MAX_FRAME_SAMPLES / (layout.fft_size() + prefix) - 1;
+        let symbols = phy_core::Error::check_range("data_symbols", self.data_symbols, 1..=most)?;
+        Ok(symbols * layout.carriers().len() * self.modulation.bits_per_symbol())
     }
 
     pub(crate) fn taps_in_use(&self) -> usize {

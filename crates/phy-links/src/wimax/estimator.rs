@@ -1,10 +1,11 @@
 use chanest::{
     DelayProfile, Estimator, FixedMmse, Grid, Interpolator, Mmse, SlidingMmse, Sparse, Transform,
 };
-use phy_core::NoiseVariance;
+use phy_core::{Complex32, NoiseVariance};
 
-use super::{NoiseKnowledge, WimaxConfig};
-use crate::Result;
+use super::WimaxConfig;
+use crate::transport::resolved_taps;
+use crate::{NoiseKnowledge, Result};
 
 /// How a [`WimaxLink`](crate::WimaxLink) learns its channel.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -47,7 +48,7 @@ phy_core::named!(
     "perfect" => Perfect,
 );
 
-/// A planned estimator.
+/// A planned estimator across the carriers.
 #[derive(Debug, Clone)]
 pub(super) enum Plan {
     Interpolator(Interpolator),
@@ -56,23 +57,22 @@ pub(super) enum Plan {
     Fixed(FixedMmse),
     Sliding { estimator: SlidingMmse, prior: DelayProfile, noise: NoiseVariance, window: usize },
     Sparse(Box<Sparse>),
-    Perfect,
 }
 
 impl Plan {
-    pub(super) fn new(config: &WimaxConfig, truth: &DelayProfile) -> Result<Self> {
-        let (layout, taps) = (config.preamble.layout(), config.taps_in_use());
+    /// There is none for a receiver that knows its channel.
+    pub(super) fn new(config: &WimaxConfig, truth: &DelayProfile) -> Result<Option<Self>> {
+        let layout = config.preamble.layout();
+        let taps = config.taps_in_use();
         let grid = &Grid::new(layout.fft_size(), layout.pilots(), layout.carriers())?;
-        // Pilots d carriers apart cannot tell apart delays that differ by N/d.
-        let gaps = layout.pilots().array_windows().map(|[a, b]| a.abs_diff(*b) as usize);
-        let resolved = layout.fft_size().div_ceil(gaps.min().unwrap_or(layout.fft_size()));
+        let resolved = resolved_taps(layout.fft_size(), layout.pilots());
         phy_core::Error::check_range("taps", taps, 1..=resolved)?;
         if config.estimator == WimaxEstimator::Sliding && config.noise == NoiseKnowledge::Estimated
         {
             let allowed = "known for mmse-sliding, whose weights are made once for an SNR";
             return Err(phy_core::Error::invalid("noise", "estimated", allowed).into());
         }
-        Ok(match config.estimator {
+        Ok(Some(match config.estimator {
             WimaxEstimator::LeastSquares => Self::Interpolator(Interpolator::least_squares(grid)?),
             WimaxEstimator::Constant => Self::Interpolator(Interpolator::constant(grid)),
             WimaxEstimator::Linear => Self::Interpolator(Interpolator::linear(grid)),
@@ -91,13 +91,13 @@ impl Plan {
                 Self::Sliding { estimator, prior, noise, window }
             }
             WimaxEstimator::Sparse => Self::Sparse(Box::new(Sparse::new(grid, taps)?)),
-            WimaxEstimator::Perfect => Self::Perfect,
-        })
+            WimaxEstimator::Perfect => return Ok(None),
+        }))
     }
 
-    /// The estimator for observations with this noise, unless the channel is known.
-    pub(super) fn tuned(&mut self, wanted: NoiseVariance) -> Result<Option<&mut dyn Estimator>> {
-        Ok(Some(match self {
+    /// The estimator for observations with this noise.
+    pub(super) fn tuned(&mut self, wanted: NoiseVariance) -> chanest::Result<&mut dyn Estimator> {
+        Ok(match self {
             Self::Interpolator(estimator) => estimator,
             Self::Transform(estimator) => estimator,
             Self::Mmse(estimator) => estimator,
@@ -110,7 +110,40 @@ impl Plan {
                 estimator
             }
             Self::Sparse(estimator) => &mut **estimator,
-            Self::Perfect => return Ok(None),
-        }))
+        })
+    }
+
+    fn inner(&self) -> &dyn Estimator {
+        match self {
+            Self::Interpolator(estimator) => estimator,
+            Self::Transform(estimator) => estimator,
+            Self::Mmse(estimator) => estimator,
+            Self::Fixed(estimator) => estimator,
+            Self::Sliding { estimator, .. } => estimator,
+            Self::Sparse(estimator) => &**estimator,
+        }
+    }
+}
+
+impl Estimator for Plan {
+    fn grid(&self) -> &Grid {
+        self.inner().grid()
+    }
+
+    fn estimate(
+        &mut self,
+        observed: &[Complex32],
+        noise: NoiseVariance,
+        response: &mut [Complex32],
+    ) -> chanest::Result<()> {
+        self.tuned(noise)?.estimate(observed, noise, response)
+    }
+
+    fn multiplications(&self) -> usize {
+        self.inner().multiplications()
+    }
+
+    fn last_error(&self) -> Option<f64> {
+        self.inner().last_error()
     }
 }

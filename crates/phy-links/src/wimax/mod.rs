@@ -4,7 +4,6 @@ mod config;
 mod estimator;
 mod link;
 
-pub use self::config::{NoiseKnowledge, WimaxConfig};
+pub use self::config::WimaxConfig;
 pub use self::estimator::WimaxEstimator;
 pub use self::link::WimaxLink;
-pub(crate) use self::link::squared_error;

@@ -1,10 +1,13 @@
 //! The crate's tests, in one binary so that they link once.
 
 mod block_codes;
+mod chain;
 mod coded;
 mod codes;
+mod combinations;
 mod convolutional;
 mod mimo_ofdm;
+mod ofdm;
 mod rare;
 mod scenario;
 mod sdmt;

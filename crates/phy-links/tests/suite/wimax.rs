@@ -74,10 +74,24 @@ fn every_linear_estimator_meets_its_exact_error() -> Result<()> {
 }
 
 #[test]
-fn the_latency_of_fractional_delays_is_hidden_from_the_estimator() {
+fn fractional_delays_add_no_latency() {
     let keys =
         "channel = 'flat', estimator = 'linear', pilot_boost_db = 0, fractional_delays = true";
     assert!((mse_db(40.0, 300, keys) + 41.52).abs() < 0.1);
+}
+
+#[test]
+fn a_fractional_delay_spares_the_edge_of_a_full_band() -> Result<()> {
+    let keys = "layout = 'comb', fft_size = 256, fractional_delays = true, channel = 'flat', \
+        delay_offset_ns = 50, modulation = 'qpsk', estimator = 'perfect'";
+    // At 40 dB errors come from one frame in a thousand, so 30 dB shows more in the same time.
+    assert_ber(
+        &simulate(30.0, 60_000, keys),
+        ber(Modulation::QPSK, Fading::RAYLEIGH, EsN0::from_db(30.0)?)?,
+        0.0,
+    );
+    assert_eq!(simulate(100.0, 256, keys).bit_errors, 0);
+    Ok(())
 }
 
 #[test]

@@ -96,7 +96,7 @@ fn read_file<T, E: Display>(
 }
 
 /// FNV-1a over lists of numbers, each with an end mark. Checkpoints store it, so it must not change.
-fn digest<'a>(lists: impl IntoIterator<Item = &'a [u32]>) -> u64 {
+pub(super) fn digest<'a>(lists: impl IntoIterator<Item = &'a [u32]>) -> u64 {
     let entries = lists.into_iter().flat_map(|list| list.iter().chain([&u32::MAX]));
     entries.fold(0xcbf2_9ce4_8422_2325, |hash: u64, &entry| {
         (hash ^ u64::from(entry)).wrapping_mul(0x100_0000_01b3)

@@ -3,14 +3,14 @@
 use channels::Profile;
 use mimo_stbc::{Catalogue, Code};
 
-use super::{Section, code, stbc, wimax};
+use super::{Section, Snr, antennas, code, common, multipath};
 use crate::{AnyLink, MimoEstimator, MimoOfdmConfig, MimoOfdmLink, PilotFraction, Result};
 
-pub(super) fn read(link: &mut Section, seed: u64) -> Result<AnyLink> {
+pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     let mut config = MimoOfdmConfig::new(space_code(link)?).with_seed(seed);
     config.rx = link.get("rx", config.rx)?;
     config.modulation = link.named("modulation", config.modulation)?;
-    config.detector = stbc::detector(link)?;
+    config.detector = antennas::detector(link, config.detector)?;
     config.fft_size = link.get("fft_size", config.fft_size)?;
     config.prefix = link.get("prefix", config.prefix)?;
     config.taps = link.get("taps", config.taps)?;
@@ -25,21 +25,24 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<AnyLink> {
     config.sample_rate = link.get("sample_rate", config.sample_rate)?;
     config.profile = if link.has("channel") || link.has("delays_ns") {
         link.unused(&["channel_taps"], "without channel and delays_ns")?;
-        Some(wimax::profile(link, channels::StandardProfile::Flat)?)
+        Some(multipath::profile(link, channels::StandardProfile::Flat)?)
     } else {
         let taps = link.changed("channel_taps", config.taps)?;
         let uniform = |taps| Profile::uniform(taps, config.sample_rate);
         taps.map(uniform).transpose().map_err(|cause| link.blame("channel_taps", cause))?
     };
-    config.fading = wimax::fading(link)?;
+    config.fading = multipath::fading(link)?;
     config.correlation = [link.get("tx_correlation", 0.0)?, link.get("rx_correlation", 0.0)?];
 
     let blocks = phy_core::Error::check_range("blocks", link.get("blocks", 16)?, 1..=1 << 16)?;
     let room = config.bits_per_block()?.saturating_mul(blocks);
     let bits_per_symbol = config.modulation.bits_per_symbol();
     let context = code::Context { seed, bits_per_symbol, layers: 1, room: Some(room) };
-    let codec = link.table("code", |table| code::read(table, context))?;
-    Ok(AnyLink::new(MimoOfdmLink::new(&config, codec)?))
+    let codec = common::codec(link, context)?;
+    let chain = common::chain_config(link, MimoOfdmLink::usual_chain(&config, &codec)?, seed)?;
+    let preset = MimoOfdmLink::with_chain(&config, codec, chain)?.with_setup(link.setup());
+    common::record(link, preset.chain());
+    Ok((AnyLink::new(preset), Snr::Swept))
 }
 
 fn space_code(link: &mut Section) -> Result<Code> {
@@ -48,15 +51,9 @@ fn space_code(link: &mut Section) -> Result<Code> {
         Code::spatial_multiplexing(1)?
     } else {
         let usual = if tx > Some(2) { Catalogue::Osb3 } else { Catalogue::Alamouti };
-        stbc::code(link, ["space_code", "space_code_file"], usual)?
+        antennas::space_code(link, ["space_code", "space_code_file"], usual)?
     };
-    match link.get("tx", code.tx())? {
-        tx if tx == code.tx() => Ok(code),
-        tx if (1..code.tx()).contains(&tx) => Ok(code.with_tx(tx)?),
-        _ => {
-            Err(link.invalid("tx", format_args!("from 1 to the {} of {}", code.tx(), code.name())))
-        }
-    }
+    antennas::first_antennas(link, code)
 }
 
 fn pilot_fraction(link: &mut Section) -> Result<PilotFraction> {

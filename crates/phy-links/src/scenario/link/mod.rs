@@ -1,23 +1,40 @@
-//! The kinds of link. Each has its own reader.
+//! The kinds of link. Each has its own reader, and they share those of the parts.
 
+#[cfg(feature = "mimo-stbc")]
+mod antennas;
 mod coded;
+mod common;
+#[cfg(feature = "chanest")]
 mod mimo_ofdm;
+#[cfg(feature = "chanest")]
+mod multipath;
+#[cfg(feature = "chanest")]
+mod ofdm;
+#[cfg(feature = "optical-sdmt")]
 mod sdmt;
+#[cfg(feature = "mimo-stbc")]
 mod stbc;
+#[cfg(feature = "chanest")]
 mod wimax;
 
 use super::{Section, code};
 use crate::{AnyLink, Result};
 
 /// Reads the keys of `[link]`. The number is the scenario's seed.
-type LinkReader = fn(&mut Section, u64) -> Result<AnyLink>;
+type LinkReader = fn(&mut Section, u64) -> Result<(AnyLink, Snr)>;
 
-const LINKS: &[(&str, (LinkReader, Snr))] = &[
-    ("coded", (coded::read, Snr::Swept)),
-    ("stbc", (stbc::read, Snr::Swept)),
-    ("wimax", (wimax::read, Snr::Swept)),
-    ("mimo-ofdm", (mimo_ofdm::read, Snr::Swept)),
-    ("sdmt", (sdmt::read, Snr::Fixed)),
+const LINKS: &[(&str, LinkReader)] = &[
+    ("coded", coded::read),
+    #[cfg(feature = "chanest")]
+    ("ofdm", ofdm::read),
+    #[cfg(feature = "mimo-stbc")]
+    ("stbc", stbc::read),
+    #[cfg(feature = "chanest")]
+    ("wimax", wimax::read),
+    #[cfg(feature = "chanest")]
+    ("mimo-ofdm", mimo_ofdm::read),
+    #[cfg(feature = "optical-sdmt")]
+    ("sdmt", sdmt::read),
 ];
 
 /// Whether a link is swept over an SNR.
@@ -30,6 +47,5 @@ pub(super) enum Snr {
 
 /// Reads `[link]`, given the scenario's seed.
 pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
-    let (read, snr) = link.kind(LINKS)?;
-    Ok((read(link, seed)?, snr))
+    link.kind(LINKS)?(link, seed)
 }

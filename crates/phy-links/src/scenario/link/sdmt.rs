@@ -3,10 +3,10 @@
 use optical_sdmt::{Channel, Design, DesignConfig, Geometry, Psf, Scheme, SensorNoise, Size};
 use phy_core::Seed;
 
-use super::Section;
+use super::{Section, Snr};
 use crate::{AnyLink, Result, SdmtLink};
 
-pub(super) fn read(link: &mut Section, seed: u64) -> Result<AnyLink> {
+pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     let mut config = DesignConfig::default()
         .with_scheme(link.named("design", Scheme::Paper)?)
         .with_training_frames(link.get("training_frames", 50)?)
@@ -26,7 +26,7 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<AnyLink> {
 
     let mut rng = Seed::new(seed).stream(0);
     let code = Design::train(&channel, config, &mut rng)?.code(&mut rng)?;
-    Ok(AnyLink::new(SdmtLink::new(channel, &code)?))
+    Ok((AnyLink::new(SdmtLink::new(channel, &code)?), Snr::Fixed))
 }
 
 fn size(link: &mut Section, key: &'static str, side: usize) -> Result<Size> {

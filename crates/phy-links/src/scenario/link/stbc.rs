@@ -1,45 +1,43 @@
 //! The keys of an `stbc` link.
 
-use mimo_stbc::{Algorithm, Catalogue, Code, Variation};
-use phy_core::{Modulation, names};
+use mimo_stbc::{Algorithm, Catalogue, Variation};
+use phy_core::Modulation;
 
-use super::Section;
-use crate::{AnyLink, Result, StbcConfig, StbcLink};
+use super::{Section, Snr, antennas, code, common};
+use crate::{AnyLink, ChainConfig, Codec, Result, StbcConfig};
 
-pub(super) fn read(link: &mut Section, _: u64) -> Result<AnyLink> {
-    let config = StbcConfig::new(code(link, ["code", "code_file"], Catalogue::Osb3)?);
-    let (rx, words) = (link.get("rx", config.rx)?, link.get("words", config.words)?);
-    let config = config
-        .with_modulation(link.named("modulation", Modulation::QPSK)?)
-        .with_detector(detector(link)?)
-        .with_variation(link.named("variation", Variation::PerWord)?);
-    Ok(AnyLink::new(StbcLink::new(&config.with_rx(rx).with_words(words))?))
-}
-
-/// A detector by its name, or `ml` for the fastest exact one.
-pub(super) fn detector(link: &mut Section) -> Result<Algorithm> {
-    if link.optional::<String>("detector")?.is_some_and(|name| names::fold(&name) == "ml") {
-        link.describe("detector", Algorithm::Fast.to_string());
-        return Ok(Algorithm::Fast);
+pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
+    // A name under `code` is the space-time code, and a table is a channel code, as in other links.
+    let is_coded = link.is_table("code");
+    let keys = if is_coded || link.has("space_code") || link.has("space_code_file") {
+        ["space_code", "space_code_file"]
+    } else {
+        ["code", "code_file"]
+    };
+    let mut config = StbcConfig::new(antennas::space_code(link, keys, Catalogue::Osb3)?);
+    if !is_coded && keys[0] != "code" {
+        link.unused(
+            &["code", "code_file"],
+            "for the space-time code without space_code, or as a table",
+        )?;
     }
-    link.named("detector", Algorithm::Fast)
-}
+    config.rx = link.get("rx", config.rx)?;
+    config.words = link.get("words", config.words)?;
+    config.modulation = link.named("modulation", Modulation::QPSK)?;
+    config.detector = antennas::detector(link, Algorithm::Fast)?;
+    config.variation = link.named("variation", Variation::PerWord)?;
+    let tuning = antennas::tuning(link, config.detector)?;
 
-/// A space-time code, from the catalogue under the first key or from a file under the second.
-pub(super) fn code(
-    link: &mut Section,
-    [name, file]: [&'static str; 2],
-    default: Catalogue,
-) -> Result<Code> {
-    match (link.has(name), link.has(file)) {
-        (true, true) => Err(link.invalid(file, format_args!("left out when {name} is given"))),
-        (_, false) => Ok(link.named(name, default)?.code()?),
-        (false, true) => {
-            let path = link.path(file)?;
-            let code = Code::read(&path)
-                .map_err(|cause| link.blame(file, format_args!("{}: {cause}", path.display())))?;
-            link.describe(file, code.to_string());
-            Ok(code)
-        }
-    }
+    let room = config.frame_bits()?;
+    let context = code::Context {
+        seed,
+        bits_per_symbol: config.modulation.bits_per_symbol(),
+        layers: 1,
+        room: Some(room),
+    };
+    let codec = if is_coded { common::codec(link, context)? } else { Codec::uncoded(room)? };
+    let chain = common::chain_config(link, ChainConfig::default(), seed)?;
+    let chain = config.chain(codec, chain, |antennas| tuning.apply(antennas))?;
+    common::record(link, &chain);
+    Ok((AnyLink::new(chain), Snr::Swept))
 }

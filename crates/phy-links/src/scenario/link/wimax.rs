@@ -1,12 +1,15 @@
 //! The keys of a `wimax` link.
 
-use channels::{DelayLineConfig, Delays, Fading, Path, Profile, StandardProfile};
+use channels::{DelayLineConfig, Delays, StandardProfile};
 use phy_core::Complex32;
 use phy_core::special::from_db;
 use phy_ofdm::{Dc, Layout, Preamble, Series, WimaxLayout};
 
-use super::Section;
-use crate::{AnyLink, NoiseKnowledge, Result, WimaxConfig, WimaxEstimator, WimaxLink};
+use super::{Section, Snr, code, common, multipath};
+use crate::{
+    AnyLink, Chain, ChainConfig, Codec, Interleaving, NoiseKnowledge, Result, WimaxConfig,
+    WimaxEstimator, WimaxLink,
+};
 
 /// Reads the keys of a layout, given the pilots' boost. It returns the usual sample rate too.
 type LayoutReader = fn(&mut Section, f64) -> Result<(Preamble, f64)>;
@@ -14,15 +17,15 @@ type LayoutReader = fn(&mut Section, f64) -> Result<(Preamble, f64)>;
 const LAYOUTS: &[(&str, LayoutReader)] =
     &[("paper", paper), ("standard", standard), ("comb", comb)];
 
-pub(super) fn read(link: &mut Section, _: u64) -> Result<AnyLink> {
+pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     let boost_db = link.get("pilot_boost_db", WimaxLayout::BOOST_DB)?;
     phy_core::Error::check_range("pilot_boost_db", boost_db, -100.0..=100.0)?;
     let (preamble, usual_rate) = link.choice("layout", LAYOUTS)?(link, boost_db)?;
     let mut channel = DelayLineConfig::new(
-        profile(link, StandardProfile::ItuVehicularA)?,
+        multipath::profile(link, StandardProfile::ItuVehicularA)?,
         link.get("sample_rate", usual_rate)?,
     )
-    .with_fading(fading(link)?);
+    .with_fading(multipath::fading(link)?);
     if link.get("fractional_delays", false)? {
         channel = channel.with_delays(Delays::FRACTIONAL);
     }
@@ -45,39 +48,23 @@ pub(super) fn read(link: &mut Section, _: u64) -> Result<AnyLink> {
     }
     let noises = [("known", NoiseKnowledge::Known), ("estimated", NoiseKnowledge::Estimated)];
     config.noise = link.choice("noise", &noises)?;
-    Ok(AnyLink::new(WimaxLink::new(&config)?))
-}
 
-/// A profile by name or by its paths, stretched and delayed if asked.
-pub(super) fn profile(link: &mut Section, default: StandardProfile) -> Result<Profile> {
-    let mut profile = if link.has("delays_ns") {
-        link.unused(&["channel"], "without delays_ns")?;
-        let delays: Vec<f64> = link.required("delays_ns")?;
-        let powers = link.get("powers_db", vec![0.0; delays.len()])?;
-        if powers.len() != delays.len() {
-            return Err(link.invalid("powers_db", "as long as delays_ns"));
-        }
-        let paths = delays.iter().zip(powers).map(|(ns, db)| Path::rayleigh(ns / 1e9, from_db(db)));
-        Profile::new(paths).map_err(|cause| link.blame("delays_ns", cause))?
-    } else {
-        link.unused(&["powers_db"], "with delays_ns")?;
-        link.named("channel", default)?.profile()
+    let room = config.frame_bits()?;
+    let context = code::Context {
+        seed,
+        bits_per_symbol: config.modulation.bits_per_symbol(),
+        layers: 1,
+        room: Some(room),
     };
-    if let Some(ns) = link.optional::<f64>("delay_spread_ns")? {
-        profile = profile
-            .with_delay_spread(ns / 1e9)
-            .map_err(|cause| link.blame("delay_spread_ns", cause))?;
-    }
-    if let Some(ns) = link.changed("delay_offset_ns", 0.0)? {
-        profile =
-            profile.delayed(ns / 1e9).map_err(|cause| link.blame("delay_offset_ns", cause))?;
-    }
-    Ok(profile)
-}
-
-pub(super) fn fading(link: &mut Section) -> Result<Fading> {
-    let doppler = link.optional("doppler_hz")?;
-    Ok(doppler.map_or(Fading::Block, |doppler_hz| Fading::Jakes { doppler_hz }))
+    let (codec, interleaving) = match link.has("code") {
+        true => common::codec_and_interleaving(link, context)?,
+        false => (Codec::uncoded(room)?, Interleaving::None),
+    };
+    let chain =
+        common::chain_config(link, ChainConfig::default().with_interleaving(interleaving), seed)?;
+    let chain = Chain::from(WimaxLink::with_codec(&config, codec, chain)?);
+    common::record(link, &chain);
+    Ok((AnyLink::new(chain), Snr::Swept))
 }
 
 fn paper(link: &mut Section, boost_db: f64) -> Result<(Preamble, f64)> {

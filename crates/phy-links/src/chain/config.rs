@@ -1,0 +1,111 @@
+use phy_core::Seed;
+use phy_fec::Interleaver;
+
+use crate::{Framing, Result};
+
+/// The order in which a frame's bits are sent.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Interleaving {
+    /// That of the codeword.
+    #[default]
+    None,
+    /// One random permutation of the whole frame, with its padding.
+    Random {
+        /// The seed of the permutation.
+        seed: u64,
+    },
+    /// Each codeword is written row by row and read column by column. The last row may be short.
+    Block {
+        /// The number of rows.
+        rows: usize,
+    },
+    /// This permutation of each codeword.
+    Given(Interleaver),
+}
+
+impl Interleaving {
+    /// The permutation of a frame that holds words of `n` bits.
+    pub(super) fn of_frame(&self, n: usize, framing: Framing) -> Result<Option<Interleaver>> {
+        let of_word: Vec<usize> = match self {
+            Self::None => return Ok(None),
+            Self::Random { seed } => {
+                return Ok(Some(Interleaver::random(
+                    framing.bits,
+                    &mut Seed::new(*seed).stream(0),
+                )?));
+            }
+            Self::Block { rows } => {
+                let columns =
+                    n.div_ceil(phy_core::Error::check_range("interleaver_rows", *rows, 1..=n)?);
+                (0..columns).flat_map(|column| (column..n).step_by(columns)).collect()
+            }
+            Self::Given(given) => {
+                if given.length() != n {
+                    let found = format_args!("a permutation of {}", given.length());
+                    return Err(phy_core::Error::invalid(
+                        "interleaver_file",
+                        found,
+                        format_args!("one of the codeword's {n} bits"),
+                    )
+                    .into());
+                }
+                given.sources().iter().map(|&source| source as usize).collect()
+            }
+        };
+        let words =
+            (0..framing.words).flat_map(|word| of_word.iter().map(move |source| word * n + source));
+        let sources: Vec<usize> = words.chain(framing.words * n..framing.bits).collect();
+        Ok(Some(Interleaver::from_permutation(&sources)?))
+    }
+}
+
+/// What a [`Chain`](crate::Chain) does between its code and its transport. Making it checks this.
+#[derive(Debug, Clone, PartialEq)]
+#[must_use]
+pub struct ChainConfig {
+    pub(crate) interleaving: Interleaving,
+    pub(crate) receiver_iterations: usize,
+    pub(crate) harq: Option<usize>,
+    /// Whether `raw_ber` and `implied_ber` are measured.
+    pub(crate) measures_llrs: bool,
+    /// The frames in a block, if they are not the code's.
+    pub(crate) block_frames: Option<usize>,
+}
+
+impl Default for ChainConfig {
+    /// No interleaver, one pass of the receiver, and one transmission.
+    fn default() -> Self {
+        Self {
+            interleaving: Interleaving::None,
+            receiver_iterations: 1,
+            harq: None,
+            measures_llrs: false,
+            block_frames: None,
+        }
+    }
+}
+
+impl ChainConfig {
+    /// Sets the bit interleaver.
+    pub fn with_interleaving(self, interleaving: Interleaving) -> Self {
+        Self { interleaving, ..self }
+    }
+
+    /// Sets the most passes through the receiver and the decoder, from 1 to 101. Each later pass has
+    /// the decoder's extrinsic LLRs as priors. A frame stops once it passes an iterative decoder's
+    /// test, or its message stops changing.
+    pub fn with_receiver_iterations(self, receiver_iterations: usize) -> Self {
+        Self { receiver_iterations, ..self }
+    }
+
+    /// Allows up to `transmissions` of each message, from 1 to 32: hybrid ARQ with a perfect
+    /// acknowledgement and a new channel each time. Only the first is received iteratively.
+    ///
+    /// The error rates are then those after the last, and Eb/N0 counts the first. It adds the measures
+    /// `mean_transmissions` and `throughput`: the message bits delivered for each symbol sent, with the
+    /// overheads that Eb/N0 counts.
+    pub fn with_harq(self, transmissions: usize) -> Self {
+        Self { harq: Some(transmissions), ..self }
+    }
+}

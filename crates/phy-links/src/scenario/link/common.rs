@@ -1,0 +1,156 @@
+//! The keys that several kinds of link share: the constellation, the code, and the chain's own.
+
+use std::fmt::Display;
+use std::str::FromStr;
+
+use phy_core::{Constellation, Labelling, Modulation, names};
+use phy_fec::Interleaver;
+
+use super::{Section, code};
+use crate::{Chain, ChainConfig, Codec, Interleaving, Result};
+
+/// [`Section::named`] for a key that a checkpoint stores only if it differs from its default.
+pub(super) fn named_if_changed<T>(link: &mut Section, key: &'static str, default: T) -> Result<T>
+where
+    T: FromStr<Err: Display> + Display + PartialEq + Copy,
+{
+    let value = link.named(key, default)?;
+    if value == default {
+        let written = link.optional(key)?.unwrap_or(default.to_string());
+        link.changed::<String>(key, written)?;
+    }
+    Ok(value)
+}
+
+pub(super) fn constellation(link: &mut Section, default: Modulation) -> Result<Constellation> {
+    if link.has("constellation_file") {
+        link.unused(&["modulation", "labelling", "ring_ratios"], "without constellation_file")?;
+        let path = link.path("constellation_file")?;
+        let constellation = Constellation::read(&path).map_err(|cause| {
+            link.blame("constellation_file", format_args!("{}: {cause}", path.display()))
+        })?;
+        let parts: Vec<u32> = constellation
+            .points()
+            .iter()
+            .flat_map(|point| [point.re.to_bits(), point.im.to_bits()])
+            .collect();
+        link.describe(
+            "constellation_file",
+            format!("{} points, {:016x}", constellation.points().len(), code::digest([&parts[..]])),
+        );
+        return Ok(constellation);
+    }
+    let modulation = link.named("modulation", default)?;
+    let constellation =
+        Constellation::labelled(modulation, named_if_changed(link, "labelling", Labelling::Gray)?)?;
+    if ![Modulation::APSK16, Modulation::APSK32].contains(&modulation) {
+        link.unused(&["ring_ratios"], "with 16apsk and 32apsk")?;
+    }
+    let Some(ratios) = link.optional::<Vec<f64>>("ring_ratios")? else { return Ok(constellation) };
+    if ratios.len() + 3 != modulation.bits_per_symbol() {
+        return Err(link.invalid("ring_ratios", "one ratio for 16apsk, and two for 32apsk"));
+    }
+    Ok(Constellation::apsk(&ratios)?)
+}
+
+pub(super) fn codec(link: &mut Section, context: code::Context) -> Result<Codec> {
+    link.table("code", |table| code::read(table, context))
+}
+
+/// [`codec`] for a link whose neighbouring bits fade together, with the interleaving that suits the
+/// code: a random one, unless the decoder is hard or the code has NR's own.
+#[cfg(feature = "chanest")]
+pub(super) fn codec_and_interleaving(
+    link: &mut Section,
+    context: code::Context,
+) -> Result<(Codec, Interleaving)> {
+    link.table("code", |table| {
+        let has_own = table
+            .optional::<String>("kind")?
+            .is_some_and(|kind| names::fold(&kind).starts_with("nr"));
+        let codec = code::read(table, context)?;
+        let needs_one = codec.traits().soft && !has_own;
+        Ok((
+            codec,
+            if needs_one {
+                Interleaving::Random { seed: context.seed }
+            } else {
+                Interleaving::None
+            },
+        ))
+    })
+}
+
+/// `interleaver`, `receiver_iterations` and `harq`, as they change a link's `usual` settings.
+pub(super) fn chain_config(
+    link: &mut Section,
+    usual: ChainConfig,
+    seed: u64,
+) -> Result<ChainConfig> {
+    let interleaving = interleaving(link, &usual.interleaving, seed)?;
+    let passes = link
+        .changed("receiver_iterations", usual.receiver_iterations)?
+        .unwrap_or(usual.receiver_iterations);
+    let config = usual.with_interleaving(interleaving).with_receiver_iterations(passes);
+    Ok(match link.optional("harq")? {
+        Some(transmissions) => config.with_harq(transmissions),
+        None => config,
+    })
+}
+
+/// Records what the chain's seed constructed.
+pub(super) fn record(link: &mut Section, chain: &Chain) {
+    if let Some(interleaver) = chain.interleaver() {
+        link.digest("interleaver", code::digest([interleaver.sources()]));
+    }
+}
+
+fn interleaving(link: &mut Section, usual: &Interleaving, seed: u64) -> Result<Interleaving> {
+    if link.has("interleaver_file") {
+        link.unused(&["interleaver", "interleaver_rows"], "without interleaver_file")?;
+        let path = link.path("interleaver_file")?;
+        let given = Interleaver::read(&path).map_err(|cause| {
+            link.blame("interleaver_file", format_args!("{}: {cause}", path.display()))
+        })?;
+        let digest = code::digest([given.sources()]);
+        link.describe("interleaver_file", format!("{} bits, {digest:016x}", given.length()));
+        return Ok(Interleaving::Given(given));
+    }
+    let usual = if *usual == Interleaving::None { Kind::None } else { Kind::Random };
+    let kind = named_if_changed(link, "interleaver", usual)?;
+    if kind != Kind::Block {
+        link.unused(&["interleaver_rows"], r#"with interleaver = "block""#)?;
+    }
+    Ok(match kind {
+        Kind::None => Interleaving::None,
+        Kind::Random => Interleaving::Random { seed },
+        Kind::Block => Interleaving::Block { rows: link.required("interleaver_rows")? },
+    })
+}
+
+/// A kind of interleaver.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    None,
+    Random,
+    Block,
+}
+
+impl Kind {
+    const NAMES: [(&str, Self); 3] =
+        [("none", Self::None), ("random", Self::Random), ("block", Self::Block)];
+}
+
+impl FromStr for Kind {
+    type Err = phy_core::Error;
+
+    fn from_str(name: &str) -> phy_core::Result<Self> {
+        names::lookup("interleaver", name, &Self::NAMES)
+    }
+}
+
+impl Display for Kind {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(Self::NAMES[*self as usize].0)
+    }
+}

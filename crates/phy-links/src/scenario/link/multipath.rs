@@ -1,0 +1,39 @@
+//! The keys of a multipath channel.
+
+use channels::{Fading, Path, Profile, StandardProfile};
+use phy_core::special::from_db;
+
+use super::Section;
+use crate::Result;
+
+/// A profile by name or by its paths, stretched and delayed if asked.
+pub(super) fn profile(link: &mut Section, default: StandardProfile) -> Result<Profile> {
+    let mut profile = if link.has("delays_ns") {
+        link.unused(&["channel"], "without delays_ns")?;
+        let delays: Vec<f64> = link.required("delays_ns")?;
+        let powers = link.get("powers_db", vec![0.0; delays.len()])?;
+        if powers.len() != delays.len() {
+            return Err(link.invalid("powers_db", "as long as delays_ns"));
+        }
+        let paths = delays.iter().zip(powers).map(|(ns, db)| Path::rayleigh(ns / 1e9, from_db(db)));
+        Profile::new(paths).map_err(|cause| link.blame("delays_ns", cause))?
+    } else {
+        link.unused(&["powers_db"], "with delays_ns")?;
+        link.named("channel", default)?.profile()
+    };
+    if let Some(ns) = link.optional::<f64>("delay_spread_ns")? {
+        profile = profile
+            .with_delay_spread(ns / 1e9)
+            .map_err(|cause| link.blame("delay_spread_ns", cause))?;
+    }
+    if let Some(ns) = link.changed("delay_offset_ns", 0.0)? {
+        profile =
+            profile.delayed(ns / 1e9).map_err(|cause| link.blame("delay_offset_ns", cause))?;
+    }
+    Ok(profile)
+}
+
+pub(super) fn fading(link: &mut Section) -> Result<Fading> {
+    let doppler = link.optional("doppler_hz")?;
+    Ok(doppler.map_or(Fading::Block, |doppler_hz| Fading::Jakes { doppler_hz }))
+}

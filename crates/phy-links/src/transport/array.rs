@@ -1,0 +1,156 @@
+//! The flat transport with several antennas.
+
+use channels::{Awgn, FlatRician};
+use mimo_stbc::{Effort, Variation};
+use phy_core::{Bit, Complex32, Constellation, Demapper, Efficiency, Llr, Stream};
+use phy_sim::{Measure, Note};
+
+use super::spatial::{Observation, Spatial};
+use super::{Antennas, Demand, FlatChannel, Frame, Framing, MAX_GAINS};
+use crate::Result;
+
+#[derive(Debug, Clone)]
+pub(super) struct Array {
+    spatial: Spatial,
+    /// The space-time words in a frame.
+    words: usize,
+    /// With its coherence in channel matrices.
+    fading: Option<FlatRician>,
+    line_of_sight: Vec<Complex32>,
+    observations: Vec<Observation>,
+    reports_words: bool,
+}
+
+impl Array {
+    pub(super) fn new(
+        antennas: &Antennas,
+        constellation: &Constellation,
+        channel: FlatChannel,
+        demapper: Demapper,
+        demand: &Demand,
+    ) -> Result<Self> {
+        let slots = antennas.code().slots();
+        let (variation, fading) = match channel.fading() {
+            Some(fading) if !fading.coherence().is_multiple_of(slots) => {
+                (Variation::PerSlot, Some(fading))
+            }
+            Some(fading) => (
+                Variation::PerWord,
+                Some(FlatRician::new(fading.k_factor(), fading.coherence() / slots)?),
+            ),
+            None => (Variation::PerWord, None),
+        };
+        let spatial = Spatial::new(antennas, constellation, variation, demapper, demand.soft)?;
+        let words = demand.n.div_ceil(spatial.bits_per_word());
+        let held = demand.held.max(1);
+        let gains = words.saturating_mul(spatial.channel.gains_len());
+        phy_core::Error::check_range("channel gains in a frame", gains, 1..=MAX_GAINS / held)?;
+        let line_of_sight = line_of_sight(antennas.code().tx(), antennas.rx());
+        let mut observation = spatial.observation(words);
+        for matrix in observation.gains.chunks_exact_mut(line_of_sight.len()) {
+            matrix.copy_from_slice(&line_of_sight);
+        }
+        Ok(Self {
+            spatial,
+            words,
+            fading,
+            line_of_sight,
+            observations: vec![observation; held],
+            reports_words: antennas.reports_words,
+        })
+    }
+
+    pub(super) fn framing(&self, demand: &Demand) -> Result<Framing> {
+        let efficiency = Efficiency::new(demand.k, self.words * self.spatial.code.slots())?;
+        Ok(Framing::new(self.words * self.spatial.bits_per_word(), efficiency))
+    }
+
+    pub(super) fn transmit(
+        &mut self,
+        bits: &[Bit],
+        frame: Frame<'_>,
+        rng: &mut Stream,
+    ) -> Result<()> {
+        let observation = &mut self.observations[frame.place];
+        let channel = self.spatial.channel;
+        let words = self.spatial.map(bits)?;
+        if let Some(fading) = self.fading {
+            fading.draw(&self.line_of_sight, &mut observation.gains, rng)?;
+        }
+        channel.apply(words, &observation.gains, &mut observation.received)?;
+        Awgn::new(frame.noise).apply(&mut observation.received, rng)?;
+        let effort = self.spatial.detect(observation, frame.noise, None, frame.llrs)?;
+        self.report(bits, effort, frame);
+        Ok(())
+    }
+
+    pub(super) fn refine(&mut self, priors: &[Llr], frame: Frame<'_>) -> Result<()> {
+        let effort = self.spatial.detect(
+            &self.observations[frame.place],
+            frame.noise,
+            Some(priors),
+            frame.llrs,
+        )?;
+        if let Some(Some(abandoned)) = frame.measures.last_mut() {
+            *abandoned += effort.abandoned as f64 / self.words as f64;
+        }
+        Ok(())
+    }
+
+    pub(super) fn measures(&self) -> Vec<Measure> {
+        let all = ["word_error_rate", "points_visited", "nodes_visited", "abandoned_searches"];
+        all[if self.reports_words { 0 } else { 3 }..].iter().copied().map(Measure::mean).collect()
+    }
+
+    pub(super) fn notes(&self) -> Vec<Note> {
+        self.spatial.notes()
+    }
+
+    pub(super) fn memory(&self) -> u64 {
+        self.observations
+            .iter()
+            .map(|each| 8 * (each.gains.len() + each.received.len()) as u64)
+            .sum()
+    }
+
+    /// Writes the measures, each for the mean word.
+    fn report(&self, bits: &[Bit], effort: Effort, frame: Frame<'_>) {
+        let wrong = if self.reports_words {
+            wrong_words(bits, frame.llrs, self.spatial.bits_per_word())
+        } else {
+            0
+        };
+        let counts = [wrong, effort.vectors, effort.nodes, effort.abandoned];
+        for (measure, count) in frame.measures.iter_mut().rev().zip(counts.into_iter().rev()) {
+            *measure = Some(count as f64 / self.words as f64);
+        }
+    }
+}
+
+/// The words of `length` bits in which some LLR has the wrong sign.
+fn wrong_words(bits: &[Bit], llrs: &[Llr], length: usize) -> u64 {
+    const RUN: usize = 8;
+    let is_wrong = |bits: &[Bit], llrs: &[Llr]| {
+        bits.iter().zip(llrs).fold(false, |any, (&bit, llr)| any | (llr.decide() != bit))
+    };
+    let mut wrong = 0;
+    // Errors are rare, so whole runs of words are cleared at once.
+    phy_core::vectorize!(_ => for (bits, llrs) in bits.chunks(RUN * length).zip(llrs.chunks(RUN * length)) {
+        if is_wrong(bits, llrs) {
+            wrong += bits.chunks(length).zip(llrs.chunks(length)).filter(|word| is_wrong(word.0, word.1)).count();
+        }
+    });
+    wrong as u64
+}
+
+/// The matrix without fading, by receive and transmit antenna. It gives each receiver unit power
+/// when every antenna sends that much.
+fn line_of_sight(tx: usize, rx: usize) -> Vec<Complex32> {
+    let period = tx.min(rx);
+    let row = |r: usize| {
+        let reaches = move |t: usize| t % period == r % period;
+        let amplitude = ((0..tx).filter(|&t| reaches(t)).count() as f32).sqrt().recip();
+        (0..tx).map(move |t| Complex32::from(if reaches(t) { amplitude } else { 0.0 }))
+    };
+    (0..rx).flat_map(row).collect()
+}

@@ -1,0 +1,167 @@
+//! What carries a codeword's bits to the receiver's LLRs.
+
+#[cfg(feature = "mimo-stbc")]
+mod antennas;
+#[cfg(feature = "mimo-stbc")]
+mod array;
+mod flat;
+#[cfg(feature = "chanest")]
+mod ofdm;
+mod single;
+#[cfg(feature = "mimo-stbc")]
+mod spatial;
+
+use std::any::Any;
+
+use channels::BinaryChannel;
+use phy_core::{Bit, Efficiency, Llr, NoiseVariance, Stream};
+use phy_sim::{Measure, Note};
+
+#[cfg(feature = "mimo-stbc")]
+pub use self::antennas::Antennas;
+pub use self::flat::{FlatChannel, FlatTransport};
+#[cfg(feature = "chanest")]
+pub use self::ofdm::{GridEstimator, NoiseKnowledge, OfdmConfig, OfdmTransport};
+#[cfg(feature = "chanest")]
+pub(crate) use self::ofdm::{Metric, correlated, resolved_taps};
+use crate::Result;
+
+/// A mapper, a channel and a receiver: all of a [`Chain`](crate::Chain) between its encoder and its
+/// decoder. Implement it, with `Clone`, to put a waveform or a channel of your own into the link.
+///
+/// ```
+/// use phy_core::{Bit, Llr, RngExt, Stream};
+/// use phy_links::{Chain, Codec, Frame, Result, Transport};
+/// use phy_sim::{Points, Sweep};
+///
+/// /// A Z channel: one 1 in ten arrives as a 0.
+/// #[derive(Debug, Clone)]
+/// struct Z;
+///
+/// impl Transport for Z {
+///     fn transmit(&mut self, bits: &[Bit], frame: Frame<'_>, rng: &mut Stream) -> Result<()> {
+///         for (llr, &bit) in frame.llrs.iter_mut().zip(bits) {
+///             let is_one = bit == Bit::One && rng.random_bool(0.9);
+///             *llr = Llr(if is_one { -Llr::LIMIT } else { 10f32.ln() });
+///         }
+///         Ok(())
+///     }
+/// }
+///
+/// let results = Sweep::new(Points::single()).run(&Chain::new(Codec::uncoded(1000)?, Z)?)?;
+/// assert!((results.points[0].ber.value - 0.05).abs() < 0.005);
+/// # Ok::<(), phy_links::Error>(())
+/// ```
+pub trait Transport: Any + dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
+    /// Prepares for a code, before the first frame. By default a frame is one codeword, and each
+    /// bit takes the energy of one symbol.
+    ///
+    /// # Errors
+    /// The transport cannot carry such words, or its own settings are refused.
+    fn plan(&mut self, demand: &Demand) -> Result<Framing> {
+        Ok(Framing::new(demand.n, Efficiency::new(demand.k, demand.n)?))
+    }
+
+    /// Sends the [`Framing::bits`] of one frame, and writes an LLR for each. Every random draw must
+    /// come from `rng`.
+    ///
+    /// # Errors
+    /// Whatever its parts refuse. It ends the sweep.
+    fn transmit(&mut self, bits: &[Bit], frame: Frame<'_>, rng: &mut Stream) -> Result<()>;
+
+    /// Receives the frame at `frame.place` again, now with the decoder's extrinsic LLRs as `priors`.
+    /// `frame.llrs` holds the last output, and gets the new extrinsic one. By default it stays.
+    ///
+    /// # Errors
+    /// As for [`transmit`](Self::transmit).
+    fn refine(&mut self, priors: &[Llr], frame: Frame<'_>) -> Result<()> {
+        let _ = (priors, frame);
+        Ok(())
+    }
+
+    /// Its own columns of the result file, in the order of [`Frame::measures`].
+    fn measures(&self) -> Vec<Measure> {
+        Vec::new()
+    }
+
+    /// Remarks on settings that are legal, but probably not what was meant.
+    fn notes(&self) -> Vec<Note> {
+        Vec::new()
+    }
+
+    /// About how many bytes it needs once planned.
+    fn memory(&self) -> u64 {
+        0
+    }
+}
+
+dyn_clone::clone_trait_object!(Transport);
+
+/// What a [`Chain`](crate::Chain) needs of its transport.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Demand {
+    /// The bits in a message.
+    pub k: usize,
+    /// The bits in a codeword.
+    pub n: usize,
+    /// Whether more of an LLR is read than its sign.
+    pub soft: bool,
+    /// The most frames that [`Transport::refine`] may come back to; 0 if it is never called.
+    pub held: usize,
+}
+
+/// How a transport's frames hold codewords.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Framing {
+    /// The codewords in a frame.
+    pub words: usize,
+    /// The bits in a frame. Those beyond its codewords are random padding.
+    pub bits: usize,
+    /// Es/Eb, with every overhead.
+    pub efficiency: Efficiency,
+}
+
+impl Framing {
+    /// Frames of `bits` bits, with one codeword in each.
+    pub fn new(bits: usize, efficiency: Efficiency) -> Self {
+        Self { words: 1, bits, efficiency }
+    }
+
+    /// Sets the codewords in a frame.
+    #[must_use]
+    pub fn with_words(self, words: usize) -> Self {
+        Self { words, ..self }
+    }
+}
+
+/// One frame at the receiver.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Frame<'a> {
+    /// Which of the [`Demand::held`] frames it is; 0 if none are held.
+    pub place: usize,
+    /// The noise to add at each receive antenna. The signal there has unit mean power, with any
+    /// number of antennas.
+    pub noise: NoiseVariance,
+    /// One for each bit.
+    pub llrs: &'a mut [Llr],
+    /// One for each of [`Transport::measures`]. One that is left `None` is not counted.
+    pub measures: &'a mut [Option<f64>],
+}
+
+/// It has no SNR, so it ignores the noise.
+impl Transport for BinaryChannel {
+    fn transmit(&mut self, bits: &[Bit], frame: Frame<'_>, rng: &mut Stream) -> Result<()> {
+        Ok(self.apply(bits, frame.llrs, rng)?)
+    }
+}
+
+/// What a transport's buffers may hold, in complex gains.
+#[cfg(feature = "mimo-stbc")]
+const MAX_GAINS: usize = 1 << 27;
+
+fn not_planned() -> crate::Error {
+    phy_core::Error::invalid("transport", "unplanned", "planned before its first frame").into()
+}

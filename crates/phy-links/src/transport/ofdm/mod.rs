@@ -1,0 +1,251 @@
+//! The OFDM transport: map → space code → grid → OFDM → delay line → OFDM⁻¹ → estimator → detector.
+
+mod air;
+mod config;
+mod feedback;
+mod mapping;
+mod notes;
+mod receiver;
+
+use chanest::slot::SlotEstimator;
+use mimo_stbc::Variation;
+use phy_core::{Bit, Complex32, Demapper, Efficiency, Llr, NoiseVariance, Stream};
+use phy_ofdm::Cell;
+use phy_sim::{Measure, Note};
+
+use self::air::Air;
+pub use self::config::{GridEstimator, NoiseKnowledge, OfdmConfig};
+pub(crate) use self::config::{correlated, resolved_taps};
+use self::mapping::Mapping;
+use self::receiver::{Format, Receiver, Reception};
+use super::spatial::Spatial;
+use super::{Demand, Frame, Framing, MAX_GAINS, Transport, not_planned};
+use crate::Result;
+
+/// Slots of a time-frequency grid, sample by sample through a multipath MIMO channel. So a short
+/// prefix, fast fading and a frequency offset cost what they really cost.
+///
+/// A long codeword takes as many slots as it needs, and short ones share a slot. Block fading draws
+/// a channel for each slot, and Jakes fading one for each frame. `snr_db` is the mean power of a
+/// data cell at one receive antenna over N0. Eb/N0 counts the pilots, the prefix and the padding.
+///
+/// The measures are `mse_db`, the estimate's error in the symbols that carry data; `reported_mse_db`,
+/// what the estimator says of it; and `abandoned_searches`.
+///
+/// ```
+/// use channels::{DelayLineConfig, StandardProfile};
+/// use phy_core::Modulation;
+/// use phy_links::{Chain, Codec, OfdmConfig, OfdmTransport};
+/// use phy_ofdm::{Dc, Layout, ResourceGrid};
+/// use phy_sim::{Points, StopRule, Sweep};
+///
+/// let grid = ResourceGrid::new(&Layout::guarded(64, 8, 8, Dc::Used)?, 7, 2)?.with_pilot_symbols(&[1], 1)?;
+/// let channel = DelayLineConfig::new(StandardProfile::Epa.profile(), 5e6);
+/// let ofdm = OfdmTransport::new(OfdmConfig::new(grid, 8, channel, Modulation::QPSK))?;
+/// let sweep = Sweep::new(Points::snr_db([20.0])?).with_stop(StopRule::max_frames(256)?);
+/// let point = &sweep.run(&Chain::new(Codec::uncoded(ofdm.bits_per_slot())?, ofdm)?)?.points[0];
+/// assert!(point.measure("mse_db") < Some(-28.0));
+/// # Ok::<(), phy_links::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct OfdmTransport {
+    config: OfdmConfig,
+    spatial: Spatial,
+    /// The space-time words in a slot.
+    words: usize,
+    mapping: Mapping,
+    air: Air,
+    estimator: Box<dyn SlotEstimator>,
+    /// One slot as it is sent, by antenna and cell.
+    cells: Vec<Complex32>,
+    receiver: Option<Receiver>,
+    receptions: Vec<Reception>,
+}
+
+/// A measure of the transport.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Metric {
+    Mse,
+    ReportedMse,
+    Abandoned,
+    PilotFraction(f64),
+}
+
+impl OfdmTransport {
+    /// Checks the settings, and plans the estimator and the detector.
+    ///
+    /// # Errors
+    /// The antennas of the grid, the code and the channel disagree; the grid has too few data cells
+    /// for a word, or no empty ones to measure noise in; or a part refuses its settings.
+    pub fn new(config: OfdmConfig) -> Result<Self> {
+        let antennas = config.antennas()?;
+        let grid = &config.grid;
+        let slots = antennas.code().slots();
+        let words = grid.data_cells() / slots;
+        phy_core::Error::check_range(
+            "data cells in a slot",
+            grid.data_cells(),
+            slots..=grid.cells().len().max(slots),
+        )?;
+        if config.noise == NoiseKnowledge::Estimated && !grid.cells().contains(&Cell::Empty) {
+            return Err(phy_core::Error::invalid(
+                "noise",
+                "estimated",
+                "known, as no carrier is empty",
+            )
+            .into());
+        }
+        Ok(Self {
+            spatial: Spatial::new(
+                &antennas,
+                &config.constellation,
+                Variation::PerSlot,
+                Demapper::Exact,
+                true,
+            )?,
+            words,
+            mapping: Mapping::new(grid, antennas.rx(), words * slots),
+            air: Air::new(&config)?,
+            estimator: config.plan_estimator()?,
+            cells: grid.pilots().to_vec(),
+            receiver: None,
+            receptions: Vec::new(),
+            config,
+        })
+    }
+
+    /// The coded bits that a slot carries.
+    pub fn bits_per_slot(&self) -> usize {
+        self.words * self.spatial.bits_per_word()
+    }
+
+    /// A note on `key` if the channel outlasts an estimator's `taps`.
+    pub(crate) fn note_on_taps(&self, key: &str, taps: usize) -> Option<Note> {
+        notes::outlasts(
+            &self.air.line,
+            key,
+            taps.saturating_sub(1) as f64,
+            "what the pilots resolve",
+        )
+    }
+
+    /// Sends a frame up to the receiver's FFT, and returns its cells.
+    pub(crate) fn send(
+        &mut self,
+        bits: &[Bit],
+        place: usize,
+        noise: NoiseVariance,
+        rng: &mut Stream,
+    ) -> Result<&[Complex32]> {
+        let gains = self.cells.len() * self.spatial.channel.rx();
+        let reception = self.receptions.get_mut(place).ok_or_else(not_planned)?;
+        phy_core::Error::check_length(
+            "bits",
+            bits.len(),
+            reception.truth.len() / gains * self.words * self.spatial.bits_per_word(),
+        )?;
+        let length = self.words * self.spatial.code.word_len();
+        let words = self.spatial.map(bits)?;
+        self.air.start(rng);
+        if self.air.overlaps() {
+            // The last slot goes ahead too, so that the first meets the same interference as the others.
+            self.mapping.place(&words[words.len() - length..], &mut self.cells);
+            self.air.propagate(&self.cells)?;
+        }
+        let received = reception.cells.chunks_exact_mut(gains / self.config.grid.tx());
+        let outputs = received.zip(reception.truth.chunks_exact_mut(gains));
+        for (words, (received, truth)) in words.chunks_exact(length).zip(outputs) {
+            self.mapping.place(words, &mut self.cells);
+            self.air.send(&self.cells, noise, received, truth, rng)?;
+        }
+        Ok(&reception.cells)
+    }
+
+    fn receive(&mut self, priors: Option<&[Llr]>, frame: Frame<'_>) -> Result<()> {
+        let receiver = self.receiver.as_mut().ok_or_else(not_planned)?;
+        let format =
+            Format { grid: &self.config.grid, mapping: &self.mapping, spatial: &mut self.spatial };
+        let quality = receiver.receive(
+            format,
+            &self.receptions[frame.place],
+            frame.noise,
+            priors,
+            frame.llrs,
+        )?;
+        // A receiver that knows its channel has no error to measure.
+        let error = |value: f64| (quality.mse != 0.0).then_some(value);
+        for (measure, metric) in frame.measures.iter_mut().zip(&self.config.metrics) {
+            *measure = match *metric {
+                Metric::Mse => error(quality.mse),
+                Metric::ReportedMse => error(quality.reported_mse),
+                Metric::Abandoned => Some(quality.abandoned + measure.unwrap_or(0.0)),
+                Metric::PilotFraction(fraction) => Some(fraction),
+            };
+        }
+        Ok(())
+    }
+
+    fn efficiency(&self, message_bits: usize, slots: usize) -> Result<Efficiency> {
+        let grid = &self.config.grid;
+        let energy = grid.energy() * slots as f64;
+        // Whole symbols, and the rest of one as an overhead.
+        let whole =
+            Efficiency::new(message_bits, energy as usize)?.with_pilots(energy.fract() / energy)?;
+        Ok(whole.with_prefix(grid.layout().fft_size(), self.config.prefix)?)
+    }
+}
+
+impl Transport for OfdmTransport {
+    fn plan(&mut self, demand: &Demand) -> Result<Framing> {
+        let slots = demand.n.div_ceil(self.bits_per_slot());
+        let codewords =
+            if self.config.packs_words { (self.bits_per_slot() / demand.n).max(1) } else { 1 };
+        let held = demand.held.div_ceil(codewords).max(1);
+        let gains = slots.saturating_mul(self.cells.len() * self.spatial.channel.rx());
+        phy_core::Error::check_range("slots × cells × antenna pairs", gains, 1..=MAX_GAINS / held)?;
+        let reception = Reception {
+            cells: vec![Complex32::ZERO; gains / self.config.grid.tx()],
+            truth: vec![Complex32::ZERO; gains],
+        };
+        self.receptions = vec![reception; held];
+        self.spatial.output =
+            if demand.soft { mimo_stbc::Output::Soft } else { mimo_stbc::Output::Hard };
+        self.receiver = Some(Receiver::new(
+            &self.config,
+            self.estimator.clone(),
+            &self.spatial,
+            self.words,
+            slots,
+        ));
+        let efficiency = self.efficiency(codewords * demand.k, slots)?;
+        Ok(Framing::new(slots * self.bits_per_slot(), efficiency).with_words(codewords))
+    }
+
+    fn transmit(&mut self, bits: &[Bit], frame: Frame<'_>, rng: &mut Stream) -> Result<()> {
+        self.send(bits, frame.place, frame.noise, rng)?;
+        self.receive(None, frame)
+    }
+
+    fn refine(&mut self, priors: &[Llr], frame: Frame<'_>) -> Result<()> {
+        self.receive(Some(priors), frame)
+    }
+
+    fn measures(&self) -> Vec<Measure> {
+        let measure = |metric: &Metric| match metric {
+            Metric::Mse => Measure::mean_db("mse_db"),
+            Metric::ReportedMse => Measure::mean_db("reported_mse_db"),
+            Metric::Abandoned => Measure::mean("abandoned_searches"),
+            Metric::PilotFraction(_) => Measure::mean("pilot_fraction"),
+        };
+        self.config.metrics.iter().map(measure).collect()
+    }
+
+    fn notes(&self) -> Vec<Note> {
+        [notes::of(&self.config, &self.air.line), self.spatial.notes()].concat()
+    }
+
+    fn memory(&self) -> u64 {
+        let frame = self.receptions.first().map_or(0, |each| each.cells.len() + each.truth.len());
+        self.air.memory() + 8 * ((self.receptions.len() + 1) * frame) as u64
+    }
+}
