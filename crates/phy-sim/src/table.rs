@@ -100,14 +100,23 @@ impl Table {
         self.rows.iter().map(cell).collect()
     }
 
-    /// The cells of a column, as text.
+    /// The cells of a column as text, with a plain space for any run of spaces.
     ///
     /// # Errors
     ///
-    /// Unless there is exactly one such column.
-    pub fn text(&self, name: &str) -> Result<Vec<&str>> {
+    /// Unless there is exactly one such column, and it has no letter of an old encoding.
+    pub fn text(&self, name: &str) -> Result<Vec<String>> {
         let index = self.position(name)?;
-        Ok(self.rows.iter().map(|(_, fields)| fields[index].as_str()).collect())
+        let cell = |(line, fields): &(usize, Vec<String>)| {
+            if fields[index].contains(char::REPLACEMENT_CHARACTER) {
+                let cause = format!(
+                    "line {line}: {name} has a letter of an old encoding: save it as UTF-8"
+                );
+                return Err(Error::file(&self.path, cause));
+            }
+            Ok(fields[index].split_whitespace().collect::<Vec<_>>().join(" "))
+        };
+        self.rows.iter().map(cell).collect()
     }
 
     fn position(&self, name: &str) -> Result<usize> {

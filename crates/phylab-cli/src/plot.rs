@@ -80,9 +80,7 @@ impl Arguments {
         let points = points(path, table, x, &self.y)?;
         let settings = match &self.by {
             Some(by) => table.text(by)?.iter().map(|value| format!("{by} = {value}")).collect(),
-            None if table.has("curve") => {
-                table.text("curve")?.into_iter().map(String::from).collect()
-            }
+            None if table.has("curve") => table.text("curve")?,
             None => vec![String::new(); points.len()],
         };
         let method = if table.has("decodes") { Method::Estimated } else { Method::Counted };
@@ -103,6 +101,13 @@ impl Arguments {
             let own = points.iter().zip(&settings).filter(|(_, other)| *other == setting);
             let mut rows: Vec<_> = own.filter_map(|(point, _)| point.clone()).collect();
             rows.sort_by(|a, b| a.0.total_cmp(&b.0));
+            if rows.array_windows().any(|[a, b]| a.0 == b.0) {
+                let advice = "if the rows are of several curves, --by names the column that tells them apart";
+                print::note(format_args!(
+                    "{}: a value of {x} comes twice; {advice}",
+                    path.display()
+                ));
+            }
             let points = rows.into_iter().map(|(_, point)| point).collect();
             curves.push(Curve { setting: setting.clone(), label, method, points });
         }

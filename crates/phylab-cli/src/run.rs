@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use phy_links::{LinkSpec, Scenario};
+use phy_links::{LinkSpec, Reading, Scenario};
 use phy_sim::{Link, Output, Start};
 
 use crate::cluster::{self, Ranks};
@@ -37,7 +37,12 @@ pub(crate) struct Prepared {
 
 impl Options {
     pub(crate) fn prepare(&self) -> Result<Prepared> {
-        let scenario = self.input.read(|path, reading| Scenario::read_with(path, &reading))?;
+        let resumed = self.out.iter().filter(|_| self.resume);
+        let checkpoints = resumed.map(|out| Output::new(out, ()).checkpoint());
+        let read = |path: &PathBuf, reading| {
+            Scenario::read_with(path, &checkpoints.fold(reading, Reading::resuming))
+        };
+        let scenario = self.input.read(read)?;
         let output = self.out.as_ref().map(|out| self.output(&scenario, out)).transpose()?;
         let opening = Opening::new(scenario.curves(), output.as_ref(), self);
         Ok(Prepared { scenario, output, opening })

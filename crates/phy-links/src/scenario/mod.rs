@@ -4,6 +4,7 @@ mod code;
 mod edit;
 mod examples;
 mod link;
+mod migrate;
 mod reading;
 mod section;
 mod setting;

@@ -1,6 +1,6 @@
 //! From a scenario's text to its links.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use phy_core::Setup;
 use phy_sim::Sweep;
@@ -9,7 +9,7 @@ use phy_sim::rare::Populations;
 use super::edit::{self, Assignment};
 use super::source::{Source, with_plain_spaces};
 use super::top::{self, Need};
-use super::{LinkSpec, Scenario, Section};
+use super::{LinkSpec, Scenario, Section, migrate};
 use crate::{Error, Result};
 
 /// How a scenario is read: with which keys changed, and who watches the slow work.
@@ -26,6 +26,7 @@ use crate::{Error, Result};
 pub struct Reading {
     assignments: Vec<String>,
     setup: Setup,
+    checkpoint: Option<PathBuf>,
 }
 
 /// What a scenario holds.
@@ -48,6 +49,12 @@ impl Reading {
     /// Has slow work, such as constructing a code, report to `setup`, which may stop it.
     pub fn with_setup(self, setup: Setup) -> Self {
         Self { setup, ..self }
+    }
+
+    /// Reads the scenario as the run that left this checkpoint did, if a default has changed since.
+    /// A note then says so. The checkpoint need not exist.
+    pub fn resuming(self, checkpoint: impl Into<PathBuf>) -> Self {
+        Self { checkpoint: Some(checkpoint.into()), ..self }
     }
 
     pub(super) fn file(&self, path: &Path, need: Need) -> Result<Contents> {
@@ -89,6 +96,16 @@ impl Reading {
             })?;
             run = Some((top.sweep, top.populations));
             curves.push(LinkSpec::new(variant, top.link, record));
+        }
+        let written = [file, &self.assignments.concat()].concat();
+        let checkpoint = self.checkpoint.as_deref();
+        if let Some(migration) =
+            checkpoint.and_then(|path| migrate::needed(path, &written, &curves))
+        {
+            let as_before = Self { checkpoint: None, ..self.clone() }.set(migration.assignment);
+            let mut contents = as_before.read(path, file, need)?;
+            contents.curves[0].add_note(migration.note);
+            return Ok(contents);
         }
         let (sweep, populations) = run.ok_or_else(|| unread(path, "has no curve"))?;
         Ok(Contents { sweep, populations, curves })

@@ -126,6 +126,14 @@ impl LinkSpec {
         info
     }
 
+    pub(super) fn description(&self) -> &Value {
+        &self.description
+    }
+
+    pub(super) fn add_note(&mut self, note: Note) {
+        self.notes.push(note);
+    }
+
     pub(super) fn output(&self, csv: impl Into<std::path::PathBuf>) -> Output {
         let output = Output::new(csv, self.description.clone());
         self.digests.iter().fold(output, |output, (name, digest)| output.with_digest(name, digest))

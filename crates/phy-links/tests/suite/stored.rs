@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use phy_links::Scenario;
+use phy_links::{Reading, Scenario};
 use phy_sim::{PointResult, Results, StopRule, Table};
 
 const NAMES: [&str; 14] = [
@@ -34,9 +34,11 @@ fn checkpoint(name: &str) -> String {
 /// Resumes a stored scenario from this checkpoint, under its own stop rule or another.
 fn resume(name: &str, checkpoint: &str, stop: Option<StopRule>) -> phy_links::Result<Results> {
     let folder = tempfile::tempdir().unwrap();
-    let scenario = Scenario::read(stored(&format!("{name}.toml")))?;
+    let path = folder.path().join("r.csv.json");
+    fs::write(&path, checkpoint).unwrap();
+    let reading = Reading::default().resuming(path);
+    let scenario = Scenario::read_with(stored(&format!("{name}.toml")), &reading)?;
     let output = scenario.output(folder.path().join("r.csv")).resume();
-    fs::write(output.checkpoint(), checkpoint).unwrap();
     let mut sweep = scenario.sweep().with_output(output);
     if let Some(stop) = stop {
         sweep = sweep.with_stop(stop);
@@ -93,4 +95,21 @@ fn frames_added_to_a_checkpoint_have_the_error_rate_of_those_in_it() {
 fn a_code_file_reads_and_is_written_again_unchanged() {
     let code = mimo_stbc::Code::read(stored("designed.stbc")).unwrap();
     assert_eq!(code.to_string(), fs::read_to_string(stored("designed.stbc")).unwrap());
+}
+
+#[test]
+fn a_checkpoint_of_another_construction_is_refused() {
+    for name in ["tuned-turbo-kept", "ldpc"] {
+        let folder = tempfile::tempdir().unwrap();
+        let scenario = Scenario::read(stored(&format!("{name}.toml"))).unwrap();
+        let output = scenario.output(folder.path().join("r.csv"));
+        scenario.sweep().with_output(output.clone()).run(scenario.link()).unwrap();
+        let written = fs::read_to_string(output.checkpoint()).unwrap();
+        let json: serde_json::Value = serde_json::from_str(&written).unwrap();
+        let digest = json["digests"].as_object().expect(name).values().next().unwrap();
+        let other = written.replace(digest.as_str().unwrap(), "0123456789abcdef");
+        resume(name, &written, None).expect(name);
+        let refusal = resume(name, &other, None).unwrap_err().to_string();
+        assert!(refusal.contains("now construct another link.code."), "{refusal}");
+    }
 }

@@ -3,14 +3,23 @@ use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Source};
 
 use crate::{Cluster, Error, Result};
 
-/// Room for the messages that wait for their readers. A rank is sent only the jobs that it asked
-/// for, so one that has stopped holds at most about 2 MB, and that only with thousands of threads.
-const SEND_BUFFER_BYTES: usize = 16 << 20;
-const SEND_BUFFER_BYTES_PER_RANK: usize = 64 << 10;
+/// MPI delivers a message this short in one go. It fetches a longer one from its sender, so a reader
+/// would wait for ever if the sender had stopped.
+const PIECE_BYTES: usize = 768;
+const MORE_FOLLOWS: i32 = 1;
+const LAST_PIECE: i32 = 0;
+
+/// Room for the pieces that wait for their readers. A rank is sent only the jobs that it asks for,
+/// and sends only their outcomes, which is at most about 200 kB for each of its threads.
+const BUFFER_BYTES: usize = 32 << 20;
+const BUFFER_BYTES_PER_CORE: usize = 512 << 10;
+const BUFFER_BYTES_PER_READER: usize = 64 << 10;
 
 /// The processes that `mpirun` or `srun` started. Dropping it finalises MPI.
 pub struct Mpi {
     universe: Universe,
+    /// The pieces so far of each rank's next message.
+    arriving: Vec<Vec<u8>>,
     abandoned: Vec<usize>,
 }
 
@@ -24,9 +33,14 @@ impl Mpi {
         let started = mpi::initialize_with_threading(mpi::Threading::Funneled);
         let (mut universe, _) = started.ok_or(Error::MpiStarted)?;
         let world = universe.world();
-        let readers = if world.rank() == 0 { world.size() as usize } else { 1 };
-        universe.set_buffer_size(SEND_BUFFER_BYTES + readers * SEND_BUFFER_BYTES_PER_RANK);
-        Ok(Self { universe, abandoned: Vec::new() })
+        let ranks = world.size() as usize;
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let extra = match world.rank() {
+            0 => ranks * BUFFER_BYTES_PER_READER,
+            _ => cores * BUFFER_BYTES_PER_CORE,
+        };
+        universe.set_buffer_size(BUFFER_BYTES + extra);
+        Ok(Self { universe, arriving: vec![Vec::new(); ranks], abandoned: Vec::new() })
     }
 
     /// The ranks that did not answer when a run ended. Finalising MPI would wait for them, so
@@ -57,14 +71,26 @@ impl Cluster for Mpi {
     }
 
     fn send(&mut self, rank: usize, message: &[u8]) {
-        // A plain send of a long message waits for its reader, which may have stopped.
-        self.universe.world().process_at_rank(rank as i32).buffered_send(message);
+        let world = self.universe.world();
+        let reader = world.process_at_rank(rank as i32);
+        let (leading, last) = message.split_at(message.len() - message.len() % PIECE_BYTES);
+        // A plain send may wait for its reader, which may have stopped.
+        for piece in leading.chunks(PIECE_BYTES) {
+            reader.buffered_send_with_tag(piece, MORE_FOLLOWS);
+        }
+        reader.buffered_send_with_tag(last, LAST_PIECE);
     }
 
     fn try_receive(&mut self) -> Option<(usize, Vec<u8>)> {
-        let arrived = self.universe.world().any_process().immediate_matched_probe()?;
-        let (message, status) = arrived.matched_receive_vec();
-        Some((status.source_rank() as usize, message))
+        loop {
+            let arrived = self.universe.world().any_process().immediate_matched_probe()?;
+            let (piece, status) = arrived.matched_receive_vec::<u8>();
+            let rank = status.source_rank() as usize;
+            self.arriving[rank].extend(piece);
+            if status.tag() == LAST_PIECE {
+                return Some((rank, std::mem::take(&mut self.arriving[rank])));
+            }
+        }
     }
 
     fn abandon(&mut self, rank: usize) {

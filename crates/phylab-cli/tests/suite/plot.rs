@@ -34,4 +34,6 @@ fn a_row_with_no_errors_breaks_the_line() {
     folder.write("r.csv", b"ebn0_db,ber,r\xe9sum\xe9\n0,1,\n10,1e-4,\xb7\xc2\n5,0,\n");
     folder.succeed("plot r.csv --out a.svg");
     assert!(folder.read("a.svg").contains("points=\"82.0,60.0\""));
+    folder.write("r.csv", b"ebn0_db,ber,curve\n0,1,\xe9\n");
+    assert!(folder.fail("plot r.csv --out a.svg").contains("line 2: curve has a letter of an old"));
 }

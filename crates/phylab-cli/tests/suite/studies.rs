@@ -66,8 +66,8 @@ fn info_needs_only_the_link_and_shows_the_defaults() {
 fn estimated_points_are_drawn_beside_counted_ones_with_open_marks() {
     let folder = folder();
     folder.succeed("sim s.toml --out counted.csv");
-    let csv = folder.succeed("rare s.toml --set ebn0_db=[12,16] --out deep.csv --threads 1");
-    assert_eq!(folder.succeed("rare s.toml --set ebn0_db=[12,16] --threads 3"), csv);
+    let csv = folder.succeed("rare s.toml --set ebn0_db=[12,16.2] --out deep.csv --threads 1");
+    assert_eq!(folder.succeed("rare s.toml --set ebn0_db=[12,16.2] --threads 3"), csv);
     folder.succeed("plot counted.csv deep.csv --out a.svg");
     let svg = folder.read("a.svg");
     assert!(svg.contains(">deep: modulation = qpsk, estimated<") && svg.contains(">10⁻²⁰<"));
