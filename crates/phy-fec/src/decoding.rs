@@ -61,6 +61,9 @@ pub enum Precision {
 phy_core::named!(Precision, "precision", "i16" => I16, "f32" => F32);
 
 /// Checks the buffers of an encoder of `k` values into `n`, and returns the number of frames.
+///
+/// # Errors
+/// If the buffers do not hold the same number of whole frames.
 pub fn check_encoding<T>(
     k: usize,
     n: usize,
@@ -72,6 +75,9 @@ pub fn check_encoding<T>(
 }
 
 /// Checks the buffers of a decoder of `n` values into `k`, and returns the number of frames.
+///
+/// # Errors
+/// If the buffers do not hold the same number of whole frames.
 pub fn check_decoding<R: 'static, T>(
     k: usize,
     n: usize,
@@ -87,6 +93,9 @@ pub fn check_decoding<R: 'static, T>(
 }
 
 /// Runs `decode` on new vectors for so many messages of `k` values.
+///
+/// # Errors
+/// Those of `decode`.
 pub fn decoded_vec<T: Clone + Default, E>(
     k: usize,
     frames: usize,

@@ -26,12 +26,19 @@ impl Interleaver {
     pub const MAX_LENGTH: usize = 1 << 26;
 
     /// The interleaver that changes nothing.
+    ///
+    /// # Errors
+    /// If the length is 0 or above [`MAX_LENGTH`](Self::MAX_LENGTH).
     pub fn identity(length: usize) -> Result<Self> {
         phy_core::Error::check_range("interleaver length", length, 1..=Self::MAX_LENGTH)?;
         Ok(Self { sources: (0..length as u32).collect() })
     }
 
     /// The interleaver whose output i is input `sources[i]`.
+    ///
+    /// # Errors
+    /// If the length is 0 or above [`MAX_LENGTH`](Self::MAX_LENGTH), or an entry is repeated or too
+    /// large.
     pub fn from_permutation(sources: &[usize]) -> Result<Self> {
         let mut interleaver = Self::identity(sources.len())?;
         let mut unused = vec![true; sources.len()];
@@ -100,6 +107,9 @@ impl Interleaver {
     }
 
     /// A uniformly random permutation.
+    ///
+    /// # Errors
+    /// If the length is 0 or above [`MAX_LENGTH`](Self::MAX_LENGTH).
     pub fn random(length: usize, rng: &mut (impl Rng + ?Sized)) -> Result<Self> {
         let mut interleaver = Self::identity(length)?;
         interleaver.sources.shuffle(rng);
@@ -108,6 +118,9 @@ impl Interleaver {
 
     /// A random permutation in which outputs at most `spread` apart come from inputs more than
     /// `spread` apart (Divsalar and Pollara). `spread` is at most √(length/2).
+    ///
+    /// # Errors
+    /// If the length or the spread is out of range, or 200 tries do not reach the spread.
     pub fn s_random(length: usize, spread: usize, rng: &mut (impl Rng + ?Sized)) -> Result<Self> {
         let mut interleaver = Self::identity(length)?;
         phy_core::Error::check_range("spread", spread, 0..=(length / 2).isqrt())?;
@@ -121,6 +134,10 @@ impl Interleaver {
     }
 
     /// The quadratic permutation polynomial π(i) = (f₁·i + f₂·i²) mod `length`.
+    ///
+    /// # Errors
+    /// If the length is 0 or above [`MAX_LENGTH`](Self::MAX_LENGTH), or the polynomial is no
+    /// permutation.
     pub fn quadratic(length: usize, f1: usize, f2: usize) -> Result<Self> {
         let identity = Self::identity(length)?;
         let polynomial = |&i: &u32| {
@@ -153,6 +170,9 @@ impl Interleaver {
     }
 
     /// `output[i] = input[π(i)]`.
+    ///
+    /// # Errors
+    /// If a length is not that of the interleaver.
     pub fn interleave<T: Copy>(&self, input: &[T], output: &mut [T]) -> Result<()> {
         self.check(input, output)?;
         output
@@ -163,6 +183,9 @@ impl Interleaver {
     }
 
     /// `output[π(i)] = input[i]`.
+    ///
+    /// # Errors
+    /// If a length is not that of the interleaver.
     pub fn deinterleave<T: Copy>(&self, input: &[T], output: &mut [T]) -> Result<()> {
         self.check(input, output)?;
         input
@@ -173,12 +196,18 @@ impl Interleaver {
     }
 
     /// [`interleave`](Self::interleave) into a new vector.
+    ///
+    /// # Errors
+    /// If a length is not that of the interleaver.
     pub fn interleave_vec<T: Copy>(&self, input: &[T]) -> Result<Vec<T>> {
         let mut output = input.to_vec();
         self.interleave(input, &mut output).map(|()| output)
     }
 
     /// [`deinterleave`](Self::deinterleave) into a new vector.
+    ///
+    /// # Errors
+    /// If a length is not that of the interleaver.
     pub fn deinterleave_vec<T: Copy>(&self, input: &[T]) -> Result<Vec<T>> {
         let mut output = input.to_vec();
         self.deinterleave(input, &mut output).map(|()| output)

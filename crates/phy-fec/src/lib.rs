@@ -6,6 +6,7 @@ pub mod convolutional;
 mod crc;
 #[doc(hidden)]
 pub mod decoding;
+pub mod distance;
 mod error;
 mod galois;
 mod interleaver;

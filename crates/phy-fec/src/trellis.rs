@@ -72,6 +72,9 @@ impl Trellis {
     pub const MAX_OUTPUTS: usize = 8;
 
     /// An encoder without feedback.
+    ///
+    /// # Errors
+    /// Unless there are 1 to 8 generators, each octal and from 1 to 77777.
     pub fn feedforward(generators: &[Octal]) -> Result<Self> {
         let generators: Vec<u32> = generators.iter().map(|g| g.value()).collect::<Result<_>>()?;
         let memory = generators.iter().fold(1, |all, g| all | g).ilog2();
@@ -86,8 +89,12 @@ impl Trellis {
     }
 
     /// An encoder with feedback f(D). A generator equal to `feedback` gives a systematic output.
+    ///
+    /// # Errors
+    /// As for [`feedforward`](Self::feedforward), and if a generator is longer than the feedback.
     pub fn recursive(feedback: Octal, generators: &[Octal]) -> Result<Self> {
-        let (forward, taps) = (Self::feedforward(generators)?, feedback.value()?);
+        let forward = Self::feedforward(generators)?;
+        let taps = feedback.value()?;
         let memory = taps.ilog2() as usize;
         if memory < forward.memory {
             let allowed = "as long as every generator, so that its D⁰ coefficient is 1";
@@ -149,6 +156,9 @@ impl Trellis {
     ///
     /// `inputs` holds the message and then room for the [`tail`](Self::tail), whose inputs are
     /// written there. `W` is [`Bit`], or an integer that holds one bit of many frames.
+    ///
+    /// # Errors
+    /// If `inputs` is shorter than the tail, or `outputs` does not have the outputs of each step.
     pub fn encode<W>(
         &self,
         inputs: &mut [W],

@@ -33,6 +33,7 @@ pub enum Error {
     #[error(transparent)]
     Optical(#[from] optical_sdmt::Error),
     /// A refused turbo code.
+    #[cfg(feature = "turbo-hcc")]
     #[error(transparent)]
     Turbo(#[from] turbo_hcc::Error),
     /// A refused code of a standard.

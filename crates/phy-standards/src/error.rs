@@ -11,9 +11,6 @@ pub enum Error {
     /// A refused component code.
     #[error(transparent)]
     Fec(#[from] phy_fec::Error),
-    /// A refused turbo code.
-    #[error(transparent)]
-    Turbo(#[from] turbo_hcc::Error),
 }
 
 impl Error {

@@ -8,7 +8,7 @@
 //! let mother = Encoder::new(&Code::lte(40)?).encode_vec(&Bit::unpack_vec(b"turbo"))?;
 //! let mut sent = [Bit::Zero; 100];
 //! lte::rate_matching(40, 0, 100, RedundancyVersion::new(2)?)?.select(&mother, &mut sent)?;
-//! # Ok::<(), phy_standards::Error>(())
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 use phy_fec::RateMatching;
@@ -18,18 +18,18 @@ use crate::{RedundancyVersion, Result};
 /// The columns of the sub-block interleaver.
 const COLUMNS: usize = 32;
 
-/// The `n` bits that a transmission sends of a word of [`turbo_hcc::Code::lte`], with the full
+/// The `n` bits that a transmission sends of a word of `turbo_hcc::Code::lte`, with the full
 /// buffer. The first `fillers` of the `k` bits that were encoded are zeros, which are not sent.
 ///
 /// # Errors
-/// If `k` is not one of LTE's sizes, `fillers` is not below it, or `n` is 0 or above 2²⁴.
+/// If `k` is 0 or above 2²², `fillers` is not below it, or `n` is 0 or above 2²⁴.
 pub fn rate_matching(
     k: usize,
     fillers: usize,
     n: usize,
     version: RedundancyVersion,
 ) -> Result<RateMatching> {
-    let mother_length = turbo_hcc::Code::lte(k)?.n();
+    let mother_length = 3 * phy_core::Error::check_range("k", k, 1..=1 << 22)? + 12;
     phy_core::Error::check_range("fillers", fillers, 0..=k - 1)?;
     phy_core::Error::check_range("n", n, 1..=RateMatching::MAX_LENGTH)?;
     let stream_length = mother_length / 3;

@@ -37,6 +37,9 @@ pub(crate) struct Parts {
 impl Code {
     /// Draws uniform interleavers, and punctures the outer and inner words at random, independently.
     /// The bits that are kept go out in the order of the mother word.
+    ///
+    /// # Errors
+    /// If a component is longer than an interleaver can be.
     pub fn draw(ensemble: &Ensemble, rng: &mut (impl Rng + ?Sized)) -> Result<Self> {
         let interleavers = ensemble
             .components()
@@ -53,6 +56,10 @@ impl Code {
     ///
     /// `sent` lists the places of the mother word that make up the codeword, in the order sent. It
     /// replaces the ensemble's puncturing, and must include any systematic bits.
+    ///
+    /// # Errors
+    /// If the interleavers do not match the components, a place is repeated or outside the mother
+    /// word, a systematic bit is left out, or fewer than k bits are sent.
     pub fn from_parts(
         ensemble: &Ensemble,
         interleavers: Vec<Interleaver>,
@@ -84,7 +91,8 @@ impl Code {
             return Err(Error::invalid("place punctured", place, "outside the systematic bits"));
         }
         let count = |word: Range<usize>| unsent[word].iter().filter(|&&unsent| !unsent).count();
-        let (outer_sent, inner_sent) = (count(ensemble.outer_word()), count(ensemble.inner_word()));
+        let outer_sent = count(ensemble.outer_word());
+        let inner_sent = count(ensemble.inner_word());
         let ensemble = Ensemble { outer_sent, inner_sent, ..ensemble.clone() };
         ensemble.check_rate()?;
         Self::assemble(ensemble, interleavers, sent.iter().map(|&place| place as u32).collect())

@@ -29,11 +29,17 @@ impl Encoder {
     }
 
     /// Changes to another code of the same ensemble, without allocating.
+    ///
+    /// # Errors
+    /// If the code is of another ensemble.
     pub fn set_code(&mut self, code: &Code) -> Result<()> {
         self.code.replace(code)
     }
 
     /// Encodes any number of messages, given back to back.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames.
     pub fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
         let (k, n) = (self.code.k(), self.code.n());
         phy_fec::decoding::check_encoding(k, n, messages, codewords)?;
@@ -50,6 +56,9 @@ impl Encoder {
     }
 
     /// [`encode`](Self::encode) into a new vector.
+    ///
+    /// # Errors
+    /// If the messages are not whole.
     pub fn encode_vec(&mut self, messages: &[Bit]) -> Result<Vec<Bit>> {
         let mut codewords = vec![Bit::Zero; messages.len() / self.code.k() * self.code.n()];
         self.encode(messages, &mut codewords)?;
@@ -57,7 +66,8 @@ impl Encoder {
     }
 
     fn encode_planes(&mut self) -> Result<()> {
-        let (parts, ensemble) = (&self.code.0, self.code.ensemble());
+        let parts = &self.code.0;
+        let ensemble = self.code.ensemble();
         let (systematic, coded) = self.mother.split_at_mut(ensemble.systematic);
         let (outer, inner_word) = coded.split_at_mut(ensemble.outer_word().len());
         systematic.copy_from_slice(&self.message[..ensemble.systematic]);

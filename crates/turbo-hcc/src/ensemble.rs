@@ -92,12 +92,16 @@ impl Ensemble {
 
     /// Starts the description of an ensemble for messages of `k` bits.
     pub fn builder(k: usize) -> EnsembleBuilder {
-        let (branches, termination) = (Vec::new(), Termination::Truncated);
+        let branches = Vec::new();
+        let termination = Termination::Truncated;
         EnsembleBuilder { k, systematic: false, branches, inner: None, termination, kept: [1.0; 2] }
     }
 
     /// The classic turbo code: the message, and two terminated copies of one encoder, whose
     /// trellis gives the parity bits only.
+    ///
+    /// # Errors
+    /// As for [`EnsembleBuilder::build`].
     pub fn parallel(parity: &Trellis, k: usize) -> Result<Self> {
         let branches = Self::builder(k).systematic().branch(parity.clone()).branch(parity.clone());
         branches.termination(Termination::Terminated).build()
@@ -218,6 +222,10 @@ impl EnsembleBuilder {
     }
 
     /// Checks the description. An inner code of which nothing is sent is left out.
+    ///
+    /// # Errors
+    /// If `k`, a fraction, the number of branches or the size of a trellis is out of range, or
+    /// fewer than k bits are sent.
     pub fn build(self) -> Result<Ensemble> {
         let k = phy_core::Error::check_range("k", self.k, 1..=Ensemble::MAX_K)?;
         phy_core::Error::check_range(

@@ -48,6 +48,9 @@ impl Code {
     /// assert_eq!(turbo_hcc::Code::lte(6144)?.n(), 18_444);
     /// # Ok::<(), turbo_hcc::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If `k` is not one of the [`lte_sizes`](Self::lte_sizes). The error names the nearest.
     pub fn lte(k: usize) -> Result<Self> {
         let Some((_, (f1, f2))) = Self::lte_sizes().zip(COEFFICIENTS).find(|&(size, _)| size == k)
         else {

@@ -13,6 +13,9 @@ pub struct Lambda(f64);
 
 impl Lambda {
     /// A λ from 0 to 1.
+    ///
+    /// # Errors
+    /// If it is outside that range.
     pub fn new(lambda: f64) -> Result<Self> {
         Ok(Self(phy_core::Error::check_range("lambda", lambda, 0.0..=1.0)?.abs()))
     }
@@ -65,6 +68,9 @@ impl Tuned {
     pub const ALL: [Self; 4] = [Self::A2, Self::B2, Self::A4, Self::B4];
 
     /// The ensemble of this type with 2 or 4 states.
+    ///
+    /// # Errors
+    /// For any other number of states.
     pub fn new(kind: TunedType, states: usize) -> Result<Self> {
         let found =
             Self::ALL.into_iter().find(|tuned| (tuned.kind(), tuned.states()) == (kind, states));
@@ -82,6 +88,9 @@ impl Tuned {
     }
 
     /// The description, to be changed before it is built: to terminate it, for instance.
+    ///
+    /// # Errors
+    /// None in practice: the tables are fixed, and tested.
     pub fn builder(self, lambda: Lambda, k: usize) -> Result<EnsembleBuilder> {
         let [feedforward, feedback, recursive, inner] =
             if self.states() == 2 { [3, 3, 2, 2] } else { [5, 7, 5, 4] }.map(Octal);
@@ -104,6 +113,9 @@ impl fmt::Display for Tuned {
 
 impl Ensemble {
     /// A tuned turbo ensemble as in the paper: unterminated, with N = 4K.
+    ///
+    /// # Errors
+    /// If `k` is 0 or above [`MAX_K`](Self::MAX_K).
     pub fn tuned(tuned: Tuned, lambda: Lambda, k: usize) -> Result<Self> {
         tuned.builder(lambda, k)?.build()
     }

@@ -59,12 +59,19 @@ impl Code {
     pub const MAX_K: usize = 1 << 20;
 
     /// A code for messages of `k` bits, with no puncturing.
+    ///
+    /// # Errors
+    /// As for [`punctured`](Self::punctured).
     pub fn new(trellis: Trellis, ending: Ending, k: usize) -> Result<Self> {
         let puncturing = Puncturing::none(trellis.outputs())?;
         Self::punctured(trellis, puncturing, ending, k)
     }
 
     /// A code for messages of `k` bits, which sends the outputs that `puncturing` keeps.
+    ///
+    /// # Errors
+    /// If `k` is out of range or above the bits that are sent, the pattern does not have a row for
+    /// each generator, or the code cannot bite its tail.
     pub fn punctured(
         trellis: Trellis,
         puncturing: Puncturing,
@@ -110,6 +117,9 @@ impl Code {
 
     /// The [`punctured`](Self::punctured) code with the longest message whose codeword has at most
     /// `n` bits.
+    ///
+    /// # Errors
+    /// If not even one message bit fits, and as for [`punctured`](Self::punctured).
     pub fn fitting(
         trellis: Trellis,
         puncturing: Puncturing,

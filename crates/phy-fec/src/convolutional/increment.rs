@@ -32,6 +32,9 @@ pub struct Increment {
 impl Increment {
     /// The step between two codes that differ only in puncturing, where `to` sends all the bits of
     /// `from` and more.
+    ///
+    /// # Errors
+    /// If the codes differ in anything else, or `to` does not add bits to `from`.
     pub fn new(from: &Code, to: &Code) -> Result<Self> {
         if (from.trellis(), from.ending(), from.k()) != (to.trellis(), to.ending(), to.k())
             || !from.inverted_places().eq(to.inverted_places())
@@ -54,6 +57,9 @@ impl Increment {
     }
 
     /// Picks the extra bits out of the longer codewords, given back to back.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames.
     pub fn extract(&self, codewords: &[Bit], extra: &mut [Bit]) -> Result<()> {
         let frames = phy_core::Error::check_frames("codewords", codewords.len(), self.n())?;
         phy_core::Error::check_length("extra", extra.len(), frames * self.bits())?;
@@ -64,6 +70,9 @@ impl Increment {
     }
 
     /// Merges the LLRs of the shorter codewords and of the extra bits into those of the longer.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames.
     pub fn combine(&self, held: &[Llr], extra: &[Llr], llrs: &mut [Llr]) -> Result<()> {
         let frames = phy_core::Error::check_frames("held", held.len(), self.held.len())?;
         phy_core::Error::check_length("extra", extra.len(), frames * self.bits())?;
@@ -77,12 +86,18 @@ impl Increment {
     }
 
     /// [`extract`](Self::extract) into a new vector.
+    ///
+    /// # Errors
+    /// If the codewords are not whole.
     pub fn extract_vec(&self, codewords: &[Bit]) -> Result<Vec<Bit>> {
         let mut extra = vec![Bit::Zero; codewords.len() / self.n() * self.bits()];
         self.extract(codewords, &mut extra).map(|()| extra)
     }
 
     /// [`combine`](Self::combine) into a new vector.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames.
     pub fn combine_vec(&self, held: &[Llr], extra: &[Llr]) -> Result<Vec<Llr>> {
         let mut llrs = vec![Llr::ERASURE; held.len() + extra.len()];
         self.combine(held, extra, &mut llrs).map(|()| llrs)

@@ -32,7 +32,8 @@ impl Butterflies {
         let memory = trellis.memory().max(1);
         let outputs: Vec<u8> = trellis.edges().map(|edge| edge.output as u8).collect();
         let label = |register: usize| outputs[register >> (memory - trellis.memory())];
-        let (states, all) = (1 << memory, (1u32 << trellis.outputs()) - 1);
+        let states = 1 << memory;
+        let all = (1u32 << trellis.outputs()) - 1;
         let labels = (0..states / 2).map(|j| [0, 1, states, states + 1].map(|r| label(2 * j + r)));
         let antipodal = [1, states].iter().all(|&end| u32::from(label(end)) == all);
         Self { memory, outputs: trellis.outputs(), labels: labels.collect(), antipodal }
@@ -72,12 +73,15 @@ pub(super) fn forward<S: Simd, M: Metric, const ANTIPODAL: bool>(
         let (runs, few) = trellis.labels.as_chunks::<RUN>();
         let mut word = M::Words::<S>::splat(simd, 0.into());
         // Slices of a constant length keep bounds checks, and so spills, out of a run.
-        let (length, all) = (RUN * lanes, runs.len() * RUN * lanes);
-        let (from, to_low, to_high) = (&old[..2 * all], &mut low[..all], &mut high[..all]);
+        let length = RUN * lanes;
+        let all = runs.len() * RUN * lanes;
+        let from = &old[..2 * all];
+        let to_low = &mut low[..all];
+        let to_high = &mut high[..all];
         for (run, labels) in runs.iter().enumerate() {
             let from = &from[2 * run * length..][..2 * length];
-            let (low, high) =
-                (&mut to_low[run * length..][..length], &mut to_high[run * length..][..length]);
+            let low = &mut to_low[run * length..][..length];
+            let high = &mut to_high[run * length..][..length];
             let place = &mut words[run * RUN / GROUP * lanes..][..lanes];
             // Each run gathers its own decisions, so that it need not wait for those before.
             let fresh = select::<S, M, ANTIPODAL>(simd, labels, &branches, from, low, high);
@@ -171,16 +175,20 @@ pub(super) fn trace_back<S: Simd, M: Metric>(
     states: &mut [M::Word],
     planes: &mut [u32],
 ) {
-    let (lanes, top) = (M::Words::<S>::LEN, trellis.memory as u32 - 1);
-    let (zero, one) = (M::Words::<S>::splat(simd, 0.into()), M::Words::<S>::splat(simd, 1.into()));
+    let lanes = M::Words::<S>::LEN;
+    let top = trellis.memory as u32 - 1;
+    let zero = M::Words::<S>::splat(simd, 0.into());
+    let one = M::Words::<S>::splat(simd, 1.into());
     let last = M::Words::<S>::splat(simd, ((trellis.states() - 1) as i16).into());
     let last_bit = last.min(M::Words::<S>::splat(simd, 15.into()));
     let mut state: M::Words<S> = load(simd, states, 0);
     for (words, plane) in decisions.chunks_exact(trellis.words() * lanes).zip(planes).rev() {
-        let (newest, older) = (state >> top, (state + state) & last);
+        let newest = state >> top;
+        let older = (state + state) & last;
         *plane = *plane & !chosen | newest.simd_eq(one).to_bitmask() as u32 & chosen;
         let number = older | newest;
-        let (mut word, mut wanted) = (zero, number >> 4u32);
+        let mut word = zero;
+        let mut wanted = number >> 4u32;
         for candidate in words.chunks_exact(lanes) {
             word = wanted.simd_eq(zero).select(M::Words::<S>::from_slice(simd, candidate), word);
             wanted -= one;

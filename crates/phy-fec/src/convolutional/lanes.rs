@@ -32,8 +32,10 @@ pub(super) struct Lanes<M: Metric> {
 
 impl<M: Metric> Lanes<M> {
     pub(super) fn new(code: &Code) -> Self {
-        let (trellis, level) = (Butterflies::new(code.trellis()), SimdLevel::current());
-        let (lanes, steps) = (level.lanes::<M>(), code.steps());
+        let trellis = Butterflies::new(code.trellis());
+        let level = SimdLevel::current();
+        let lanes = level.lanes::<M>();
+        let steps = code.steps();
         let bites = code.ending() == Ending::TailBiting;
         Self {
             code: code.clone(),
@@ -65,7 +67,9 @@ impl<M: Metric> Lanes<M> {
         messages: &mut [Bit],
         outcomes: &mut [Outcome],
     ) -> Option<()> {
-        let (k, n, lanes) = (self.code.k(), self.code.n(), self.lanes);
+        let k = self.code.k();
+        let n = self.code.n();
+        let lanes = self.lanes;
         let outputs = messages.chunks_mut(lanes * k).zip(outcomes.chunks_mut(lanes));
         for (llrs, (messages, outcomes)) in llrs.chunks(lanes * n).zip(outputs) {
             self.load(Llr::as_f32s(llrs))?;
@@ -143,9 +147,11 @@ impl<M: Metric> Lanes<M> {
             self.metrics[state * self.lanes + lane] = M::zeroed();
         }
         self.offsets.fill(0.0);
-        let (trellis, soft, offsets) =
-            (&self.trellis, &self.soft[..], &mut self.offsets[..self.lanes]);
-        let (metrics, decisions) = (&mut self.metrics[..], &mut self.decisions[..]);
+        let trellis = &self.trellis;
+        let soft = &self.soft[..];
+        let offsets = &mut self.offsets[..self.lanes];
+        let metrics = &mut self.metrics[..];
+        let decisions = &mut self.decisions[..];
         if trellis.antipodal {
             vectorize!(self.level, simd => forward::<_, M, true>(simd, trellis, soft, metrics, decisions, offsets));
         } else {
@@ -156,8 +162,9 @@ impl<M: Metric> Lanes<M> {
     /// Writes the `chosen` lanes' paths into `ends` to the planes, and returns where they start.
     fn trace_back(&mut self, ends: &States, chosen: u32) -> States {
         let mut states = ends.map(|state| M::Word::from(state as i16));
-        let (trellis, decisions, planes) =
-            (&self.trellis, &self.decisions[..], &mut self.planes[..]);
+        let trellis = &self.trellis;
+        let decisions = &self.decisions[..];
+        let planes = &mut self.planes[..];
         vectorize!(self.level, simd => trace_back::<_, M>(simd, trellis, decisions, chosen, &mut states, planes));
         states.map(|state| state.into() as usize)
     }
@@ -181,7 +188,8 @@ impl<M: Metric> Lanes<M> {
 
     /// The message is what entered the register, times f(D).
     fn undo_feedback(&mut self) {
-        let (memory, taps) = (self.code.trellis().memory(), self.code.trellis().feedback_taps());
+        let memory = self.code.trellis().memory();
+        let taps = self.code.trellis().feedback_taps();
         if self.code.trellis().is_recursive() {
             for step in (0..self.code.k()).rev() {
                 for delay in

@@ -108,7 +108,9 @@ pub(super) fn quantise<M: Metric>(llrs: &[f32], limit: f32, metrics: &mut [M]) -
 /// mean, a few huge values cannot drag it. Erasures and certain bits are left out.
 #[inline(always)]
 fn typical(llrs: &[f32]) -> Option<f32> {
-    let (mut exponents, mut count, mut largest) = (0u32, 0u32, 0);
+    let mut exponents = 0u32;
+    let mut count = 0u32;
+    let mut largest = 0;
     for llr in llrs {
         let magnitude = (llr * LIFT).abs().to_bits() as i32;
         let counted =

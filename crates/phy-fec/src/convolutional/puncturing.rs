@@ -14,6 +14,9 @@ pub struct Rate {
 
 impl Rate {
     /// `inputs` message bits for every `outputs` sent: above 0, and at most 1.
+    ///
+    /// # Errors
+    /// If `inputs` is 0 or above `outputs`.
     pub fn new(inputs: usize, outputs: usize) -> Result<Self> {
         if !(1..=outputs).contains(&inputs) {
             return Err(Error::invalid(
@@ -22,7 +25,8 @@ impl Rate {
                 "above 0 and at most 1",
             ));
         }
-        let (mut divisor, mut rest) = (outputs, inputs);
+        let mut divisor = outputs;
+        let mut rest = inputs;
         while rest > 0 {
             (divisor, rest) = (rest, divisor % rest);
         }
@@ -76,6 +80,9 @@ impl Puncturing {
     pub const MAX_PERIOD: usize = 4096;
 
     /// A pattern from rows of one length, with at least as many ones as columns.
+    ///
+    /// # Errors
+    /// If the rows differ in length, there are too many rows or columns, or too few ones.
     pub fn new(rows: &[impl AsRef<[Bit]>]) -> Result<Self> {
         let outputs = phy_core::Error::check_range(
             "rows of the puncturing",
@@ -128,6 +135,9 @@ impl Puncturing {
     }
 
     /// The pattern that sends all of so many outputs.
+    ///
+    /// # Errors
+    /// If `outputs` is not from 1 to 8.
     pub fn none(outputs: usize) -> Result<Self> {
         Self::new(&vec![
             [Bit::One];

@@ -42,6 +42,9 @@ const PATTERNS: [u32; 13] = [
 
 impl Rcpc {
     /// The family of memory 4 or 6.
+    ///
+    /// # Errors
+    /// Unless the memory is 4 or 6.
     pub fn new(memory: usize) -> Result<Self> {
         match memory {
             4 => Ok(Self::Memory4),
@@ -51,11 +54,17 @@ impl Rcpc {
     }
 
     /// The mother code.
+    ///
+    /// # Errors
+    /// None in practice: the tables are fixed, and tested.
     pub fn trellis(self) -> Result<Trellis> {
         Trellis::feedforward(self.generators())
     }
 
     /// Every pattern, from the highest rate down.
+    ///
+    /// # Errors
+    /// None in practice: the tables are fixed, and tested.
     pub fn puncturings(self) -> Result<Vec<Puncturing>> {
         let rows = self.generators().len();
         let patterns = PATTERNS[..4 * rows - 3]
@@ -65,6 +74,9 @@ impl Rcpc {
     }
 
     /// The pattern of one rate.
+    ///
+    /// # Errors
+    /// If the family does not have this rate.
     pub fn puncturing(self, rate: Rate) -> Result<Puncturing> {
         let all = self.puncturings()?;
         all.iter().find(|pattern| pattern.rate() == rate).cloned().ok_or_else(|| {
@@ -74,6 +86,9 @@ impl Rcpc {
     }
 
     /// The terminated code of one rate, for messages of `k` bits.
+    ///
+    /// # Errors
+    /// If the family does not have this rate, or `k` is out of range.
     pub fn code(self, rate: Rate, k: usize) -> Result<Code> {
         Code::punctured(self.trellis()?, self.puncturing(rate)?, Ending::Terminated, k)
     }

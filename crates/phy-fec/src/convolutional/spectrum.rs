@@ -55,14 +55,20 @@ struct Step {
 impl Spectrum {
     /// The first `terms` weights, up to 64, from the free distance on. The states times the period
     /// reach up to 2²⁰. A catastrophic code has no spectrum, and is an error.
+    ///
+    /// # Errors
+    /// If the code is catastrophic, a size is out of range, or the pattern does not fit the
+    /// trellis.
     pub fn new(trellis: &Trellis, puncturing: &Puncturing, terms: usize) -> Result<Self> {
         puncturing.check_fits(trellis)?;
         phy_core::Error::check_range("terms", terms, 1..=64)?;
-        let (states, period) = (trellis.states(), puncturing.period());
+        let states = trellis.states();
+        let period = puncturing.period();
         let nodes = phy_core::Error::check_range("states × period", states * period, 1..=1 << 20)?;
         let edges: Vec<_> = trellis.edges().collect();
         let step = |node: usize, shifted_in: usize| {
-            let (column, edge) = (node / states, edges[shifted_in * states + node % states]);
+            let column = node / states;
+            let edge = edges[shifted_in * states + node % states];
             Step {
                 to: (edge.to != 0).then_some((column + 1) % period * states + edge.to),
                 weight: (edge.output & puncturing.column(column)).count_ones() as usize,
@@ -81,7 +87,8 @@ impl Spectrum {
         // Layer d holds the paths of weight d at each node, and in its last place those that ended.
         let mut layers = vec![vec![(0.0, 0.0); nodes + 1]; trellis.outputs() + 1];
         layers[0][..nodes].iter_mut().step_by(states).for_each(|start| start.0 = 1.0);
-        let (mut found, mut distance) = (Vec::new(), 0);
+        let mut found = Vec::new();
+        let mut distance = 0;
         while found.len() < terms {
             for &node in &order {
                 let (paths, ones) = std::mem::take(&mut layers[0][node]);
@@ -120,7 +127,8 @@ impl Spectrum {
     /// the chance that most of d bits are wrong, with half of that of a tie.
     pub fn union_bound(&self, decisions: Decisions, snr: EsN0) -> f64 {
         let soft = |d: usize| q((2.0 * d as f64 * snr.linear()).sqrt());
-        let (wrong, right) = (soft(1), 1.0 - soft(1));
+        let wrong = soft(1);
+        let right = 1.0 - soft(1);
         let exactly = |d: usize, e: usize| {
             let share = if 2 * e == d { 0.5 } else { 1.0 };
             share * ln_binomial(d, e).exp() * wrong.powi(e as i32) * right.powi((d - e) as i32)

@@ -51,6 +51,9 @@ impl Viterbi {
     pub const MAX_OUTPUTS: usize = 1 << 22;
 
     /// Plans for a code.
+    ///
+    /// # Errors
+    /// As for [`memory`](Self::memory).
     pub fn new(code: &Code, precision: Precision) -> Result<Self> {
         Self::memory(code)?;
         let engine = match precision {
@@ -79,6 +82,9 @@ impl Viterbi {
     }
 
     /// Decodes any number of frames, given back to back, with one outcome for each.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames, or an LLR is NaN.
     pub fn decode(
         &mut self,
         llrs: &[Llr],
@@ -91,6 +97,9 @@ impl Viterbi {
 
     /// [`decode`](Self::decode) for hard decisions: the codeword that differs in the fewest bits.
     /// The first call allocates.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames.
     pub fn decode_hard(
         &mut self,
         bits: &[Bit],
@@ -110,6 +119,9 @@ impl Viterbi {
     }
 
     /// [`decode`](Self::decode) into new vectors.
+    ///
+    /// # Errors
+    /// If the frames are not whole, or an LLR is NaN.
     pub fn decode_vec(&mut self, llrs: &[Llr]) -> Result<(Vec<Bit>, Vec<Outcome>)> {
         decoded_vec(self.k, llrs.len() / self.n, |messages, outcomes| {
             self.decode(llrs, messages, outcomes)
@@ -117,6 +129,9 @@ impl Viterbi {
     }
 
     /// [`decode_hard`](Self::decode_hard) into new vectors.
+    ///
+    /// # Errors
+    /// If the frames are not whole.
     pub fn decode_hard_vec(&mut self, bits: &[Bit]) -> Result<(Vec<Bit>, Vec<Outcome>)> {
         decoded_vec(self.k, bits.len() / self.n, |messages, outcomes| {
             self.decode_hard(bits, messages, outcomes)

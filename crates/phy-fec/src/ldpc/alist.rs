@@ -22,6 +22,9 @@ pub enum Padding {
 
 impl ParityCheck {
     /// Reads an alist file of at most 256 MiB, in UTF-8 or UTF-16. The error does not name the path.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is too large, or is refused by [`from_alist`](Self::from_alist).
     pub fn read_alist(path: impl AsRef<Path>) -> Result<Self> {
         Self::from_alist(&phy_core::text::read(path.as_ref(), MAX_FILE_BYTES)?)
     }
@@ -42,6 +45,9 @@ impl ParityCheck {
     /// assert_eq!(h, ParityCheck::from_rows(3, [[0, 1], [1, 2]])?);
     /// # Ok::<(), phy_fec::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// With the line, if a number is missing, out of range or left over, or the two lists disagree.
     pub fn from_alist(text: &str) -> Result<Self> {
         let text = phy_core::text::decode(text.as_bytes())?;
         let mut reader = Numbers::with_fault(&text, |line, cause| Error::Alist { line, cause });

@@ -5,7 +5,7 @@ use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{load, math, store};
 
 /// An LLR in a lane.
-pub(super) trait Number: Pod + SimdElement {
+pub(super) trait Number: Pod + PartialOrd + SimdElement {
     type Vector<S: Simd>: SimdBase<S, Element = Self>;
 
     /// The largest channel LLR and message of min-sum.
@@ -191,8 +191,8 @@ impl<N: Number> Rule for MinSum<N> {
         let to_others = N::flip::<S>(N::correct::<S>(least, self.scale, self.offset), signs);
         let to_least = N::flip::<S>(N::correct::<S>(second, self.scale, self.offset), signs);
         // Given a plain choice between the two, the compiler would correct once for every bit.
-        let (change, zero) =
-            (N::xor::<S>(to_least, to_others), N::Vector::<S>::splat(simd, N::zeroed()));
+        let change = N::xor::<S>(to_least, to_others);
+        let zero = N::Vector::<S>::splat(simd, N::zeroed());
         for i in 0..degree {
             let is_least = load::<S, N::Vector<S>>(simd, inputs, i).abs().simd_eq(least);
             store::<S, N::Vector<S>>(
@@ -229,8 +229,10 @@ impl Rule for SumProduct {
         fn either<S: Simd>(p: S::f32s, q: S::f32s) -> S::f32s {
             p.mul_add(q.mul_add(-2.0, 1.0), q)
         }
-        let (degree, zero) = (inputs.len() / S::f32s::LEN, S::f32s::splat(simd, 0.0));
-        let (mut before, mut after) = (zero, zero);
+        let degree = inputs.len() / S::f32s::LEN;
+        let zero = S::f32s::splat(simd, 0.0);
+        let mut before = zero;
+        let mut after = zero;
         for i in 0..degree {
             let odds = math::exp::<S, _>(-load::<S, S::f32s>(simd, inputs, i).abs().min(40.0));
             let wrong = odds / (odds + 1.0);

@@ -138,7 +138,8 @@ impl Graph {
         if best.0 < FORBIDDEN {
             return Some(sockets.swap_remove(best.1));
         }
-        let (count, start) = (self.checks.len(), rng.random_range(0..self.checks.len()));
+        let count = self.checks.len();
+        let start = rng.random_range(0..self.checks.len());
         let allowed = (start..count).chain(0..start).filter(|&i| self.nearness[i] < FORBIDDEN);
         allowed.take(TRIES).min_by_key(|&i| self.checks[i].len()).map(|check| check as u32)
     }

@@ -48,6 +48,10 @@ impl Degrees {
     pub const MAX_DEGREE: usize = 256;
 
     /// Pairs of a degree, from 2, and its fraction of the edges. Each side sums to 1, within 0.01.
+    ///
+    /// # Errors
+    /// If a degree or a fraction is out of range, a side does not sum to 1, or the rate is not
+    /// positive.
     pub fn new(lambda: &[(usize, f64)], rho: &[(usize, f64)]) -> Result<Self> {
         let degrees = Self { bits: Side::new("lambda", lambda)?, checks: Side::new("rho", rho)? };
         if degrees.rate() < 1e-6 {
@@ -58,12 +62,18 @@ impl Degrees {
     }
 
     /// Gallager's ensemble, with one degree for the bits and one for the checks.
+    ///
+    /// # Errors
+    /// Unless both are from 2 to 256, and the checks' is the greater.
     pub fn regular(bit_degree: usize, check_degree: usize) -> Result<Self> {
         Self::new(&[(bit_degree, 1.0)], &[(check_degree, 1.0)])
     }
 
     /// Richardson, Shokrollahi and Urbanke's rate-1/2 ensemble for the AWGN channel, by its highest
     /// bit degree: 8 to 12, 15 or 20. The thresholds fall from 0.45 to 0.31 dB.
+    ///
+    /// # Errors
+    /// For any other degree.
     pub fn half_rate(max_degree: usize) -> Result<Self> {
         match HALF_RATE.iter().find(|(lambda, _)| lambda[lambda.len() - 1].0 == max_degree) {
             Some((lambda, rho)) => Self::new(lambda, rho),
@@ -81,7 +91,8 @@ impl Degrees {
         // Published fractions have five digits, which must not move a rate of 1/2 by a check.
         let redundancy = ((1.0 - self.rate()) * 1e4).round() / 1e4;
         let count = ((length as f64 * redundancy).round() as usize).max(1);
-        let (bits, mut checks) = (self.bits.realise(length), self.checks.realise(count));
+        let bits = self.bits.realise(length);
+        let mut checks = self.checks.realise(count);
         let (edges, sockets): (usize, usize) = (bits.iter().sum(), checks.iter().sum());
         (0..edges.saturating_sub(sockets)).for_each(|i| checks[i % count] += 1);
         for i in 0..sockets.saturating_sub(edges) {
@@ -113,7 +124,8 @@ impl Side {
     }
 
     fn realise(&self, count: usize) -> Vec<usize> {
-        let (mut degrees, mut below) = (Vec::with_capacity(count), 0.0);
+        let mut degrees = Vec::with_capacity(count);
+        let mut below = 0.0;
         for &(degree, nodes) in &self.0 {
             below += nodes;
             degrees.resize((below / self.nodes() * count as f64).round() as usize, degree);

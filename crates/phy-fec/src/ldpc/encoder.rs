@@ -27,6 +27,9 @@ impl Encoder {
     }
 
     /// Encodes any number of messages, given back to back.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames.
     pub fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
         let (k, n) = (self.code.k(), self.code.n());
         check_encoding(k, n, messages, codewords)?;
@@ -39,6 +42,9 @@ impl Encoder {
     }
 
     /// [`encode`](Self::encode) into a new vector.
+    ///
+    /// # Errors
+    /// If the messages are not whole.
     pub fn encode_vec(&mut self, messages: &[Bit]) -> Result<Vec<Bit>> {
         let mut codewords = vec![Bit::Zero; messages.len() / self.code.k() * self.code.n()];
         self.encode(messages, &mut codewords)?;

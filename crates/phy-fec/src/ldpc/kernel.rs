@@ -92,7 +92,8 @@ impl<'a, R: Rule> Batch<'a, R> {
                     *value = R::Number::import(llr, R::CLIP);
                 }
             }
-            let (tiles, sums) = (&*self.scratch, &mut self.sums[start * lanes..]);
+            let tiles = &*self.scratch;
+            let sums = &mut self.sums[start * lanes..];
             gather_lanes::<S, Vector<R, S>>(
                 simd,
                 #[inline(always)]
@@ -111,7 +112,8 @@ impl<'a, R: Rule> Batch<'a, R> {
     #[inline(always)]
     pub(super) fn iterate<S: Simd>(&mut self, simd: S) {
         let (lanes, rule) = (Vector::<R, S>::LEN, self.rule);
-        let (sums, mut messages) = (&mut *self.sums, &mut *self.messages);
+        let sums = &mut *self.sums;
+        let mut messages = &mut *self.messages;
         let flooding = self.schedule == Schedule::Flooding;
         if flooding {
             self.frozen.copy_from_slice(sums);
@@ -195,7 +197,7 @@ fn fetch<N>(values: &[N], index: usize) {
 
 /// Replaces one check's messages, in `stored` and in the sums of its bits.
 #[inline(always)]
-fn check<S: Simd, R: Rule>(
+pub(super) fn check<S: Simd, R: Rule>(
     simd: S,
     rule: R,
     row: &[u32],

@@ -25,12 +25,17 @@ impl ParityCheck {
     pub const MAX_EDGES: usize = 1 << 24;
 
     /// A matrix of `length` columns. Each row lists the columns of its ones, from 0, in any order.
+    ///
+    /// # Errors
+    /// If there is no row, a column is outside the matrix or twice in a row, or a size is above its
+    /// limit.
     pub fn from_rows(
         length: usize,
         rows: impl IntoIterator<Item = impl IntoIterator<Item = usize>>,
     ) -> Result<Self> {
         phy_core::Error::check_range("length", length, 1..=Self::MAX_LENGTH)?;
-        let (mut starts, mut columns) = (vec![0], Vec::new());
+        let mut starts = vec![0];
+        let mut columns = Vec::new();
         for row in rows {
             phy_core::Error::check_range("checks", starts.len(), 1..=Self::MAX_LENGTH)?;
             let start = columns.len();
@@ -55,6 +60,10 @@ impl ParityCheck {
     /// Each line of the table stands for `group` message bits. Bit i of the group joins the checks
     /// (a + i·`checks`/`group`) mod `checks`, for each address a of the line. The parity bits follow
     /// the message, and parity bit j joins checks j and j + 1.
+    ///
+    /// # Errors
+    /// If `group` does not divide `checks`, an address is too large or repeated, or a size is above
+    /// its limit.
     pub fn from_addresses(table: &[&[u32]], group: usize, checks: usize) -> Result<Self> {
         phy_core::Error::check_range("checks", checks, 1..=Self::MAX_LENGTH)?;
         if !checks.is_multiple_of(group) {
@@ -119,6 +128,9 @@ impl ParityCheck {
     }
 
     /// The weight of the syndrome H·`word`, which is 0 for a codeword.
+    ///
+    /// # Errors
+    /// If the word is not as long as a row.
     pub fn failed_checks(&self, word: &[Bit]) -> Result<usize> {
         phy_core::Error::check_length("word", word.len(), self.length)?;
         let sum = |row: &[u32]| row.iter().fold(Bit::Zero, |sum, &i| sum ^ word[i as usize]);
@@ -149,7 +161,8 @@ impl ParityCheck {
         let is_circulant = |z: u32| {
             let next = |i: u32| i - i % z + (i + 1) % z;
             (0..self.checks() as u32).all(|check| {
-                let (row, below) = (self.row(check), self.row(next(check)));
+                let row = self.row(check);
+                let below = self.row(next(check));
                 let is_shifted = |&bit: &u32| below.binary_search(&next(bit)).is_ok();
                 row.len() == below.len() && row.iter().all(is_shifted)
             })

@@ -56,11 +56,18 @@ pub(super) struct Parts {
 
 impl Code {
     /// The narrow-sense code with 1 ≤ k ≤ n ≤ 255.
+    ///
+    /// # Errors
+    /// If `n` or `k` is outside that range.
     pub fn new(n: usize, k: usize) -> Result<Self> {
         Self::from_roots(n, k, Roots::NARROW_SENSE)
     }
 
     /// The code with these roots.
+    ///
+    /// # Errors
+    /// Unless 1 ≤ k ≤ n ≤ 255, the polynomial is primitive of degree 8, and the step is coprime to
+    /// 255.
     pub fn from_roots(n: usize, k: usize, roots: Roots) -> Result<Self> {
         phy_core::Error::check_range("n", n, 1..=255)?;
         phy_core::Error::check_range("k", k, 1..=n)?;
@@ -149,6 +156,9 @@ impl Code {
     /// assert!((ber / 2.2e-11 - 1.0).abs() < 0.05);
     /// # Ok::<(), phy_fec::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// Unless 1 ≤ k ≤ n ≤ 255, and `crossover` is from 0 to ½.
     pub fn bit_error_rate(n: usize, k: usize, crossover: f64) -> Result<f64> {
         phy_core::Error::check_range("n", n, 1..=255)?;
         phy_core::Error::check_range("k", k, 1..=n)?;

@@ -33,6 +33,9 @@ impl Decoder {
     }
 
     /// Decodes any number of words, given back to back, with one outcome for each.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames.
     pub fn decode(
         &mut self,
         words: &[u8],
@@ -52,6 +55,9 @@ impl Decoder {
     }
 
     /// [`decode`](Self::decode) into new vectors.
+    ///
+    /// # Errors
+    /// If the words are not whole.
     pub fn decode_vec(&mut self, words: &[u8]) -> Result<(Vec<u8>, Vec<Outcome>)> {
         decoded_vec(self.code.k(), words.len() / self.code.n(), |messages, outcomes| {
             self.decode(words, messages, outcomes)
@@ -60,6 +66,9 @@ impl Decoder {
 
     /// Corrects one word in place, parity included. `erasures` are the distinct positions of the
     /// bytes that are not to be trusted.
+    ///
+    /// # Errors
+    /// If the length is not n, or an erasure is outside the word or listed twice.
     pub fn correct(&mut self, word: &mut [u8], erasures: &[usize]) -> Result<Outcome> {
         let code = &*self.code.parts;
         phy_core::Error::check_length("word", word.len(), code.n)?;
@@ -85,7 +94,8 @@ fn correct<S: Simd>(
     word: &mut [u8],
     memory: &mut [u8],
 ) -> Option<usize> {
-    let (field, checks) = (&code.field, code.n - code.k);
+    let field = &code.field;
+    let checks = code.n - code.k;
     let mut syndromes = [0; 256];
     code.syndromes.combine(simd, field, word, (0, 1), &mut syndromes);
     if syndromes[..checks].iter().all(|&syndrome| syndrome == 0) {
@@ -136,10 +146,13 @@ fn solve<'a, S: Simd>(
     erasures: &[usize],
     memory: &'a mut [u8],
 ) -> Option<(&'a [u8], &'a [u8])> {
-    let (field, checks, erased, lanes) =
-        (&code.field, syndromes.len(), erasures.len(), S::u8s::LEN);
+    let field = &code.field;
+    let checks = syndromes.len();
+    let erased = erasures.len();
+    let lanes = S::u8s::LEN;
     let most = (checks + erased) / 2;
-    let (p, end) = (checks + most, (checks + 2 * most + 1).next_multiple_of(lanes));
+    let p = checks + most;
+    let end = (checks + 2 * most + 1).next_multiple_of(lanes);
     let (product, memory) = memory.split_at_mut(PRODUCT);
     let (mut earlier, mut spare) = memory.split_at_mut(MARGIN + PRODUCT);
     product[checks..end].fill(0);
@@ -147,7 +160,9 @@ fn solve<'a, S: Simd>(
     product[p] = 1;
     earlier[MARGIN..][..end].copy_from_slice(&product[..end]);
 
-    let (mut degree, mut shift, mut last) = (erased, 1, 1);
+    let mut degree = erased;
+    let mut shift = 1;
+    let mut last = 1;
     for r in 0..checks {
         let discrepancy = product[r];
         // The first steps each multiply by an erasure's 1 + X·x.
@@ -155,7 +170,8 @@ fn solve<'a, S: Simd>(
             Some(position) => field.power(code.n - 1 - position),
             None => field.over(discrepancy, last),
         };
-        let (factor, shifted) = (Factor::new(simd, field, factor), &earlier[MARGIN - shift..]);
+        let factor = Factor::new(simd, field, factor);
+        let shifted = &earlier[MARGIN - shift..];
         let grows = r >= erased && discrepancy != 0 && 2 * degree <= r + erased;
         for i in r / lanes..end / lanes {
             let old: S::u8s = load(simd, product, i);

@@ -20,6 +20,9 @@ impl Encoder {
     }
 
     /// Encodes any number of messages, given back to back.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames.
     pub fn encode(&mut self, messages: &[u8], codewords: &mut [u8]) -> Result<()> {
         let code = &*self.code.parts;
         check_encoding(code.k, code.n, messages, codewords)?;
@@ -37,6 +40,9 @@ impl Encoder {
     }
 
     /// [`encode`](Self::encode) into a new vector.
+    ///
+    /// # Errors
+    /// If the messages are not whole.
     pub fn encode_vec(&mut self, messages: &[u8]) -> Result<Vec<u8>> {
         let mut codewords = vec![0; messages.len() / self.code.k() * self.code.n()];
         self.encode(messages, &mut codewords).map(|()| codewords)

@@ -2,11 +2,10 @@
 //! many times faster.
 //!
 //! ```
-//! use phy_fec::GaloisField;
 //! use phy_fec::reed_solomon::general::{Code, Decoder, Encoder};
 //!
-//! // The header code of CCSDS's AOS frames.
-//! let code = Code::from_field(10, 6, &GaloisField::with_bits(4)?, 6)?;
+//! // A shortened code over GF(16).
+//! let code = Code::new(10, 6, 4)?;
 //! let mut word = Encoder::new(&code).encode_vec(&[1, 2, 3, 4, 5, 6])?;
 //! assert_eq!(word[6..], [0xd, 0x2, 0x4, 0xe]);
 //! word[0] = 9;

@@ -18,7 +18,8 @@ impl<S: Simd> Factor<S> {
     #[inline(always)]
     pub(super) fn new(simd: S, field: &Field, factor: u8) -> Self {
         let [low, high] = &field.products[usize::from(factor)];
-        let (low, high) = (u8x16::from_slice(simd, low), u8x16::from_slice(simd, high));
+        let low = u8x16::from_slice(simd, low);
+        let high = u8x16::from_slice(simd, high);
         Self(S::u8s::block_splat(low), S::u8s::block_splat(high))
     }
 
@@ -57,7 +58,8 @@ impl Matrix {
         rows: (usize, usize),
         sum: &mut [u8; 256],
     ) {
-        let (vectors, mut done) = (self.columns.div_ceil(S::u8s::LEN), 0);
+        let vectors = self.columns.div_ceil(S::u8s::LEN);
+        let mut done = 0;
         while done < vectors {
             done += if vectors - done >= 4 {
                 self.strip::<S, 4>(simd, field, factors, rows, done, sum)

@@ -3,6 +3,7 @@
 mod algebraic;
 mod convolutional;
 mod crc;
+mod distance;
 mod files;
 mod interleaver;
 mod ldpc;

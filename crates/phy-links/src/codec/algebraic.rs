@@ -4,7 +4,7 @@ use phy_core::{Bit, Llr};
 use phy_fec::reed_solomon::{self, general};
 use phy_fec::{Outcome, bch};
 
-use super::{Codec, Coding, Traits};
+use super::{Codec, Coding, Structure, Traits};
 use crate::Result;
 
 impl Codec {
@@ -15,7 +15,8 @@ impl Codec {
             decoder: bch::Decoder::new(code),
             decided: Vec::new(),
         };
-        Self::new(Traits::hard(code.k(), code.n()), coding)
+        let distance = Structure::Distance(2 * code.t() + 1);
+        Self::new(Traits::hard(code.k(), code.n()), coding).with_structure(distance)
     }
 
     /// A Reed-Solomon code on hard decisions. Its bytes are sent most significant bit first.
@@ -152,7 +153,9 @@ impl<C: SymbolCoding> ReedSolomon<C> {
         let traits = Traits::hard(coding.bits() * k, coding.bits() * n);
         let message = vec![C::Symbol::default(); k];
         let word = vec![C::Symbol::default(); n];
-        Codec::new(traits, Self { coding, message, word, decided: vec![Bit::Zero; traits.n] })
+        let decided = vec![Bit::Zero; traits.n];
+        Codec::new(traits, Self { coding, message, word, decided })
+            .with_structure(Structure::Distance(n - k + 1))
     }
 }
 

@@ -2,7 +2,8 @@ use phy_core::{Bit, Llr};
 use phy_fec::convolutional::{Bcjr, Code, Encoder, Viterbi};
 use phy_fec::{Outcome, Precision};
 
-use super::{Codec, Coding, Lazy, Traits};
+use super::lazy::forward;
+use super::{Codec, Coding, Lazy, Structure, Traits};
 use crate::Result;
 
 impl Codec {
@@ -19,7 +20,7 @@ impl Codec {
             decoder: Lazy::new(code, move |code| Viterbi::new(code, precision)),
             soft_decoder: Lazy::new(code, Bcjr::new),
         };
-        Ok(Self::new(traits, coding))
+        Ok(Self::new(traits, coding).with_structure(Structure::Trellis(code.clone())))
     }
 }
 
@@ -31,21 +32,5 @@ struct Convolutional {
 }
 
 impl Coding for Convolutional {
-    fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
-        Ok(self.encoder.encode(messages, codewords)?)
-    }
-
-    fn decode(&mut self, llrs: &[Llr], bits: &mut [Bit], outcomes: &mut [Outcome]) -> Result<()> {
-        Ok(self.decoder.get()?.decode(llrs, bits, outcomes)?)
-    }
-
-    fn decode_soft(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-        extrinsics: &mut [Llr],
-    ) -> Result<()> {
-        Ok(self.soft_decoder.get()?.decode_soft(llrs, messages, extrinsics, outcomes)?)
-    }
+    forward!(soft outputs from soft_decoder);
 }

@@ -1,9 +1,10 @@
 use phy_core::{Bit, Llr};
-use phy_fec::Outcome;
 use phy_fec::ldpc::{Code, Decoder, DecoderConfig, Encoder};
+use phy_fec::{Outcome, RateMatching};
 use phy_standards::dvb_s2;
 
-use super::{Codec, Coding, Lazy, Traits};
+use super::lazy::forward;
+use super::{Codec, Coding, Lazy, Structure, Traits};
 use crate::Result;
 
 impl Codec {
@@ -12,9 +13,12 @@ impl Codec {
     /// # Errors
     /// As for [`Decoder::new`].
     pub fn ldpc(code: &Code, config: DecoderConfig) -> Result<Self> {
-        let traits = Traits::iterative(code.k(), code.n(), memory(code, config)?);
-        let decoder = Lazy::new(code, move |code| Decoder::new(code, config));
-        Ok(Self::new(traits, Ldpc { encoder: Encoder::new(code), decoder }))
+        let structure = Structure::Graph {
+            code: code.clone(),
+            blocks: vec![RateMatching::puncturing(code.n(), [])?],
+            probe: Ldpc::codec(code, Structure::ldpc_probe())?.into(),
+        };
+        Ok(Ldpc::codec(code, config)?.with_structure(structure))
     }
 
     /// DVB-S2's BCH and LDPC codes together.
@@ -26,7 +30,8 @@ impl Codec {
         let traits =
             Traits::iterative(code.k(), code.n(), memory(code.ldpc(), config)? + outer_words);
         let decoder = Lazy::new(code, move |code| dvb_s2::Decoder::new(code, config));
-        Ok(Self::new(traits, DvbS2 { encoder: dvb_s2::Encoder::new(code), decoder }))
+        let coding = DvbS2 { encoder: dvb_s2::Encoder::new(code), decoder };
+        Ok(Self::new(traits, coding).with_structure(Structure::Distance(2 * code.bch().t() + 1)))
     }
 }
 
@@ -41,24 +46,16 @@ struct Ldpc {
     decoder: Lazy<Decoder>,
 }
 
+impl Ldpc {
+    fn codec(code: &Code, config: DecoderConfig) -> Result<Codec> {
+        let traits = Traits::iterative(code.k(), code.n(), memory(code, config)?);
+        let decoder = Lazy::new(code, move |code| Decoder::new(code, config));
+        Ok(Codec::new(traits, Self { encoder: Encoder::new(code), decoder }))
+    }
+}
+
 impl Coding for Ldpc {
-    fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
-        Ok(self.encoder.encode(messages, codewords)?)
-    }
-
-    fn decode(&mut self, llrs: &[Llr], bits: &mut [Bit], outcomes: &mut [Outcome]) -> Result<()> {
-        Ok(self.decoder.get()?.decode(llrs, bits, outcomes)?)
-    }
-
-    fn decode_soft(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-        extrinsics: &mut [Llr],
-    ) -> Result<()> {
-        Ok(self.decoder.get()?.decode_soft(llrs, messages, extrinsics, outcomes)?)
-    }
+    forward!(soft outputs from decoder);
 }
 
 #[derive(Debug, Clone)]
@@ -68,21 +65,5 @@ struct DvbS2 {
 }
 
 impl Coding for DvbS2 {
-    fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
-        Ok(self.encoder.encode(messages, codewords)?)
-    }
-
-    fn decode(&mut self, llrs: &[Llr], bits: &mut [Bit], outcomes: &mut [Outcome]) -> Result<()> {
-        Ok(self.decoder.get()?.decode(llrs, bits, outcomes)?)
-    }
-
-    fn decode_soft(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-        extrinsics: &mut [Llr],
-    ) -> Result<()> {
-        Ok(self.decoder.get()?.decode_soft(llrs, messages, extrinsics, outcomes)?)
-    }
+    forward!(soft outputs from decoder);
 }

@@ -7,6 +7,8 @@ mod ldpc;
 mod nr;
 mod polar;
 mod rate_matched;
+mod search;
+#[cfg(feature = "turbo-hcc")]
 mod turbo;
 mod uncoded;
 
@@ -16,6 +18,7 @@ use phy_fec::decoding::{check_decoding, check_encoding};
 use phy_sim::Blocking;
 
 use self::lazy::Lazy;
+use self::search::Structure;
 use crate::Result;
 
 /// A channel code with its encoder and decoder, as a link uses it.
@@ -23,6 +26,7 @@ use crate::Result;
 pub struct Codec {
     traits: Traits,
     coding: Box<dyn CloneCoding>,
+    structure: Structure,
 }
 
 /// What a link must know of a code.
@@ -58,15 +62,24 @@ impl Traits {
 /// [`Codec::custom`]. Frames go back to back, as in the codes' own crates.
 pub trait Coding: std::fmt::Debug + Send + Sync {
     /// Starts a block, with the stream that its frames share.
+    ///
+    /// # Errors
+    /// Whatever the code refuses. It ends the run.
     #[doc(hidden)]
     fn start_block(&mut self, _rng: &mut Stream) -> Result<()> {
         Ok(())
     }
 
     /// Writes the codeword of each message.
+    ///
+    /// # Errors
+    /// Whatever the code refuses. It ends the run.
     fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()>;
 
     /// Writes the best guess and the outcome of each frame.
+    ///
+    /// # Errors
+    /// Whatever the code refuses. It ends the run.
     fn decode(
         &mut self,
         llrs: &[Llr],
@@ -79,6 +92,9 @@ pub trait Coding: std::fmt::Debug + Send + Sync {
     ///
     /// By default, a frame that passed the decoder's test is encoded again and taken as certain, and
     /// any other says nothing.
+    ///
+    /// # Errors
+    /// Whatever the code refuses. It ends the run.
     fn decode_soft(
         &mut self,
         llrs: &[Llr],
@@ -99,6 +115,9 @@ pub trait Coding: std::fmt::Debug + Send + Sync {
 
     /// Writes the n bits that hybrid ARQ sends for each message in transmission number
     /// `transmission`, counted from 0. By default they are the codeword again.
+    ///
+    /// # Errors
+    /// Whatever the code refuses. It ends the run.
     fn encode_transmission(
         &mut self,
         transmission: usize,
@@ -111,6 +130,9 @@ pub trait Coding: std::fmt::Debug + Send + Sync {
 
     /// Decodes from all transmissions so far. Entry t holds the LLRs of transmission t, for every
     /// frame. By default they are added, which is Chase combining.
+    ///
+    /// # Errors
+    /// Whatever the code refuses. It ends the run.
     fn decode_transmissions(
         &mut self,
         transmissions: &[&[Llr]],
@@ -140,7 +162,7 @@ impl<C: Coding + Clone + 'static> CloneCoding for C {
 
 impl Clone for Codec {
     fn clone(&self) -> Self {
-        Self { traits: self.traits, coding: self.coding.boxed() }
+        Self { traits: self.traits, coding: self.coding.boxed(), structure: self.structure.clone() }
     }
 }
 
@@ -175,6 +197,9 @@ impl Codec {
     /// assert!((ber - 0.0786).abs() < 0.005); // repetition gains nothing
     /// # Ok::<(), phy_links::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// Unless 1 ≤ k ≤ n ≤ 2²⁴.
     pub fn custom(k: usize, n: usize, coding: impl Coding + Clone + 'static) -> Result<Self> {
         phy_core::Error::check_range("n", n, 1..=1 << 24)?;
         phy_core::Error::check_range("k", k, 1..=n)?;
@@ -185,7 +210,11 @@ impl Codec {
         traits.batch = traits.batch.min(block_frames(traits.n));
         // A batch's messages, codewords, LLRs and decisions.
         traits.memory += (traits.batch * (2 * traits.k + 5 * traits.n)) as u64;
-        Self { traits, coding: Box::new(coding) }
+        Self { traits, coding: Box::new(coding), structure: Structure::Unknown }
+    }
+
+    fn with_structure(self, structure: Structure) -> Self {
+        Self { structure, ..self }
     }
 
     /// The bits in a message.

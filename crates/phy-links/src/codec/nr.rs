@@ -5,7 +5,8 @@ use phy_standards::RedundancyVersion;
 use phy_standards::nr::ldpc::{self, Transmission};
 use phy_standards::nr::polar;
 
-use super::{Codec, Coding, Lazy, Traits};
+use super::lazy::forward;
+use super::{Codec, Coding, Lazy, Structure, Traits};
 use crate::Result;
 
 impl Codec {
@@ -15,15 +16,13 @@ impl Codec {
     /// # Errors
     /// If a setting of the decoder is out of range.
     pub fn nr_ldpc(code: &ldpc::Code, config: DecoderConfig) -> Result<Self> {
-        let memory = ldpc::Decoder::memory(code, config)?;
-        let batch = 64usize.div_ceil(code.segmentation().blocks);
-        let traits = Traits { batch, ..Traits::iterative(code.k(), code.n(), memory) };
-        let coding = NrLdpc {
-            first: code.version(),
-            encoder: ldpc::Encoder::new(code),
-            decoder: Lazy::new(code, move |code| ldpc::Decoder::new(code, config)),
+        let (mother, blocks) = code.parts(code.version())?;
+        let structure = Structure::Graph {
+            code: mother.clone(),
+            blocks: blocks.into_iter().cloned().collect(),
+            probe: NrLdpc::codec(code, Structure::ldpc_probe())?.into(),
         };
-        Ok(Self::new(traits, coding))
+        Ok(NrLdpc::codec(code, config)?.with_structure(structure))
     }
 
     /// One of 5G NR's polar chains, with a `list` of paths.
@@ -35,7 +34,8 @@ impl Codec {
         let memory = phy_fec::polar::Decoder::memory(code.mother(), list)? + mothers;
         let traits = Traits { iterative: false, ..Traits::iterative(code.k(), code.n(), memory) };
         let decoder = Lazy::new(code, move |code| polar::Decoder::new(code, list));
-        Ok(Self::new(traits, NrPolar { encoder: polar::Encoder::new(code), decoder }))
+        let coding = NrPolar { encoder: polar::Encoder::new(code), decoder };
+        Ok(Self::new(traits, coding).with_structure(Structure::Linear))
     }
 }
 
@@ -46,24 +46,22 @@ struct NrLdpc {
     decoder: Lazy<ldpc::Decoder>,
 }
 
+impl NrLdpc {
+    fn codec(code: &ldpc::Code, config: DecoderConfig) -> Result<Codec> {
+        let memory = ldpc::Decoder::memory(code, config)?;
+        let batch = 64usize.div_ceil(code.segmentation().blocks);
+        let traits = Traits { batch, ..Traits::iterative(code.k(), code.n(), memory) };
+        let coding = Self {
+            first: code.version(),
+            encoder: ldpc::Encoder::new(code),
+            decoder: Lazy::new(code, move |code| ldpc::Decoder::new(code, config)),
+        };
+        Ok(Codec::new(traits, coding))
+    }
+}
+
 impl Coding for NrLdpc {
-    fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
-        Ok(self.encoder.encode(messages, codewords)?)
-    }
-
-    fn decode(&mut self, llrs: &[Llr], bits: &mut [Bit], outcomes: &mut [Outcome]) -> Result<()> {
-        Ok(self.decoder.get()?.decode(llrs, bits, outcomes)?)
-    }
-
-    fn decode_soft(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-        extrinsics: &mut [Llr],
-    ) -> Result<()> {
-        Ok(self.decoder.get()?.decode_soft(llrs, messages, extrinsics, outcomes)?)
-    }
+    forward!(soft outputs from decoder);
 
     fn encode_transmission(
         &mut self,
@@ -93,11 +91,5 @@ struct NrPolar {
 }
 
 impl Coding for NrPolar {
-    fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
-        Ok(self.encoder.encode(messages, codewords)?)
-    }
-
-    fn decode(&mut self, llrs: &[Llr], bits: &mut [Bit], outcomes: &mut [Outcome]) -> Result<()> {
-        Ok(self.decoder.get()?.decode(llrs, bits, outcomes)?)
-    }
+    forward!();
 }

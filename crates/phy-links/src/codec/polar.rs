@@ -2,7 +2,8 @@ use phy_core::{Bit, Llr};
 use phy_fec::Outcome;
 use phy_fec::polar::{Code, Decoder, Encoder};
 
-use super::{Codec, Coding, Lazy, Traits};
+use super::lazy::forward;
+use super::{Codec, Coding, Lazy, Structure, Traits};
 use crate::Result;
 
 impl Codec {
@@ -14,7 +15,8 @@ impl Codec {
         let memory = Decoder::memory(code, list)? + 40 * code.n();
         let traits = Traits { iterative: false, ..Traits::iterative(code.k(), code.n(), memory) };
         let decoder = Lazy::new(code, move |code| Decoder::new(code, list));
-        Ok(Self::new(traits, Polar { encoder: Encoder::new(code), decoder }))
+        let coding = Polar { encoder: Encoder::new(code), decoder };
+        Ok(Self::new(traits, coding).with_structure(Structure::Linear))
     }
 }
 
@@ -25,11 +27,5 @@ struct Polar {
 }
 
 impl Coding for Polar {
-    fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
-        Ok(self.encoder.encode(messages, codewords)?)
-    }
-
-    fn decode(&mut self, llrs: &[Llr], bits: &mut [Bit], outcomes: &mut [Outcome]) -> Result<()> {
-        Ok(self.decoder.get()?.decode(llrs, bits, outcomes)?)
-    }
+    forward!();
 }

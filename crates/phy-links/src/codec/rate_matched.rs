@@ -1,7 +1,7 @@
 use phy_core::{Bit, Llr, Stream};
 use phy_fec::{Outcome, RateMatching};
 
-use super::{Codec, Coding, Traits};
+use super::{Codec, Coding, Structure, Traits};
 use crate::Result;
 
 impl Codec {
@@ -23,7 +23,7 @@ impl Codec {
     /// # Errors
     /// If the fillers leave no message, there is no matching, or the matchings are not all from this
     /// code's length to one other.
-    pub fn rate_matched(self, fillers: usize, matchings: &[RateMatching]) -> Result<Self> {
+    pub fn rate_matched(mut self, fillers: usize, matchings: &[RateMatching]) -> Result<Self> {
         phy_core::Error::check_range("fillers", fillers, 0..=self.k() - 1)?;
         phy_core::Error::check_range("number of matchings", matchings.len(), 1..=1024)?;
         for matching in matchings {
@@ -31,6 +31,7 @@ impl Codec {
             phy_core::Error::check_length("a transmission", matching.n(), matchings[0].n())?;
         }
         let traits = Traits { k: self.k() - fillers, n: matchings[0].n(), ..self.traits };
+        let structure = std::mem::replace(&mut self.structure, Structure::Unknown);
         let coding = RateMatched {
             mother: self,
             fillers,
@@ -40,7 +41,8 @@ impl Codec {
             combined: Vec::new(),
             learnt: Vec::new(),
         };
-        Ok(Self::new(traits, coding))
+        Ok(Self::new(traits, coding)
+            .with_structure(structure.rate_matched(fillers, &matchings[0])?))
     }
 }
 

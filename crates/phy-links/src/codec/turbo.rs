@@ -1,7 +1,10 @@
 use phy_core::{Bit, Llr, Seed, Stream};
-use turbo_hcc::{Code, Decoder, DecoderConfig, Encoder, Ensemble, Outcome};
+use turbo_hcc::{
+    Algorithm, Code, Decoder, DecoderConfig, Encoder, Ensemble, Outcome, Precision, Stopping,
+};
 
-use super::{Codec, Coding, Lazy, Traits};
+use super::lazy::forward;
+use super::{Codec, Coding, Lazy, Structure, Traits};
 use crate::Result;
 
 impl Codec {
@@ -10,7 +13,10 @@ impl Codec {
     /// # Errors
     /// If a setting of the decoder is out of range.
     pub fn turbo(code: &Code, config: DecoderConfig) -> Result<Self> {
-        Turbo::codec(code, config, None)
+        let max_log = DecoderConfig::default().with_algorithm(Algorithm::MaxLog(Precision::F32));
+        let probing = max_log.with_iterations(12).with_stopping(Stopping::Full);
+        let probe = Turbo::codec(code, probing, None)?.into();
+        Ok(Turbo::codec(code, config, None)?.with_structure(Structure::Probe(probe)))
     }
 
     /// The average over an ensemble: each block of frames draws its own code.
@@ -53,21 +59,5 @@ impl Coding for Turbo {
         Ok(())
     }
 
-    fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
-        Ok(self.encoder.encode(messages, codewords)?)
-    }
-
-    fn decode(&mut self, llrs: &[Llr], bits: &mut [Bit], outcomes: &mut [Outcome]) -> Result<()> {
-        Ok(self.decoder.get()?.decode(llrs, bits, outcomes)?)
-    }
-
-    fn decode_soft(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-        extrinsics: &mut [Llr],
-    ) -> Result<()> {
-        Ok(self.decoder.get()?.decode_soft(llrs, messages, extrinsics, outcomes)?)
-    }
+    forward!(soft outputs from decoder);
 }

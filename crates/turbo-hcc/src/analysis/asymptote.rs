@@ -21,6 +21,9 @@ const MAX_STATES: usize = 16;
 /// The limit of ln A(αn, βn)/n for one encoder of up to 16 states, run for n steps.
 ///
 /// It is −∞ where no path has these weights per step.
+///
+/// # Errors
+/// If the trellis is too large, or a weight is out of range.
 pub fn trellis_exponent(trellis: &Trellis, input_weight: f64, output_weight: f64) -> Result<f64> {
     phy_core::Error::check_range("states", trellis.states(), 1..=MAX_STATES)?;
     phy_core::Error::check_range(
@@ -30,7 +33,8 @@ pub fn trellis_exponent(trellis: &Trellis, input_weight: f64, output_weight: f64
     )?;
     phy_core::Error::check_range("input weight", input_weight, 1e-7..=1.0 - 1e-7)?;
     phy_core::Error::check_range("output weight", output_weight, 0.0..=trellis.outputs() as f64)?;
-    let (mut perron, mut typical) = (Perron::new(trellis), Typical::default());
+    let mut perron = Perron::new(trellis);
+    let mut typical = Typical::default();
     let miss = |tilt| {
         typical = perron.at_input(input_weight, tilt);
         typical.output - output_weight
@@ -78,6 +82,9 @@ struct Words {
 
 impl Asymptote {
     /// The limit of an ensemble.
+    ///
+    /// # Errors
+    /// If a component has more than 16 states.
     pub fn new(ensemble: &Ensemble) -> Result<Self> {
         for component in ensemble.components() {
             phy_core::Error::check_range("states", component.trellis.states(), 1..=MAX_STATES)?;
@@ -121,6 +128,9 @@ impl Asymptote {
     }
 
     /// r(ρ), the limit of ln A(ρN)/N (eqs. 6 to 9), for a weight ρ from 0 to ½.
+    ///
+    /// # Errors
+    /// If ρ is outside that range.
     pub fn spectral_shape(&self, rho: f64) -> Result<f64> {
         phy_core::Error::check_range("rho", rho, 0.0..=0.5)?;
         let (_, least) = self.clone().search(10.0, |this, alpha, outer| {
@@ -166,7 +176,8 @@ impl Asymptote {
         max: f64,
         miss: impl Fn(Words) -> f64,
     ) -> (Words, f64) {
-        let (mut words, guess) = (Words::default(), self.tilt);
+        let mut words = Words::default();
+        let guess = self.tilt;
         let at_tilt = |tilt: f64| {
             words = self.codewords(alpha, outer, tilt.exp());
             miss(words)
@@ -209,10 +220,12 @@ fn punctured(weight: f64, kept: f64, z: f64) -> (Words, f64) {
     if kept == 0.0 || kept == 1.0 {
         return (Words { exponent: 0.0, weight: kept * weight }, kept * z.ln());
     }
-    let (a, b) = ((1.0 - kept) * z, weight * z + 1.0 - weight - kept * (1.0 + z));
+    let a = (1.0 - kept) * z;
+    let b = weight * z + 1.0 - weight - kept * (1.0 + z);
     let radical = (b * b + 4.0 * a * kept).sqrt();
     let t = if b > 0.0 { 2.0 * kept / (radical + b) } else { (radical - b) / (2.0 * a) };
-    let (zeros, ones) = (t / (1.0 + t), t * z / (1.0 + t * z));
+    let zeros = t / (1.0 + t);
+    let ones = t * z / (1.0 + t * z);
     let exponent = weight * entropy(ones) + (1.0 - weight) * entropy(zeros) - entropy(kept);
     (Words { exponent, weight: weight * ones }, ((1.0 + t * z) / (1.0 + t)).ln())
 }

@@ -31,6 +31,9 @@ impl Spectrum {
 
     /// The Eb/N0 at which the [`union_bound`](Self::union_bound) is `target`, no lower than −2 dB.
     /// There is none if the bound is still above the target at 30 dB.
+    ///
+    /// # Errors
+    /// If `target` is not from 10⁻³⁰ to 0.1.
     pub fn union_bound_reaches(&self, rate: ErrorRate, target: f64) -> Result<Option<EbN0>> {
         let margin =
             |db| check_target(target).map(|target| target.ln() - self.ln_union_bound(rate, db));
@@ -60,11 +63,17 @@ pub(super) fn check_target(target: f64) -> Result<f64> {
 
 /// A minimum distance that at least half of the ensemble's codes reach: the largest d for which
 /// the mean number of non-zero messages with a codeword lighter than d is at most ½ (eq. 10).
+///
+/// # Errors
+/// If the ensemble is too long for its [`Spectrum`].
 pub fn distance_bound(ensemble: &Ensemble) -> Result<usize> {
     distance_with(&mut Tables::default(), ensemble)
 }
 
 /// The [`distance_bound`] of each, sharing work as [`Spectrum::of_each`] does.
+///
+/// # Errors
+/// If an ensemble is too long for its [`Spectrum`].
 pub fn distance_bounds(ensembles: &[Ensemble]) -> Result<Vec<usize>> {
     let mut tables = Tables::default();
     ensembles.iter().map(|ensemble| distance_with(&mut tables, ensemble)).collect()
@@ -87,6 +96,9 @@ fn distance_with(tables: &mut Tables, ensemble: &Ensemble) -> Result<usize> {
 
 /// The distance that some linear (n, k) code is sure to have: the largest d for which
 /// Σ C(n − 1, i) over i ≤ d − 2 is below 2ⁿ⁻ᵏ.
+///
+/// # Errors
+/// Unless 1 ≤ k ≤ n ≤ 2²⁴.
 pub fn varshamov_bound(n: usize, k: usize) -> Result<usize> {
     phy_core::Error::check_range("n", n, 1..=1 << 24)?;
     phy_core::Error::check_range("k", k, 1..=n)?;
@@ -98,6 +110,9 @@ pub fn varshamov_bound(n: usize, k: usize) -> Result<usize> {
 }
 
 /// The Gilbert–Varshamov bound on d/N for long codes of this rate: the δ at which H(δ) = 1 − R.
+///
+/// # Errors
+/// If the rate is not from 0 to 1.
 pub fn gilbert_varshamov_distance(rate: f64) -> Result<f64> {
     phy_core::Error::check_range("rate", rate, 0.0..=1.0)?;
     Ok(root(|delta| binary_entropy(delta) - (1.0 - rate), 0.25, 0.0..=0.5))

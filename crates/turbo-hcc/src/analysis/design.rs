@@ -37,6 +37,9 @@ impl Candidate {
 /// - the iterative decoder's own faults, since the floor is that of maximum-likelihood decoding;
 /// - the choice of interleaver. The floor is the mean over all of them, which a few bad ones
 ///   dominate, so most single codes do better.
+///
+/// # Errors
+/// If `k` or `target` is out of range, or there are not 1 to 101 lambdas.
 pub fn design(
     k: usize,
     rate: ErrorRate,

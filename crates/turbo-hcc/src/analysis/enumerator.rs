@@ -33,6 +33,9 @@ impl Enumerator {
     pub const MAX_K: usize = 2048;
 
     /// Counts all the messages of `k` bits.
+    ///
+    /// # Errors
+    /// If `k` is out of range, or the trellis or its table of weights is too large.
     pub fn new(trellis: &Trellis, k: usize, termination: Termination) -> Result<Self> {
         let component = Component::new(
             trellis.clone(),
@@ -53,7 +56,8 @@ impl Enumerator {
         max_input: usize,
         max_weight: usize,
     ) -> Result<Self> {
-        let (trellis, width) = (&component.trellis, max_weight + 1);
+        let trellis = &component.trellis;
+        let width = max_weight + 1;
         let cells = (max_input + 1) * width * trellis.states();
         if cells > Self::MAX_CELLS {
             let allowed =

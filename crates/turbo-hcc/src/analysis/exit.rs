@@ -60,6 +60,9 @@ type State = Vec<[f64; 2]>;
 
 impl Exit {
     /// Plans for an ensemble.
+    ///
+    /// # Errors
+    /// If no code can be planned for the ensemble.
     pub fn new(ensemble: &Ensemble) -> Result<Self> {
         let branches = ensemble.distinct_branches().into_iter().zip(1..);
         let branches = branches
@@ -82,6 +85,9 @@ impl Exit {
     ///
     /// Iterating through a narrow tunnel is slow. Instead, each stage of decoding is held still
     /// while the Eb/N0 that makes it a fixed point is found; the threshold is the largest of these.
+    ///
+    /// # Errors
+    /// If iteration does not converge at 15 dB.
     pub fn threshold(&mut self) -> Result<EbN0> {
         const RATIO: f64 = 1.5;
         let (mut state, mut db) = (vec![[SEED; 2]; self.branches.len()], MIN_DB);
@@ -108,6 +114,9 @@ impl Exit {
     }
 
     /// The chart at an Eb/N0, with 2 to 1000 evenly spaced points on each curve.
+    ///
+    /// # Errors
+    /// If `points` is outside that range.
     pub fn chart(&mut self, ebn0: EbN0, points: usize) -> Result<ExitChart> {
         const SAMPLES: usize = FINE / 8;
         phy_core::Error::check_range("points", points, 2..=1000)?;
@@ -142,7 +151,9 @@ impl Exit {
         samples: usize,
         tolerance: f64,
     ) -> f64 {
-        let (mut calm, mut gain, mut last_growth) = (0, 1.2, 0.0f64);
+        let mut calm = 0;
+        let mut gain = 1.2;
+        let mut last_growth = 0.0f64;
         for _ in 0..60 {
             let scale = stage / self.message_variance(state);
             state.as_flattened_mut().iter_mut().for_each(|variance| *variance *= scale);

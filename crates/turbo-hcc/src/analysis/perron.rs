@@ -46,7 +46,8 @@ impl Perron {
     /// The dominant paths of input weight `input` at the output tilt t.
     pub(super) fn at_input(&mut self, input: f64, output_tilt: f64) -> Typical {
         let logit = |p: f64| (p.max(1e-300) / (1.0 - p).max(1e-300)).ln();
-        let (mut typical, guess) = (Typical::default(), self.input_tilt);
+        let mut typical = Typical::default();
+        let guess = self.input_tilt;
         let miss = |s| {
             typical = self.at(s, output_tilt);
             logit(typical.input) - logit(input)
@@ -61,7 +62,9 @@ impl Perron {
     }
 
     fn at(&mut self, s: f64, t: f64) -> Typical {
-        let (n, x, y) = (self.states, s.exp(), t.exp());
+        let n = self.states;
+        let x = s.exp();
+        let y = t.exp();
         let weight =
             |input: usize, output: usize| [1.0, x][input] * [1.0, y, y * y, y * y * y][output];
         let [power, scratch] = &mut self.matrices;
@@ -94,7 +97,8 @@ impl Perron {
 /// Squares a matrix until only its largest eigenvalue is left, and scales its trace to 1.
 #[inline(always)]
 fn square_to_rank_one(n: usize, power: &mut [f64], square: &mut [f64]) {
-    let (power, square) = (&mut power[..n * n], &mut square[..n * n]);
+    let power = &mut power[..n * n];
+    let square = &mut square[..n * n];
     for round in 0..60 {
         for (i, j) in (0..n * n).map(|cell| (cell / n, cell % n)) {
             square[i * n + j] = (0..n).map(|k| power[i * n + k] * power[k * n + j]).sum();

@@ -6,7 +6,8 @@ use std::ops::RangeInclusive;
 /// at which it is nearest to zero. The last call of `f` is at the value returned.
 pub(super) fn root(mut f: impl FnMut(f64) -> f64, guess: f64, range: RangeInclusive<f64>) -> f64 {
     let start = guess.clamp(*range.start(), *range.end());
-    let (mut old, mut new) = ((start, f(start)), None);
+    let mut old = (start, f(start));
+    let mut new = None;
     let mut stride = -0.03f64.copysign(old.1);
     while old.1 != 0.0 && new.is_none() {
         let x = (old.0 + stride).clamp(*range.start(), *range.end());
@@ -51,8 +52,8 @@ pub(super) fn minimum(
             (*range.start(), f64::INFINITY),
             |best, point| if point.1 < best.1 { point } else { best },
         );
-    let (mut low, mut high) =
-        ((best.0 - step).max(*range.start()), (best.0 + step).min(*range.end()));
+    let mut low = (best.0 - step).max(*range.start());
+    let mut high = (best.0 + step).min(*range.end());
     while high - low > tolerance {
         let far = if high - best.0 > best.0 - low { high } else { low };
         let x = best.0 + 0.381_966 * (far - best.0);

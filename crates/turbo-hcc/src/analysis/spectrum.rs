@@ -52,12 +52,18 @@ impl Spectrum {
     pub const MAX_FLOOR_K: usize = 4096;
 
     /// The spectrum of one ensemble.
+    ///
+    /// # Errors
+    /// As for [`of_each`](Self::of_each).
     pub fn new(ensemble: &Ensemble, truncation: Truncation) -> Result<Self> {
         Tables::default().spectrum(ensemble, truncation)
     }
 
     /// The spectra of several. Ensembles that differ only in their puncturing share most of the
     /// work, the more so if those that keep the least of the inner word come first.
+    ///
+    /// # Errors
+    /// If an ensemble is too long for the weights asked for, or a weight is out of range.
     pub fn of_each(ensembles: &[Ensemble], truncation: Truncation) -> Result<Vec<Self>> {
         let mut tables = Tables::default();
         ensembles.iter().map(|ensemble| tables.spectrum(ensemble, truncation)).collect()
@@ -145,8 +151,8 @@ impl Tables {
         max_weight: usize,
         max_outer: usize,
     ) -> Result<Vec<Row>> {
-        let (outer_length, inner_length) =
-            (ensemble.outer_word().len(), ensemble.inner_word().len());
+        let outer_length = ensemble.outer_word().len();
+        let inner_length = ensemble.inner_word().len();
         let ln_factorials: Vec<f64> =
             (0..=outer_length.max(inner_length)).map(phy_core::special::ln_factorial).collect();
         let punctured =
@@ -177,7 +183,8 @@ impl Tables {
 
 /// The largest codeword and outer weights to count, once the size is known to be within reach.
 pub(super) fn limits(ensemble: &Ensemble, truncation: Truncation) -> Result<(usize, usize)> {
-    let (n, outer) = (ensemble.n(), ensemble.outer_word().len());
+    let n = ensemble.n();
+    let outer = ensemble.outer_word().len();
     let weight = match truncation {
         Truncation::Floor(weight) => {
             phy_core::Error::check_range("k", ensemble.k, 1..=Spectrum::MAX_FLOOR_K)?;

@@ -136,7 +136,8 @@ impl Arithmetic for Probability {
         if Self::pins_state_zero(metrics.len()) {
             return pin_state_zero::<S, Self>(metrics);
         }
-        let (mut even, mut odd) = (metrics[0], metrics[1]);
+        let mut even = metrics[0];
+        let mut odd = metrics[1];
         for pair in metrics[2..].chunks_exact(2) {
             (even, odd) = (even.max(pair[0]), odd.max(pair[1]));
         }

@@ -33,6 +33,9 @@ pub struct Bcjr {
 
 impl Bcjr {
     /// Plans for messages of `k` bits, on a trellis of up to 64 states and 3 outputs.
+    ///
+    /// # Errors
+    /// If the trellis is larger than that, or `k` is out of range.
     pub fn new(
         trellis: &Trellis,
         k: usize,
@@ -55,6 +58,9 @@ impl Bcjr {
     ///
     /// A frame has an input for each step, the tail's included, and the outputs of each step
     /// together. Any number of frames go back to back.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames, or an LLR is NaN.
     pub fn extrinsics(&mut self, inputs: &mut [Llr], outputs: &mut [Llr]) -> Result<()> {
         phy_core::Error::check_frames("inputs", inputs.len(), self.component.steps())?;
         phy_core::Error::check_length(
@@ -74,8 +80,9 @@ impl Bcjr {
     }
 
     fn run<A: Arithmetic>(&mut self, arithmetic: A, inputs: &mut [Llr], outputs: &mut [Llr]) {
-        let (level, lanes, steps) =
-            (self.level, self.level.lanes::<A::Element>(), self.component.steps());
+        let level = self.level;
+        let lanes = self.level.lanes::<A::Element>();
+        let steps = self.component.steps();
         let memory: &mut [A::Element] = bytemuck::cast_slice_mut(&mut self.memory);
         let (values, metrics) = memory.split_at_mut(self.component.values() * lanes);
         let (input_lanes, output_lanes) = values.split_at_mut(steps * lanes);
@@ -109,7 +116,8 @@ fn import<S: Simd, A: Arithmetic>(
     llrs: &[Llr],
     beliefs: &mut [A::Element],
 ) {
-    let (lanes, group) = (A::Vector::<S>::LEN, S::f32s::LEN);
+    let lanes = A::Vector::<S>::LEN;
+    let group = S::f32s::LEN;
     let length = beliefs.len() / lanes;
     beliefs.fill(A::ONE);
     for (first, frames) in (0..).step_by(group).zip(Llr::as_f32s(llrs).chunks(group * length)) {

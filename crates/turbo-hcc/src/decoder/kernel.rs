@@ -34,7 +34,8 @@ pub(super) fn run<A: Arithmetic>(
     beliefs: Beliefs<A::Element>,
     metrics: &mut [A::Element],
 ) {
-    let (trellis, termination) = (&component.trellis, component.termination);
+    let trellis = &component.trellis;
+    let termination = component.termination;
     macro_rules! fixed {
         ($states:literal, $feedback:literal, $generator:literal) => {
             vectorize!(level, simd => {
@@ -152,7 +153,8 @@ impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> ForwardBackward<'_, '_, S
     #[inline(always)]
     fn run(mut self, termination: Termination) {
         let steps = self.beliefs.inputs.len() / A::Vector::<S>::LEN;
-        let (one, zero) = (self.splat(A::ONE), self.splat(A::ZERO));
+        let one = self.splat(A::ONE);
+        let zero = self.splat(A::ZERO);
         let mut alpha = [zero; N];
         let mut beta = [if termination == Termination::Terminated { zero } else { one }; N];
         (alpha[0], beta[0]) = (one, one);
@@ -194,7 +196,9 @@ impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> ForwardBackward<'_, '_, S
         step: usize,
         own: &mut [A::Vector<S>; N],
     ) {
-        let (shape, states, one) = (self.shape, self.shape.states(), self.splat(A::ONE));
+        let shape = self.shape;
+        let states = self.shape.states();
+        let one = self.splat(A::ONE);
         let pinned = usize::from(A::pins_state_zero(states));
         own[..pinned].fill(one);
         let weights = self.weights(step);
@@ -236,7 +240,9 @@ impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> ForwardBackward<'_, '_, S
         beta: &[A::Vector<S>; N],
         weights: &Weights<A::Vector<S>>,
     ) {
-        let (shape, states, bits) = (self.shape, self.shape.states(), self.shape.bits());
+        let shape = self.shape;
+        let states = self.shape.states();
+        let bits = self.shape.bits();
         // The weight of all the paths through each label, without the step's own weights.
         let mut through = [None; 1 << MAX_BITS];
         for (from, &alpha) in alpha[..states].iter().enumerate() {
@@ -282,7 +288,8 @@ impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> ForwardBackward<'_, '_, S
 
     #[inline(always)]
     fn weights(&self, step: usize) -> Weights<A::Vector<S>> {
-        let (one, bits) = (self.splat(A::ONE), self.shape.bits());
+        let one = self.splat(A::ONE);
+        let bits = self.shape.bits();
         let mut weights = [[one; 2]; MAX_BITS];
         weights[0][1] = load(self.simd, self.beliefs.inputs, step);
         for (output, weights) in weights[1..bits].iter_mut().enumerate() {

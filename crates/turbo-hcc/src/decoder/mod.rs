@@ -39,6 +39,9 @@ pub struct Decoder {
 
 impl Decoder {
     /// Plans for a code.
+    ///
+    /// # Errors
+    /// If a setting is out of range.
     pub fn new(code: &Code, config: DecoderConfig) -> Result<Self> {
         let config = config.check()?;
         let level = SimdLevel::current();
@@ -63,11 +66,17 @@ impl Decoder {
     }
 
     /// Changes to another code of the same ensemble, without allocating.
+    ///
+    /// # Errors
+    /// If the code is of another ensemble.
     pub fn set_code(&mut self, code: &Code) -> Result<()> {
         self.code.replace(code)
     }
 
     /// Decodes any number of frames, given back to back, with one outcome for each.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames, or an LLR is NaN.
     pub fn decode(
         &mut self,
         llrs: &[Llr],
@@ -84,6 +93,9 @@ impl Decoder {
     }
 
     /// [`decode`](Self::decode) into new vectors.
+    ///
+    /// # Errors
+    /// If the frames are not whole, or an LLR is NaN.
     pub fn decode_vec(&mut self, llrs: &[Llr]) -> Result<(Vec<Bit>, Vec<Outcome>)> {
         decoded_vec(self.code.k(), llrs.len() / self.code.n(), |messages, outcomes| {
             self.decode(llrs, messages, outcomes)

@@ -42,7 +42,8 @@ impl Probe {
     pub(crate) fn new(trellis: &Trellis, seed: u64) -> Result<Self> {
         let component =
             Component::new(trellis.clone(), Termination::Truncated, MEASURED + 2 * MARGIN)?;
-        let (level, seed) = (SimdLevel::current(), Seed::new(seed));
+        let level = SimdLevel::current();
+        let seed = Seed::new(seed);
         let [values, metrics] = [component.values(), kernel::scratch_vectors(&component)]
             .map(|vectors| AlignedBuffer::zeroed(vectors * level.lanes::<f32>()));
         // Each run takes its own stretch of the ranks.
@@ -59,9 +60,11 @@ impl Probe {
     /// The mutual information of the extrinsics on the inputs and on the outputs. Every call uses
     /// the same noise, so the result is a smooth function of the priors.
     pub(crate) fn information(&mut self, input: Prior, output: Prior, samples: usize) -> [f64; 2] {
-        let (level, lanes, arithmetic) =
-            (self.level, self.level.lanes::<f32>(), Probability::new(1));
-        let (runs, length) = (samples.div_ceil(MEASURED * lanes), self.values.len());
+        let level = self.level;
+        let lanes = self.level.lanes::<f32>();
+        let arithmetic = Probability::new(1);
+        let runs = samples.div_ceil(MEASURED * lanes);
+        let length = self.values.len();
         let mut noise = Gaussian::new(&mut self.seed.stream(1));
         let mut equivocation = [0.0; 2];
         for run in 0..runs {

@@ -88,7 +88,9 @@ impl<'a, A: Arithmetic> Batch<'a, A> {
 
     #[inline(always)]
     fn load_kernel<S: Simd>(&mut self, simd: S, frames: &[Option<&[f32]>]) {
-        let (parts, ensemble, arithmetic) = (&self.code.0, self.code.ensemble(), self.arithmetic);
+        let parts = &self.code.0;
+        let ensemble = self.code.ensemble();
+        let arithmetic = self.arithmetic;
         let channel = &mut *self.channel;
         let mut fresh = 0;
         for (group, frames) in frames.chunks(S::f32s::LEN).enumerate() {
@@ -275,7 +277,8 @@ fn replace<S: Simd, A: Arithmetic>(
 
 #[inline(always)]
 fn confident_lanes<S: Simd, A: Arithmetic>(simd: S, posterior: &[A::Element]) -> u64 {
-    let (surely_zero, surely_one) = (A::belief(CONFIDENT), A::belief(-CONFIDENT));
+    let surely_zero = A::belief(CONFIDENT);
+    let surely_one = A::belief(-CONFIDENT);
     let mut confident = Mask::<S, A>::splat(simd, true);
     for belief in posterior.chunks_exact(A::Vector::<S>::LEN) {
         let belief = A::Vector::<S>::from_slice(simd, belief);

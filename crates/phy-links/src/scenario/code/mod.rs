@@ -6,6 +6,7 @@ mod ldpc;
 mod nr;
 mod polar;
 mod standards;
+#[cfg(feature = "turbo-hcc")]
 mod turbo;
 
 use std::fmt::Display;
@@ -35,7 +36,9 @@ type CodeReader = fn(&mut Section, Context) -> Result<Codec>;
 
 pub(super) const CODES: &[(&str, CodeReader)] = &[
     ("uncoded", uncoded),
+    #[cfg(feature = "turbo-hcc")]
     ("tuned-turbo", turbo::tuned),
+    #[cfg(feature = "turbo-hcc")]
     ("lte-turbo", turbo::lte),
     ("convolutional", convolutional::convolutional),
     ("rcpc", convolutional::rcpc),

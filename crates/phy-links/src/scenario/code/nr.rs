@@ -49,7 +49,8 @@ fn target_rate(code: &mut Section, context: Context) -> Result<Option<f64>> {
     code.unused(&["target_rate"], "without mcs")?;
     let mcs = McsTable::new(code.get("mcs_table", 1)?)?.scheme(index)?;
     if mcs.bits_per_symbol != context.bits_per_symbol {
-        let (own, links) = (mcs.bits_per_symbol, context.bits_per_symbol);
+        let own = mcs.bits_per_symbol;
+        let links = context.bits_per_symbol;
         code.note(
             "mcs",
             format_args!("it has {own} bits a symbol, and the link's modulation {links}"),
