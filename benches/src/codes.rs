@@ -35,8 +35,8 @@ fn decode_batches<E: std::error::Error + 'static>(
 }
 
 fn turbo(pass: &mut Pass, code: &Code, config: DecoderConfig, ebn0_db: f64) -> Result {
-    let (mut encoder, mut decoder) =
-        (Encoder::new(code), Decoder::new(code, config.with_stopping(Stopping::Full))?);
+    let mut encoder = Encoder::new(code);
+    let mut decoder = Decoder::new(code, config.with_stopping(Stopping::Full))?;
     decode_batches(
         pass,
         (code.k(), ebn0_db, 16),
@@ -68,8 +68,8 @@ pub(crate) fn viterbi(pass: &mut Pass) -> Result {
         convolutional::Ending::Terminated,
         2048,
     )?;
-    let (mut encoder, mut decoder) =
-        (convolutional::Encoder::new(&code), convolutional::Viterbi::new(&code, Precision::I16)?);
+    let mut encoder = convolutional::Encoder::new(&code);
+    let mut decoder = convolutional::Viterbi::new(&code, Precision::I16)?;
     decode_batches(
         pass,
         (code.k(), 3.0, 32),
@@ -88,14 +88,15 @@ pub(crate) fn ldpc(pass: &mut Pass, n: usize, ebn0_db: f64) -> Result {
         let matrix = ldpc::ParityCheck::construct(&degrees, n, &mut Seed::new(0).stream(0))?;
         std::fs::write(&path, matrix.to_alist(ldpc::Padding::Zeros))?;
     }
-    let code = ldpc::Code::new(ldpc::ParityCheck::read_alist(&path)?)?;
+    let code = ldpc::Code::with_positions(
+        ldpc::ParityCheck::read_alist(&path)?,
+        &ldpc::MessagePositions::Sparsest,
+    )?;
     let config = ldpc::DecoderConfig::default()
         .with_algorithm(ldpc::Algorithm::MinSum(Precision::I16))
         .with_iterations(10);
-    let (mut encoder, mut decoder) = (
-        ldpc::Encoder::new(&code),
-        ldpc::Decoder::new(&code, config.with_stopping(Stopping::Full))?,
-    );
+    let mut encoder = ldpc::Encoder::new(&code);
+    let mut decoder = ldpc::Decoder::new(&code, config.with_stopping(Stopping::Full))?;
     let work = (code.k(), ebn0_db, 1 + 64_000 / n as u64);
     decode_batches(
         pass,
@@ -106,9 +107,10 @@ pub(crate) fn ldpc(pass: &mut Pass, n: usize, ebn0_db: f64) -> Result {
 }
 
 pub(crate) fn reed_solomon(pass: &mut Pass, k: usize) -> Result {
-    let (code, mut rng) = (reed_solomon::Code::new(255, k)?, Seed::new(pass.seed).stream(0));
-    let (mut encoder, mut decoder) =
-        (reed_solomon::Encoder::new(&code), reed_solomon::Decoder::new(&code));
+    let code = reed_solomon::Code::new(255, k)?;
+    let mut rng = Seed::new(pass.seed).stream(0);
+    let mut encoder = reed_solomon::Encoder::new(&code);
+    let mut decoder = reed_solomon::Decoder::new(&code);
     let (mut sent, mut decided, mut outcomes) =
         (vec![0; FRAMES * k], vec![0; FRAMES * k], [Outcome::default(); FRAMES]);
     for _ in 0..100 {

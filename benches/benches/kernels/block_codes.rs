@@ -14,6 +14,39 @@ pub(crate) fn run(criterion: &mut Criterion) {
     for k in [223, 133] {
         reed_solomon_code(criterion, k);
     }
+    let nr =
+        "kind = 'nr-ldpc', crc = false, algorithm = 'min-sum', iterations = 6, early_stop = false";
+    for (name, keys, frames, mean_llr) in [
+        ("NR LDPC (25344,8448), one block", format!("{nr}, k = 8448, n = 25344"), 1, 2.0),
+        ("NR LDPC (9600,8448), one block", format!("{nr}, k = 8448, n = 9600"), 1, 9.0),
+        ("NR LDPC (3200,640), one block", format!("{nr}, k = 640, n = 3200"), 1, 1.5),
+        ("Polar (1024,512)", "kind = 'polar'".into(), 64, 3.6),
+        ("Polar (1024,512), CRC 16, list of 8", "kind = 'polar', crc = 16".into(), 64, 3.2),
+        ("BCH (255,223)", "kind = 'bch', n = 255, k = 223".into(), 64, 10.0),
+        ("BCH (4095,3951)", "kind = 'bch', n = 4095, k = 3951".into(), 64, 16.0),
+    ] {
+        scenario_code(criterion, name, &keys, frames, mean_llr);
+    }
+}
+
+/// The whole encoder and decoder of a scenario's `code`, on LLRs of this mean.
+fn scenario_code(criterion: &mut Criterion, name: &str, keys: &str, frames: usize, mean_llr: f32) {
+    let text = format!("ebn0_db = 0\nlink = {{ kind = 'coded', code = {{ {keys} }} }}");
+    let scenario: phy_links::Scenario = text.parse().unwrap();
+    let mut codec = scenario.link().codec().unwrap().clone();
+    let mut rng = Seed::new(1).stream(0);
+    let bits = frames * codec.k();
+    let mut messages = Bit::random_vec(bits, &mut rng);
+    let mut words = vec![Bit::Zero; frames * codec.n()];
+    bench(criterion, "Encoder", name, bits, || codec.encode(&messages, &mut words).unwrap());
+
+    codec.encode(&messages, &mut words).unwrap();
+    let mut llrs: Vec<f32> = words.iter().map(|bit| mean_llr * bit.sign()).collect();
+    Gaussian::new(&mut rng).add(&mut llrs, (2.0 * mean_llr).sqrt());
+    let mut outcomes = vec![Outcome::default(); frames];
+    bench(criterion, "Decoder", name, bits, || {
+        codec.decode(Llr::from_f32s(&llrs), &mut messages, &mut outcomes).unwrap()
+    });
 }
 
 fn ldpc_code(
@@ -25,9 +58,11 @@ fn ldpc_code(
 ) {
     let mut rng = Seed::new(1).stream(0);
     let matrix = ParityCheck::construct(&Degrees::new(lambda, rho).unwrap(), n, &mut rng).unwrap();
-    let code = ldpc::Code::new(matrix).unwrap();
-    let (name, bits) = (format!("({n},{})", code.k()), frames * code.k());
-    let (mut messages, mut encoder) = (Bit::random_vec(bits, &mut rng), ldpc::Encoder::new(&code));
+    let code = ldpc::Code::with_positions(matrix, &ldpc::MessagePositions::Sparsest).unwrap();
+    let name = format!("({n},{})", code.k());
+    let bits = frames * code.k();
+    let mut messages = Bit::random_vec(bits, &mut rng);
+    let mut encoder = ldpc::Encoder::new(&code);
     let mut words = encoder.encode_vec(&messages).unwrap();
     bench(criterion, "LDPC encoder", &name, bits, || {
         encoder.encode(&messages, &mut words).unwrap()
@@ -56,10 +91,12 @@ fn ldpc_code(
 
 fn reed_solomon_code(criterion: &mut Criterion, k: usize) {
     const FRAMES: usize = 256;
-    let (code, mut rng) = (reed_solomon::Code::new(255, k).unwrap(), Seed::new(1).stream(0));
+    let code = reed_solomon::Code::new(255, k).unwrap();
+    let mut rng = Seed::new(1).stream(0);
     let mut messages: Vec<u8> = (0..FRAMES * k).map(|_| rng.random()).collect();
-    let (name, bits, mut encoder) =
-        (format!("(255,{k})"), 8 * FRAMES * k, reed_solomon::Encoder::new(&code));
+    let name = format!("(255,{k})");
+    let bits = 8 * FRAMES * k;
+    let mut encoder = reed_solomon::Encoder::new(&code);
     let mut words = encoder.encode_vec(&messages).unwrap();
     bench(criterion, "Reed-Solomon encoder", &name, bits, || {
         encoder.encode(&messages, &mut words).unwrap()

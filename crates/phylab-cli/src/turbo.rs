@@ -72,15 +72,16 @@ pub(crate) fn run(command: Command) -> Result<()> {
 }
 
 fn analyze(Analyze { kind, states, lambda, n, json }: Analyze) -> Result<()> {
-    let (tuned, lambda) = (Tuned::new(kind, states)?, Lambda::new(lambda)?);
+    let tuned = Tuned::new(kind, states)?;
+    let lambda = Lambda::new(lambda)?;
     let allowed = n.is_multiple_of(4) && (4..=Spectrum::MAX_N).contains(&n);
     ensure!(
         allowed,
         "n = {n} is not allowed: it must be a multiple of 4, from 4 to {}",
         Spectrum::MAX_N
     );
-    let (finite, long) =
-        (Ensemble::tuned(tuned, lambda, n / 4)?, Ensemble::tuned(tuned, lambda, LONG)?);
+    let finite = Ensemble::tuned(tuned, lambda, n / 4)?;
+    let long = Ensemble::tuned(tuned, lambda, LONG)?;
     let (distance, (growth, threshold)) = rayon::join(
         || analysis::distance_bound(&finite),
         || {

@@ -1,0 +1,91 @@
+//! A file of bits, which appears whole or not at all.
+
+use std::io::{BufWriter, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use phy_core::Bit;
+use tempfile::NamedTempFile;
+
+use super::{Format, npy};
+
+pub(super) struct Sink {
+    path: PathBuf,
+    format: Format,
+    frame: usize,
+    file: BufWriter<NamedTempFile>,
+    count: usize,
+    /// In a packed file, the bits that do not yet fill a byte.
+    pending: Vec<Bit>,
+}
+
+impl Sink {
+    /// Starts a file of frames of so many bits, beside its destination.
+    pub(super) fn create(path: &Path, frame: usize) -> Result<Self> {
+        let format = Format::of(path)?;
+        // A link stays a link, and a file that is replaced keeps its permissions.
+        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let folder =
+            path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        let create = || {
+            let file =
+                tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
+            if let Ok(existing) = path.metadata() {
+                file.as_file().set_permissions(existing.permissions())?;
+            }
+            let mut file = BufWriter::new(file);
+            if format == Format::Npy {
+                npy::write_header(&mut file, 0)?;
+            }
+            std::io::Result::Ok(file)
+        };
+        let file = create().with_context(|| unwritable(&path))?;
+        Ok(Self { path, format, frame, file, count: 0, pending: Vec::new() })
+    }
+
+    /// Appends whole frames. Text has a line for each, with spaces between its bits.
+    pub(super) fn write(&mut self, bits: &[Bit]) -> Result<()> {
+        self.count += bits.len();
+        let bytes = match self.format {
+            Format::Npy => Bit::as_bytes(bits).to_vec(),
+            Format::Floats => {
+                bits.iter().flat_map(|&bit| f32::from(bit as u8).to_le_bytes()).collect()
+            }
+            Format::Text => {
+                let after =
+                    |count: usize| if count.is_multiple_of(self.frame) { b'\n' } else { b' ' };
+                bits.iter()
+                    .zip(1..)
+                    .flat_map(|(&bit, count)| [b'0' + bit as u8, after(count)])
+                    .collect()
+            }
+            Format::Packed => {
+                self.pending.extend_from_slice(bits);
+                let rest = self.pending.split_off(self.pending.len() / 8 * 8);
+                Bit::pack_vec(&std::mem::replace(&mut self.pending, rest))
+            }
+        };
+        self.file.write_all(&bytes).with_context(|| unwritable(&self.path))
+    }
+
+    /// Completes the file, and gives it its name.
+    pub(super) fn finish(self) -> Result<()> {
+        let Self { path, format, mut file, count, pending, .. } = self;
+        let complete = || {
+            file.write_all(&Bit::pack_vec(&pending))?;
+            if format == Format::Npy {
+                file.rewind()?;
+                npy::write_header(&mut file, count)?;
+            }
+            let file = file.into_inner()?;
+            file.as_file().sync_all()?;
+            file.persist(&path)?;
+            std::io::Result::Ok(())
+        };
+        complete().with_context(|| unwritable(&path))
+    }
+}
+
+fn unwritable(path: &Path) -> String {
+    format!("{}: cannot be written", path.display())
+}
