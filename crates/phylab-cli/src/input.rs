@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use phy_links::{LinkSpec, Reading};
 
-use crate::{interrupt, print, progress};
+use crate::{interrupt, progress};
 
 #[derive(clap::Args)]
 pub(crate) struct Input {
@@ -29,15 +29,6 @@ impl Input {
         let contents = contents?;
         anyhow::ensure!(!interrupt::is_requested(), "interrupted while reading the scenario");
         Ok(contents)
-    }
-
-    /// The scenario's one link, whose notes it prints. After it, Ctrl-C ends the program.
-    #[allow(dead_code, reason = "the commands on codes call it")]
-    pub(crate) fn link(&self) -> Result<LinkSpec> {
-        let link = self.read(|path, reading| LinkSpec::read_with(path, &reading))?;
-        interrupt::release();
-        notes(std::slice::from_ref(&link)).iter().for_each(print::note);
-        Ok(link)
     }
 }
 

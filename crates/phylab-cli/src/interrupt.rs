@@ -11,22 +11,14 @@ use signal_hook::flag;
 pub(crate) const EXIT_CODE: u8 = 130;
 
 static REQUESTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
-/// Whether the next signal ends the process.
-static FATAL: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// From now on, the first signal is only noted.
 pub(crate) fn catch() -> std::io::Result<()> {
     for signal in [SIGINT, SIGTERM] {
-        flag::register_conditional_shutdown(signal, EXIT_CODE.into(), FATAL.clone())?;
-        flag::register(signal, FATAL.clone())?;
+        flag::register_conditional_shutdown(signal, EXIT_CODE.into(), REQUESTED.clone())?;
         flag::register(signal, REQUESTED.clone())?;
     }
     Ok(())
-}
-
-/// From now on, a signal ends the process, as there is nothing to keep.
-pub(crate) fn release() {
-    FATAL.store(true, Ordering::Relaxed);
 }
 
 pub(crate) fn is_requested() -> bool {

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use phy_plot::{Axis, Point, Series};
-use phy_sim::{Link, Output, PointResult, Points, StopRule, Sweep};
+use phy_sim::{Link, Output, PointResult, Points, StopRule, Sweep, Target, Threshold};
 
 use super::report::{Effort, Report};
 
@@ -78,16 +78,17 @@ impl Curve {
         )
     }
 
-    /// Where the curve first falls through `ber`, interpolated on a logarithmic scale. It is NaN if
+    /// Where the curve falls through `ber`, interpolated on a logarithmic scale. It is NaN if
     /// the curve does not, and a claim that compares a NaN differs.
     pub(super) fn db_at(&self, ber: f64) -> f64 {
-        let points: Vec<(f64, f64)> =
-            self.counted().map(|(db, point)| (*db, (point.ber.value / ber).ln())).collect();
-        let crossing =
-            points.array_windows().find(|[above, below]| above.1 >= 0.0 && below.1 < 0.0);
-        crossing.map_or(f64::NAN, |[above, below]| {
-            above.0 + (below.0 - above.0) * above.1 / (above.1 - below.1)
-        })
+        let crossing = || {
+            let counted = self.counted().map(|(_, point)| point);
+            let snr_db = Threshold::of(counted, Target::ber(ber).ok()?).snr_db?.value;
+            // The swept axis is the link's SNR but for a constant.
+            let (db, point) = self.0.first()?;
+            Some(snr_db + db - point.snr_db?)
+        };
+        crossing().unwrap_or(f64::NAN)
     }
 
     /// The points with enough errors to draw: one or two say little more than none.

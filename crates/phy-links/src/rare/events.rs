@@ -1,14 +1,7 @@
 //! A code's error events, as directions among the symbols of a transmission.
 
 use phy_core::{Complex32, Constellation};
-
-/// Positions of a codeword that noise may turn wrong together.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Support<'a> {
-    pub positions: &'a [u32],
-    /// The checks that the wrong word leaves unsatisfied; 0 for a codeword.
-    pub unsatisfied: usize,
-}
+use phy_fec::distance::ErrorEvent;
 
 /// The events of a code, for one constellation.
 #[derive(Debug, Default)]
@@ -28,23 +21,21 @@ struct Event {
 impl Events {
     /// `place` gives the position at which each bit of a codeword is sent.
     pub(super) fn new(
-        supports: &[Support],
+        found: &[ErrorEvent],
         place: &[usize],
         constellation: &Constellation,
     ) -> Self {
-        if supports.is_empty() {
+        if found.is_empty() {
             return Self::default();
         }
         let width = constellation.bits_per_symbol();
-        let kind = |support: &Support| {
-            (support.positions.len() + support.unsatisfied, support.unsatisfied)
-        };
-        let mut kinds: Vec<_> = supports.iter().map(kind).collect();
+        let kind = |event: &ErrorEvent| (event.weight() + event.unsatisfied(), event.unsatisfied());
+        let mut kinds: Vec<_> = found.iter().map(kind).collect();
         kinds.sort_unstable();
         kinds.dedup();
-        let event = |support: &Support| {
+        let spread = |event: &ErrorEvent| {
             let mut sent: Vec<usize> =
-                support.positions.iter().map(|&bit| place[bit as usize]).collect();
+                event.support().iter().map(|&bit| place[bit as usize]).collect();
             sent.sort_unstable();
             // A symbol's first bit is its label's highest.
             let mask = |bits: &[usize]| {
@@ -52,11 +43,11 @@ impl Events {
             };
             let symbols = sent.chunk_by(|a, b| a / width == b / width);
             Event {
-                class: kinds.partition_point(|&other| other < kind(support)),
+                class: kinds.partition_point(|&other| other < kind(event)),
                 symbols: symbols.map(|bits| (bits[0] / width, mask(bits))).collect(),
             }
         };
-        Self { events: supports.iter().map(event).collect(), rivals: rivals(constellation) }
+        Self { events: found.iter().map(spread).collect(), rivals: rivals(constellation) }
     }
 
     pub(super) fn len(&self) -> usize {

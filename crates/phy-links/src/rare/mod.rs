@@ -12,13 +12,28 @@ use phy_fec::Outcome;
 use phy_sim::LinkError;
 use phy_sim::rare::{ErrorEvents, GaussianLink, NoisyFrame};
 
-use self::events::{Events, Support};
-use crate::{AnyLink, Codec, Result};
+use self::events::Events;
+use crate::{AnyLink, Chain, Codec, Error, FlatTransport, Result};
 
-/// The most frames that go to the decoder at once.
-const BATCH: usize = 256;
+/// The batches that go to the decoder at once, so that it can refill the lanes that stop early.
+const BATCHES: usize = 4;
 
 /// A code and a constellation on the Gaussian channel, with the noise in the caller's hands.
+///
+/// ```
+/// use phy_core::{Modulation, Setup};
+/// use phy_links::rare::GaussianChain;
+/// use phy_links::{Chain, Codec, FlatTransport};
+/// use phy_sim::rare::RareStudy;
+/// use phy_sim::{Curve, Points, Sweep, Variant};
+///
+/// let chain = Chain::new(Codec::uncoded(8)?, FlatTransport::new(Modulation::QPSK))?;
+/// let curve = Curve::new(Variant::default(), GaussianChain::new(&chain, &Setup::default())?);
+/// let results = RareStudy::new(Sweep::new(Points::ebn0_db([14.0])?), [curve])?.run()?;
+/// let ber = results.curves[0].points[0].ber.value;
+/// assert!((ber / 6.81e-13 - 1.0).abs() < 0.4); // Q(√(2·Eb/N0))
+/// # Ok::<(), phy_links::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct GaussianChain {
     codec: Codec,
@@ -30,6 +45,8 @@ pub struct GaussianChain {
     efficiency: Efficiency,
     /// The draws of a symbol: 1 for BPSK, whose imaginary noise does nothing, and else 2.
     dimensions: usize,
+    /// The LLR of a hard decision, at the last noise for which it was needed.
+    hard_magnitude: Option<(NoiseVariance, f32)>,
     reals: Vec<f32>,
     received: Vec<Complex32>,
     sent_llrs: Vec<Llr>,
@@ -47,21 +64,37 @@ pub struct Transmission {
 }
 
 impl GaussianChain {
-    /// TEMP
-    pub fn of(link: &AnyLink, _setup: &Setup) -> Result<Self> {
-        let codec = link.codec().unwrap().clone();
-        let bits =
-            (phy_sim::Link::efficiency(link).get() * codec.n() as f64 / codec.k() as f64).round();
-        let name = if bits == 1.0 { "bpsk".into() } else { format!("{}qam", 1 << bits as usize) };
-        let constellation = Constellation::new(name.parse()?);
-        let demapper = crate::FlatTransport::default_demapper(codec.traits().soft);
-        let place: Arc<[usize]> = (0..codec.n()).collect();
+    /// The chain's code, interleaver and constellation. It searches the code for its error events,
+    /// which reports to `setup`.
+    ///
+    /// # Errors
+    ///
+    /// If the chain has anything random but messages and Gaussian noise, several antennas, an
+    /// iterative receiver or hybrid ARQ; and if `setup` stops the search.
+    pub fn new(chain: &Chain, setup: &Setup) -> Result<Self> {
+        let parts = chain.gaussian().map_err(unsupported)?;
+        let codec = parts.codec.clone();
+        let constellation = parts.constellation.clone();
+        let demapper = parts.demapper;
+        if codec.is_redrawn() {
+            return Err(unsupported("a redrawn code (set redraw = false)"));
+        }
+        let place: Arc<[usize]> = match parts.interleaver {
+            Some(interleaver) => {
+                interleaver.inverse().sources().iter().map(|&to| to as usize).collect()
+            }
+            None => (0..codec.n()).collect(),
+        };
+        // Hard decisions fail by the count of wrong bits, which a shift towards a word does not aim at.
+        let found =
+            if demapper == Demapper::Hard { Vec::new() } else { codec.error_events(setup)? };
         let symbols = constellation.symbols_for(codec.n());
-        let supports: Vec<Support> = Vec::new();
+        let is_bpsk = constellation == Constellation::new(Modulation::BPSK);
         Ok(Self {
-            events: Arc::new(Events::new(&supports, &place, &constellation)),
+            events: Arc::new(Events::new(&found, &place, &constellation)),
             efficiency: Efficiency::new(codec.k(), symbols)?,
-            dimensions: if constellation == Constellation::new(Modulation::BPSK) { 1 } else { 2 },
+            dimensions: if is_bpsk && demapper != Demapper::Hard { 1 } else { 2 },
+            hard_magnitude: None,
             reals: vec![0.0; symbols],
             received: vec![Complex32::ZERO; symbols],
             sent_llrs: vec![Llr::ERASURE; codec.n()],
@@ -75,9 +108,31 @@ impl GaussianChain {
         })
     }
 
+    /// [`new`](Self::new) for a scenario's link.
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new), and if the link is no chain of a code and a constellation.
+    pub fn of(link: &AnyLink, setup: &Setup) -> Result<Self> {
+        Self::new(link.chain().ok_or_else(|| unsupported("another kind"))?, setup)
+    }
+
     /// The light codewords and trapping sets that importance sampling aims at.
     pub fn known_events(&self) -> usize {
         self.events.len()
+    }
+
+    /// The factor on the demapper's output: for hard decisions, their LLR as the chain gives it.
+    fn llr_scale(&mut self, noise: NoiseVariance) -> Result<f32> {
+        if self.demapper != Demapper::Hard {
+            return Ok(1.0);
+        }
+        let magnitude = match self.hard_magnitude {
+            Some((known, magnitude)) if known == noise => magnitude,
+            _ => FlatTransport::hard_magnitude(&self.constellation, noise, self.codec.n())?,
+        };
+        self.hard_magnitude = Some((noise, magnitude));
+        Ok(magnitude)
     }
 
     /// Adds a frame's noise, and writes the LLRs in the order sent.
@@ -98,6 +153,11 @@ impl GaussianChain {
     }
 }
 
+fn unsupported(what: &'static str) -> Error {
+    let allowed = "a fixed code of kind = \"coded\" on the Gaussian channel, for rare events";
+    phy_core::Error::invalid("link", format_args!("one with {what}"), allowed).into()
+}
+
 impl GaussianLink for GaussianChain {
     type Sent = Transmission;
 
@@ -116,7 +176,7 @@ impl GaussianLink for GaussianChain {
     fn send(&mut self, rng: &mut Stream) -> Result<Transmission, LinkError> {
         let message = Bit::random_vec(self.codec.k(), rng);
         let mut codeword = vec![Bit::Zero; self.codec.n()];
-        self.codec.coding().encode(&message, &mut codeword)?;
+        self.codec.encode(&message, &mut codeword)?;
         let width = self.constellation.bits_per_symbol();
         let mut labels = vec![0; self.received.len()];
         for (&bit, &place) in codeword.iter().zip(&*self.place) {
@@ -133,17 +193,20 @@ impl GaussianLink for GaussianChain {
         frames: &[NoisyFrame<Transmission>],
         wrong: &mut [u64],
     ) -> Result<(), LinkError> {
-        let (k, n) = (self.codec.k(), self.codec.n());
-        for (frames, wrong) in frames.chunks(BATCH).zip(wrong.chunks_mut(BATCH)) {
+        let k = self.codec.k();
+        let noise = snr.noise_variance();
+        let scale = self.llr_scale(noise)?;
+        let batch = BATCHES * self.codec.batch();
+        for (frames, wrong) in frames.chunks(batch).zip(wrong.chunks_mut(batch)) {
             self.llrs.clear();
             for frame in frames {
-                self.demap(frame, snr.noise_variance())?;
-                self.llrs.extend(self.place.iter().map(|&place| self.sent_llrs[place]));
+                self.demap(frame, noise)?;
+                self.llrs
+                    .extend(self.place.iter().map(|&place| Llr(scale * self.sent_llrs[place].0)));
             }
-            let _ = n;
             self.decided.resize(frames.len() * k, Bit::Zero);
             self.outcomes.resize(frames.len(), Outcome::default());
-            self.codec.coding().decode(&self.llrs, &mut self.decided, &mut self.outcomes)?;
+            self.codec.decode(&self.llrs, &mut self.decided, &mut self.outcomes)?;
             for ((frame, decided), wrong) in frames.iter().zip(self.decided.chunks(k)).zip(wrong) {
                 *wrong = bit_errors(&frame.sent.message, decided)?;
             }
@@ -163,6 +226,6 @@ impl GaussianLink for GaussianChain {
     }
 
     fn memory(&self) -> u64 {
-        self.codec.traits().memory
+        BATCHES as u64 * self.codec.memory()
     }
 }

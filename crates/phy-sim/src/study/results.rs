@@ -1,4 +1,4 @@
-use super::search::{self, Crossing, Threshold};
+use super::search::{Crossing, Threshold};
 use super::state::CurveState;
 use crate::results::COLUMNS;
 use crate::sheet::{self, Sheet};
@@ -37,7 +37,8 @@ impl CurveResults {
             measures: settings.measures.iter().map(|measure| measure.name.clone()).collect(),
             complete: wanted.iter().all(|point| point.stop(settings) != Stop::Unfinished),
         };
-        Ok(Self { variant: state.variant.clone(), results, threshold: search::threshold(state)? })
+        let threshold = settings.find.map(|target| Threshold::of(&results.points, target));
+        Ok(Self { variant: state.variant.clone(), results, threshold })
     }
 }
 

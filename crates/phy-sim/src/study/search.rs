@@ -4,7 +4,7 @@
 //! depend on the threads. Rates are interpolated as log-odds, which for small rates are logarithms.
 
 use super::state::{CurveState, PointState};
-use crate::{Estimate, Result, Target};
+use crate::{Estimate, PointResult, Target};
 
 /// How far past the given points a search may go.
 const REACH_DB: f64 = 30.0;
@@ -50,31 +50,29 @@ struct Sample {
     high: f64,
 }
 
-/// The points that have run, by rising SNR.
-fn samples(state: &CurveState, target: Target) -> Vec<Sample> {
-    let log_odds = |rate: f64| (rate / (1.0 - rate)).ln();
-    let excess = |rate: f64| log_odds(rate) - log_odds(target.rate());
-    let sample = |point: &PointState| {
-        let total = point.total();
-        let frames = total.frames.trials as f64;
-        let Estimate { value, low, high } = target.measured(&total);
-        let sample = Sample {
-            db: point.db,
-            frames,
-            value: excess(value),
-            low: excess(low),
-            high: excess(high),
-        };
-        (frames > 0.0).then_some(sample)
-    };
-    let mut samples: Vec<Sample> = state.points.iter().filter_map(sample).collect();
+impl Sample {
+    fn new(db: f64, frames: u64, rate: Estimate, target: Target) -> Self {
+        let log_odds = |rate: f64| (rate / (1.0 - rate)).ln();
+        let excess = |rate: f64| log_odds(rate) - log_odds(target.rate());
+        let [value, low, high] = [rate.value, rate.low, rate.high].map(excess);
+        Self { db, frames: frames as f64, value, low, high }
+    }
+}
+
+fn by_rising_snr(samples: impl Iterator<Item = Sample>) -> Vec<Sample> {
+    let mut samples: Vec<Sample> = samples.collect();
     samples.sort_by(|a, b| a.db.total_cmp(&b.db));
     samples
 }
 
 /// The point that a search runs next, if it needs another.
 pub(super) fn next_point(state: &CurveState) -> Option<PointState> {
-    let samples = samples(state, state.settings.find?);
+    let target = state.settings.find?;
+    let samples = by_rising_snr(state.points.iter().map(|point| {
+        let total = point.total();
+        let rate = target.pick(Estimate::of_frames(&total), Estimate::of_bits(&total));
+        Sample::new(point.db, total.frames.trials, rate, target)
+    }));
     if samples.iter().filter(|sample| !state.grid.contains(&sample.db)).count() >= MAX_ADDED {
         return None;
     }
@@ -129,19 +127,23 @@ fn share(left: f64, right: f64) -> Option<f64> {
     (left.is_finite() && right.is_finite()).then(|| left / (left - right))
 }
 
-/// The threshold that the points so far give, if the curve is searched.
-pub(super) fn threshold(state: &CurveState) -> Result<Option<Threshold>> {
-    let Some(target) = state.settings.find else { return Ok(None) };
-    let Some(swept) = crossing(&samples(state, target)) else {
-        return Ok(Some(Threshold { target, ebn0_db: None, snr_db: None }));
-    };
-    let both = state.settings.axis.both(swept.value, state.efficiency)?;
-    let moved_to = |value: f64| {
-        let moved = |end: f64| end + value - swept.value;
-        Crossing { value, low: swept.low.map(moved), high: swept.high.map(moved) }
-    };
-    let (ebn0_db, snr_db) = (both.ebn0_db.map(moved_to), both.snr_db.map(moved_to));
-    Ok(Some(Threshold { target, ebn0_db, snr_db }))
+impl Threshold {
+    /// Reads the threshold off any measured points, in any order.
+    pub fn of<'a>(points: impl IntoIterator<Item = &'a PointResult>, target: Target) -> Self {
+        let points: Vec<&PointResult> = points.into_iter().collect();
+        let over = |db: fn(&PointResult) -> Option<f64>| {
+            let sample = |point: &&PointResult| {
+                Some(Sample::new(
+                    db(point)?,
+                    point.frames,
+                    target.pick(point.fer, point.ber),
+                    target,
+                ))
+            };
+            crossing(&by_rising_snr(points.iter().filter_map(sample)))
+        };
+        Self { target, ebn0_db: over(|point| point.ebn0_db), snr_db: over(|point| point.snr_db) }
+    }
 }
 
 fn crossing(samples: &[Sample]) -> Option<Crossing> {

@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 
 use super::state::Settings;
 use crate::points::Axis;
-use crate::tally::Tally;
 use crate::{Error, Estimate, Result};
 
 /// The error rate that a search looks for.
@@ -60,11 +59,11 @@ impl Target {
         }
     }
 
-    /// A tally's rate of this kind.
-    pub(super) fn measured(self, tally: &Tally) -> Estimate {
+    /// The one of a point's rates that is of this kind.
+    pub(super) fn pick(self, fer: Estimate, ber: Estimate) -> Estimate {
         match self.kind {
-            Kind::Fer => Estimate::of_frames(tally),
-            Kind::Ber => Estimate::of_bits(tally),
+            Kind::Fer => fer,
+            Kind::Ber => ber,
         }
     }
 

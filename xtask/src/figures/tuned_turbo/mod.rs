@@ -2,6 +2,7 @@
 
 mod distances;
 mod encoder;
+mod floors;
 mod trade_off;
 mod waterfalls;
 
@@ -20,7 +21,8 @@ fn make(report: &mut Report) -> anyhow::Result<()> {
     encoder::make(report)?;
     let slopes = distances::make(report)?;
     trade_off::make(report, &slopes)?;
-    waterfalls::make(report)
+    waterfalls::make(report)?;
+    floors::make(report)
 }
 
 fn title(tuned: Tuned) -> String {

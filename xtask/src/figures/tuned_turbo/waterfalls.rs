@@ -4,14 +4,14 @@ use anyhow::Result;
 use phy_core::{EbN0, Modulation};
 use phy_links::{Codec, CodedLink};
 use phy_plot::{Line, Markers, Plot, Series};
-use phy_sim::{Points, StopRule};
+use phy_sim::{Points, StopRule, Study, Sweep, Variant};
 use turbo_hcc::analysis::{ErrorRate, Spectrum, Truncation};
 use turbo_hcc::{DecoderConfig, Ensemble, Lambda, Termination, Tuned};
 
 use super::{Report, list, title};
-use crate::figures::curves::{Over, Plan, ber_axis, ebn0_axis};
+use crate::figures::curves::{Curve, ber_axis, ebn0_axis};
 
-const K: usize = 1024;
+pub(super) const K: usize = 1024;
 
 /// For each λ, the Eb/N0 at BER 10⁻³, and log₁₀ of the union bound at 3 dB.
 struct Summary {
@@ -20,7 +20,8 @@ struct Summary {
 }
 
 pub(super) fn make(report: &mut Report) -> Result<()> {
-    let (two, four) = (figure(report, "fig5", Tuned::A2)?, figure(report, "fig6", Tuned::B4)?);
+    let two = figure(report, "fig5", Tuned::A2)?;
+    let four = figure(report, "fig6", Tuned::B4)?;
     for (tuned, Summary { waterfalls, floors }) in [(Tuned::A2, &two), (Tuned::B4, &four)] {
         let claim = format!("{tuned}: Eb/N0 in dB at BER 1e-3 for λ = 0, 0.2 … 1");
         report.claim(&claim, "rises with λ", &list(waterfalls.clone(), 2), waterfalls.is_sorted());
@@ -48,10 +49,8 @@ pub(super) fn make(report: &mut Report) -> Result<()> {
         );
     }
     for (i, lambda) in Lambda::grid(5).enumerate().filter(|&(i, _)| i != 2) {
-        let (claim, loss) = (
-            format!("Loss of B4 against A2 at BER 1e-3, λ = {}", lambda.get()),
-            four.waterfalls[i] - two.waterfalls[i],
-        );
+        let claim = format!("Loss of B4 against A2 at BER 1e-3, λ = {}", lambda.get());
+        let loss = four.waterfalls[i] - two.waterfalls[i];
         let (stated, range) = if i < 2 {
             ("similar (read as within 0.2 dB)", -0.2..0.2)
         } else {
@@ -62,7 +61,7 @@ pub(super) fn make(report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-fn truncation(report: &Report) -> Truncation {
+pub(super) fn truncation(report: &Report) -> Truncation {
     report.pick(Truncation::Floor(48), Truncation::FLOOR, Truncation::FLOOR)
 }
 
@@ -78,14 +77,28 @@ fn terminated_floors(report: &Report, tuned: Tuned) -> Result<Vec<f64>> {
         .collect()
 }
 
-fn figure(report: &mut Report, name: &str, tuned: Tuned) -> Result<Summary> {
-    let plan = Plan {
-        over: Over::EbN0,
-        points: Points::range(0.0, 4.4, report.pick(0.4, 0.2, 0.2))?,
-        stop: StopRule::max_frames(report.pick(256, 24_000, 20_000_000))?
-            .or_frame_errors(report.pick(20, 150, 200))?,
-        floor: report.pick(1e-4, 1e-6, 1e-7),
+/// A curve for each λ of the grid.
+fn simulate(report: &Report, tuned: Tuned, ensembles: &[Ensemble]) -> Result<Vec<Curve>> {
+    let points = Points::ebn0_db(Points::range(0.0, 4.4, report.pick(0.4, 0.2, 0.2))?)?;
+    let stop = StopRule::max_frames(report.pick(256, 24_000, 20_000_000))?
+        .or_frame_errors(report.pick(20, 150, 200))?
+        .with_lowest_ber(report.pick(1e-4, 1e-6, 1e-7))?;
+    let name = tuned.to_string();
+    let sweep = report.resumable(Sweep::new(points).with_stop(stop), &name, &name)?;
+    let curve = |(lambda, ensemble): (Lambda, &Ensemble)| {
+        let codec = Codec::turbo_ensemble(ensemble, DecoderConfig::default())?;
+        let link = CodedLink::new(codec, Modulation::BPSK)?;
+        Ok(phy_sim::Curve::new(Variant::default().with("lambda", lambda.get()), link))
     };
+    let curves: Vec<_> = Lambda::grid(5).zip(ensembles).map(curve).collect::<Result<_>>()?;
+    let over_ebn0 = |curve: phy_sim::CurveResults| {
+        let points = curve.results.points.into_iter();
+        Curve(points.filter_map(|point| Some((point.ebn0_db?, point))).collect())
+    };
+    Ok(Study::new(sweep, curves)?.run()?.curves.into_iter().map(over_ebn0).collect())
+}
+
+fn figure(report: &mut Report, name: &str, tuned: Tuned) -> Result<Summary> {
     let ensembles: Vec<Ensemble> = Lambda::grid(5)
         .map(|lambda| Ensemble::tuned(tuned, lambda, K))
         .collect::<Result<_, _>>()?;
@@ -99,14 +112,10 @@ fn figure(report: &mut Report, name: &str, tuned: Tuned) -> Result<Summary> {
         "K = 1024, rate 1/4, BPSK, exact BCJR, at most 20 iterations, a new code every 64 frames",
     ));
     let mut summary = Summary { waterfalls: Vec::new(), floors: Vec::new() };
-    for (look, ((lambda, ensemble), spectrum)) in
-        Lambda::grid(5).map(Lambda::get).zip(&ensembles).zip(&spectra).enumerate()
+    let curves = simulate(report, tuned, &ensembles)?;
+    for (look, ((lambda, curve), spectrum)) in
+        Lambda::grid(5).map(Lambda::get).zip(&curves).zip(&spectra).enumerate()
     {
-        let link = CodedLink::new(
-            Codec::turbo_ensemble(ensemble, DecoderConfig::default())?,
-            Modulation::BPSK,
-        )?;
-        let curve = report.simulate(&format!("{tuned} lambda {lambda}"), &link, &plan)?;
         let bound =
             |db: f64| anyhow::Ok((db, spectrum.union_bound(ErrorRate::Bit, EbN0::from_db(db)?)));
         let bounds: Vec<_> =
