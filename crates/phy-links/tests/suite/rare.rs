@@ -8,7 +8,7 @@ use phy_sim::rare::RarePoint;
 use crate::run;
 
 fn scenario(ebn0_db: &str, link: &str) -> String {
-    format!("ebn0_db = {ebn0_db}\nrare.max_populations = 32\n[link]\nkind = 'coded'\n{link}")
+    format!("ebn0_db = {ebn0_db}\nrare.max_populations = 64\n[link]\nkind = 'coded'\n{link}")
 }
 
 fn estimate(text: &str) -> Vec<RarePoint> {
@@ -67,7 +67,7 @@ fn viterbi_decoding_meets_the_union_bound() {
 #[test]
 fn a_turbo_code_on_16_qam_agrees_with_its_count() {
     let link = "modulation = '16qam'\ninterleaver = 'random'\ncode = { kind = 'lte-turbo', k = 40, algorithm = 'max-log' }";
-    let text = scenario("6.5", link).replace("max_populations = 32", "size = 128");
+    let text = scenario("6.5", link).replace("max_populations = 64", "size = 128");
     let counted = run(&format!("stop.frame_errors = 100\n{text}")).fer;
     let estimated = estimate(&text)[0].fer;
     let margin = |rate: Estimate| rate.high - rate.low;

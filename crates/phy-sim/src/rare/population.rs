@@ -16,10 +16,10 @@ use super::trials::{Abort, Frame, Trials};
 /// The lowest rate that a ladder climbs to.
 const DEEPEST: f64 = 1e-32;
 /// The ladder stops once its part is below this fraction of the known one.
-const NEGLIGIBLE: f64 = 1e-3;
+const NEGLIGIBLE: f64 = 1e-2;
 /// The sampler's draws at each point, for tuning and for the estimate, for each frame of the ladder.
-const TUNING_DRAWS: usize = 4;
-const DRAWS: usize = 8;
+const TUNING_DRAWS: usize = 8;
+const DRAWS: usize = 12;
 /// A failure at the cap adds this fraction of the expected rate to a population's estimate.
 const CAP_SHARE: f64 = 0.125;
 

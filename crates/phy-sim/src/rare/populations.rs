@@ -4,7 +4,7 @@ use crate::Result;
 
 /// The size and the number of the populations that estimate a rare event.
 ///
-/// By default there are 16 to 128 populations of 256 frames, with 5 moves.
+/// By default there are 12 to 256 populations of 128 frames, with 5 moves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[must_use]
 pub struct Populations {
@@ -16,7 +16,7 @@ pub struct Populations {
 
 impl Default for Populations {
     fn default() -> Self {
-        Self { size: 256, moves: 5, least: 16, most: 128 }
+        Self { size: 128, moves: 5, least: 12, most: 256 }
     }
 }
 
