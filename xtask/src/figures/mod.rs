@@ -7,6 +7,7 @@ mod osb_stbc;
 mod pilot_design;
 mod report;
 mod sdmt;
+mod standards;
 mod tuned_turbo;
 mod wimax;
 
@@ -42,8 +43,14 @@ struct Paper {
     make: fn(&mut Report) -> Result<()>,
 }
 
-const PAPERS: &[Paper] =
-    &[pilot_design::PAPER, wimax::PAPER, sdmt::PAPER, osb_stbc::PAPER, tuned_turbo::PAPER];
+const PAPERS: &[Paper] = &[
+    pilot_design::PAPER,
+    wimax::PAPER,
+    sdmt::PAPER,
+    osb_stbc::PAPER,
+    tuned_turbo::PAPER,
+    standards::PAPER,
+];
 
 pub(crate) fn run(arguments: Arguments) -> Result<()> {
     phy_core::simd::SimdLevel::from_env()?;

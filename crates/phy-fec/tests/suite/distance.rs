@@ -120,7 +120,7 @@ fn tanners_code_has_distance_20_and_its_known_trapping_sets() -> Result<()> {
 
 #[test]
 fn a_list_that_overflows_is_not_exact() -> Result<()> {
-    let even = ldpc::Code::new(ldpc::ParityCheck::from_rows(20, [0..20])?)?;
+    let even = ldpc::Code::new(ldpc::ParityCheck::from_rows(20, std::iter::once(0..20))?)?;
     let search = Search::default().with_effort(0.001)?;
     let [all, some] = [190, 189].map(|limit| search_ldpc(&even, &search.clone().with_limit(limit)));
     assert!(all?.is_exact() && !some?.is_exact());
