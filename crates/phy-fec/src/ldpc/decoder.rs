@@ -3,21 +3,24 @@ use phy_core::{Bit, Llr, vectorize};
 
 use super::arithmetic::{MAX_DEGREE_16, MinSum, Number, Rule, SumProduct};
 use super::kernel::{Batch, Layout};
+use super::lifted::Lifted;
 use super::{Algorithm, Code, DecoderConfig};
 use crate::decoding::{check_decoding, decoded_vec};
 use crate::queue::{self, Frames, Lanes};
-use crate::{Error, Outcome, Precision, Result};
+use crate::{Error, Outcome, Precision, Result, Stopping};
 
 /// The belief-propagation decoder of a [`Code`]. A frame succeeds if it satisfies every check.
 ///
-/// Every frame has a SIMD lane to itself, and its result does not depend on the other frames.
-/// Lanes whose frames stop early take the next frames, so pass many frames at once.
+/// A frame's result does not depend on the other frames. Each has a SIMD lane to itself, and lanes
+/// whose frames stop early take the next frames, so pass many at once. A quasi-cyclic code is also
+/// vectorised within a frame, which the decoder chooses for few frames: the results are the same.
 #[derive(Debug, Clone)]
 pub struct Decoder {
     code: Code,
     config: DecoderConfig,
     level: SimdLevel,
     layout: Layout,
+    lifted: Option<Lifted>,
     memory: AlignedBuffer<u8>,
     /// 0, 1, … N − 1.
     every_position: Vec<u32>,
@@ -40,12 +43,15 @@ impl Decoder {
         check(code, config)?;
         let level = SimdLevel::current();
         let layout = layout(code, config);
+        let lifted = lifted(code, config);
+        let vectors = layout.vectors().max(lifted.as_ref().map_or(0, Lifted::memory_vectors));
         Ok(Self {
             code: code.clone(),
             config,
             level,
             layout,
-            memory: AlignedBuffer::zeroed(layout.vectors() * level.lanes::<u8>()),
+            lifted,
+            memory: AlignedBuffer::zeroed(vectors * level.lanes::<u8>()),
             every_position: (0..code.n() as u32).collect(),
             planes: vec![0; code.n()],
         })
@@ -57,7 +63,7 @@ impl Decoder {
     /// As for [`new`](Self::new).
     pub fn memory(code: &Code, config: DecoderConfig) -> Result<usize> {
         check(code, config)?;
-        Ok(layout(code, config).vectors() * SimdLevel::current().lanes::<u8>() + 8 * code.n())
+        Ok(layout(code, config).vectors() * SimdLevel::current().lanes::<u8>() + 10 * code.n())
     }
 
     /// Decodes any number of frames, given back to back, with one outcome for each.
@@ -136,17 +142,55 @@ impl Decoder {
     }
 
     fn run<R: Rule>(&mut self, rule: R, part: Part, frames: Frames) {
+        let lanes = self.level.lanes::<R::Number>();
+        let batch_bytes = self.layout.vectors() * self.level.lanes::<u8>();
+        let count = frames.outcomes.len();
+        let batch_cost = count.div_ceil(lanes) as f64;
+        if self
+            .lifted
+            .as_ref()
+            .is_some_and(|lifted| count as f64 * lifted.relative_cost() < batch_cost)
+        {
+            return self.run_lifted(rule, frames);
+        }
         let positions = match part {
             Part::Message => self.code.message_positions(),
             Part::Codeword => &self.every_position,
         };
         let mut lanes = Dispatch {
             level: self.level,
-            batch: Batch::new(rule, self.code.matrix(), self.layout, &mut self.memory),
+            batch: Batch::new(
+                rule,
+                self.code.matrix(),
+                self.layout,
+                &mut self.memory[..batch_bytes],
+            ),
             positions,
             planes: &mut self.planes[..positions.len()],
         };
         queue::decode(&mut lanes, self.config.iterations, self.config.stopping, frames);
+    }
+
+    /// Decodes the frames one by one. The bits that are wanted start the word.
+    fn run_lifted<R: Rule>(&mut self, rule: R, frames: Frames) {
+        let Self { code, config, level, lifted: Some(lifted), memory, .. } = self else { return };
+        let Frames { llrs, bits, mut extrinsics, outcomes } = frames;
+        let wanted = bits.len() / outcomes.len();
+        for (frame, (llrs, outcome)) in llrs.chunks(code.n()).zip(outcomes).enumerate() {
+            let mut numbers = vectorize!(*level, simd => lifted.load::<_, R>(simd, llrs, memory));
+            *outcome = Outcome::default();
+            while outcome.iterations < config.iterations && !outcome.success {
+                vectorize!(*level, simd => lifted.iterate(simd, rule, &mut numbers));
+                outcome.iterations += 1;
+                if config.stopping == Stopping::Early || outcome.iterations == config.iterations {
+                    outcome.success = vectorize!(*level, _ => lifted.decide(&numbers));
+                }
+            }
+            lifted.decisions(&mut bits[frame * wanted..][..wanted]);
+            if let Some(extrinsics) = &mut extrinsics {
+                lifted.extrinsics::<R>(&numbers, llrs, &mut extrinsics[frame * code.n()..]);
+            }
+        }
     }
 }
 
@@ -161,9 +205,21 @@ fn check(code: &Code, config: DecoderConfig) -> Result<()> {
     Ok(())
 }
 
+/// The messages that share a lane, and the lanes.
+fn packing(config: DecoderConfig) -> (usize, usize) {
+    match config.algorithm {
+        Algorithm::MinSum(Precision::I16) => (i16::PACKED, SimdLevel::current().lanes::<i16>()),
+        _ => (f32::PACKED, SimdLevel::current().lanes::<f32>()),
+    }
+}
+
 fn layout(code: &Code, config: DecoderConfig) -> Layout {
-    let is_fixed = config.algorithm == Algorithm::MinSum(Precision::I16);
-    Layout::new(code.matrix(), config.schedule, if is_fixed { i16::PACKED } else { f32::PACKED })
+    Layout::new(code.matrix(), config.schedule, packing(config).0)
+}
+
+fn lifted(code: &Code, config: DecoderConfig) -> Option<Lifted> {
+    let (packed, lanes) = packing(config);
+    code.has_message_first().then(|| Lifted::new(code.matrix(), config.schedule, lanes, packed))?
 }
 
 /// A batch whose kernels run at one level.

@@ -25,6 +25,7 @@ mod decoder;
 mod degrees;
 mod encoder;
 mod kernel;
+mod lifted;
 mod matrix;
 mod plan;
 mod quasi_cyclic;

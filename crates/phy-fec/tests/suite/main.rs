@@ -7,6 +7,7 @@ mod distance;
 mod files;
 mod interleaver;
 mod ldpc;
+mod lifted;
 mod multi_input;
 mod pinned;
 mod polar;

@@ -1,0 +1,271 @@
+//! Belief propagation within one frame of a quasi-cyclic code, with a check of a layer in each lane.
+//!
+//! The Z checks of a layer share no bit, so they can run at once and give exactly what they give in
+//! turn. Each column of the base matrix is kept rotated as the last layer wanted it, and is rotated
+//! on into its other slot for the next. The checks themselves are those of the batch kernel.
+
+use bytemuck::Zeroable;
+use phy_core::Bit;
+use phy_core::simd::fearless_simd::prelude::*;
+
+use super::arithmetic::{Number, Rule, Vector};
+use super::kernel::check;
+use super::{ParityCheck, Schedule};
+
+/// A circulant of a layer.
+#[derive(Debug, Clone, Copy)]
+struct Block {
+    column: usize,
+    shift: usize,
+}
+
+/// Where a column's sums are: in which slot, and which of its bits comes first there.
+#[derive(Debug, Clone, Copy)]
+struct Place {
+    slot: usize,
+    first: usize,
+}
+
+/// The base matrix, and the state of a frame but for its numbers.
+#[derive(Debug, Clone)]
+pub(super) struct Lifted {
+    lifting: usize,
+    schedule: Schedule,
+    layers: Vec<Vec<Block>>,
+    /// The vectors that hold a column. A slot has one more, for copies that run over.
+    vectors: usize,
+    /// The vectors of all messages.
+    messages: usize,
+    places: Vec<Place>,
+    /// The layer at work, as the kernel's row: the first vector of each slot.
+    row: Vec<u32>,
+    /// Each column's decisions twice over, so that any rotation of them is a slice.
+    decisions: Vec<Bit>,
+    syndrome: Vec<u8>,
+}
+
+/// The numbers of a frame.
+pub(super) struct Numbers<'a, N> {
+    sums: &'a mut [N],
+    /// For flooding, the sums as the iteration found them.
+    frozen: &'a mut [N],
+    messages: &'a mut [N],
+    scratch: &'a mut [N],
+}
+
+impl Lifted {
+    /// The plan, if the matrix is made of single circulants of at least 8 bits.
+    pub(super) fn new(
+        matrix: &ParityCheck,
+        schedule: Schedule,
+        lanes: usize,
+        packed: usize,
+    ) -> Option<Self> {
+        let lifting = Some(matrix.lifting()).filter(|&lifting| lifting >= 8)?;
+        let block =
+            |&bit: &u32| Block { column: bit as usize / lifting, shift: bit as usize % lifting };
+        let first_rows = matrix.rows().step_by(lifting);
+        let layers: Vec<Vec<Block>> =
+            first_rows.map(|row| row.iter().map(block).collect()).collect();
+        let mut neighbours = layers.iter().flat_map(|layer| layer.array_windows());
+        let vectors = lifting.div_ceil(lanes);
+        neighbours.all(|[a, b]| a.column != b.column).then(|| Self {
+            lifting,
+            schedule,
+            vectors,
+            messages: layers.iter().map(|layer| layer.len().div_ceil(packed) * vectors).sum(),
+            layers,
+            places: vec![Place { slot: 0, first: 0 }; matrix.length() / lifting],
+            row: vec![0; matrix.max_row_weight()],
+            decisions: vec![Bit::Zero; 2 * matrix.length()],
+            syndrome: vec![0; lifting],
+        })
+    }
+
+    /// The vectors of memory that its [`Numbers`] take.
+    pub(super) fn memory_vectors(&self) -> usize {
+        2 * self.slot_vectors() + self.messages + 3 * self.row.len()
+    }
+
+    /// The time of a frame, where that of a full batch in the other layout is 1.
+    pub(super) fn relative_cost(&self) -> f64 {
+        // Rotating costs about a quarter of the checks, and a vector more for each column.
+        (1.25 * self.vectors as f64 + 1.0) / self.lifting as f64
+    }
+
+    fn slot_vectors(&self) -> usize {
+        2 * self.places.len() * (self.vectors + 1)
+    }
+
+    /// Starts a frame.
+    #[inline(always)]
+    pub(super) fn load<'a, S: Simd, R: Rule>(
+        &mut self,
+        _: S,
+        llrs: &[f32],
+        memory: &'a mut [u8],
+    ) -> Numbers<'a, R::Number> {
+        let lanes = Vector::<R, S>::LEN;
+        let memory: &mut [R::Number] = bytemuck::cast_slice_mut(memory);
+        let (sums, memory) = memory.split_at_mut(self.slot_vectors() * lanes);
+        let (frozen, memory) = memory.split_at_mut(sums.len());
+        let (messages, scratch) = memory.split_at_mut(self.messages * lanes);
+        messages.fill(Zeroable::zeroed());
+        let slots = sums.chunks_exact_mut(2 * (self.vectors + 1) * lanes);
+        for (column, (llrs, slots)) in llrs.chunks_exact(self.lifting).zip(slots).enumerate() {
+            self.places[column] = Place { slot: 2 * column, first: 0 };
+            for (sum, &llr) in slots.iter_mut().zip(llrs) {
+                *sum = R::Number::import(llr, R::CLIP);
+            }
+        }
+        Numbers { sums, frozen, messages, scratch }
+    }
+
+    /// One pass over the layers.
+    #[inline(always)]
+    pub(super) fn iterate<S: Simd, R: Rule>(
+        &mut self,
+        simd: S,
+        rule: R,
+        numbers: &mut Numbers<R::Number>,
+    ) {
+        let Numbers { sums, frozen, messages, scratch } = numbers;
+        let lanes = Vector::<R, S>::LEN;
+        let slot_length = (self.vectors + 1) * lanes;
+        let flooding = self.schedule == Schedule::Flooding;
+        if flooding {
+            frozen.copy_from_slice(sums);
+        }
+        let mut messages = &mut messages[..];
+        for layer in &self.layers {
+            for (&Block { column, shift }, start) in layer.iter().zip(&mut self.row) {
+                let place = &mut self.places[column];
+                if place.first != shift {
+                    let by = if shift > place.first { shift } else { shift + self.lifting }
+                        - place.first;
+                    let rotation =
+                        Rotation { slot: place.slot, slot_length, length: self.lifting, by };
+                    rotation.apply::<S, Vector<R, S>>(simd, sums);
+                    if flooding {
+                        rotation.apply::<S, Vector<R, S>>(simd, frozen);
+                    }
+                    *place = Place { slot: place.slot ^ 1, first: shift };
+                }
+                *start = (place.slot * (self.vectors + 1)) as u32;
+            }
+            let row = &self.row[..layer.len()];
+            for start in (0..self.vectors).map(|vector| vector * lanes) {
+                let stored;
+                (stored, messages) =
+                    messages.split_at_mut(row.len().div_ceil(R::Number::PACKED) * lanes);
+                if flooding {
+                    check(
+                        simd,
+                        rule,
+                        row,
+                        Some(&frozen[start..]),
+                        &mut sums[start..],
+                        stored,
+                        scratch,
+                    );
+                } else {
+                    check(simd, rule, row, None, &mut sums[start..], stored, scratch);
+                }
+            }
+        }
+    }
+
+    /// Decides every bit, and says whether every check holds.
+    #[inline(always)]
+    pub(super) fn decide<N: Number>(&mut self, numbers: &Numbers<N>) -> bool {
+        let z = self.lifting;
+        for (place, decisions) in self.places.iter().zip(self.decisions.chunks_exact_mut(2 * z)) {
+            for (bit, sum) in
+                decisions[place.first..].iter_mut().zip(numbers.column(place, z, self.places.len()))
+            {
+                *bit = Bit::from(*sum < N::zeroed());
+            }
+            decisions.copy_within(z..z + place.first, 0);
+            decisions.copy_within(place.first..z, z + place.first);
+        }
+        for layer in &self.layers {
+            self.syndrome.fill(0);
+            for block in layer {
+                let bits =
+                    Bit::as_bytes(&self.decisions[2 * z * block.column + block.shift..][..z]);
+                self.syndrome.iter_mut().zip(bits).for_each(|(sum, bit)| *sum ^= bit);
+            }
+            if self.syndrome.contains(&1) {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// The last decisions on the first bits of the word.
+    pub(super) fn decisions(&self, bits: &mut [Bit]) {
+        for (bits, column) in
+            bits.chunks_mut(self.lifting).zip(self.decisions.chunks(2 * self.lifting))
+        {
+            bits.copy_from_slice(&column[..bits.len()]);
+        }
+    }
+
+    /// What the checks have added to each of the frame's `llrs`.
+    pub(super) fn extrinsics<R: Rule>(
+        &self,
+        numbers: &Numbers<R::Number>,
+        llrs: &[f32],
+        extrinsics: &mut [f32],
+    ) {
+        let z = self.lifting;
+        for ((place, llrs), extrinsics) in
+            self.places.iter().zip(llrs.chunks(z)).zip(extrinsics.chunks_mut(z))
+        {
+            let (last, first) =
+                numbers.column(place, z, self.places.len()).split_at(z - place.first);
+            for ((extrinsic, &llr), sum) in
+                extrinsics.iter_mut().zip(llrs).zip(first.iter().chain(last))
+            {
+                *extrinsic = sum.export() - R::Number::import(llr, R::CLIP).export();
+            }
+        }
+    }
+}
+
+impl<N> Numbers<'_, N> {
+    /// The sums of one of so many `columns`, as they are rotated.
+    #[inline(always)]
+    fn column(&self, place: &Place, lifting: usize, columns: usize) -> &[N] {
+        &self.sums[place.slot * (self.sums.len() / (2 * columns))..][..lifting]
+    }
+}
+
+/// The copy of a column's `length` values from one `slot` of a pair to the other, so that value `by`
+/// comes first.
+#[derive(Clone, Copy)]
+struct Rotation {
+    slot: usize,
+    slot_length: usize,
+    length: usize,
+    by: usize,
+}
+
+impl Rotation {
+    #[inline(always)]
+    fn apply<S: Simd, V: SimdBase<S>>(self, simd: S, values: &mut [V::Element]) {
+        let pair = &mut values[(self.slot & !1) * self.slot_length..][..2 * self.slot_length];
+        let (even, odd) = pair.split_at_mut(self.slot_length);
+        let (from, to) = if self.slot.is_multiple_of(2) { (even, odd) } else { (odd, even) };
+        // Whole vectors are copied. The second part overwrites what the first ran over.
+        for (source, target, count) in
+            [(self.by, 0, self.length - self.by), (0, self.length - self.by, self.by)]
+        {
+            let count = count.next_multiple_of(V::LEN);
+            let sources = from[source..][..count].chunks_exact(V::LEN);
+            for (source, target) in sources.zip(to[target..][..count].chunks_exact_mut(V::LEN)) {
+                V::from_slice(simd, source).store_slice(target);
+            }
+        }
+    }
+}
