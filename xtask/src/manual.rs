@@ -7,6 +7,9 @@ struct Readme;
 #[doc = include_str!("../../docs/codes.md")]
 struct Codes;
 
+#[doc = include_str!("../../docs/tutorial.md")]
+struct Tutorial;
+
 #[doc = include_str!("../../docs/conventions.md")]
 struct Conventions;
 

@@ -2,7 +2,10 @@
 
 use anyhow::Result;
 use phy_plot::{Axis, Point, Series};
-use phy_sim::{Link, Output, PointResult, Points, StopRule, Sweep, Target, Threshold};
+use phy_sim::{
+    CurveResults, Link, Output, PointResult, Points, StopRule, Study, Sweep, Target, Threshold,
+    Variant,
+};
 
 use super::report::{Effort, Report};
 
@@ -47,23 +50,35 @@ impl Report {
         link: &L,
         plan: &Plan,
     ) -> Result<Curve> {
-        let mut curve = Vec::new();
-        for &db in &plan.points {
-            let points = match plan.over {
-                Over::EbN0 => Points::ebn0_db([db])?,
-                Over::Snr => Points::snr_db([db])?,
-            };
-            let sweep = Sweep::new(points).with_stop(plan.stop);
-            let sweep = self.resumable(sweep, &format!("{name}-at-{db:.3}"), name)?;
-            if self.effort == Effort::Full {
-                eprintln!("  {name} at {db:.2} dB");
-            }
-            curve.extend(sweep.run(link)?.points.into_iter().map(|point| (db, point)));
-            if curve.last().is_some_and(|(_, point)| point.ber.value < plan.floor) {
-                break;
-            }
+        Ok(self.study(name, [(name.to_owned(), link.clone())], plan)?.remove(0))
+    }
+
+    /// Simulates a curve for each labelled link, as one study. A full run keeps its checkpoint under
+    /// `name`.
+    pub(super) fn study<L: Link + Clone + Send>(
+        &self,
+        name: &str,
+        links: impl IntoIterator<Item = (String, L)>,
+        plan: &Plan,
+    ) -> Result<Vec<Curve>> {
+        let points = match plan.over {
+            Over::EbN0 => Points::ebn0_db(plan.points.clone())?,
+            Over::Snr => Points::snr_db(plan.points.clone())?,
+        };
+        let stop =
+            if plan.floor > 0.0 { plan.stop.with_lowest_ber(plan.floor)? } else { plan.stop };
+        let sweep = self.resumable(Sweep::new(points).with_stop(stop), name, name)?;
+        if self.effort == Effort::Full {
+            eprintln!("  {name}");
         }
-        Ok(Curve(curve))
+        let curves = links.into_iter().map(|(label, link)| {
+            phy_sim::Curve::new(Variant::default().with("setting", label), link)
+        });
+        let results = Study::new(sweep, curves)?.run()?;
+        let placed = |curve: CurveResults| {
+            Curve(plan.points.iter().copied().zip(curve.results.points).collect())
+        };
+        Ok(results.curves.into_iter().map(placed).collect())
     }
 }
 

@@ -49,7 +49,7 @@ fn one_draw_follows_the_bessel_function_up_to_the_longest_lag() -> Result<()> {
         Ok((0..=periods * STEPS).map(error).fold(0.0, f64::max))
     };
     let errors = [worst(16.0, 16)?, worst(48.0, 48)?, worst(16.0, 24)?];
-    assert!(errors[0] < 0.02 && errors[1] < 0.02 && errors[2] > 0.1, "{errors:?}");
+    assert!(errors[0] < 0.002 && errors[1] < 0.002 && errors[2] > 0.02, "{errors:?}");
     Ok(())
 }
 

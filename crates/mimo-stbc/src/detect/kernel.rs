@@ -58,6 +58,8 @@ pub(super) struct Block<'a> {
 #[derive(Clone, Copy)]
 enum Walk {
     DepthFirst(Pruning),
+    /// Depth first, without the ridge that narrows the search and costs it digits.
+    Precise,
     KBest,
 }
 
@@ -177,7 +179,7 @@ impl Kernel {
                 vectorize!(self.level, simd => self.enumerator.blurred(simd, &self.model));
             if blurred[..words].contains(&true) {
                 (0..words).filter(|&lane| blurred[lane]).for_each(|lane| verdict.forget(lane));
-                effort += self.walk(Walk::DepthFirst(Pruning::Exact), output, &blurred[..words]);
+                effort += self.walk(Walk::Precise, output, &blurred[..words]);
             }
         }
         effort
@@ -213,7 +215,7 @@ impl Kernel {
 
     /// Searches the tree of each word whose lane is `wanted`.
     fn walk(&mut self, walk: Walk, output: Output, wanted: &[bool]) -> Effort {
-        let ridge = self.noise_ridge();
+        let ridge = if matches!(walk, Walk::Precise) { [MIN_RIDGE; LANES] } else { self.noise_ridge() };
         let verdict = &mut self.scores.verdict(&self.alphabet);
         let mut effort = Effort::default();
         for group in &self.groups {
@@ -234,6 +236,7 @@ impl Kernel {
                     Walk::DepthFirst(pruning) => {
                         self.depth_first.search(&self.tree, lane, pruning, output, verdict)
                     }
+                    Walk::Precise => self.depth_first.search(&self.tree, lane, Pruning::Exact, output, verdict),
                     Walk::KBest => {
                         self.k_best.search(&self.tree, lane, self.survivors, output, verdict)
                     }

@@ -23,7 +23,7 @@ fn impossible_systems_are_refused_with_the_cause() {
     };
     assert_says(plan(&golden, Modulation::QPSK, 1, Algorithm::Sphere), "use rx = 2 or more");
     assert_says(plan(&golden, Modulation::QPSK, 0, Algorithm::Sphere), "rx = 0");
-    assert_says(plan(&golden, Modulation::PSK8, 2, Algorithm::Sphere), "a square QAM");
+    assert_says(analysis::diversity(&golden, Modulation::PSK8), "a square QAM");
     assert_says(plan(&golden, Modulation::QAM256, 2, Algorithm::Exhaustive), "16^8 vectors");
     assert_says(
         plan(&Catalogue::Osb3.code().unwrap(), Modulation::QPSK, 2, Algorithm::Fast),

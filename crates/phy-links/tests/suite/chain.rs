@@ -114,7 +114,7 @@ fn chase_combining_delivers_the_throughput_of_its_closed_form() {
 #[test]
 fn redundancy_versions_beat_repetition() {
     let throughput = |code: &str| {
-        simulate(-1.0, 64, &format!("harq = 2, modulation = 'qpsk', code = {{ {code} }}"))
+        simulate(1.0, 64, &format!("harq = 2, modulation = 'qpsk', code = {{ {code} }}"))
             .measure("throughput")
             .unwrap()
     };

@@ -26,6 +26,15 @@ const COMPARED: usize = 5;
 const SETTINGS: &str =
     "4 transmit antennas, 1 receive antenna, QPSK, a new Rayleigh channel for each word";
 
+/// Where a code stands in [`CODES`], and its curve among the curves.
+fn place(code: Catalogue) -> usize {
+    CODES.iter().position(|entry| entry.0 == code).expect("only listed codes are drawn")
+}
+
+fn name(code: Catalogue) -> &'static str {
+    CODES[place(code)].1
+}
+
 fn snr_axis() -> Axis {
     Axis::linear("SNR at the receive antenna (dB)")
 }
@@ -38,22 +47,23 @@ pub(super) fn make(report: &mut Report) -> Result<()> {
             .or_relative_error(report.pick(0.1, 0.012, 0.005))?,
         floor: 0.0,
     };
-    let simulate = |(code, name): (Catalogue, &str)| {
-        report.simulate(name, &StbcLink::new(&StbcConfig::new(code.code()?))?, &plan)
-    };
-    let curves: Vec<Curve> = CODES.into_iter().map(simulate).collect::<Result<_>>()?;
-    let plot = |title: &str, codes: &[usize]| {
-        let empty =
+    let mut links = Vec::new();
+    for (code, name) in CODES {
+        links.push((name.to_owned(), StbcLink::new(&StbcConfig::new(code.code()?))?));
+    }
+    let curves = report.study("error rates", links, &plan)?;
+    let plot = |title: &str, codes: &[Catalogue]| {
+        let mut plot =
             Plot::new(title, snr_axis().range(0.0, 22.0), ber_axis()).note(report.note(SETTINGS));
-        codes
-            .iter()
-            .fold(empty, |plot, &i| {
-                plot.series(curves[i].ber(CODES[i].1).look(i).markers(Markers::Open))
-            })
-            .draw()
+        for &code in codes {
+            plot = plot.series(
+                curves[place(code)].ber(name(code)).look(place(code)).markers(Markers::Open),
+            );
+        }
+        plot.draw()
     };
-    let (fig1, fig2) =
-        (plot("The three OSB codes", &[5, 6, 0])?, plot("Rate-one codes", &[0, 1, 2, 3, 4])?);
+    let fig1 = plot("The three OSB codes", &[Osb1, Osb2, Osb3])?;
+    let fig2 = plot("Rate-one codes", &[Osb3, Qostbc, Ciod, Lcp, Dast])?;
     report.figure("fig1", "Bit error rates of the three OSB codes with ML decoding. An extra below magnifies their differences.", &fig1)?;
     report.figure(
         "fig2",
@@ -73,9 +83,9 @@ fn ratios(report: &mut Report, curves: &[Curve]) -> Result<()> {
     let axis = Axis::linear("Bit error rate over OSB-STBC-3's union bound");
     let mut plot =
         Plot::new("The OSB codes, magnified", snr_axis(), axis).note(report.note(SETTINGS));
-    for (i, look) in [(5, 5), (6, 6), (0, 0), (7, 1)] {
+    for (code, look) in [(Osb1, 5), (Osb2, 6), (Osb3, 0), (OsbUnion, 1)] {
         let (mut simulated, mut bounds) = (Vec::new(), Vec::new());
-        for (db, point) in curves[i]
+        for (db, point) in curves[place(code)]
             .0
             .iter()
             .filter(|(db, point)| (10.0..=20.0).contains(db) && point.frame_errors >= 30)
@@ -85,9 +95,9 @@ fn ratios(report: &mut Report, curves: &[Curve]) -> Result<()> {
                 Point::new(*db, point.ber.value / unit)
                     .interval(point.ber.low / unit, point.ber.high / unit),
             );
-            bounds.push((*db, bound(CODES[i].0, *db)? / unit));
+            bounds.push((*db, bound(code, *db)? / unit));
         }
-        plot = plot.series(Series::new(CODES[i].1, simulated).look(look));
+        plot = plot.series(Series::new(name(code), simulated).look(look));
         plot = plot.series(
             Series::new("its union bound", bounds)
                 .look(look)
@@ -101,33 +111,32 @@ fn ratios(report: &mut Report, curves: &[Curve]) -> Result<()> {
 
 fn claims(report: &mut Report, curves: &[Curve]) {
     // The curves run side by side, so a mean over three error rates steadies their distance.
-    let needs =
-        |i: usize| [1e-3, 3e-4, 1e-4].map(|ber| curves[i].db_at(ber)).iter().sum::<f64>() / 3.0;
-    let gaps = |codes: &[usize]| {
-        codes
-            .iter()
-            .map(|&i| format!("{} {:+.2} dB", CODES[i].1, needs(i) - needs(0)))
-            .collect::<Vec<_>>()
-            .join(", ")
+    let needs = |code| {
+        [1e-3, 3e-4, 1e-4].map(|ber| curves[place(code)].db_at(ber)).iter().sum::<f64>() / 3.0
+    };
+    let gap = |code| needs(code) - needs(Osb3);
+    let gaps = |codes: &[Catalogue]| {
+        let each = codes.iter().map(|&code| format!("{} {:+.2} dB", name(code), gap(code)));
+        each.collect::<Vec<_>>().join(", ")
     };
     let beside = "SNR needed for BER 1e-3 to 1e-4, beside OSB-STBC-3";
-    for i in [5, 6] {
-        report.claim(
-            &format!("{beside}: {}", CODES[i].1),
-            "more",
-            &gaps(&[i]),
-            needs(i) > needs(0),
-        );
+    for code in [Osb1, Osb2] {
+        report.claim(&format!("{beside}: {}", name(code)), "more", &gaps(&[code]), gap(code) > 0.0);
     }
-    let close = [1, 2].iter().all(|&i| (needs(i) - needs(0)).abs() < 0.5);
+    let close = [Qostbc, Ciod].iter().all(|&code| gap(code).abs() < 0.5);
     report.claim(
         &format!("{beside}: QOSTBC and CIOD"),
         "very close (read as within 0.5 dB)",
-        &gaps(&[1, 2]),
+        &gaps(&[Qostbc, Ciod]),
         close,
     );
-    let best = [3, 4].iter().all(|&other| [0, 1, 2].iter().all(|&i| needs(i) < needs(other)));
-    report.claim(&format!("{beside}: LCP and DAST"), "more than those three", &gaps(&[3, 4]), best);
+    let is_worse = |other| [Osb3, Qostbc, Ciod].iter().all(|&code| needs(code) < needs(other));
+    report.claim(
+        &format!("{beside}: LCP and DAST"),
+        "more than those three",
+        &gaps(&[Lcp, Dast]),
+        is_worse(Lcp) && is_worse(Dast),
+    );
 }
 
 fn effort(report: &mut Report) -> Result<()> {
@@ -137,15 +146,15 @@ fn effort(report: &mut Report) -> Result<()> {
         stop: StopRule::max_frames(report.pick(64, 1024, 16_384))?,
         floor: 0.0,
     };
-    let simulate = |&(code, name): &(Catalogue, &str)| {
+    let mut links = Vec::new();
+    for &(code, name) in &CODES[..COMPARED] {
         let detector = if code == Osb3 { Algorithm::FastSphere } else { Algorithm::Sphere };
-        report.simulate(
-            &format!("{name} {detector}"),
-            &StbcLink::new(&StbcConfig::new(code.code()?).with_detector(detector))?,
-            &plan,
-        )
-    };
-    let curves: Vec<Curve> = CODES[..COMPARED].iter().map(simulate).collect::<Result<_>>()?;
+        links.push((
+            name.to_owned(),
+            StbcLink::new(&StbcConfig::new(code.code()?).with_detector(detector))?,
+        ));
+    }
+    let curves = report.study("effort", links, &plan)?;
     for (name, measure, what) in [
         ("fig3", "points_visited", "Symbol vectors"),
         ("extra-nodes", "nodes_visited", "Tree nodes"),

@@ -1,5 +1,6 @@
 //! High-rate space-time block codes with fast ML decoding.
 
+mod detectors;
 mod links;
 mod searches;
 
@@ -14,5 +15,6 @@ pub(super) const PAPER: Paper = Paper {
 
 fn make(report: &mut Report) -> anyhow::Result<()> {
     links::make(report)?;
+    detectors::make(report)?;
     searches::make(report)
 }

@@ -21,7 +21,7 @@ struct Curves(Vec<(Setting, Curve)>);
 /// Returns the curve of design 1 at rate 1/2 with optimal power.
 pub(super) fn make(report: &mut Report) -> Result<Curve> {
     let settings: Vec<Setting> = (0..16).map(|i| [i / 8, i / 2 % 4, i % 2]).collect();
-    // A search takes one thread, so the curves run side by side.
+    // The curves start at different SNRs, and run side by side.
     let curves = settings.par_iter().map(|&setting| Ok((setting, simulate(report, setting)?)));
     let mut curves = Curves(curves.collect::<Result<_>>()?);
 

@@ -60,11 +60,12 @@ fn floors(report: &mut Report) -> Result<()> {
     };
     let mut plot = Plot::new("A prefix shorter than the 8-tap channel", snr_axis(), ber_axis())
         .note(report.note("Uncoded, design 1, equal power, least squares, joint ML"));
+    let mut links = Vec::new();
     for prefix in [0, 2, 4, 6, 11] {
-        let label = format!("Prefix of {prefix}");
-        plot = plot.series(
-            report.simulate(&label, &uncoded(&config(0)?.with_prefix(prefix))?, &plan)?.ber(label),
-        );
+        links.push((format!("Prefix of {prefix}"), uncoded(&config(0)?.with_prefix(prefix))?));
+    }
+    for (curve, (label, _)) in report.study("prefix", links.clone(), &plan)?.iter().zip(links) {
+        plot = plot.series(curve.ber(label));
     }
     report.figure(
         "extra-prefix",
