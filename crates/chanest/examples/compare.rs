@@ -11,10 +11,11 @@ fn main() -> Result<()> {
     let paths =
         [(0.0, -2.5), (3.0, 0.0), (89.0, -12.8), (129.0, -10.0), (171.0, -25.2), (200.0, -16.0)];
     let profile = DelayProfile::new(paths.map(|(delay, db)| (delay, from_db(db))))?;
-    let (noise, uniform) = (NoiseVariance::new(0.01)?, DelayProfile::uniform(256)?);
+    let noise = NoiseVariance::new(0.01)?;
+    let uniform = DelayProfile::uniform(256)?;
     let estimators: [(&str, Box<dyn Estimator>); 5] = [
         ("linear", Box::new(Interpolator::linear(&grid))),
-        ("transform", Box::new(Transform::new(&grid, 256)?)),
+        ("transform", Box::new(DftEstimator::new(&grid, 256)?)),
         ("sliding", Box::new(SlidingMmse::new(&grid, &uniform, noise, 32)?)),
         ("fixed", Box::new(FixedMmse::new(&grid, 256)?)),
         ("mmse", Box::new(Mmse::new(&grid, &profile)?)),

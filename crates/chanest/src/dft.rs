@@ -9,14 +9,14 @@ use crate::{Estimator, Grid, Result};
 /// cover the whole band; guard carriers cause ripples at the edges, and so an error floor.
 ///
 /// ```
-/// use chanest::{DelayProfile, Estimator, Grid, Transform};
-/// let mut transform = Transform::new(&Grid::new(8, &[0, 2, 4, 6], &[1, 3])?, 2)?;
+/// use chanest::{DelayProfile, Estimator, Grid, DftEstimator};
+/// let mut transform = DftEstimator::new(&Grid::new(8, &[0, 2, 4, 6], &[1, 3])?, 2)?;
 /// let mse = transform.mse(&DelayProfile::uniform(2)?, phy_core::NoiseVariance::new(1.0)?)?;
 /// assert!((mse - 2.0 / 4.0).abs() < 1e-6);
 /// # Ok::<(), chanest::Error>(())
 /// ```
 #[derive(Debug, Clone)]
-pub struct Transform {
+pub struct DftEstimator {
     grid: Grid,
     taps: usize,
     scale: f32,
@@ -25,7 +25,7 @@ pub struct Transform {
     fourier: Fourier<f32>,
 }
 
-impl Transform {
+impl DftEstimator {
     /// Keeps the delays 0 to `taps` − 1. The usual choice is the length of the prefix.
     ///
     /// Pilots d carriers apart repeat the taps every N/d, so it keeps no more than that.
@@ -37,7 +37,8 @@ impl Transform {
         let pilots = grid.sorted_pilots();
         phy_core::Error::check_range("taps", taps, 1..=size)?;
         // The widest gap round the circle is the guard band, wherever the numbering puts it.
-        let (first, last) = (pilots[0].0, pilots[pilots.len() - 1].0);
+        let first = pilots[0].0;
+        let last = pilots[pilots.len() - 1].0;
         let gaps = pilots.array_windows().map(|[low, high]| high.0 - low.0);
         let widest = gaps.fold(first + size as i32 - last, i32::max);
         let spacing = match pilots.len() {
@@ -55,7 +56,7 @@ impl Transform {
     }
 }
 
-impl Estimator for Transform {
+impl Estimator for DftEstimator {
     fn grid(&self) -> &Grid {
         &self.grid
     }
@@ -81,6 +82,3 @@ impl Estimator for Transform {
         2 * self.fourier.multiplications()
     }
 }
-
-/// [`Transform`], under the name that textbooks give it.
-pub type DftEstimator = Transform;

@@ -35,6 +35,9 @@ pub struct FixedMmse {
 
 impl FixedMmse {
     /// For delays 0 to `taps` − 1, with a design every 2 dB from −10 to 60 dB.
+    ///
+    /// # Errors
+    /// The grid or `taps` is beyond the limits of [`from_bank`](Self::from_bank).
     pub fn new(grid: &Grid, taps: usize) -> Result<Self> {
         let bank = (-5..=30).map(|step| EsN0::from_db(f64::from(2 * step)));
         Self::from_bank(grid, taps, &bank.collect::<Result<Vec<_>, _>>()?)
@@ -42,6 +45,9 @@ impl FixedMmse {
 
     /// With designs for these SNRs on a pilot, from −100 to 70 dB. Pilots and taps reach up to
     /// 4096 each, and the bank up to 1 GiB.
+    ///
+    /// # Errors
+    /// A limit above is passed, the bank is empty, or there are more taps than the FFT has points.
     pub fn from_bank(grid: &Grid, taps: usize, bank: &[EsN0]) -> Result<Self> {
         grid.check_dense()?;
         let (size, pilots) = (grid.fft_size(), grid.pilots());
@@ -63,7 +69,8 @@ impl FixedMmse {
         let eigen = (&basis * basis.transpose()).symmetric_eigen();
         let projected = eigen.eigenvectors.transpose() * basis;
         let design = |snr: &EsN0| {
-            let (noise, mut vectors) = (snr.noise_variance().get(), eigen.eigenvectors.clone());
+            let noise = snr.noise_variance().get();
+            let mut vectors = eigen.eigenvectors.clone();
             for (mut vector, value) in vectors.column_iter_mut().zip(&eigen.eigenvalues) {
                 vector /= value.max(0.0) + taps as f64 * noise;
             }
@@ -110,7 +117,8 @@ impl Estimator for FixedMmse {
                 // cos x + sin x = ((1 + j)·e^(−jx) + (1 − j)·e^(jx))/2.
                 let pairs = self.hartley.iter().zip(self.hartley.iter().rev());
                 for (tap, (g, mirror)) in self.fourier.values.iter_mut().zip(pairs) {
-                    let (sum, difference) = (g + mirror, g - mirror);
+                    let sum = g + mirror;
+                    let difference = g - mirror;
                     *tap = Complex32::new(sum.re - difference.im, sum.im + difference.re) * 0.5;
                 }
                 self.fourier.response(self.hartley.len(), &self.bins, response);

@@ -17,7 +17,8 @@ pub(crate) struct Fourier<T> {
 impl<T: FftNum> Fourier<T> {
     pub(crate) fn new(size: usize) -> Self {
         let mut planner = FftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        let forward = planner.plan_fft_forward(size);
+        let inverse = planner.plan_fft_inverse(size);
         let scratch = forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len());
         Self {
             values: vec![Complex::zero(); size],

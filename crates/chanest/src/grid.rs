@@ -25,6 +25,9 @@ pub struct Grid {
 
 impl Grid {
     /// A grid on an FFT of up to 2²⁰ points. `carriers` may include the pilots or not.
+    ///
+    /// # Errors
+    /// The size or a carrier is out of range, a list is empty, or it names a bin twice.
     pub fn new(fft_size: usize, pilots: &[i32], carriers: &[i32]) -> Result<Self> {
         let size = phy_core::Error::check_range("fft_size", fft_size, 1..=MAX_FFT_SIZE)? as i32;
         for (name, plural, list) in [("pilot", "pilots", pilots), ("carrier", "carriers", carriers)]

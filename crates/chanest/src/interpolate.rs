@@ -29,6 +29,9 @@ struct Blend {
 
 impl Interpolator {
     /// Least squares: the observations as they are. Every carrier must be a pilot.
+    ///
+    /// # Errors
+    /// [`Error::NoPilot`], with the first carrier that has none.
     pub fn least_squares(grid: &Grid) -> Result<Self> {
         let pilots = grid.sorted_pilots();
         match grid.carriers().iter().find(|k| pilots.binary_search_by_key(k, |(k, _)| k).is_err()) {

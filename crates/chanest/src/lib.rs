@@ -20,7 +20,9 @@ mod sparse;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 
-pub use dft::{DftEstimator, Transform};
+pub use dft::DftEstimator;
+/// Another name for [`DftEstimator`].
+pub use dft::DftEstimator as Transform;
 pub use error::{Error, Result};
 pub use estimator::Estimator;
 pub use fixed::FixedMmse;

@@ -44,7 +44,8 @@ impl Matrix {
         columns: usize,
         entry: impl Fn(usize, usize) -> [f64; PARTS],
     ) -> Self {
-        let (mut values, mut bands) = (Vec::new(), Vec::new());
+        let mut values = Vec::new();
+        let mut bands = Vec::new();
         for first in (0..rows).step_by(PANEL / PARTS) {
             let mut panel = vec![[0.0; PANEL]; columns];
             for (column, values) in panel.iter_mut().enumerate() {
@@ -71,8 +72,8 @@ impl Matrix {
     fn kernel<S: Simd>(&self, simd: S, vector: &[Complex32], product: &mut [Complex32]) {
         let mut columns = self.values.as_chunks::<PANEL>().0;
         for (band, product) in self.bands.iter().zip(product.chunks_mut(PANEL / self.parts)) {
-            let (mut by_re, mut by_im) =
-                ([f32x16::splat(simd, 0.0); 2], [f32x16::splat(simd, 0.0); 2]);
+            let mut by_re = [f32x16::splat(simd, 0.0); 2];
+            let mut by_im = [f32x16::splat(simd, 0.0); 2];
             for (x, column) in vector[band.clone()].iter().zip(columns) {
                 for v in 0..2 {
                     let entries: f32x16<S> = load(simd, column, v);

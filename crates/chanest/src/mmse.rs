@@ -31,11 +31,17 @@ pub struct Mmse {
 
 impl Mmse {
     /// Plans for up to 4096 pilots and 32,768 carriers.
+    ///
+    /// # Errors
+    /// The grid is larger than that.
     pub fn new(grid: &Grid, profile: &DelayProfile) -> Result<Self> {
         Self::low_rank(grid, profile, grid.pilots().len())
     }
 
     /// Keeps only the `rank` strongest modes. The power of the others becomes an error floor.
+    ///
+    /// # Errors
+    /// The grid is too large, or `rank` is not from 1 to the number of pilots.
     pub fn low_rank(grid: &Grid, profile: &DelayProfile, rank: usize) -> Result<Self> {
         grid.check_dense()?;
         phy_core::Error::check_range("rank", rank, 1..=grid.pilots().len())?;
@@ -47,9 +53,11 @@ impl Mmse {
         };
         // R_pp = A·Aᴴ, and A = U·√λ·Vᴴ follows from the smaller of its two Gram matrices.
         let a = basis(grid.pilots());
-        let (tall, adjoint) = (a.nrows() >= a.ncols(), a.adjoint());
+        let tall = a.nrows() >= a.ncols();
+        let adjoint = a.adjoint();
         let eigen = if tall { &adjoint * &a } else { &a * &adjoint }.symmetric_eigen();
-        let (values, least) = (&eigen.eigenvalues, NEGLIGIBLE * eigen.eigenvalues.max());
+        let values = &eigen.eigenvalues;
+        let least = NEGLIGIBLE * eigen.eigenvalues.max();
         let mut kept: Vec<usize> = (0..values.len()).filter(|&i| values[i] > least).collect();
         kept.sort_by(|&i, &j| values[j].total_cmp(&values[i]));
         kept.truncate(rank);

@@ -32,6 +32,9 @@ pub struct NoiseEstimator {
 
 impl NoiseEstimator {
     /// For delays from 0 to `taps` samples. The pilots must be more than the window needs.
+    ///
+    /// # Errors
+    /// The grid is too large, or the window leaves no direction free of signal.
     pub fn new(grid: &Grid, taps: usize) -> Result<Self> {
         grid.check_dense()?;
         phy_core::Error::check_range("taps", taps, 1..=grid.fft_size())?;
@@ -65,8 +68,12 @@ impl NoiseEstimator {
     }
 
     /// The estimate from a batch of observations.
+    ///
+    /// # Errors
+    /// `observed` does not hold whole symbols, or is not finite.
     pub fn estimate(&mut self, observed: &[Complex32]) -> Result<NoiseVariance> {
-        let (symbols, mut total) = (check_batch("observed", observed, self.pilots)?, 0.0);
+        let symbols = check_batch("observed", observed, self.pilots)?;
+        let mut total = 0.0;
         for observed in observed.chunks_exact(self.pilots) {
             self.projection.multiply(observed, &mut self.projected);
             total += energy(&self.projected);
@@ -76,6 +83,9 @@ impl NoiseEstimator {
 
     /// The mean power of carriers on which nothing was sent. It estimates N0 itself, before any
     /// division by the pilots.
+    ///
+    /// # Errors
+    /// `received` is empty, or not finite.
     pub fn from_empty_carriers(received: &[Complex32]) -> Result<NoiseVariance> {
         let count = check_batch("received", received, 1)?;
         Ok(NoiseVariance::new(energy(received) / count as f64)?)

@@ -21,6 +21,9 @@ pub struct Pilots {
 
 impl Pilots {
     /// Pilots with magnitudes from 10⁻¹⁵ to 10¹⁵.
+    ///
+    /// # Errors
+    /// There are none, or one has another magnitude.
     pub fn new(values: &[Complex32]) -> Result<Self> {
         check_batch("pilots", values, 1)?;
         if let Some(value) = values.iter().find(|x| !(1e-15..=1e15).contains(&x.norm())) {
@@ -37,6 +40,10 @@ impl Pilots {
     }
 
     /// Divides a batch of received pilots by those sent.
+    ///
+    /// # Errors
+    /// The input does not hold whole symbols, the output has another length, or a value is not
+    /// finite.
     pub fn observe(&self, received: &[Complex32], observed: &mut [Complex32]) -> Result<()> {
         let width = self.inverses.len();
         check_batch("received", received, width)?;
@@ -51,6 +58,9 @@ impl Pilots {
     }
 
     /// [`observe`](Self::observe) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`observe`](Self::observe).
     pub fn observe_vec(&self, received: &[Complex32]) -> Result<Vec<Complex32>> {
         let mut observed = vec![Complex32::ZERO; received.len()];
         self.observe(received, &mut observed)?;
@@ -58,6 +68,9 @@ impl Pilots {
     }
 
     /// The noise variance of an observation, N0/|X|²: its mean, if the pilots differ in power.
+    ///
+    /// # Errors
+    /// The result is beyond the range of a noise variance.
     pub fn noise(&self, noise: NoiseVariance) -> Result<NoiseVariance> {
         Ok(NoiseVariance::new(noise.get() * self.noise_gain)?)
     }

@@ -14,6 +14,9 @@ pub struct DelayProfile(Vec<(f64, f64)>);
 
 impl DelayProfile {
     /// Up to 4096 paths, each a delay in samples and a power as a ratio.
+    ///
+    /// # Errors
+    /// Too many paths, none with any power, or a delay or a power out of range.
     pub fn new(paths: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
         let mut paths: Vec<_> = paths.into_iter().take(MAX_TAPS + 1).collect();
         phy_core::Error::check_range("paths", paths.len(), 0..=MAX_TAPS)?;
@@ -30,6 +33,9 @@ impl DelayProfile {
     }
 
     /// Equal power on the delays 0 to `taps` − 1.
+    ///
+    /// # Errors
+    /// `taps` is not from 1 to 4096.
     pub fn uniform(taps: usize) -> Result<Self> {
         phy_core::Error::check_range("taps", taps, 0..=MAX_TAPS)?;
         Self::new((0..taps).map(|tap| (tap as f64, 1.0)))

@@ -27,6 +27,9 @@ pub struct SlidingMmse {
 
 impl SlidingMmse {
     /// Plans for `window` pilots a carrier, up to 512. Noise below −80 dB is taken as −80 dB.
+    ///
+    /// # Errors
+    /// The grid is too large, the window is out of range, or the covariance is singular.
     pub fn new(
         grid: &Grid,
         profile: &DelayProfile,

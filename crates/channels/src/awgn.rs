@@ -24,6 +24,9 @@ impl Awgn {
     }
 
     /// Adds noise to complex samples.
+    ///
+    /// # Errors
+    /// A sample is not finite.
     pub fn apply(&self, samples: &mut [Complex32], rng: &mut (impl Rng + ?Sized)) -> Result<()> {
         phy_core::Error::check_finite("samples", samples)?;
         Gaussian::new(rng).add_complex(samples, self.noise);
@@ -31,6 +34,9 @@ impl Awgn {
     }
 
     /// Adds the real part of the noise, of variance N0/2, to real samples.
+    ///
+    /// # Errors
+    /// A sample is not finite.
     pub fn apply_real(&self, samples: &mut [f32], rng: &mut (impl Rng + ?Sized)) -> Result<()> {
         phy_core::Error::check_finite_real("samples", samples)?;
         Gaussian::new(rng).add(samples, self.noise.real_deviation());

@@ -26,12 +26,18 @@ impl Correlation {
     pub(crate) const SINGLE: Self = Self { antennas: 1, factor: Vec::new() };
 
     /// From 1 to 256 antennas that fade independently.
+    ///
+    /// # Errors
+    /// Another number of antennas.
     pub fn independent(antennas: usize) -> Result<Self> {
         phy_core::Error::check_range("antennas", antennas, 1..=MAX_ANTENNAS)?;
         Ok(Self { antennas, factor: Vec::new() })
     }
 
     /// Rᵢⱼ = ρ^|i − j|, with ρ from −1 to 1.
+    ///
+    /// # Errors
+    /// `antennas` is not from 1 to 256, or `rho` is out of range.
     pub fn exponential(antennas: usize, rho: f64) -> Result<Self> {
         Self::independent(antennas)?;
         phy_core::Error::check_range("rho", rho, -1.0..=1.0)?;

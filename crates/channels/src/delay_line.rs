@@ -46,6 +46,10 @@ pub struct DelayLine {
 
 impl DelayLine {
     /// Plans a line. Delays reach up to 2²⁰ samples, and paths times antenna pairs up to 2²⁰.
+    ///
+    /// # Errors
+    /// A limit above is passed, or the sample rate, the Doppler shift or the longest lag is out of
+    /// range.
     pub fn new(config: &DelayLineConfig) -> Result<Self> {
         let (paths, pulses) = realise(config)?;
         let transmitters = config.tx.antennas();
@@ -139,12 +143,16 @@ impl DelayLine {
     }
 
     /// Filters the next samples of every transmit antenna into as many for each receive antenna.
+    ///
+    /// # Errors
+    /// The buffers do not hold equal streams for their antennas, or a sample is not finite.
     pub fn apply(&mut self, input: &[Complex32], output: &mut [Complex32]) -> Result<()> {
         let length = input.len().div_ceil(self.streams());
         phy_core::Error::check_length("input", input.len(), length * self.streams())?;
         phy_core::Error::check_length("output", output.len(), length * self.receivers)?;
         phy_core::Error::check_finite("input", input)?;
-        let (width, mut done) = (self.transmitters * self.lags.len(), 0);
+        let width = self.transmitters * self.lags.len();
+        let mut done = 0;
         while done < length {
             self.seek(self.time);
             let (time, left) = self.gains.place(self.time);
@@ -168,6 +176,9 @@ impl DelayLine {
     }
 
     /// [`apply`](Self::apply) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`apply`](Self::apply).
     pub fn apply_vec(&mut self, input: &[Complex32]) -> Result<Vec<Complex32>> {
         let mut output = vec![Complex32::ZERO; input.len() / self.streams() * self.receivers];
         self.apply(input, &mut output)?;
@@ -177,6 +188,9 @@ impl DelayLine {
     /// The taps at sample `time` of this draw, past or future, indexed by receiver, transmitter
     /// and lag from 0 to [`memory`](Self::memory), and then by [phase](Self::phases).
     /// The stream stays where it is.
+    ///
+    /// # Errors
+    /// `response` has another length.
     pub fn impulse_response(&mut self, time: u64, response: &mut [Complex32]) -> Result<()> {
         let length = self.response_length();
         phy_core::Error::check_length(
@@ -223,7 +237,8 @@ impl DelayLine {
         if self.gains.orders() == 1 {
             return terms[index];
         }
-        let (t, count) = (self.gains.place(time).0, terms.len() / 3);
+        let t = self.gains.place(time).0;
+        let count = terms.len() / 3;
         terms[index] + (terms[count + index] + terms[2 * count + index] * t) * t
     }
 
@@ -249,7 +264,8 @@ impl DelayLine {
 /// of sight.
 fn realise(config: &DelayLineConfig) -> Result<(Vec<Path>, Vec<Pulse>)> {
     let sample_rate = check_sample_rate(config.sample_rate)?;
-    let (mut paths, mut pulses) = (Vec::<Path>::new(), Vec::new());
+    let mut paths = Vec::<Path>::new();
+    let mut pulses = Vec::new();
     for path in config.profile.paths() {
         let pulse = config.delays.pulse(path.delay * sample_rate)?;
         match paths.last_mut() {

@@ -85,11 +85,13 @@ impl Filter {
         time: f32,
         output: &mut [f32],
     ) {
-        let (width, zero) = (VECTORS * S::f32s::LEN, S::f32s::splat(simd, 0.0));
+        let width = VECTORS * S::f32s::LEN;
+        let zero = S::f32s::splat(simd, 0.0);
         let rows: &[f32] = bytemuck::cast_slice(&self.rows);
         let ramp = S::f32s::from_fn(simd, |lane| (lane / 2) as f32);
         for (tile, output) in output.chunks_mut(width).enumerate() {
-            let (mut by_re, mut by_im) = ([zero; VECTORS], [zero; VECTORS]);
+            let mut by_re = [zero; VECTORS];
+            let mut by_im = [zero; VECTORS];
             let rows = &rows[tile * width..];
             for (order, taps) in taps.iter().enumerate().rev() {
                 for (tap, &offset) in taps.iter().zip(&self.offsets) {

@@ -120,7 +120,8 @@ impl Gains {
 
     fn expand(&mut self, span: u64) {
         self.expanded = span;
-        let (paths, count) = (self.scattered.len(), self.terms.len() / self.orders());
+        let paths = self.scattered.len();
+        let count = self.terms.len() / self.orders();
         let per_sample = 1.0 / self.span as f32;
         let share = (self.banks as f32).sqrt().recip();
         let processes = self.processes.chunks_exact(self.banks);

@@ -27,6 +27,9 @@ pub struct FrequencyOffset {
 impl FrequencyOffset {
     /// An offset in cycles a sample, within ±½: hertz over the sample rate, or carriers over the
     /// FFT size.
+    ///
+    /// # Errors
+    /// The offset is beyond ±½, or NaN.
     pub fn new(cycles_per_sample: f64) -> Result<Self> {
         let frequency =
             phy_core::Error::check_range("cycles_per_sample", cycles_per_sample, -0.5..=0.5)?;
@@ -43,6 +46,9 @@ impl FrequencyOffset {
     }
 
     /// Rotates the next samples.
+    ///
+    /// # Errors
+    /// A sample is not finite.
     pub fn apply(&mut self, samples: &mut [Complex32]) -> Result<()> {
         phy_core::Error::check_finite("samples", samples)?;
         phy_core::vectorize!(_ => for samples in samples.chunks_mut(RUN) {
@@ -80,6 +86,9 @@ pub struct TimingOffset {
 
 impl TimingOffset {
     /// A delay d of up to 2²⁰ samples.
+    ///
+    /// # Errors
+    /// The delay is negative or too long, or `delays` is polyphase, which needs several streams.
     pub fn new(samples: f64, delays: Delays) -> Result<Self> {
         if matches!(delays, Delays::Polyphase { .. }) {
             return Err(phy_core::Error::invalid(
@@ -100,6 +109,9 @@ impl TimingOffset {
     }
 
     /// Delays the next samples.
+    ///
+    /// # Errors
+    /// A sample is not finite.
     pub fn apply(&mut self, samples: &mut [Complex32]) -> Result<()> {
         phy_core::Error::check_finite("samples", samples)?;
         for samples in samples.chunks_mut(self.filter.chunk()) {

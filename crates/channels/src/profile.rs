@@ -49,6 +49,9 @@ pub struct Profile {
 
 impl Profile {
     /// A profile of up to 4096 paths, in any order and at any scale of power.
+    ///
+    /// # Errors
+    /// Too many paths, none with any power, or a value that is negative or not finite.
     pub fn new(paths: impl IntoIterator<Item = Path>) -> Result<Self> {
         let mut paths: Vec<Path> = paths.into_iter().take(MAX_PATHS + 1).collect();
         phy_core::Error::check_range("paths", paths.len(), 0..=MAX_PATHS)?;
@@ -62,6 +65,9 @@ impl Profile {
     }
 
     /// `taps` Rayleigh paths of equal power, one sample apart at `sample_rate` Hz.
+    ///
+    /// # Errors
+    /// `taps` is not from 1 to 4096, or the sample rate is out of range.
     pub fn uniform(taps: usize, sample_rate: f64) -> Result<Self> {
         phy_core::Error::check_range("taps", taps, 0..=MAX_PATHS)?;
         check_sample_rate(sample_rate)?;
@@ -92,6 +98,9 @@ impl Profile {
     }
 
     /// The profile stretched in time to this delay spread, in seconds.
+    ///
+    /// # Errors
+    /// The spread is negative, or the profile has a single delay.
     pub fn with_delay_spread(&self, spread: f64) -> Result<Self> {
         phy_core::Error::check_range("delay_spread", spread, 0.0..=1e6)?;
         if self.paths.iter().all(|path| path.delay == self.paths[0].delay) {
@@ -103,6 +112,9 @@ impl Profile {
     }
 
     /// The profile with every path later by `delay` seconds.
+    ///
+    /// # Errors
+    /// A path would have a negative delay.
     pub fn delayed(&self, delay: f64) -> Result<Self> {
         Self::new(self.paths.iter().map(|&path| Path { delay: path.delay + delay, ..path }))
     }

@@ -28,6 +28,9 @@ pub struct FrequencyResponse {
 
 impl FrequencyResponse {
     /// Plans for `line` and its clones. Carriers run from −N/2 to N − 1, in any order.
+    ///
+    /// # Errors
+    /// The FFT's size or a carrier is out of range, or paths times carriers pass 2²⁶.
     pub fn new(line: &DelayLine, fft_size: usize, carriers: &[i32]) -> Result<Self> {
         let size = phy_core::Error::check_range("fft_size", fft_size, 1..=1 << 20)? as i32;
         let pulses = line.pulses().clone();
@@ -56,6 +59,9 @@ impl FrequencyResponse {
 
     /// The response at sample `time` of the line's draw, indexed by receiver, transmitter and
     /// carrier. The line's stream stays where it is.
+    ///
+    /// # Errors
+    /// `line` has other delays than the plan, or `response` has another length.
     pub fn at(&self, line: &mut DelayLine, time: u64, response: &mut [Complex32]) -> Result<()> {
         if !Arc::ptr_eq(&self.pulses, line.pulses()) && self.pulses != *line.pulses() {
             return Err(Error::OtherLine);
@@ -74,6 +80,9 @@ impl FrequencyResponse {
     }
 
     /// [`at`](Self::at) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`at`](Self::at).
     pub fn at_vec(&self, line: &mut DelayLine, time: u64) -> Result<Vec<Complex32>> {
         let mut response = vec![Complex32::ZERO; self.length(line)];
         self.at(line, time, &mut response)?;

@@ -20,7 +20,8 @@ fn main() -> std::process::ExitCode {
 }
 
 fn sweep(code: &Code) -> Result<()> {
-    let (modulation, rx) = (Modulation::QPSK, code.symbols().div_ceil(code.slots()));
+    let modulation = Modulation::QPSK;
+    let rx = code.symbols().div_ceil(code.slots());
     let constellation = Constellation::new(modulation);
     let channel = MimoChannel::new(code, rx, Variation::PerWord)?;
     let mut detector = Detector::new(code, modulation, channel, Algorithm::Fast)?;

@@ -33,6 +33,9 @@ pub struct Diversity {
 }
 
 /// The rank, minimum determinant, diversity product and kissing number with a square QAM.
+///
+/// # Errors
+/// The modulation is not a square QAM, or the code has too many differences to enumerate.
 pub fn diversity(code: &Code, modulation: Modulation) -> Result<Diversity> {
     let pam = axis_of(modulation)?;
     // DDᴴ is a sum of positive terms, one from each group, so a group alone attains the minimum.
@@ -55,7 +58,9 @@ fn worst(code: &Code, sets: &[Differences]) -> Diversity {
     const TIE: f64 = 1e-6;
     let tx = code.tx();
     let mut g = vec![Complex64::ZERO; tx * tx];
-    let (mut rank, mut least, mut kissing_number) = (tx, f64::INFINITY, 0);
+    let mut rank = tx;
+    let mut least = f64::INFINITY;
+    let mut kissing_number = 0;
     for set in sets {
         set.for_each(code.entries(), code.word_len(), |difference| {
             gram(difference.matrix, tx, &mut g);
@@ -77,15 +82,21 @@ fn worst(code: &Code, sets: &[Differences]) -> Diversity {
 ///
 /// It sums the exact pairwise error probabilities, (1/π)∫ det(I + DDᴴ/(4·N0·sin²θ))^(−rx) dθ over a
 /// quarter turn, weighted by their bit errors. `snr` is as in [`Code::noise_variance`].
+///
+/// # Errors
+/// The modulation is not a square QAM, `rx` is out of range, or the code has too many differences
+/// to enumerate.
 pub fn union_bound(code: &Code, modulation: Modulation, rx: usize, snr: EsN0) -> Result<f64> {
     // The integrand is smooth and periodic, so the midpoint rule converges geometrically.
     const NODES: usize = 24;
     phy_core::Error::check_range("rx", rx, 1..=MimoChannel::MAX_RX)?;
-    let (tx, n0) = (code.tx(), code.noise_variance(snr)?.get());
+    let tx = code.tx();
+    let n0 = code.noise_variance(snr)?.get();
     let gains: [f64; NODES] = std::array::from_fn(|node| {
         0.25 / (n0 * libm::sin((node as f64 + 0.5) * FRAC_PI_2 / NODES as f64).powi(2))
     });
-    let (mut g, mut scaled) = (vec![Complex64::ZERO; tx * tx], vec![Complex64::ZERO; tx * tx]);
+    let mut g = vec![Complex64::ZERO; tx * tx];
+    let mut scaled = vec![Complex64::ZERO; tx * tx];
     let mut errors = 0.0;
     let differences = all_differences(code, axis_of(modulation)?)?;
     differences.for_each(code.entries(), code.word_len(), |difference| {

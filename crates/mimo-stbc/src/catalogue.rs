@@ -84,6 +84,9 @@ impl Catalogue {
     pub const OSB_UNION_SEED: u64 = 1;
 
     /// The code.
+    ///
+    /// # Errors
+    /// Those of [`Code::new`], which no listed code meets.
     pub fn code(self) -> Result<Code> {
         let name = &self.to_string();
         let code = match self {
@@ -111,6 +114,9 @@ impl Catalogue {
 
 impl Code {
     /// One symbol from each of `tx` antennas, in one slot.
+    ///
+    /// # Errors
+    /// `tx` is not from 1 to [`MAX_TX`](Self::MAX_TX).
     pub fn spatial_multiplexing(tx: usize) -> Result<Self> {
         phy_core::Error::check_range("tx", tx, 1..=Self::MAX_TX)?;
         Self::from_fn(&format!("sm{tx}"), tx, tx, |s| vec![s.to_vec()])
@@ -148,7 +154,8 @@ fn orthogonal(s: &[Complex64], extra: [Complex64; 4]) -> Vec<[Complex64; 4]> {
 }
 
 fn quasi_orthogonal(s: &[Complex64]) -> Vec<Vec<Complex64>> {
-    let (a, b) = (alamouti(s[0], s[1]), alamouti(s[2] * cis(FRAC_PI_4), s[3] * cis(FRAC_PI_4)));
+    let a = alamouti(s[0], s[1]);
+    let b = alamouti(s[2] * cis(FRAC_PI_4), s[3] * cis(FRAC_PI_4));
     let lower = |t: usize| [b[t].map(|x| -x.conj()), a[t].map(|x| x.conj())].concat();
     vec![[a[0], b[0]].concat(), [a[1], b[1]].concat(), lower(0), lower(1)]
 }

@@ -41,6 +41,9 @@ impl MimoChannel {
     pub const MAX_RX: usize = 256;
 
     /// The channel for words of the shape of `code`'s.
+    ///
+    /// # Errors
+    /// `rx` is not from 1 to [`MAX_RX`](Self::MAX_RX).
     pub fn new(code: &Code, rx: usize, variation: Variation) -> Result<Self> {
         phy_core::Error::check_range("rx", rx, 1..=Self::MAX_RX)?;
         Ok(Self { tx: code.tx(), slots: code.slots(), rx, variation })
@@ -85,6 +88,9 @@ impl MimoChannel {
     }
 
     /// Draws independent Rayleigh `gains` of unit mean power, and [`apply`](Self::apply)s them.
+    ///
+    /// # Errors
+    /// As for [`apply`](Self::apply).
     pub fn fade(
         &self,
         words: &[Complex32],
@@ -97,6 +103,9 @@ impl MimoChannel {
     }
 
     /// Sends a batch of `words` through the given `gains`.
+    ///
+    /// # Errors
+    /// The buffers do not hold the same whole number of words, or a value is not finite.
     pub fn apply(
         &self,
         words: &[Complex32],
@@ -120,6 +129,9 @@ impl MimoChannel {
     }
 
     /// [`apply`](Self::apply) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`apply`](Self::apply).
     pub fn apply_vec(&self, words: &[Complex32], gains: &[Complex32]) -> Result<Vec<Complex32>> {
         let mut received = vec![Complex32::ZERO; words.len() / self.tx * self.rx];
         self.apply(words, gains, &mut received)?;

@@ -38,6 +38,9 @@ impl Code {
     /// The code with these 2K dispersion matrices, given back to back at any common scale.
     ///
     /// They must be linearly independent over the reals.
+    ///
+    /// # Errors
+    /// The name or the shape is not allowed, an entry is not finite, or the matrices are dependent.
     pub fn new(name: &str, tx: usize, slots: usize, matrices: &[Complex64]) -> Result<Self> {
         check_name(name)?;
         let size = check_shape(tx, slots)?;
@@ -74,6 +77,9 @@ impl Code {
     /// The code whose word for `symbols` symbols is `word(s)`: a list of slots, each of `tx` entries.
     ///
     /// `word` must be linear over the reals; it may conjugate.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new); also a `word` that is not linear, or changes its shape.
     pub fn from_fn<Slot: AsRef<[Complex64]>>(
         name: &str,
         tx: usize,
@@ -111,6 +117,9 @@ impl Code {
     }
 
     /// The code that keeps the first `tx` antennas, scaled to unit power again.
+    ///
+    /// # Errors
+    /// `tx` is 0 or more than the code has, or the matrices that are left are dependent.
     pub fn with_tx(&self, tx: usize) -> Result<Self> {
         phy_core::Error::check_range("tx", tx, 1..=self.tx)?;
         let kept: Vec<_> = self.matrices.chunks(self.tx).flat_map(|s| &s[..tx]).copied().collect();
@@ -118,6 +127,9 @@ impl Code {
     }
 
     /// The same code under another name.
+    ///
+    /// # Errors
+    /// The name is not 1 to 80 printable characters without `#`.
     pub fn with_name(self, name: &str) -> Result<Self> {
         check_name(name)?;
         Ok(Self { name: name.into(), ..self })
@@ -164,11 +176,18 @@ impl Code {
 
     /// N0 = Nt/SNR, where `snr` is the mean signal power at one receive antenna over the noise
     /// variance, through gains of unit mean power.
+    ///
+    /// # Errors
+    /// The variance is beyond the range of [`NoiseVariance`].
     pub fn noise_variance(&self, snr: EsN0) -> Result<NoiseVariance> {
         Ok(NoiseVariance::new(self.tx as f64 / snr.linear())?)
     }
 
     /// Encodes a batch: every K `symbols` give one of the `words`.
+    ///
+    /// # Errors
+    /// The input does not hold whole words, the output has another length, or a value is not
+    /// finite.
     pub fn encode(&self, symbols: &[Complex32], words: &mut [Complex32]) -> Result<()> {
         let count = phy_core::Error::check_frames("symbols", symbols.len(), self.symbols())?;
         phy_core::Error::check_length("words", words.len(), count * self.word_len())?;
@@ -194,6 +213,9 @@ impl Code {
     }
 
     /// [`encode`](Self::encode) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`encode`](Self::encode).
     pub fn encode_vec(&self, symbols: &[Complex32]) -> Result<Vec<Complex32>> {
         let mut words = vec![Complex32::ZERO; symbols.len() / self.symbols() * self.word_len()];
         self.encode(symbols, &mut words)?;

@@ -43,9 +43,11 @@ impl Differences {
         size: usize,
         mut visit: impl FnMut(Difference<'_>),
     ) {
-        let (n, reach, step) =
-            (self.members.len(), self.pam.levels as i32 - 1, 2.0 * self.pam.unit());
-        let (mut digits, mut amplitudes) = (vec![0i32; n], vec![0.0; n]);
+        let n = self.members.len();
+        let reach = self.pam.levels as i32 - 1;
+        let step = 2.0 * self.pam.unit();
+        let mut digits = vec![0i32; n];
+        let mut amplitudes = vec![0.0; n];
         // Entry k of each covers the digits from k up, so a step redoes only those that changed.
         let mut sums = vec![Complex64::ZERO; (n + 1) * size];
         let mut weights = vec![(1.0, 0.0); n + 1];

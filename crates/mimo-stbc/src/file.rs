@@ -38,6 +38,10 @@ impl Code {
     /// assert_eq!(code.to_string().parse(), Ok(code));
     /// # Ok::<(), mimo_stbc::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// The file cannot be read or is too large, a line breaks the format, or the matrices are not a
+    /// code.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         text::read(path.as_ref(), MAX_BYTES)?.parse()
     }

@@ -83,7 +83,8 @@ fn members(set: u64) -> impl Iterator<Item = usize> {
 
 /// Grows a set without interference from `first`, always by the symbol that rules out the fewest.
 fn independent_set(first: usize, group: u64, neighbours: &[u64]) -> u64 {
-    let (mut set, mut free) = (1 << first, group & !neighbours[first]);
+    let mut set = 1 << first;
+    let mut free = group & !neighbours[first];
     while let Some(next) = members(free).min_by_key(|&i| (neighbours[i] & free).count_ones()) {
         set |= 1 << next;
         free &= !neighbours[next];

@@ -4,7 +4,8 @@ use optical_sdmt::{Channel, Design, DesignConfig, Receiver, Scheme, Transmitter}
 use phy_core::{Bit, Seed, bit_errors};
 
 fn main() -> optical_sdmt::Result<()> {
-    let (mut channel, mut rng) = (Channel::paper(), Seed::new(1).stream(0));
+    let mut channel = Channel::paper();
+    let mut rng = Seed::new(1).stream(0);
     for scheme in [Scheme::Paper, Scheme::Shaped] {
         let design =
             Design::train(&channel, DesignConfig::default().with_scheme(scheme), &mut rng)?;

@@ -8,7 +8,8 @@ use phy_core::Seed;
 const PICTURES: u32 = 12;
 
 fn main() -> optical_sdmt::Result<()> {
-    let (mut writer, mut reader) = (FrameWriter::new()?, FrameReader::new()?);
+    let mut writer = FrameWriter::new()?;
+    let mut reader = FrameReader::new()?;
     for (profile, camera, spans, blurs, noises) in [
         (Profile::Robust, Camera::POOR, [600.0, 480.0, 440.0, 400.0], [1.6, 1.8], [9.0, 12.0]),
         (Profile::Dense, Camera::GOOD, [900.0, 780.0, 740.0, 700.0], [1.3, 1.5], [4.0, 6.0]),

@@ -21,21 +21,28 @@ pub struct PixelMatched {
 
 impl PixelMatched {
     /// Measures blocks of `side` display pixels over 1 to 100,000 `frames`.
+    ///
+    /// # Errors
+    /// `side` does not fit the display, or `frames` is out of range.
     pub fn measure(
         channel: &Channel,
         side: usize,
         frames: usize,
         rng: &mut (impl Rng + ?Sized),
     ) -> Result<Self> {
-        let (core, gamma, noise) = (channel.geometry().display(), channel.gamma(), channel.noise());
+        let core = channel.geometry().display();
+        let gamma = channel.gamma();
+        let noise = channel.noise();
         phy_core::Error::check_range("side", side, 1..=core.width.min(core.height) / 3)?;
         phy_core::Error::check_range("frames", frames, 1..=100_000)?;
         let grid = Size::new(core.width / side, core.height / side);
         let display = Size::new(grid.width * side, grid.height * side);
         let mut matched = channel.resized(Geometry::new(display, grid, 0)?);
-        let (blocks, on) = (grid.pixels(), gamma.code(255.0));
+        let blocks = grid.pixels();
+        let on = gamma.code(255.0);
         let threshold = (gamma.light(0) + gamma.light(on)) as f32 / 2.0;
-        let (mut frame, mut errors) = (vec![0; display.pixels()], 0.0);
+        let mut frame = vec![0; display.pixels()];
+        let mut errors = 0.0;
         for _ in 0..frames {
             let bits = Bit::random_vec(blocks, rng);
             for (y, line) in frame.chunks_mut(display.width).enumerate() {
@@ -52,6 +59,9 @@ impl PixelMatched {
 
     /// The payload of a frame under the lightest Reed-Solomon (255, k) code, or none, that reaches
     /// this bit error rate. It is 0 if no code does.
+    ///
+    /// # Errors
+    /// The error rate is out of range.
     pub fn rate_bits(self, target_ber: f64) -> Result<f64> {
         phy_core::Error::check_range("target_ber", target_ber, 1e-30..=0.5)?;
         Ok((self.blocks * highest_k(self.error_rate, target_ber)?) as f64 / RS_LENGTH as f64)
@@ -65,6 +75,9 @@ impl PixelMatched {
 /// assert!((optical_sdmt::pulse_bandwidth(0.99)? - 10.286).abs() < 1e-3);
 /// # Ok::<(), optical_sdmt::Error>(())
 /// ```
+///
+/// # Errors
+/// `fraction` is out of range.
 pub fn pulse_bandwidth(fraction: f64) -> Result<f64> {
     const STEP: f64 = 1e-3;
     let mut left = phy_core::Error::check_range("fraction", fraction, 0.0..=0.9999)?;

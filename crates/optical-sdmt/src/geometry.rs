@@ -62,6 +62,9 @@ impl Geometry {
     pub const MAX_SIDE: usize = 8192;
 
     /// Sides are from 3 pixels. The `extension` goes on each side, and is at most the core's side.
+    ///
+    /// # Errors
+    /// A side or the extension is out of range.
     pub fn new(display: Size, camera: Size, extension: usize) -> Result<Self> {
         for (name, size) in [("display", display), ("camera", camera)] {
             phy_core::Error::check_range(name, size.width, 3..=Self::MAX_SIDE)?;
@@ -114,7 +117,9 @@ impl Geometry {
 
     /// The place in [`bins`](Self::bins) of a bin or of its mirror image, if it is in the band.
     pub fn index(self, bin: Bin) -> Option<usize> {
-        let (top, u, v) = (self.highest_bin(), i64::from(bin.u), i64::from(bin.v));
+        let top = self.highest_bin();
+        let u = i64::from(bin.u);
+        let v = i64::from(bin.v);
         let place = (u * i64::from(2 * top.v + 1) + v).unsigned_abs() as usize;
         place.checked_sub(1).filter(|_| u.abs() <= top.u.into() && v.abs() <= top.v.into())
     }

@@ -64,6 +64,9 @@ impl Bit {
     }
 
     /// Writes the bits of `bytes`, most significant first. `bits` may end within the last byte.
+    ///
+    /// # Errors
+    /// `bits` does not have the length that `bytes` needs.
     pub fn unpack(bytes: &[u8], bits: &mut [Bit]) -> Result<()> {
         Error::check_length("bytes", bytes.len(), bits.len().div_ceil(8))?;
         Self::unpack_into(bytes, bits);
@@ -76,6 +79,9 @@ impl Bit {
     }
 
     /// Packs bits into bytes, most significant first. The last byte is padded with zeros.
+    ///
+    /// # Errors
+    /// `bytes` does not have the length that `bits` needs.
     pub fn pack(bits: &[Bit], bytes: &mut [u8]) -> Result<()> {
         Error::check_length("bytes", bytes.len(), bits.len().div_ceil(8))?;
         bytes.iter_mut().zip(packed(bits)).for_each(|(byte, value)| *byte = value);
@@ -108,7 +114,8 @@ fn packed(bits: &[Bit]) -> impl Iterator<Item = u8> {
     let gather = |bits: &[u8; 8]| {
         (u64::from_le_bytes(*bits).wrapping_mul(0x8040_2010_0804_0201) >> 56) as u8
     };
-    let (whole, rest) = (Bit::as_bytes(bits).as_chunks().0, bits.as_chunks::<8>().1);
+    let whole = Bit::as_bytes(bits).as_chunks().0;
+    let rest = bits.as_chunks::<8>().1;
     let last = (!rest.is_empty()).then(|| (label(rest) << (8 - rest.len())) as u8);
     whole.iter().map(gather).chain(last)
 }
@@ -120,6 +127,9 @@ pub(crate) fn label(bits: &[Bit]) -> usize {
 }
 
 /// The number of places in which two words of one length differ.
+///
+/// # Errors
+/// The lengths differ.
 pub fn bit_errors(sent: &[Bit], decided: &[Bit]) -> Result<u64> {
     Error::check_length("decided", decided.len(), sent.len())?;
     let (sent, sent_rest) = Bit::as_bytes(sent).as_chunks::<8>();

@@ -17,6 +17,9 @@ use crate::error::convert_checking;
 use crate::{Bit, Error, Llr, NoiseVariance, Result};
 
 /// Maps 0 to +1 and 1 to −1.
+///
+/// # Errors
+/// The lengths differ.
 pub fn map(bits: &[Bit], samples: &mut [f32]) -> Result<()> {
     Error::check_length("samples", samples.len(), bits.len())?;
     crate::vectorize!(_ => samples.iter_mut().zip(bits).for_each(|(x, bit)| *x = bit.sign()));
@@ -24,6 +27,9 @@ pub fn map(bits: &[Bit], samples: &mut [f32]) -> Result<()> {
 }
 
 /// The exact LLRs, 4y/N0, of samples whose real noise has variance N0/2.
+///
+/// # Errors
+/// The buffers' lengths disagree, or a sample is not finite.
 pub fn demap(samples: &[f32], noise: NoiseVariance, llrs: &mut [Llr]) -> Result<()> {
     Error::check_length("llrs", llrs.len(), samples.len())?;
     let scale = 4.0 * precision(noise.get() as f32);

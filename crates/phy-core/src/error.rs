@@ -73,18 +73,27 @@ impl Error {
     }
 
     /// Checks a buffer's length.
+    ///
+    /// # Errors
+    /// [`Error::Length`], with both lengths.
     #[inline]
     pub fn check_length(name: &'static str, found: usize, expected: usize) -> Result<()> {
         if found == expected { Ok(()) } else { Err(Self::Length { name, found, expected }) }
     }
 
     /// The number of frames of `frame` values in a buffer, which must hold whole frames.
+    ///
+    /// # Errors
+    /// [`Error::Frames`], also for a `frame` of 0.
     pub fn check_frames(name: &'static str, found: usize, frame: usize) -> Result<usize> {
         let whole = found.checked_div(frame).filter(|frames| frames * frame == found);
         whole.ok_or(Self::Frames { name, found, frame })
     }
 
     /// Checks that a parameter lies in a closed range. A NaN lies in none.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`], with the range.
     pub fn check_range<T: PartialOrd + Display>(
         name: &'static str,
         value: T,
@@ -97,6 +106,9 @@ impl Error {
     }
 
     /// Checks that no sample is NaN or infinite, at the speed of memory.
+    ///
+    /// # Errors
+    /// [`Error::Element`], with the first such sample.
     pub fn check_finite(name: &'static str, samples: &[crate::Complex32]) -> Result<()> {
         match first_refused(bytemuck::cast_slice(samples), f32::is_finite) {
             None => Ok(()),
@@ -105,12 +117,18 @@ impl Error {
     }
 
     /// [`check_finite`](Self::check_finite) for real samples.
+    ///
+    /// # Errors
+    /// [`Error::Element`], with the first such sample.
     pub fn check_finite_real(name: &'static str, samples: &[f32]) -> Result<()> {
         let refused = first_refused(samples, f32::is_finite);
         refused.map_or(Ok(()), |index| Err(Self::element(name, index, samples[index], "finite")))
     }
 
     /// [`check_finite`](Self::check_finite) that also leaves room for sums: no part is beyond ±10³⁰.
+    ///
+    /// # Errors
+    /// [`Error::Element`], with the first such sample.
     pub fn check_summable(name: &'static str, samples: &[crate::Complex32]) -> Result<()> {
         let Some(part) = first_refused(bytemuck::cast_slice(samples), |x| x.abs() <= 1e30) else {
             return Ok(());

@@ -50,6 +50,9 @@ impl Llr {
     }
 
     /// Decides every bit. A NaN is an error.
+    ///
+    /// # Errors
+    /// The lengths differ, or an LLR is NaN.
     pub fn decide_all(llrs: &[Llr], bits: &mut [Bit]) -> Result<()> {
         Error::check_length("bits", bits.len(), llrs.len())?;
         let refused =
@@ -58,6 +61,9 @@ impl Llr {
     }
 
     /// Checks that no LLR is NaN.
+    ///
+    /// # Errors
+    /// [`Error::Element`], with the position of the first NaN.
     pub fn check(llrs: &[Llr]) -> Result<()> {
         match first_refused(Self::as_f32s(llrs), |x| !x.is_nan()) {
             None => Ok(()),

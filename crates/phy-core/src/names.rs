@@ -46,6 +46,9 @@ pub fn fold(name: &str) -> String {
 /// let error = lookup("algorithm", "maxlag", &table).unwrap_err();
 /// assert!(error.to_string().contains("did you mean max-log?"));
 /// ```
+///
+/// # Errors
+/// No name in the table is `given`.
 pub fn lookup<T: Clone>(name: &'static str, given: &str, table: &[(&str, T)]) -> Result<T> {
     let folded = fold(given);
     if let Some((_, value)) = table.iter().find(|(name, _)| fold(name) == folded) {

@@ -138,7 +138,9 @@ impl<S: Simd> Xoshiro<S> {
     #[inline(always)]
     fn next(&mut self) -> u32x16<S> {
         let [a, b, c, d] = self.0;
-        let (sum, c, d) = (a + d, c ^ a, d ^ b);
+        let sum = a + d;
+        let c = c ^ a;
+        let d = d ^ b;
         self.0 = [a ^ d, b ^ c, c ^ (b << 9u32), (d << 11u32) | (d >> 21u32)];
         ((sum << 7u32) | (sum >> 25u32)) + a
     }
@@ -167,7 +169,8 @@ mod tests {
         const BATCHES: usize = 10_000;
         for level in SimdLevel::available() {
             for t in [4.0f64, 5.0, 6.0, 7.0, 8.0] {
-                let (mut rng, reach) = (Seed::new(3).stream(t as u64), (-t * t / 2.0).exp());
+                let mut rng = Seed::new(3).stream(t as u64);
+                let reach = (-t * t / 2.0).exp();
                 let mut beyond = 0;
                 for _ in 0..BATCHES {
                     let scaled = [(); LANES].map(|()| rng.random::<f64>() * reach * 2f64.powi(31));

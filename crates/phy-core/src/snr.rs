@@ -15,6 +15,9 @@ impl NoiseVariance {
     pub const ZERO: Self = Self(0.0);
 
     /// A variance from 0 to 10³⁰.
+    ///
+    /// # Errors
+    /// `n0` is negative, NaN or too large.
     pub fn new(n0: f64) -> Result<Self> {
         if (0.0..=from_db(MAX_DB)).contains(&n0) {
             Ok(Self(n0.abs()))
@@ -42,6 +45,9 @@ macro_rules! ratio {
 
         impl $name {
             /// A ratio from −300 to 300 dB.
+            ///
+            /// # Errors
+            /// The value is NaN, or beyond ±300 dB.
             pub fn from_db(db: f64) -> Result<Self> {
                 Error::check_range($key, db, -MAX_DB..=MAX_DB).map(Self)
             }
@@ -109,6 +115,9 @@ impl Efficiency {
     pub const ONE: Self = Self(1.0);
 
     /// A frame that carries `information_bits` in `symbols` symbols of unit energy.
+    ///
+    /// # Errors
+    /// Either count is 0.
     pub fn new(information_bits: usize, symbols: usize) -> Result<Self> {
         for (name, count) in [("information bits", information_bits), ("symbols", symbols)] {
             if count == 0 {
@@ -119,6 +128,9 @@ impl Efficiency {
     }
 
     /// Adds pilots, which take `energy_fraction` of the energy sent.
+    ///
+    /// # Errors
+    /// The fraction is not from 0 to below 1.
     pub fn with_pilots(self, energy_fraction: f64) -> Result<Self> {
         if !(0.0..1.0).contains(&energy_fraction) {
             return Err(Error::invalid(
@@ -131,6 +143,9 @@ impl Efficiency {
     }
 
     /// Adds a cyclic prefix of `prefix` samples to every `fft_size` samples.
+    ///
+    /// # Errors
+    /// `fft_size` is 0.
     pub fn with_prefix(self, fft_size: usize, prefix: usize) -> Result<Self> {
         if fft_size == 0 {
             return Err(Error::invalid("FFT size", fft_size, "at least 1"));

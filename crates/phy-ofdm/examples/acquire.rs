@@ -1,10 +1,10 @@
 //! Finds an 802.16e preamble that is late, off frequency, and weaker than the noise.
 
 use phy_core::{Complex32, Gaussian, NoiseVariance, Seed};
-use phy_ofdm::{Ofdm, Result, Series, Synchronizer, WimaxLayout};
+use phy_ofdm::{Ofdm, PreambleSequence, Result, Synchronizer, WimaxLayout};
 
 fn main() -> Result<()> {
-    let series = Series::generated(284, Seed::new(0))?;
+    let series = PreambleSequence::generated(284, Seed::new(0))?;
     let preamble = WimaxLayout::Standard { segment: 0 }.preamble(&series, WimaxLayout::BOOST_DB)?;
     println!("PAPR {:.2} dB", preamble.papr_db()?);
 

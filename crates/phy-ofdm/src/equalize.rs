@@ -16,6 +16,10 @@ use crate::Result;
 /// assert_eq!((symbols[0], variances[0]), (Complex32::ONE, 0.25));
 /// # Ok::<(), phy_ofdm::Error>(())
 /// ```
+///
+/// # Errors
+/// `received` does not hold whole symbols, an output has another length, or a value or its quotient
+/// is not finite.
 pub fn equalize(
     received: &[Complex32],
     response: &[Complex32],
@@ -47,13 +51,16 @@ pub fn equalize(
 }
 
 /// [`equalize`] into new vectors: the symbols, and their noise variances.
+///
+/// # Errors
+/// As for [`equalize`].
 pub fn equalize_vec(
     received: &[Complex32],
     response: &[Complex32],
     noise: NoiseVariance,
 ) -> Result<(Vec<Complex32>, Vec<f32>)> {
-    let (mut symbols, mut variances) =
-        (vec![Complex32::ZERO; received.len()], vec![0.0; received.len()]);
+    let mut symbols = vec![Complex32::ZERO; received.len()];
+    let mut variances = vec![0.0; received.len()];
     equalize(received, response, noise, &mut symbols, &mut variances)?;
     Ok((symbols, variances))
 }

@@ -21,7 +21,8 @@ pub(crate) fn refine(
     // What is left of the offset hardly turns within a segment, so the search runs on their sums.
     let segment = template.len().div_ceil(SEGMENTS);
     let mut sums = [[Complex64::ZERO; SEGMENTS]; PATHS];
-    let (step, mut turn) = (Complex64::cis(-TAU * coarse / fft_size as f64), Complex64::ONE);
+    let step = Complex64::cis(-TAU * coarse / fft_size as f64);
+    let mut turn = Complex64::ONE;
     let widen = |x: Complex32| Complex64::new(x.re.into(), x.im.into());
     for (n, known) in template.iter().enumerate() {
         let weight = widen(known.conj()) * turn;

@@ -43,6 +43,9 @@ struct Part {
 
 impl Layout {
     /// Any carriers of an FFT of up to 2²⁰ points, in any order, all with data.
+    ///
+    /// # Errors
+    /// The size or a carrier is out of range, a bin is named twice, or there is no carrier.
     pub fn new(fft_size: usize, carriers: &[i32]) -> Result<Self> {
         mark(check_size(fft_size)?, carriers)?;
         phy_core::Error::check_range("used carriers", carriers.len(), 1..=fft_size)?;
@@ -51,11 +54,17 @@ impl Layout {
     }
 
     /// Every carrier, from 0 to N − 1.
+    ///
+    /// # Errors
+    /// `fft_size` is not from 1 to 2²⁰.
     pub fn full(fft_size: usize) -> Result<Self> {
         Self::new(fft_size, &(0..check_size(fft_size)?).collect::<Vec<_>>())
     }
 
     /// Carriers in order of frequency, with `lower` and `upper` guard carriers at the edges.
+    ///
+    /// # Errors
+    /// The size is out of range, or the guards leave no carrier.
     pub fn guarded(fft_size: usize, lower: usize, upper: usize, dc: Dc) -> Result<Self> {
         let size = check_size(fft_size)?;
         phy_core::Error::check_range(
@@ -68,9 +77,13 @@ impl Layout {
     }
 
     /// The layout with pilots on these used carriers, and data on the others.
+    ///
+    /// # Errors
+    /// A pilot is not a used carrier, or is given twice.
     pub fn with_pilots(mut self, pilots: &[i32]) -> Result<Self> {
         let size = self.fft_size as i32;
-        let (is_pilot, used) = (mark(size, pilots)?, mark(size, &self.carriers)?);
+        let is_pilot = mark(size, pilots)?;
+        let used = mark(size, &self.carriers)?;
         if let Some(&pilot) = pilots.iter().find(|&&k| !used[self.bin(k)]) {
             return Err(Error::UnusedCarrier(pilot));
         }
@@ -85,6 +98,9 @@ impl Layout {
 
     /// The layout with a pilot on every used carrier k ≡ `first` modulo `spacing`. The spacing
     /// need not divide the number of carriers.
+    ///
+    /// # Errors
+    /// `spacing` is not from 1 to the FFT's size.
     pub fn with_comb(self, first: i32, spacing: usize) -> Result<Self> {
         let spacing = phy_core::Error::check_range("spacing", spacing, 1..=self.fft_size)? as i32;
         let on_comb = |k: &i32| k.rem_euclid(spacing) == first.rem_euclid(spacing);
@@ -113,6 +129,9 @@ impl Layout {
     }
 
     /// Merges a batch's data and pilots into its symbols.
+    ///
+    /// # Errors
+    /// The buffers do not hold the same whole number of symbols.
     pub fn multiplex(
         &self,
         data: &[Complex32],
@@ -131,16 +150,25 @@ impl Layout {
     }
 
     /// Picks the data carriers out of a batch of symbols, or of channel responses.
+    ///
+    /// # Errors
+    /// The buffers do not hold the same whole number of symbols.
     pub fn extract_data(&self, symbols: &[Complex32], data: &mut [Complex32]) -> Result<()> {
         self.extract("data", &self.data, symbols, data)
     }
 
     /// Picks the pilot carriers out of a batch of symbols.
+    ///
+    /// # Errors
+    /// The buffers do not hold the same whole number of symbols.
     pub fn extract_pilots(&self, symbols: &[Complex32], pilots: &mut [Complex32]) -> Result<()> {
         self.extract("pilots", &self.pilots, symbols, pilots)
     }
 
     /// [`multiplex`](Self::multiplex) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`multiplex`](Self::multiplex).
     pub fn multiplex_vec(
         &self,
         data: &[Complex32],
@@ -152,11 +180,17 @@ impl Layout {
     }
 
     /// [`extract_data`](Self::extract_data) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`extract_data`](Self::extract_data).
     pub fn extract_data_vec(&self, symbols: &[Complex32]) -> Result<Vec<Complex32>> {
         self.extract_vec(&self.data, symbols)
     }
 
     /// [`extract_pilots`](Self::extract_pilots) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`extract_pilots`](Self::extract_pilots).
     pub fn extract_pilots_vec(&self, symbols: &[Complex32]) -> Result<Vec<Complex32>> {
         self.extract_vec(&self.pilots, symbols)
     }

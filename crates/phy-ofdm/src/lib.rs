@@ -22,6 +22,8 @@ pub use layout::{Dc, Layout};
 pub use modem::Ofdm;
 pub use papr::papr_db;
 pub use preamble::Preamble;
-pub use series::{PreambleSequence, Series};
+pub use series::PreambleSequence;
+/// Another name for [`PreambleSequence`].
+pub use series::PreambleSequence as Series;
 pub use sync::{Acquisition, Synchronizer};
 pub use wimax::WimaxLayout;

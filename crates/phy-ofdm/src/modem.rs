@@ -52,6 +52,9 @@ struct Run {
 
 impl Ofdm {
     /// A modem whose prefix has from 0 to N samples.
+    ///
+    /// # Errors
+    /// The prefix is longer than the symbol.
     pub fn new(layout: &Layout, prefix: usize) -> Result<Self> {
         let size = layout.fft_size();
         phy_core::Error::check_range("prefix", prefix, 0..=size)?;
@@ -63,15 +66,18 @@ impl Ofdm {
             }
         }
         let mut planner = FftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        let forward = planner.plan_fft_forward(size);
+        let inverse = planner.plan_fft_inverse(size);
         let scratch = [&forward, &inverse].iter().fold(0, |most, fft| {
             fft.get_inplace_scratch_len()
                 .max(fft.get_outofplace_scratch_len())
                 .max(fft.get_immutable_scratch_len())
                 .max(most)
         });
-        let (batch, scale) = ((TILE / size).max(1), (size as f32).sqrt().recip());
-        let (tile, scratch) = (AlignedBuffer::zeroed(batch * size), AlignedBuffer::zeroed(scratch));
+        let batch = (TILE / size).max(1);
+        let scale = (size as f32).sqrt().recip();
+        let tile = AlignedBuffer::zeroed(batch * size);
+        let scratch = AlignedBuffer::zeroed(scratch);
         Ok(Self {
             size,
             used: layout.carriers().len(),
@@ -97,6 +103,10 @@ impl Ofdm {
     }
 
     /// Turns symbols into samples.
+    ///
+    /// # Errors
+    /// The input does not hold whole symbols, the output has another length, or a value is not
+    /// finite.
     pub fn modulate(&mut self, symbols: &[Complex32], samples: &mut [Complex32]) -> Result<()> {
         let count = phy_core::Error::check_frames("symbols", symbols.len(), self.used)?;
         phy_core::Error::check_length("samples", samples.len(), count * self.symbol_length())?;
@@ -109,6 +119,10 @@ impl Ofdm {
     }
 
     /// Turns samples, which start at a prefix, into symbols. The prefixes are not read.
+    ///
+    /// # Errors
+    /// The input does not hold whole symbols, the output has another length, or a value is not
+    /// finite.
     pub fn demodulate(&mut self, samples: &[Complex32], symbols: &mut [Complex32]) -> Result<()> {
         let count = phy_core::Error::check_frames("samples", samples.len(), self.symbol_length())?;
         phy_core::Error::check_length("symbols", symbols.len(), count * self.used)?;
@@ -121,6 +135,9 @@ impl Ofdm {
     }
 
     /// [`modulate`](Self::modulate) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`modulate`](Self::modulate).
     pub fn modulate_vec(&mut self, symbols: &[Complex32]) -> Result<Vec<Complex32>> {
         let mut samples = vec![Complex32::ZERO; symbols.len() / self.used * self.symbol_length()];
         self.modulate(symbols, &mut samples)?;
@@ -128,6 +145,9 @@ impl Ofdm {
     }
 
     /// [`demodulate`](Self::demodulate) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`demodulate`](Self::demodulate).
     pub fn demodulate_vec(&mut self, samples: &[Complex32]) -> Result<Vec<Complex32>> {
         let mut symbols = vec![Complex32::ZERO; samples.len() / self.symbol_length() * self.used];
         self.demodulate(samples, &mut symbols)?;
@@ -152,8 +172,8 @@ impl Ofdm {
         let (mut done, mut finite) = (0, true);
         while done < count {
             let batch = self.batch.min(count - done);
-            let (tile, symbols) =
-                (&mut self.tile[..batch * size], &symbols[done * used..][..batch * used]);
+            let tile = &mut self.tile[..batch * size];
+            let symbols = &symbols[done * used..][..batch * used];
             if self.runs[0].length == size {
                 self.inverse.process_immutable_with_scratch(symbols, tile, &mut self.scratch);
             } else {
@@ -190,8 +210,8 @@ impl Ofdm {
         let (mut done, mut finite) = (0, true);
         while done < count {
             let batch = self.batch.min(count - done);
-            let (tile, symbols) =
-                (&mut self.tile[..batch * size], &mut symbols[done * used..][..batch * used]);
+            let tile = &mut self.tile[..batch * size];
+            let symbols = &mut symbols[done * used..][..batch * used];
             for i in 0..batch {
                 let body = &samples[(done + i) * (size + prefix) + prefix..][..size];
                 copy::<S, WHOLE>(simd, body, scale, &mut tile[i * size..]);

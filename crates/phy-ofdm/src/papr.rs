@@ -13,6 +13,9 @@ use crate::{Error, Result};
 /// assert!((phy_ofdm::papr_db(&[Complex32::I, Complex32::ZERO])? - 3.01).abs() < 0.01);
 /// # Ok::<(), phy_ofdm::Error>(())
 /// ```
+///
+/// # Errors
+/// The signal has no power, or a sample is not finite.
 pub fn papr_db(samples: &[Complex32]) -> Result<f64> {
     phy_core::Error::check_finite("samples", samples)?;
     let peak = samples.iter().map(power).fold(0.0, f64::max);

@@ -20,6 +20,9 @@ pub struct Preamble {
 
 impl Preamble {
     /// A preamble with a value for each of [`Layout::pilots`].
+    ///
+    /// # Errors
+    /// There is not one finite value for each pilot, or all are zero.
     pub fn new(layout: Layout, pilots: &[Complex32]) -> Result<Self> {
         phy_core::Error::check_finite("pilots", pilots)?;
         let mut symbol = vec![Complex32::ZERO; layout.carriers().len()];
@@ -58,6 +61,9 @@ impl Preamble {
 
     /// The peak-to-average power ratio in dB, oversampled four times. Carriers from N/2 up count
     /// as negative frequencies.
+    ///
+    /// # Errors
+    /// Four times the FFT's size is beyond 2²⁰.
     pub fn papr_db(&self) -> Result<f64> {
         let size = self.layout.fft_size() as i32;
         let signed: Vec<_> = self

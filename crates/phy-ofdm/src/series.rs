@@ -10,20 +10,23 @@ const TRIALS_PER_BIT: usize = 40;
 /// The bits that modulate a preamble's pilots in order of frequency, with 0 as +1.
 ///
 /// ```
-/// let series = phy_ofdm::Series::from_hex("A6")?;
+/// let series = phy_ofdm::PreambleSequence::from_hex("A6")?;
 /// assert_eq!(series.bits().iter().map(|bit| bit.sign()).sum::<f32>(), 0.0);
 /// # Ok::<(), phy_ofdm::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Series(Vec<Bit>);
+pub struct PreambleSequence(Vec<Bit>);
 
-impl Series {
+impl PreambleSequence {
     /// These bits.
     pub fn new(bits: &[Bit]) -> Self {
         Self(bits.to_vec())
     }
 
     /// Hexadecimal digits, most significant bit first. White space and a leading `0x` are skipped.
+    ///
+    /// # Errors
+    /// A character is not a hexadecimal digit.
     pub fn from_hex(hex: &str) -> Result<Self> {
         let hex = hex.trim();
         let digits = hex.strip_prefix("0x").or(hex.strip_prefix("0X")).unwrap_or(hex);
@@ -42,13 +45,16 @@ impl Series {
     ///
     /// Bits of a random series are flipped while that lowers Σ|x|⁸ of its oversampled waveform x,
     /// or raises it by less than a margin that shrinks to nothing.
+    ///
+    /// # Errors
+    /// `length` is not from 1 to 4096.
     pub fn generated(length: usize, seed: Seed) -> Result<Self> {
         phy_core::Error::check_range("pilots of a generated series", length, 1..=MAX_GENERATED)?;
         let mut rng = seed.stream(0);
         let mut bits = Bit::random_vec(length, &mut rng);
         // Real carriers give a symmetric envelope, so half a period is enough.
-        let (period, amplitude) =
-            ((4 * length).next_power_of_two(), (length as f32).sqrt().recip());
+        let period = (4 * length).next_power_of_two();
+        let amplitude = (length as f32).sqrt().recip();
         let circle: Vec<_> = (0..period)
             .map(|n| Complex32::from_polar(amplitude, TAU * n as f32 / period as f32))
             .collect();
@@ -61,11 +67,13 @@ impl Series {
             }
             cost
         };
-        let (mut wave, mut cost) = (vec![Complex32::ZERO; period / 2 + 1], 0.0);
+        let mut wave = vec![Complex32::ZERO; period / 2 + 1];
+        let mut cost = 0.0;
         for (carrier, bit) in bits.iter().enumerate() {
             cost = add(&mut wave, carrier, bit.sign());
         }
-        let (mut trial, trials) = (wave.clone(), TRIALS_PER_BIT * length);
+        let mut trial = wave.clone();
+        let trials = TRIALS_PER_BIT * length;
         for left in (0..trials).rev() {
             let carrier = rng.random_range(0..length);
             trial.copy_from_slice(&wave);
@@ -83,6 +91,3 @@ impl Series {
         &self.0
     }
 }
-
-/// [`Series`], under the name that textbooks give it.
-pub type PreambleSequence = Series;

@@ -31,6 +31,9 @@ pub struct Acquisition {
 
 impl Acquisition {
     /// Removes the frequency offset from samples, up to a constant phase.
+    ///
+    /// # Errors
+    /// A sample is not finite.
     pub fn correct(&self, samples: &mut [Complex32]) -> Result<()> {
         phy_core::Error::check_finite("samples", samples)?;
         let step = Complex64::cis(-TAU * self.frequency_offset / self.fft_size as f64);
@@ -53,8 +56,8 @@ impl Acquisition {
 ///
 /// ```
 /// use phy_core::{Complex32, Seed};
-/// use phy_ofdm::{Ofdm, Series, Synchronizer, WimaxLayout};
-/// let series = Series::generated(70, Seed::new(0))?;
+/// use phy_ofdm::{Ofdm, PreambleSequence, Synchronizer, WimaxLayout};
+/// let series = PreambleSequence::generated(70, Seed::new(0))?;
 /// let preamble = WimaxLayout::Paper { fft_size: 256 }.preamble(&series, 0.0)?;
 /// let mut capture = vec![Complex32::ZERO; 1000];
 /// Ofdm::new(preamble.layout(), 32)?.modulate(preamble.symbol(), &mut capture[400..688])?;
@@ -106,8 +109,8 @@ impl Synchronizer {
     ///
     /// ```
     /// use phy_core::{Complex32, Seed};
-    /// use phy_ofdm::{Series, Synchronizer, WimaxLayout};
-    /// let series = Series::generated(70, Seed::new(0))?;
+    /// use phy_ofdm::{PreambleSequence, Synchronizer, WimaxLayout};
+    /// let series = PreambleSequence::generated(70, Seed::new(0))?;
     /// let twice = WimaxLayout::Paper { fft_size: 256 }.preamble(&series, 0.0)?.samples(64, 2)?;
     /// let capture = [&[Complex32::ZERO; 300][..], &twice, &[Complex32::ZERO; 300]].concat();
     /// let found = Synchronizer::from_samples(&twice, 256, 32, 1.0, 2000)?.acquire(&capture)?;
@@ -141,7 +144,8 @@ impl Synchronizer {
         let period = density * fft_size;
         let size = period * max_capture.div_ceil(period).next_power_of_two();
         let mut planner = FftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        let forward = planner.plan_fft_forward(size);
+        let inverse = planner.plan_fft_inverse(size);
         let mut matched = template.clone();
         matched.resize(size, Complex32::ZERO);
         forward.process(&mut matched);
@@ -167,6 +171,9 @@ impl Synchronizer {
     }
 
     /// Searches a capture for a whole preamble.
+    ///
+    /// # Errors
+    /// The capture is shorter than the preamble, longer than was planned for, or not finite.
     pub fn acquire(&mut self, capture: &[Complex32]) -> Result<Option<Acquisition>> {
         let length = self.template.len();
         phy_core::Error::check_range(
@@ -203,7 +210,8 @@ impl Synchronizer {
 
     /// Transforms the capture at unit energy, and measures its energy under the template.
     fn prepare(&mut self, capture: &[Complex32]) {
-        let (total, length) = (capture.iter().map(power).sum::<f64>(), self.template.len());
+        let total = capture.iter().map(power).sum::<f64>();
+        let length = self.template.len();
         let scale = |x: f32| (f64::from(x) / total.sqrt()) as f32;
         self.spectrum.fill(Complex32::ZERO);
         for (scaled, x) in self.spectrum.iter_mut().zip(capture) {
@@ -246,7 +254,8 @@ impl Synchronizer {
     ) -> Acquisition {
         let peak = self.shares[window.clone()].iter().copied().fold(0.0, f32::max);
         let floor = floor.max(WEAKEST_PATH * peak);
-        let (mut paths, mut count) = ([0; fine::PATHS], 0);
+        let mut paths = [0; fine::PATHS];
+        let mut count = 0;
         while count < fine::PATHS {
             let strongest =
                 window.clone().max_by(|&a, &b| self.shares[a].total_cmp(&self.shares[b]));

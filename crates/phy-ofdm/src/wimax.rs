@@ -1,15 +1,15 @@
 use phy_core::Complex32;
 use phy_core::special::from_db;
 
-use crate::{Layout, Preamble, Result, Series};
+use crate::{Layout, Preamble, PreambleSequence, Result};
 
 /// The carriers of the IEEE 802.16e downlink preamble, which has a pilot on every third.
 ///
 /// ```
 /// use phy_core::Seed;
-/// use phy_ofdm::{Series, WimaxLayout};
+/// use phy_ofdm::{PreambleSequence, WimaxLayout};
 /// let layout = WimaxLayout::Standard { segment: 1 };
-/// let series = Series::generated(layout.series_length()?, Seed::new(0))?;
+/// let series = PreambleSequence::generated(layout.series_length()?, Seed::new(0))?;
 /// assert_eq!(layout.preamble(&series, WimaxLayout::BOOST_DB)?.pilots().len(), 284);
 /// # Ok::<(), phy_ofdm::Error>(())
 /// ```
@@ -35,18 +35,27 @@ impl WimaxLayout {
     pub const BOOST_DB: f64 = 9.030_899_869_919_436;
 
     /// The used carriers and the pilots.
+    ///
+    /// # Errors
+    /// The FFT's size or the segment is not one that the variant allows.
     pub fn layout(self) -> Result<Layout> {
         let (size, band, first) = self.geometry()?;
         Layout::new(size, &band.filter(|&k| k != 0).collect::<Vec<_>>())?.with_comb(first, 3)
     }
 
     /// The number of bits that a preamble takes.
+    ///
+    /// # Errors
+    /// As for [`layout`](Self::layout).
     pub fn series_length(self) -> Result<usize> {
         Ok(self.comb()?.count())
     }
 
     /// The BPSK preamble of a series, with pilots `boost_db` above unit power.
-    pub fn preamble(self, series: &Series, boost_db: f64) -> Result<Preamble> {
+    ///
+    /// # Errors
+    /// As for [`layout`](Self::layout); also a series of another length, or a boost beyond ±100 dB.
+    pub fn preamble(self, series: &PreambleSequence, boost_db: f64) -> Result<Preamble> {
         let amplitude =
             from_db(phy_core::Error::check_range("boost_db", boost_db, -100.0..=100.0)?).sqrt();
         phy_core::Error::check_length("series", series.bits().len(), self.series_length()?)?;

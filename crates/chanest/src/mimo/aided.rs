@@ -31,6 +31,9 @@ pub struct SoftSymbols<'a> {
 
 impl<'a> SoftSymbols<'a> {
     /// The mean and the variance of each symbol.
+    ///
+    /// # Errors
+    /// The lengths differ, a value is not finite, or a variance is negative.
     pub fn new(means: &'a [Complex32], variances: &'a [f32]) -> Result<Self> {
         phy_core::Error::check_length("variances", variances.len(), means.len())?;
         phy_core::Error::check_finite("means", means)?;
@@ -93,6 +96,9 @@ pub struct DataAided {
 
 impl DataAided {
     /// For a profile whose delays are whole samples below L, with Nt·L up to 2048.
+    ///
+    /// # Errors
+    /// The profile has another delay, or the unknowns are too many.
     pub fn new(design: &PilotDesign, profile: &DelayProfile, feedback: Feedback) -> Result<Self> {
         let (size, transmitters) = (design.fft_size(), design.tx());
         let unknowns = phy_core::Error::check_range(
@@ -117,6 +123,9 @@ impl DataAided {
     }
 
     /// Estimates from one block for each of any number of receivers.
+    ///
+    /// # Errors
+    /// A buffer does not fit the design, a sample is not finite, or the covariance is singular.
     pub fn estimate(
         &mut self,
         received: &[Complex32],
@@ -143,6 +152,9 @@ impl DataAided {
     }
 
     /// [`estimate`](Self::estimate) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`estimate`](Self::estimate).
     pub fn estimate_vec(
         &mut self,
         received: &[Complex32],
@@ -177,7 +189,9 @@ impl DataAided {
 
     /// Each antenna pair's part of Aᴴ·W·A is Toeplitz, and one transform gives its diagonals.
     fn solve(&mut self) -> Result<()> {
-        let (size, taps, unknowns) = (self.weights.len(), self.design.taps(), self.matched.len());
+        let size = self.weights.len();
+        let taps = self.design.taps();
+        let unknowns = self.matched.len();
         for (a, first) in self.sent.chunks_exact(size).enumerate() {
             for (b, second) in self.sent.chunks_exact(size).enumerate().take(a + 1) {
                 let products = first.iter().zip(second).zip(&self.weights);
@@ -186,8 +200,9 @@ impl DataAided {
                     products.map(|((&x, &y), w)| widen(x).conj() * widen(y) * w),
                 );
                 for (l, m) in tap_pairs(taps) {
-                    let (row, column, entry) =
-                        (a * taps + l, b * taps + m, self.fourier.values[lag(l, m, size)]);
+                    let row = a * taps + l;
+                    let column = b * taps + m;
+                    let entry = self.fourier.values[lag(l, m, size)];
                     self.covariance[row * unknowns + column] = entry;
                     self.covariance[column * unknowns + row] = entry.conj();
                 }
@@ -203,7 +218,9 @@ impl DataAided {
 
     /// Takes the taps' covariance to each carrier. Leaving a carrier out is a rank-one change.
     fn predict_errors(&mut self) {
-        let (size, taps, unknowns) = (self.weights.len(), self.design.taps(), self.matched.len());
+        let size = self.weights.len();
+        let taps = self.design.taps();
+        let unknowns = self.matched.len();
         self.pulls.fill(Complex64::ZERO);
         for (a, pulls) in self.pulls.chunks_exact_mut(size).enumerate() {
             for (b, sent) in self.sent.chunks_exact(size).enumerate() {
@@ -240,7 +257,9 @@ impl DataAided {
     }
 
     fn estimate_receiver(&mut self, block: &[Complex32], response: &mut [Complex32]) {
-        let (size, taps, unknowns) = (block.len(), self.design.taps(), self.matched.len());
+        let size = block.len();
+        let taps = self.design.taps();
+        let unknowns = self.matched.len();
         for (sent, matched) in self.sent.chunks_exact(size).zip(self.matched.chunks_exact_mut(taps))
         {
             let products = sent.iter().zip(block).zip(&self.weights);

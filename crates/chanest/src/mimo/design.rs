@@ -36,6 +36,9 @@ pub struct PilotDesign {
 impl PilotDesign {
     /// A design with equal power on all carriers, for N = `fft_size`, L = `taps`, and up to 64
     /// antennas. L divides N, and there are at least as many sets as antennas, each below N/L.
+    ///
+    /// # Errors
+    /// One of those conditions fails, or a set is given twice.
     pub fn new(fft_size: usize, taps: usize, transmitters: usize, sets: &[usize]) -> Result<Self> {
         phy_core::Error::check_range("fft_size", fft_size, 1..=MAX_FFT_SIZE)?;
         phy_core::Error::check_range("transmitters", transmitters, 1..=MAX_TRANSMITTERS)?;
@@ -88,6 +91,9 @@ impl PilotDesign {
     }
 
     /// The design with the share θ of the power on the pilots, strictly between 0 and 1.
+    ///
+    /// # Errors
+    /// The share is out of range, or the design has no data carrier.
     pub fn with_fraction(&self, fraction: f64) -> Result<Self> {
         self.check_data()?;
         if !(1e-12..1.0).contains(&fraction) {
@@ -111,6 +117,9 @@ impl PilotDesign {
     /// carriers.
     ///
     /// Without noise r² = L·Nt/D, which is the best for least squares at high SNR too.
+    ///
+    /// # Errors
+    /// The design has no data carrier.
     pub fn best_fraction(&self, noise: NoiseVariance) -> Result<f64> {
         self.check_data()?;
         let side = |count: usize| noise.get() + self.fft_size() as f64 / count as f64;
@@ -158,6 +167,9 @@ impl PilotDesign {
     ///
     /// `data` is indexed by antenna and data carrier, with unit mean power a carrier when summed
     /// over the antennas.
+    ///
+    /// # Errors
+    /// A buffer does not fit the design, or a value is not finite.
     pub fn multiplex(&self, data: &[Complex32], blocks: &mut [Complex32]) -> Result<()> {
         phy_core::Error::check_length("data", data.len(), self.transmitters * self.data.len())?;
         phy_core::Error::check_length("blocks", blocks.len(), self.transmitters * self.fft_size())?;
@@ -176,6 +188,10 @@ impl PilotDesign {
     }
 
     /// Picks the data carriers out of any number of blocks, or of responses. It does not scale.
+    ///
+    /// # Errors
+    /// The input does not hold whole blocks, the output has another length, or a value is not
+    /// finite.
     pub fn extract_data(&self, blocks: &[Complex32], data: &mut [Complex32]) -> Result<()> {
         let count = check_batch("blocks", blocks, self.fft_size())?;
         phy_core::Error::check_length("data", data.len(), count * self.data.len())?;
@@ -188,6 +204,9 @@ impl PilotDesign {
     }
 
     /// [`multiplex`](Self::multiplex) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`multiplex`](Self::multiplex).
     pub fn multiplex_vec(&self, data: &[Complex32]) -> Result<Vec<Complex32>> {
         let mut blocks = vec![Complex32::ZERO; self.transmitters * self.fft_size()];
         self.multiplex(data, &mut blocks)?;
@@ -195,6 +214,9 @@ impl PilotDesign {
     }
 
     /// [`extract_data`](Self::extract_data) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`extract_data`](Self::extract_data).
     pub fn extract_data_vec(&self, blocks: &[Complex32]) -> Result<Vec<Complex32>> {
         let mut data = vec![Complex32::ZERO; blocks.len() / self.fft_size() * self.data.len()];
         self.extract_data(blocks, &mut data)?;

@@ -32,26 +32,34 @@ impl PilotEstimator {
     }
 
     /// LMMSE for a profile whose delays are whole samples below L.
+    ///
+    /// # Errors
+    /// The profile has another delay.
     pub fn lmmse(design: &PilotDesign, profile: &DelayProfile) -> Result<Self> {
         Ok(Self { tap_powers: Some(design.tap_powers(profile)?), ..Self::least_squares(design) })
     }
 
     /// Estimates from one block for each of any number of receivers.
+    ///
+    /// # Errors
+    /// The input does not hold whole blocks, the output has another length, or a value is not
+    /// finite.
     pub fn estimate(
         &mut self,
         received: &[Complex32],
         noise: NoiseVariance,
         response: &mut [Complex32],
     ) -> Result<()> {
-        let (size, transmitters, pilots) =
-            (self.design.fft_size(), self.design.tx(), self.design.pilots());
+        let size = self.design.fft_size();
+        let transmitters = self.design.tx();
+        let pilots = self.design.pilots();
         check_batch("received", received, size)?;
         phy_core::Error::check_length("response", response.len(), received.len() * transmitters)?;
-        let (error, scale) =
-            (self.tap_error(noise), (self.design.pilot_amplitude() * pilots.len() as f32).recip());
+        let error = self.tap_error(noise);
+        let scale = (self.design.pilot_amplitude() * pilots.len() as f32).recip();
         for (pair, response) in response.chunks_exact_mut(size).enumerate() {
-            let (block, sent) =
-                (&received[pair / transmitters * size..], self.design.values(pair % transmitters));
+            let block = &received[pair / transmitters * size..];
+            let sent = self.design.values(pair % transmitters);
             let products = pilots.iter().zip(sent).map(|(&k, x)| block[k] * x.conj() * scale);
             self.fourier.taps_from(pilots.iter().copied(), products);
             for (tap, &power) in
@@ -65,6 +73,9 @@ impl PilotEstimator {
     }
 
     /// [`estimate`](Self::estimate) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`estimate`](Self::estimate).
     pub fn estimate_vec(
         &mut self,
         received: &[Complex32],

@@ -43,6 +43,9 @@ pub struct Sparse {
 
 impl Sparse {
     /// For delays from 0 to `taps` samples, within the limits of [`FixedMmse`].
+    ///
+    /// # Errors
+    /// As for [`FixedMmse::new`].
     pub fn new(grid: &Grid, taps: usize) -> Result<Self> {
         let dense = FixedMmse::new(grid, taps)?;
         let centre =

@@ -38,8 +38,8 @@ pub(super) struct Search {
 
 impl Search {
     pub(super) fn new(grid: &Grid, centre: f64, taps: usize) -> Self {
-        let (tones, size) =
-            (Tones::new(grid.pilots(), centre, grid.fft_size()), OVERSAMPLING * grid.fft_size());
+        let tones = Tones::new(grid.pilots(), centre, grid.fft_size());
+        let size = OVERSAMPLING * grid.fft_size();
         Self {
             paths: [Path::default(); MAX_PATHS],
             found: 0,
@@ -58,7 +58,8 @@ impl Search {
     /// A path must stand out from the whole residual, not from the noise alone. So the search
     /// stops at once on a dense channel, where no path does.
     pub(super) fn run(&mut self, observed: &[Complex32], scale: f32, noise: f32) {
-        let (count, threshold) = (observed.len() as f32, (self.taps as f32).ln() + HEADROOM);
+        let count = observed.len() as f32;
+        let threshold = (self.taps as f32).ln() + HEADROOM;
         self.found = 0;
         self.multiplications = 0;
         self.tones.set(observed, scale);
@@ -84,7 +85,8 @@ impl Search {
 
     fn strongest_delay(&mut self) -> f32 {
         self.fourier.taps_from(self.bins.iter().copied(), self.residual.iter().copied());
-        let (values, early) = (&self.fourier.values, OVERSAMPLING * MARGIN);
+        let values = &self.fourier.values;
+        let early = OVERSAMPLING * MARGIN;
         let window =
             values[values.len() - early..].iter().chain(&values[..OVERSAMPLING * self.taps]);
         let mut best = (0, 0.0);

@@ -39,7 +39,8 @@ proptest! {
         grid in grid(), profile in delay_profile(), taps in 1..=16usize, snr_db in -10.0..40.0,
         seed in seed(), level in simd_level(),
     ) {
-        let (noise, uniform) = (noise_at(snr_db), DelayProfile::uniform(taps)?);
+        let noise = noise_at(snr_db);
+        let uniform = DelayProfile::uniform(taps)?;
         let observed = [0, 1].map(|i| draw(&grid, &profile, noise, &mut seed.stream(i)).0);
         let bank = [EsN0::from_db(snr_db + 3.0)?, EsN0::from_db(snr_db)?, EsN0::from_db(-30.0)?];
         let estimators: [(Box<dyn Estimator>, _); 3] = [
@@ -95,8 +96,8 @@ fn a_singular_covariance_without_noise_gives_the_channel() -> Result<()> {
 
 #[test]
 fn constant_interpolation_takes_the_nearest_pilot_and_least_squares_its_own() -> Result<()> {
-    let (grid, observed) =
-        (Grid::new(16, &[4, 0], &[-1, 0, 2, 3, 7])?, [4.0, 0.0].map(Complex32::from));
+    let grid = Grid::new(16, &[4, 0], &[-1, 0, 2, 3, 7])?;
+    let observed = [4.0, 0.0].map(Complex32::from);
     let nearest = Interpolator::constant(&grid).estimate_vec(&observed, NoiseVariance::ZERO)?;
     assert_eq!(nearest, [0.0, 0.0, 0.0, 4.0, 4.0].map(Complex32::from));
     assert_eq!(Interpolator::least_squares(&grid).err(), Some(Error::NoPilot(-1)));

@@ -14,9 +14,11 @@ fn transmit(
     noise: NoiseVariance,
     rng: &mut Stream,
 ) -> (Vec<Complex32>, Vec<Complex32>) {
-    let (size, antennas, taps) = (design.fft_size(), design.tx(), design.taps());
-    let (mut blocks, mut received) =
-        (vec![Complex32::ZERO; antennas * size], vec![Complex32::ZERO; 2 * size]);
+    let size = design.fft_size();
+    let antennas = design.tx();
+    let taps = design.taps();
+    let mut blocks = vec![Complex32::ZERO; antennas * size];
+    let mut received = vec![Complex32::ZERO; 2 * size];
     design.multiplex(data, &mut blocks).unwrap();
     let mut truth = Vec::new();
     for (pair, gains) in gaussian(2 * antennas * taps, rng).chunks(taps).enumerate() {
@@ -63,11 +65,13 @@ proptest! {
 
     #[test]
     fn with_unknown_data_the_aided_estimate_is_lmmse(design in pilot_design(), seed in seed()) {
-        let (mut rng, noise, profile) =
-            (seed.stream(0), noise_at(10.0), DelayProfile::uniform(design.taps())?);
+        let mut rng = seed.stream(0);
+        let noise = noise_at(10.0);
+        let profile = DelayProfile::uniform(design.taps())?;
         let data = data(&design, 1.0, &mut rng);
         let (received, _) = transmit(&design, &data, noise, &mut rng);
-        let (means, variances) = (vec![Complex32::ZERO; data.len()], vec![0.5; data.len()]);
+        let means = vec![Complex32::ZERO; data.len()];
+        let variances = vec![0.5; data.len()];
         let mut aided = DataAided::new(&design, &profile, Feedback::Extrinsic)?;
         let mut lmmse = PilotEstimator::lmmse(&design, &profile)?;
         let response =
@@ -82,9 +86,11 @@ proptest! {
     fn an_extrinsic_estimate_equals_one_that_never_saw_its_carrier(
         design in pilot_design(), seed in seed(), pick in 0..99usize,
     ) {
-        let (mut rng, noise, profile) =
-            (seed.stream(0), noise_at(15.0), DelayProfile::uniform(design.taps())?);
-        let (mut means, count) = (data(&design, 1.0, &mut rng), design.data().len());
+        let mut rng = seed.stream(0);
+        let noise = noise_at(15.0);
+        let profile = DelayProfile::uniform(design.taps())?;
+        let mut means = data(&design, 1.0, &mut rng);
+        let count = design.data().len();
         let ((received, _), variances) =
             (transmit(&design, &means, noise, &mut rng), vec![0.02; means.len()]);
         let mut extrinsic = DataAided::new(&design, &profile, Feedback::Extrinsic)?;
@@ -105,8 +111,9 @@ proptest! {
 
 #[test]
 fn the_errors_equal_their_closed_forms_for_two_and_four_antennas() -> Result<()> {
-    let (noise, profile, mut rng) =
-        (noise_at(5.0), DelayProfile::uniform(8)?, Seed::new(1).stream(0));
+    let noise = noise_at(5.0);
+    let profile = DelayProfile::uniform(8)?;
+    let mut rng = Seed::new(1).stream(0);
     for (antennas, sets) in [(2, &[0, 2][..]), (2, &[0, 2, 4, 6]), (4, &[0, 2, 4, 6])] {
         let design = PilotDesign::new(64, 8, antennas, sets)?.with_fraction(0.4)?;
         let least = 8.0 * antennas as f64 * noise.get() / (0.4 * 64.0);
@@ -129,8 +136,9 @@ fn the_errors_equal_their_closed_forms_for_two_and_four_antennas() -> Result<()>
 
 #[test]
 fn soft_decisions_lower_the_error_to_what_the_estimator_predicts() -> Result<()> {
-    let (noise, profile, mut rng) =
-        (noise_at(8.0), DelayProfile::uniform(8)?, Seed::new(1).stream(0));
+    let noise = noise_at(8.0);
+    let profile = DelayProfile::uniform(8)?;
+    let mut rng = Seed::new(1).stream(0);
     for (antennas, doubt) in [(2, 0.0), (2, 0.2), (4, 0.2)] {
         let design = PilotDesign::new(64, 8, antennas, &[0, 2, 4, 6][..antennas])?;
         let pilots_alone = PilotEstimator::lmmse(&design, &profile)?.mse(noise);

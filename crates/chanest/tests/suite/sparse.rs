@@ -8,7 +8,8 @@ use crate::model::*;
 #[test]
 fn sparse_gains_11_db_over_fixed_mmse_on_the_vehicular_channels() -> Result<()> {
     let grid = wimax(1024);
-    let (mut sparse, mut fixed) = (Sparse::new(&grid, 256)?, FixedMmse::new(&grid, 256)?);
+    let mut sparse = Sparse::new(&grid, 256)?;
+    let mut fixed = FixedMmse::new(&grid, 256)?;
     for paths in [VEHICULAR_A, VEHICULAR_B] {
         for snr_db in [10.0, 20.0, 30.0] {
             let shifted = |rng: &mut phy_core::Stream| {
@@ -26,7 +27,8 @@ fn sparse_gains_11_db_over_fixed_mmse_on_the_vehicular_channels() -> Result<()> 
 #[test]
 fn sparse_loses_under_1_db_on_dense_channels() -> Result<()> {
     let grid = wimax(1024);
-    let (mut sparse, mut fixed) = (Sparse::new(&grid, 256)?, FixedMmse::new(&grid, 256)?);
+    let mut sparse = Sparse::new(&grid, 256)?;
+    let mut fixed = FixedMmse::new(&grid, 256)?;
     for (taps, snr_db) in
         [256, 64, 24].into_iter().flat_map(|t| [0.0, 10.0, 20.0, 30.0].map(|s| (t, s)))
     {
@@ -40,7 +42,8 @@ fn sparse_loses_under_1_db_on_dense_channels() -> Result<()> {
 
 #[test]
 fn without_noise_sparse_finds_the_delays_at_any_scale_and_simd_level() -> Result<()> {
-    let (grid, profile) = (wimax(512), profile(VEHICULAR_A, |delay| delay + 0.37));
+    let grid = wimax(512);
+    let profile = profile(VEHICULAR_A, |delay| delay + 0.37);
     let mut sparse = Sparse::new(&grid, 128)?;
     let (observed, truth) = draw(&grid, &profile, NoiseVariance::ZERO, &mut Seed::new(1).stream(0));
     for (level, scale) in

@@ -17,7 +17,8 @@ fn the_four(grid: &Grid, profile: &DelayProfile, snr_db: f64) -> Result<[Box<dyn
 
 #[test]
 fn the_reference_errors_hold_exactly_and_by_simulation() -> Result<()> {
-    let (flat, b) = (DelayProfile::uniform(1)?, profile(VEHICULAR_B, f64::round));
+    let flat = DelayProfile::uniform(1)?;
+    let b = profile(VEHICULAR_B, f64::round);
     for (profile, snr_db, row) in [
         (&flat, 0.0, [-1.52, -1.06, -24.49, -3.38]),
         (&flat, 20.0, [-21.52, -13.50, -44.47, -21.13]),
@@ -62,8 +63,10 @@ fn other_fft_sizes_behave_alike() -> Result<()> {
 
 #[test]
 fn the_bank_loses_under_a_tenth_of_a_db_between_its_snrs() -> Result<()> {
-    let (grid, uniform) = (wimax(1024), DelayProfile::uniform(256)?);
-    let (mut fixed, mut exact) = (FixedMmse::new(&grid, 256)?, Mmse::new(&grid, &uniform)?);
+    let grid = wimax(1024);
+    let uniform = DelayProfile::uniform(256)?;
+    let mut fixed = FixedMmse::new(&grid, 256)?;
+    let mut exact = Mmse::new(&grid, &uniform)?;
     for snr_db in [-5.0, 1.0, 10.99, 21.01, 39.0, 59.0] {
         let loss =
             to_db(fixed.mse(&uniform, noise_at(snr_db))? / exact.mse(&uniform, noise_at(snr_db))?);
@@ -75,10 +78,12 @@ fn the_bank_loses_under_a_tenth_of_a_db_between_its_snrs() -> Result<()> {
 
 #[test]
 fn a_window_of_32_pilots_costs_0_9_db_on_vehicular_b_and_a_low_rank_leaves_a_floor() -> Result<()> {
-    let (grid, uniform, noise) = (wimax(1024), DelayProfile::uniform(256)?, noise_at(20.0));
+    let grid = wimax(1024);
+    let uniform = DelayProfile::uniform(256)?;
+    let noise = noise_at(20.0);
     let mut fixed = FixedMmse::from_bank(&grid, 256, &[EsN0::from_db(20.0)?])?;
-    let (b, mut sliding) =
-        (profile(VEHICULAR_B, f64::round), SlidingMmse::new(&grid, &uniform, noise, 32)?);
+    let b = profile(VEHICULAR_B, f64::round);
+    let mut sliding = SlidingMmse::new(&grid, &uniform, noise, 32)?;
     let cost = to_db(sliding.mse(&b, noise)? / fixed.mse(&b, noise)?);
     assert!((cost - 0.9).abs() < 0.05, "{cost}");
     let full = fixed.mse(&uniform, noise)?;
@@ -98,8 +103,10 @@ fn the_costs_are_the_papers() -> Result<()> {
 
 #[test]
 fn the_noise_estimate_is_unbiased_off_the_sample_grid() -> Result<()> {
-    let (grid, profile) = (wimax(1024), profile(VEHICULAR_B, |delay| delay + 0.4));
-    let (mut estimator, mut rng) = (NoiseEstimator::new(&grid, 256)?, Seed::new(1).stream(0));
+    let grid = wimax(1024);
+    let profile = profile(VEHICULAR_B, |delay| delay + 0.4);
+    let mut estimator = NoiseEstimator::new(&grid, 256)?;
+    let mut rng = Seed::new(1).stream(0);
     for noise in [0.0, 30.0, 60.0].map(noise_at) {
         let observed: Vec<_> =
             (0..100).flat_map(|_| draw(&grid, &profile, noise, &mut rng).0).collect();

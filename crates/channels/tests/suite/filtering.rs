@@ -19,7 +19,8 @@ proptest! {
         cut in 0..1100usize,
     ) {
         const LENGTH: usize = 1100;
-        let (mut line, mut plain) = (DelayLine::new(&config)?, DelayLine::new(&config)?);
+        let mut line = DelayLine::new(&config)?;
+        let mut plain = DelayLine::new(&config)?;
         let mut input = vec![Complex32::ZERO; LENGTH * line.tx()];
         Gaussian::new(&mut seed.stream(1)).fill_complex(&mut input);
         // An earlier frame must leave no trace.
@@ -49,7 +50,8 @@ proptest! {
     fn the_frequency_response_is_the_transform_of_the_taps(
         config in delay_line_config(), time in 0..9999u64, level in simd_level(),
     ) {
-        let (mut line, carriers) = (DelayLine::new(&config)?, [-32, -5, 0, 17, 63]);
+        let mut line = DelayLine::new(&config)?;
+        let carriers = [-32, -5, 0, 17, 63];
         let plan = FrequencyResponse::new(&line, 64, &carriers)?;
         let response = level.scope(|| plan.at_vec(&mut line, time))?;
         for (taps, response) in
@@ -98,7 +100,8 @@ fn fractional_delays_meet_their_stated_accuracy() -> Result<()> {
         for (delay, step) in
             [0.1, 3.5, 7.0, 9.75].into_iter().flat_map(|d| (0..=41).map(move |s| (d, s)))
         {
-            let (delays, frequency) = (Delays::Fractional { half_width }, f64::from(step) / 100.0);
+            let delays = Delays::Fractional { half_width };
+            let frequency = f64::from(step) / 100.0;
             let mut samples: Vec<_> = (0..64).map(|n| tone(frequency * f64::from(n))).collect();
             let mut offset = TimingOffset::new(delay, delays)?;
             samples.chunks_mut(25).try_for_each(|part| offset.apply(part))?;
@@ -114,7 +117,8 @@ fn fractional_delays_meet_their_stated_accuracy() -> Result<()> {
 
 #[test]
 fn a_frequency_offset_keeps_its_phase_over_many_calls() -> Result<()> {
-    let (mut offset, mut samples) = (FrequencyOffset::new(-0.0123)?, vec![Complex32::ONE; 200_000]);
+    let mut offset = FrequencyOffset::new(-0.0123)?;
+    let mut samples = vec![Complex32::ONE; 200_000];
     samples.chunks_mut(777).try_for_each(|part| offset.apply(part))?;
     assert!((0..).zip(&samples).all(|(n, y)| (y - tone(-0.0123 * f64::from(n))).norm() < 1e-5));
     Ok(())

@@ -19,14 +19,18 @@ fn assert_mean(
     expected: f64,
     mut measure: impl FnMut(&mut DelayLine) -> f32,
 ) {
-    let (mut line, mut rng) = (DelayLine::new(config).unwrap(), Seed::new(1).stream(0));
-    let (mut sum, mut squares, n) = (0.0, 0.0, f64::from(DRAWS));
+    let mut line = DelayLine::new(config).unwrap();
+    let mut rng = Seed::new(1).stream(0);
+    let mut sum = 0.0;
+    let mut squares = 0.0;
+    let n = f64::from(DRAWS);
     for _ in 0..DRAWS {
         line.redraw(&mut rng);
         let value = f64::from(measure(&mut line));
         (sum, squares) = (sum + value, squares + value * value);
     }
-    let (mean, error) = (sum / n, ((squares / n - (sum / n).powi(2)) / n).sqrt());
+    let mean = sum / n;
+    let error = ((squares / n - (sum / n).powi(2)) / n).sqrt();
     assert!((mean - expected).abs() < 4.0 * error, "{mean} ± {error}, not {expected}");
 }
 
@@ -55,7 +59,8 @@ fn one_long_draw_is_smooth_and_has_rices_level_crossing_rate() -> Result<()> {
 
 #[test]
 fn the_bit_error_rate_is_rayleighs() -> Result<()> {
-    let (snr, points) = (EsN0::from_db(10.0)?, Constellation::new(Modulation::QPSK));
+    let snr = EsN0::from_db(10.0)?;
+    let points = Constellation::new(Modulation::QPSK);
     let expected = theory::ber(Modulation::QPSK, theory::Fading::RAYLEIGH, snr)?;
     for fading in [Fading::Block, JAKES] {
         let mut rng = Seed::new(2).stream(0);
@@ -83,7 +88,8 @@ fn a_rice_path_has_its_fourth_moment_and_its_doppler_shift() -> Result<()> {
 
 #[test]
 fn antenna_pairs_have_the_kronecker_correlation() -> Result<()> {
-    let (one, r) = (Complex64::ONE, Complex64::new(0.3, 0.6));
+    let one = Complex64::ONE;
+    let r = Complex64::new(0.3, 0.6);
     for fading in [Fading::Block, JAKES] {
         let config = flat(fading).with_antennas(
             Correlation::new(2, &[one, r, r.conj(), one])?,

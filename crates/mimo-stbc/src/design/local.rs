@@ -26,9 +26,11 @@ impl Objective {
         let (Self::SoftMinimum { shift, power } | Self::BitErrors { shift, power }) = self;
         let mut gradient = vec![Complex64::ZERO; matrices.len()];
         // Terms are held relative to that of the least determinant so far, against overflow.
-        let (mut sum, mut least) = (0.0, f64::MAX);
+        let mut sum = 0.0;
+        let mut least = f64::MAX;
         differences.for_each(matrices, SIZE, |difference| {
-            let (mut g, mut slope) = ([Complex64::ZERO; SIZE], [Complex64::ZERO; SIZE]);
+            let mut g = [Complex64::ZERO; SIZE];
+            let mut slope = [Complex64::ZERO; SIZE];
             slope.copy_from_slice(difference.matrix);
             gram(&slope, TX, &mut g);
             let (determinant, _) = factor(&mut g, TX, shift);
@@ -90,7 +92,8 @@ pub(super) fn minimise(family: &Family, objective: Objective, point: &mut Vec<f6
             }
             step *= 0.3;
         };
-        let (moved, turned) = (add(&next, -1.0, point), add(&next_gradient, -1.0, &gradient));
+        let moved = add(&next, -1.0, point);
+        let turned = add(&next_gradient, -1.0, &gradient);
         if dot(&moved, &turned) > 1e-14 {
             history.push([moved, turned]);
         }

@@ -62,6 +62,9 @@ pub struct Plateau {
 /// Every rotation of the fourth symbol, within a quarter turn, that maximises the diversity product.
 ///
 /// The maximum is flat, since differences in one symbol cap the product whatever the angle.
+///
+/// # Errors
+/// A candidate is refused by [`Code::new`].
 pub fn single_rotation() -> Result<Vec<Plateau>> {
     const GRID: usize = 64;
     const STEP: f64 = FRAC_PI_2 / GRID as f64;
@@ -70,9 +73,11 @@ pub fn single_rotation() -> Result<Vec<Plateau>> {
     let grid = (0..=GRID).map(|i| height(i as f64 * STEP)).collect::<Result<Vec<_>>>()?;
     let mut peaks = Vec::new();
     for i in (1..GRID).filter(|&i| grid[i] > grid[i - 1] && grid[i] >= grid[i + 1]) {
-        let (mut low, mut high) = ((i - 1) as f64 * STEP, (i + 1) as f64 * STEP);
+        let mut low = (i - 1) as f64 * STEP;
+        let mut high = (i + 1) as f64 * STEP;
         while high - low > 1e-10 {
-            let (middle, gap) = ((low + high) / 2.0, (high - low) / 32.0);
+            let middle = (low + high) / 2.0;
+            let gap = (high - low) / 32.0;
             if height(middle - gap)? < height(middle + gap)? {
                 low = middle - gap;
             } else {
@@ -92,7 +97,8 @@ pub fn single_rotation() -> Result<Vec<Plateau>> {
         Ok(inside)
     };
     let widen = |peak: &Design| {
-        let (low, high) = (edge(peak.parameters[0], -STEP)?, edge(peak.parameters[0], STEP)?);
+        let low = edge(peak.parameters[0], -STEP)?;
+        let high = edge(peak.parameters[0], STEP)?;
         Ok(Plateau { angles: low..=high, middle: at((low + high) / 2.0)? })
     };
     peaks.iter().map(widen).collect()
@@ -100,12 +106,18 @@ pub fn single_rotation() -> Result<Vec<Plateau>> {
 
 /// A rotation of the fourth symbol for each antenna, for the largest diversity product and then the
 /// least kissing number. The parameters are the angles of [`Code::osb`].
+///
+/// # Errors
+/// A candidate is refused by [`Code::new`].
 pub fn four_rotations(rng: &mut (impl Rng + ?Sized)) -> Result<Design> {
     maximise_diversity(&Family::Rotations, rng)
 }
 
 /// Any two matrices orthogonal to the first six and to each other, for the largest diversity
 /// product. The parameters are 49 Givens angles in the null space of the orthogonal code.
+///
+/// # Errors
+/// A candidate is refused by [`Code::new`].
 pub fn givens(rng: &mut (impl Rng + ?Sized)) -> Result<Design> {
     maximise_diversity(&Family::givens()?, rng)
 }
@@ -135,6 +147,9 @@ fn maximise_diversity(family: &Family, rng: &mut (impl Rng + ?Sized)) -> Result<
 /// [`analysis::union_bound`] with `rx` antennas at `snr` (from 0 to 40 dB).
 ///
 /// The parameters are the six amplitudes, then the 64 real entries of the added matrices.
+///
+/// # Errors
+/// `rx` or `snr` is out of range.
 pub fn union_bound(rx: usize, snr: EsN0, rng: &mut (impl Rng + ?Sized)) -> Result<Design> {
     const STARTS: usize = 6;
     phy_core::Error::check_range("rx", rx, 1..=MimoChannel::MAX_RX)?;

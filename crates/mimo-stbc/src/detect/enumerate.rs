@@ -107,7 +107,8 @@ impl Enumerator {
             let rest = &stack[apart * width..][..=apart];
             let mut total = get(simd, &rest[apart]);
             for k in 0..apart {
-                let (g, r) = (get(simd, &gram[k * width]), get(simd, &rest[k]));
+                let g = get(simd, &gram[k * width]);
+                let r = get(simd, &rest[k]);
                 let x = nearest(simd, pam, g, r);
                 let mut own = cost(g, r, x);
                 if has_priors {
@@ -123,7 +124,8 @@ impl Enumerator {
             }
             if SOFT {
                 for k in 0..apart {
-                    let (g, r) = (get(simd, &gram[k * width]), get(simd, &rest[k]));
+                    let g = get(simd, &gram[k * width]);
+                    let r = get(simd, &rest[k]);
                     let others = total - get(simd, &trial[k]);
                     verdict.offer(simd, members[k], [g, r, others]);
                 }

@@ -124,7 +124,8 @@ impl Gaussian {
     #[inline(always)]
     fn cavities<S: Simd>(&mut self, simd: S, qr: &Qr, n: usize, dimensions: usize) {
         let one = f32x16::splat(simd, 1.0);
-        let (upper, pivots) = (&*qr.upper, &qr.pivots[..n]);
+        let upper = &*qr.upper;
+        let pivots = &qr.pivots[..n];
         for (i, row) in self.inverse.chunks_exact_mut(n).take(n).enumerate() {
             row[i] = [1.0; LANES];
             for j in i + 1..n {

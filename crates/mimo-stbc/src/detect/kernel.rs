@@ -215,7 +215,8 @@ impl Kernel {
 
     /// Searches the tree of each word whose lane is `wanted`.
     fn walk(&mut self, walk: Walk, output: Output, wanted: &[bool]) -> Effort {
-        let ridge = if matches!(walk, Walk::Precise) { [MIN_RIDGE; LANES] } else { self.noise_ridge() };
+        let ridge =
+            if matches!(walk, Walk::Precise) { [MIN_RIDGE; LANES] } else { self.noise_ridge() };
         let verdict = &mut self.scores.verdict(&self.alphabet);
         let mut effort = Effort::default();
         for group in &self.groups {
@@ -236,7 +237,9 @@ impl Kernel {
                     Walk::DepthFirst(pruning) => {
                         self.depth_first.search(&self.tree, lane, pruning, output, verdict)
                     }
-                    Walk::Precise => self.depth_first.search(&self.tree, lane, Pruning::Exact, output, verdict),
+                    Walk::Precise => {
+                        self.depth_first.search(&self.tree, lane, Pruning::Exact, output, verdict)
+                    }
                     Walk::KBest => {
                         self.k_best.search(&self.tree, lane, self.survivors, output, verdict)
                     }

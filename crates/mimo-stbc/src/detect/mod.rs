@@ -161,6 +161,9 @@ impl Detector {
 
     /// Decides the `bits` of a batch. `noise` shapes the MMSE filter and speeds up a sphere search;
     /// it does not change an ML decision.
+    ///
+    /// # Errors
+    /// The buffers do not hold the same whole number of words, or a value is not finite.
     pub fn decide(
         &mut self,
         received: &[Complex32],
@@ -176,6 +179,9 @@ impl Detector {
 
     /// The max-log `llrs` of a batch, within ±[`Llr::LIMIT`]: the least ‖Y − HX‖² with a bit at 1,
     /// less the least with it at 0, over N0.
+    ///
+    /// # Errors
+    /// As for [`decide`](Self::decide).
     pub fn demap(
         &mut self,
         received: &[Complex32],
@@ -203,6 +209,9 @@ impl Detector {
     }
 
     /// [`decide`](Self::decide) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`decide`](Self::decide).
     pub fn decide_vec(
         &mut self,
         received: &[Complex32],
@@ -214,6 +223,9 @@ impl Detector {
     }
 
     /// [`demap`](Self::demap) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`demap`](Self::demap).
     pub fn demap_vec(
         &mut self,
         received: &[Complex32],

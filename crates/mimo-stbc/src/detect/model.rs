@@ -60,7 +60,8 @@ impl Model {
 
     #[inline(always)]
     fn build<S: Simd>(&mut self, simd: S, peaks: &[Row; 2], noise: NoiseVariance) {
-        let (gains, columns) = (&mut *self.gains, &mut *self.columns);
+        let gains = &mut *self.gains;
+        let columns = &mut *self.columns;
         let (columns, received) = columns.split_at_mut(columns.len() - self.height);
         let peak = get(simd, &peaks[0]).max(get(simd, &peaks[1]) * 1e-6).max(1e-35);
         let scale = f32x16::splat(simd, 1.0) / peak;
@@ -77,9 +78,11 @@ impl Model {
         for (terms, samples) in self.terms.iter().zip(samples) {
             for (antenna, sample) in samples.iter_mut().enumerate() {
                 let gains = &gains[2 * antenna * self.channel.tx..];
-                let (mut re, mut im) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0));
+                let mut re = f32x16::splat(simd, 0.0);
+                let mut im = f32x16::splat(simd, 0.0);
                 for &(gain, c) in terms {
-                    let (h_re, h_im) = (get(simd, &gains[gain]), get(simd, &gains[gain + 1]));
+                    let h_re = get(simd, &gains[gain]);
+                    let h_im = get(simd, &gains[gain + 1]);
                     re = h_re.mul_add(c.re, h_im.mul_add(-c.im, re));
                     im = h_re.mul_add(c.im, h_im.mul_add(c.re, im));
                 }
@@ -107,7 +110,8 @@ fn transpose(level: SimdLevel, words: &[f32], rows: &mut [Row]) -> Row {
 /// Native vectors are used here since a word is often shorter than `LANES` values.
 #[inline(always)]
 fn transpose_natively<S: Simd>(simd: S, words: &[f32], rows: &mut [Row]) -> Row {
-    let (length, mut peaks) = (rows.len(), [0.0; LANES]);
+    let length = rows.len();
+    let mut peaks = [0.0; LANES];
     for (part, words) in words.chunks(S::f32s::LEN * length).enumerate() {
         let mut peak = S::f32s::splat(simd, 0.0);
         to_lanes(

@@ -62,8 +62,10 @@ impl Qr {
         target: &[Row],
     ) {
         let (n, height) = (members.len(), model.height);
-        let (work, upper) = (&mut self.work[..(n + 1) * (height + n)], &mut *self.upper);
-        let (pivots, order) = (&mut *self.pivots, &mut *self.order);
+        let work = &mut self.work[..(n + 1) * (height + n)];
+        let upper = &mut *self.upper;
+        let pivots = &mut *self.pivots;
+        let order = &mut *self.order;
         for (k, column) in work.chunks_exact_mut(height + n).enumerate() {
             let source = if k < n { model.column(members[k]) } else { target };
             column[..height].copy_from_slice(source);
@@ -113,7 +115,8 @@ impl Qr {
 #[inline(always)]
 fn exchange<S: Simd>(simd: S, lanes: fearless_simd::mask32x16<S>, a: &mut [Row], b: &mut [Row]) {
     for (a, b) in a.iter_mut().zip(b) {
-        let (x, y) = (get(simd, a), get(simd, b));
+        let x = get(simd, a);
+        let y = get(simd, b);
         (*a, *b) = (lanes.select(y, x).to_array(), lanes.select(x, y).to_array());
     }
 }

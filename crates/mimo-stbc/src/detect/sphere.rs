@@ -46,7 +46,8 @@ impl Level {
         self.x = x;
         (self.low, self.high) =
             (pick(x < self.low, x, self.low), pick(x > self.high, x, self.high));
-        let (below, above) = (self.low > -pam.top(), self.high < pam.top());
+        let below = self.low > -pam.top();
+        let above = self.high < pam.top();
         let down = below & (!above | (2.0 * self.centre < self.low + self.high));
         self.next = pick(down, self.low - 2.0, self.high + 2.0);
         self.next_metric = pick(below | above, self.metric(self.next), UNSEEN);
@@ -106,9 +107,11 @@ impl Sphere {
     ) -> Effort {
         let runs = n.div_ceil(RUN);
         self.load::<SOFT>(qr, lane, n);
-        let (levels, columns, centres) =
-            (&mut self.levels[..n], &*self.columns, &mut *self.centres);
-        let (mut effort, mut radius) = (Effort::default(), UNSEEN);
+        let levels = &mut self.levels[..n];
+        let columns = &*self.columns;
+        let centres = &mut *self.centres;
+        let mut effort = Effort::default();
+        let mut radius = UNSEEN;
         // The symbols from k on are fixed, at the cost `metric`.
         let (mut k, mut metric) = (n, 0.0);
         loop {
@@ -128,7 +131,8 @@ impl Sphere {
                     levels.iter().for_each(|level| verdict.levels[level.symbol][lane] = level.x);
                 }
             } else if !SOFT || metric < bound(levels, k, pam) {
-                let (level, x) = (&mut levels[k - 1], pam.nearest(row[k - 1]));
+                let level = &mut levels[k - 1];
+                let x = pam.nearest(row[k - 1]);
                 (level.centre, level.base, level.low, level.high) = (row[k - 1], metric, x, x);
                 metric = level.metric(x);
                 if metric < radius {
@@ -151,7 +155,8 @@ impl Sphere {
             effort.nodes += 1;
             let x = levels[k].x;
             for run in k * runs..(k + 1) * runs {
-                let (above, column) = (centres[run + runs], columns[run]);
+                let above = centres[run + runs];
+                let column = columns[run];
                 centres[run] = std::array::from_fn(|i| above[i] - column[i] * x);
             }
         }
@@ -160,7 +165,9 @@ impl Sphere {
     #[inline(always)]
     fn load<const SOFT: bool>(&mut self, qr: &Qr, lane: usize, n: usize) {
         let width = n.next_multiple_of(RUN);
-        let (upper, order, pivots) = (&*qr.upper, &*qr.order, &*qr.pivots);
+        let upper = &*qr.upper;
+        let order = &*qr.order;
+        let pivots = &*qr.pivots;
         for (k, level) in self.levels[..n].iter_mut().enumerate() {
             (level.symbol, level.pivot) = (order[k][lane] as u8 as usize, pivots[k][lane]);
             if SOFT {

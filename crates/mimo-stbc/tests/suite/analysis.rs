@@ -46,7 +46,8 @@ fn the_golden_determinant_does_not_vanish_with_16qam() {
 
 #[test]
 fn the_union_bound_equals_the_sum_over_all_pairs_for_one_antenna() {
-    let (code, snr) = (Code::spatial_multiplexing(1).unwrap(), 20.0);
+    let code = Code::spatial_multiplexing(1).unwrap();
+    let snr = 20.0;
     let points = phy_core::Constellation::new(Modulation::QAM16).points().to_vec();
     let term = |(a, b): (usize, usize)| {
         let gain = f64::from((points[a] - points[b]).norm_sqr()) / 4.0;

@@ -15,7 +15,8 @@ fn assert_is(found: &Code, entry: Catalogue) {
 fn the_best_single_rotations_start_at_a_sixth_and_end_at_a_third_of_pi() {
     let found = design::single_rotation().unwrap();
     assert_eq!(found.len(), 2);
-    let (first, second) = (&found[0].angles, &found[1].angles);
+    let first = &found[0].angles;
+    let second = &found[1].angles;
     println!("{first:?} and {second:?}");
     assert!((first.start() - FRAC_PI_6).abs() < 1e-8, "{first:?}");
     assert!((second.end() - FRAC_PI_3).abs() < 1e-8, "{second:?}");

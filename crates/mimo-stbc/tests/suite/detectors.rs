@@ -32,9 +32,11 @@ fn exact_detectors_reach_the_metric_and_the_llrs_of_exhaustive_search() {
     let case = strategies::system(10)
         .prop_flat_map(|system| (vec(strategies::gains(system.2), 1..20), Just(system)));
     proptest!(config(300), |((gains, (code, modulation, channel)) in case, noise in noise_variance(), seed in seed(), level in simd_level())| {
-        let (rng, points) = (&mut seed.stream(0), Constellation::new(modulation));
+        let rng = &mut seed.stream(0);
+        let points = Constellation::new(modulation);
         let length = code.symbols() * modulation.bits_per_symbol();
-        let (h, sent) = (gains.concat(), points.map_vec(&Bit::random_vec(gains.len() * length, rng)));
+        let h = gains.concat();
+        let sent = points.map_vec(&Bit::random_vec(gains.len() * length, rng));
         let mut y = level.scope(|| channel.apply_vec(&code.encode_vec(&sent)?, &h))?;
         let exact = gains.iter().zip(sent.chunks(code.symbols())).flat_map(|(h, s)| image(&code, channel, h, s));
         prop_assert!(exact.zip(&y).all(|(exact, &y)| (exact - wide(y)).norm() < 1e-4));
@@ -47,7 +49,8 @@ fn exact_detectors_reach_the_metric_and_the_llrs_of_exhaustive_search() {
         }).collect();
         for algorithm in [Fast, FastSphere, Sphere, Exhaustive] {
             let mut detector = level.scope(|| Detector::new(&code, modulation, channel, algorithm))?;
-            let (bits, llrs) = (detector.decide_vec(&y, &h, noise)?, detector.demap_vec(&y, &h, noise)?);
+            let bits = detector.decide_vec(&y, &h, noise)?;
+            let llrs = detector.demap_vec(&y, &h, noise)?;
             for ((metrics, bits), llrs) in metrics.iter().zip(bits.chunks(length)).zip(llrs.chunks(length)) {
                 let slack = 2e-6 * (1.0 + metrics.iter().copied().fold(0.0, f64::max));
                 let least = |bit: usize, value| {
@@ -67,8 +70,8 @@ fn exact_detectors_reach_the_metric_and_the_llrs_of_exhaustive_search() {
 
 #[test]
 fn larger_systems_give_the_llrs_of_the_exhaustive_detector() {
-    let (multiplexing, osb) =
-        (|tx| Code::spatial_multiplexing(tx).unwrap(), Catalogue::Osb3.code().unwrap());
+    let multiplexing = |tx| Code::spatial_multiplexing(tx).unwrap();
+    let osb = Catalogue::Osb3.code().unwrap();
     for (code, modulation, rx, variation) in [
         (multiplexing(3), Modulation::QAM16, 3, Variation::PerWord),
         (multiplexing(9), Modulation::QPSK, 9, Variation::PerWord),
@@ -94,8 +97,8 @@ fn larger_systems_give_the_llrs_of_the_exhaustive_detector() {
 
 #[test]
 fn linear_detectors_equal_their_formulas() {
-    let (code, points) =
-        (Code::spatial_multiplexing(2).unwrap(), Constellation::new(Modulation::QAM16));
+    let code = Code::spatial_multiplexing(2).unwrap();
+    let points = Constellation::new(Modulation::QAM16);
     proptest!(config(40), |(stream: u64, level in simd_level(), algorithm in proptest::sample::select(vec![ZeroForcing, Mmse]))| {
         let mut link = level.scope(|| Link::new(code.clone(), Modulation::QAM16, 3, Variation::PerWord, algorithm));
         let Batch { gains, received, noise, .. } = link.send(1, 10.0, stream);

@@ -52,7 +52,9 @@ fn bad_matrices_are_refused_with_the_cause() {
 #[test]
 fn bad_buffers_are_refused_with_the_cause() {
     let mut detector = Link::miso(Catalogue::Alamouti.code().unwrap(), Algorithm::Fast).detector;
-    let (good, nan, n0) = ([Complex32::ONE; 2], [f32::NAN.into(); 2], NoiseVariance::ZERO);
+    let good = [Complex32::ONE; 2];
+    let nan = [f32::NAN.into(); 2];
+    let n0 = NoiseVariance::ZERO;
     assert_says(detector.decide_vec(&nan, &good, n0), "received[0]");
     assert_says(detector.demap_vec(&good, &nan, n0), "gains[0]");
     assert_says(detector.decide_vec(&good[..1], &good, n0), "received has length 1");

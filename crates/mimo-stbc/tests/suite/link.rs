@@ -54,7 +54,9 @@ impl Link {
     }
 
     pub(crate) fn measure(&mut self, snr_db: f64, batches: u64) -> Measured {
-        let (mut sum, mut squares, mut effort) = (0.0, 0.0, Effort::default());
+        let mut sum = 0.0;
+        let mut squares = 0.0;
+        let mut effort = Effort::default();
         for stream in 0..batches {
             let Batch { bits, gains, received, noise } = self.send(500, snr_db, stream);
             let mut decided = vec![Bit::Zero; bits.len()];
@@ -62,7 +64,8 @@ impl Link {
             let ber = bit_errors(&bits, &decided).unwrap() as f64 / bits.len() as f64;
             (sum, squares) = (sum + ber, squares + ber * ber);
         }
-        let (n, ber) = (batches as f64, sum / batches as f64);
+        let n = batches as f64;
+        let ber = sum / batches as f64;
         Measured { ber, sigma: ((squares / n - ber * ber) / (n - 1.0)).sqrt(), effort }
     }
 }

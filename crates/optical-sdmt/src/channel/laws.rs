@@ -24,6 +24,9 @@ impl Gamma {
     pub const SRGB: Self = Self { scale: 3.758_70e-4, exponent: 2.4, black: 0.0, shift: 14.025 };
 
     /// A law with a scale from 10⁻¹² to 10⁶, an exponent from 0.2 to 5, and black from 0 to 255.
+    ///
+    /// # Errors
+    /// A parameter is outside its range.
     pub fn new(scale: f64, exponent: f64, black: f64) -> Result<Self> {
         Ok(Self {
             scale: phy_core::Error::check_range("scale", scale, 1e-12..=1e6)?,
@@ -57,6 +60,9 @@ impl SensorNoise {
     pub const PAPER: Self = Self { slope: 0.019, floor: 0.33 };
 
     /// A `slope` α and a `floor` β, each from 0 to 10⁴.
+    ///
+    /// # Errors
+    /// A parameter is outside its range.
     pub fn new(slope: f64, floor: f64) -> Result<Self> {
         Ok(Self {
             slope: phy_core::Error::check_range("noise_slope", slope, 0.0..=1e4)? as f32,

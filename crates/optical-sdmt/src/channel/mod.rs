@@ -49,8 +49,9 @@ struct Taps {
 impl Channel {
     /// A channel with the paper's display and sensor.
     pub fn new(geometry: Geometry, psf: &Psf) -> Self {
-        let (display, camera, border) =
-            (geometry.display(), geometry.camera(), geometry.extension());
+        let display = geometry.display();
+        let camera = geometry.camera();
+        let border = geometry.extension();
         let filter = |[column, row]: &[Vec<f64>; 2]| {
             [
                 taps(column, display.height, camera.height, border),
@@ -111,6 +112,9 @@ impl Channel {
     }
 
     /// The light that one frame puts on each camera pixel, before noise and rounding.
+    ///
+    /// # Errors
+    /// A buffer does not have the size of the display or of the camera.
     pub fn expose(&mut self, frame: &[u8]) -> Result<&[f32]> {
         phy_core::Error::check_length("frame", frame.len(), self.light.len())?;
         for (light, &code) in self.light.iter_mut().zip(frame) {
@@ -136,6 +140,9 @@ impl Channel {
     }
 
     /// Photographs any number of frames, given back to back.
+    ///
+    /// # Errors
+    /// The buffers do not hold the same whole number of frames.
     pub fn apply(
         &mut self,
         frames: &[u8],
@@ -156,6 +163,9 @@ impl Channel {
     }
 
     /// [`apply`](Self::apply) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`apply`](Self::apply).
     pub fn apply_vec(&mut self, frames: &[u8], rng: &mut (impl Rng + ?Sized)) -> Result<Vec<u8>> {
         let mut pictures = vec![0; frames.len() / self.light.len() * self.exposure.len()];
         self.apply(frames, &mut pictures, rng).map(|()| pictures)
@@ -163,11 +173,13 @@ impl Channel {
 }
 
 fn taps(blur: &[f64], display: usize, camera: usize, extension: usize) -> Vec<Taps> {
-    let (reach, last) = (blur.len() as isize / 2, (display + 2 * extension) as isize - 1);
+    let reach = blur.len() as isize / 2;
+    let last = (display + 2 * extension) as isize - 1;
     let spread = |offset: isize| blur.get((offset + reach) as usize).unwrap_or(&0.0);
     let sample = |m: usize| {
         let place = (m as f64 + 0.5) * display as f64 / camera as f64 - 0.5 + extension as f64;
-        let (left, part) = (place.floor() as isize, place - place.floor());
+        let left = place.floor() as isize;
+        let part = place - place.floor();
         let weight = |x| ((1.0 - part) * spread(left - x) + part * spread(left + 1 - x)) as f32;
         let start = (left - reach).max(0);
         let weights = (start..=(left + 1 + reach).min(last)).map(weight).collect();

@@ -14,6 +14,9 @@ impl Psf {
     pub const PAPER_SIGMA: f64 = 3.9;
 
     /// A Gaussian blur with a deviation from 0 to 100 display pixels.
+    ///
+    /// # Errors
+    /// The deviation is outside that range.
     pub fn gaussian(sigma: f64) -> Result<Self> {
         phy_core::Error::check_range("psf_sigma", sigma, 0.0..=100.0)?;
         Ok(Self::bell(sigma))
@@ -28,6 +31,9 @@ impl Psf {
     }
 
     /// The image of one lit pixel, at any scale: rows of samples with odd sides, centred on it.
+    ///
+    /// # Errors
+    /// The sides are not odd or do not fit the samples, or the samples are not a usable image.
     pub fn from_samples(size: Size, samples: &[f64]) -> Result<Self> {
         for side in [size.width, size.height] {
             if phy_core::Error::check_range("side", side, 1..=Self::MAX_SIDE)? % 2 == 0 {

@@ -17,8 +17,12 @@ impl Loading {
     /// assert_eq!(loading.bits(), [0, 1, 4, 8]);
     /// # Ok::<(), optical_sdmt::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// An SNR, `rate_loss` or `max_bits` is out of range.
     pub fn new(snrs: &[f64], max_bits: usize, rate_loss: f64) -> Result<Self> {
-        let (largest, qams) = (PartitionedQam::of_bits(max_bits)?, PartitionedQam::all()?);
+        let largest = PartitionedQam::of_bits(max_bits)?;
+        let qams = PartitionedQam::all()?;
         phy_core::Error::check_range("rate_loss", rate_loss, 0.0..=10.0)?;
         let load = |&snr: &f64| {
             if phy_core::Error::check_range("snr", snr, 0.0..=1e100)? == 0.0 {

@@ -5,7 +5,7 @@ mod loading;
 pub(crate) mod rates;
 mod response;
 
-use phy_core::{Error as Input, Rng};
+use phy_core::Rng;
 use phy_fec::ldpc::{self, Degrees, ParityCheck};
 
 pub use self::config::{DesignConfig, Scheme};
@@ -44,13 +44,16 @@ pub struct Design {
 impl Design {
     /// Trains with equal powers and pours the water. Noise measured so is optimistic when clipping
     /// is heavy, so it then trains again with the poured powers, and loads the bins by that.
+    ///
+    /// # Errors
+    /// A setting is out of range, or the channel can carry nothing.
     pub fn train(
         channel: &Channel,
         config: DesignConfig,
         rng: &mut (impl Rng + ?Sized),
     ) -> Result<Self> {
-        Input::check_range("target_ber", config.target_ber, 1e-30..=1e-2)?;
-        Input::check_range("word_length", config.word_length, 4000..=1_000_000)?;
+        phy_core::Error::check_range("target_ber", config.target_ber, 1e-30..=1e-2)?;
+        phy_core::Error::check_range("word_length", config.word_length, 4000..=1_000_000)?;
         if !config.word_length.is_multiple_of(100) {
             return Err(Error::invalid("word_length", config.word_length, "a multiple of 100"));
         }
@@ -115,6 +118,9 @@ impl Design {
     }
 
     /// Constructs the codes. Both ends of a link need the same result.
+    ///
+    /// # Errors
+    /// No code suits the loading, or its construction fails.
     pub fn code(&self, rng: &mut (impl Rng + ?Sized)) -> Result<MultilevelCode> {
         let (n, k) = self.rates.word;
         let degrees = if n == 2 * k {
@@ -134,7 +140,8 @@ fn accumulator_degrees(rate: f64) -> Result<Degrees> {
     let nodes = [(2, 1.0 - rate), (3, rate - 0.125), (12, 0.125)];
     let edges: f64 = nodes.iter().map(|&(degree, share)| degree as f64 * share).sum();
     let mean = edges / (1.0 - rate);
-    let (low, part) = (mean as usize, mean.fract());
+    let low = mean as usize;
+    let part = mean.fract();
     let by_edge = |(degree, share): (usize, f64), mean: f64| (degree, degree as f64 * share / mean);
     let rho = [(low, 1.0 - part), (low + 1, part)].map(|checks| by_edge(checks, mean));
     Ok(Degrees::new(&nodes.map(|bits| by_edge(bits, edges)), &rho)?)
@@ -155,7 +162,8 @@ impl Trainer {
     fn flat(&mut self, clip_ratio: f64, rng: &mut (impl Rng + ?Sized)) -> Result<Response> {
         self.modem(Drive::new(clip_ratio))?;
         let gentle = if self.config.scheme == Scheme::Shaped { 4.0 } else { clip_ratio };
-        let (mut modem, frames) = (self.modem(Drive::new(gentle))?, self.config.training_frames);
+        let mut modem = self.modem(Drive::new(gentle))?;
+        let frames = self.config.training_frames;
         let powers = vec![1.0; modem.geometry().bins().len()];
         let response = Response::train(&mut modem, &mut self.channel, &powers, frames, rng)?;
         Ok(response.with_noise_scaled((clip_ratio / gentle).powi(2)))
@@ -163,7 +171,8 @@ impl Trainer {
 
     /// The best of [`CLIP_RATIOS`], each judged by the payload of a briefly trained design.
     fn best_clip_ratio(&mut self, rng: &mut (impl Rng + ?Sized)) -> Result<f64> {
-        let (flat, frames) = (self.flat(1.0, rng)?, (self.config.training_frames / 8).max(2));
+        let flat = self.flat(1.0, rng)?;
+        let frames = (self.config.training_frames / 8).max(2);
         let mut best = (0, CLIP_RATIOS[CLIP_RATIOS.len() - 1]);
         for clip_ratio in CLIP_RATIOS {
             let flat = flat.clone().with_noise_scaled(clip_ratio * clip_ratio);
@@ -198,7 +207,8 @@ impl Trainer {
         };
         let drive = Drive::new(clip_ratio).with_shaping(shaping);
         let bowl: Vec<f64> = flat.bowl().iter().map(|depth| gap * depth).collect();
-        let (mut modem, powers) = (self.modem(drive)?, water_pour(&bowl, bowl.len() as f64)?);
+        let mut modem = self.modem(drive)?;
+        let powers = water_pour(&bowl, bowl.len() as f64)?;
         let response = Response::train(&mut modem, &mut self.channel, &powers, frames, rng)?;
         let snrs: Vec<f64> =
             powers.iter().zip(response.bowl()).map(|(p, depth)| p / depth).collect();
@@ -214,7 +224,8 @@ impl Trainer {
                 (10, &RATE_LOSSES[..], 1.0 + SHAPED_EXCESS / (snrs.len() as f64).sqrt())
             }
         };
-        let (mut candidates, mut capacity) = (Vec::new(), 0.0);
+        let mut candidates = Vec::new();
+        let mut capacity = 0.0;
         for &loss in losses {
             let loading = Loading::new(snrs, max_bits, loss)?;
             capacity = loading.low_capacity_in_noise(excess);

@@ -54,7 +54,8 @@ impl Rates {
             return Err(Error::TooPoor { cause });
         }
         let level = |index: usize| {
-            let (bins, error_rate) = (loading.bins_at(index), loading.error_rate(index));
+            let bins = loading.bins_at(index);
+            let error_rate = loading.error_rate(index);
             let k = highest_k(loading.error_rate_in_noise(index, excess), target)?;
             let frame_bits = match k {
                 RS_LENGTH => bins,

@@ -35,6 +35,9 @@ impl Sums {
 impl Response {
     /// Sends from 2 to 100,000 `frames` of Gaussian symbols with these `powers`.
     /// A bin without power gets a gain of 0.
+    ///
+    /// # Errors
+    /// `frames` is out of range, or `powers` does not have a usable value for each bin.
     pub fn train(
         modem: &mut Modem,
         channel: &mut Channel,
@@ -52,7 +55,8 @@ impl Response {
             .iter()
             .try_for_each(|&p| phy_core::Error::check_range("power", p, 0.0..=1e12).map(drop))?;
         let mut sums = vec![Sums::default(); powers.len()];
-        let (mut sent, mut source) = (vec![Complex32::ZERO; powers.len()], Gaussian::new(rng));
+        let mut sent = vec![Complex32::ZERO; powers.len()];
+        let mut source = Gaussian::new(rng);
         for _ in 0..frames {
             source.fill_complex(&mut sent);
             sent.iter_mut().zip(powers).for_each(|(x, power)| *x *= power.sqrt() as f32);
@@ -77,12 +81,14 @@ impl Response {
                 .filter(move |&(near, _)| (sums[near].sent > 0.0) == (sums[index].sent > 0.0))
         };
         let gain = |(index, bin): (usize, Bin)| {
-            let (mut cross, mut sent) = (Complex64::ZERO, f64::MIN_POSITIVE);
+            let mut cross = Complex64::ZERO;
+            let mut sent = f64::MIN_POSITIVE;
             for (near, mirrored) in around(bin, index, 1) {
                 cross += if mirrored { sums[near].cross.conj() } else { sums[near].cross };
                 sent += sums[near].sent;
             }
-            let (pooled, own) = (cross / sent, sums[index]);
+            let pooled = cross / sent;
+            let own = sums[index];
             let fitted = own.cross / own.sent.max(f64::MIN_POSITIVE);
             let noise = own.residual(fitted) / (frames - 1) as f64;
             let apart = (fitted - pooled).norm_sqr() * own.sent > OUTLIER * OUTLIER * noise;
@@ -94,7 +100,8 @@ impl Response {
         let variance = |(index, bin): (usize, Bin)| {
             let near = around(bin, index, 2).map(|(near, _)| residual(near));
             let (sum, count) = near.fold((0.0, 0.0), |(s, n), x| (s + x, n + 1.0));
-            let (pooled, own) = (sum / count, residual(index));
+            let pooled = sum / count;
+            let own = residual(index);
             let apart = own > pooled * (1.0 + OUTLIER / (frames as f64).sqrt());
             (if apart { own } else { pooled }).max(1e-12) as f32
         };
@@ -137,6 +144,9 @@ impl Response {
 /// assert_eq!(optical_sdmt::water_pour(&[1.0, 2.0, 9.0], 3.0)?, [2.0, 1.0, 0.0]);
 /// # Ok::<(), optical_sdmt::Error>(())
 /// ```
+///
+/// # Errors
+/// The bowl or the energy has a value that is not allowed.
 pub fn water_pour(bowl: &[f64], energy: f64) -> Result<Vec<f64>> {
     phy_core::Error::check_range("energy", energy, 0.0..=1e100)?;
     bowl.iter().try_for_each(|&x| {
@@ -144,7 +154,8 @@ pub fn water_pour(bowl: &[f64], energy: f64) -> Result<Vec<f64>> {
     })?;
     let mut depths = bowl.to_vec();
     depths.sort_by(f64::total_cmp);
-    let (mut level, mut volume) = (f64::INFINITY, energy);
+    let mut level = f64::INFINITY;
+    let mut volume = energy;
     for (i, &depth) in depths.iter().enumerate() {
         if depth >= level {
             break;

@@ -54,11 +54,18 @@ pub struct Modem {
 
 impl Modem {
     /// Plans for a display of this law.
+    ///
+    /// # Errors
+    /// The drive does not suit the display.
     pub fn new(geometry: Geometry, gamma: Gamma, drive: Drive) -> Result<Self> {
-        let (drive, top, bins) = (drive.check()?, geometry.highest_bin(), geometry.bins());
+        let drive = drive.check()?;
+        let top = geometry.highest_bin();
+        let bins = geometry.bins();
         let (core, sensor) = (geometry.display(), geometry.camera());
-        let (display, camera) = (Transform::new(core, top), Transform::new(sensor, top));
-        let (black, swing) = (gamma.light(0), gamma.light(255).min(255.0) - gamma.light(0));
+        let display = Transform::new(core, top);
+        let camera = Transform::new(sensor, top);
+        let black = gamma.light(0);
+        let swing = gamma.light(255).min(255.0) - gamma.light(0);
         phy_core::Error::check_range("the display's swing", swing, 1e-3..=255.0)?;
         let rms = swing / 2.0 / drive.clip_ratio;
         let scale = (2.0 * bins.len() as f64).sqrt() / rms / sensor.pixels() as f64;
@@ -91,6 +98,9 @@ impl Modem {
     }
 
     /// The core after shaping and before clipping, about 0 and in units of the signal's rms.
+    ///
+    /// # Errors
+    /// The bins do not fit the geometry, or are not finite.
     pub fn waveform(&mut self, symbols: &[Complex32]) -> Result<&[f32]> {
         phy_core::Error::check_length("symbols", symbols.len(), self.places.len())?;
         check_bounded("symbols", symbols.iter().flat_map(|symbol| [symbol.re, symbol.im]))?;
@@ -109,11 +119,15 @@ impl Modem {
     }
 
     /// One frame of display codes: transformed, shaped, clipped, pre-distorted and extended.
+    ///
+    /// # Errors
+    /// A buffer does not fit the geometry, or a bin is not finite.
     pub fn modulate(&mut self, symbols: &[Complex32], frame: &mut [u8]) -> Result<()> {
         phy_core::Error::check_length("frame", frame.len(), self.geometry.frame().pixels())?;
         self.waveform(symbols)?;
         let (core, border) = (self.geometry.display(), self.geometry.extension());
-        let (stride, top) = (core.width + 2 * border, (STEPS - 1) as f32);
+        let stride = core.width + 2 * border;
+        let top = (STEPS - 1) as f32;
         let gain = top / 2.0 / self.drive.clip_ratio as f32;
         let rows = frame[border * stride..].chunks_mut(stride);
         for (row, signal) in rows.zip(self.images[0].chunks(core.width)) {
@@ -131,12 +145,18 @@ impl Modem {
     }
 
     /// [`modulate`](Self::modulate) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`modulate`](Self::modulate).
     pub fn modulate_vec(&mut self, symbols: &[Complex32]) -> Result<Vec<u8>> {
         let mut frame = vec![0; self.geometry.frame().pixels()];
         self.modulate(symbols, &mut frame).map(|()| frame)
     }
 
     /// The bins of one picture, not yet equalised.
+    ///
+    /// # Errors
+    /// A buffer does not fit the geometry.
     pub fn demodulate<P: Copy + Into<f32>>(
         &mut self,
         picture: &[P],
@@ -154,6 +174,9 @@ impl Modem {
     }
 
     /// [`demodulate`](Self::demodulate) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`demodulate`](Self::demodulate).
     pub fn demodulate_vec<P: Copy + Into<f32>>(&mut self, picture: &[P]) -> Result<Vec<Complex32>> {
         let mut symbols = vec![Complex32::ZERO; self.taps.len()];
         self.demodulate(picture, &mut symbols).map(|()| symbols)

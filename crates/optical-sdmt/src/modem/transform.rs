@@ -23,7 +23,8 @@ const BAND_ROWS: usize = 8;
 
 impl Transform {
     pub(super) fn new(size: Size, highest: Bin) -> Self {
-        let (mut real, mut complex) = (RealFftPlanner::new(), FftPlanner::new());
+        let mut real = RealFftPlanner::new();
+        let mut complex = FftPlanner::new();
         let rows = (real.plan_fft_forward(size.width), real.plan_fft_inverse(size.width));
         let columns =
             (complex.plan_fft_forward(size.height), complex.plan_fft_inverse(size.height));

@@ -77,7 +77,8 @@ impl MultilevelCode {
         ldpc: ldpc::Code,
         rng: &mut (impl Rng + ?Sized),
     ) -> Result<Self> {
-        let (frames, carriers) = (design.rates.frames, carriers(design)?);
+        let frames = design.rates.frames;
+        let carriers = carriers(design)?;
         let mut plans = vec![(0..2, Protection::Ldpc, design.rates.low_frame_bits())];
         for level in design.levels() {
             let protection = match level.k {
@@ -86,7 +87,8 @@ impl MultilevelCode {
             };
             plans.push((level.index..level.index + 1, protection, level.frame_bits));
         }
-        let (mut streams, mut start) = (Vec::new(), 0);
+        let mut streams = Vec::new();
+        let mut start = 0;
         for (levels, protection, share) in plans {
             let slots = spread(&carriers, levels);
             // Heavy shaping leaves a rare frame with several times the mean distortion, which would
@@ -102,8 +104,8 @@ impl MultilevelCode {
                 Protection::Uncoded => (frames * share, 1, 1),
             };
             phy_core::Error::check_range("payload", frames * share, 0..=words * k)?;
-            let (scrambler, filler) =
-                (Bit::random_vec(words * k, rng), Bit::random_vec(room - words * n, rng));
+            let scrambler = Bit::random_vec(words * k, rng);
+            let filler = Bit::random_vec(room - words * n, rng);
             streams.push(Stream {
                 protection,
                 slots,
@@ -135,11 +137,14 @@ impl MultilevelCode {
 }
 
 fn carriers(design: &Design) -> Result<Vec<Carrier>> {
-    let (loading, mut carriers) = (design.loading(), Vec::new());
+    let loading = design.loading();
+    let mut carriers = Vec::new();
     for (bin, &bits) in loading.bits().iter().enumerate().filter(|(_, bits)| **bits > 0) {
-        let (bits, amplitude) = (usize::from(bits), design.powers()[bin].sqrt() as f32);
+        let bits = usize::from(bits);
+        let amplitude = design.powers()[bin].sqrt() as f32;
         let tap = (design.response().gains()[bin] * amplitude).finv();
-        let (qam, variance) = (PartitionedQam::of_bits(bits)?, loading.snrs()[bin].recip() as f32);
+        let qam = PartitionedQam::of_bits(bits)?;
+        let variance = loading.snrs()[bin].recip() as f32;
         carriers.push(Carrier { bin, bits, qam, amplitude, tap, variance });
     }
     carriers.sort_by(|a, b| a.bits.cmp(&b.bits).then(b.variance.total_cmp(&a.variance)));
@@ -161,7 +166,8 @@ impl Stream {
     /// Each of a frame's bits: its place in the stream, its carrier and its level. Frames start at
     /// different slots, so that a word meets all the carriers.
     fn places(&self, frame: usize) -> impl Iterator<Item = (usize, usize, usize)> {
-        let (count, turn) = (self.slots.len(), frame % self.depth);
+        let count = self.slots.len();
+        let turn = frame % self.depth;
         let (late, early) = self.slots.split_at(turn * count / self.depth);
         let places = ((frame - turn) * count + turn..).step_by(self.depth);
         places.zip(early.iter().chain(late)).map(|(place, &(i, level))| (place, i, level))

@@ -43,6 +43,9 @@ impl PartitionedQam {
     pub const MAX_BITS: usize = 10;
 
     /// The constellation with this many bits in a symbol.
+    ///
+    /// # Errors
+    /// No partitioned constellation has that many bits.
     pub fn of_bits(bits: usize) -> Result<&'static Self> {
         Ok(&Self::all()?[phy_core::Error::check_range("bits", bits, 1..=Self::MAX_BITS)? - 1])
     }
@@ -126,7 +129,8 @@ fn partition(points: &mut [Point], level: usize) {
         // The lattice splits the four points of a cross 3 to 1, so take the best pairing.
         let pairings = [[a, b, c, d], [a, c, b, d], [a, d, b, c]];
         let apart = |&[a, b, c, d]: &[Point; 4]| {
-            let (first, second) = (distance_squared(a, b), distance_squared(c, d));
+            let first = distance_squared(a, b);
+            let second = distance_squared(c, d);
             (first.min(second), first.max(second))
         };
         points.copy_from_slice(&pairings.into_iter().max_by_key(apart).unwrap_or([a, b, c, d]));

@@ -41,8 +41,12 @@ pub struct Receiver {
 
 impl Receiver {
     /// Plans for a code, with at most 100 layered sum-product iterations.
+    ///
+    /// # Errors
+    /// The code's modem or one of its decoders cannot be planned.
     pub fn new(code: &MultilevelCode) -> Result<Self> {
-        let (parts, mut bits) = (&*code.0, 0);
+        let parts = &*code.0;
+        let mut bits = 0;
         let outer = |stream: &Stream| match &stream.protection {
             Protection::ReedSolomon(code) => Some(reed_solomon::Decoder::new(code)),
             _ => None,
@@ -72,8 +76,12 @@ impl Receiver {
     }
 
     /// Decodes the pictures of a block, given back to back.
+    ///
+    /// # Errors
+    /// A buffer does not have the length of a block.
     pub fn receive(&mut self, pictures: &[u8], payload: &mut [Bit]) -> Result<Reception> {
-        let (code, pixels) = (self.code.clone(), self.modem.geometry().camera().pixels());
+        let code = self.code.clone();
+        let pixels = self.modem.geometry().camera().pixels();
         let parts = &*code.0;
         phy_core::Error::check_length("pictures", pictures.len(), parts.frames * pixels)?;
         phy_core::Error::check_length("payload", payload.len(), parts.frames * code.frame_bits())?;
@@ -103,6 +111,9 @@ impl Receiver {
     }
 
     /// [`receive`](Self::receive) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`receive`](Self::receive).
     pub fn receive_vec(&mut self, pictures: &[u8]) -> Result<(Vec<Bit>, Reception)> {
         let mut payload = vec![Bit::Zero; self.code.frames() * self.code.frame_bits()];
         self.receive(pictures, &mut payload).map(|reception| (payload, reception))
@@ -118,7 +129,8 @@ impl Receiver {
         let mut first = 0;
         for alike in parts.carriers.chunk_by(|a, b| a.bits == b.bits) {
             let llrs = &mut self.frame_llrs[self.starts[first]..][..alike.len() * alike[0].bits];
-            let (qam, range) = (alike[0].qam.constellation(), first..first + alike.len());
+            let qam = alike[0].qam.constellation();
+            let range = first..first + alike.len();
             qam.demap_each(Demapper::Exact, &symbols[range.clone()], &self.variances[range], llrs)?;
             first += alike.len();
         }
@@ -129,7 +141,9 @@ impl Receiver {
     }
 
     fn decode_low(&mut self, parts: &Parts, reception: &mut Reception) -> Result<()> {
-        let (n, k, mut outcomes) = (parts.ldpc.n(), parts.ldpc.k(), [Outcome::default(); WORDS]);
+        let n = parts.ldpc.n();
+        let k = parts.ldpc.k();
+        let mut outcomes = [Outcome::default(); WORDS];
         let words = &mut self.words[..WORDS * n];
         self.ldpc.decode_codewords(&self.llrs[..WORDS * n], words, &mut outcomes)?;
         for ((word, message), outcome) in
@@ -149,7 +163,8 @@ impl Receiver {
         let frames = self.symbols.chunks(count).zip(self.labels.chunks(count));
         for (frame, (symbols, labels)) in frames.enumerate() {
             for (place, i, level) in stream.places(frame) {
-                let (carrier, first) = (&parts.carriers[i], usize::from(labels[i]));
+                let carrier = &parts.carriers[i];
+                let first = usize::from(labels[i]);
                 let half = 1 << (carrier.bits - 1 - level);
                 let [zero, one] = [first, first + half].map(|start| {
                     let points = &carrier.qam.constellation().points()[start..start + half];
@@ -175,7 +190,9 @@ impl Receiver {
             messages.copy_from_slice(&self.words[..stream.words]);
             return Ok(());
         };
-        let (k, mut word, mut corrected) = (messages.len() / stream.words, [0; RS_LENGTH], 0);
+        let k = messages.len() / stream.words;
+        let mut word = [0; RS_LENGTH];
+        let mut corrected = 0;
         for (bits, message) in self.words.chunks_mut(8 * RS_LENGTH).zip(messages.chunks_mut(k)) {
             Bit::pack(bits, &mut word)?;
             let received = word;

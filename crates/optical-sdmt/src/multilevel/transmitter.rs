@@ -35,8 +35,12 @@ impl Transmitter {
     }
 
     /// Encodes the payload of a block: that of each of its frames, back to back.
+    ///
+    /// # Errors
+    /// The payload does not have the length of a block's.
     pub fn load(&mut self, payload: &[Bit]) -> Result<()> {
-        let (parts, frame_bits) = (&*self.code.0, self.code.frame_bits());
+        let parts = &*self.code.0;
+        let frame_bits = self.code.frame_bits();
         phy_core::Error::check_length("payload", payload.len(), parts.frames * frame_bits)?;
         self.labels.fill(0);
         for stream in &parts.streams {
@@ -55,7 +59,8 @@ impl Transmitter {
                 }
                 Protection::ReedSolomon(code) => {
                     let mut encoder = reed_solomon::Encoder::new(code);
-                    let (message, word) = (&mut [0; RS_LENGTH][..code.k()], &mut [0; RS_LENGTH]);
+                    let message = &mut [0; RS_LENGTH][..code.k()];
+                    let word = &mut [0; RS_LENGTH];
                     for (bits, coded) in
                         messages.chunks(8 * code.k()).zip(self.words.chunks_mut(8 * RS_LENGTH))
                     {
@@ -72,6 +77,9 @@ impl Transmitter {
     }
 
     /// Draws one frame of the block that was loaded last.
+    ///
+    /// # Errors
+    /// The frame is not one of the block's, or the buffer does not fit the display.
     pub fn frame(&mut self, index: usize, frame: &mut [u8]) -> Result<()> {
         let parts = &*self.code.0;
         phy_core::Error::check_range("index", index, 0..=parts.frames - 1)?;
@@ -85,6 +93,9 @@ impl Transmitter {
     }
 
     /// Encodes a block, and draws all its frames back to back.
+    ///
+    /// # Errors
+    /// A buffer does not have the length of a block.
     pub fn transmit(&mut self, payload: &[Bit], frames: &mut [u8]) -> Result<()> {
         let pixels = self.code.geometry().frame().pixels();
         phy_core::Error::check_length("frames", frames.len(), self.code.frames() * pixels)?;
@@ -93,6 +104,9 @@ impl Transmitter {
     }
 
     /// [`transmit`](Self::transmit) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`transmit`](Self::transmit).
     pub fn transmit_vec(&mut self, payload: &[Bit]) -> Result<Vec<u8>> {
         let mut frames = vec![0; self.code.frames() * self.code.geometry().frame().pixels()];
         self.transmit(payload, &mut frames).map(|()| frames)

@@ -1,6 +1,6 @@
 //! A model of a hand-held photograph of a screen.
 
-use phy_core::{Error as Input, Gaussian, Rng, RngExt};
+use phy_core::{Gaussian, Rng, RngExt};
 
 use super::Picture;
 use super::layout::FRAME;
@@ -75,24 +75,29 @@ impl Camera {
     }
 
     /// An 8-bit photograph of a frame that a [`FrameWriter`](super::FrameWriter) drew.
+    ///
+    /// # Errors
+    /// The frame has another size, or a setting of the camera is out of range.
     pub fn photograph(self, frame: &[u8], rng: &mut (impl Rng + ?Sized)) -> Result<Picture> {
-        Input::check_length("frame", frame.len(), FRAME.pixels())?;
-        Input::check_range("span", self.span, 16.0..=1e5)?;
-        Input::check_range("turn", self.turn, -360.0..=360.0)?;
-        Input::check_range("lens", self.lens, -0.2..=0.2)?;
-        Input::check_range("blur", self.blur, 0.0..=100.0)?;
-        Input::check_range("gamma", self.gamma, 0.2..=5.0)?;
-        Input::check_range("noise", self.noise, 0.0..=255.0)?;
+        phy_core::Error::check_length("frame", frame.len(), FRAME.pixels())?;
+        phy_core::Error::check_range("span", self.span, 16.0..=1e5)?;
+        phy_core::Error::check_range("turn", self.turn, -360.0..=360.0)?;
+        phy_core::Error::check_range("lens", self.lens, -0.2..=0.2)?;
+        phy_core::Error::check_range("blur", self.blur, 0.0..=100.0)?;
+        phy_core::Error::check_range("gamma", self.gamma, 0.2..=5.0)?;
+        phy_core::Error::check_range("noise", self.noise, 0.0..=255.0)?;
         let geometry = Geometry::new(self.size, self.size, 0)?;
         let mut optics = Channel::new(geometry, &Psf::gaussian(self.blur)?).with_gamma(Gamma::SRGB);
         let light = optics.expose(&self.scene(frame, rng)?)?;
 
         let mut noise = vec![0.0; light.len()];
         Gaussian::new(rng).fill(&mut noise, self.noise as f32);
-        let (width, height, exponent) =
-            (self.size.width, self.size.height as f32, self.gamma.recip() as f32);
+        let width = self.size.width;
+        let height = self.size.height as f32;
+        let exponent = self.gamma.recip() as f32;
         let develop = |(i, (light, noise)): (usize, (&f32, f32))| {
-            let (x, y) = ((i % width) as f32 / width as f32, (i / width) as f32 / height);
+            let x = (i % width) as f32 / width as f32;
+            let y = (i / width) as f32 / height;
             let lit = 0.95 - 0.6 * ((x - 0.4).powi(2) + (y - 0.5).powi(2));
             (255.0 * (0.02 + light / 255.0 * lit).powf(exponent) + noise + 0.5) as u8
         };
@@ -120,14 +125,17 @@ impl Camera {
         let codes: Vec<u8> =
             (0..=4080).map(|step| Gamma::SRGB.code(f64::from(step) / 16.0)).collect();
         let pixel = |i: usize| {
-            let (column, row) = (i % width, i / width);
-            let (x, y) = (column as f64 - width as f64 / 2.0, row as f64 - height as f64 / 2.0);
+            let column = i % width;
+            let row = i / width;
+            let x = column as f64 - width as f64 / 2.0;
+            let y = row as f64 - height as f64 / 2.0;
             let stretch = 1.0 + self.lens * 4.0 * (x * x + y * y) / (height * height) as f64;
             let [x, y] = to_frame.map([x * stretch, y * stretch]).map(|x| x - 0.5);
             if !((0.0..side - 1.0).contains(&x) && (0.0..side - 1.0).contains(&y)) {
                 return clutter[row / CLUTTER * (width / CLUTTER + 1) + column / CLUTTER];
             }
-            let (left, top) = (x as usize, y as usize);
+            let left = x as usize;
+            let top = y as usize;
             let blend = |a: f64, b: f64, part: f64| a + (b - a) * part;
             let [upper, lower] = [top, top + 1].map(|row| {
                 let [a, b] = [left, left + 1]

@@ -80,7 +80,8 @@ impl Pilots {
 
     /// The peak of the correlation with the pilots, to the nearest step.
     pub(super) fn search(&self, tile: usize, bins: &[Complex32]) -> [f64; 2] {
-        let (gains, mut best) = (self.observe(tile, bins, [0.0; 2]), (0.0, [0.0; 2]));
+        let gains = self.observe(tile, bins, [0.0; 2]);
+        let mut best = (0.0, [0.0; 2]);
         for (i, across) in (-REACH..).zip(&self.phasors[0]) {
             let turned: Vec<Complex32> =
                 gains.iter().zip(across).map(|(gain, turn)| gain * turn).collect();
@@ -149,8 +150,8 @@ impl Pilots {
             self.slots.iter().zip(observed).map(miss).collect::<Vec<f64>>()
         };
         let residuals: Vec<_> = tiles.iter().zip(gains).enumerate().map(residuals).collect();
-        let (count, mut noise) =
-            (self.slots.len() as f64, Noise { spectrum: [1.0; BANDS], factors: [1.0; TILES] });
+        let count = self.slots.len() as f64;
+        let mut noise = Noise { spectrum: [1.0; BANDS], factors: [1.0; TILES] };
         for _ in 0..2 {
             for (factor, residuals) in noise.factors.iter_mut().zip(&residuals) {
                 let relative = self

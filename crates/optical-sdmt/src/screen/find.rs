@@ -70,7 +70,8 @@ fn quadrilaterals(picture: &Picture) -> Vec<[[f64; 2]; 4]> {
         let angle = |eye: &Bullseye| (eye.centre[1] - middle[1]).atan2(eye.centre[0] - middle[0]);
         eyes.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
         let plausible = |i: usize| {
-            let (a, b) = (eyes[i], eyes[(i + 1) % 4]);
+            let a = eyes[i];
+            let b = eyes[(i + 1) % 4];
             let expected = (a.ring + b.ring) / 2.0 * SPAN as f64 / RING as f64;
             (0.6..1.6).contains(&(distance(a.centre, b.centre) / expected))
         };
@@ -92,11 +93,14 @@ pub(super) fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
 
 /// Scans rows for runs in the bullseye's ratio, against the mean of the neighbourhood.
 fn bullseyes(picture: &Picture) -> Vec<Bullseye> {
-    let (size, mut found) = (picture.size(), Vec::<Bullseye>::new());
+    let size = picture.size();
+    let mut found = Vec::<Bullseye>::new();
     let block = (size.width.min(size.height) / 24).max(16);
-    let (thresholds, columns) = (local_means(picture, block), size.width.div_ceil(block));
+    let thresholds = local_means(picture, block);
+    let columns = size.width.div_ceil(block);
     for (y, row) in picture.values().chunks(size.width).enumerate().step_by(3) {
-        let (mut edges, mut dark) = ([0; 6], false);
+        let mut edges = [0; 6];
+        let mut dark = false;
         for (i, (pixels, &threshold)) in
             row.chunks(block).zip(&thresholds[y / block * columns..]).enumerate()
         {
@@ -129,8 +133,10 @@ fn bullseyes(picture: &Picture) -> Vec<Bullseye> {
 
 /// For each block, the mean of a sample of the three by three blocks around it.
 fn local_means(picture: &Picture, block: usize) -> Vec<u16> {
-    let (size, step) = (picture.size(), block / 8);
-    let (columns, rows) = (size.width.div_ceil(block), size.height.div_ceil(block));
+    let size = picture.size();
+    let step = block / 8;
+    let columns = size.width.div_ceil(block);
+    let rows = size.height.div_ceil(block);
     let mean = |i: usize| {
         let around = |index: usize, limit: usize| {
             (index.saturating_sub(1) * block..limit.min((index + 2) * block)).step_by(step)

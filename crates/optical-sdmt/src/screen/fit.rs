@@ -7,7 +7,8 @@ pub(super) fn least_squares<const N: usize>(
     rows: impl IntoIterator<Item = ([f64; N], f64, f64)>,
     ridge: f64,
 ) -> Option<[f64; N]> {
-    let (mut gram, mut moment) = ([[0.0; N]; N], [0.0; N]);
+    let mut gram = [[0.0; N]; N];
+    let mut moment = [0.0; N];
     for (features, target, weight) in rows {
         for (i, feature) in features.iter().enumerate() {
             moment[i] += weight * feature * target;

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use phy_core::Error as Input;
 use raptorq::{
     EncodingPacket, ObjectTransmissionInformation, PayloadId, SourceBlockDecoder,
     SourceBlockEncoder,
@@ -29,9 +28,13 @@ pub struct Sender {
 
 impl Sender {
     /// Prepares a file of at most [`Transfer::MAX_BYTES`].
+    ///
+    /// # Errors
+    /// The file is larger than that.
     pub fn new(file: &[u8], profile: Profile) -> Result<Self> {
         let transfer = Transfer::new(Sha256::digest(file).into(), file.len() as u64, profile)?;
-        let (block, mut padded) = (block(transfer), file.to_vec());
+        let block = block(transfer);
+        let mut padded = file.to_vec();
         padded.resize(block.transfer_length() as usize, 0);
         Ok(Self { transfer, encoder: SourceBlockEncoder::new(0, &block, &padded), padded })
     }
@@ -48,8 +51,11 @@ impl Sender {
     }
 
     /// Any packet up to [`Packet::MAX_INDEX`].
+    ///
+    /// # Errors
+    /// The index is larger than that.
     pub fn packet(&self, index: u32) -> Result<Packet> {
-        Input::check_range("index", index, 0..=Packet::MAX_INDEX)?;
+        phy_core::Error::check_range("index", index, 0..=Packet::MAX_INDEX)?;
         let symbol = self.transfer.profile().payload_bytes();
         let data = match index.checked_sub(self.transfer.source_packets() as u32) {
             None => self.padded[index as usize * symbol..][..symbol].to_vec(),
@@ -94,6 +100,9 @@ impl Collector {
 
     /// The file, checked against its hash. With too few packets it is [`Error::Incomplete`], and
     /// with a packet that is not the sender's it is [`Error::WrongHash`].
+    ///
+    /// # Errors
+    /// Too few packets, or one that is not the sender's.
     pub fn restore(&self, transfer: Transfer) -> Result<Vec<u8>> {
         let needed = transfer.source_packets().saturating_sub(self.received(transfer));
         let Some(packets) = self.transfers.get(&transfer).filter(|_| needed == 0) else {

@@ -29,16 +29,19 @@ impl Light {
         let [a, b, c, d] = marks::centres().map(|centre| homography.map(centre));
         let scale = distance(a, c).min(distance(b, d)) / (marks::SPAN as f64 * 2f64.sqrt());
         let factor = ((scale * CORE as f64 / SAMPLES as f64) as usize).max(1);
-        let (near, far) = (-32.0, FRAME.width as f64 + 32.0);
+        let near = -32.0;
+        let far = FRAME.width as f64 + 32.0;
         let outline =
             [[near, near], [far, near], [far, far], [near, far]].map(|p| homography.map(p));
-        let (width, height) = (picture.size().width, picture.size().height);
+        let width = picture.size().width;
+        let height = picture.size().height;
         let bound = |pick: fn(f64, f64) -> f64| {
             [(0, width), (1, height)].map(|(axis, limit)| {
                 (outline.iter().map(|p| p[axis]).fold(f64::NAN, pick) as usize).min(limit)
             })
         };
-        let (origin, end) = (bound(f64::min), bound(f64::max));
+        let origin = bound(f64::min);
+        let end = bound(f64::max);
         let size = Size::new((end[0] - origin[0]) / factor, (end[1] - origin[1]) / factor);
         if size.width.min(size.height) < 8 {
             return None;
@@ -46,7 +49,8 @@ impl Light {
         let taps = low_pass(scale, factor);
         let reach = (taps.len() - factor) / 2;
         // The line starts `reach` pixels before the origin, and keeps black where the picture ends.
-        let (skipped, left) = (reach.saturating_sub(origin[0]), origin[0].saturating_sub(reach));
+        let skipped = reach.saturating_sub(origin[0]);
+        let left = origin[0].saturating_sub(reach);
         let mut line = vec![0.0; size.width * factor + 2 * reach];
         let mut values = vec![0.0; size.pixels()];
         for (j, sums) in values.chunks_mut(size.width).enumerate() {
@@ -92,8 +96,10 @@ impl Light {
             }
         }
         for ((sample, &x), &y) in row.iter_mut().zip(&places[0]).zip(&places[1]) {
-            let (left, top) = (x as i32, y as i32);
-            let (across, down) = (weights(simd, x - left as f32), weights(simd, y - top as f32));
+            let left = x as i32;
+            let top = y as i32;
+            let across = weights(simd, x - left as f32);
+            let down = weights(simd, y - top as f32);
             let block = &self.values[(top - 1) as usize * self.size.width + (left - 1) as usize..];
             let mut sum = f32x4::splat(simd, 0.0);
             for i in 0..4 {

@@ -1,6 +1,5 @@
 //! What a frame says, as bytes.
 
-use phy_core::Error as Input;
 use sha2::{Digest, Sha256};
 
 use super::Profile;
@@ -24,7 +23,7 @@ impl Transfer {
     pub const MAX_BYTES: u64 = 1 << 28;
 
     pub(super) fn new(sha256: [u8; 32], bytes: u64, profile: Profile) -> Result<Self> {
-        Input::check_range("the file's size in bytes", bytes, 0..=Self::MAX_BYTES)?;
+        phy_core::Error::check_range("the file's size in bytes", bytes, 0..=Self::MAX_BYTES)?;
         Ok(Self { sha256, bytes, profile })
     }
 
@@ -68,8 +67,8 @@ impl Packet {
 
     /// A packet with [`Profile::payload_bytes`] of `data`.
     pub(super) fn new(transfer: Transfer, index: u32, data: Vec<u8>) -> Result<Self> {
-        Input::check_range("index", index, 0..=Self::MAX_INDEX)?;
-        Input::check_length("data", data.len(), transfer.profile.payload_bytes())?;
+        phy_core::Error::check_range("index", index, 0..=Self::MAX_INDEX)?;
+        phy_core::Error::check_length("data", data.len(), transfer.profile.payload_bytes())?;
         Ok(Self { transfer, index, data })
     }
 
@@ -121,11 +120,16 @@ pub(super) fn parse_header(header: &[u8]) -> Result<(Transfer, u32)> {
     if header[0] != VERSION {
         return Err(Error::FrameVersion { version: header[0] });
     }
-    let profile = Input::check_range("profile", header[1].into(), 0..=Profile::ALL.len() - 1)?;
+    let profile =
+        phy_core::Error::check_range("profile", header[1].into(), 0..=Profile::ALL.len() - 1)?;
     let sha256 = std::array::from_fn(|i| header[14 + i]);
     let transfer = Transfer::new(sha256, number(&header[2..10]), Profile::ALL[profile])?;
     Ok((
         transfer,
-        Input::check_range("index", number(&header[10..14]) as u32, 0..=Packet::MAX_INDEX)?,
+        phy_core::Error::check_range(
+            "index",
+            number(&header[10..14]) as u32,
+            0..=Packet::MAX_INDEX,
+        )?,
     ))
 }

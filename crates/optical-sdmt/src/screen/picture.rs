@@ -1,5 +1,3 @@
-use phy_core::Error as Input;
-
 use crate::{Error, Result, Size};
 
 /// A grey photograph, in the camera's own tone.
@@ -14,6 +12,9 @@ impl Picture {
     pub const MAX_PIXELS: usize = 128_000_000;
 
     /// Checks a size against the limit, as a file's reader should before it decodes.
+    ///
+    /// # Errors
+    /// A side is 0, or the picture has too many pixels.
     pub fn check_size(size: Size) -> Result<()> {
         if (1..=Self::MAX_PIXELS).contains(&size.pixels()) {
             return Ok(());
@@ -23,15 +24,21 @@ impl Picture {
     }
 
     /// Rows of 8-bit values, from the top left.
+    ///
+    /// # Errors
+    /// The size is refused, or the values do not fill it.
     pub fn from_grey8(size: Size, values: &[u8]) -> Result<Self> {
         Self::check_size(size)?;
         Self::from_grey16(size, values.iter().map(|&value| u16::from(value) * 257).collect())
     }
 
     /// Rows of 16-bit values.
+    ///
+    /// # Errors
+    /// The size is refused, or the values do not fill it.
     pub fn from_grey16(size: Size, values: Vec<u16>) -> Result<Self> {
         Self::check_size(size)?;
-        Input::check_length("values", values.len(), size.pixels())?;
+        phy_core::Error::check_length("values", values.len(), size.pixels())?;
         Ok(Self { size, values })
     }
 

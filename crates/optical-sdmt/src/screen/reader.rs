@@ -50,8 +50,12 @@ struct Tiles {
 
 impl FrameReader {
     /// Plans for both profiles.
+    ///
+    /// # Errors
+    /// A profile's modem or code cannot be planned.
     pub fn new() -> Result<Self> {
-        let (geometry, code) = (layout::geometry()?, codes::payload()?);
+        let geometry = layout::geometry()?;
+        let code = codes::payload()?;
         let layouts = Profile::ALL.map(|profile| Layout::new(profile, geometry));
         let config = DecoderConfig::default().with_iterations(25);
         Ok(Self {
@@ -72,6 +76,9 @@ impl FrameReader {
     /// The error says how far it came: [`Error::NoFrame`], [`Error::UnreadHeader`] or
     /// [`Error::UnreadPayload`]. A frame from a later release is [`Error::FrameVersion`], and one
     /// whose header is out of range is [`Error::Input`].
+    ///
+    /// # Errors
+    /// The picture holds no readable frame, as above.
     pub fn read(&mut self, picture: &Picture) -> Result<Reading> {
         let mut failure = Error::NoFrame;
         let views =
@@ -113,9 +120,11 @@ impl FrameReader {
     fn register(&mut self, light: &Light, mut warp: Warp) -> Result<Tiles> {
         let pilots = &self.pilots[Profile::Robust as usize];
         let mut bins = vec![vec![Complex32::ZERO; self.modem.geometry().bins().len()]; TILES];
-        let (mut samples, mut shifts) = (vec![0.0; SAMPLES * SAMPLES], Vec::new());
-        let (mut change, mut shading, mut means) =
-            (f64::INFINITY, Shading::default(), [0.0; TILES]);
+        let mut samples = vec![0.0; SAMPLES * SAMPLES];
+        let mut shifts = Vec::new();
+        let mut change = f64::INFINITY;
+        let mut shading = Shading::default();
+        let mut means = [0.0; TILES];
         for pass in 0..MAX_PASSES {
             shifts.clear();
             for (tile, (origin, bins)) in layout::tile_origins().zip(&mut bins).enumerate() {
@@ -137,7 +146,8 @@ impl FrameReader {
 
     /// The header is QPSK in the lowest bins, where signs need no gain.
     fn read_header(&mut self, tiles: &Tiles) -> Result<(Transfer, u32)> {
-        let (ring, mut bits) = (&self.layouts[0].header, Vec::new());
+        let ring = &self.layouts[0].header;
+        let mut bits = Vec::new();
         for (tile, (bins, shift)) in tiles.bins.iter().zip(&tiles.shifts).enumerate() {
             let symbols: Vec<_> = ring
                 .slots
@@ -156,13 +166,16 @@ impl FrameReader {
 
     /// The LLRs of the codewords, and the mean SNR.
     fn demap(&self, profile: Profile, tiles: &Tiles) -> Result<(Vec<Llr>, f64)> {
-        let (layout, pilots) = (&self.layouts[profile as usize], &self.pilots[profile as usize]);
+        let layout = &self.layouts[profile as usize];
+        let pilots = &self.pilots[profile as usize];
         let gain = |tile: usize| pilots.gain(tile, &tiles.bins[tile], tiles.shifts[tile].offset);
         let gains: Vec<_> = (0..TILES).map(gain).collect();
         let noise = pilots.noise(&tiles.bins, &gains);
-        let (mut words, mut places) =
-            (vec![Llr::ERASURE; layout.data_bits()], layout.interleaving());
-        let (mut llrs, mut decibels, mut count) = (Vec::new(), 0.0, 0);
+        let mut words = vec![Llr::ERASURE; layout.data_bits()];
+        let mut places = layout.interleaving();
+        let mut llrs = Vec::new();
+        let mut decibels = 0.0;
+        let mut count = 0;
         for (tile, (bins, gain)) in tiles.bins.iter().zip(&gains).enumerate() {
             for ring in &layout.data {
                 let equalised =

@@ -49,8 +49,10 @@ fn the_words_fill_the_data_bins_once_each() -> Result<()> {
 
 #[test]
 fn a_header_that_is_absurd_or_from_the_future_is_refused() -> Result<()> {
-    let (mut writer, mut reader) = (FrameWriter::new()?, FrameReader::new()?);
-    let (packet, mut frame) = (sender(Profile::Robust)?.packet(0)?, vec![0; FRAME.pixels()]);
+    let mut writer = FrameWriter::new()?;
+    let mut reader = FrameReader::new()?;
+    let packet = sender(Profile::Robust)?.packet(0)?;
+    let mut frame = vec![0; FRAME.pixels()];
     for (place, byte, words) in [
         (0, 2, "has version 2, and this release reads only version 1"),
         (1, 2, "profile = 2"),
@@ -71,7 +73,8 @@ fn a_header_that_is_absurd_or_from_the_future_is_refused() -> Result<()> {
 
 #[test]
 fn a_forged_packet_fails_the_files_hash() -> Result<()> {
-    let (sender, mut collector) = (sender(Profile::Robust)?, Collector::default());
+    let sender = sender(Profile::Robust)?;
+    let mut collector = Collector::default();
     for index in 1..sender.transfer().source_packets() as u32 {
         collector.add(sender.packet(index)?);
     }

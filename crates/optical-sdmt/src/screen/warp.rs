@@ -50,7 +50,9 @@ pub(super) struct Shift {
 
 pub(super) fn monomials(place: [f64; 2]) -> [f64; TERMS] {
     let [x, y] = place.map(|x| 2.0 * x / FRAME.width as f64 - 1.0);
-    let (xx, xy, yy) = (x * x, x * y, y * y);
+    let xx = x * x;
+    let xy = x * y;
+    let yy = y * y;
     [
         1.0,
         x,
@@ -87,7 +89,8 @@ impl Warp {
     /// Fits the tiles' shifts, discounting those far from the fit. Returns the rms of the change.
     pub(super) fn refine(&mut self, shifts: &[Shift]) -> Option<f64> {
         let terms: Vec<_> = tile_origins().map(|origin| monomials(centre(origin))).collect();
-        let (mut change, mut trust) = ([[0.0; TERMS]; 2], vec![1.0; shifts.len()]);
+        let mut change = [[0.0; TERMS]; 2];
+        let mut trust = vec![1.0; shifts.len()];
         for tolerance in [2.0, 1.0, 0.5, 0.25] {
             for (axis, change) in change.iter_mut().enumerate() {
                 let row =

@@ -1,4 +1,4 @@
-use phy_core::{Bit, Complex32, Error as Input};
+use phy_core::{Bit, Complex32};
 use phy_fec::{ldpc, reed_solomon};
 
 use super::layout::{self, CELL, FRAME, Layout, Ring, TILES};
@@ -22,6 +22,9 @@ pub struct FrameWriter {
 
 impl FrameWriter {
     /// Plans for both profiles.
+    ///
+    /// # Errors
+    /// A profile's modem or code cannot be planned.
     pub fn new() -> Result<Self> {
         let geometry = layout::geometry()?;
         let shaping = Shaping::new(FreeBins::InBand, CLIP_RATIO, PROJECTIONS).with_momentum(0.8);
@@ -34,13 +37,19 @@ impl FrameWriter {
     }
 
     /// Draws one frame into a buffer of [`FRAME`]'s pixels. It allocates its own working space.
+    ///
+    /// # Errors
+    /// The buffer has another size.
     pub fn draw(&mut self, packet: &Packet, frame: &mut [u8]) -> Result<()> {
-        Input::check_length("frame", frame.len(), FRAME.pixels())?;
+        phy_core::Error::check_length("frame", frame.len(), FRAME.pixels())?;
         let tiles = self.encode(packet, &packet.header())?;
         self.paint(&tiles, frame)
     }
 
     /// [`draw`](Self::draw) into a new vector.
+    ///
+    /// # Errors
+    /// As for [`draw`](Self::draw).
     pub fn draw_vec(&mut self, packet: &Packet) -> Result<Vec<u8>> {
         let mut frame = vec![0; FRAME.pixels()];
         self.draw(packet, &mut frame).map(|()| frame)

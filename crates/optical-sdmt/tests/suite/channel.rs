@@ -13,7 +13,9 @@ proptest! {
     fn exposure_is_convolution_and_then_bilinear_sampling(
         geometry in geometry(20), (size, samples) in psf_samples(3), seed in seed(), level in simd_level(),
     ) {
-        let (frame, core, camera) = (geometry.frame(), geometry.display(), geometry.camera());
+        let frame = geometry.frame();
+        let core = geometry.display();
+        let camera = geometry.camera();
         let mut rng = seed.stream(0);
         let codes: Vec<u8> = (0..frame.pixels()).map(|_| rng.random()).collect();
         let light = |x: isize, y: isize| {
@@ -74,7 +76,8 @@ fn predistortion_inverts_the_gamma_law() {
 fn pixel_matched_signalling_has_the_reference_efficiency() -> Result<()> {
     let measure =
         |side| PixelMatched::measure(&Channel::paper(), side, 20, &mut Seed::new(1).stream(0));
-    let (eight, nine) = (measure(8)?, measure(9)?);
+    let eight = measure(8)?;
+    let nine = measure(9)?;
     assert!(nine.error_rate < 1e-7, "{eight:?} {nine:?}");
     assert_near(nine.rate_bits(1e-7)? / 10.286, 305.0, 0.01);
     // A block of 8 gives its centre 48% of the light, and each corner neighbour 2%. So it is wrong

@@ -49,7 +49,8 @@ fn the_papers_design_meets_the_reference_values() -> Result<()> {
     let tight = train(&Channel::paper(), DesignConfig::default().with_target_ber(1e-7))?;
     assert_near(tight.rate_bits() as f64, 17_950.0, 0.02);
 
-    let (mut symbols, mut ranges) = (vec![Complex32::ZERO; 11_704], [0.0; 2]);
+    let mut symbols = vec![Complex32::ZERO; 11_704];
+    let mut ranges = [0.0; 2];
     for seed in 0..10 {
         Gaussian::new(&mut Seed::new(seed).stream(0)).fill_complex(&mut symbols);
         symbols.iter_mut().zip(design.powers()).for_each(|(x, power)| *x *= power.sqrt() as f32);
@@ -113,16 +114,21 @@ fn each_level_doubles_the_squared_distance_but_the_last_of_a_cross() -> Result<(
 fn computed_information_and_error_rates_are_those_of_a_simulation() -> Result<()> {
     const SYMBOLS: usize = 1 << 15;
     for (bits, db) in [(1, -3.0), (2, 1.2), (3, 6.0), (5, 11.3), (7, 17.1), (8, 20.0)] {
-        let (qam, snr) = (PartitionedQam::of_bits(bits)?, from_db(db));
-        let (points, coset) = (qam.constellation().points(), (1usize << bits).div_ceil(4));
+        let qam = PartitionedQam::of_bits(bits)?;
+        let snr = from_db(db);
+        let points = qam.constellation().points();
+        let coset = (1usize << bits).div_ceil(4);
         let mut noise = vec![Complex32::ZERO; SYMBOLS];
         Gaussian::new(&mut Seed::new(2).stream(0)).fill_complex(&mut noise);
-        let (mut whole, mut low, mut wrong) = (bits as f64, bits.min(2) as f64, 0.0);
+        let mut whole = bits as f64;
+        let mut low = bits.min(2) as f64;
+        let mut wrong = 0.0;
         for (label, noise) in (0..points.len()).cycle().zip(noise) {
             let y = points[label] + noise / snr.sqrt() as f32;
             let odds: Vec<f64> =
                 points.iter().map(|x| (-snr * f64::from((y - x).norm_sqr())).exp()).collect();
-            let (own, all) = (&odds[label / coset * coset..][..coset], odds.iter().sum::<f64>());
+            let own = &odds[label / coset * coset..][..coset];
+            let all = odds.iter().sum::<f64>();
             whole += (odds[label] / all).log2() / SYMBOLS as f64;
             low += (own.iter().sum::<f64>() / all).log2() / SYMBOLS as f64;
             let nearest = (0..coset).max_by(|&a, &b| own[a].total_cmp(&own[b])).unwrap();
@@ -140,12 +146,15 @@ fn computed_information_and_error_rates_are_those_of_a_simulation() -> Result<()
 
 #[test]
 fn both_schemes_return_any_payload_and_shaping_carries_more() -> Result<()> {
-    let (mut channel, mut rng, mut rates) = (small_channel()?, Seed::new(3).stream(0), Vec::new());
+    let mut channel = small_channel()?;
+    let mut rng = Seed::new(3).stream(0);
+    let mut rates = Vec::new();
     for scheme in [Scheme::Paper, Scheme::Shaped] {
         let design =
             train(&channel, DesignConfig::default().with_scheme(scheme).with_word_length(12_000))?;
         let code = design.code(&mut rng)?;
-        let (bits, mut receiver) = (code.frames() * design.rate_bits(), Receiver::new(&code)?);
+        let bits = code.frames() * design.rate_bits();
+        let mut receiver = Receiver::new(&code)?;
         for payload in [Bit::random_vec(bits, &mut rng), vec![Bit::Zero; bits]] {
             let mut pictures =
                 channel.apply_vec(&Transmitter::new(&code).transmit_vec(&payload)?, &mut rng)?;
@@ -172,7 +181,8 @@ fn both_schemes_return_any_payload_and_shaping_carries_more() -> Result<()> {
 
 #[test]
 fn the_shaped_scheme_survives_one_badly_distorted_frame() -> Result<()> {
-    let (mut channel, mut rng) = (small_channel()?, Seed::new(4).stream(0));
+    let mut channel = small_channel()?;
+    let mut rng = Seed::new(4).stream(0);
     let config = DesignConfig::default().with_scheme(Scheme::Shaped).with_word_length(12_000);
     let code = train(&channel, config.with_clip_ratio(2.1))?.code(&mut rng)?;
     let payload = Bit::random_vec(code.frames() * code.frame_bits(), &mut rng);
@@ -180,7 +190,8 @@ fn the_shaped_scheme_survives_one_badly_distorted_frame() -> Result<()> {
     let mut pictures = channel.apply_vec(&frames, &mut rng)?;
     // Three times the sensor's noise is far too much for a Reed-Solomon word within that frame.
     let mut noisy = channel.with_noise(SensorNoise::new(3.0 * 0.019, 3.0 * 0.33)?);
-    let (shown, taken) = (code.geometry().frame().pixels(), code.geometry().camera().pixels());
+    let shown = code.geometry().frame().pixels();
+    let taken = code.geometry().camera().pixels();
     noisy.apply(&frames[..shown], &mut pictures[..taken], &mut rng)?;
     assert_eq!(Receiver::new(&code)?.receive_vec(&pictures)?.1.failed_words, 0);
     Ok(())

@@ -26,11 +26,14 @@ proptest! {
 
     #[test]
     fn a_frame_is_the_clipped_periodic_sum_of_its_tones(geometry in geometry(24), seed in seed()) {
-        let (symbols, core) = (random_symbols(geometry, seed), geometry.display());
+        let symbols = random_symbols(geometry, seed);
+        let core = geometry.display();
         let frame = Modem::new(geometry, Gamma::PAPER, Drive::new(2.0))?.modulate_vec(&symbols)?;
-        let (width, border) = (geometry.frame().width, geometry.extension() as f64);
+        let width = geometry.frame().width;
+        let border = geometry.extension() as f64;
         for (i, &code) in frame.iter().enumerate() {
-            let (x, y) = ((i % width) as f64 - border, (i / width) as f64 - border);
+            let x = (i % width) as f64 - border;
+            let y = (i / width) as f64 - border;
             let value = signal(geometry, &symbols, x / core.width as f64, y / core.height as f64);
             let light = 137.6 + 117.4 * (value / 2.0).clamp(-1.0, 1.0);
             prop_assert!((Gamma::PAPER.light(code) - light).abs() < 1.8);
@@ -39,7 +42,9 @@ proptest! {
 
     #[test]
     fn an_ideal_camera_returns_the_symbols(geometry in geometry(24), seed in seed()) {
-        let (symbols, core, camera) = (random_symbols(geometry, seed), geometry.display(), geometry.camera());
+        let symbols = random_symbols(geometry, seed);
+        let core = geometry.display();
+        let camera = geometry.camera();
         let at = |m: usize, core: usize, camera: usize| (m as f64 + 0.5) / camera as f64 - 0.5 / core as f64;
         let pixel = |i: usize| {
             let x = at(i % camera.width, core.width, camera.width);

@@ -37,7 +37,8 @@ fn stored_frames_of_version_1_still_open() -> Result<()> {
         let grey = image::load_from_memory(jpeg).unwrap().into_luma8();
         let picture = Picture::from_grey8(Size::square(grey.width() as usize), &grey)?;
         let packet = FrameReader::new()?.read(&picture)?.packet;
-        let (transfer, mut collector) = (packet.transfer(), Collector::default());
+        let transfer = packet.transfer();
+        let mut collector = Collector::default();
         collector.add(packet);
         assert!(collector.restore(transfer)? == squares(bytes));
     }
@@ -47,7 +48,8 @@ fn stored_frames_of_version_1_still_open() -> Result<()> {
 #[test]
 fn both_profiles_carry_their_payload_at_every_turn() -> Result<()> {
     assert!(Profile::Robust.payload_bytes() >= 7500 && Profile::Dense.payload_bytes() >= 30_000);
-    let (mut reader, mut rng) = (FrameReader::new()?, Seed::new(1).stream(0));
+    let mut reader = FrameReader::new()?;
+    let mut rng = Seed::new(1).stream(0);
     for (profile, camera) in [(Profile::Robust, Camera::POOR), (Profile::Dense, Camera::GOOD)] {
         let (packet, frame) = sample(profile)?;
         for turn in [0.0, 92.0, 180.0, 267.0] {
@@ -60,7 +62,8 @@ fn both_profiles_carry_their_payload_at_every_turn() -> Result<()> {
 
 #[test]
 fn the_reader_copes_with_tilt_lens_tone_and_size() -> Result<()> {
-    let (mut reader, mut rng) = (FrameReader::new()?, Seed::new(2).stream(0));
+    let mut reader = FrameReader::new()?;
+    let mut rng = Seed::new(2).stream(0);
     let ((packet, frame), camera) = (sample(Profile::Robust)?, Camera::POOR);
     for camera in [
         camera.with_view(Size::square(1000), 640.0).with_turn(38.0),
@@ -127,7 +130,8 @@ fn light_that_falls_fourfold_across_the_frame_costs_little() -> Result<()> {
 
 #[test]
 fn a_failure_says_how_far_the_reader_came() -> Result<()> {
-    let (mut reader, mut rng) = (FrameReader::new()?, Seed::new(3).stream(0));
+    let mut reader = FrameReader::new()?;
+    let mut rng = Seed::new(3).stream(0);
     let (_, mut frame) = sample(Profile::Dense)?;
     let blurred = reader.read(&Camera::POOR.with_blur(1.5).photograph(&frame, &mut rng)?);
     assert!(
@@ -153,10 +157,10 @@ fn a_failure_says_how_far_the_reader_came() -> Result<()> {
 
 #[test]
 fn halves_of_two_frames_give_no_packet() -> Result<()> {
-    let (sender, mut writer) =
-        (Sender::new(&squares(50_000), Profile::Robust)?, FrameWriter::new()?);
-    let (mut torn, next) =
-        (writer.draw_vec(&sender.packet(0)?)?, writer.draw_vec(&sender.packet(1)?)?);
+    let sender = Sender::new(&squares(50_000), Profile::Robust)?;
+    let mut writer = FrameWriter::new()?;
+    let mut torn = writer.draw_vec(&sender.packet(0)?)?;
+    let next = writer.draw_vec(&sender.packet(1)?)?;
     torn[512 * 1024..].copy_from_slice(&next[512 * 1024..]);
     let reading = FrameReader::new()?.read(&Picture::from_grey8(FRAME, &torn)?);
     assert!(matches!(reading, Err(Error::UnreadPayload { .. })), "{reading:?}");
@@ -165,7 +169,8 @@ fn halves_of_two_frames_give_no_packet() -> Result<()> {
 
 #[test]
 fn bad_cameras_and_indices_are_refused_by_name() -> Result<()> {
-    let (camera, frame) = (Camera::POOR, vec![0; FRAME.pixels()]);
+    let camera = Camera::POOR;
+    let frame = vec![0; FRAME.pixels()];
     for (camera, words) in [
         (camera.with_view(Size::square(9000), 600.0), "9000"),
         (camera.with_view(Size::square(99), 0.0), "span = 0"),
@@ -194,8 +199,10 @@ proptest! {
         let mut rng = seed.stream(0);
         let file = random_bytes(bytes, &mut rng);
         let sender = Sender::new(&file, Profile::Robust)?;
-        let (transfer, mut collector) = (sender.transfer(), Collector::default());
-        let (source, packets) = (transfer.source_packets(), sender.packets() as usize);
+        let transfer = sender.transfer();
+        let mut collector = Collector::default();
+        let source = transfer.source_packets();
+        let packets = sender.packets() as usize;
         prop_assert!(4 * packets >= 5 * source && packets >= source + 2);
         collector.add(Sender::new(b"another", Profile::Robust)?.packet(0)?);
         for (count, &index) in Interleaver::random(3 * packets, &mut rng)?.sources()[..source + 2].iter().enumerate() {

@@ -43,6 +43,9 @@ impl Constellation {
     /// The LLRs of symbols received in noise of variance N0, within ±[`Llr::LIMIT`].
     ///
     /// `llrs` has the length of the bits that were mapped, so it may leave out the padding.
+    ///
+    /// # Errors
+    /// `llrs` does not fit the symbols, or a symbol is not finite.
     pub fn demap(
         &self,
         demapper: Demapper,
@@ -57,6 +60,9 @@ impl Constellation {
 
     /// [`demap`](Self::demap) with a noise variance for each symbol, as after an equaliser.
     /// An infinite variance gives erasures.
+    ///
+    /// # Errors
+    /// Lengths that disagree, a symbol that is not finite, or a variance that is negative or NaN.
     pub fn demap_each(
         &self,
         demapper: Demapper,
@@ -71,6 +77,9 @@ impl Constellation {
     }
 
     /// [`demap`](Self::demap) into a new vector, padding included.
+    ///
+    /// # Errors
+    /// A symbol is not finite.
     pub fn demap_vec(
         &self,
         demapper: Demapper,
@@ -83,6 +92,9 @@ impl Constellation {
     }
 
     /// The labels of the nearest points. `bits` may leave out the padding.
+    ///
+    /// # Errors
+    /// `bits` does not fit the symbols, or a symbol is not finite.
     pub fn decide(&self, symbols: &[Complex32], bits: &mut [Bit]) -> Result<()> {
         self.check(symbols, bits.len())?;
         let mut llrs = [Llr::ERASURE; 2 * TILE * Modulation::MAX_BITS];
@@ -97,6 +109,9 @@ impl Constellation {
     }
 
     /// [`decide`](Self::decide) into a new vector, padding included.
+    ///
+    /// # Errors
+    /// A symbol is not finite.
     pub fn decide_vec(&self, symbols: &[Complex32]) -> Result<Vec<Bit>> {
         let mut bits = vec![Bit::Zero; symbols.len() * self.bits_per_symbol()];
         self.decide(symbols, &mut bits)?;

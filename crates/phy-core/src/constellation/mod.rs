@@ -73,6 +73,9 @@ impl Constellation {
     }
 
     /// Any 2, 4, … 4096 distinct points, in the order of their labels, scaled to unit mean energy.
+    ///
+    /// # Errors
+    /// Another number of points, a point that is not finite, or two that are equal.
     pub fn custom(points: &[Complex32]) -> Result<Self> {
         bits_of_order(points.len(), 1..=Modulation::MAX_BITS)?;
         Error::check_finite("points", points)?;
@@ -106,6 +109,9 @@ impl Constellation {
     }
 
     /// Maps bits to [`symbols_for`](Self::symbols_for)`(bits.len())` symbols.
+    ///
+    /// # Errors
+    /// `symbols` has another length.
     pub fn map(&self, bits: &[Bit], symbols: &mut [Complex32]) -> Result<()> {
         Error::check_length("symbols", symbols.len(), self.symbols_for(bits.len()))?;
         self.map_into(bits, symbols);

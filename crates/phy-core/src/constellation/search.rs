@@ -14,7 +14,8 @@ pub(super) fn by_symbol(
     precisions: &[f32; TILE],
     llrs: &mut [Llr],
 ) {
-    let (real, imaginary) = (symbols.map(|y| y.re), symbols.map(|y| y.im));
+    let real = symbols.map(|y| y.re);
+    let imaginary = symbols.map(|y| y.im);
     crate::vectorize!(simd => kernel(simd, points, demapper, [&real, &imaginary, precisions], llrs));
 }
 

@@ -67,6 +67,9 @@ impl SimdLevel {
     /// The widest level that `PHYLAB_SIMD` allows: `scalar`, `sse4.2`, `neon`, `avx2` or `avx512`.
     ///
     /// Kernels ignore any other value, so a program calls this first to report it.
+    ///
+    /// # Errors
+    /// `PHYLAB_SIMD` is not the name of a level.
     pub fn from_env() -> Result<Self> {
         let cap = match std::env::var_os("PHYLAB_SIMD").filter(|name| !name.is_empty()) {
             Some(name) => names::lookup("PHYLAB_SIMD", &name.to_string_lossy(), &RANKS)?,

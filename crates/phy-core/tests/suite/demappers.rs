@@ -42,7 +42,8 @@ proptest! {
     #[test]
     fn any_number_of_bits_makes_a_round_trip(points in constellation(), sent in bits(0..900), level in simd_level()) {
         let symbols = points.map_vec(&sent);
-        let (mut decided, mut llrs) = (vec![Bit::One; sent.len()], vec![Llr(f32::NAN); sent.len()]);
+        let mut decided = vec![Bit::One; sent.len()];
+        let mut llrs = vec![Llr(f32::NAN); sent.len()];
         level.scope(|| points.decide(&symbols, &mut decided))?;
         prop_assert_eq!(bit_errors(&sent, &decided)?, 0);
         level.scope(|| points.demap(Demapper::Hard, &symbols, NoiseVariance::ZERO, &mut llrs))?;

@@ -13,7 +13,8 @@ fn four_billion_samples_have_gaussian_tails_out_to_6_sigma() {
     const DRAWS: usize = 1 << 32;
     let thresholds = [4.0, 4.5, 5.0, 5.5, 6.0];
     let mut beyond = [0.0; 5];
-    let (mut source, mut samples) = (Gaussian::new(&mut Seed::new(2).stream(0)), [0.0; 4096]);
+    let mut source = Gaussian::new(&mut Seed::new(2).stream(0));
+    let mut samples = [0.0; 4096];
     for _ in 0..DRAWS / samples.len() {
         source.fill(&mut samples, 1.0);
         for chunk in samples.as_chunks::<256>().0 {
@@ -73,7 +74,8 @@ fn every_simd_level_draws_the_same_noise_up_to_rounding() {
 #[test]
 fn bpsk_llrs_have_mean_4_es_over_n0() -> Result<()> {
     let snr = EsN0::from_db(3.0)?;
-    let (mut samples, mut llrs) = (vec![1.0; 100_000], vec![Llr::ERASURE; 100_000]);
+    let mut samples = vec![1.0; 100_000];
+    let mut llrs = vec![Llr::ERASURE; 100_000];
     Gaussian::new(&mut Seed::new(1).stream(0))
         .add(&mut samples, snr.noise_variance().real_deviation());
     bpsk::demap(&samples, snr.noise_variance(), &mut llrs)?;

@@ -8,14 +8,15 @@ fn simulated_error_rates_lie_on_the_closed_forms() -> Result<()> {
     let modulations = Modulation::all()
         .filter(|m| m.is_square_qam() || (m.order() <= 16 && *m != Modulation::APSK16));
     for (index, modulation) in modulations.enumerate() {
-        let (points, width) = (Constellation::new(modulation), modulation.bits_per_symbol());
+        let points = Constellation::new(modulation);
+        let width = modulation.bits_per_symbol();
         for branches in 0..3 {
             let fading = if branches == 0 { Fading::None } else { Fading::Rayleigh { branches } };
             let snr = EsN0::from_db(2.5 * width as f64)?;
             let mut rng = Seed::new(branches as u64).stream(index as u64);
             let sent = Bit::random_vec(SYMBOLS * width, &mut rng);
-            let (mut noise, mut gains) =
-                (vec![Complex32::ZERO; SYMBOLS], vec![Complex32::ZERO; 2 * SYMBOLS]);
+            let mut noise = vec![Complex32::ZERO; SYMBOLS];
+            let mut gains = vec![Complex32::ZERO; 2 * SYMBOLS];
             Gaussian::new(&mut rng).add_complex(&mut noise, snr.noise_variance());
             Gaussian::new(&mut rng).fill_complex(&mut gains);
             let mut symbols = points.map_vec(&sent);
@@ -57,7 +58,8 @@ fn the_16_qam_rate_equals_the_textbook_sum() -> Result<()> {
 
 #[test]
 fn overheads_shift_eb_n0_by_exactly_their_energy() -> Result<()> {
-    let (plain, snr) = (Efficiency::new(200, 100)?, EsN0::from_db(5.0)?);
+    let plain = Efficiency::new(200, 100)?;
+    let snr = EsN0::from_db(5.0)?;
     let shift =
         snr.to_ebn0(plain.with_pilots(0.5)?.with_prefix(64, 16)?).db() - snr.to_ebn0(plain).db();
     assert!((shift - 10.0 * 2.5f64.log10()).abs() < 1e-12);

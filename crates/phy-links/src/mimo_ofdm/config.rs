@@ -102,6 +102,9 @@ pub struct MimoOfdmConfig {
 
 impl MimoOfdmConfig {
     /// The system of Bandyopadhyay, Prasad and Kondi, with their first design and equal power.
+    ///
+    /// # Errors
+    /// Those of [`Catalogue::code`].
     pub fn paper() -> Result<Self> {
         Ok(Self::new(Catalogue::Alamouti.code()?))
     }
@@ -204,12 +207,18 @@ impl MimoOfdmConfig {
     }
 
     /// The coded bits in one OFDM block.
+    ///
+    /// # Errors
+    /// As for [`design`](Self::design).
     pub fn bits_per_block(&self) -> Result<usize> {
         let words = self.design()?.data().len() / self.space_code.slots();
         Ok(words * self.space_code.symbols() * self.modulation.bits_per_symbol())
     }
 
     /// The pilots, at equal power.
+    ///
+    /// # Errors
+    /// The sets do not suit the FFT, the taps or the antennas, or do not leave whole words of data.
     pub fn design(&self) -> Result<PilotDesign> {
         let design =
             PilotDesign::new(self.fft_size, self.taps, self.space_code.tx(), &self.pilot_sets)?;

@@ -28,6 +28,9 @@ impl FractionTrainer {
     pub const RANGE: RangeInclusive<f64> = 0.01..=0.99;
 
     /// Starts from a share in [`RANGE`](Self::RANGE).
+    ///
+    /// # Errors
+    /// `start` is outside that range.
     pub fn new(start: f64) -> Result<Self> {
         Ok(Self {
             logit: logit(phy_core::Error::check_range("start", start, Self::RANGE)?),

@@ -46,6 +46,9 @@ impl Example {
     }
 
     /// The example of this name.
+    ///
+    /// # Errors
+    /// No example has that name. The error lists them.
     pub fn find(name: &str) -> Result<Self> {
         let table: Vec<_> = Self::all().map(|example| (example.name, example)).collect();
         Ok(phy_core::names::lookup("example", name, &table)?)

@@ -30,6 +30,9 @@ pub struct SdmtLink {
 
 impl SdmtLink {
     /// A link over a channel with the sizes of the one that the code was designed for.
+    ///
+    /// # Errors
+    /// The channel has other sizes.
     pub fn new(channel: Channel, code: &MultilevelCode) -> Result<Self> {
         let (frames, geometry) = (code.frames(), channel.geometry());
         if geometry != code.geometry() {

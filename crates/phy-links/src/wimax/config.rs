@@ -1,6 +1,6 @@
 use channels::{DelayLineConfig, Profile};
 use phy_core::{Modulation, Seed};
-use phy_ofdm::{Preamble, Series, WimaxLayout};
+use phy_ofdm::{Preamble, PreambleSequence, WimaxLayout};
 
 use super::WimaxEstimator;
 use crate::{NoiseKnowledge, Result};
@@ -55,6 +55,9 @@ impl WimaxConfig {
 
     /// The system of Yücek, Özdemir, Arslan and Retnasothie, sampled at 10 MHz for 1024 points.
     /// Other sizes keep its carrier spacing.
+    ///
+    /// # Errors
+    /// `fft_size` is not a multiple of 256 up to 8192.
     pub fn paper(fft_size: usize, profile: Profile) -> Result<Self> {
         let layout = WimaxLayout::Paper { fft_size };
         let series = Self::default_series(layout.series_length()?)?;
@@ -107,8 +110,8 @@ impl WimaxConfig {
         Self { noise, ..self }
     }
 
-    pub(crate) fn default_series(length: usize) -> Result<Series> {
-        Ok(Series::generated(length, Seed::new(1))?)
+    pub(crate) fn default_series(length: usize) -> Result<PreambleSequence> {
+        Ok(PreambleSequence::generated(length, Seed::new(1))?)
     }
 
     pub(crate) fn paper_sample_rate(fft_size: usize) -> f64 {

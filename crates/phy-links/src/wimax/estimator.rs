@@ -1,5 +1,5 @@
 use chanest::{
-    DelayProfile, Estimator, FixedMmse, Grid, Interpolator, Mmse, SlidingMmse, Sparse, Transform,
+    DelayProfile, DftEstimator, Estimator, FixedMmse, Grid, Interpolator, Mmse, SlidingMmse, Sparse,
 };
 use phy_core::{Complex32, NoiseVariance};
 
@@ -17,7 +17,7 @@ pub enum WimaxEstimator {
     Constant,
     /// `linear`: a straight line between pilots.
     Linear,
-    /// `dft`: [`chanest::Transform`].
+    /// `dft`: [`chanest::DftEstimator`].
     Transform,
     /// `mmse`: MMSE with the true profile.
     Mmse,
@@ -52,7 +52,7 @@ phy_core::named!(
 #[derive(Debug, Clone)]
 pub(super) enum Plan {
     Interpolator(Interpolator),
-    Transform(Transform),
+    Transform(DftEstimator),
     Mmse(Mmse),
     Fixed(FixedMmse),
     Sliding { estimator: SlidingMmse, prior: DelayProfile, noise: NoiseVariance, window: usize },
@@ -76,7 +76,7 @@ impl Plan {
             WimaxEstimator::LeastSquares => Self::Interpolator(Interpolator::least_squares(grid)?),
             WimaxEstimator::Constant => Self::Interpolator(Interpolator::constant(grid)),
             WimaxEstimator::Linear => Self::Interpolator(Interpolator::linear(grid)),
-            WimaxEstimator::Transform => Self::Transform(Transform::new(grid, taps)?),
+            WimaxEstimator::Transform => Self::Transform(DftEstimator::new(grid, taps)?),
             WimaxEstimator::Mmse => Self::Mmse(Mmse::new(grid, truth)?),
             WimaxEstimator::FixedMmse => Self::Fixed(FixedMmse::new(grid, taps)?),
             WimaxEstimator::LowRank => Self::Mmse(Mmse::low_rank(

@@ -103,6 +103,9 @@ impl WimaxLink {
 
     /// The receiver's estimator at an SNR, with the noise variance of its observations. A link that
     /// knows its channel has none, which is an error.
+    ///
+    /// # Errors
+    /// The estimator is `perfect`.
     pub fn estimator(&mut self, snr: EsN0) -> Result<(&mut dyn Estimator, NoiseVariance)> {
         let noise = self.pilots.noise(snr.noise_variance())?;
         let none = || phy_core::Error::invalid("estimator", "perfect", "one that estimates");
@@ -111,6 +114,9 @@ impl WimaxLink {
 
     /// The exact mean squared error of a linear estimator on each used carrier, for known noise, no
     /// Doppler and a long enough prefix.
+    ///
+    /// # Errors
+    /// The estimator is `perfect`, or is not linear.
     pub fn mse_by_carrier(&mut self, snr: EsN0) -> Result<Vec<f64>> {
         let profile = self.profile.clone();
         let (estimator, noise) = self.estimator(snr)?;
@@ -118,11 +124,17 @@ impl WimaxLink {
     }
 
     /// The mean of [`mse_by_carrier`](Self::mse_by_carrier).
+    ///
+    /// # Errors
+    /// As for [`mse_by_carrier`](Self::mse_by_carrier).
     pub fn mse(&mut self, snr: EsN0) -> Result<f64> {
         Ok(self.mse_by_carrier(snr)?.iter().sum::<f64>() / self.layout.carriers().len() as f64)
     }
 
     /// Sends one frame, and returns what an estimator is given: Y/X on each pilot.
+    ///
+    /// # Errors
+    /// The SNR is so low that the samples overflow.
     pub fn observe(&mut self, snr: EsN0, rng: &mut (impl Rng + ?Sized)) -> Result<&[Complex32]> {
         let rng = &mut Seed::new(rng.next_u64()).stream(0);
         let ofdm: &mut OfdmTransport =

@@ -20,9 +20,11 @@ proptest! {
         layout in layout(), share in 0.0..=1f64, count in 0..20usize, seed in seed(),
         level in simd_level(),
     ) {
-        let (size, used) = (layout.fft_size() as i32, layout.carriers().len());
+        let size = layout.fft_size() as i32;
+        let used = layout.carriers().len();
         let prefix = (share * f64::from(size)).round() as i32;
-        let (mut ofdm, symbols) = (Ofdm::new(&layout, prefix as usize)?, noise(count * used, seed));
+        let mut ofdm = Ofdm::new(&layout, prefix as usize)?;
+        let symbols = noise(count * used, seed);
         ofdm.demodulate_vec(&noise(9 * ofdm.symbol_length(), seed))?;
         let samples = level.scope(|| ofdm.modulate_vec(&symbols))?;
         for (symbol, samples) in symbols.chunks(used).zip(samples.chunks(ofdm.symbol_length())) {
@@ -45,10 +47,11 @@ proptest! {
                 .flat_map(|&s| carriers.iter().map(move |&k| Complex32::new(k as f32, s)))
                 .collect()
         };
-        let (data, pilots) = (label(layout.data()), label(layout.pilots()));
+        let data = label(layout.data());
+        let pilots = label(layout.pilots());
         let symbols = layout.multiplex_vec(&data, &pilots)?;
-        let (back, known) =
-            (layout.extract_data_vec(&symbols)?, layout.extract_pilots_vec(&symbols)?);
+        let back = layout.extract_data_vec(&symbols)?;
+        let known = layout.extract_pilots_vec(&symbols)?;
         prop_assert_eq!((symbols, back, known), (label(layout.carriers()), data, pilots));
     }
 
@@ -65,7 +68,8 @@ proptest! {
     #[test]
     fn equalisation_divides_at_any_scale(seed in seed(), level in simd_level(), power in -6..3) {
         let scale = 10f32.powi(power);
-        let (sent, gains) = (noise(74, seed), noise(37, seed.derive(1)));
+        let sent = noise(74, seed);
+        let gains = noise(37, seed.derive(1));
         let response: Vec<_> = gains.iter().map(|h| h * scale).collect();
         let received: Vec<_> =
             sent.iter().zip(response.iter().cycle()).map(|(x, h)| x * h).collect();

@@ -52,7 +52,8 @@ fn generated_series_have_a_low_papr() -> Result<()> {
 fn acquisition_succeeds_at_5_db_on_vehicular_a_within_three_carriers() -> Result<()> {
     const PATHS: [(usize, f32); 6] =
         [(0, 0.485), (3, 0.385), (8, 0.061), (12, 0.049), (19, 0.015), (28, 0.005)];
-    let (mut rng, mut misses) = (Seed::new(1).stream(0), 0);
+    let mut rng = Seed::new(1).stream(0);
+    let mut misses = 0;
     for layout in
         [PAPER, WimaxLayout::Standard { segment: 0 }, WimaxLayout::Standard { segment: 2 }]
     {
@@ -62,7 +63,8 @@ fn acquisition_succeeds_at_5_db_on_vehicular_a_within_three_carriers() -> Result
         let mut synchronizer = Synchronizer::new(&preamble, 256, 3.0, 4096)?;
         for trial in 0..200 {
             let offset = [3.0, -3.0].get(trial).copied().unwrap_or(rng.random_range(-3.0..3.0));
-            let (start, mut gains) = (rng.random_range(0..2700), [Complex32::ZERO; 6]);
+            let start = rng.random_range(0..2700);
+            let mut gains = [Complex32::ZERO; 6];
             Gaussian::new(&mut rng).fill_complex(&mut gains);
             let mut capture = vec![Complex32::ZERO; 4096];
             for ((lag, power), gain) in PATHS.iter().zip(gains) {
@@ -109,7 +111,8 @@ fn correction_restores_the_pilots_at_any_scale() -> Result<()> {
 #[test]
 fn noise_and_silence_hold_no_preamble() -> Result<()> {
     let mut synchronizer = Synchronizer::new(&generated(PAPER, 1)?, 256, 3.0, 2048)?;
-    let (mut capture, mut alarms) = ([Complex32::ZERO; 2048], 0);
+    let mut capture = [Complex32::ZERO; 2048];
+    let mut alarms = 0;
     assert_eq!(synchronizer.acquire(&capture)?, None);
     for trial in 0..1000 {
         Gaussian::new(&mut Seed::new(1).stream(trial)).fill_complex(&mut capture);

@@ -3,7 +3,7 @@
 use channels::{DelayLineConfig, Delays, StandardProfile};
 use phy_core::Complex32;
 use phy_core::special::from_db;
-use phy_ofdm::{Dc, Layout, Preamble, Series, WimaxLayout};
+use phy_ofdm::{Dc, Layout, Preamble, PreambleSequence, WimaxLayout};
 
 use super::{Section, Snr, code, common, multipath};
 use crate::{
@@ -101,16 +101,16 @@ fn comb(link: &mut Section, boost_db: f64) -> Result<(Preamble, f64)> {
 }
 
 /// The last hexadecimal digit may have bits to spare.
-fn series(link: &mut Section, length: usize) -> Result<Series> {
+fn series(link: &mut Section, length: usize) -> Result<PreambleSequence> {
     let Some(hex) = link.optional::<String>("series")? else {
         return WimaxConfig::default_series(length);
     };
-    let series = Series::from_hex(&hex).map_err(|cause| link.blame("series", cause))?;
+    let series = PreambleSequence::from_hex(&hex).map_err(|cause| link.blame("series", cause))?;
     if series.bits().len() != length.next_multiple_of(4) {
         let digits = length.div_ceil(4);
         return Err(
             link.invalid("series", format_args!("{digits} hex digits, for {length} pilots"))
         );
     }
-    Ok(Series::new(&series.bits()[..length]))
+    Ok(PreambleSequence::new(&series.bits()[..length]))
 }
