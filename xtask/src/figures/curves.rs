@@ -44,7 +44,7 @@ impl Report {
 
     /// Simulates a curve. A full run keeps checkpoints under `name`, which must say all that tells
     /// this link from the paper's others.
-    pub(super) fn simulate<L: Link + Clone + Send>(
+    pub(super) fn simulate<L: Link + Clone + Send + Sync>(
         &self,
         name: &str,
         link: &L,
@@ -55,7 +55,7 @@ impl Report {
 
     /// Simulates a curve for each labelled link, as one study. A full run keeps its checkpoint under
     /// `name`.
-    pub(super) fn study<L: Link + Clone + Send>(
+    pub(super) fn study<L: Link + Clone + Send + Sync>(
         &self,
         name: &str,
         links: impl IntoIterator<Item = (String, L)>,
