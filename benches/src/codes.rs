@@ -17,7 +17,8 @@ fn decode_batches<E: std::error::Error + 'static>(
     mut encode: impl FnMut(&[Bit]) -> Result<Vec<Bit>, E>,
     mut decode: impl FnMut(&[Llr], &mut [Bit], &mut [Outcome]) -> Result<(), E>,
 ) -> Result {
-    let (mut decided, mut outcomes) = (vec![Bit::One; FRAMES * k], [Outcome::default(); FRAMES]);
+    let mut decided = vec![Bit::One; FRAMES * k];
+    let mut outcomes = [Outcome::default(); FRAMES];
     for batch in 0..batches {
         let mut rng = Seed::new(pass.seed).stream(batch);
         let messages = Bit::random_vec(FRAMES * k, &mut rng);
@@ -111,8 +112,9 @@ pub(crate) fn reed_solomon(pass: &mut Pass, k: usize) -> Result {
     let mut rng = Seed::new(pass.seed).stream(0);
     let mut encoder = reed_solomon::Encoder::new(&code);
     let mut decoder = reed_solomon::Decoder::new(&code);
-    let (mut sent, mut decided, mut outcomes) =
-        (vec![0; FRAMES * k], vec![0; FRAMES * k], [Outcome::default(); FRAMES]);
+    let mut sent = vec![0; FRAMES * k];
+    let mut decided = vec![0; FRAMES * k];
+    let mut outcomes = [Outcome::default(); FRAMES];
     for _ in 0..100 {
         rng.fill_bytes(&mut sent);
         let mut words = encoder.encode_vec(&sent)?;

@@ -21,15 +21,16 @@ fn complex_noise(pass: &Pass, count: usize) -> Vec<Complex32> {
 
 /// An error is a sample beyond two standard deviations.
 pub(crate) fn noise(pass: &mut Pass) -> Result {
-    let (mut source, mut samples) =
-        (Gaussian::new(&mut Seed::new(pass.seed).stream(0)), [0.0; SAMPLES]);
+    let mut source = Gaussian::new(&mut Seed::new(pass.seed).stream(0));
+    let mut samples = [0.0; SAMPLES];
     pass.time(10_000 * SAMPLES, || (0..10_000).for_each(|_| source.fill(&mut samples, 1.0)));
     samples.iter().for_each(|sample| pass.count(sample.abs() > 2.0));
     Ok(())
 }
 
 pub(crate) fn demapper(pass: &mut Pass) -> Result {
-    let (qam, mut rng) = (Constellation::new(Modulation::QAM64), Seed::new(pass.seed).stream(0));
+    let qam = Constellation::new(Modulation::QAM64);
+    let mut rng = Seed::new(pass.seed).stream(0);
     let noise = EbN0::from_db(10.0)?.to_esn0(Efficiency::new(6, 1)?).noise_variance();
     let mut llrs = [Llr::ERASURE; 2046];
     for _ in 0..200 {
@@ -46,12 +47,10 @@ pub(crate) fn demapper(pass: &mut Pass) -> Result {
 
 fn detect(pass: &mut Pass, code: &Code, rx: usize, algorithm: Algorithm) -> Result {
     const WORDS: usize = 512;
-    let (channel, mut rng) =
-        (MimoChannel::new(code, rx, Variation::PerWord)?, Seed::new(pass.seed).stream(0));
-    let (mut detector, noise) = (
-        Detector::new(code, Modulation::QPSK, channel, algorithm)?,
-        code.noise_variance(EsN0::from_db(10.0)?)?,
-    );
+    let channel = MimoChannel::new(code, rx, Variation::PerWord)?;
+    let mut rng = Seed::new(pass.seed).stream(0);
+    let mut detector = Detector::new(code, Modulation::QPSK, channel, algorithm)?;
+    let noise = code.noise_variance(EsN0::from_db(10.0)?)?;
     let [mut gains, mut received] = [channel.gains_len(), channel.received_len()]
         .map(|each| vec![Complex32::ZERO; WORDS * each]);
     let mut decided = vec![Bit::One; WORDS * detector.bits_per_word()];
@@ -88,7 +87,8 @@ fn round_trips(
     gain: f32,
     mut round_trip: impl FnMut(&[Complex32], &mut [Complex32]) -> Result,
 ) -> Result {
-    let (sent, mut received) = (complex_noise(pass, SAMPLES), vec![Complex32::ZERO; SAMPLES]);
+    let sent = complex_noise(pass, SAMPLES);
+    let mut received = vec![Complex32::ZERO; SAMPLES];
     pass.time(2000 * SAMPLES, || (0..2000).try_for_each(|_| round_trip(&sent, &mut received)))?;
     sent.iter()
         .zip(received)
@@ -108,9 +108,10 @@ pub(crate) fn ofdm(pass: &mut Pass, size: usize) -> Result {
 /// Two rustfft calls on the whole batch, with no scaling and no prefix.
 pub(crate) fn bare_ffts(pass: &mut Pass, size: usize) -> Result {
     let mut planner = rustfft::FftPlanner::new();
-    let (inverse, forward) = (planner.plan_fft_inverse(size), planner.plan_fft_forward(size));
-    let (mut samples, mut scratch) =
-        (vec![Complex32::ZERO; SAMPLES], vec![Complex32::ZERO; 2 * size]);
+    let inverse = planner.plan_fft_inverse(size);
+    let forward = planner.plan_fft_forward(size);
+    let mut samples = vec![Complex32::ZERO; SAMPLES];
+    let mut scratch = vec![Complex32::ZERO; 2 * size];
     round_trips(pass, size as f32, |sent, received| {
         inverse.process_immutable_with_scratch(sent, &mut samples, &mut scratch);
         forward.process_outofplace_with_scratch(&mut samples, received, &mut scratch);
@@ -121,7 +122,8 @@ pub(crate) fn bare_ffts(pass: &mut Pass, size: usize) -> Result {
 pub(crate) fn vehicular_a(pass: &mut Pass) -> Result {
     let config = DelayLineConfig::new(StandardProfile::ItuVehicularA.profile(), 3.84e6)
         .with_fading(Fading::Jakes { doppler_hz: 222.0 });
-    let (mut line, sent) = (DelayLine::new(&config)?, complex_noise(pass, 4 * SAMPLES));
+    let mut line = DelayLine::new(&config)?;
+    let sent = complex_noise(pass, 4 * SAMPLES);
     line.redraw(&mut Seed::new(pass.seed).stream(1));
     let mut received = sent.clone();
     Ok(pass

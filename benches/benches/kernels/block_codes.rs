@@ -70,8 +70,8 @@ fn ldpc_code(
 
     let mut llrs: Vec<f32> = words.iter().map(|bit| 3.0 * bit.sign()).collect();
     Gaussian::new(&mut rng).add(&mut llrs, 6f32.sqrt());
-    let (config, mut outcomes) =
-        (DecoderConfig::default().with_iterations(10), vec![Outcome::default(); frames]);
+    let config = DecoderConfig::default().with_iterations(10);
+    let mut outcomes = vec![Outcome::default(); frames];
     for algorithm in [
         Algorithm::SumProduct,
         Algorithm::MinSum(Precision::F32),
@@ -107,8 +107,8 @@ fn reed_solomon_code(criterion: &mut Criterion, k: usize) {
             word[place as usize] ^= rng.random_range(1..=255u8);
         }
     }
-    let (mut decoder, mut outcomes) =
-        (reed_solomon::Decoder::new(&code), [Outcome::default(); FRAMES]);
+    let mut decoder = reed_solomon::Decoder::new(&code);
+    let mut outcomes = [Outcome::default(); FRAMES];
     bench(criterion, "Reed-Solomon decoder", &format!("{name}, t errors"), bits, || {
         decoder.decode(&words, &mut messages, &mut outcomes).unwrap()
     });

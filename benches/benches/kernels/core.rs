@@ -5,7 +5,8 @@ use crate::bench;
 
 pub(crate) fn run(criterion: &mut Criterion) {
     let mut rng = Seed::new(1).stream(0);
-    let (mut source, mut samples) = (Gaussian::new(&mut rng), vec![0.0; 4096]);
+    let mut source = Gaussian::new(&mut rng);
+    let mut samples = vec![0.0; 4096];
     bench(criterion, "noise samples", "gaussian", samples.len(), || source.fill(&mut samples, 1.0));
 
     let noise = NoiseVariance::new(0.02).unwrap();

@@ -40,7 +40,8 @@ pub(crate) fn link(criterion: &mut Criterion, name: &str, snr_db: f64, keys: &st
 fn modem(criterion: &mut Criterion, symbols: &[Complex32]) {
     for size in [64, 1024] {
         let mut ofdm = Ofdm::new(&Layout::full(size).unwrap(), size / 4).unwrap();
-        let (mut samples, mut back) = (ofdm.modulate_vec(symbols).unwrap(), symbols.to_vec());
+        let mut samples = ofdm.modulate_vec(symbols).unwrap();
+        let mut back = symbols.to_vec();
         bench(criterion, "ofdm there and back, carriers", &format!("N = {size}"), SAMPLES, || {
             ofdm.modulate(symbols, &mut samples).unwrap();
             ofdm.demodulate(&samples, &mut back).unwrap();
@@ -54,7 +55,8 @@ fn delay_line(criterion: &mut Criterion, input: &[Complex32]) {
     let fractional = moving.clone().with_delays(Delays::FRACTIONAL);
     for (name, config) in [("block", block), ("222 Hz", moving), ("222 Hz, fractional", fractional)]
     {
-        let (mut line, mut output) = (DelayLine::new(&config).unwrap(), input.to_vec());
+        let mut line = DelayLine::new(&config).unwrap();
+        let mut output = input.to_vec();
         bench(criterion, "vehicular A, samples", name, SAMPLES, || {
             line.apply(input, &mut output).unwrap()
         });

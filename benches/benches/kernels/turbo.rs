@@ -22,7 +22,8 @@ pub(crate) fn run(criterion: &mut Criterion) {
     ];
     for (name, code, iterations) in codes {
         let mut messages = Bit::random_vec(FRAMES * code.k(), &mut rng);
-        let (mut encoder, mut words) = (Encoder::new(&code), vec![Bit::Zero; FRAMES * code.n()]);
+        let mut encoder = Encoder::new(&code);
+        let mut words = vec![Bit::Zero; FRAMES * code.n()];
         bench(criterion, "turbo encoder", name, messages.len(), || {
             encoder.encode(&messages, &mut words).unwrap()
         });
@@ -39,8 +40,8 @@ pub(crate) fn run(criterion: &mut Criterion) {
                 .with_algorithm(algorithm)
                 .with_iterations(iterations)
                 .with_stopping(Stopping::Full);
-            let (mut decoder, mut outcomes) =
-                (Decoder::new(&code, config).unwrap(), [Outcome::default(); FRAMES]);
+            let mut decoder = Decoder::new(&code, config).unwrap();
+            let mut outcomes = [Outcome::default(); FRAMES];
             let decode =
                 || decoder.decode(Llr::from_f32s(&llrs), &mut messages, &mut outcomes).unwrap();
             bench(

@@ -32,8 +32,8 @@ pub(crate) fn run(criterion: &mut Criterion) {
         let mut llrs: Vec<f32> = words.iter().map(|bit| bit.sign()).collect();
         Gaussian::new(&mut rng).add(&mut llrs, 0.5f32.sqrt());
         for precision in [Precision::I16, Precision::F32] {
-            let (mut viterbi, mut outcomes) =
-                (Viterbi::new(&code, precision).unwrap(), [Outcome::default(); FRAMES]);
+            let mut viterbi = Viterbi::new(&code, precision).unwrap();
+            let mut outcomes = [Outcome::default(); FRAMES];
             let decode =
                 || viterbi.decode(Llr::from_f32s(&llrs), &mut messages, &mut outcomes).unwrap();
             bench(criterion, "viterbi", &format!("{name}, {precision}"), FRAMES * k, decode);

@@ -1,4 +1,6 @@
 #![doc = include_str!("../README.md")]
+// The papers' links use parts of the chain that nothing else does.
+#![cfg_attr(not(feature = "chanest"), allow(dead_code, unused_imports))]
 
 mod any;
 mod chain;

@@ -10,7 +10,8 @@ fn main() -> turbo_hcc::Result<()> {
 
     let messages = Bit::random_vec(256 * code.k(), &mut rng);
     let words = Encoder::new(&code).encode_vec(&messages)?;
-    let (mut samples, mut llrs) = (vec![0.0; words.len()], vec![Llr::ERASURE; words.len()]);
+    let mut samples = vec![0.0; words.len()];
+    let mut llrs = vec![Llr::ERASURE; words.len()];
     bpsk::map(&words, &mut samples)?;
     Gaussian::new(&mut rng).add(&mut samples, noise.real_deviation());
     bpsk::demap(&samples, noise, &mut llrs)?;

@@ -57,15 +57,17 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
     );
     let folder: PathBuf = crate::in_workspace("target/bench");
     std::fs::create_dir_all(&folder)?;
-    let (ours, peers) = (peers::ours(&folder)?, peers::all(&folder, &arguments.driver)?);
+    let ours = peers::ours(&folder)?;
+    let peers = peers::all(&folder, &arguments.driver)?;
 
     println!("SIMD level: {}", phy_core::simd::SimdLevel::from_env()?.name());
-    let (mut csv, mut disagreements) =
-        (String::from("work,peer,ours,theirs,unit,ratio\n"), Vec::new());
+    let mut csv = String::from("work,peer,ours,theirs,unit,ratio\n");
+    let mut disagreements = Vec::new();
     for work in works {
         for peer in peers.iter().filter(|peer| peer.has(work.name)) {
             let [our_score, their_score] = alternate(work, [&ours, peer], arguments.passes)?;
-            let (our_rate, their_rate) = (our_score.rate / 1e6, their_score.rate / 1e6);
+            let our_rate = our_score.rate / 1e6;
+            let their_rate = their_score.rate / 1e6;
             let (agree, errors) = compare(work.agreement, &our_score, &their_score);
             println!(
                 "{:20} {:12} {our_rate:9.3} against {their_rate:8.3} {:11} {:7.2}×  {errors}",

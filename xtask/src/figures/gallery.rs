@@ -63,7 +63,8 @@ fn section(paper: &Paper, mut contents: Contents) -> String {
 }
 
 fn figure(paper: &str, item: &Item) -> String {
-    let (path, caption) = (escape(&format!("{paper}/{}", item.name)), escape(&item.caption));
+    let path = escape(&format!("{paper}/{}", item.name));
+    let caption = escape(&item.caption);
     let (body, mut files) = match item.rows.is_empty() {
         true => (format!("<img src=\"{path}.svg\" alt=\"{caption}\">"), vec!["svg", "png"]),
         false => (table(&item.rows), vec![]),

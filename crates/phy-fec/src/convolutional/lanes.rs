@@ -175,7 +175,8 @@ impl<M: Metric> Lanes<M> {
 
     /// The state with the highest score in each lane.
     fn best(&self, score: impl Fn(usize, usize) -> f64) -> States {
-        let (mut states, mut scores) = ([0; PLANE_LANES], [f64::MIN; PLANE_LANES]);
+        let mut states = [0; PLANE_LANES];
+        let mut scores = [f64::MIN; PLANE_LANES];
         for state in 0..self.trellis.states() {
             for lane in 0..self.lanes {
                 if score(state, lane) > scores[lane] {

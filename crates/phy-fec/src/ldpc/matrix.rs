@@ -69,7 +69,8 @@ impl ParityCheck {
         if !checks.is_multiple_of(group) {
             return Err(Error::invalid("group", group, format_args!("a divisor of {checks}")));
         }
-        let (k, addresses) = (table.len() * group, table.iter().map(|line| line.len()).sum());
+        let k = table.len() * group;
+        let addresses = table.iter().map(|line| line.len()).sum();
         phy_core::Error::check_range("length", k + checks, 1..=Self::MAX_LENGTH)?;
         phy_core::Error::check_range(
             "edges",
@@ -117,7 +118,8 @@ impl ParityCheck {
         let mut starts = vec![0; self.length + 1];
         self.columns.iter().for_each(|&column| starts[column as usize + 1] += 1);
         (0..self.length).for_each(|i| starts[i + 1] += starts[i]);
-        let (mut next, mut columns) = (starts.clone(), vec![0; self.edges()]);
+        let mut next = starts.clone();
+        let mut columns = vec![0; self.edges()];
         for (index, row) in self.rows().enumerate() {
             for &column in row {
                 columns[next[column as usize] as usize] = index as u32;

@@ -107,7 +107,8 @@ fn correct<S: Simd>(
     let [mut even, mut odd, mut values] = [[0; 256]; 3];
     code.inverse_powers.combine(simd, field, locator, (0, 2), &mut even);
     code.inverse_powers.combine(simd, field, locator, (1, 2), &mut odd);
-    let (mut roots, mut count) = ([0u8; 256], 0);
+    let mut roots = [0u8; 256];
+    let mut count = 0;
     for i in 0..code.n.div_ceil(S::u8s::LEN) {
         let mut zeros = load::<S, S::u8s>(simd, &even, i)
             .simd_eq(load::<S, S::u8s>(simd, &odd, i))

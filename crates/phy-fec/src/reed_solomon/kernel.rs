@@ -80,8 +80,8 @@ impl Matrix {
         start: usize,
         sum: &mut [u8; 256],
     ) -> usize {
-        let (mut sums, entries) =
-            ([S::u8s::splat(simd, 0); N], &self.entries[start * S::u8s::LEN..]);
+        let mut sums = [S::u8s::splat(simd, 0); N];
+        let entries = &self.entries[start * S::u8s::LEN..];
         while let Some(&factor) = factors.get(row) {
             let factor = Factor::new(simd, field, factor);
             let entries = &entries[row * self.stride..][..N * S::u8s::LEN];

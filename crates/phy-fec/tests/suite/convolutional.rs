@@ -64,7 +64,8 @@ fn plain_viterbi(code: &Code, llrs: &[Llr]) -> f64 {
     let (trellis, ending) = (code.trellis(), code.ending());
     let steps = code.k() + if ending == Ending::Terminated { trellis.memory() } else { 0 };
     let from = |start: usize| {
-        let (mut metrics, mut llrs) = (vec![f64::MIN; trellis.states()], llrs.iter());
+        let mut metrics = vec![f64::MIN; trellis.states()];
+        let mut llrs = llrs.iter();
         metrics[start] = 0.0;
         for step in 0..steps {
             let kept = (0..trellis.outputs()).filter(|&j| code.puncturing().keeps(step, j));
@@ -166,8 +167,8 @@ fn the_spectrum_of_5_7_is_its_transfer_function_and_catastrophic_codes_have_none
             (5 + i, events, (i + 1) as f64 * events)
         );
     }
-    let (repeat, snr) =
-        (Spectrum::new(&trellis(&[1, 1, 1]), &Puncturing::none(3)?, 2)?, EsN0::from_db(0.0)?);
+    let repeat = Spectrum::new(&trellis(&[1, 1, 1]), &Puncturing::none(3)?, 2)?;
+    let snr = EsN0::from_db(0.0)?;
     let p = q(2f64.sqrt());
     assert!((repeat.union_bound(Decisions::Soft, snr) - q(6f64.sqrt())).abs() < 1e-12);
     assert!((repeat.union_bound(Decisions::Hard, snr) - p * p * (3.0 - 2.0 * p)).abs() < 1e-12);
@@ -189,8 +190,8 @@ fn each_increment_completes_the_next_rcpc_codeword() -> Result<()> {
         let messages = Bit::random_vec(3 * 37, &mut Seed::new(1).stream(0));
         let mut held = soft(&Encoder::new(&codes[0]).encode_vec(&messages)?, 1.0);
         for [from, to] in codes.array_windows() {
-            let (increment, words) =
-                (Increment::new(from, to)?, Encoder::new(to).encode_vec(&messages)?);
+            let increment = Increment::new(from, to)?;
+            let words = Encoder::new(to).encode_vec(&messages)?;
             held = increment.combine_vec(&held, &soft(&increment.extract_vec(&words)?, 1.0))?;
             assert_eq!((&held, increment.bits()), (&soft(&words, 1.0), to.n() - from.n()));
             assert!(Increment::new(to, from).is_err());

@@ -12,7 +12,8 @@ proptest! {
     #[test]
     fn deinterleaving_undoes_interleaving(pi in (1usize..200).prop_flat_map(interleaver)) {
         let values: Vec<usize> = (0..pi.length()).collect();
-        let (mut shuffled, mut back) = (vec![0; pi.length()], vec![0; pi.length()]);
+        let mut shuffled = vec![0; pi.length()];
+        let mut back = vec![0; pi.length()];
         pi.interleave(&values, &mut shuffled)?;
         pi.deinterleave(&shuffled, &mut back)?;
         prop_assert_eq!(&back, &values);
@@ -24,7 +25,8 @@ proptest! {
 
 #[test]
 fn random_interleavers_are_uniform() -> Result<()> {
-    let (mut rng, mut counts) = (Seed::new(1).stream(0), HashMap::new());
+    let mut rng = Seed::new(1).stream(0);
+    let mut counts = HashMap::new();
     for _ in 0..24_000 {
         *counts.entry(Interleaver::random(4, &mut rng)?).or_insert(0.0) += 1.0;
     }

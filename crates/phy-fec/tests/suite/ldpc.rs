@@ -123,7 +123,8 @@ proptest! {
         let (_, llrs) = transmit(&code, 19, -2.0, &mut seed.stream(0));
         let config = DecoderConfig::default().with_algorithm(algorithm).with_schedule(schedule);
         let config = config.with_correction(0.875, 0.25).with_iterations(3).with_stopping(Stopping::Full);
-        let (mut words, mut outcomes) = (vec![Bit::Zero; llrs.len()], [Outcome::default(); 19]);
+        let mut words = vec![Bit::Zero; llrs.len()];
+        let mut outcomes = [Outcome::default(); 19];
         level.scope(|| Decoder::new(&code, config))?.decode_codewords(&llrs, &mut words, &mut outcomes)?;
         for ((llrs, word), outcome) in llrs.chunks(code.n()).zip(words.chunks(code.n())).zip(outcomes) {
             for (sum, &bit) in reference(code.matrix(), algorithm, schedule, llrs).iter().zip(word) {
@@ -154,7 +155,8 @@ proptest! {
 
     #[test]
     fn a_damaged_alist_is_refused_or_harmless(h in parity_check(20), junk in ".{0,6}|[0-9 \n]{0,30}", seed in seed()) {
-        let (text, mut rng) = (h.to_alist(Padding::Zeros), seed.stream(0));
+        let text = h.to_alist(Padding::Zeros);
+        let mut rng = seed.stream(0);
         prop_assert!(ParityCheck::from_alist(&junk).is_err());
         for _ in 0..50 {
             let start = rng.random_range(0..text.len());
@@ -198,7 +200,8 @@ fn constructed_codes_have_their_degrees_and_no_4_cycles() -> Result<()> {
         (Degrees::half_rate(8)?, 1000, 0.28395 / 3.0 / 0.296705),
     ] {
         let code = Code::new(ParityCheck::construct(&degrees, length, &mut rng)?)?;
-        let (columns, mut pairs) = (code.matrix().transposed(), HashSet::new());
+        let columns = code.matrix().transposed();
+        let mut pairs = HashSet::new();
         for column in columns.rows() {
             for (i, a) in column.iter().enumerate() {
                 assert!(column[..i].iter().all(|b| pairs.insert((a, b))));
@@ -239,7 +242,8 @@ fn the_wimax_code_has_aff3cts_frame_error_rate() -> Result<()> {
 #[test]
 fn sixteen_bits_lose_less_than_a_twentieth_of_a_decibel() -> Result<()> {
     // Both decoders see the same noise, so the counts differ by much less than their deviations.
-    let (code, config) = (wimax()?, DecoderConfig::default().with_iterations(10));
+    let code = wimax()?;
+    let config = DecoderConfig::default().with_iterations(10);
     let fixed = frame_errors(&code, config.with_algorithm(MinSum(I16)), 10_000, 2.0)?;
     let float = frame_errors(&code, config.with_algorithm(MinSum(F32)), 10_000, 1.95)?;
     assert!(100.0 < fixed && fixed < float, "{fixed} against {float}");
@@ -249,7 +253,8 @@ fn sixteen_bits_lose_less_than_a_twentieth_of_a_decibel() -> Result<()> {
 #[test]
 fn the_long_code_works_within_six_tenths_of_a_decibel_of_capacity() -> Result<()> {
     let h = ParityCheck::construct(&Degrees::half_rate(20)?, 100_000, &mut Seed::new(1).stream(0))?;
-    let (code, config) = (Code::new(h)?, DecoderConfig::default().with_iterations(100));
+    let code = Code::new(h)?;
+    let config = DecoderConfig::default().with_iterations(100);
     assert_eq!(code.k(), 50_000);
     assert_eq!(frame_errors(&code, config, 8, 0.187 + 0.6)?, 0.0);
     Ok(())

@@ -45,7 +45,8 @@ proptest! {
         let decode = |code: &Code| {
             let mut decoder = level.scope(|| Decoder::new(code, config)).unwrap();
             let results = llrs.chunks(code.n()).map(|llrs| {
-                let (mut message, mut outcome) = (vec![Bit::Zero; code.k()], [Outcome::default()]);
+                let mut message = vec![Bit::Zero; code.k()];
+                let mut outcome = [Outcome::default()];
                 let mut extrinsics = vec![Llr::ERASURE; code.n()];
                 decoder.decode_soft(llrs, &mut message, &mut extrinsics, &mut outcome).unwrap();
                 (message, extrinsics, outcome)

@@ -64,7 +64,8 @@ proptest! {
         level in simd_level(),
         seed in seed(),
     ) {
-        let (n, mut rng) = (1 << stages, seed.stream(0));
+        let n = 1 << stages;
+        let mut rng = seed.stream(0);
         let mut order = Reliability::gaussian_approximation(n, EsN0::from_db(0.0)?)?.inputs().to_vec();
         if rng.random_bool(0.3) {
             order.shuffle(&mut rng);

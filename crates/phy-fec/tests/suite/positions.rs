@@ -27,7 +27,9 @@ proptest! {
 
     #[test]
     fn the_message_goes_wherever_the_other_columns_are_independent(code in ldpc_code(40), seed in seed()) {
-        let (matrix, k, mut rng) = (code.matrix(), code.k(), seed.stream(0));
+        let matrix = code.matrix();
+        let k = code.k();
+        let mut rng = seed.stream(0);
         let mut places = Vec::from_iter(0..code.n());
         prop_assert_eq!(code.has_message_first(), rank_without(matrix, &places[..k]) == code.n() - k);
 

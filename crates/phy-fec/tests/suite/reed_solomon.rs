@@ -15,7 +15,8 @@ fn damage(
     let message: Vec<u8> = (0..code.k()).map(|_| rng.random()).collect();
     let sent = Encoder::new(code).encode_vec(&message)?;
     let order = Interleaver::random(code.n(), rng)?;
-    let (mut word, mut places) = (sent.clone(), order.sources().iter().map(|&i| i as usize));
+    let mut word = sent.clone();
+    let mut places = order.sources().iter().map(|&i| i as usize);
     places.by_ref().take(errors).for_each(|i| word[i] ^= rng.random_range(1..=255u8));
     let erased: Vec<usize> = places.take(erasures).collect();
     erased.iter().for_each(|&i| word[i] = rng.random());
@@ -34,7 +35,8 @@ proptest! {
     fn every_pattern_within_the_distance_is_corrected(
         code in reed_solomon_code(), level in simd_level(), seed in seed(),
     ) {
-        let (mut rng, checks) = (seed.stream(0), code.n() - code.k());
+        let mut rng = seed.stream(0);
+        let checks = code.n() - code.k();
         let mut decoder = level.scope(|| Decoder::new(&code));
         for erasures in [0, checks, rng.random_range(0..=checks), rng.random_range(0..=checks)] {
             let most = (checks - erasures) / 2;
@@ -50,7 +52,8 @@ proptest! {
     fn too_many_errors_give_a_failure_or_a_near_codeword(
         code in reed_solomon_code(), level in simd_level(), seed in seed(),
     ) {
-        let (mut rng, checks) = (seed.stream(0), code.n() - code.k());
+        let mut rng = seed.stream(0);
+        let checks = code.n() - code.k();
         let mut decoder = level.scope(|| Decoder::new(&code));
         for erasures in [0, checks + 1, rng.random_range(0..=checks)] {
             let errors = checks.saturating_sub(erasures) / 2 + 1;
@@ -89,7 +92,9 @@ fn the_parity_of_a_qr_code_is_the_published_one() -> Result<()> {
 
 #[test]
 fn the_computed_bit_error_rate_is_the_counted_one() -> Result<()> {
-    let (code, frames, mut rng) = (Code::new(60, 44)?, 4000, Seed::new(3).stream(0));
+    let code = Code::new(60, 44)?;
+    let frames = 4000;
+    let mut rng = Seed::new(3).stream(0);
     let mut flips = || (0..8).fold(0, |byte, i| byte | u8::from(rng.random_bool(0.02)) << i);
     let words: Vec<u8> = (0..60 * frames).map(|_| flips()).collect();
     let (messages, _) = Decoder::new(&code).decode_vec(&words)?;

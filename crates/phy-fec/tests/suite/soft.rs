@@ -44,7 +44,8 @@ proptest! {
         let puncturing = Puncturing::from_vector(&flags, trellis.outputs())?;
         let Ok(code) = convolutional::Code::punctured(trellis, puncturing, ending, k) else { return Ok(()) };
         let code = code.with_inverted(&[0][..inverted])?;
-        let (n, mut rng) = (code.n(), seed.stream(0));
+        let n = code.n();
+        let mut rng = seed.stream(0);
         let mut encoder = convolutional::Encoder::new(&code);
         let words = encoder.encode_vec(&every_message(k))?;
         let llrs = noisy(&encoder.encode_vec(&Bit::random_vec(5 * k, &mut rng))?, 1.0, &mut rng);
@@ -70,7 +71,8 @@ fn bcjr_decides_long_frames_of_certain_bits() -> Result<()> {
         let mut llrs: Vec<Llr> =
             word.iter().map(|&bit| Llr::from_bit(bit, f32::INFINITY)).collect();
         llrs[500].0 *= -1.0;
-        let (mut decided, mut extrinsics) = (vec![Bit::Zero; 2000], llrs.clone());
+        let mut decided = vec![Bit::Zero; 2000];
+        let mut extrinsics = llrs.clone();
         Bcjr::new(&code)?.decode_soft(
             &llrs,
             &mut decided,

@@ -222,7 +222,8 @@ impl MimoOfdmConfig {
     pub fn design(&self) -> Result<PilotDesign> {
         let design =
             PilotDesign::new(self.fft_size, self.taps, self.space_code.tx(), &self.pilot_sets)?;
-        let (data, slots) = (design.data().len(), self.space_code.slots());
+        let data = design.data().len();
+        let slots = self.space_code.slots();
         if data == 0 || !data.is_multiple_of(slots) {
             let allowed = format_args!(
                 "sets that leave data carriers in whole words of {slots}, where these leave {data}"

@@ -61,7 +61,8 @@ impl Link for SdmtLink {
 
     /// A short last block is sent whole, as its words need every frame, and counted in part.
     fn run(&mut self, block: &mut Block) -> Result<(), LinkError> {
-        let (bits, pixels) = (self.payload.len() / self.frames, self.pictures.len() / self.frames);
+        let bits = self.payload.len() / self.frames;
+        let pixels = self.pictures.len() / self.frames;
         let mut rng = block.shared_stream();
         Bit::fill_random(&mut self.payload, &mut rng);
         self.transmitter.load(&self.payload)?;

@@ -85,7 +85,8 @@ impl Plan {
                 config.rank_in_use(),
             )?),
             WimaxEstimator::Sliding => {
-                let (prior, window) = (DelayProfile::uniform(taps)?, config.window_in_use());
+                let prior = DelayProfile::uniform(taps)?;
+                let window = config.window_in_use();
                 let noise = NoiseVariance::new(1.0)?;
                 let estimator = SlidingMmse::new(grid, &prior, noise, window)?;
                 Self::Sliding { estimator, prior, noise, window }

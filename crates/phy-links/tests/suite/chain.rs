@@ -135,7 +135,8 @@ fn iterating_the_receiver_gains_with_each_family_of_soft_decoder() {
             );
             simulate(snr_db, 192, &keys).fer
         };
-        let (once, often) = (fer(1), fer(4));
+        let once = fer(1);
+        let often = fer(4);
         assert!(often.high < once.low, "{code}: {often:?} against {once:?}");
     }
 }

@@ -57,7 +57,8 @@ fn tuned_turbo_waterfalls_cross_1e_3_at_the_reference_values() {
         let at = |db: f64| {
             run(&format!("ebn0_db = {db}\nstop.relative_error = 0.25\nlink = {{ kind = 'coded', code = {code} }}")).ber
         };
-        let (before, after) = (at(reference - 0.07), at(reference + 0.07));
+        let before = at(reference - 0.07);
+        let after = at(reference + 0.07);
         assert!(before.value > 1e-3 && after.value < 1e-3, "{code}: {before:?} {after:?}");
     }
 }

@@ -62,7 +62,8 @@ fn every_kind_has_its_size_and_decodes_a_wrong_bit() {
         let words = encode(&mut codec, &messages);
         let mut llrs: Vec<Llr> = words.iter().map(|&bit| Llr::from_bit(bit, 5.0)).collect();
         llrs[n + 3].0 *= -0.5;
-        let (mut decided, mut outcomes) = (vec![Bit::Zero; 2 * k], [Outcome::default(); 2]);
+        let mut decided = vec![Bit::Zero; 2 * k];
+        let mut outcomes = [Outcome::default(); 2];
         codec.decode(&llrs, &mut decided, &mut outcomes).unwrap();
         assert!(decided == messages && outcomes[1].success, "{code}");
     }

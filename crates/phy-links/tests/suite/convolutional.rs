@@ -94,7 +94,8 @@ fn sixteen_bits_add_no_floor_on_a_fading_channel() {
         run(&scenario(snr_db, 2000, "modulation = 'qpsk'\nchannel = 'rayleigh'", &code)).bit_errors
     };
     assert_eq!(errors(100.0, "i16"), 0);
-    let (fixed, float) = (errors(20.0, "i16"), errors(20.0, "f32"));
+    let fixed = errors(20.0, "i16");
+    let float = errors(20.0, "f32");
     assert!(float > 200 && fixed.abs_diff(float) < float / 10, "{fixed} against {float}");
 }
 

@@ -126,7 +126,8 @@ fn an_iterative_receiver_learns_the_channel_from_the_data() {
         );
         simulate(9.0, 192, &keys)
     };
-    let (once, thrice) = (with(1), with(3));
+    let once = with(1);
+    let thrice = with(3);
     assert!(thrice.measure("mse_db").unwrap() < once.measure("mse_db").unwrap() - 3.0);
     assert!(thrice.ber.value < once.ber.value / 2.0, "{:?} against {:?}", thrice.ber, once.ber);
 }

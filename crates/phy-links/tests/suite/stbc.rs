@@ -43,7 +43,8 @@ fn the_rate_one_codes_meet_the_reference_at_8_db() {
 #[test]
 fn a_code_in_a_file_beside_the_scenario_runs_as_the_catalogues_does() -> Outcome {
     let folder = tempfile::tempdir()?;
-    let (code, file) = (folder.path().join("mine.stbc"), folder.path().join("s.toml"));
+    let code = folder.path().join("mine.stbc");
+    let file = folder.path().join("s.toml");
     std::fs::write(&code, Catalogue::Silver.code()?.to_string())?;
     std::fs::write(&file, scenario(6.0, "code_file = 'mine.stbc'"))?;
     let from_file = Scenario::read(&file)?;

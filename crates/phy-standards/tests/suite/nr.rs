@@ -125,7 +125,8 @@ proptest! {
         let both: Vec<_> = received.iter().map(|(version, llrs)| Transmission { version: *version, llrs }).collect();
         let mut decoder = Decoder::new(&code, DecoderConfig::default())?;
         for count in [1, 2] {
-            let (mut decided, mut outcomes) = (vec![Bit::Zero; code.k()], [Outcome::default()]);
+            let mut decided = vec![Bit::Zero; code.k()];
+            let mut outcomes = [Outcome::default()];
             decoder.decode_combined(&both[..count], &mut decided, &mut outcomes)?;
             prop_assert!(decided == payload && outcomes[0].success);
         }

@@ -90,7 +90,8 @@ impl Exit {
     /// If iteration does not converge at 15 dB.
     pub fn threshold(&mut self) -> Result<EbN0> {
         const RATIO: f64 = 1.5;
-        let (mut state, mut db) = (vec![[SEED; 2]; self.branches.len()], MIN_DB);
+        let mut state = vec![[SEED; 2]; self.branches.len()];
+        let mut db = MIN_DB;
         let mut stages = Vec::new();
         let count = (SUCCESS / SEED).log(RATIO) as i32;
         for stage in (-count..=0).map(|i| SUCCESS * RATIO.powi(i)) {

@@ -88,8 +88,8 @@ impl Perron {
             self.edges.iter().map(|edge| flow(edge) * of(edge.2, edge.3) as f64).sum::<f64>()
         };
         let eigenvalue = mean(|_, _| 1);
-        let (input, output) =
-            (mean(|input, _| input) / eigenvalue, mean(|_, output| output) / eigenvalue);
+        let input = mean(|input, _| input) / eigenvalue;
+        let output = mean(|_, output| output) / eigenvalue;
         Typical { input, output, exponent: eigenvalue.ln() - s * input - t * output }
     }
 }

@@ -44,7 +44,9 @@ fn assert_equals_brute_force(
     lengths: &[usize],
     inner_sent: usize,
 ) -> Result<()> {
-    let (k, outer, inner) = (ensemble.k(), ensemble.outer_word(), ensemble.inner_word());
+    let k = ensemble.k();
+    let outer = ensemble.outer_word();
+    let inner = ensemble.inner_word();
     let choices = lengths.iter().fold(vec![vec![]], |choices: Vec<Vec<Interleaver>>, &length| {
         let all = permutations(length);
         choices

@@ -46,11 +46,13 @@ proptest! {
         code in component(), k in 1usize..=8, termination in termination(), seed in seed(),
     ) {
         const FRAMES: usize = 19;
-        let (steps, mut rng) = (k + code.tail(termination), seed.stream(0));
+        let steps = k + code.tail(termination);
+        let mut rng = seed.stream(0);
         let width = steps * code.outputs();
         // Multiples of 1/32, which 16 bits hold exactly.
         let mut draw = |count| (0..count).map(|_| Llr(rng.random_range(-128..=128) as f32 / 32.0)).collect::<Vec<_>>();
-        let (inputs, outputs) = (draw(FRAMES * steps), draw(FRAMES * width));
+        let inputs = draw(FRAMES * steps);
+        let outputs = draw(FRAMES * width);
         let frame = |inputs: &[Llr], outputs: &[Llr], i: usize| [&inputs[i * steps..][..steps], &outputs[i * width..][..width]].concat();
         for (algorithm, sum, limit) in [
             (Algorithm::LogMap, ln_add as fn(_, _) -> _, 16.0),
@@ -76,11 +78,13 @@ proptest! {
     fn certain_but_contradictory_priors_give_finite_extrinsics(
         code in component(), termination in termination(), algorithm in turbo_hcc::strategies::algorithm(), seed in seed(),
     ) {
-        let (steps, mut rng) = (200 + code.tail(termination), seed.stream(0));
+        let steps = 200 + code.tail(termination);
+        let mut rng = seed.stream(0);
         let mut draw = |count| -> Vec<Llr> {
             Bit::random_vec(count, &mut rng).iter().map(|&bit| Llr::from_bit(bit, f32::INFINITY)).collect()
         };
-        let (mut inputs, mut outputs) = (draw(steps), draw(steps * code.outputs()));
+        let mut inputs = draw(steps);
+        let mut outputs = draw(steps * code.outputs());
         Bcjr::new(&code, 200, termination, algorithm)?.extrinsics(&mut inputs, &mut outputs)?;
         prop_assert!(inputs.iter().chain(&outputs).all(|llr| llr.0.is_finite()));
     }

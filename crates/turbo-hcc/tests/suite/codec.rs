@@ -15,7 +15,8 @@ fn transmit(
         EbN0::from_db(ebn0_db)?.to_esn0(Efficiency::new(code.k(), code.n())?).noise_variance();
     let messages = Bit::random_vec(frames * code.k(), rng);
     let words = Encoder::new(code).encode_vec(&messages)?;
-    let (mut samples, mut llrs) = (vec![0.0; words.len()], vec![Llr::ERASURE; words.len()]);
+    let mut samples = vec![0.0; words.len()];
+    let mut llrs = vec![Llr::ERASURE; words.len()];
     bpsk::map(&words, &mut samples)?;
     Gaussian::new(rng).add(&mut samples, noise.real_deviation());
     bpsk::demap(&samples, noise, &mut llrs)?;
@@ -116,8 +117,8 @@ fn sixteen_bits_lose_less_than_a_twentieth_of_a_decibel() -> Result<()> {
             let mut decoder = Decoder::new(&code, config.with_iterations(6))?;
             Ok(bit_errors(&sent, &decoder.decode_vec(&llrs)?.0)?)
         };
-        let (fixed, float) =
-            (errors(Precision::I16, ebn0_db)?, errors(Precision::F32, ebn0_db - 0.05)?);
+        let fixed = errors(Precision::I16, ebn0_db)?;
+        let float = errors(Precision::F32, ebn0_db - 0.05)?;
         assert!(1000 < fixed && fixed < float, "{fixed} against {float}");
     }
     Ok(())
@@ -171,8 +172,8 @@ fn the_lte_codeword_follows_the_standards_shift_registers() -> Result<()> {
         };
         (0..43).map(step).collect()
     };
-    let (first, second) =
-        (constituent(&|i| message[i]), constituent(&|i| message[(3 * i + 10 * i * i) % 40]));
+    let first = constituent(&|i| message[i]);
+    let second = constituent(&|i| message[(3 * i + 10 * i * i) % 40]);
     let body = (0..40).flat_map(|i| [first[i][0], first[i][1], second[i][1]]);
     let expected: Vec<Bit> =
         body.chain(first[40..].concat()).chain(second[40..].concat()).collect();

@@ -84,7 +84,8 @@ fn ratios(report: &mut Report, curves: &[Curve]) -> Result<()> {
     let mut plot =
         Plot::new("The OSB codes, magnified", snr_axis(), axis).note(report.note(SETTINGS));
     for (code, look) in [(Osb1, 5), (Osb2, 6), (Osb3, 0), (OsbUnion, 1)] {
-        let (mut simulated, mut bounds) = (Vec::new(), Vec::new());
+        let mut simulated = Vec::new();
+        let mut bounds = Vec::new();
         for (db, point) in curves[place(code)]
             .0
             .iter()

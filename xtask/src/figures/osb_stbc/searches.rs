@@ -16,7 +16,8 @@ fn diversity(code: mimo_stbc::Result<Code>) -> Result<Diversity> {
 
 pub(super) fn make(report: &mut Report) -> Result<()> {
     rotation(report)?;
-    let (osb2, osb3) = (diversity(Catalogue::Osb2.code())?, diversity(Catalogue::Osb3.code())?);
+    let osb2 = diversity(Catalogue::Osb2.code())?;
+    let osb3 = diversity(Catalogue::Osb3.code())?;
     let measured = format!("{} against {}", osb3.kissing_number, osb2.kissing_number);
     report.claim(
         "Kissing number of OSB-STBC-3 against OSB-STBC-2",
@@ -86,8 +87,8 @@ fn rotation(report: &mut Report) -> Result<()> {
         &ranges.join(" and "),
         found,
     );
-    let (middle, osb3) =
-        (&plateaus.first().context("no best rotation")?.middle, diversity(Catalogue::Osb3.code())?);
+    let middle = &plateaus.first().context("no best rotation")?.middle;
+    let osb3 = diversity(Catalogue::Osb3.code())?;
     let measured = format!(
         "one rotation of {:.4} reaches {}, and four reach {}",
         middle.parameters[0], middle.diversity.kissing_number, osb3.kissing_number
@@ -122,7 +123,8 @@ fn rotation(report: &mut Report) -> Result<()> {
 
 fn catalogue(report: &mut Report) -> Result<()> {
     let row = |entry: Catalogue| {
-        let (code, found) = (entry.code()?, diversity(entry.code())?);
+        let code = entry.code()?;
+        let found = diversity(entry.code())?;
         let bound = analysis::union_bound(&code, Modulation::QPSK, 1, EsN0::from_db(16.0)?)?;
         let shape = [
             entry.to_string(),

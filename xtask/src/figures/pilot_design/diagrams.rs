@@ -79,7 +79,8 @@ fn placement(report: &mut Report) -> Result<()> {
     let mut diagram = Diagram::new("Pilot placement", (880.0, 290.0));
     diagram.note("The first 32 of 64 carriers. Shaded cells are pilots, with their signs; the others carry data");
     for index in 0..2 {
-        let (design, top) = (config(index)?.design()?, 30.0 + 135.0 * index as f64);
+        let design = config(index)?.design()?;
+        let top = 30.0 + 135.0 * index as f64;
         let blocks = design.multiplex_vec(&vec![Complex32::ZERO; 2 * design.data().len()])?;
         diagram.text(
             (440.0, top - 6.0),

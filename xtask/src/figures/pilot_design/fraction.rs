@@ -64,7 +64,8 @@ fn error_rates(report: &mut Report) -> Result<()> {
             ),
         );
     for design in 0..2 {
-        let (name, mut points) = (format!("Design {}", design + 1), Vec::new());
+        let name = format!("Design {}", design + 1);
+        let mut points = Vec::new();
         for theta in (1..20).step_by(report.pick(3, 1, 1)).map(|i| f64::from(i) / 20.0) {
             let config = config(design)?.with_pilot_fraction(PilotFraction::Fixed(theta));
             points.extend(
@@ -88,7 +89,8 @@ fn error_rates(report: &mut Report) -> Result<()> {
 }
 
 fn training(report: &mut Report) -> Result<()> {
-    let (steps, snr) = (report.pick(100, 500, 5000), EsN0::from_db(SNR_DB)?);
+    let steps = report.pick(100, 500, 5000);
+    let snr = EsN0::from_db(SNR_DB)?;
     let mut plot = Plot::new(
         "Learning the pilots' power online",
         Axis::log("Step, of two frames"),
@@ -98,8 +100,9 @@ fn training(report: &mut Report) -> Result<()> {
         "Uncoded, SNR 10 dB. The receiver sees only the error probability that its LLRs imply",
     ));
     for design in 0..2 {
-        let (link, name, best) =
-            (uncoded(&config(design)?)?, format!("Design {}", design + 1), closed_form(design)?);
+        let link = uncoded(&config(design)?)?;
+        let name = format!("Design {}", design + 1);
+        let best = closed_form(design)?;
         let mut ends = Vec::new();
         for (start, markers) in [(0.1, Markers::Filled), (0.9, Markers::Open)] {
             let path = link.train(snr, start, steps - 1)?;

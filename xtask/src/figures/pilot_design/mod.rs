@@ -43,7 +43,8 @@ fn uncoded(config: &MimoOfdmConfig) -> Result<MimoOfdmLink> {
 }
 
 fn coded(config: &MimoOfdmConfig, rate: &str) -> Result<MimoOfdmLink> {
-    let (family, room) = (Rcpc::Memory4, BLOCKS * config.bits_per_block()?);
+    let family = Rcpc::Memory4;
+    let room = BLOCKS * config.bits_per_block()?;
     let code = Code::fitting(
         family.trellis()?,
         family.puncturing(rate.parse()?)?,

@@ -15,7 +15,8 @@ const STATED: [(f64, usize); 4] =
 pub(super) fn make(report: &mut Report, paper: &System, shaped: &System) -> Result<()> {
     let mut rows = Vec::new();
     for (system, table) in [(paper, "table1"), (shaped, "extra-shaped-levels")] {
-        let (point, design) = (simulate(report, system)?, &system.design);
+        let point = simulate(report, system)?;
+        let design = &system.design;
         levels(report, table, system, &point)?;
         rows.push(vec![
             design.scheme().to_string(),

@@ -11,7 +11,8 @@ use super::{Report, System};
 pub(super) fn make(report: &mut Report, paper: &System, shaped: &System) -> Result<()> {
     frame(report, "fig4", paper)?;
 
-    let (bowl, powers) = (paper.design.flat_response().bowl(), paper.design.powers());
+    let bowl = paper.design.flat_response().bowl();
+    let powers = paper.design.powers();
     let level =
         bowl.iter().zip(powers).map(|(depth, power)| depth + power).fold(f64::MAX, f64::min);
     let depths: Vec<f64> = bowl.iter().map(|&depth| to_db(depth).min(20.0)).collect();
@@ -46,8 +47,8 @@ fn section(report: &mut Report, bowl: &[f64], level: f64) -> Result<()> {
         |u: i32| Some(Point::new(u.into(), to_db(bowl[Geometry::PAPER.index(Bin { u, v: 0 })?])));
     let floor = Series::new("Bowl", (-60..=60).filter_map(depth));
     let water = Series::new("Water level", [-60.0, 60.0].map(|u| Point::new(u, to_db(level))));
-    let (across, up) =
-        (Axis::linear("u (cycles a frame)"), Axis::linear("Noise over squared gain (dB)"));
+    let across = Axis::linear("u (cycles a frame)");
+    let up = Axis::linear("Noise over squared gain (dB)");
     let plot = Plot::new("A section of the bowl at v = 0", across, up)
         .note(report.note("Relative to the mean power of a bin"))
         .series(floor.markers(Markers::None))
@@ -57,7 +58,8 @@ fn section(report: &mut Report, bowl: &[f64], level: f64) -> Result<()> {
 }
 
 fn frame(report: &mut Report, name: &str, System { design, code }: &System) -> Result<()> {
-    let (size, mut transmitter) = (Geometry::PAPER.frame(), Transmitter::new(code));
+    let size = Geometry::PAPER.frame();
+    let mut transmitter = Transmitter::new(code);
     let mut pixels = vec![0; size.pixels()];
     transmitter
         .load(&Bit::random_vec(code.frames() * code.frame_bits(), &mut Seed::new(2).stream(0)))?;

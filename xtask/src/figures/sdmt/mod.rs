@@ -37,8 +37,8 @@ impl System {
 }
 
 fn make(report: &mut Report) -> Result<()> {
-    let (paper, shaped) =
-        (System::new(report, Scheme::Paper)?, System::new(report, Scheme::Shaped)?);
+    let paper = System::new(report, Scheme::Paper)?;
+    let shaped = System::new(report, Scheme::Shaped)?;
     diagrams::make(report)?;
     maps::make(report, &paper, &shaped)?;
     rates::make(report, &paper.design)?;

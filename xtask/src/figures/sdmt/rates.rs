@@ -10,10 +10,11 @@ use phy_core::{Complex32, Gaussian, Seed};
 use super::Report;
 
 pub(super) fn make(report: &mut Report, design: &Design) -> Result<()> {
-    let (capacity, rate, bandwidth) =
-        (design.capacity_bits(), design.rate_bits() as f64, pulse_bandwidth(0.99)?);
-    let (measured, holds) =
-        (format!("{:.2}", capacity / 1e3), (capacity / 22_400.0 - 1.0).abs() < 0.01);
+    let capacity = design.capacity_bits();
+    let rate = design.rate_bits() as f64;
+    let bandwidth = pulse_bandwidth(0.99)?;
+    let measured = format!("{:.2}", capacity / 1e3);
+    let holds = (capacity / 22_400.0 - 1.0).abs() < 0.01;
     report.claim_calibrated(
         "Capacity in kbit a frame; the blur is fitted to it",
         "22.4",
@@ -35,7 +36,8 @@ pub(super) fn make(report: &mut Report, design: &Design) -> Result<()> {
     let compression = 100.0 * (1.0 - range(report, design, 10)? / range(report, design, 0)?);
     report.claim_number("Range compression by iterative projection, %", 30.0, compression, 3.0);
 
-    let (mut rows, mut best) = (Vec::new(), 0f64);
+    let mut rows = Vec::new();
+    let mut best = 0f64;
     for side in 6..=12 {
         let mut rng = Seed::new(3).stream(side as u64);
         let matched =
@@ -66,7 +68,8 @@ pub(super) fn make(report: &mut Report, design: &Design) -> Result<()> {
 fn range(report: &Report, design: &Design, projections: usize) -> Result<f64> {
     let drive = Drive::new(4.0).with_shaping(Shaping::new(FreeBins::InBand, 2.5, projections));
     let mut modem = Modem::new(Geometry::PAPER, Gamma::PAPER, drive)?;
-    let (mut symbols, mut sum) = (vec![Complex32::ZERO; design.powers().len()], 0.0);
+    let mut symbols = vec![Complex32::ZERO; design.powers().len()];
+    let mut sum = 0.0;
     let mut source = Gaussian::new(&mut Seed::new(4).stream(0));
     for _ in 0..report.pick(4, 50, 500) {
         source.fill_complex(&mut symbols);

@@ -64,7 +64,8 @@ fn codecs() -> Result<Vec<(String, Codec)>> {
 /// Q((N·C − K + ½·log₂N)/√(N·V)), by Polyanskiy, Poor and Verdú (2010). C and V are the mean and the
 /// variance of the information density 1 − log₂(1 + e⁻ᴸ), where L is a bit's LLR.
 fn normal_approximation(ebn0_db: f64) -> f64 {
-    let (k, n) = (K as f64, N as f64);
+    let k = K as f64;
+    let n = N as f64;
     let mean_llr = 4.0 * from_db(ebn0_db) * k / n;
     let density = |z: f64| 1.0 - (-mean_llr - (2.0 * mean_llr).sqrt() * z).exp().ln_1p() / LN_2;
     let moment = |power: i32| {

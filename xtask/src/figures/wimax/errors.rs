@@ -61,7 +61,8 @@ fn by_carrier(report: &mut Report, study: &mut Study) -> Result<()> {
 
 fn dispersion(report: &mut Report, studies: &mut [Study; 3]) -> Result<()> {
     let mut at = |db| studies.iter_mut().map(|study| study.errors(db)).collect::<Result<Vec<_>>>();
-    let (middle, high) = (at(20.0)?, at(40.0)?);
+    let middle = at(20.0)?;
+    let high = at(40.0)?;
     for (i, (label, _)) in ESTIMATORS.iter().enumerate() {
         let floors: Vec<f64> = high.iter().map(|errors| errors[i]).collect();
         let claim = format!("{label}: MSE at 40 dB on flat, A, B");

@@ -55,7 +55,8 @@ fn time(report: &mut Report, config: &WimaxConfig) -> Result<()> {
 }
 
 fn microseconds(link: &mut WimaxLink, snr_db: f64) -> Result<f64> {
-    let (snr, mut rng) = (EsN0::from_db(snr_db)?, Seed::new(1).stream(0));
+    let snr = EsN0::from_db(snr_db)?;
+    let mut rng = Seed::new(1).stream(0);
     let preambles = (0..64).map(|_| Ok(link.observe(snr, &mut rng)?.to_vec()));
     let preambles = preambles.collect::<Result<Vec<_>>>()?;
     let (estimator, noise) = link.estimator(snr)?;

@@ -11,7 +11,9 @@ use super::{ESTIMATORS, Report, Study, exact_db, in_db, link, mse_axis, snr_axis
 use crate::figures::curves::{Curve, Over, Plan, ber_axis};
 
 pub(super) fn make(report: &mut Report, studies: &mut [Study; 3]) -> Result<()> {
-    let (mut linear, mut fixed, mut floors) = (Vec::new(), Vec::new(), Vec::new());
+    let mut linear = Vec::new();
+    let mut fixed = Vec::new();
+    let mut floors = Vec::new();
     for (i, study) in studies.iter_mut().enumerate() {
         let curves = figures(report, 2 * i + 1, study)?;
         let loss = |curve: &Curve| curve.db_at(2e-2) - curves[4].db_at(2e-2);

@@ -18,7 +18,8 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     if let Some(projections) = link.optional("projections")? {
         config = config.with_projections(projections);
     }
-    let (display, camera) = (size(link, "display", 512)?, size(link, "camera", 154)?);
+    let display = size(link, "display", 512)?;
+    let camera = size(link, "camera", 154)?;
     let geometry = Geometry::new(display, camera, link.get("extension", 10)?)?;
     let psf = Psf::gaussian(link.get("psf_sigma", Psf::PAPER_SIGMA)?)?;
     let noise = SensorNoise::new(link.get("noise_slope", 0.019)?, link.get("noise_floor", 0.33)?)?;

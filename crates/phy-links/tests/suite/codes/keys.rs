@@ -7,7 +7,8 @@ use super::{codec, encode, scenario, spec};
 use crate::refusal;
 
 fn same_words(a: &str, b: &str) -> bool {
-    let (mut a, mut b) = (codec(a), codec(b));
+    let mut a = codec(a);
+    let mut b = codec(b);
     let messages = Bit::random_vec(a.k(), &mut Seed::new(1).stream(0));
     a.k() == b.k() && encode(&mut a, &messages) == encode(&mut b, &messages)
 }
