@@ -1,7 +1,7 @@
 //! One independent estimate of a whole curve: a ladder joined with importance sampling.
 //!
 //! A failure is *known* if its importance weight is at most a cap. The sampler estimates the known
-//! failures and the ladder the others, so none is counted twice, and no weight is unbounded.
+//! failures and the ladder the others, so none is counted twice.
 
 use std::rc::Rc;
 
@@ -20,8 +20,11 @@ const NEGLIGIBLE: f64 = 1e-2;
 /// The sampler's draws at each point, for tuning and for the estimate, for each frame of the ladder.
 const TUNING_DRAWS: usize = 8;
 const DRAWS: usize = 12;
-/// A failure at the cap adds this fraction of the expected rate to a population's estimate.
+const LEAST_DRAWS: usize = 512;
+/// A failure at the cap adds this fraction of the ladder's rate to a population's estimate.
 const CAP_SHARE: f64 = 0.125;
+/// The cap is also this many times the known rate. The failures that make it weigh some tens of times it.
+const CAP_RATIO: f64 = 1000.0;
 
 /// What one population found at one point.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -79,7 +82,7 @@ pub(super) fn run<L: GaussianLink>(
     let mut findings = vec![Finding::default(); settings.points.len()];
     let mut ladder = Some(Ladder::start(trials, settings.points[0], &settings.populations)?);
     for (&db, finding) in settings.points.iter().zip(&mut findings) {
-        let sampler = Sampler::tune(trials, db, TUNING_DRAWS * size)?;
+        let sampler = Sampler::tune(trials, db, LEAST_DRAWS.max(TUNING_DRAWS * size))?;
         let guess = sampler.as_ref().map_or(0.0, |sampler| sampler.guess);
         let mut arrived = None;
         if let Some(ladder) = &mut ladder {
@@ -88,8 +91,10 @@ pub(super) fn run<L: GaussianLink>(
                 Climbed::Negligible | Climbed::Stuck => finding.unreached = ladder.rate,
             }
         }
-        let draws = DRAWS * size;
-        let cap = CAP_SHARE * draws as f64 * (guess + arrived.map_or(0.0, |ladder| ladder.rate));
+        let draws = LEAST_DRAWS.max(DRAWS * size);
+        // Without a ladder to count the others, every failure that the sampler finds is known.
+        let of_ladder = arrived.map_or(f64::INFINITY, |ladder| ladder.rate * draws as f64);
+        let cap = CAP_SHARE * of_ladder + CAP_RATIO * guess;
         if let Some(sampler) = &sampler {
             for failure in sampler.draw(trials, draws)?.iter().filter(|drawn| drawn.weight <= cap) {
                 let wrong_share = failure.bit_errors as f64 / trials.bits();

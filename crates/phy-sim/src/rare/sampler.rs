@@ -24,7 +24,8 @@ pub(super) struct Failure {
 pub(super) struct Sampler {
     db: f64,
     classes: [Class; CLASSES],
-    /// A cautious guess at the probability of the failures near the events.
+    /// A rough estimate of the probability of the failures near the events. It is unbiased, so it
+    /// is a hundred times too high at most once in a hundred.
     pub guess: f64,
 }
 
@@ -41,10 +42,9 @@ impl Sampler {
         }
         let mut sampler = Self { db, classes, guess: 0.0 };
         for _ in 0..2 {
-            let mut drawn = sampler.draw(trials, frames / 2)?;
-            drop_outliers(&mut drawn);
+            let drawn = sampler.draw(trials, frames / 2)?;
             let total: f64 = drawn.iter().map(|failure| failure.weight).sum();
-            sampler.guess = total / (frames / 2) as f64;
+            sampler.guess += total / frames as f64;
             if total > 0.0 {
                 // Half of the draws follow the classes that gave the weight.
                 sampler.classes.iter_mut().for_each(|class| class.share *= 0.5);
@@ -86,7 +86,9 @@ impl Sampler {
             }
             let outcomes = frames.iter().zip(classes).zip(trials.decode(self.db, &frames)?);
             for ((frame, class), bit_errors) in outcomes.filter(|&(_, errors)| errors > 0) {
-                drawn.push(Failure { class, weight: mixture.weight(&frame.noise), bit_errors });
+                // Rounding can put a draw just outside its own span.
+                let weight = Some(mixture.weight(&frame.noise)).filter(|weight| weight.is_finite());
+                drawn.extend(weight.map(|weight| Failure { class, weight, bit_errors }));
             }
         }
         Ok(drawn)
@@ -129,20 +131,4 @@ fn calibrate<L: GaussianLink>(trials: &mut Trials<L>, db: f64) -> Result<[Class;
         class.share = 0.75 * (0.5 * ln_bound - ln_total).exp() + 0.25 / harmful;
     }
     Ok(classes)
-}
-
-/// Drops the heaviest failures until none has more than a third of the weight.
-fn drop_outliers(drawn: &mut Vec<Failure>) {
-    drawn.sort_by(|a, b| a.weight.total_cmp(&b.weight));
-    let mut sum = 0.0;
-    let mut kept = 0;
-    for (index, failure) in
-        drawn.iter().take_while(|failure| failure.weight.is_finite()).enumerate()
-    {
-        sum += failure.weight;
-        if 3.0 * failure.weight <= sum {
-            kept = index + 1;
-        }
-    }
-    drawn.truncate(kept);
 }

@@ -71,7 +71,11 @@ impl CurveState {
 
     /// One quantity at one point, over the populations.
     pub(super) fn spread(&self, point: usize, quantity: impl Fn(&Finding) -> f64) -> Spread {
-        Spread::of(&self.findings.iter().map(|curve| quantity(&curve[point])).collect::<Vec<_>>())
+        let values: Vec<f64> = self.findings.iter().map(|curve| quantity(&curve[point])).collect();
+        let spread = Spread::of(&values);
+        // Populations in which every frame fails agree exactly, yet they are only so many frames.
+        let frames = (values.len().max(1) * self.settings.populations.size) as f64;
+        Spread { margin: spread.margin.max(spread.mean * 40f64.ln() / frames), ..spread }
     }
 
     /// The number of points up to the one that ends the curve.

@@ -139,6 +139,18 @@ fn a_known_floor_is_counted_once_whether_or_not_the_ladder_finds_it() -> Result<
 }
 
 #[test]
+fn the_smallest_populations_still_find_a_known_floor() -> Result<()> {
+    // The event is spread over many classes, so that each gets few of the tuning draws.
+    let link = Planted { repeats: 6, listed: 40 };
+    let small = Populations::default().with_size(32)?;
+    assert_exact(
+        &link,
+        &study(&link, &[9.0], 1)?.with_populations(small).run()?.curves[0].points[0],
+    );
+    Ok(())
+}
+
+#[test]
 fn the_row_says_when_a_floor_is_missed_or_found_by_chance() -> Result<()> {
     let doubts = |link, db| {
         Ok::<_, Error>(study(&link, &[db], 1)?.run()?.curves[0].points[0].doubts.clone())
