@@ -169,7 +169,8 @@ impl Frame {
     }
 
     pub(crate) fn draw_grid(&self, canvas: &mut Canvas) {
-        let ((left, right), (bottom, top)) = (self.x.pixels, self.y.pixels);
+        let (left, right) = self.x.pixels;
+        let (bottom, top) = self.y.pixels;
         let colour = |label: Option<String>| if label.is_some() { "#cfcfcf" } else { "#ededed" };
         self.x.ticks().into_iter().for_each(|(x, label)| {
             canvas.line(&[(x, top), (x, bottom)], colour(label), 0.7, "none")
@@ -180,7 +181,8 @@ impl Frame {
     }
 
     pub(crate) fn draw_axes(&self, canvas: &mut Canvas, x_label: &str, y_label: &str) {
-        let ((left, right), (bottom, top)) = (self.x.pixels, self.y.pixels);
+        let (left, right) = self.x.pixels;
+        let (bottom, top) = self.y.pixels;
         canvas.rectangle((left, top), (right, bottom), "none", INK);
         for (x, label) in self.x.ticks().into_iter().filter_map(|(x, label)| Some((x, label?))) {
             canvas.line(&[(x, bottom), (x, bottom + 4.0)], INK, 1.0, "none");

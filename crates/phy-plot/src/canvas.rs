@@ -54,7 +54,8 @@ impl Canvas {
 
     /// Text, centred vertically on `y`.
     pub(crate) fn text(&mut self, (x, y): Xy, anchor: Anchor, size: f64, text: &str) {
-        let (anchor, y) = (["start", "middle", "end"][anchor as usize], y + 0.35 * size);
+        let anchor = ["start", "middle", "end"][anchor as usize];
+        let y = y + 0.35 * size;
         self.raw(&format!(
             r#"<text x="{x:.1}" y="{y:.1}" font-size="{size}" text-anchor="{anchor}">{}</text>"#,
             escape(text)

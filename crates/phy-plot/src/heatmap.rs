@@ -99,10 +99,8 @@ impl Heatmap {
     /// If the values do not fill the grid or are not finite, or an axis's range is empty.
     pub fn draw(&self) -> Result<Figure> {
         phy_core::Error::check_range("number of cells", self.values.len(), 1..=Self::MAX_CELLS)?;
-        let (columns, rows) = (
-            self.columns,
-            phy_core::Error::check_frames("values", self.values.len(), self.columns)?,
-        );
+        let columns = self.columns;
+        let rows = phy_core::Error::check_frames("values", self.values.len(), self.columns)?;
         check_values(self.values.iter().copied())?;
         let [x, y, z] = &self.axes;
         let spanning = |axis: &Axis, cells: usize, pixels| {

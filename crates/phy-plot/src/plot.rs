@@ -64,7 +64,8 @@ impl Plot {
         let mut canvas = Canvas::default();
         frame.draw_grid(&mut canvas);
         frame.draw_axes(&mut canvas, &self.x.label, &self.y.label);
-        let (width, height) = (RIGHT - LEFT, BOTTOM - HEADER);
+        let width = RIGHT - LEFT;
+        let height = BOTTOM - HEADER;
         canvas.raw(&format!(r#"<clipPath id="area"><rect x="{LEFT}" y="{HEADER}" width="{width}" height="{height}"/></clipPath>"#));
         for (row, series) in self.series.iter().enumerate() {
             self.draw_series(&mut canvas, &frame, series);
@@ -108,7 +109,8 @@ impl Plot {
         for (x, (low, high)) in
             inside.iter().filter_map(|point| Some((frame.x.pixel(point.x), point.interval?)))
         {
-            let (low, high) = (frame.y.pixel(low), frame.y.pixel(high));
+            let low = frame.y.pixel(low);
+            let high = frame.y.pixel(high);
             let bar = [
                 (x - 3.0, low),
                 (x + 3.0, low),

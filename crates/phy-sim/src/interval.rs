@@ -75,7 +75,8 @@ impl Estimate {
     }
 
     fn clopper_pearson(value: f64, trials: f64) -> Self {
-        let (errors, successes) = (value * trials, (1.0 - value) * trials);
+        let errors = value * trials;
+        let successes = (1.0 - value) * trials;
         let low = if errors > 0.0 { beta_quantile(-Z, errors, successes + 1.0) } else { 0.0 };
         let high = if successes > 0.0 { beta_quantile(Z, errors + 1.0, successes) } else { 1.0 };
         Self { value, low: low.min(value), high: high.max(value) }

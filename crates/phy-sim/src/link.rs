@@ -189,7 +189,8 @@ impl Block {
     }
 
     pub(crate) fn finish(self, blocking: Blocking) -> Result<Tally, LinkError> {
-        let (recorded, frames) = (self.tally.frames.trials, self.frames());
+        let recorded = self.tally.frames.trials;
+        let frames = self.frames();
         match self.fault {
             Some(fault) => Err(fault.into()),
             None if recorded != frames as u64 => {

@@ -29,7 +29,8 @@ pub(crate) fn beta_quantile(z: f64, a: f64, b: f64) -> f64 {
 
 /// Where a distribution function on (0, 1) reaches `probability`, by bisection on ln x.
 fn solve(probability: f64, distribution: impl Fn(f64) -> f64) -> f64 {
-    let (mut low, mut high) = (-200.0f64, 0.0);
+    let mut low = -200.0f64;
+    let mut high = 0.0;
     for _ in 0..44 {
         let middle = (low + high) / 2.0;
         *(if distribution(middle.exp()) < probability { &mut low } else { &mut high }) = middle;
@@ -47,7 +48,9 @@ fn incomplete_beta(a: f64, b: f64, x: f64) -> f64 {
 
 fn beta_fraction(a: f64, b: f64, x: f64) -> f64 {
     // Lentz's method on 1 + d₁/(1 + d₂/(1 + …)).
-    let (mut fraction, mut upper, mut lower) = (1.0, 1.0f64, 0.0f64);
+    let mut fraction = 1.0;
+    let mut upper = 1.0f64;
+    let mut lower = 0.0f64;
     for n in 1..10_000 {
         let m = f64::from(n / 2);
         let factors = if n % 2 == 0 { m * (b - m) } else { -(a + m) * (a + b + m) };

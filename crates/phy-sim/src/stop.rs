@@ -126,7 +126,8 @@ impl StopRule {
 
     /// How near each limit is, where 1 is reached.
     fn progress(&self, tally: &Tally, seconds: f64) -> [(Stop, f64); 4] {
-        let (frames, bits) = (&tally.frames, &tally.bits);
+        let frames = &tally.frames;
+        let bits = &tally.bits;
         let blocks = if frames.units < frames.trials { frames.units as f64 / 4.0 } else { 1.0 };
         let errors = |limit: u64| (frames.errors as f64 / limit as f64).min(blocks);
         let precision = |target: f64| {

@@ -12,7 +12,8 @@ pub(crate) struct Counts {
 
 impl Counts {
     fn unit(trials: u64, errors: u64) -> Self {
-        let (n, e) = (trials as f64, errors as f64);
+        let n = trials as f64;
+        let e = errors as f64;
         Self { trials, errors, units: 1, moments: [e * e, e * n, n * n] }
     }
 

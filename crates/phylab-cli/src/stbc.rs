@@ -86,7 +86,8 @@ fn load(name: &str) -> Result<Code> {
 }
 
 fn search(Search { strategy, seed, out, report }: Search) -> Result<()> {
-    let (rng, snr) = (&mut Seed::new(seed).stream(0), EsN0::from_db(report.snr_db)?);
+    let rng = &mut Seed::new(seed).stream(0);
+    let snr = EsN0::from_db(report.snr_db)?;
     if let Some(out) = &out {
         phy_sim::check_writable(out)?;
     }

@@ -109,7 +109,8 @@ fn aim(samples: &[Sample], grid: &[f64], level: f64) -> Option<f64> {
     let db = match samples.iter().rposition(|sample| sample.value >= level) {
         None => first.db - (lowest - first.db).max(1.0),
         Some(above) if above + 1 < samples.len() => {
-            let (left, right) = (samples[above], samples[above + 1]);
+            let left = samples[above];
+            let right = samples[above + 1];
             let share = share(left.value - level, right.value - level).unwrap_or(0.5);
             left.db + share.clamp(0.1, 0.9) * (right.db - left.db)
         }

@@ -16,7 +16,8 @@ impl<'a> Destination<'a> {
         ensure!(!path.is_dir(), "{} is a folder; --out takes the file's name", path.display());
         ensure!(force || path.symlink_metadata().is_err(), exists(path));
         if let Some(folder) = path.parent().filter(|folder| !folder.as_os_str().is_empty()) {
-            let (path, missing) = (path.display(), folder.display());
+            let path = path.display();
+            let missing = folder.display();
             ensure!(folder.is_dir(), "cannot write {path}: there is no folder {missing}");
         }
         Ok(Self { path, force })

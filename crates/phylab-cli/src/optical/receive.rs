@@ -50,7 +50,8 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
 
     let (transfer, contents) = choose(&collector, arguments.transfer.as_deref())?;
     destination.write(&contents)?;
-    let (out, id) = (arguments.out.display(), transfer.id());
+    let out = arguments.out.display();
+    let id = transfer.id();
     print::note(format_args!("wrote {out} from transfer {id}; its SHA-256 is right"));
     printed
 }
@@ -58,7 +59,9 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
 /// Reads every picture, and gives a row of [`COLUMNS`] for each.
 fn collect(files: &[PathBuf], threads: usize) -> Result<(Collector, Vec<Vec<String>>)> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
-    let (reader, mut collector, mut rows) = (FrameReader::new()?, Collector::default(), Vec::new());
+    let reader = FrameReader::new()?;
+    let mut collector = Collector::default();
+    let mut rows = Vec::new();
     let progress = indicatif::ProgressBar::new(files.len() as u64);
     let read = |reader: &mut FrameReader, path: &PathBuf| -> Result<Reading> {
         progress.inc(1);
@@ -80,7 +83,8 @@ fn collect(files: &[PathBuf], threads: usize) -> Result<(Collector, Vec<Vec<Stri
 fn record(collector: &mut Collector, reading: Result<Reading>) -> [String; 4] {
     match reading {
         Ok(Reading { packet, snr_db, .. }) => {
-            let (id, index) = (packet.transfer().id(), packet.index().to_string());
+            let id = packet.transfer().id();
+            let index = packet.index().to_string();
             let outcome = if collector.add(packet) { "decoded" } else { "duplicate" };
             [outcome.into(), format!("{snr_db:.1}"), id, index]
         }

@@ -33,13 +33,16 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     prepare(&out, &file, force).with_context(|| format!("cannot write to {}", out.display()))?;
 
     let draw = |writer: &mut FrameWriter, index: u32| -> Result<()> {
-        let (frame, mut png) = (writer.draw_vec(&sender.packet(index)?)?, Vec::new());
-        let (width, height) = (FRAME.width as u32, FRAME.height as u32);
+        let frame = writer.draw_vec(&sender.packet(index)?)?;
+        let mut png = Vec::new();
+        let width = FRAME.width as u32;
+        let height = FRAME.height as u32;
         PngEncoder::new(&mut png).write_image(&frame, width, height, ExtendedColorType::L8)?;
         write(&out.join(format!("frame-{index:04}.png")), &png)
     };
     (0..sender.packets()).into_par_iter().try_for_each_with(FrameWriter::new()?, draw)?;
-    let (transfer, page) = (sender.transfer(), out.join("index.html"));
+    let transfer = sender.transfer();
+    let page = out.join("index.html");
     let player = PLAYER.replace("@FRAMES@", &sender.packets().to_string());
     write(&page, player.replace("@TRANSFER@", &transfer.id()).as_bytes())?;
     crate::print::text(&format!(
@@ -53,7 +56,8 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {
-    let (file, mut contents) = (File::open(path)?, Vec::new());
+    let file = File::open(path)?;
+    let mut contents = Vec::new();
     let check = |bytes: u64| {
         ensure!(
             bytes <= Transfer::MAX_BYTES,
@@ -75,7 +79,8 @@ fn write(path: &Path, contents: &[u8]) -> Result<()> {
 /// Makes the folder, and clears it of an earlier transfer if that is allowed.
 fn prepare(folder: &Path, source: &Path, force: bool) -> Result<()> {
     std::fs::create_dir_all(folder)?;
-    let (folder, source) = (folder.canonicalize()?, source.canonicalize().ok());
+    let folder = folder.canonicalize()?;
+    let source = source.canonicalize().ok();
     let mut earlier = Vec::new();
     for entry in folder.read_dir()? {
         let entry = entry?;

@@ -64,7 +64,8 @@ pub(super) fn make(report: &mut Report) -> Result<Slopes> {
         )?;
     }
     claims(report, &bounds, &lengths, &varshamov);
-    let (middle, last) = ((lengths.len() - 1) / 2, lengths.len() - 1);
+    let middle = (lengths.len() - 1) / 2;
+    let last = lengths.len() - 1;
     let slope = |bounds: &[Vec<usize>], i: usize| {
         (bounds[last][i] as f64 - bounds[middle][i] as f64)
             / (lengths[last] - lengths[middle]) as f64
@@ -73,7 +74,8 @@ pub(super) fn make(report: &mut Report) -> Result<Slopes> {
 }
 
 fn claims(report: &mut Report, bounds: &[Vec<Vec<usize>>], lengths: &[usize], varshamov: &[usize]) {
-    let (n, last) = (lengths[lengths.len() - 1], lengths.len() - 1);
+    let n = lengths[lengths.len() - 1];
+    let last = lengths.len() - 1;
     let row = |tuned: usize| list(bounds[tuned][last].iter().map(|&d| d as f64), 0);
     for (i, tuned) in Tuned::ALL.into_iter().enumerate() {
         report.claim(

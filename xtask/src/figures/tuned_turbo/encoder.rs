@@ -48,7 +48,8 @@ fn encoder(diagram: &mut Diagram, kind: TunedType, top: f64) {
         "Join",
     );
 
-    let (outer, inner) = (row(1.25), row(2.6));
+    let outer = row(1.25);
+    let inner = row(2.6);
     diagram
         .arrow(&[(365.0, outer), (650.0, outer)])
         .text((500.0, outer - 12.0), &format!("outer word, {bits} bits"));
