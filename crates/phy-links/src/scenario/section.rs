@@ -112,6 +112,13 @@ impl<'a> Section<'a> {
         self.find(key).is_some_and(|value| value.get_ref().is_table())
     }
 
+    /// The folded `kind` of the table under `key`, before that table is read.
+    pub(super) fn kind_of(&self, key: &str) -> Option<String> {
+        let table = self.lookup(key)?.get_ref().as_table()?;
+        let (_, kind) = table.iter().find(|(name, _)| names::fold(name.get_ref()) == "kind")?;
+        kind.get_ref().as_str().map(names::fold)
+    }
+
     /// The value of a key that may be left out.
     pub(super) fn optional<T: Setting>(&mut self, key: &'static str) -> Result<Option<T>> {
         let Some(value) = self.find(key) else { return Ok(None) };

@@ -41,8 +41,9 @@ pub(super) fn constellation(link: &mut Section, default: Modulation) -> Result<C
         return Ok(constellation);
     }
     let modulation = link.named("modulation", default)?;
+    let usual = usual_labelling(link, modulation);
     let constellation =
-        Constellation::labelled(modulation, named_if_changed(link, "labelling", Labelling::Gray)?)?;
+        Constellation::labelled(modulation, named_if_changed(link, "labelling", usual)?)?;
     if ![Modulation::APSK16, Modulation::APSK32].contains(&modulation) {
         link.unused(&["ring_ratios"], "with 16apsk and 32apsk")?;
     }
@@ -51,6 +52,15 @@ pub(super) fn constellation(link: &mut Section, default: Modulation) -> Result<C
         return Err(link.invalid("ring_ratios", "one ratio for 16apsk, and two for 32apsk"));
     }
     Ok(Constellation::apsk(&ratios)?)
+}
+
+/// The interleavers of NR and DVB-S2 are made for their own standards' labels.
+fn usual_labelling(link: &Section, modulation: Modulation) -> Labelling {
+    match link.kind_of("code").as_deref() {
+        Some("nrldpc" | "nrpolar") if modulation.is_square_qam() => Labelling::ThreeGpp,
+        Some("dvbs2") if modulation == Modulation::PSK8 => Labelling::DvbS2,
+        _ => Labelling::Gray,
+    }
 }
 
 pub(super) fn codec(link: &mut Section, context: code::Context) -> Result<Codec> {
@@ -64,21 +74,13 @@ pub(super) fn codec_and_interleaving(
     link: &mut Section,
     context: code::Context,
 ) -> Result<(Codec, Interleaving)> {
-    link.table("code", |table| {
-        let has_own = table
-            .optional::<String>("kind")?
-            .is_some_and(|kind| names::fold(&kind).starts_with("nr"));
-        let codec = code::read(table, context)?;
-        let needs_one = codec.traits().soft && !has_own;
-        Ok((
-            codec,
-            if needs_one {
-                Interleaving::Random { seed: context.seed }
-            } else {
-                Interleaving::None
-            },
-        ))
-    })
+    let has_own = matches!(link.kind_of("code").as_deref(), Some("nrldpc" | "nrpolar"));
+    let codec = codec(link, context)?;
+    let needs_one = codec.traits().soft && !has_own;
+    Ok((
+        codec,
+        if needs_one { Interleaving::Random { seed: context.seed } } else { Interleaving::None },
+    ))
 }
 
 /// `interleaver`, `receiver_iterations` and `harq`, as they change a link's `usual` settings.
