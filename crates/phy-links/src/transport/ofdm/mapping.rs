@@ -91,6 +91,12 @@ impl Mapping {
         received: &mut [Complex32],
         gains: &mut [Complex32],
     ) {
+        let first = estimate.variance[0];
+        let is_even =
+            estimate.variance.iter().fold(true, |all, &variance| all & (variance == first));
+        if is_even && self.disturbance(0, estimate, noise) == reference {
+            return;
+        }
         let mut last_error = f32::NAN;
         let mut weight = 1.0;
         for (index, &cell) in self.used.iter().enumerate() {
@@ -129,9 +135,25 @@ impl Mapping {
                 scale(&rows[run], factor, &mut groups[among_data])
             });
         }
-        for (index, row) in rows.chunks_exact(self.cells).enumerate() {
-            for (&cell, group) in self.used.iter().zip(groups.chunks_exact_mut(count)) {
-                group[index] = row[cell] * factor;
+        // Constant sizes let the usual groups unroll.
+        match count {
+            2 => self.transpose_rows(2, rows, factor, groups),
+            4 => self.transpose_rows(4, rows, factor, groups),
+            _ => self.transpose_rows(count, rows, factor, groups),
+        }
+    }
+
+    #[inline(always)]
+    fn transpose_rows(
+        &self,
+        count: usize,
+        rows: &[Complex32],
+        factor: f32,
+        groups: &mut [Complex32],
+    ) {
+        for (&cell, group) in self.used.iter().zip(groups.chunks_exact_mut(count)) {
+            for (row, value) in group.iter_mut().enumerate() {
+                *value = rows[row * self.cells + cell] * factor;
             }
         }
     }

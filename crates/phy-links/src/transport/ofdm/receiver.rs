@@ -3,6 +3,8 @@
 use chanest::NoiseEstimator;
 use chanest::slot::{Estimate, Slot, SlotEstimator};
 use mimo_stbc::Output;
+use phy_core::simd::fearless_simd::f32x16;
+use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::{Complex32, Llr, NoiseVariance};
 use phy_ofdm::{Cell, ResourceGrid};
 
@@ -197,20 +199,35 @@ fn mean_squared_error(
     grid: &ResourceGrid,
     mapping: &Mapping,
 ) -> f64 {
-    // Separate sums let the compiler use vectors, which one running sum would forbid.
-    let mut sums = [0.0; 16];
+    const RUN: usize = 1024;
+    let mut total = 0.0;
     let mut count = 0;
-    let pairs = measured(estimate, grid, mapping).zip(measured(truth, grid, mapping));
-    phy_core::vectorize!(_ => for (estimate, truth) in pairs {
+    for (estimate, truth) in measured(estimate, grid, mapping).zip(measured(truth, grid, mapping)) {
         count += estimate.len();
-        let (estimate, estimate_rest) = bytemuck::cast_slice::<_, f32>(estimate).as_chunks::<16>();
-        let (truth, truth_rest) = bytemuck::cast_slice::<_, f32>(truth).as_chunks::<16>();
-        for (estimate, truth) in estimate.iter().zip(truth) {
-            sums = std::array::from_fn(|i| sums[i] + f64::from(estimate[i] - truth[i]).powi(2));
+        for (estimate, truth) in estimate.chunks(RUN).zip(truth.chunks(RUN)) {
+            total += squared_distance(bytemuck::cast_slice(estimate), bytemuck::cast_slice(truth));
         }
-        for (estimate, truth) in estimate_rest.iter().zip(truth_rest) {
-            sums[0] += f64::from(estimate - truth).powi(2);
-        }
-    });
-    sums.iter().sum::<f64>() / count as f64
+    }
+    total / count as f64
+}
+
+/// Σ(a − b)², for a run that is short enough to add in single precision.
+fn squared_distance(a: &[f32], b: &[f32]) -> f64 {
+    let sum = phy_core::vectorize!(simd => sum_of_squares(simd, a, b));
+    if sum.is_finite() {
+        return sum.into();
+    }
+    a.iter().zip(b).map(|(a, b)| f64::from(a - b).powi(2)).sum()
+}
+
+#[inline(always)]
+fn sum_of_squares<S: Simd>(simd: S, a: &[f32], b: &[f32]) -> f32 {
+    let (a, a_rest) = a.as_chunks::<16>();
+    let (b, b_rest) = b.as_chunks::<16>();
+    let mut sums = f32x16::splat(simd, 0.0);
+    for (a, b) in a.iter().zip(b) {
+        let difference = f32x16::load_array_ref(simd, a) - f32x16::load_array_ref(simd, b);
+        sums = difference.mul_add(difference, sums);
+    }
+    sums.reduce_sum() + a_rest.iter().zip(b_rest).map(|(a, b)| (a - b).powi(2)).sum::<f32>()
 }
