@@ -124,3 +124,7 @@ impl StbcLink {
 }
 
 link_through_chain!(StbcLink);
+
+// Its chain holds only our own parts, which the compiler cannot see behind their traits.
+impl std::panic::UnwindSafe for StbcLink {}
+impl std::panic::RefUnwindSafe for StbcLink {}
