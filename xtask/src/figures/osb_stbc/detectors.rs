@@ -36,7 +36,7 @@ pub(super) fn make(report: &mut Report) -> Result<()> {
         modulation = '16qam'
         code = {{ kind = 'wifi-ldpc', n = 1296, rate = '3/4' }}",
         report.pick(10, 60, 2000),
-        report.pick(64, 4000, 200_000),
+        report.pick(256, 4000, 200_000),
     )
     .parse()?;
     let study = scenario.into_study()?.find(Target::fer(FER)?).run()?;
