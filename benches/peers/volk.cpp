@@ -26,4 +26,4 @@ static void viterbi(Pass &pass) {
   });
 }
 
-int main(int argc, char **argv) { return serve(argc, argv, {{"viterbi", viterbi}}); }
+int main(int argc, char **argv) { return serve(argc, argv, {{"viterbi", viterbi}, {"viterbi-single", viterbi}}); }

@@ -60,3 +60,33 @@ pub(crate) fn ofdm_link(pass: &mut Pass) -> Result {
     (pass.errors, pass.trials) = (point.bit_errors, point.bits);
     Ok(())
 }
+
+/// A slot of 2 × 2 MIMO-OFDM with NR's LDPC code, and an LMMSE estimate of the channel.
+pub(crate) fn coded_slot(pass: &mut Pass) -> Result {
+    let scenario = "snr_db = 13
+        [link]
+        kind = 'ofdm'
+        carriers = 72
+        fft_size = 128
+        spacing_hz = 30e3
+        prefix = 9
+        symbols = 14
+        pilot_symbols = [2, 11]
+        pilot_spacing = 1
+        tx = 2
+        rx = 2
+        modulation = '16qam'
+        channel = 'tdl-a'
+        delay_spread_ns = 100
+        doppler_hz = 100
+        estimator = 'lmmse'
+        detector = 'mmse'
+        [link.code]
+        kind = 'nr-ldpc'
+        k = 3456
+        n = 6912
+        crc = false
+        schedule = 'flooding'
+        iterations = 20";
+    run(pass, 1, 1024, scenario).map(drop)
+}

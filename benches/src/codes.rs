@@ -2,48 +2,21 @@
 
 use std::path::PathBuf;
 
-use phy_core::{Bit, EbN0, Efficiency, Gaussian, Llr, Rng, Seed, bpsk};
-use phy_fec::{Octal, Outcome, Precision, Stopping, Trellis, convolutional, ldpc, reed_solomon};
+use phy_core::rand::seq::index::sample;
+use phy_core::{Bit, Rng, Seed};
+use phy_fec::{Crc, Octal, Outcome, Precision, Stopping, Trellis};
+use phy_fec::{bch, convolutional, ldpc, polar, reed_solomon};
+use phy_standards::nr;
+use phy_standards::nr::ldpc::BaseGraph;
 use turbo_hcc::{Algorithm, Code, Decoder, DecoderConfig, Encoder, Ensemble, Lambda, Tuned};
 
 use crate::protocol::{Pass, Result, damage};
+use crate::timing::{FRAMES, Load};
 
-const FRAMES: usize = 64;
-
-/// Sends batches of `k`-bit messages over BPSK and AWGN, and times `decode` on each.
-fn decode_batches<E: std::error::Error + 'static>(
-    pass: &mut Pass,
-    (k, ebn0_db, batches): (usize, f64, u64),
-    mut encode: impl FnMut(&[Bit]) -> Result<Vec<Bit>, E>,
-    mut decode: impl FnMut(&[Llr], &mut [Bit], &mut [Outcome]) -> Result<(), E>,
-) -> Result {
-    let mut decided = vec![Bit::One; FRAMES * k];
-    let mut outcomes = [Outcome::default(); FRAMES];
-    for batch in 0..batches {
-        let mut rng = Seed::new(pass.seed).stream(batch);
-        let messages = Bit::random_vec(FRAMES * k, &mut rng);
-        let mut samples: Vec<f32> = encode(&messages)?.iter().map(|bit| bit.sign()).collect();
-        let noise = EbN0::from_db(ebn0_db)?
-            .to_esn0(Efficiency::new(messages.len(), samples.len())?)
-            .noise_variance();
-        Gaussian::new(&mut rng).add(&mut samples, noise.real_deviation());
-        let mut llrs = vec![Llr::ERASURE; samples.len()];
-        bpsk::demap(&samples, noise, &mut llrs)?;
-        pass.time(messages.len(), || decode(&llrs, &mut decided, &mut outcomes))?;
-        pass.compare(&messages, &decided, k);
-    }
-    Ok(())
-}
-
-fn turbo(pass: &mut Pass, code: &Code, config: DecoderConfig, ebn0_db: f64) -> Result {
+fn turbo(pass: &mut Pass, code: &Code, config: DecoderConfig, load: Load) -> Result {
     let mut encoder = Encoder::new(code);
     let mut decoder = Decoder::new(code, config.with_stopping(Stopping::Full))?;
-    decode_batches(
-        pass,
-        (code.k(), ebn0_db, 16),
-        |messages| encoder.encode_vec(messages),
-        |llrs, bits, outcomes| decoder.decode(llrs, bits, outcomes),
-    )
+    load.time(pass, |messages| encoder.encode_vec(messages), &mut decoder)
 }
 
 pub(crate) fn tuned_turbo(pass: &mut Pass) -> Result {
@@ -51,36 +24,27 @@ pub(crate) fn tuned_turbo(pass: &mut Pass) -> Result {
         &Ensemble::tuned(Tuned::A2, Lambda::new(0.5)?, 1024)?,
         &mut Seed::new(0).stream(0),
     )?;
-    turbo(pass, &code, DecoderConfig::default().with_iterations(10), 2.0)
+    turbo(pass, &code, DecoderConfig::default().with_iterations(10), Load::batches(1024, 2.0, 16))
 }
 
-pub(crate) fn lte_turbo(pass: &mut Pass, precision: Precision) -> Result {
-    turbo(
-        pass,
-        &Code::lte(1024)?,
-        DecoderConfig::default().with_algorithm(Algorithm::MaxLog(precision)).with_iterations(6),
-        0.6,
-    )
+pub(crate) fn lte_turbo(pass: &mut Pass, precision: Precision, load: Load) -> Result {
+    let config = DecoderConfig::default().with_algorithm(Algorithm::MaxLog(precision));
+    turbo(pass, &Code::lte(load.k)?, config.with_iterations(6), load)
 }
 
-pub(crate) fn viterbi(pass: &mut Pass) -> Result {
+pub(crate) fn viterbi(pass: &mut Pass, load: Load) -> Result {
     let code = convolutional::Code::new(
         Trellis::feedforward(&[Octal(133), Octal(171)])?,
         convolutional::Ending::Terminated,
-        2048,
+        load.k,
     )?;
     let mut encoder = convolutional::Encoder::new(&code);
     let mut decoder = convolutional::Viterbi::new(&code, Precision::I16)?;
-    decode_batches(
-        pass,
-        (code.k(), 3.0, 32),
-        |messages| encoder.encode_vec(messages),
-        |llrs, bits, outcomes| decoder.decode(llrs, bits, outcomes),
-    )
+    load.time(pass, |messages| encoder.encode_vec(messages), &mut decoder)
 }
 
 /// The matrix is kept in the working directory, where the peers read it.
-pub(crate) fn ldpc(pass: &mut Pass, n: usize, ebn0_db: f64) -> Result {
+pub(crate) fn ldpc(pass: &mut Pass, precision: Precision, n: usize, ebn0_db: f64) -> Result {
     let path = PathBuf::from(format!("ldpc-{n}.alist"));
     if !path.exists() {
         // The degrees of DVB-S2's rate-1/2 code.
@@ -94,17 +58,87 @@ pub(crate) fn ldpc(pass: &mut Pass, n: usize, ebn0_db: f64) -> Result {
         &ldpc::MessagePositions::Sparsest,
     )?;
     let config = ldpc::DecoderConfig::default()
-        .with_algorithm(ldpc::Algorithm::MinSum(Precision::I16))
+        .with_algorithm(ldpc::Algorithm::MinSum(precision))
         .with_iterations(10);
     let mut encoder = ldpc::Encoder::new(&code);
     let mut decoder = ldpc::Decoder::new(&code, config.with_stopping(Stopping::Full))?;
-    let work = (code.k(), ebn0_db, 1 + 64_000 / n as u64);
-    decode_batches(
-        pass,
-        work,
-        |messages| encoder.encode_vec(messages),
-        |llrs, bits, outcomes| decoder.decode(llrs, bits, outcomes),
-    )
+    let load = Load::batches(code.k(), ebn0_db, 1 + 64_000 / n as u64);
+    load.time(pass, |messages| encoder.encode_vec(messages), &mut decoder)
+}
+
+/// The first rows of one of NR's graphs, lifted.
+pub(crate) struct NrBlock {
+    pub graph: BaseGraph,
+    pub lifting: usize,
+    pub rows: usize,
+}
+
+impl NrBlock {
+    pub(crate) const THIRD: Self = Self { graph: BaseGraph::One, lifting: 384, rows: 46 };
+    pub(crate) const HIGH: Self = Self { graph: BaseGraph::One, lifting: 384, rows: 5 };
+    pub(crate) const SHORT: Self = Self { graph: BaseGraph::Two, lifting: 64, rows: 42 };
+
+    fn code(&self) -> Result<ldpc::Code> {
+        Ok(ldpc::Code::new(self.graph.lift(self.lifting, self.rows)?.matrix().clone())?)
+    }
+}
+
+pub(crate) fn nr_ldpc(pass: &mut Pass, block: &NrBlock, ebn0_db: f64, frames: u64) -> Result {
+    let code = block.code()?;
+    let config = ldpc::DecoderConfig::default()
+        .with_algorithm(ldpc::Algorithm::MinSum(Precision::I8))
+        .with_iterations(6)
+        .with_stopping(Stopping::Full);
+    let mut encoder = ldpc::Encoder::new(&code);
+    let mut decoder = ldpc::Decoder::new(&code, config)?;
+    let load = Load::single(code.k(), ebn0_db, frames).puncturing(2 * block.lifting);
+    load.time(pass, |messages| encoder.encode_vec(messages), &mut decoder)
+}
+
+/// An error is a word that fails a check.
+pub(crate) fn nr_ldpc_encoder(pass: &mut Pass) -> Result {
+    const FRAMES: usize = 16;
+    let code = NrBlock::THIRD.code()?;
+    let mut rng = Seed::new(pass.seed).stream(0);
+    let mut encoder = ldpc::Encoder::new(&code);
+    let mut words = vec![Bit::Zero; FRAMES * code.n()];
+    for _ in 0..64 {
+        let messages = Bit::random_vec(FRAMES * code.k(), &mut rng);
+        let mut frames = messages.chunks(code.k()).zip(words.chunks_mut(code.n()));
+        pass.time(messages.len(), || {
+            frames.try_for_each(|(message, word)| encoder.encode(message, word))
+        })?;
+        pass.count(code.matrix().failed_checks(&words[..code.n()])? > 0);
+    }
+    Ok(())
+}
+
+/// (1024, 512) in NR's order. A list has a CRC of 16 bits besides the message.
+pub(crate) fn polar(pass: &mut Pass, precision: Precision, list: usize, load: Load) -> Result {
+    let crc = (list > 1).then_some(Crc::CCITT_16);
+    let code = polar::Code::new(&nr::polar::reliability(2 * load.k)?, load.k, crc)?;
+    let mut encoder = polar::Encoder::new(&code);
+    let mut decoder = polar::Decoder::new(&code, list)?.with_precision(precision);
+    load.time(pass, |messages| encoder.encode_vec(messages), &mut decoder)
+}
+
+pub(crate) fn bch(pass: &mut Pass, n: usize, k: usize) -> Result {
+    let code = bch::Code::new(n, k)?;
+    let mut rng = Seed::new(pass.seed).stream(0);
+    let mut encoder = bch::Encoder::new(&code);
+    let mut decoder = bch::Decoder::new(&code);
+    let mut decided = vec![Bit::Zero; FRAMES * k];
+    let mut outcomes = [Outcome::default(); FRAMES];
+    for _ in 0..25_600 / n {
+        let sent = Bit::random_vec(decided.len(), &mut rng);
+        let mut words = encoder.encode_vec(&sent)?;
+        for word in words.chunks_mut(n) {
+            sample(&mut rng, n, code.t()).into_iter().for_each(|place| word[place] ^= Bit::One);
+        }
+        pass.time(sent.len(), || decoder.decode(&words, &mut decided, &mut outcomes))?;
+        pass.compare(&sent, &decided, k);
+    }
+    Ok(())
 }
 
 pub(crate) fn reed_solomon(pass: &mut Pass, k: usize) -> Result {

@@ -1,12 +1,19 @@
-//! Our side of `cargo xtask bench --peers`, and the two limits that need no other library.
+//! Our side of `cargo xtask bench --peers`, and the rivals that need no other library.
 
 mod chains;
 mod codes;
 mod protocol;
 mod signals;
+mod timing;
 
-use phy_fec::Precision::{F32, I16};
+use codes::NrBlock;
+use mimo_stbc::Algorithm::{KBest, Sphere};
+use phy_fec::Precision::{F32, I8, I16};
 use protocol::Work;
+use timing::Load;
+
+/// The SNR of the exact soft detector. K-best is given 0.2 dB more, and must then do as well.
+const DETECTION_DB: f64 = 11.0;
 
 const PHYLAB: &[Work] = &[
     ("gaussian-noise", signals::noise),
@@ -14,21 +21,37 @@ const PHYLAB: &[Work] = &[
     ("qam64-chain", |pass| chains::uncoded(pass, "64qam", 2046, 10.0)),
     ("qam64-demapper", signals::demapper),
     ("tuned-turbo", codes::tuned_turbo),
-    ("lte-turbo-f32", |pass| codes::lte_turbo(pass, F32)),
+    ("lte-turbo-f32", |pass| codes::lte_turbo(pass, F32, Load::batches(1024, 0.6, 16))),
     ("lte-turbo-f32-chain", |pass| chains::lte_turbo(pass, F32)),
-    ("lte-turbo-i16", |pass| codes::lte_turbo(pass, I16)),
+    ("lte-turbo-i16", |pass| codes::lte_turbo(pass, I16, Load::batches(1024, 0.6, 16))),
     ("lte-turbo-i16-chain", |pass| chains::lte_turbo(pass, I16)),
-    ("viterbi", codes::viterbi),
-    ("ldpc-576", |pass| codes::ldpc(pass, 576, 2.0)),
-    ("ldpc-64800", |pass| codes::ldpc(pass, 64_800, 1.6)),
+    ("lte-turbo-i8", |pass| codes::lte_turbo(pass, I8, Load::batches(1024, 0.6, 16))),
+    ("lte-turbo-i8-6144", |pass| codes::lte_turbo(pass, I8, Load::batches(6144, 0.6, 4))),
+    ("lte-turbo-single", |pass| codes::lte_turbo(pass, I8, Load::single(6144, 0.7, 128))),
+    ("viterbi", |pass| codes::viterbi(pass, Load::batches(2048, 3.0, 32))),
+    ("viterbi-single", |pass| codes::viterbi(pass, Load::single(2048, 3.0, 1024))),
+    ("ldpc-576", |pass| codes::ldpc(pass, I16, 576, 2.0)),
+    ("ldpc-576-i8", |pass| codes::ldpc(pass, I8, 576, 2.0)),
+    ("ldpc-64800", |pass| codes::ldpc(pass, I16, 64_800, 1.6)),
+    ("nr-ldpc-single-third", |pass| codes::nr_ldpc(pass, &NrBlock::THIRD, 1.9, 128)),
+    ("nr-ldpc-single-high", |pass| codes::nr_ldpc(pass, &NrBlock::HIGH, 4.3, 256)),
+    ("nr-ldpc-single-short", |pass| codes::nr_ldpc(pass, &NrBlock::SHORT, 1.4, 1024)),
+    ("nr-ldpc-encoder", codes::nr_ldpc_encoder),
+    ("polar-f32", |pass| codes::polar(pass, F32, 1, Load::batches(512, 2.5, 64))),
+    ("polar-i8", |pass| codes::polar(pass, I8, 1, Load::batches(512, 2.5, 64))),
+    ("polar-list", |pass| codes::polar(pass, F32, 8, Load::batches(512, 1.5, 8))),
+    ("bch-255", |pass| codes::bch(pass, 255, 223)),
+    ("bch-4095", |pass| codes::bch(pass, 4095, 3951)),
     ("reed-solomon-223", |pass| codes::reed_solomon(pass, 223)),
     ("reed-solomon-133", |pass| codes::reed_solomon(pass, 133)),
     ("sphere-decoder", signals::sphere_decoder),
     ("osb-decoder", signals::osb_decoder),
+    ("soft-detection", |pass| signals::soft_detection(pass, KBest, DETECTION_DB + 0.2)),
     ("ofdm-64", |pass| signals::ofdm(pass, 64)),
     ("ofdm-1024", |pass| signals::ofdm(pass, 1024)),
     ("vehicular-a", signals::vehicular_a),
     ("ofdm-link", chains::ofdm_link),
+    ("coded-slot", chains::coded_slot),
     ("two-threads", |pass| chains::on_threads(pass, 2)),
 ];
 
@@ -39,6 +62,14 @@ const RUSTFFT: &[Work] = &[
 
 const ONE_THREAD: &[Work] = &[("two-threads", |pass| chains::on_threads(pass, 1))];
 
+const SPHERE: &[Work] =
+    &[("soft-detection", |pass| signals::soft_detection(pass, Sphere, DETECTION_DB))];
+
 fn main() -> protocol::Result {
-    protocol::serve(&[("phylab", PHYLAB), ("rustfft", RUSTFFT), ("one-thread", ONE_THREAD)])
+    protocol::serve(&[
+        ("phylab", PHYLAB),
+        ("rustfft", RUSTFFT),
+        ("one-thread", ONE_THREAD),
+        ("sphere", SPHERE),
+    ])
 }

@@ -12,6 +12,8 @@ pub(crate) type Work = (&'static str, fn(&mut Pass) -> Result);
 pub(crate) struct Pass {
     /// A seed that differs from pass to pass.
     pub seed: u64,
+    /// Whether a decoder is handed LLRs in bytes, as it is in a work whose name ends in `-rounded`.
+    pub is_rounded: bool,
     pub units: usize,
     pub seconds: f64,
     pub errors: u64,
@@ -67,9 +69,10 @@ pub(crate) fn serve(libraries: &[(&str, &[Work])]) -> Result {
         works.iter().for_each(|work| println!("{}", work.0));
         return Ok(());
     };
-    let (_, work) = works.iter().find(|work| work.0 == name).ok_or("no such work")?;
+    let plain = name.trim_end_matches("-rounded");
+    let (_, work) = works.iter().find(|work| work.0 == plain).ok_or("no such work")?;
     for (seed, _) in (1..).zip(std::io::stdin().lines()) {
-        let mut pass = Pass { seed, ..Pass::default() };
+        let mut pass = Pass { seed, is_rounded: plain != name, ..Pass::default() };
         work(&mut pass)?;
         println!("{} {} {} {}", pass.units, pass.seconds, pass.errors, pass.trials);
     }

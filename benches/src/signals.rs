@@ -6,7 +6,9 @@ use phy_core::{
     Bit, Complex32, Complex64, Constellation, Demapper, EbN0, Efficiency, EsN0, Gaussian, Llr,
     Modulation, Seed,
 };
+use phy_fec::ldpc::DecoderConfig;
 use phy_ofdm::{Layout, Ofdm};
+use phy_standards::nr;
 
 use crate::protocol::{Pass, Result};
 
@@ -75,6 +77,34 @@ pub(crate) fn sphere_decoder(pass: &mut Pass) -> Result {
         vec![symbols.iter().flat_map(|s| [s.re, s.im]).map(Complex64::from).collect::<Vec<_>>()]
     };
     detect(pass, &Code::from_fn("real", 8, 4, parts)?, 4, Algorithm::Sphere)
+}
+
+/// Four layers of 16-QAM to four antennas, under NR's (4096, 2048) LDPC code. Only the detector is
+/// timed, and the errors are the frames that then fail to decode.
+pub(crate) fn soft_detection(pass: &mut Pass, algorithm: Algorithm, snr_db: f64) -> Result {
+    const BITS: usize = 4096;
+    let layers = Catalogue::Multiplexing4.code()?;
+    let qam = Constellation::new(Modulation::QAM16);
+    let channel = MimoChannel::new(&layers, 4, Variation::PerWord)?;
+    let mut detector = Detector::new(&layers, Modulation::QAM16, channel, algorithm)?;
+    let noise = layers.noise_variance(EsN0::from_db(snr_db)?)?;
+    let code = nr::ldpc::Code::new(nr::ldpc::Config::new(BITS / 2, BITS))?;
+    let mut encoder = nr::ldpc::Encoder::new(&code);
+    let mut decoder = nr::ldpc::Decoder::new(&code, DecoderConfig::default())?;
+    let words = BITS / detector.bits_per_word();
+    let mut gains = vec![Complex32::ZERO; words * channel.gains_len()];
+    let mut received = vec![Complex32::ZERO; words * channel.received_len()];
+    let mut llrs = [Llr::ERASURE; BITS];
+    let mut rng = Seed::new(pass.seed).stream(0);
+    for _ in 0..40 {
+        let sent = Bit::random_vec(code.k(), &mut rng);
+        let symbols = qam.map_vec(&encoder.encode_vec(&sent)?);
+        channel.fade(&layers.encode_vec(&symbols)?, &mut gains, &mut received, &mut rng)?;
+        Awgn::new(noise).apply(&mut received, &mut rng)?;
+        pass.time(words, || detector.demap(&received, &gains, noise, &mut llrs))?;
+        pass.count(decoder.decode_vec(&llrs)?.0 != sent);
+    }
+    Ok(())
 }
 
 pub(crate) fn osb_decoder(pass: &mut Pass) -> Result {

@@ -23,7 +23,7 @@ pub mod theory;
 pub use bit::{Bit, bit_errors};
 pub use constellation::{Constellation, Demapper, Labelling};
 pub use error::{AnyError, Error, Result};
-pub use llr::Llr;
+pub use llr::{Llr, RoundedLlr};
 pub use modulation::Modulation;
 pub use noise::Gaussian;
 pub use num_complex::{Complex32, Complex64};

@@ -86,3 +86,58 @@ impl Llr {
         bytemuck::cast_slice_mut(llrs)
     }
 }
+
+/// An [`Llr`] in a byte, as a receiver stores it: a whole number of quarters, so from −32 to 31.75.
+///
+/// Decoders take these through `decode_rounded`, and read a quarter of the memory.
+///
+/// ```
+/// use phy_core::{Llr, RoundedLlr};
+/// let rounded = RoundedLlr::round_vec(&[Llr(1.3), Llr(f32::NEG_INFINITY)])?;
+/// assert_eq!(rounded, RoundedLlr::from_i8s(&[5, -127]));
+/// assert_eq!(rounded[0].llr(), Llr(1.25));
+/// # Ok::<(), phy_core::Error>(())
+/// ```
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
+pub struct RoundedLlr(pub i8);
+
+impl RoundedLlr {
+    /// The steps in an LLR of 1.
+    pub const UNIT: f32 = 4.0;
+
+    /// The LLR that this stands for.
+    #[inline(always)]
+    pub fn llr(self) -> Llr {
+        Llr(f32::from(self.0) / Self::UNIT)
+    }
+
+    /// Rounds every LLR to the nearest quarter within ±31.75.
+    ///
+    /// # Errors
+    /// The lengths differ, or an LLR is NaN.
+    pub fn round(llrs: &[Llr], rounded: &mut [Self]) -> Result<()> {
+        Error::check_length("rounded", rounded.len(), llrs.len())?;
+        let nearest = |x: f32| {
+            // Adding 1.5·2²³ rounds to an integer, and leaves it in the lowest bits.
+            let steps = (x * Self::UNIT).clamp(-127.0, 127.0);
+            Self((steps + 12_582_912.0).to_bits() as i8)
+        };
+        let refused = convert_checking(Llr::as_f32s(llrs), rounded, |x| !x.is_nan(), nearest);
+        refused.map_or(Ok(()), |_| Llr::check(llrs))
+    }
+
+    /// [`round`](Self::round) into a new vector.
+    ///
+    /// # Errors
+    /// An LLR is NaN.
+    pub fn round_vec(llrs: &[Llr]) -> Result<Vec<Self>> {
+        let mut rounded = vec![Self(0); llrs.len()];
+        Self::round(llrs, &mut rounded).map(|()| rounded)
+    }
+
+    /// Views plain numbers, in quarters, as LLRs.
+    pub fn from_i8s(values: &[i8]) -> &[Self] {
+        bytemuck::cast_slice(values)
+    }
+}

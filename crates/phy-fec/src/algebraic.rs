@@ -1,6 +1,13 @@
 //! From syndromes to errors, for BCH and Reed-Solomon codes over any field.
 
+use std::sync::Arc;
+
+use phy_core::simd::fearless_simd::prelude::*;
+use phy_core::simd::{MAX_LANES, SimdLevel, members};
+use phy_core::vectorize;
+
 use crate::GaloisField;
+use crate::galois_vectors::{Elements, Multiplier};
 
 /// A wrong symbol.
 #[derive(Debug, Clone, Copy)]
@@ -24,13 +31,18 @@ pub(crate) struct Solver {
     /// The locator before its degree last grew, and room for the next such copy.
     earlier: Vec<u16>,
     spare: Vec<u16>,
-    /// The locator's value at each position.
-    values: Vec<u16>,
+    level: SimdLevel,
+    /// For each term of the locator, the factor from one vector of positions to the next.
+    strides: Arc<[Multiplier]>,
+    /// The locator's value at each position: for each vector, the low bytes and then the high ones.
+    values: Vec<u8>,
     corrections: Vec<Correction>,
 }
 
 impl Solver {
     pub(crate) fn new(field: &GaloisField, n: usize, first_root: usize, roots: usize) -> Self {
+        let level = SimdLevel::current();
+        let lanes = level.lanes::<u8>();
         Self {
             field: field.clone(),
             n,
@@ -39,7 +51,9 @@ impl Solver {
             locator: vec![0; roots + 1],
             earlier: vec![0; roots + 1],
             spare: vec![0; roots + 1],
-            values: vec![0; n],
+            level,
+            strides: (0..=roots).map(|power| Multiplier::new(field, power * lanes)).collect(),
+            values: vec![0; 2 * n.next_multiple_of(lanes)],
             corrections: Vec::with_capacity(roots),
         }
     }
@@ -47,13 +61,16 @@ impl Solver {
     /// The errors, if some pattern with 2·errors + erasures ≤ roots has these syndromes. An erased
     /// symbol that was right has the value 0.
     pub(crate) fn solve(&mut self, erasures: &[usize]) -> Option<&[Correction]> {
-        let degree = self.find_locator(erasures)?;
-        self.find_positions(degree);
-        if self.corrections.len() != degree {
-            return None;
-        }
+        let degree = self.locate(erasures)?.len();
         self.find_values(degree);
         Some(&self.corrections)
+    }
+
+    /// [`solve`](Self::solve) without the values.
+    pub(crate) fn locate(&mut self, erasures: &[usize]) -> Option<&[Correction]> {
+        let degree = self.find_locator(erasures)?;
+        vectorize!(self.level, simd => self.find_positions(simd, degree));
+        (self.corrections.len() == degree).then_some(&self.corrections)
     }
 
     /// Finds Λ(x) = Π(1 − X·x) over the locators X of the errors and erasures, and its degree.
@@ -92,24 +109,33 @@ impl Solver {
         (2 * degree <= syndromes.len() + erased).then_some(degree)
     }
 
-    /// Evaluates Λ(1/X) at every position, a term at a time.
-    fn find_positions(&mut self, degree: usize) {
+    /// Evaluates Λ(1/X) at every position, a term at a time and a vector of positions at a time.
+    #[inline(always)]
+    fn find_positions<S: Simd>(&mut self, simd: S, degree: usize) {
+        let lanes = S::u8s::LEN;
         let order = self.field.order();
-        self.values.fill(1);
+        self.values.fill(0);
         for (power, &term) in self.locator[..=degree].iter().enumerate().skip(1) {
             if term == 0 {
                 continue;
             }
-            let mut exponent = (self.field.log(term) + power * (order + 1 - self.n)) % order;
-            for value in &mut self.values {
-                *value ^= self.field.small_power(exponent);
-                exponent += power;
-                exponent = exponent.min(exponent.wrapping_sub(order));
+            let mut first = [0; MAX_LANES];
+            let exponent = (self.field.log(term) + power * (order + 1 - self.n)) % order;
+            self.field.geometric(exponent, power, &mut first[..lanes]);
+            let mut terms = Elements::load(simd, &first);
+            let stride = &self.strides[power];
+            for sums in self.values.chunks_exact_mut(2 * lanes) {
+                terms.plus(Elements::from_bytes(simd, sums)).store_bytes(sums);
+                terms = stride.times(terms);
             }
         }
-        let roots = self.values.iter().enumerate().filter(|&(_, &value)| value == 0);
         self.corrections.clear();
-        self.corrections.extend(roots.map(|(position, _)| Correction { position, value: 0 }));
+        for (vector, sums) in self.values.chunks_exact(2 * lanes).enumerate() {
+            let roots = Elements::from_bytes(simd, sums).plus(Elements::splat(simd, 1)).zeros();
+            let positions = members(roots).map(|lane| vector * lanes + lane);
+            let inside = positions.filter(|&position| position < self.n);
+            self.corrections.extend(inside.map(|position| Correction { position, value: 0 }));
+        }
     }
 
     /// e = X⁻ᶠ·Ω(1/X)/Λ_odd(1/X), where Ω = Λ·S mod x^degree and f is the first root.

@@ -1,5 +1,9 @@
 //! What all encoders and decoders share. The crates of other codes use its checks too.
 
+use std::any::TypeId;
+
+use phy_core::{Llr, RoundedLlr};
+
 use crate::Result;
 
 /// How the decoding of one frame ended. The decoder's best guess is written in either case.
@@ -56,9 +60,13 @@ pub enum Precision {
     I16,
     /// 32-bit floating point.
     F32,
+    /// 8-bit fixed point, for turbo, LDPC and polar decoders: four times the lanes, for a loss below
+    /// 0.1 dB. It takes LLRs at face value and rounds them to quarters, so it needs true LLRs, and
+    /// loses more where a code's bits have an Es/N0 below −12 dB.
+    I8,
 }
 
-phy_core::named!(Precision, "precision", "i16" => I16, "f32" => F32);
+phy_core::named!(Precision, "precision", "i16" => I16, "f32" => F32, "i8" => I8);
 
 /// Checks the buffers of an encoder of `k` values into `n`, and returns the number of frames.
 ///
@@ -85,7 +93,7 @@ pub fn check_decoding<R: 'static, T>(
     messages: &[T],
     outcomes: &[Outcome],
 ) -> phy_core::Result<usize> {
-    let is_soft = std::any::TypeId::of::<R>() == std::any::TypeId::of::<phy_core::Llr>();
+    let is_soft = [TypeId::of::<Llr>(), TypeId::of::<RoundedLlr>()].contains(&TypeId::of::<R>());
     let name = if is_soft { "llrs" } else { "words" };
     let frames = phy_core::Error::check_frames(name, received.len(), n)?;
     phy_core::Error::check_length("messages", messages.len(), frames * k)?;

@@ -91,6 +91,21 @@ impl GaloisField {
         self.powers[exponent]
     }
 
+    /// Fills `powers` with βᵉ, βᵉ⁺ˢ, βᵉ⁺²ˢ, … for an `exponent` and a `step` below the order.
+    #[inline(always)]
+    pub(crate) fn geometric(&self, mut exponent: usize, step: usize, powers: &mut [u16]) {
+        let order = self.order();
+        // The table has two periods, so small steps need no reduction.
+        let wraps = step * powers.len() > order;
+        for power in powers {
+            *power = self.powers[exponent];
+            exponent += step;
+            if wraps {
+                exponent = exponent.min(exponent.wrapping_sub(order));
+            }
+        }
+    }
+
     /// The logarithm of an element that is not 0.
     #[inline(always)]
     pub(crate) fn log(&self, element: u16) -> usize {

@@ -3,7 +3,7 @@ use std::path::Path;
 use phy_core::Rng;
 use phy_core::rand::seq::SliceRandom;
 
-use crate::numbers::Numbers;
+use crate::number_files::Numbers;
 use crate::{Error, Result};
 
 /// A permutation π: output i is input π(i).

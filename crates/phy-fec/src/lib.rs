@@ -9,13 +9,18 @@ pub mod decoding;
 pub mod distance;
 mod error;
 mod galois;
+mod galois_vectors;
 mod interleaver;
 pub mod ldpc;
-mod numbers;
+#[doc(hidden)]
+pub mod number;
+mod number_files;
 pub mod polar;
 #[doc(hidden)]
 pub mod queue;
 mod rate_matching;
+#[doc(hidden)]
+pub mod received;
 pub mod reed_solomon;
 #[cfg(feature = "proptest")]
 pub mod strategies;

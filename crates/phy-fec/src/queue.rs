@@ -1,8 +1,9 @@
 //! The queue that keeps an iterative decoder's SIMD lanes busy. `turbo-hcc` shares it.
 
 use phy_core::Bit;
-use phy_core::simd::{PLANE_LANES, from_planes};
+use phy_core::simd::{MAX_LANES, members, scatter_planes};
 
+use crate::received::Received;
 use crate::{Outcome, Stopping};
 
 /// The state of as many frames as there are lanes. A set of lanes is a bit mask.
@@ -14,21 +15,21 @@ pub trait Lanes {
     /// The number of lanes.
     fn count(&self) -> usize;
     /// Starts a frame, from its LLRs, in each lane that is given one.
-    fn load(&mut self, fresh: &[Option<&[f32]>; PLANE_LANES]);
+    fn load(&mut self, fresh: &[Option<Received>]);
     /// Runs one iteration in every lane.
     fn iterate(&mut self);
     /// Those of the lanes `asked` that pass the decoder's own test.
-    fn passed(&self, asked: u32) -> u32;
+    fn passed(&self, asked: u64) -> u64;
     /// The decisions of every lane, as bit planes.
-    fn decide(&mut self) -> &[u32];
+    fn decide(&mut self) -> &[u64];
     /// The extrinsic LLR of each codeword bit in one lane, which was loaded with `llrs`.
-    fn extrinsics(&self, lane: usize, llrs: &[f32], extrinsics: &mut [f32]);
+    fn extrinsics(&self, lane: usize, llrs: Received, extrinsics: &mut [f32]);
 }
 
 /// The buffers of one call, each with its frames back to back.
 pub struct Frames<'a> {
     /// What was received.
-    pub llrs: &'a [f32],
+    pub llrs: Received<'a>,
     /// Room for the decisions.
     pub bits: &'a mut [Bit],
     /// Room for the soft outputs, if they are wanted.
@@ -37,31 +38,38 @@ pub struct Frames<'a> {
     pub outcomes: &'a mut [Outcome],
 }
 
+impl<'a> Frames<'a> {
+    /// The buffers of a call without soft outputs.
+    pub fn new(llrs: Received<'a>, bits: &'a mut [Bit], outcomes: &'a mut [Outcome]) -> Self {
+        Self { llrs, bits, extrinsics: None, outcomes }
+    }
+}
+
 /// Decodes every frame with at most so many iterations.
 pub fn decode<L: Lanes>(lanes: &mut L, iterations: usize, stopping: Stopping, frames: Frames) {
     let Frames { llrs, bits, mut extrinsics, outcomes } = frames;
     let count = lanes.count();
-    let n = llrs.len() / outcomes.len().max(1);
+    let n = llrs.count() / outcomes.len().max(1);
     let mut waiting = 0..outcomes.len();
-    let mut frame_in = [0; PLANE_LANES];
-    let mut busy = 0u32;
+    let mut frame_in = [0; MAX_LANES];
+    let mut busy = 0u64;
     outcomes.fill(Outcome::default());
     while busy != 0 || !waiting.is_empty() {
         if L::REFILL * (count - busy.count_ones() as usize) >= count && !waiting.is_empty() {
-            let mut fresh = [None; PLANE_LANES];
+            let mut fresh = [None; MAX_LANES];
             for (lane, frame) in members(!busy).take_while(|&i| i < count).zip(&mut waiting) {
                 frame_in[lane] = frame;
-                fresh[lane] = Some(&llrs[frame * n..][..n]);
+                fresh[lane] = Some(llrs.part(frame * n, n));
                 busy |= 1 << lane;
             }
-            lanes.load(&fresh);
+            lanes.load(&fresh[..count]);
         }
         lanes.iterate();
 
         let mut spent = 0;
         for lane in members(busy) {
             outcomes[frame_in[lane]].iterations += 1;
-            spent |= u32::from(outcomes[frame_in[lane]].iterations == iterations) << lane;
+            spent |= u64::from(outcomes[frame_in[lane]].iterations == iterations) << lane;
         }
         let asked = if stopping == Stopping::Early { busy } else { spent };
         let passed = if asked == 0 { 0 } else { lanes.passed(asked) };
@@ -72,22 +80,19 @@ pub fn decode<L: Lanes>(lanes: &mut L, iterations: usize, stopping: Stopping, fr
         let planes = lanes.decide();
         for lane in members(finished) {
             outcomes[frame_in[lane]].success = passed >> lane & 1 == 1;
-            from_planes(planes, lane, &mut bits[frame_in[lane] * planes.len()..][..planes.len()]);
         }
+        scatter_planes(planes, finished, bits, |lane| frame_in[lane] * planes.len());
         if let Some(extrinsics) = &mut extrinsics {
             for lane in members(finished) {
                 let start = frame_in[lane] * n;
-                lanes.extrinsics(lane, &llrs[start..][..n], &mut extrinsics[start..][..n]);
+                lanes.extrinsics(lane, llrs.part(start, n), &mut extrinsics[start..][..n]);
             }
         }
         busy &= !finished;
     }
 }
 
-fn members(mut lanes: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lane = (lanes != 0).then_some(lanes.trailing_zeros() as usize);
-        lanes &= lanes.wrapping_sub(1);
-        lane
-    })
+/// The set of the lanes that are given a frame.
+pub fn lanes_of(fresh: &[Option<Received>]) -> u64 {
+    fresh.iter().rfold(0, |lanes, frame| lanes << 1 | u64::from(frame.is_some()))
 }

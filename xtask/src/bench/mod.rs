@@ -10,7 +10,7 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 use phy_core::text::csv_field;
 
-use self::driver::{Driver, Score};
+use self::driver::{Score, Session};
 use self::works::{Agreement, WORKS, Work};
 
 /// Run the criterion benchmarks, or time our kernels beside the peers'.
@@ -65,25 +65,29 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
     let mut disagreements = Vec::new();
     for work in works {
         for peer in peers.iter().filter(|peer| peer.has(work.name)) {
-            let [our_score, their_score] = alternate(work, [&ours, peer], arguments.passes)?;
-            let our_rate = our_score.rate / 1e6;
-            let their_rate = their_score.rate / 1e6;
-            let (agree, errors) = compare(work.agreement, &our_score, &their_score);
-            println!(
-                "{:20} {:12} {our_rate:9.3} against {their_rate:8.3} {:11} {:7.2}×  {errors}",
-                work.name,
-                peer.name,
-                work.unit,
-                our_rate / their_rate
-            );
-            csv += &format!(
-                "{},{},{our_rate:.4},{their_rate:.4},{},{:.3}\n",
-                work.name,
-                csv_field(&peer.name),
-                work.unit,
-                our_rate / their_rate
-            );
-            disagreements.extend((!agree).then(|| format!("{} with {}", work.name, peer.name)));
+            let mut ways = vec![work.name.to_owned()];
+            ways.extend(work.is_rounded.then(|| format!("{}-rounded", work.name)));
+            let mut sessions: Vec<_> =
+                ways.iter().map(|way| ours.start(way)).collect::<Result<_>>()?;
+            sessions.push(peer.start(work.name)?);
+            let scores = alternate(sessions, arguments.passes)?;
+            let theirs = &scores[ways.len()];
+            for (way, score) in ways.iter().zip(&scores) {
+                let (agree, errors) = compare(work.agreement, score, theirs);
+                let our_rate = score.rate / 1e6;
+                let their_rate = theirs.rate / 1e6;
+                let ratio = our_rate / their_rate;
+                let Work { unit, .. } = work;
+                let name = &peer.name;
+                println!(
+                    "{way:28} {name:12} {our_rate:9.3} against {their_rate:8.3} {unit:11} {ratio:7.2}×  {errors}"
+                );
+                csv += &format!(
+                    "{way},{},{our_rate:.4},{their_rate:.4},{unit},{ratio:.3}\n",
+                    csv_field(name)
+                );
+                disagreements.extend((!agree).then(|| format!("{way} with {name}")));
+            }
         }
     }
     phy_sim::write_atomically(folder.join("peers.csv"), csv.as_bytes())?;
@@ -103,12 +107,11 @@ fn cargo() -> Command {
 }
 
 /// Runs a pass of each side in turn, so that both meet the same state of the machine.
-fn alternate(work: &Work, [ours, theirs]: [&Driver; 2], passes: u8) -> Result<[Score; 2]> {
-    let mut sessions = [ours.start(work.name)?, theirs.start(work.name)?];
+fn alternate(mut sessions: Vec<Session>, passes: u8) -> Result<Vec<Score>> {
     for _ in 0..passes {
-        sessions.iter_mut().try_for_each(driver::Session::pass)?;
+        sessions.iter_mut().try_for_each(Session::pass)?;
     }
-    Ok(sessions.map(driver::Session::finish))
+    Ok(sessions.into_iter().map(Session::finish).collect())
 }
 
 /// Whether two error rates agree, to within four standard errors and a tenth, and both as text.
@@ -117,21 +120,14 @@ fn compare(agreement: Agreement, ours: &Score, theirs: &Score) -> (bool, String)
     let pooled = (ours.errors + theirs.errors) / (ours.trials + theirs.trials);
     let deviation =
         (pooled * (1.0 - pooled) * (ours.trials.recip() + theirs.trials.recip())).sqrt();
-    match agreement {
-        Agreement::Expected => {
-            let agree = (rate(ours) - rate(theirs)).abs() <= 4.0 * deviation + 0.1 * pooled;
-            (
-                agree,
-                format!(
-                    "errors {:.2e} and {:.2e}{}",
-                    rate(ours),
-                    rate(theirs),
-                    if agree { "" } else { " DISAGREE" }
-                ),
-            )
-        }
-        Agreement::None(reason) => (true, format!("errors not compared: {reason}")),
-    }
+    let excess = match agreement {
+        Agreement::Expected => (rate(ours) - rate(theirs)).abs(),
+        Agreement::NoMoreThanPeer => rate(ours) - rate(theirs),
+        Agreement::None(reason) => return (true, format!("errors not compared: {reason}")),
+    };
+    let agree = excess <= 4.0 * deviation + 0.1 * pooled;
+    let verdict = if agree { "" } else { " DISAGREE" };
+    (agree, format!("errors {:.2e} and {:.2e}{verdict}", rate(ours), rate(theirs)))
 }
 
 #[cfg(test)]
@@ -150,5 +146,12 @@ mod tests {
         };
         assert!(agree(10.0, 20.0, 1e4) && agree(0.0, 0.0, 1e4));
         assert!(!agree(1000.0, 2000.0, 1e6) && !agree(0.0, 0.0, 0.0));
+    }
+
+    #[test]
+    fn a_coarser_peer_may_make_more_errors_but_not_fewer() {
+        let score = |errors: f64| Score { rate: 1.0, errors, trials: 1e6 };
+        assert!(compare(Agreement::NoMoreThanPeer, &score(1000.0), &score(2000.0)).0);
+        assert!(!compare(Agreement::NoMoreThanPeer, &score(2000.0), &score(1000.0)).0);
     }
 }

@@ -65,18 +65,17 @@ pub(super) fn all(folder: &Path, extra: &[String]) -> Result<Vec<Driver>> {
         add(name, "its crate from crates.io", rust(name, folder));
     }
     let python = std::env::var_os("PYTHON").unwrap_or("python3".into());
-    let sionna = Driver::new(
-        "Sionna",
-        python,
-        &[in_workspace("benches/peers/sionna_link.py").into()],
-        folder,
-    );
-    add(
-        "Sionna",
-        "`pip install sionna` for the Python that $PYTHON names, or else python3",
-        sionna,
-    );
-    drivers.extend([own("rustfft", folder)?, own("one-thread", folder)?]);
+    for script in ["sionna_link.py", "sionna_slot.py"] {
+        let path = in_workspace(&format!("benches/peers/{script}"));
+        add(
+            "Sionna",
+            "`pip install sionna` for the Python that $PYTHON names, or else python3",
+            Driver::new("Sionna", &python, &[path.into()], folder),
+        );
+    }
+    for side in ["rustfft", "one-thread", "sphere"] {
+        drivers.push(own(side, folder)?);
+    }
     Ok(drivers)
 }
 

@@ -4,18 +4,27 @@ pub(super) struct Work {
     pub name: &'static str,
     pub unit: &'static str,
     pub agreement: Agreement,
+    /// Whether the peers take rounded LLRs, so that ours is also timed on those.
+    pub is_rounded: bool,
 }
 
 /// Whether the two sides must have the same error rate.
 #[derive(Clone, Copy)]
 pub(super) enum Agreement {
     Expected,
+    /// The peer may make more errors than we do, as its arithmetic is coarser, but no fewer.
+    NoMoreThanPeer,
     /// They need not, for this reason.
     None(&'static str),
 }
 
 const fn work(name: &'static str, unit: &'static str) -> Work {
-    Work { name, unit, agreement: Agreement::Expected }
+    Work { name, unit, agreement: Agreement::Expected, is_rounded: false }
+}
+
+/// A work in which each side rounds in its own way.
+const fn fixed_point(name: &'static str) -> Work {
+    Work { name, unit: "Mb/s", agreement: Agreement::NoMoreThanPeer, is_rounded: true }
 }
 
 pub(super) const WORKS: &[Work] = &[
@@ -28,9 +37,23 @@ pub(super) const WORKS: &[Work] = &[
     work("lte-turbo-f32-chain", "Mb/s"),
     work("lte-turbo-i16", "Mb/s"),
     work("lte-turbo-i16-chain", "Mb/s"),
+    fixed_point("lte-turbo-i8"),
+    fixed_point("lte-turbo-i8-6144"),
+    fixed_point("lte-turbo-single"),
     work("viterbi", "Mb/s"),
+    Work { is_rounded: true, ..work("viterbi-single", "Mb/s") },
     work("ldpc-576", "Mb/s"),
+    fixed_point("ldpc-576-i8"),
     work("ldpc-64800", "Mb/s"),
+    fixed_point("nr-ldpc-single-third"),
+    fixed_point("nr-ldpc-single-high"),
+    fixed_point("nr-ldpc-single-short"),
+    work("nr-ldpc-encoder", "Mb/s"),
+    work("polar-f32", "Mb/s"),
+    fixed_point("polar-i8"),
+    work("polar-list", "Mb/s"),
+    work("bch-255", "Mb/s"),
+    work("bch-4095", "Mb/s"),
     work("reed-solomon-223", "MB/s"),
     work("reed-solomon-133", "MB/s"),
     work("sphere-decoder", "M words/s"),
@@ -38,6 +61,7 @@ pub(super) const WORKS: &[Work] = &[
         agreement: Agreement::None("the systems share only their size"),
         ..work("osb-decoder", "M words/s")
     },
+    Work { agreement: Agreement::NoMoreThanPeer, ..work("soft-detection", "M words/s") },
     work("ofdm-64", "M samples/s"),
     work("ofdm-1024", "M samples/s"),
     Work {
@@ -45,5 +69,6 @@ pub(super) const WORKS: &[Work] = &[
         ..work("vehicular-a", "M samples/s")
     },
     work("ofdm-link", "Mb/s"),
+    work("coded-slot", "Mb/s"),
     work("two-threads", "Mb/s"),
 ];

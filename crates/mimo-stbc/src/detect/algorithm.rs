@@ -24,7 +24,7 @@ pub enum Algorithm {
     /// ML for an orthogonal code on one channel a word, and otherwise has an error floor.
     Combiner,
     /// `k-best`: a breadth-first search that keeps the best few paths at each level, so its work is
-    /// fixed. Its LLRs are held within ±8.
+    /// fixed. The paths that it drops still count towards the LLRs, which are close to the exact ones.
     KBest,
     /// `ep`: expectation propagation. It repeats MMSE, and each time refits the other symbols' means
     /// and variances to the constellation.

@@ -16,12 +16,9 @@ use super::model::Model;
 use super::qr::{MIN_RIDGE, Qr};
 use super::sphere::Sphere;
 use super::tree::Tree;
-use super::verdict::{Scores, Unseen};
+use super::verdict::Scores;
 use super::{Algorithm, Effort, Output};
 use crate::{Code, Group, MimoChannel};
-
-/// K-best's largest LLR. Its list overstates a bit's certainty, or lacks the other value altogether.
-const K_BEST_LIMIT: f32 = 8.0;
 
 #[derive(Debug, Clone)]
 pub(super) struct Kernel {
@@ -109,11 +106,7 @@ impl Kernel {
     pub(super) fn demap(&mut self, block: Block<'_>, llrs: &mut [Llr]) -> Effort {
         self.scores.clear_metrics();
         let effort = self.search(block, Output::Soft);
-        let unseen = match self.algorithm {
-            Algorithm::KBest => Unseen::Unlikely(K_BEST_LIMIT),
-            _ => Unseen::Unknown,
-        };
-        self.scores.write_llrs(self.level, &self.alphabet, &self.model.precision, unseen, llrs);
+        self.scores.write_llrs(self.level, &self.alphabet, &self.model.precision, llrs);
         effort
     }
 
@@ -241,7 +234,7 @@ impl Kernel {
                         self.depth_first.search(&self.tree, lane, Pruning::Exact, output, verdict)
                     }
                     Walk::KBest => {
-                        self.k_best.search(&self.tree, lane, self.survivors, output, verdict)
+                        vectorize!(self.level, simd => self.k_best.search(simd, &self.tree, lane, self.survivors, output, verdict))
                     }
                 };
             }

@@ -63,7 +63,7 @@ impl Detector {
     pub const MAX_NODES: u64 = 1 << 24;
 
     /// The paths that [`Algorithm::KBest`] keeps by default.
-    pub const SURVIVORS: usize = 32;
+    pub const SURVIVORS: usize = 16;
     /// The rounds of [`Algorithm::ExpectationPropagation`] by default.
     pub const ROUNDS: usize = 4;
 

@@ -1,7 +1,7 @@
 //! The QR decomposition without square roots.
 
-use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, u32x16};
 use phy_core::simd::SimdLevel;
 
 use super::lanes::{LANES, Row, Rows, dot, get};
@@ -114,9 +114,13 @@ impl Qr {
 
 #[inline(always)]
 fn exchange<S: Simd>(simd: S, lanes: fearless_simd::mask32x16<S>, a: &mut [Row], b: &mut [Row]) {
+    // If the compiler saw a choice it would use masked stores, which are very slow on AMD.
+    let lanes: u32x16<S> = std::hint::black_box(lanes.to_vector()).bitcast();
     for (a, b) in a.iter_mut().zip(b) {
-        let x = get(simd, a);
-        let y = get(simd, b);
-        (*a, *b) = (lanes.select(y, x).to_array(), lanes.select(x, y).to_array());
+        let x = get(simd, a).to_bits();
+        let y = get(simd, b).to_bits();
+        let change = (x ^ y) & lanes;
+        *a = f32x16::from_bits(x ^ change).to_array();
+        *b = f32x16::from_bits(y ^ change).to_array();
     }
 }

@@ -146,13 +146,9 @@ impl Scores {
         level: SimdLevel,
         alphabet: &Alphabet,
         precision: &Row,
-        unseen: Unseen,
         llrs: &mut [Llr],
     ) {
-        let limit = match unseen {
-            Unseen::Unknown => Llr::LIMIT,
-            Unseen::Unlikely(limit) => limit,
-        };
+        let limit = Llr::LIMIT;
         let parts = self.metrics.chunks(alphabet.size()).zip(alphabet.places.chunks(alphabet.bits));
         vectorize!(level, simd => for (part, (metrics, places)) in parts.enumerate() {
             for (index, place) in places.iter().enumerate() {
@@ -168,23 +164,13 @@ impl Scores {
                 if self.has_priors {
                     llr -= get(simd, &self.llrs[part * alphabet.bits + index]);
                 }
-                if unseen == Unseen::Unknown {
-                    llr = zero.max(one).simd_lt(UNSEEN).select(llr, f32x16::splat(simd, 0.0));
-                }
+                // A search that saw only one value was abandoned, so the bit is an erasure.
+                llr = zero.max(one).simd_lt(UNSEEN).select(llr, f32x16::splat(simd, 0.0));
                 let llr = (llr.max(-limit).min(limit) * place.sign()).to_array();
                 scatter(llr, Llr::as_f32s_mut(llrs), place.position, alphabet.places.len());
             }
         });
     }
-}
-
-/// What it means that a search saw only one value of a bit.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Unseen {
-    /// It was abandoned, so the bit is an erasure.
-    Unknown,
-    /// The other was pruned. No LLR is then trusted beyond this.
-    Unlikely(f32),
 }
 
 /// Writes each lane's value at `index` of its word of `length` values.

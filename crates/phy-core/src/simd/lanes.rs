@@ -4,6 +4,8 @@
 
 use fearless_simd::prelude::*;
 
+use super::transpose::transpose;
+
 /// Evaluates an expression with a vector's length as the constant `$lanes`, which unlike `V::LEN`
 /// can size an array.
 macro_rules! with_lanes {
@@ -111,16 +113,4 @@ fn scatter<S: Simd, V: SimdBase<S>, const N: usize>(
             frame[i] = value;
         }
     }
-}
-
-/// log₂ N perfect shuffles rotate the row index into the column index.
-#[inline(always)]
-fn transpose<S: Simd, V: SimdBase<S>, const N: usize>(mut tile: [V; N]) -> [V; N] {
-    for _ in 0..N.ilog2() {
-        let rows = tile;
-        for i in 0..N / 2 {
-            (tile[2 * i], tile[2 * i + 1]) = rows[i].interleave(rows[i + N / 2]);
-        }
-    }
-    tile
 }

@@ -6,12 +6,17 @@
 // The hidden items are what phylab's own kernels share, and are no part of the interface. A kernel is
 // an `#[inline(always)]` function that is generic over `Simd`, called through `vectorize!`.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 mod buffer;
 mod lanes;
 mod level;
 #[doc(hidden)]
 pub mod math;
 mod planes;
+mod selection;
+mod sign;
+mod transpose;
 
 #[doc(hidden)]
 pub use buffer::AlignedBuffer;
@@ -23,7 +28,11 @@ pub use level::SimdLevel;
 #[doc(hidden)]
 pub use level::Token;
 #[doc(hidden)]
-pub use planes::{PLANE_LANES, from_planes, to_planes};
+pub use planes::{MAX_LANES, PLANE_LANES, from_planes, members, scatter_planes, to_planes};
+#[doc(hidden)]
+pub use selection::Selection;
+#[doc(hidden)]
+pub use sign::flip;
 
 /// Evaluates an expression compiled for a [`SimdLevel`]: the current one, unless one is given.
 ///

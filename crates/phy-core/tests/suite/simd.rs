@@ -46,3 +46,21 @@ fn lane_order_is_a_transposition() {
         }
     }
 }
+
+#[inline(always)]
+fn transposed_bytes<S: Simd>(simd: S, frames: &[i8], length: usize) -> Vec<i8> {
+    let mut lanes = vec![0; frames.len()];
+    to_lanes(simd, frames, length, |i, vector: S::i8s| store(vector, &mut lanes, i));
+    lanes
+}
+
+#[test]
+fn bytes_transpose_too() {
+    for level in SimdLevel::available() {
+        let lanes = level.lanes::<i8>();
+        let frames: Vec<i8> = (0..lanes * 131).map(|i| (i % 251) as i8).collect();
+        let expected: Vec<i8> =
+            (0..frames.len()).map(|i| frames[i % lanes * 131 + i / lanes]).collect();
+        assert_eq!(vectorize!(level, simd => transposed_bytes(simd, &frames, 131)), expected);
+    }
+}

@@ -1,7 +1,8 @@
 use phy_core::Bit;
+use phy_core::simd::members;
 
 use super::Code;
-use super::divider::bit_of;
+use super::code::Parts;
 use crate::algebraic::Solver;
 use crate::decoding::{check_decoding, decoded_vec};
 use crate::{Outcome, Result};
@@ -62,34 +63,53 @@ impl Decoder {
     /// Corrects the message, and returns the number of wrong bits in the whole word.
     fn correct(&mut self, message: &mut [Bit], parity: &[Bit]) -> Option<usize> {
         let parts = &*self.code.0;
-        let order = parts.field.order();
         // The word's remainder has the same syndromes as the word, and far fewer terms.
         parts.divider.divide(message, &mut self.remainder);
-        for (i, &bit) in parity.iter().enumerate() {
-            self.remainder[i / 64] ^= (bit as u64) << (63 - i % 64);
+        for (word, bits) in self.remainder.iter_mut().zip(parity.chunks(64)) {
+            *word ^= bits.iter().fold(0, |word, &bit| word << 1 | bit as u64) << (64 - bits.len());
         }
         if self.remainder.iter().all(|&word| word == 0) {
             return Some(0);
         }
-        self.solver.syndromes.fill(0);
-        for i in (0..parity.len()).filter(|&i| bit_of(&self.remainder, i) == Bit::One) {
-            let power = parity.len() - 1 - i;
-            let mut exponent = power * parts.first_root % order;
-            for syndrome in &mut self.solver.syndromes {
-                *syndrome ^= parts.field.small_power(exponent);
-                exponent += power;
-                exponent = exponent.min(exponent.wrapping_sub(order));
-            }
-        }
-        let errors = self.solver.solve(&[])?;
-        if errors.iter().any(|error| error.value != 1) {
-            return None;
-        }
+        self.find_syndromes(parity.len());
+        // With the roots from β¹ on, S₂ⱼ = Sⱼ² makes every value 1.
+        let errors = if self.code.0.first_root == 1 {
+            self.solver.locate(&[])?
+        } else {
+            self.solver.solve(&[]).filter(|errors| errors.iter().all(|error| error.value == 1))?
+        };
         for error in errors {
             if let Some(bit) = message.get_mut(error.position) {
                 *bit = !*bit;
             }
         }
         Some(errors.len())
+    }
+
+    /// Evaluates a remainder of so many `bits` at the roots. A binary word has S₂ⱼ = Sⱼ².
+    fn find_syndromes(&mut self, bits: usize) {
+        let Parts { field, first_root, .. } = &*self.code.0;
+        let order = field.order();
+        let syndromes = &mut self.solver.syndromes;
+        let step = if *first_root == 1 { 2 } else { 1 };
+        syndromes.fill(0);
+        for (index, &word) in self.remainder.iter().enumerate() {
+            for bit in members(word) {
+                let power = bits + bit - 64 * (index + 1);
+                let stride = if step * power < order { step * power } else { step * power - order };
+                let mut exponent =
+                    if *first_root == 1 { power } else { power * first_root % order };
+                for syndrome in syndromes.iter_mut().step_by(step) {
+                    *syndrome ^= field.small_power(exponent);
+                    exponent += stride;
+                    exponent = exponent.min(exponent.wrapping_sub(order));
+                }
+            }
+        }
+        if *first_root == 1 {
+            for even in (2..=syndromes.len()).step_by(2) {
+                syndromes[even - 1] = field.times(syndromes[even / 2 - 1], syndromes[even / 2 - 1]);
+            }
+        }
     }
 }

@@ -41,6 +41,23 @@ impl Divider {
 
     /// The remainder of m(x)·xᴸ, for a generator of degree L.
     pub(super) fn divide(&self, message: &[Bit], remainder: &mut [u64]) {
+        // With a constant length, the usual registers stay out of memory.
+        match remainder {
+            [_] => remainder.copy_from_slice(&self.remainder::<1>(message)),
+            [_, _] => remainder.copy_from_slice(&self.remainder::<2>(message)),
+            [_, _, _] => remainder.copy_from_slice(&self.remainder::<3>(message)),
+            _ => self.shift_all(message, remainder),
+        }
+    }
+
+    fn remainder<const WORDS: usize>(&self, message: &[Bit]) -> [u64; WORDS] {
+        let mut remainder = [0; WORDS];
+        self.shift_all(message, &mut remainder);
+        remainder
+    }
+
+    #[inline(always)]
+    fn shift_all(&self, message: &[Bit], remainder: &mut [u64]) {
         remainder.fill(0);
         let (bytes, rest) = message.as_chunks::<8>();
         bytes.iter().for_each(|bits| self.shift_in::<8>(remainder, byte_of(bits)));
@@ -51,7 +68,7 @@ impl Divider {
     fn shift_in<const BITS: u32>(&self, register: &mut [u64], input: u8) {
         let leaving = (register[0] >> (64 - BITS)) as usize ^ usize::from(input);
         let mut carry = 0;
-        let added = &self.table[leaving * self.words..][..self.words];
+        let added = &self.table[leaving * register.len()..][..register.len()];
         for (word, added) in register.iter_mut().zip(added).rev() {
             let shifted = *word << BITS | carry;
             carry = *word >> (64 - BITS);

@@ -22,7 +22,7 @@ pub(super) struct Butterflies {
     pub memory: usize,
     pub outputs: usize,
     /// The outputs on the edges from the even and the odd state to the low one, then to the high.
-    labels: Vec<[u8; 4]>,
+    pub labels: Vec<[u8; 4]>,
     /// Whether every generator taps both ends, so that a butterfly's metrics are ± one number.
     pub antipodal: bool,
 }
@@ -97,7 +97,7 @@ pub(super) fn forward<S: Simd, M: Metric, const ANTIPODAL: bool>(
             offsets
                 .iter_mut()
                 .zip(&old[..lanes])
-                .for_each(|(offset, &metric)| *offset += metric.into());
+                .for_each(|(offset, &metric)| *offset += Into::<f64>::into(metric));
             for state in old.chunks_exact_mut(lanes) {
                 (M::Vector::<S>::from_slice(simd, state) - first).store_slice(state);
             }
@@ -145,23 +145,35 @@ fn select<S: Simd, M: Metric, const ANTIPODAL: bool>(
     high: &mut [M],
 ) -> M::Words<S> {
     let mut word = M::Words::<S>::splat(simd, 0.into());
-    for (j, &[a, b, c, d]) in labels.iter().enumerate() {
-        let (even, odd): (M::Vector<S>, M::Vector<S>) =
-            (load(simd, old, 2 * j), load(simd, old, 2 * j + 1));
-        let first = branches[usize::from(a)];
-        let (to_low, to_high) = if ANTIPODAL {
-            ((even + first, odd - first), (even - first, odd + first))
-        } else {
-            let rest =
-                (branches[usize::from(b)], branches[usize::from(c)], branches[usize::from(d)]);
-            ((even + first, odd + rest.0), (even + rest.1, odd + rest.2))
-        };
-        store(to_low.0.max(to_low.1), low, j);
-        store(to_high.0.max(to_high.1), high, j);
-        word = M::push::<S>(word, to_low.1, to_low.0);
-        word = M::push::<S>(word, to_high.1, to_high.0);
+    for (j, labels) in labels.iter().enumerate() {
+        let [to_low, to_high] = compete::<S, M, ANTIPODAL>(
+            load(simd, old, 2 * j),
+            load(simd, old, 2 * j + 1),
+            #[inline(always)]
+            |edge| branches[usize::from(labels[edge])],
+        );
+        store(to_low[0].max(to_low[1]), low, j);
+        store(to_high[0].max(to_high[1]), high, j);
+        word = M::push::<S>(word, to_low[1], to_low[0]);
+        word = M::push::<S>(word, to_high[1], to_high[0]);
     }
     word
+}
+
+/// The metrics of a butterfly's paths into its low state and into its high one, each from the
+/// `even` state and from the `odd`. `branch` gives the metric of an edge, in the order of the labels.
+#[inline(always)]
+pub(super) fn compete<S: Simd, M: Metric, const ANTIPODAL: bool>(
+    even: M::Vector<S>,
+    odd: M::Vector<S>,
+    branch: impl Fn(usize) -> M::Vector<S>,
+) -> [[M::Vector<S>; 2]; 2] {
+    let first = branch(0);
+    if ANTIPODAL {
+        [[even + first, odd - first], [even - first, odd + first]]
+    } else {
+        [[even + first, odd + branch(1)], [even + branch(2), odd + branch(3)]]
+    }
 }
 
 /// Follows each lane back from its entry of `states`, which ends as the state that it started in.

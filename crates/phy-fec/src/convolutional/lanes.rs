@@ -1,13 +1,15 @@
-//! The decoding of as many frames as a vector has lanes.
+//! The decoding of as many frames as a vector has lanes, or of one frame across them.
 
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{AlignedBuffer, PLANE_LANES, SimdLevel, from_planes, store, to_lanes};
-use phy_core::{Bit, Llr, vectorize};
+use phy_core::{Bit, vectorize};
 
 use super::kernel::{Butterflies, forward, trace_back};
 use super::metric::{Metric, quantise};
+use super::states::{self, Pass, Signs};
 use super::{Code, Ending};
 use crate::Outcome;
+use crate::received::Received;
 
 /// A state for each lane.
 type States = [usize; PLANE_LANES];
@@ -17,7 +19,9 @@ pub(super) struct Lanes<M: Metric> {
     code: Code,
     trellis: Butterflies,
     level: SimdLevel,
+    /// The frames at work: a vector of them, or one whose states fill the vectors.
     lanes: usize,
+    signs: Option<Signs<M>>,
     limit: f32,
     /// The quantised frames back to back, and then in lane order with 0 where they are punctured.
     frames: AlignedBuffer<M>,
@@ -41,6 +45,7 @@ impl<M: Metric> Lanes<M> {
             code: code.clone(),
             level,
             lanes,
+            signs: Signs::new(&trellis, lanes),
             limit: M::limit(trellis.memory, trellis.outputs),
             frames: AlignedBuffer::zeroed(code.n() * lanes),
             soft: AlignedBuffer::zeroed(steps * trellis.outputs * lanes),
@@ -63,16 +68,20 @@ impl<M: Metric> Lanes<M> {
     /// Decodes any number of frames, whose lengths have been checked. It stops at a NaN.
     pub(super) fn decode(
         &mut self,
-        llrs: &[Llr],
+        llrs: Received,
         messages: &mut [Bit],
         outcomes: &mut [Outcome],
     ) -> Option<()> {
         let k = self.code.k();
         let n = self.code.n();
-        let lanes = self.lanes;
-        let outputs = messages.chunks_mut(lanes * k).zip(outcomes.chunks_mut(lanes));
-        for (llrs, (messages, outcomes)) in llrs.chunks(lanes * n).zip(outputs) {
-            self.load(Llr::as_f32s(llrs))?;
+        let mut first = 0;
+        while first < outcomes.len() {
+            self.choose_layout(outcomes.len() - first);
+            let count = self.lanes.min(outcomes.len() - first);
+            let messages = &mut messages[first * k..][..count * k];
+            let outcomes = &mut outcomes[first..][..count];
+            self.load(llrs.part(first * n, count * n))?;
+            first += count;
             outcomes.fill(Outcome::new(1, true));
             match (self.code.ending(), self.code.trellis().memory()) {
                 (Ending::Truncated, _) | (_, 0) => {
@@ -93,12 +102,22 @@ impl<M: Metric> Lanes<M> {
         Some(())
     }
 
+    /// A frame alone takes about twice its share of a full vector's time.
+    fn choose_layout(&mut self, frames: usize) {
+        let vector = self.level.lanes::<M>();
+        let lanes = if self.signs.is_some() && 2 * frames <= vector { 1 } else { vector };
+        if std::mem::replace(&mut self.lanes, lanes) != lanes {
+            // The punctured places lie elsewhere.
+            self.soft.fill(M::zeroed());
+        }
+    }
+
     /// The best path into a state from any start bounds the best that also starts there. So states
     /// are tried in the order of their bounds, until none can beat the best codeword found.
     fn bite_tail(&mut self, outcomes: &mut [Outcome]) {
         let lanes = self.lanes;
         self.forward(None);
-        for i in 0..self.bounds.len() {
+        for i in 0..self.trellis.states() * lanes {
             self.bounds[i] = self.score(i / lanes, i % lanes);
         }
         let ends = self.best(|state, lane| self.bounds[state * lanes + lane]);
@@ -132,27 +151,40 @@ impl<M: Metric> Lanes<M> {
         }
     }
 
-    fn load(&mut self, llrs: &[f32]) -> Option<()> {
+    fn load(&mut self, llrs: Received) -> Option<()> {
         let Self { code, limit, frames, soft, .. } = self;
-        let frames = &mut frames[..llrs.len()];
-        vectorize!(self.level, simd => load::<_, M>(simd, code, llrs, *limit, frames, soft))
+        let frames = &mut frames[..llrs.count()];
+        for (first, frame) in (0..).step_by(code.n()).zip(frames.chunks_mut(code.n())) {
+            vectorize!(self.level, _ => quantise(llrs.part(first, code.n()), *limit, frame))?;
+        }
+        if self.lanes == 1 {
+            depuncture(code, frames, soft);
+        } else {
+            vectorize!(self.level, simd => depuncture_lanes::<_, M>(simd, code, frames, soft));
+        }
+        Some(())
     }
 
     /// Runs the trellis from one state in each lane, or from all alike.
     fn forward(&mut self, starts: Option<&States>) {
         // No path gains this much on another before the two can merge.
         let handicap = (2 * self.trellis.memory * self.trellis.outputs + 1) as f32 * self.limit;
-        self.metrics.fill(M::nearest(if starts.is_some() { -handicap } else { 0.0 }));
+        let others = M::nearest(if starts.is_some() { -handicap } else { 0.0 });
+        self.metrics[..self.trellis.states() * self.lanes].fill(others);
         for (lane, state) in starts.into_iter().flatten().take(self.lanes).enumerate() {
             self.metrics[state * self.lanes + lane] = M::zeroed();
         }
         self.offsets.fill(0.0);
         let trellis = &self.trellis;
-        let soft = &self.soft[..];
+        let soft = &self.soft[..self.planes.len() * trellis.outputs * self.lanes];
         let offsets = &mut self.offsets[..self.lanes];
         let metrics = &mut self.metrics[..];
         let decisions = &mut self.decisions[..];
-        if trellis.antipodal {
+        if let (1, Some(signs)) = (self.lanes, &self.signs) {
+            let decisions = bytemuck::cast_slice_mut(decisions);
+            let pass = Pass { trellis, signs, soft, metrics, decisions };
+            offsets[0] = vectorize!(self.level, simd => states::forward(simd, pass));
+        } else if trellis.antipodal {
             vectorize!(self.level, simd => forward::<_, M, true>(simd, trellis, soft, metrics, decisions, offsets));
         } else {
             vectorize!(self.level, simd => forward::<_, M, false>(simd, trellis, soft, metrics, decisions, offsets));
@@ -161,6 +193,12 @@ impl<M: Metric> Lanes<M> {
 
     /// Writes the `chosen` lanes' paths into `ends` to the planes, and returns where they start.
     fn trace_back(&mut self, ends: &States, chosen: u32) -> States {
+        if self.lanes == 1 {
+            let decisions = bytemuck::cast_slice(&self.decisions);
+            let decisions = &decisions[..self.planes.len() * states::words(&self.trellis)];
+            let start = states::trace_back(&self.trellis, decisions, ends[0], &mut self.planes);
+            return [start; PLANE_LANES];
+        }
         let mut states = ends.map(|state| M::Word::from(state as i16));
         let trellis = &self.trellis;
         let decisions = &self.decisions[..];
@@ -170,7 +208,7 @@ impl<M: Metric> Lanes<M> {
     }
 
     fn score(&self, state: usize, lane: usize) -> f64 {
-        self.metrics[state * self.lanes + lane].into() + self.offsets[lane]
+        Into::<f64>::into(self.metrics[state * self.lanes + lane]) + self.offsets[lane]
     }
 
     /// The state with the highest score in each lane.
@@ -203,20 +241,23 @@ impl<M: Metric> Lanes<M> {
     }
 }
 
+/// Puts one frame's LLRs at their places among the trellis's outputs.
+fn depuncture<M: Metric>(code: &Code, frame: &[M], soft: &mut [M]) {
+    if frame.len() == code.steps() * code.trellis().outputs() {
+        soft[..frame.len()].copy_from_slice(frame);
+    } else {
+        frame.iter().zip(code.sent()).for_each(|(&llr, &place)| soft[place as usize] = llr);
+    }
+    for place in code.inverted_places() {
+        soft[place] = M::nearest(-Into::<f32>::into(soft[place]));
+    }
+}
+
+/// [`depuncture`] into lane order.
 #[inline(always)]
-fn load<S: Simd, M: Metric>(
-    simd: S,
-    code: &Code,
-    llrs: &[f32],
-    limit: f32,
-    frames: &mut [M],
-    soft: &mut [M],
-) -> Option<()> {
+fn depuncture_lanes<S: Simd, M: Metric>(simd: S, code: &Code, frames: &[M], soft: &mut [M]) {
     let n = code.n();
     let sent = code.sent();
-    for (llrs, frame) in llrs.chunks_exact(n).zip(frames.chunks_exact_mut(n)) {
-        quantise(llrs, limit, frame)?;
-    }
     to_lanes(
         simd,
         frames,
@@ -228,5 +269,4 @@ fn load<S: Simd, M: Metric>(
     for place in code.inverted_places() {
         store(zero - phy_core::simd::load::<S, M::Vector<S>>(simd, soft, place), soft, place);
     }
-    Some(())
 }

@@ -1,8 +1,11 @@
 //! The number systems that the Viterbi kernel runs in, and how LLRs are brought into them.
 
 use bytemuck::Pod;
-use phy_core::Llr;
 use phy_core::simd::fearless_simd::prelude::*;
+use phy_core::{Llr, RoundedLlr};
+
+use crate::number::{Format, Number};
+use crate::received::Received;
 
 /// The steps between two subtractions of state 0's metric. Every state is reached by the first.
 pub(super) const NORMALISE_EVERY: usize = 32;
@@ -11,10 +14,9 @@ pub(super) const NORMALISE_EVERY: usize = 32;
 const LIFT: f32 = (1u64 << 40) as f32;
 
 /// A path metric: the correlation of a path's signs with the LLRs.
-pub(super) trait Metric: Pod + SimdElement + Into<f64> {
+pub(super) trait Metric: Number + Into<f64> {
     /// An integer of the same width, which holds a state or 16 decisions.
     type Word: Pod + SimdIntElement + From<i16> + Into<i32> + std::fmt::Debug;
-    type Vector<S: Simd>: SimdBase<S, Element = Self>;
     type Words<S: Simd>: SimdInt<S, Element = Self::Word>;
 
     /// The largest LLR, in multiples of a frame's typical one.
@@ -25,8 +27,8 @@ pub(super) trait Metric: Pod + SimdElement + Into<f64> {
     /// The largest LLR as a metric, for a trellis of this memory and these outputs.
     fn limit(memory: usize, outputs: usize) -> f32;
 
-    /// The nearest metric to a value in range.
-    fn nearest(value: f32) -> Self;
+    /// The lanes of two vectors that are below 0, as a bit set.
+    fn negatives<S: Simd>(low: Self::Vector<S>, high: Self::Vector<S>) -> u64;
 
     /// Shifts a bit into `word` from below: 1 in the lanes where a > b.
     fn push<S: Simd>(
@@ -38,7 +40,6 @@ pub(super) trait Metric: Pod + SimdElement + Into<f64> {
 
 impl Metric for i16 {
     type Word = i16;
-    type Vector<S: Simd> = S::i16s;
     type Words<S: Simd> = S::i16s;
 
     const HEADROOM: f32 = 16.0;
@@ -51,10 +52,10 @@ impl Metric for i16 {
         (i16::MAX as usize / (outputs * (3 * memory + NORMALISE_EVERY + 2))) as f32
     }
 
-    /// Adding 1.5·2²³ leaves the rounded value in the low bits, with no check of its range.
     #[inline(always)]
-    fn nearest(value: f32) -> Self {
-        (value + 12_582_912.0).to_bits() as i16
+    fn negatives<S: Simd>(low: S::i16s, high: S::i16s) -> u64 {
+        let bytes: S::i8s = low.saturating_narrow(high);
+        bytes.simd_lt(0).to_bitmask()
     }
 
     #[inline(always)]
@@ -69,7 +70,6 @@ impl Metric for i16 {
 
 impl Metric for f32 {
     type Word = i32;
-    type Vector<S: Simd> = S::f32s;
     type Words<S: Simd> = S::i32s;
 
     /// Any more, and a certain bit would round the typical ones out of a sum.
@@ -81,8 +81,8 @@ impl Metric for f32 {
     }
 
     #[inline(always)]
-    fn nearest(value: f32) -> Self {
-        value
+    fn negatives<S: Simd>(low: S::f32s, high: S::f32s) -> u64 {
+        low.simd_lt(0.0).to_bitmask() | high.simd_lt(0.0).to_bitmask() << S::f32s::LEN
     }
 
     #[inline(always)]
@@ -92,9 +92,17 @@ impl Metric for f32 {
 }
 
 /// Scales one frame so that its typical LLR is `limit`/[`Metric::HEADROOM`], and clips it.
-/// It fails on a NaN, which saves a pass over the input to look for one.
+/// It fails on a NaN, which saves a pass over the input to look for one. Rounded LLRs keep their
+/// steps, and all of their range if there is room for it.
 #[inline(always)]
-pub(super) fn quantise<M: Metric>(llrs: &[f32], limit: f32, metrics: &mut [M]) -> Option<()> {
+pub(super) fn quantise<M: Metric>(llrs: Received, limit: f32, metrics: &mut [M]) -> Option<()> {
+    let llrs = match llrs {
+        Received::Exact(llrs) => Llr::as_f32s(llrs),
+        Received::Rounded(llrs) => {
+            M::import_rounded(Format { unit: RoundedLlr::UNIT, limit }, llrs, metrics);
+            return Some(());
+        }
+    };
     let scale = limit / M::HEADROOM / typical(llrs)?.min(M::MAX_TYPICAL * LIFT);
     for (metric, llr) in metrics.iter_mut().zip(llrs) {
         let value = llr * LIFT * scale;

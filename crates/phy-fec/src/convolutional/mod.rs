@@ -30,6 +30,7 @@ mod multi_input;
 mod puncturing;
 mod rcpc;
 mod spectrum;
+mod states;
 mod viterbi;
 
 pub use self::bcjr::Bcjr;

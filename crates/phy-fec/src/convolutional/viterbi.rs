@@ -1,8 +1,9 @@
-use phy_core::{Bit, Llr};
+use phy_core::{Bit, Llr, RoundedLlr};
 
 use super::Code;
 use super::lanes::Lanes;
 use crate::decoding::{check_decoding, decoded_vec};
+use crate::received::Received;
 use crate::{Error, Outcome, Precision, Result};
 
 /// The frames of hard decisions that are turned into LLRs at once: enough to fill any vector.
@@ -10,8 +11,9 @@ const HARD_FRAMES: usize = 32;
 
 /// The maximum-likelihood decoder of a [`Code`], which traces back over the whole frame.
 ///
-/// Every frame has a SIMD lane to itself, so pass 32 or more at once. A frame's result does not
-/// depend on the others. The decoder has no test of its own, so every [`Outcome`] is a success.
+/// Every frame has a SIMD lane to itself, so pass 32 or more at once. Few frames are decoded one by
+/// one with the states in the lanes, if there are enough: 32 with AVX2. A frame's result is the same
+/// either way, and does not depend on the others. The decoder has no test of its own, so every [`Outcome`] is a success.
 ///
 /// Each frame is scaled by its typical LLR, the geometric mean of the magnitudes between 0 and
 /// [`Llr::LIMIT`]. In `f32` it is only clipped, at 4096 times that, so the decisions do not depend
@@ -53,12 +55,19 @@ impl Viterbi {
     /// Plans for a code.
     ///
     /// # Errors
-    /// As for [`memory`](Self::memory).
+    /// As for [`memory`](Self::memory), and for [`Precision::I8`], which cannot hold a path's metric.
     pub fn new(code: &Code, precision: Precision) -> Result<Self> {
         Self::memory(code)?;
         let engine = match precision {
             Precision::I16 => Engine::I16(Lanes::new(code)),
             Precision::F32 => Engine::F32(Lanes::new(code)),
+            Precision::I8 => {
+                return Err(Error::invalid(
+                    "precision",
+                    precision,
+                    "i16 or f32 for Viterbi decoding",
+                ));
+            }
         };
         Ok(Self { k: code.k(), n: code.n(), engine, hard: Vec::new() })
     }
@@ -92,7 +101,22 @@ impl Viterbi {
         outcomes: &mut [Outcome],
     ) -> Result<()> {
         check_decoding(self.k, self.n, llrs, messages, outcomes)?;
-        self.engine.decode(llrs, messages, outcomes)
+        self.engine.decode(Received::Exact(llrs), messages, outcomes)
+    }
+
+    /// [`decode`](Self::decode) from LLRs in bytes. They are not scaled, and in 16 bits are clipped
+    /// only if there are fewer than ±127 levels.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames.
+    pub fn decode_rounded(
+        &mut self,
+        llrs: &[RoundedLlr],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        check_decoding(self.k, self.n, llrs, messages, outcomes)?;
+        self.engine.decode(Received::Rounded(llrs), messages, outcomes)
     }
 
     /// [`decode`](Self::decode) for hard decisions: the codeword that differs in the fewest bits.
@@ -113,7 +137,7 @@ impl Viterbi {
         for (bits, (messages, outcomes)) in bits.chunks(self.hard.len()).zip(outputs) {
             let llrs = &mut self.hard[..bits.len()];
             phy_core::bpsk::map(bits, Llr::as_f32s_mut(llrs))?;
-            self.engine.decode(llrs, messages, outcomes)?;
+            self.engine.decode(Received::Exact(llrs), messages, outcomes)?;
         }
         Ok(())
     }
@@ -142,7 +166,7 @@ impl Viterbi {
 impl Engine {
     fn decode(
         &mut self,
-        llrs: &[Llr],
+        llrs: Received,
         messages: &mut [Bit],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
@@ -150,6 +174,6 @@ impl Engine {
             Self::I16(lanes) => lanes.decode(llrs, messages, outcomes),
             Self::F32(lanes) => lanes.decode(llrs, messages, outcomes),
         };
-        Ok(decoded.map_or_else(|| Llr::check(llrs), Ok)?)
+        Ok(decoded.map_or_else(|| llrs.check(), Ok)?)
     }
 }

@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use super::ParityCheck;
-use crate::numbers::Numbers;
+use crate::number_files::Numbers;
 use crate::{Error, Result};
 
 pub(super) const MAX_FILE_BYTES: u64 = 1 << 28;

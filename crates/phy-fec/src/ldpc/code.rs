@@ -1,6 +1,7 @@
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::ParityCheck;
+use super::circulants::Circulants;
 use super::plan::Plan;
 use super::triangulation::Triangulation;
 use crate::{Error, Result};
@@ -33,9 +34,20 @@ pub(super) struct Parts {
     /// For a subcode, the matrix with the further checks that only the encoder knows.
     subcode: Option<ParityCheck>,
     pub plan: Plan,
+    circulants: OnceLock<Option<Circulants>>,
 }
 
 impl Parts {
+    fn new(matrix: ParityCheck, subcode: Option<ParityCheck>, plan: Plan) -> Self {
+        Self { matrix, subcode, plan, circulants: OnceLock::new() }
+    }
+
+    /// The base matrix, if the code is quasi-cyclic and its message comes first.
+    pub(super) fn circulants(&self) -> Option<&Circulants> {
+        let find = || Circulants::of(&self.matrix).filter(|_| is_first(&self.plan));
+        self.circulants.get_or_init(find).as_ref()
+    }
+
     /// The matrix that the plan solves.
     pub(super) fn encoding_matrix(&self) -> &ParityCheck {
         self.subcode.as_ref().unwrap_or(&self.matrix)
@@ -67,7 +79,7 @@ impl Code {
             MessagePositions::Given(places) => message_at(&matrix, places)?,
         };
         let plan = with_room(plan, &matrix)?;
-        Ok(Self(Arc::new(Parts { matrix, subcode: None, plan })))
+        Ok(Self(Arc::new(Parts::new(matrix, None, plan))))
     }
 
     /// The words of a matrix that also satisfy some further `checks`, each a list of columns. The
@@ -79,7 +91,7 @@ impl Code {
         let own = matrix.rows().map(|row| row.iter().map(|&bit| bit as usize).collect());
         let subcode = ParityCheck::from_rows(matrix.length(), own.chain(checks.iter().cloned()))?;
         let plan = with_room(message_first(&subcode)?, &subcode)?;
-        Ok(Self(Arc::new(Parts { matrix, subcode: Some(subcode), plan })))
+        Ok(Self(Arc::new(Parts::new(matrix, Some(subcode), plan))))
     }
 
     /// The bits in a message: the length less the matrix's rank.

@@ -8,7 +8,9 @@ pub enum Algorithm {
     #[default]
     SumProduct,
     /// The smallest magnitude, scaled and offset. In 16 bits, LLRs and messages are rounded to
-    /// eighths and clipped to ±15.875, and the scale is rounded to 64ths. `f32` clips at ±10⁶.
+    /// eighths and clipped to ±15.875, and the scale is rounded to 64ths. In 8 bits, LLRs and the
+    /// offset are rounded to quarters and the scale to 16ths; LLRs are clipped to ±13.75, messages to
+    /// ±15.75 and their sums to ±32. `f32` clips at ±10⁶.
     MinSum(Precision),
 }
 

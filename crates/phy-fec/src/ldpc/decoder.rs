@@ -1,19 +1,22 @@
-use phy_core::simd::{AlignedBuffer, PLANE_LANES, SimdLevel};
-use phy_core::{Bit, Llr, vectorize};
+use phy_core::simd::{AlignedBuffer, SimdLevel};
+use phy_core::{Bit, Llr, RoundedLlr, vectorize};
 
-use super::arithmetic::{MAX_DEGREE_16, MinSum, Number, Rule, SumProduct};
 use super::kernel::{Batch, Layout};
 use super::lifted::Lifted;
+use super::message::{MAX_DEGREE_16, Message};
+use super::rule::{MinSum, Rule};
+use super::sum_product::SumProduct;
 use super::{Algorithm, Code, DecoderConfig};
 use crate::decoding::{check_decoding, decoded_vec};
 use crate::queue::{self, Frames, Lanes};
+use crate::received::{Received, Transposer};
 use crate::{Error, Outcome, Precision, Result, Stopping};
 
 /// The belief-propagation decoder of a [`Code`]. A frame succeeds if it satisfies every check.
 ///
 /// A frame's result does not depend on the other frames. Each has a SIMD lane to itself, and lanes
 /// whose frames stop early take the next frames, so pass many at once. A quasi-cyclic code is also
-/// vectorised within a frame, which the decoder chooses for few frames: the results are the same.
+/// vectorised within a frame, which the decoder chooses for few or long frames. The results are the same.
 #[derive(Debug, Clone)]
 pub struct Decoder {
     code: Code,
@@ -24,7 +27,8 @@ pub struct Decoder {
     memory: AlignedBuffer<u8>,
     /// 0, 1, … N − 1.
     every_position: Vec<u32>,
-    planes: Vec<u32>,
+    planes: Vec<u64>,
+    transposer: Transposer,
 }
 
 /// The bits that a call decides.
@@ -54,6 +58,7 @@ impl Decoder {
             memory: AlignedBuffer::zeroed(vectors * level.lanes::<u8>()),
             every_position: (0..code.n() as u32).collect(),
             planes: vec![0; code.n()],
+            transposer: Transposer::new(level),
         })
     }
 
@@ -63,7 +68,7 @@ impl Decoder {
     /// As for [`new`](Self::new).
     pub fn memory(code: &Code, config: DecoderConfig) -> Result<usize> {
         check(code, config)?;
-        Ok(layout(code, config).vectors() * SimdLevel::current().lanes::<u8>() + 10 * code.n())
+        Ok(layout(code, config).vectors() * SimdLevel::current().lanes::<u8>() + 14 * code.n())
     }
 
     /// Decodes any number of frames, given back to back, with one outcome for each.
@@ -77,8 +82,21 @@ impl Decoder {
         outcomes: &mut [Outcome],
     ) -> Result<()> {
         check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
-        let llrs = Llr::as_f32s(llrs);
-        self.dispatch(Part::Message, Frames { llrs, bits: messages, extrinsics: None, outcomes })
+        self.dispatch(Part::Message, Frames::new(Received::Exact(llrs), messages, outcomes))
+    }
+
+    /// [`decode`](Self::decode) from LLRs in bytes.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames.
+    pub fn decode_rounded(
+        &mut self,
+        llrs: &[RoundedLlr],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
+        self.dispatch(Part::Message, Frames::new(Received::Rounded(llrs), messages, outcomes))
     }
 
     /// [`decode`](Self::decode) into new vectors.
@@ -106,7 +124,7 @@ impl Decoder {
         check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
         phy_core::Error::check_length("extrinsics", extrinsics.len(), llrs.len())?;
         let extrinsics = Some(Llr::as_f32s_mut(extrinsics));
-        let frames = Frames { llrs: Llr::as_f32s(llrs), bits: messages, extrinsics, outcomes };
+        let frames = Frames { llrs: Received::Exact(llrs), bits: messages, extrinsics, outcomes };
         self.dispatch(Part::Message, frames)
     }
 
@@ -122,35 +140,30 @@ impl Decoder {
     ) -> Result<()> {
         phy_core::Error::check_length("codewords", codewords.len(), llrs.len())?;
         check_decoding(self.code.n(), self.code.n(), llrs, codewords, outcomes)?;
-        let llrs = Llr::as_f32s(llrs);
-        self.dispatch(Part::Codeword, Frames { llrs, bits: codewords, extrinsics: None, outcomes })
+        self.dispatch(Part::Codeword, Frames::new(Received::Exact(llrs), codewords, outcomes))
     }
 
     fn dispatch(&mut self, part: Part, frames: Frames) -> Result<()> {
-        Llr::check(Llr::from_f32s(frames.llrs))?;
+        frames.llrs.check()?;
         let DecoderConfig { algorithm, scale, offset, .. } = self.config;
         match algorithm {
             Algorithm::SumProduct => self.run(SumProduct, part, frames),
             Algorithm::MinSum(Precision::F32) => {
-                self.run(MinSum::float(scale, offset), part, frames)
+                self.run(MinSum::<f32>::new(scale, offset), part, frames)
             }
             Algorithm::MinSum(Precision::I16) => {
-                self.run(MinSum::fixed(scale, offset), part, frames)
+                self.run(MinSum::<i16>::new(scale, offset), part, frames)
+            }
+            Algorithm::MinSum(Precision::I8) => {
+                self.run(MinSum::<i8>::new(scale, offset), part, frames)
             }
         }
         Ok(())
     }
 
     fn run<R: Rule>(&mut self, rule: R, part: Part, frames: Frames) {
-        let lanes = self.level.lanes::<R::Number>();
         let batch_bytes = self.layout.vectors() * self.level.lanes::<u8>();
-        let count = frames.outcomes.len();
-        let batch_cost = count.div_ceil(lanes) as f64;
-        if self
-            .lifted
-            .as_ref()
-            .is_some_and(|lifted| count as f64 * lifted.relative_cost() < batch_cost)
-        {
+        if self.is_faster_lifted::<R>(frames.outcomes.len(), batch_bytes) {
             return self.run_lifted(rule, frames);
         }
         let positions = match part {
@@ -165,10 +178,28 @@ impl Decoder {
                 self.layout,
                 &mut self.memory[..batch_bytes],
             ),
+            transposer: &mut self.transposer,
+            length: self.code.n(),
             positions,
             planes: &mut self.planes[..positions.len()],
         };
         queue::decode(&mut lanes, self.config.iterations, self.config.stopping, frames);
+    }
+
+    /// Whether so many frames decode faster one by one than with one in each lane.
+    fn is_faster_lifted<R: Rule>(&self, frames: usize, batch_bytes: usize) -> bool {
+        /// About what a core's second cache holds.
+        const CACHE_BYTES: usize = 512 << 10;
+        let mut batch_cost = frames.div_ceil(self.level.lanes::<R::Number>()) as f64;
+        if self.config.stopping == Stopping::Early {
+            // Lanes wait to be refilled, and for the last frames of the call.
+            batch_cost *= 1.3;
+        }
+        if batch_bytes > CACHE_BYTES {
+            batch_cost *= 1.3;
+        }
+        let lifted = self.lifted.as_ref();
+        lifted.is_some_and(|lifted| frames as f64 * lifted.relative_cost::<R>() < batch_cost)
     }
 
     /// Decodes the frames one by one. The bits that are wanted start the word.
@@ -176,7 +207,8 @@ impl Decoder {
         let Self { code, config, level, lifted: Some(lifted), memory, .. } = self else { return };
         let Frames { llrs, bits, mut extrinsics, outcomes } = frames;
         let wanted = bits.len() / outcomes.len();
-        for (frame, (llrs, outcome)) in llrs.chunks(code.n()).zip(outcomes).enumerate() {
+        for (frame, outcome) in outcomes.iter_mut().enumerate() {
+            let llrs = llrs.part(frame * code.n(), code.n());
             let mut numbers = vectorize!(*level, simd => lifted.load::<_, R>(simd, llrs, memory));
             *outcome = Outcome::default();
             while outcome.iterations < config.iterations && !outcome.success {
@@ -209,6 +241,7 @@ fn check(code: &Code, config: DecoderConfig) -> Result<()> {
 fn packing(config: DecoderConfig) -> (usize, usize) {
     match config.algorithm {
         Algorithm::MinSum(Precision::I16) => (i16::PACKED, SimdLevel::current().lanes::<i16>()),
+        Algorithm::MinSum(Precision::I8) => (i8::PACKED, SimdLevel::current().lanes::<i8>()),
         _ => (f32::PACKED, SimdLevel::current().lanes::<f32>()),
     }
 }
@@ -219,15 +252,17 @@ fn layout(code: &Code, config: DecoderConfig) -> Layout {
 
 fn lifted(code: &Code, config: DecoderConfig) -> Option<Lifted> {
     let (packed, lanes) = packing(config);
-    code.has_message_first().then(|| Lifted::new(code.matrix(), config.schedule, lanes, packed))?
+    Some(Lifted::new(code.0.circulants()?, config.schedule, lanes, packed))
 }
 
 /// A batch whose kernels run at one level.
 struct Dispatch<'a, R: Rule> {
     level: SimdLevel,
     batch: Batch<'a, R>,
+    transposer: &'a mut Transposer,
+    length: usize,
     positions: &'a [u32],
-    planes: &'a mut [u32],
+    planes: &'a mut [u64],
 }
 
 impl<R: Rule> Lanes for Dispatch<'_, R> {
@@ -237,24 +272,30 @@ impl<R: Rule> Lanes for Dispatch<'_, R> {
         self.level.lanes::<R::Number>()
     }
 
-    fn load(&mut self, fresh: &[Option<&[f32]>; PLANE_LANES]) {
-        vectorize!(self.level, simd => self.batch.load(simd, fresh));
+    fn load(&mut self, fresh: &[Option<Received>]) {
+        let lanes = queue::lanes_of(fresh);
+        for start in (0..self.length).step_by(Transposer::TILE) {
+            let count = Transposer::TILE.min(self.length - start);
+            let tile = self.transposer.tile(fresh, start, count, R::CHANNEL);
+            vectorize!(self.level, simd => self.batch.load(simd, lanes, start, tile));
+        }
+        vectorize!(self.level, simd => self.batch.clear(simd, lanes));
     }
 
     fn iterate(&mut self) {
         vectorize!(self.level, simd => self.batch.iterate(simd));
     }
 
-    fn passed(&self, asked: u32) -> u32 {
+    fn passed(&self, asked: u64) -> u64 {
         vectorize!(self.level, simd => self.batch.satisfied(simd, asked))
     }
 
-    fn decide(&mut self) -> &[u32] {
+    fn decide(&mut self) -> &[u64] {
         vectorize!(self.level, simd => self.batch.decide(simd, self.positions, self.planes));
         self.planes
     }
 
-    fn extrinsics(&self, lane: usize, llrs: &[f32], extrinsics: &mut [f32]) {
+    fn extrinsics(&self, lane: usize, llrs: Received, extrinsics: &mut [f32]) {
         self.batch.extrinsics(lane, llrs, extrinsics);
     }
 }

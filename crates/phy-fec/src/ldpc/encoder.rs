@@ -3,16 +3,20 @@ use phy_core::simd::{PLANE_LANES, from_planes, to_planes};
 
 use super::Code;
 use super::code::Parts;
+use super::lifted_encoder::LiftedEncoder;
 use crate::Result;
 use crate::decoding::check_encoding;
 
 /// The systematic encoder of a [`Code`]. It is bit-sliced, so 32 frames cost little more than one.
+/// The quasi-cyclic codes of NR, Wi-Fi and WiMAX are also vectorised within a frame, which the
+/// encoder chooses where that is faster.
 #[derive(Debug, Clone)]
 pub struct Encoder {
     code: Code,
     message: Vec<u32>,
     repairs: Vec<u32>,
     word: Vec<u32>,
+    lifted: Option<LiftedEncoder>,
 }
 
 impl Encoder {
@@ -23,6 +27,7 @@ impl Encoder {
             message: vec![0; code.k()],
             repairs: vec![0; code.0.plan.repair_bits.len()],
             word: vec![0; code.n()],
+            lifted: code.0.circulants().and_then(|base| LiftedEncoder::new(base, code.k())),
         }
     }
 
@@ -32,7 +37,17 @@ impl Encoder {
     /// If the buffers do not hold the same number of whole frames.
     pub fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
         let (k, n) = (self.code.k(), self.code.n());
-        check_encoding(k, n, messages, codewords)?;
+        let frames = check_encoding(k, n, messages, codewords)?;
+        let sliced_cost = frames.div_ceil(PLANE_LANES) * 3 * self.code.matrix().edges();
+        let sliced_cost = sliced_cost + frames * (k + n) / 4;
+        if let Some(lifted) = &mut self.lifted
+            && frames * lifted.cost() < sliced_cost
+        {
+            for (message, codeword) in messages.chunks(k).zip(codewords.chunks_mut(n)) {
+                lifted.encode(message, codeword);
+            }
+            return Ok(());
+        }
         for (batch, words) in codewords.chunks_mut(PLANE_LANES * n).enumerate() {
             to_planes(&messages[batch * PLANE_LANES * k..], &mut self.message);
             self.encode_planes();

@@ -2,13 +2,13 @@
 
 use bytemuck::Zeroable;
 use phy_core::simd::fearless_simd::prelude::*;
-use phy_core::simd::{PLANE_LANES, gather_lanes, load, store};
+use phy_core::simd::{Selection, load};
 
-use super::arithmetic::{Number, Rule, Vector};
+use super::check::{SCRATCH, check, unrolls, with_fixed_degree};
+use super::message::Message;
+use super::rule::{Rule, Vector};
 use super::{ParityCheck, Schedule};
-
-/// The LLRs of each frame that are converted and transposed at a time.
-const TILE: usize = 128;
+use crate::received::Received;
 
 /// The longest code whose sums stay in the cache. Those of a longer one are fetched ahead.
 const MAX_CACHED: usize = 4096;
@@ -32,7 +32,7 @@ impl Layout {
             sums: matrix.length(),
             frozen: if schedule == Schedule::Flooding { matrix.length() } else { 0 },
             messages: matrix.rows().map(|row| row.len().div_ceil(packed)).sum(),
-            scratch: TILE.max(3 * matrix.max_row_weight()),
+            scratch: SCRATCH * matrix.max_row_weight(),
         }
     }
 
@@ -71,40 +71,29 @@ impl<'a, R: Rule> Batch<'a, R> {
     }
 
     /// What the checks have added to each of one lane's `llrs`.
-    pub(super) fn extrinsics(&self, lane: usize, llrs: &[f32], extrinsics: &mut [f32]) {
-        let sums = self.sums[lane..].iter().step_by(self.sums.len() / llrs.len());
-        for ((extrinsic, &llr), sum) in extrinsics.iter_mut().zip(llrs).zip(sums) {
-            *extrinsic = sum.export() - R::Number::import(llr, R::CLIP).export();
+    pub(super) fn extrinsics(&self, lane: usize, llrs: Received, extrinsics: &mut [f32]) {
+        let sums = self.sums[lane..].iter().step_by(self.sums.len() / llrs.count());
+        for (i, (extrinsic, &sum)) in extrinsics.iter_mut().zip(sums).enumerate() {
+            *extrinsic = R::extrinsic(sum, llrs.get(i));
         }
     }
 
-    /// Starts a frame in each lane that has one in `fresh`.
+    /// Takes the channel's LLRs of the bits from `start` on, in a set of `lanes`.
     #[inline(always)]
-    pub(super) fn load<S: Simd>(&mut self, simd: S, fresh: &[Option<&[f32]>; PLANE_LANES]) {
-        let (lanes, length) = (Vector::<R, S>::LEN, self.matrix.length());
-        let bits = (0..lanes).fold(0, |bits, lane| bits | u64::from(fresh[lane].is_some()) << lane);
-        let starts = <Vector<R, S> as SimdBase<S>>::Mask::from_bitmask(simd, bits);
-        for start in (0..length).step_by(TILE) {
-            let count = TILE.min(length - start);
-            for (tile, frame) in self.scratch.chunks_mut(TILE).zip(fresh) {
-                let llrs = frame.map_or(&[][..], |frame| &frame[start..start + count]);
-                for (value, &llr) in tile.iter_mut().zip(llrs) {
-                    *value = R::Number::import(llr, R::CLIP);
-                }
-            }
-            let tiles = &*self.scratch;
-            let sums = &mut self.sums[start * lanes..];
-            gather_lanes::<S, Vector<R, S>>(
-                simd,
-                #[inline(always)]
-                |lane| &tiles[lane * TILE..][..count],
-                #[inline(always)]
-                |i, llrs| store::<S, _>(starts.select(llrs, load(simd, sums, i)), sums, i),
-            );
+    pub(super) fn load<S: Simd>(&mut self, simd: S, lanes: u64, start: usize, tile: &[R::Number]) {
+        let lanes = Selection::new::<Vector<R, S>>(simd, lanes);
+        for i in 0..tile.len() / Vector::<R, S>::LEN {
+            lanes.store::<Vector<R, S>>(load(simd, tile, i), self.sums, start + i);
         }
+    }
+
+    /// Forgets the checks' messages in a set of `lanes`.
+    #[inline(always)]
+    pub(super) fn clear<S: Simd>(&mut self, simd: S, lanes: u64) {
+        let lanes = Selection::new::<Vector<R, S>>(simd, lanes);
         let zero = Vector::<R, S>::splat(simd, Zeroable::zeroed());
-        for stored in self.messages.chunks_exact_mut(lanes) {
-            starts.select(zero, Vector::<R, S>::from_slice(simd, stored)).store_slice(stored);
+        for i in 0..self.messages.len() / Vector::<R, S>::LEN {
+            lanes.store(zero, self.messages, i);
         }
     }
 
@@ -120,47 +109,34 @@ impl<'a, R: Rule> Batch<'a, R> {
         }
         let far = if self.matrix.length() > MAX_CACHED { FETCH_AHEAD } else { usize::MAX };
         let mut ahead = self.matrix.ones().get(far..).unwrap_or_default();
-        // Narrow vectors on x86 are a fallback, not worth the code.
-        let unrolls = R::Number::UNROLLED && (lanes >= 16 || !cfg!(target_arch = "x86_64"));
         for row in self.matrix.rows() {
-            macro_rules! check {
-                ($row:expr, $frozen:expr, $scratch:expr) => {{
-                    if let Some(bits) = ahead.split_off(..$row.len()) {
-                        bits.iter().for_each(|&bit| fetch(sums, bit as usize * lanes));
-                    }
-                    let stored;
-                    (stored, messages) =
-                        messages.split_at_mut($row.len().div_ceil(R::Number::PACKED) * lanes);
-                    check(simd, rule, $row, $frozen, sums, stored, $scratch)
-                }};
+            if let Some(bits) = ahead.split_off(..row.len()) {
+                bits.iter().for_each(|&bit| fetch(sums, bit as usize * lanes));
             }
-            // With a row and scratch of its own, of a fixed length, the check stays in registers.
-            macro_rules! unrolled {
-                ($degree:literal) => {{
-                    let row: [u32; $degree] = std::array::from_fn(|i| row[i]);
-                    check!(&row, None, &mut [Zeroable::zeroed(); 3 * $degree * PLANE_LANES])
-                }};
+            let stored;
+            (stored, messages) =
+                messages.split_at_mut(row.len().div_ceil(R::Number::PACKED) * lanes);
+            let scratch = &mut *self.scratch;
+            if flooding {
+                check(simd, rule, row, Some(self.frozen), sums, stored, scratch);
+                continue;
             }
-            match row.len() {
-                _ if flooding => check!(row, Some(self.frozen), self.scratch),
-                6 if unrolls => unrolled!(6),
-                7 if unrolls => unrolled!(7),
-                8 if unrolls => unrolled!(8),
-                _ => check!(row, None, self.scratch),
-            }
+            with_fixed_degree!(row, scratch, const { unrolls::<S, R>() }, [6 7 8] => {
+                check(simd, rule, row, None, sums, stored, scratch)
+            });
         }
     }
 
     /// Those of the lanes in `asked` whose decisions satisfy every check.
     #[inline(always)]
-    pub(super) fn satisfied<S: Simd>(&self, simd: S, asked: u32) -> u32 {
+    pub(super) fn satisfied<S: Simd>(&self, simd: S, asked: u64) -> u64 {
         let mut lanes = asked;
         for row in self.matrix.rows() {
             let mut odd = <Vector<R, S> as SimdBase<S>>::Mask::splat(simd, false);
             for &bit in row {
                 odd ^= self.ones(simd, bit);
             }
-            lanes &= !(odd.to_bitmask() as u32);
+            lanes &= !odd.to_bitmask();
             if lanes == 0 {
                 break;
             }
@@ -170,9 +146,9 @@ impl<'a, R: Rule> Batch<'a, R> {
 
     /// The decisions on these bits, as planes.
     #[inline(always)]
-    pub(super) fn decide<S: Simd>(&self, simd: S, bits: &[u32], planes: &mut [u32]) {
+    pub(super) fn decide<S: Simd>(&self, simd: S, bits: &[u32], planes: &mut [u64]) {
         for (plane, &bit) in planes.iter_mut().zip(bits) {
-            *plane = self.ones(simd, bit).to_bitmask() as u32;
+            *plane = self.ones(simd, bit).to_bitmask();
         }
     }
 
@@ -192,52 +168,5 @@ fn fetch<N>(values: &[N], index: usize) {
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T0>(values.as_ptr().wrapping_add(index).cast());
-    }
-}
-
-/// Replaces one check's messages, in `stored` and in the sums of its bits.
-#[inline(always)]
-pub(super) fn check<S: Simd, R: Rule>(
-    simd: S,
-    rule: R,
-    row: &[u32],
-    frozen: Option<&[R::Number]>,
-    sums: &mut [R::Number],
-    stored: &mut [R::Number],
-    scratch: &mut [R::Number],
-) {
-    let (packed, size) = (R::Number::PACKED, row.len() * Vector::<R, S>::LEN);
-    let (inputs, scratch) = scratch.split_at_mut(size);
-    let (replies, spare) = scratch.split_at_mut(size);
-    let zero = Vector::<R, S>::splat(simd, Zeroable::zeroed());
-    let mut signs = zero;
-    for (i, &bit) in row.iter().enumerate() {
-        let mut old = load(simd, stored, i / packed);
-        if packed > 1 {
-            old = R::Number::unpack::<S>(old, i % packed);
-        }
-        let mut input = load::<S, Vector<R, S>>(simd, sums, bit as usize) - old;
-        if let Some(frozen) = frozen {
-            store::<S, _>(input, sums, bit as usize);
-            input = load::<S, Vector<R, S>>(simd, frozen, bit as usize) - old;
-        }
-        signs = R::Number::xor::<S>(signs, input);
-        store::<S, _>(input, inputs, i);
-    }
-    rule.magnitudes(simd, signs, inputs, &mut spare[..size], replies);
-    let mut first = zero;
-    for (i, &bit) in row.iter().enumerate() {
-        let input: Vector<R, S> = load(simd, inputs, i);
-        let reply = R::Number::flip::<S>(load(simd, replies, i), input);
-        let rest = if frozen.is_some() { load(simd, sums, bit as usize) } else { input };
-        store::<S, _>(rest + reply, sums, bit as usize);
-        if i % packed == 0 {
-            first = reply;
-        }
-        if packed == 1 {
-            store::<S, _>(reply, stored, i);
-        } else if i % packed == 1 || i == row.len() - 1 {
-            store::<S, _>(R::Number::pack::<S>(first, reply), stored, i / packed);
-        }
     }
 }

@@ -8,16 +8,13 @@ use bytemuck::Zeroable;
 use phy_core::Bit;
 use phy_core::simd::fearless_simd::prelude::*;
 
-use super::arithmetic::{Number, Rule, Vector};
-use super::kernel::check;
-use super::{ParityCheck, Schedule};
-
-/// A circulant of a layer.
-#[derive(Debug, Clone, Copy)]
-struct Block {
-    column: usize,
-    shift: usize,
-}
+use super::Schedule;
+use super::check::{SCRATCH, check, unrolls, with_fixed_degree};
+use super::circulants::{Block, Circulants};
+use super::message::Message;
+use super::rule::{Rule, Vector};
+use crate::number::Number;
+use crate::received::Received;
 
 /// Where a column's sums are: in which slot, and which of its bits comes first there.
 #[derive(Debug, Clone, Copy)]
@@ -54,43 +51,33 @@ pub(super) struct Numbers<'a, N> {
 }
 
 impl Lifted {
-    /// The plan, if the matrix is made of single circulants of at least 8 bits.
-    pub(super) fn new(
-        matrix: &ParityCheck,
-        schedule: Schedule,
-        lanes: usize,
-        packed: usize,
-    ) -> Option<Self> {
-        let lifting = Some(matrix.lifting()).filter(|&lifting| lifting >= 8)?;
-        let block =
-            |&bit: &u32| Block { column: bit as usize / lifting, shift: bit as usize % lifting };
-        let first_rows = matrix.rows().step_by(lifting);
-        let layers: Vec<Vec<Block>> =
-            first_rows.map(|row| row.iter().map(block).collect()).collect();
-        let mut neighbours = layers.iter().flat_map(|layer| layer.array_windows());
+    pub(super) fn new(base: &Circulants, schedule: Schedule, lanes: usize, packed: usize) -> Self {
+        let Circulants { lifting, columns, layers } = base.clone();
         let vectors = lifting.div_ceil(lanes);
-        neighbours.all(|[a, b]| a.column != b.column).then(|| Self {
+        Self {
             lifting,
             schedule,
             vectors,
             messages: layers.iter().map(|layer| layer.len().div_ceil(packed) * vectors).sum(),
+            places: vec![Place { slot: 0, first: 0 }; columns],
+            row: vec![0; layers.iter().map(Vec::len).max().unwrap_or(0)],
             layers,
-            places: vec![Place { slot: 0, first: 0 }; matrix.length() / lifting],
-            row: vec![0; matrix.max_row_weight()],
-            decisions: vec![Bit::Zero; 2 * matrix.length()],
+            decisions: vec![Bit::Zero; 2 * columns * lifting],
             syndrome: vec![0; lifting],
-        })
+        }
     }
 
     /// The vectors of memory that its [`Numbers`] take.
     pub(super) fn memory_vectors(&self) -> usize {
-        2 * self.slot_vectors() + self.messages + 3 * self.row.len()
+        2 * self.slot_vectors() + self.messages + SCRATCH * self.row.len()
     }
 
     /// The time of a frame, where that of a full batch in the other layout is 1.
-    pub(super) fn relative_cost(&self) -> f64 {
-        // Rotating costs about a quarter of the checks, and a vector more for each column.
-        (1.25 * self.vectors as f64 + 1.0) / self.lifting as f64
+    pub(super) fn relative_cost<R: Rule>(&self) -> f64 {
+        // Rotating a column costs about a quarter of min-sum's checks, and a vector more.
+        let rotation = (0.25 * self.vectors as f64 + 1.0) / R::COST;
+        let rotations = if self.schedule == Schedule::Flooding { 2.0 } else { 1.0 };
+        (self.vectors as f64 + rotations * rotation) / self.lifting as f64
     }
 
     fn slot_vectors(&self) -> usize {
@@ -101,8 +88,8 @@ impl Lifted {
     #[inline(always)]
     pub(super) fn load<'a, S: Simd, R: Rule>(
         &mut self,
-        _: S,
-        llrs: &[f32],
+        simd: S,
+        llrs: Received,
         memory: &'a mut [u8],
     ) -> Numbers<'a, R::Number> {
         let lanes = Vector::<R, S>::LEN;
@@ -112,11 +99,9 @@ impl Lifted {
         let (messages, scratch) = memory.split_at_mut(self.messages * lanes);
         messages.fill(Zeroable::zeroed());
         let slots = sums.chunks_exact_mut(2 * (self.vectors + 1) * lanes);
-        for (column, (llrs, slots)) in llrs.chunks_exact(self.lifting).zip(slots).enumerate() {
-            self.places[column] = Place { slot: 2 * column, first: 0 };
-            for (sum, &llr) in slots.iter_mut().zip(llrs) {
-                *sum = R::Number::import(llr, R::CLIP);
-            }
+        for (column, (place, slots)) in self.places.iter_mut().zip(slots).enumerate() {
+            *place = Place { slot: 2 * column, first: 0 };
+            llrs.part(column * self.lifting, self.lifting).import(simd, R::CHANNEL, slots);
         }
         Numbers { sums, frozen, messages, scratch }
     }
@@ -154,24 +139,22 @@ impl Lifted {
                 *start = (place.slot * (self.vectors + 1)) as u32;
             }
             let row = &self.row[..layer.len()];
-            for start in (0..self.vectors).map(|vector| vector * lanes) {
-                let stored;
-                (stored, messages) =
-                    messages.split_at_mut(row.len().div_ceil(R::Number::PACKED) * lanes);
-                if flooding {
-                    check(
-                        simd,
-                        rule,
-                        row,
-                        Some(&frozen[start..]),
-                        &mut sums[start..],
-                        stored,
-                        scratch,
-                    );
-                } else {
+            let width = row.len().div_ceil(R::Number::PACKED) * lanes;
+            let stored;
+            (stored, messages) = messages.split_at_mut(self.vectors * width);
+            let checks = (0..).step_by(lanes).zip(stored.chunks_exact_mut(width.max(1)));
+            if flooding {
+                for (start, stored) in checks {
+                    let frozen = Some(&frozen[start..]);
+                    check(simd, rule, row, frozen, &mut sums[start..], stored, scratch);
+                }
+                continue;
+            }
+            with_fixed_degree!(row, scratch, const { unrolls::<S, R>() }, [3 4 5 6 7 8] => {
+                for (start, stored) in checks {
                     check(simd, rule, row, None, &mut sums[start..], stored, scratch);
                 }
-            }
+            });
         }
     }
 
@@ -215,19 +198,17 @@ impl Lifted {
     pub(super) fn extrinsics<R: Rule>(
         &self,
         numbers: &Numbers<R::Number>,
-        llrs: &[f32],
+        llrs: Received,
         extrinsics: &mut [f32],
     ) {
         let z = self.lifting;
-        for ((place, llrs), extrinsics) in
-            self.places.iter().zip(llrs.chunks(z)).zip(extrinsics.chunks_mut(z))
-        {
-            let (last, first) =
-                numbers.column(place, z, self.places.len()).split_at(z - place.first);
-            for ((extrinsic, &llr), sum) in
-                extrinsics.iter_mut().zip(llrs).zip(first.iter().chain(last))
-            {
-                *extrinsic = sum.export() - R::Number::import(llr, R::CLIP).export();
+        let columns = self.places.iter().zip(extrinsics.chunks_mut(z));
+        for (column, (place, extrinsics)) in columns.enumerate() {
+            let sums = numbers.column(place, z, self.places.len());
+            let (last, first) = sums.split_at(z - place.first);
+            let sums = first.iter().chain(last);
+            for (i, (extrinsic, &sum)) in extrinsics.iter_mut().zip(sums).enumerate() {
+                *extrinsic = R::extrinsic(sum, llrs.get(column * z + i));
             }
         }
     }

@@ -17,7 +17,8 @@
 //! ```
 
 mod alist;
-mod arithmetic;
+mod check;
+mod circulants;
 mod code;
 mod config;
 mod construct;
@@ -26,9 +27,13 @@ mod degrees;
 mod encoder;
 mod kernel;
 mod lifted;
+mod lifted_encoder;
 mod matrix;
+mod message;
 mod plan;
 mod quasi_cyclic;
+mod rule;
+mod sum_product;
 mod triangulation;
 
 pub use alist::Padding;

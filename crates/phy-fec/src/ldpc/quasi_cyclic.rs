@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::ParityCheck;
 use super::alist::MAX_FILE_BYTES;
-use crate::numbers::Numbers;
+use crate::number_files::Numbers;
 use crate::{Error, RateMatching, Result};
 
 /// A shifted identity at one place of a base matrix: its row i has a one in column

@@ -1,69 +1,80 @@
 //! Fast simplified successive cancellation (Sarkis and others, 2014), with a frame in each lane.
 
-use phy_core::Llr;
 use phy_core::simd::fearless_simd::prelude::*;
-use phy_core::simd::{load, store, to_lanes};
+use phy_core::simd::{load, store};
 
-use super::program::{Node, Step};
-use super::tree::{Tree, flip};
+use super::program::{Node, Step, with_constant_level};
+use super::tree::{Tree, negated, ones};
+use crate::number::Number;
 
-/// Decodes up to a vector of frames of a code without parity-check inputs, into bit planes.
+/// Decodes the frames in the channel's rows of `llrs`, into a plane for each bit of the codeword.
+/// The code has no parity-check inputs.
 #[inline(always)]
-pub(super) fn decode<S: Simd>(
+pub(super) fn decode<S: Simd, N: Number>(
     simd: S,
     program: &[(Step, Node)],
-    tree: &mut Tree,
-    llrs: &[f32],
-    codewords: &mut [u32],
+    llrs: &mut [N],
+    bits: &mut [u64],
 ) {
-    let channel = tree.channel();
-    to_lanes(
-        simd,
-        llrs,
-        codewords.len(),
-        #[inline(always)]
-        |i, llrs: S::f32s| store(llrs.max(-Llr::LIMIT).min(Llr::LIMIT), channel, i),
-    );
+    let mut tree = Tree { simd, vectors: 1, llrs, bits };
     let mut next = 0;
     while let Some(&(step, node)) = program.get(next) {
         next += 1;
-        match step {
+        with_constant_level!(S, node => match step {
             // A frozen child needs no LLRs.
             Step::Left if matches!(program[next].0, Step::Frozen) => {}
-            Step::Left => tree.left(simd, node),
-            Step::Right => tree.right(simd, node),
-            Step::Combine => tree.combine(simd, node),
-            Step::Frozen | Step::ParityCheck => tree.rows(node).1.fill(0.0),
+            Step::Left => tree.left(node),
+            Step::Right => tree.right(node, std::convert::identity),
+            Step::Combine => tree.combine(node, std::convert::identity),
+            Step::Frozen | Step::ParityCheck => tree.rows(node).1.fill(0),
+            Step::Repetition => repetition(&mut tree, node),
             Step::RateOne { skip } => {
-                tree.decide(simd, node);
+                tree.decide(node);
                 next += skip;
             }
             Step::SingleParity { skip } => {
-                single_parity(simd, tree, node);
+                single_parity(&mut tree, node);
                 next += skip;
             }
+        });
+    }
+}
+
+/// Adds the LLRs in pairs, as the tree would, so that a sum that saturates does so last.
+#[inline(always)]
+fn repetition<S: Simd, N: Number>(tree: &mut Tree<S, N>, node: Node) {
+    let simd = tree.simd;
+    let (llrs, planes) = tree.rows(node);
+    for half in (0..node.level).rev().map(|level| 1 << level) {
+        for i in 0..half {
+            store(N::plus::<S>(load(simd, llrs, i), load(simd, llrs, half + i)), llrs, i);
         }
     }
-    tree.codewords(simd, codewords);
+    planes.fill(ones::<S, N>(load(simd, llrs, 0)));
 }
 
 /// Wagner's rule: if the signs have odd parity, flip the least reliable.
 #[inline(always)]
-fn single_parity<S: Simd>(simd: S, tree: &mut Tree, node: Node) {
-    let (llrs, bits) = tree.rows(node);
-    let zero = S::f32s::splat(simd, 0.0);
-    let mut parity = zero;
-    let mut least = S::f32s::splat(simd, f32::INFINITY);
-    for i in 0..node.size() {
-        let llr: S::f32s = load(simd, llrs, i);
-        parity = flip::<S>(parity, llr);
-        least = least.min(llr.abs());
+fn single_parity<S: Simd, N: Number>(tree: &mut Tree<S, N>, node: Node) {
+    let simd = tree.simd;
+    let (llrs, planes) = tree.rows(node);
+    let mut odd = 0;
+    let mut least = magnitude::<S, N>(load(simd, llrs, 0));
+    for (i, plane) in planes.iter_mut().enumerate() {
+        let llrs = load(simd, llrs, i);
+        *plane = ones::<S, N>(llrs);
+        odd ^= *plane;
+        least = least.min(magnitude::<S, N>(llrs));
     }
-    for i in 0..node.size() {
-        let llr: S::f32s = load(simd, llrs, i);
-        let is_least = llr.abs().simd_eq(least);
-        store(flip::<S>(is_least.select(parity, zero), llr), bits, i);
+    for (i, plane) in planes.iter_mut().enumerate() {
+        let flipped = odd & magnitude::<S, N>(load(simd, llrs, i)).simd_eq(least).to_bitmask();
+        *plane ^= flipped;
         // Of several that tie, only the first is flipped.
-        parity = is_least.select(zero, parity);
+        odd ^= flipped;
     }
+}
+
+#[inline(always)]
+fn magnitude<S: Simd, N: Number>(llrs: N::Vector<S>) -> N::Vector<S> {
+    llrs.max(negated::<S, N>(llrs))
 }

@@ -1,3 +1,4 @@
+use std::ops::BitXor;
 use std::sync::Arc;
 
 use super::Reliability;
@@ -102,7 +103,7 @@ impl Code {
 }
 
 /// Multiplies by F^⊗m, which is its own inverse. Each word holds one bit of many frames.
-pub(super) fn transform(planes: &mut [u32]) {
+pub(super) fn transform<P: Copy + BitXor<Output = P>>(planes: &mut [P]) {
     phy_core::vectorize!(_ => {
         let mut first = 1;
         // Three stages at once: their loops would be shorter than a vector.
@@ -117,7 +118,7 @@ pub(super) fn transform(planes: &mut [u32]) {
         for stage in usize::ilog2(first)..planes.len().ilog2() {
             for pair in planes.chunks_exact_mut(2 << stage) {
                 let (left, right) = pair.split_at_mut(1 << stage);
-                left.iter_mut().zip(&*right).for_each(|(left, right)| *left ^= right);
+                left.iter_mut().zip(&*right).for_each(|(left, &right)| *left = *left ^ right);
             }
         }
     });

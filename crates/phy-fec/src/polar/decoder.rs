@@ -1,17 +1,22 @@
 use std::sync::Arc;
 
-use phy_core::simd::{SimdLevel, from_planes};
-use phy_core::{Bit, Llr, vectorize};
+use phy_core::simd::{AlignedBuffer, MAX_LANES, SimdLevel, scatter_planes};
+use phy_core::{Bit, Llr, RoundedLlr, vectorize};
 
 use super::code::transform;
-use super::list::MAX_PATHS;
+use super::list::{MAX_PATHS, Metrics};
 use super::program::{Node, Step, plan};
-use super::tree::Tree;
 use super::{Code, Role, cancellation, list};
 use crate::decoding::{check_decoding, decoded_vec};
-use crate::{Outcome, Result};
+use crate::number::{Format, Number};
+use crate::received::{Received, Transposer};
+use crate::{Outcome, Precision, Result};
 
-/// The successive cancellation decoder of a [`Code`], with a list of paths, in `f32` min-sum.
+const FLOAT: Format = Format { unit: 1.0, limit: Llr::LIMIT };
+const WORD: Format = Format { unit: 32.0, limit: 4095.0 };
+const BYTE: Format = Format { unit: RoundedLlr::UNIT, limit: 63.0 };
+
+/// The successive cancellation decoder of a [`Code`], with a list of paths, in min-sum.
 ///
 /// It returns the likeliest path that passes the CRC, or else the likeliest path and a failure.
 /// Without a CRC every frame is a success. With one path the SIMD lanes hold frames, so pass many at
@@ -20,13 +25,18 @@ use crate::{Outcome, Result};
 pub struct Decoder {
     code: Code,
     paths: usize,
+    precision: Precision,
     lanes: Lanes,
     level: SimdLevel,
     program: Arc<[(Step, Node)]>,
-    tree: Tree,
-    /// Each lane's codeword, and then its information bits, as planes.
-    planes: Vec<u32>,
-    candidate: Vec<Bit>,
+    transposer: Transposer,
+    /// The rows of the tree, and after them a list's frame as numbers.
+    llrs: AlignedBuffer<u8>,
+    /// The codewords of one run of a kernel, as planes.
+    bits: Vec<u64>,
+    /// Those of several runs, and then their information bits.
+    planes: Vec<u64>,
+    candidates: Vec<Bit>,
 }
 
 /// What the SIMD lanes hold.
@@ -41,6 +51,7 @@ impl Decoder {
     pub const MAX_LIST: usize = MAX_PATHS;
 
     /// Plans for a list of so many paths. A list of 1 is plain successive cancellation.
+    /// The numbers are `f32`.
     ///
     /// # Errors
     /// If `list` is not from 1 to [`MAX_LIST`](Self::MAX_LIST).
@@ -51,13 +62,23 @@ impl Decoder {
         Ok(Self {
             code: code.clone(),
             paths,
+            precision: Precision::F32,
             lanes: if is_plain { Lanes::Frames } else { Lanes::Paths },
             level,
             program: plan(code.roles()).into(),
-            tree: Tree::new(code.n(), paths.next_multiple_of(level.lanes::<f32>())),
+            transposer: Transposer::new(level),
+            llrs: AlignedBuffer::zeroed(llr_bytes(code, paths, level)),
+            bits: vec![0; code.n()],
             planes: vec![0; code.n()],
-            candidate: vec![Bit::Zero; code.information().len()],
+            candidates: vec![Bit::Zero; MAX_LANES * code.information().len()],
         })
+    }
+
+    /// Sets the numbers. In 16 bits LLRs are rounded to 32nds and clipped to ±128, and their sums to
+    /// ±1024. In 8 bits they are rounded to quarters and clipped to ±15.75, and their sums to ±32.
+    #[must_use]
+    pub fn with_precision(self, precision: Precision) -> Self {
+        Self { precision, ..self }
     }
 
     /// The bytes that [`new`](Self::new), or a clone, allocates.
@@ -66,8 +87,7 @@ impl Decoder {
     /// As for [`new`](Self::new).
     pub fn memory(code: &Code, list: usize) -> Result<usize> {
         phy_core::Error::check_range("list", list, 1..=Self::MAX_LIST)?;
-        let width = list.next_multiple_of(SimdLevel::current().lanes::<f32>());
-        Ok(code.n() * (3 * width * size_of::<f32>() + 5))
+        Ok(llr_bytes(code, list, SimdLevel::current()) + (16 + MAX_LANES) * code.n())
     }
 
     /// Decodes any number of frames, given back to back, with one outcome for each.
@@ -80,7 +100,22 @@ impl Decoder {
         messages: &mut [Bit],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        self.decode_checked(llrs, messages, outcomes, |_| true)
+        check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
+        self.dispatch(Received::Exact(llrs), Verdicts { messages, outcomes, test: None })
+    }
+
+    /// [`decode`](Self::decode) from LLRs in bytes.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames.
+    pub fn decode_rounded(
+        &mut self,
+        llrs: &[RoundedLlr],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
+        self.dispatch(Received::Rounded(llrs), Verdicts { messages, outcomes, test: None })
     }
 
     /// [`decode`](Self::decode) into new vectors.
@@ -105,46 +140,73 @@ impl Decoder {
         outcomes: &mut [Outcome],
         mut test: impl FnMut(&[Bit]) -> bool,
     ) -> Result<()> {
-        let (k, n) = (self.code.k(), self.code.n());
-        check_decoding(k, n, llrs, messages, outcomes)?;
-        Llr::check(llrs)?;
-        let mut frames = messages.chunks_mut(k).zip(outcomes);
-        match self.lanes {
-            Lanes::Frames => {
-                for llrs in llrs.chunks(self.tree.width * n) {
-                    self.cancel(llrs);
-                    for (lane, (message, outcome)) in (0..llrs.len() / n).zip(&mut frames) {
-                        *outcome = self.choose(&[lane], &mut test, message);
-                    }
-                }
-            }
-            Lanes::Paths => {
-                for (llrs, (message, outcome)) in llrs.chunks(n).zip(frames) {
-                    let (ranking, alive) = self.search(llrs);
-                    *outcome = self.choose(&ranking[..alive], &mut test, message);
-                }
-            }
+        check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
+        self.dispatch(Received::Exact(llrs), Verdicts { messages, outcomes, test: Some(&mut test) })
+    }
+
+    fn dispatch(&mut self, llrs: Received, verdicts: Verdicts) -> Result<()> {
+        llrs.check()?;
+        match self.precision {
+            Precision::F32 => self.run::<f32>(FLOAT, llrs, verdicts),
+            Precision::I16 => self.run::<i16>(WORD, llrs, verdicts),
+            Precision::I8 => self.run::<i8>(BYTE, llrs, verdicts),
         }
         Ok(())
     }
 
-    fn cancel(&mut self, llrs: &[Llr]) {
-        let Self { program, tree, planes, .. } = self;
-        let llrs = Llr::as_f32s(llrs);
-        vectorize!(self.level, simd => cancellation::decode(simd, program, tree, llrs, planes));
+    fn run<N: Number>(&mut self, format: Format, llrs: Received, mut verdicts: Verdicts) {
+        let n = self.code.n();
+        let frames = verdicts.outcomes.len();
+        match self.lanes {
+            Lanes::Frames => {
+                for first in (0..frames).step_by(MAX_LANES) {
+                    let count = MAX_LANES.min(frames - first);
+                    self.cancel::<N>(format, llrs.part(first * n, count * n));
+                    self.deliver(first, count, &mut verdicts);
+                }
+            }
+            Lanes::Paths => {
+                for frame in 0..frames {
+                    let metrics = self.search::<N>(format, llrs.part(frame * n, n));
+                    self.choose(frame, &metrics, &mut verdicts);
+                }
+            }
+        }
+    }
+
+    /// Decodes as many frames as fit in the planes, a vector of them at a time.
+    fn cancel<N: Number>(&mut self, format: Format, llrs: Received) {
+        let Self { level, program, transposer, bits, planes, .. } = self;
+        let n = planes.len();
+        let lanes = level.lanes::<N>();
+        let count = llrs.count() / n;
+        let frames: [_; MAX_LANES] =
+            std::array::from_fn(|frame| (frame < count).then(|| llrs.part(frame * n, n)));
+        let rows: &mut [N] = &mut bytemuck::cast_slice_mut(&mut self.llrs)[..2 * n * lanes];
+        planes.fill(0);
+        for first in (0..count).step_by(lanes) {
+            let tiles = rows[n * lanes..].chunks_mut(Transposer::TILE * lanes);
+            for (start, tile) in (0..).step_by(Transposer::TILE).zip(tiles) {
+                transposer.fill(&frames[first..first + lanes], start, format, tile);
+            }
+            vectorize!(*level, simd => {
+                cancellation::decode(simd, program, rows, bits);
+                planes.iter_mut().zip(&*bits).for_each(|(plane, bits)| *plane |= bits << first);
+            });
+        }
         self.extract_information();
     }
 
-    /// The lanes from the likeliest path on, and the number that hold a path.
-    fn search(&mut self, llrs: &[Llr]) -> ([usize; MAX_PATHS], usize) {
-        let Self { program, tree, planes, paths, .. } = self;
-        let metrics = vectorize!(self.level, simd => {
-            list::decode(simd, program, tree, *paths, llrs, planes).metrics
-        });
+    /// Decodes one frame, with a path in each lane of the planes.
+    fn search<N: Number>(&mut self, format: Format, llrs: Received) -> Metrics {
+        let Self { level, program, planes, paths, .. } = self;
+        let numbers: &mut [N] = bytemuck::cast_slice_mut(&mut self.llrs);
+        let (rows, channel) = numbers.split_at_mut(numbers.len() - planes.len());
+        vectorize!(*level, simd => llrs.import(simd, format, channel));
+        let metrics =
+            vectorize!(*level, simd => list::decode(simd, program, *paths, channel, rows, planes));
         self.extract_information();
-        let mut ranking = std::array::from_fn(|lane| lane);
-        ranking[..self.paths].sort_by(|&a, &b| metrics[a].total_cmp(&metrics[b]));
-        (ranking, metrics.iter().filter(|metric| metric.is_finite()).count())
+        metrics
     }
 
     fn extract_information(&mut self) {
@@ -154,22 +216,61 @@ impl Decoder {
         }
     }
 
-    /// Writes the message of the first of these lanes that passes, or else that of the first.
-    fn choose(
-        &mut self,
-        lanes: &[usize],
-        test: &mut dyn FnMut(&[Bit]) -> bool,
-        message: &mut [Bit],
-    ) -> Outcome {
-        for &lane in lanes {
-            from_planes(&self.planes, lane, &mut self.candidate);
-            let candidate = &self.candidate[..message.len()];
-            if self.code.crc().is_none_or(|crc| crc.passes(&self.candidate)) && test(candidate) {
-                message.copy_from_slice(candidate);
-                return Outcome::new(1, true);
+    /// Writes so many frames from the planes, from frame `first` on.
+    fn deliver(&mut self, first: usize, count: usize, verdicts: &mut Verdicts) {
+        let k = self.code.k();
+        let length = self.code.information().len();
+        let lanes = u64::MAX >> (MAX_LANES - count);
+        scatter_planes(&self.planes[..k], lanes, verdicts.messages, |lane| (first + lane) * k);
+        verdicts.outcomes[first..first + count].fill(Outcome::new(1, true));
+        if self.code.crc().is_some() || verdicts.test.is_some() {
+            scatter_planes(&self.planes[..length], lanes, &mut self.candidates, |lane| {
+                lane * length
+            });
+            for (frame, candidate) in (first..first + count).zip(self.candidates.chunks(length)) {
+                verdicts.outcomes[frame].success = verdicts.accepts(&self.code, candidate);
             }
         }
-        from_planes(&self.planes, lanes[0], message);
-        Outcome::new(1, false)
     }
+
+    /// Writes the message of the likeliest path that passes, or else that of the likeliest.
+    fn choose(&mut self, frame: usize, metrics: &Metrics, verdicts: &mut Verdicts) {
+        let k = self.code.k();
+        let information = &self.planes[..self.code.information().len()];
+        let candidate = &mut self.candidates[..information.len()];
+        let mut ranking: [usize; MAX_PATHS] = std::array::from_fn(|lane| lane);
+        ranking[..self.paths].sort_by(|&a, &b| metrics[a].total_cmp(&metrics[b]));
+        let mut alive = ranking.into_iter().take_while(|&lane| metrics[lane].is_finite());
+        let accepted = alive.find(|&lane| {
+            scatter_planes(information, 1 << lane, candidate, |_| 0);
+            verdicts.accepts(&self.code, candidate)
+        });
+        let lane = accepted.unwrap_or(ranking[0]);
+        scatter_planes(&information[..k], 1 << lane, verdicts.messages, |_| frame * k);
+        verdicts.outcomes[frame] = Outcome::new(1, accepted.is_some());
+    }
+}
+
+/// A test of a message.
+type Test<'a> = &'a mut dyn FnMut(&[Bit]) -> bool;
+
+/// Where a call's results go, and the caller's test of them.
+struct Verdicts<'a> {
+    messages: &'a mut [Bit],
+    outcomes: &'a mut [Outcome],
+    test: Option<Test<'a>>,
+}
+
+impl Verdicts<'_> {
+    /// Whether a message with its CRC passes.
+    fn accepts(&mut self, code: &Code, candidate: &[Bit]) -> bool {
+        code.crc().is_none_or(|crc| crc.passes(candidate))
+            && self.test.as_mut().is_none_or(|test| test(&candidate[..code.k()]))
+    }
+}
+
+/// The bytes of the tree's rows and of one frame, in the widest numbers.
+fn llr_bytes(code: &Code, paths: usize, level: SimdLevel) -> usize {
+    let width = paths.next_multiple_of(level.lanes::<f32>());
+    code.n() * (2 * width + 1) * size_of::<f32>()
 }

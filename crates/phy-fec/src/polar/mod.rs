@@ -23,6 +23,7 @@ mod code;
 mod decoder;
 mod encoder;
 mod list;
+mod moves;
 mod program;
 mod reliability;
 mod tree;

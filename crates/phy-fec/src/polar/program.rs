@@ -16,6 +16,25 @@ impl Node {
     }
 }
 
+/// Evaluates `$body` with the level of a small `$node` as a constant. Most nodes are small, and their
+/// loops and bounds checks would cost more than their arithmetic. Narrow vectors on x86 are a
+/// fallback, not worth the code.
+macro_rules! with_constant_level {
+    ($simd:ty, $node:ident => $body:expr) => {
+        with_constant_level!($simd, $node => $body; 0 1 2 3 4)
+    };
+    ($simd:ty, $node:ident => $body:expr; $($level:literal)*) => {
+        match $node.level {
+            $($level if const { <$simd as Simd>::u8s::LEN >= 32 || !cfg!(target_arch = "x86_64") } => {
+                let $node = Node { level: $level, ..$node };
+                $body
+            })*
+            _ => $body,
+        }
+    };
+}
+pub(super) use with_constant_level;
+
 /// A step of successive cancellation.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Step {
@@ -29,6 +48,8 @@ pub(super) enum Step {
     Frozen,
     /// A single parity-check input.
     ParityCheck,
+    /// Only the last input is not frozen, so the node repeats one bit.
+    Repetition,
     /// No input is frozen. The next `skip` steps decode the node input by input, for a decoder
     /// that cannot decide it at once.
     RateOne { skip: usize },
@@ -49,7 +70,9 @@ fn visit(roles: &[Role], node: Node, steps: &mut Vec<(Step, Node)>) {
     match own {
         _ if all(own, Role::Frozen) => return steps.push((Step::Frozen, node)),
         [Role::ParityCheck] => return steps.push((Step::ParityCheck, node)),
-        [Role::Information] => return steps.push((Step::RateOne { skip: 0 }, node)),
+        [others @ .., Role::Information] if all(others, Role::Frozen) => {
+            return steps.push((Step::Repetition, node));
+        }
         _ => {}
     }
     let start = steps.len();

@@ -1,102 +1,103 @@
 //! The LLRs and bits of the decoding tree. A lane is a frame, or a path of a list.
 
 use phy_core::simd::fearless_simd::prelude::*;
-use phy_core::simd::{AlignedBuffer, load, store};
+use phy_core::simd::{load, store};
 
 use super::program::Node;
+use crate::number::Number;
 
-const SIGN: u32 = 1 << 31;
+type Mask<S, N> = <<N as Number>::Vector<S> as SimdBase<S>>::Mask;
 
-/// A *row* holds one value for each of `width` lanes, and is a whole number of vectors.
-#[derive(Debug, Clone)]
-pub(super) struct Tree {
-    pub width: usize,
+/// A *row* holds one LLR for each lane, and is so many `vectors`.
+pub(super) struct Tree<'a, S, N> {
+    pub simd: S,
+    pub vectors: usize,
     /// The node at work on level l has rows 2ˡ to 2ˡ⁺¹. The channel is the top level.
-    llrs: AlignedBuffer<f32>,
-    /// A row for each place of the codeword, with the bit as the sign of a zero.
-    bits: AlignedBuffer<f32>,
+    pub llrs: &'a mut [N],
+    /// A plane for each place of the codeword.
+    pub bits: &'a mut [u64],
 }
 
-/// `value`, negated where the sign bit of `signs` is set.
-#[inline(always)]
-pub(super) fn flip<S: Simd>(value: S::f32s, signs: S::f32s) -> S::f32s {
-    S::f32s::from_bits(value.to_bits() ^ (signs.to_bits() & SIGN))
-}
-
-impl Tree {
-    pub(super) fn new(n: usize, width: usize) -> Self {
-        let llrs = AlignedBuffer::zeroed(2 * n * width);
-        Self { width, llrs, bits: AlignedBuffer::zeroed(n * width) }
+impl<S: Simd, N: Number> Tree<'_, S, N> {
+    /// The lanes in a row.
+    #[inline(always)]
+    pub(super) fn width(&self) -> usize {
+        self.vectors * N::Vector::<S>::LEN
     }
 
-    /// The rows of the channel's LLRs.
+    /// The rows of a node's LLRs, and the planes of its bits.
     #[inline(always)]
-    pub(super) fn channel(&mut self) -> &mut [f32] {
-        &mut self.llrs[self.bits.len()..]
+    pub(super) fn rows(&mut self, node: Node) -> (&mut [N], &mut [u64]) {
+        let length = node.size() * self.width();
+        (&mut self.llrs[length..2 * length], &mut self.bits[node.first..][..node.size()])
     }
 
-    /// The rows of a node's LLRs and of its bits.
+    /// f(a, b) = sign(a)·sign(b)·min(|a|, |b|), which is max(min(a, b), −max(a, b)).
     #[inline(always)]
-    pub(super) fn rows(&mut self, node: Node) -> (&mut [f32], &mut [f32]) {
-        let length = node.size() * self.width;
-        (&mut self.llrs[length..2 * length], &mut self.bits[node.first * self.width..][..length])
-    }
-
-    /// f(a, b) = sign(a)·sign(b)·min(|a|, |b|).
-    #[inline(always)]
-    pub(super) fn left<S: Simd>(&mut self, simd: S, node: Node) {
-        let half = node.size() / 2 * self.width;
+    pub(super) fn left(&mut self, node: Node) {
+        let simd = self.simd;
+        let half = node.size() / 2 * self.width();
         let (child, parent) = self.llrs[half..4 * half].split_at_mut(half);
         let (upper, lower) = parent.split_at(half);
-        for i in 0..half / S::f32s::LEN {
-            let (a, b): (S::f32s, S::f32s) = (load(simd, upper, i), load(simd, lower, i));
-            store(flip::<S>(a.abs().min(b.abs()), flip::<S>(a, b)), child, i);
+        for i in 0..half / N::Vector::<S>::LEN {
+            let a: N::Vector<S> = load(simd, upper, i);
+            let b: N::Vector<S> = load(simd, lower, i);
+            store(a.min(b).max(negated::<S, N>(a.max(b))), child, i);
         }
     }
 
-    /// g(a, b, u) = b + (−1)ᵘ·a.
+    /// g(a, b, u) = b + (−1)ᵘ·a, with a and b first `reordered`.
     #[inline(always)]
-    pub(super) fn right<S: Simd>(&mut self, simd: S, node: Node) {
-        let half = node.size() / 2 * self.width;
+    pub(super) fn right(&mut self, node: Node, reordered: impl Fn(N::Vector<S>) -> N::Vector<S>) {
+        let Self { simd, vectors, .. } = *self;
+        let width = self.width();
+        let half = node.size() / 2 * width;
         let (child, parent) = self.llrs[half..4 * half].split_at_mut(half);
         let (upper, lower) = parent.split_at(half);
-        let bits = &self.bits[node.first * self.width..][..half];
-        for i in 0..half / S::f32s::LEN {
-            let (a, b): (S::f32s, S::f32s) = (load(simd, upper, i), load(simd, lower, i));
-            store(b + flip::<S>(a, load(simd, bits, i)), child, i);
+        let parents = upper.chunks_exact(width).zip(lower.chunks_exact(width));
+        let rows = child.chunks_exact_mut(width).zip(parents);
+        for ((child, (upper, lower)), &plane) in rows.zip(&self.bits[node.first..]) {
+            for i in 0..vectors {
+                let a = reordered(load(simd, upper, i));
+                let b = reordered(load(simd, lower, i));
+                let ones = Mask::<S, N>::from_bitmask(simd, plane >> (i * N::Vector::<S>::LEN));
+                store(ones.select(N::minus::<S>(b, a), N::plus::<S>(b, a)), child, i);
+            }
         }
     }
 
-    /// (u, v) becomes (u ⊕ v, v).
+    /// (u, v) becomes (u ⊕ v, v), with u first `reordered`.
     #[inline(always)]
-    pub(super) fn combine<S: Simd>(&mut self, simd: S, node: Node) {
-        let bits = self.rows(node).1;
-        let (left, right) = bits.split_at_mut(bits.len() / 2);
-        for i in 0..left.len() / S::f32s::LEN {
-            store(flip::<S>(load(simd, left, i), load(simd, right, i)), left, i);
+    pub(super) fn combine(&mut self, node: Node, reordered: impl Fn(u64) -> u64) {
+        let (left, right) = self.bits[node.first..][..node.size()].split_at_mut(node.size() / 2);
+        for (left, right) in left.iter_mut().zip(&*right) {
+            *left = reordered(*left) ^ right;
         }
     }
 
     /// Takes each of a node's bits from the sign of its LLR.
     #[inline(always)]
-    pub(super) fn decide<S: Simd>(&mut self, simd: S, node: Node) {
-        let (llrs, bits) = self.rows(node);
-        let zero = S::f32s::splat(simd, 0.0);
-        for i in 0..llrs.len() / S::f32s::LEN {
-            store(flip::<S>(zero, load(simd, llrs, i)), bits, i);
-        }
-    }
-
-    /// The codeword of every lane, as bit planes.
-    #[inline(always)]
-    pub(super) fn codewords<S: Simd>(&self, simd: S, planes: &mut [u32]) {
-        let one = S::f32s::splat(simd, 1.0);
-        for (plane, row) in planes.iter_mut().zip(self.bits.chunks_exact(self.width)) {
-            *plane = 0;
-            for i in 0..self.width / S::f32s::LEN {
-                let ones = flip::<S>(one, load(simd, row, i)).simd_lt(0.0).to_bitmask();
-                *plane |= (ones as u32) << (i * S::f32s::LEN);
+    pub(super) fn decide(&mut self, node: Node) {
+        let Self { simd, vectors, .. } = *self;
+        let width = self.width();
+        let (llrs, planes) = self.rows(node);
+        for (plane, row) in planes.iter_mut().zip(llrs.chunks_exact(width)) {
+            let mut bits = 0;
+            for i in 0..vectors {
+                bits |= ones::<S, N>(load(simd, row, i)) << (i * N::Vector::<S>::LEN);
             }
+            *plane = bits;
         }
     }
+}
+
+#[inline(always)]
+pub(super) fn negated<S: Simd, N: Number>(llrs: N::Vector<S>) -> N::Vector<S> {
+    N::minus::<S>(N::Vector::<S>::splat(llrs.token(), N::zeroed()), llrs)
+}
+
+/// The lanes that decide for 1.
+#[inline(always)]
+pub(super) fn ones<S: Simd, N: Number>(llrs: N::Vector<S>) -> u64 {
+    llrs.simd_lt(N::zeroed()).to_bitmask()
 }

@@ -1,5 +1,5 @@
 //! Reed-Solomon codes over any GF(2ᵐ), with a symbol in each `u16`. For bytes, the parent module is
-//! many times faster.
+//! several times faster.
 //!
 //! ```
 //! use phy_fec::reed_solomon::general::{Code, Decoder, Encoder};
@@ -16,6 +16,7 @@
 use std::sync::Arc;
 
 use super::check_erasures;
+use super::remainder::Divider;
 use crate::algebraic::Solver;
 use crate::decoding::{check_decoding, check_encoding, decoded_vec};
 use crate::{Error, GaloisField, Outcome, Result};
@@ -27,8 +28,8 @@ pub struct Code {
     n: usize,
     field: GaloisField,
     first_root: usize,
-    /// From the highest power down, without its leading 1.
-    generator: Arc<[u16]>,
+    checks: usize,
+    divider: Arc<Divider>,
 }
 
 impl Code {
@@ -48,8 +49,9 @@ impl Code {
         phy_core::Error::check_range("n", n, 1..=field.order())?;
         phy_core::Error::check_range("k", k, 1..=n)?;
         phy_core::Error::check_range("first_root", first_root, 0..=field.order() - 1)?;
-        let generator = field.polynomial_with_roots(first_root..first_root + n - k)[1..].into();
-        Ok(Self { n, field: field.clone(), first_root, generator })
+        let generator = field.polynomial_with_roots(first_root..first_root + n - k);
+        let divider = Arc::new(Divider::new(field, &generator));
+        Ok(Self { n, field: field.clone(), first_root, checks: n - k, divider })
     }
 
     /// The symbols in a codeword.
@@ -59,12 +61,12 @@ impl Code {
 
     /// The symbols in a message.
     pub fn k(&self) -> usize {
-        self.n - self.generator.len()
+        self.n - self.checks
     }
 
     /// The wrong symbols that it always corrects, ⌊(n − k)/2⌋.
     pub fn t(&self) -> usize {
-        self.generator.len() / 2
+        self.checks / 2
     }
 
     /// The field of the symbols.
@@ -77,20 +79,6 @@ impl Code {
         match symbols.iter().find(|&&symbol| usize::from(symbol) > order) {
             Some(symbol) => Err(Error::invalid("symbol", symbol, format_args!("at most {order}"))),
             None => Ok(()),
-        }
-    }
-
-    /// The remainder of m(x)·xⁿ⁻ᵏ by the generator.
-    fn divide(&self, message: &[u16], remainder: &mut [u16]) {
-        remainder.fill(0);
-        let Some(last) = remainder.len().checked_sub(1) else { return };
-        for &symbol in message {
-            let feedback = symbol ^ remainder[0];
-            remainder.copy_within(1.., 0);
-            remainder[last] = 0;
-            for (term, &tap) in remainder.iter_mut().zip(&*self.generator) {
-                *term ^= self.field.times(feedback, tap);
-            }
         }
     }
 }
@@ -114,8 +102,8 @@ impl Encoder {
         check_encoding(k, n, messages, codewords)?;
         self.0.check_symbols(messages)?;
         for (message, word) in messages.chunks(k).zip(codewords.chunks_mut(n)) {
+            self.0.divider.divide(message, word);
             word[..k].copy_from_slice(message);
-            self.0.divide(message, &mut word[k..]);
         }
         Ok(())
     }
@@ -143,11 +131,11 @@ pub struct Decoder {
 impl Decoder {
     /// Plans for a code.
     pub fn new(code: &Code) -> Self {
-        let checks = code.generator.len();
+        let checks = code.checks;
         Self {
             code: code.clone(),
             solver: Solver::new(&code.field, code.n, code.first_root, checks),
-            remainder: vec![0; checks],
+            remainder: vec![0; code.n],
             word: vec![0; code.n],
         }
     }
@@ -202,7 +190,8 @@ impl Decoder {
         let Self { code, solver, remainder, .. } = self;
         let (message, parity) = word.split_at(code.k());
         // The word's remainder has the same syndromes as the word, and far fewer terms.
-        code.divide(message, remainder);
+        code.divider.divide(message, remainder);
+        let remainder = &mut remainder[message.len()..];
         remainder.iter_mut().zip(parity).for_each(|(term, symbol)| *term ^= symbol);
         if erasures.is_empty() && remainder.iter().all(|&term| term == 0) {
             return Some(0);

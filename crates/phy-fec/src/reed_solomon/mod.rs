@@ -18,6 +18,7 @@ mod encoder;
 mod field;
 pub mod general;
 mod kernel;
+mod remainder;
 
 pub use basis::Basis;
 pub use code::{Code, Roots};

@@ -131,7 +131,7 @@ proptest! {
     }
 
     #[test]
-    fn a_frame_does_not_depend_on_its_neighbours_or_the_simd_level(code in convolutional_code(6, 3, 60), seed in seed(), level in simd_level()) {
+    fn a_frame_does_not_depend_on_its_neighbours_or_the_simd_level(code in convolutional_code(8, 3, 60), seed in seed(), level in simd_level()) {
         let (_, llrs) = send(&code, 35, -2.0, &mut seed.stream(0));
         let (messages, outcomes) = Viterbi::new(&code, Precision::I16)?.decode_vec(&llrs)?;
         let alone = level.scope(|| Viterbi::new(&code, Precision::I16)?.decode_vec(&llrs[33 * code.n()..][..code.n()]))?;

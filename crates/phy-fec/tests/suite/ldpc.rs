@@ -2,7 +2,7 @@ use std::collections::HashSet;
 
 use phy_core::strategies::{config, seed, simd_level};
 use phy_core::{Bit, Gaussian, Llr, Rng, RngExt, Seed};
-use phy_fec::Precision::{F32, I16};
+use phy_fec::Precision::{F32, I8, I16};
 use phy_fec::ldpc::Algorithm::{MinSum, SumProduct};
 use phy_fec::ldpc::{
     Algorithm, Code, Decoder, DecoderConfig, Degrees, Encoder, Padding, ParityCheck, Schedule,
@@ -15,7 +15,7 @@ use proptest::sample::select;
 const ALGORITHMS: [Algorithm; 3] = [SumProduct, MinSum(F32), MinSum(I16)];
 
 /// IEEE 802.16e's rate-1/2 code of 576 bits, from each block's column and shift.
-fn wimax() -> Result<Code> {
+pub(crate) fn wimax() -> Result<Code> {
     #[rustfmt::skip]
     const BLOCKS: [&[(usize, usize)]; 12] = [
         &[(1, 23), (2, 18), (8, 13), (9, 20), (12, 1), (13, 0)],
@@ -240,13 +240,29 @@ fn the_wimax_code_has_aff3cts_frame_error_rate() -> Result<()> {
 }
 
 #[test]
-fn sixteen_bits_lose_less_than_a_twentieth_of_a_decibel() -> Result<()> {
+fn fixed_point_loses_less_than_it_is_said_to() -> Result<()> {
     // Both decoders see the same noise, so the counts differ by much less than their deviations.
     let code = wimax()?;
     let config = DecoderConfig::default().with_iterations(10);
-    let fixed = frame_errors(&code, config.with_algorithm(MinSum(I16)), 10_000, 2.0)?;
-    let float = frame_errors(&code, config.with_algorithm(MinSum(F32)), 10_000, 1.95)?;
-    assert!(100.0 < fixed && fixed < float, "{fixed} against {float}");
+    for (precision, loss_db) in [(I16, 0.05), (I8, 0.1)] {
+        let fixed = frame_errors(&code, config.with_algorithm(MinSum(precision)), 10_000, 2.0)?;
+        let float = frame_errors(&code, config.with_algorithm(MinSum(F32)), 10_000, 2.0 - loss_db)?;
+        assert!(100.0 < fixed && fixed < float, "{precision}: {fixed} against {float}");
+    }
+    Ok(())
+}
+
+/// Sums that saturate must not wear away, however long the decoder goes on after it has converged.
+#[test]
+fn eight_bits_keep_a_word_that_they_have_found() -> Result<()> {
+    let code = wimax()?;
+    let config = DecoderConfig::default().with_algorithm(MinSum(I8)).with_stopping(Stopping::Full);
+    for schedule in Schedule::all() {
+        for ebn0_db in [3.5, 8.0, 30.0] {
+            let config = config.with_schedule(schedule).with_iterations(100);
+            assert_eq!(frame_errors(&code, config, 256, ebn0_db)?, 0.0, "{schedule}, {ebn0_db} dB");
+        }
+    }
     Ok(())
 }
 
@@ -264,7 +280,7 @@ fn the_long_code_works_within_six_tenths_of_a_decibel_of_capacity() -> Result<()
 fn a_frame_decodes_alike_alone_and_among_others() -> Result<()> {
     let code = wimax()?;
     let (_, llrs) = transmit(&code, 70, 1.5, &mut Seed::new(4).stream(0));
-    for algorithm in ALGORITHMS {
+    for algorithm in ALGORITHMS.into_iter().chain([MinSum(I8)]) {
         let mut decoder = Decoder::new(&code, DecoderConfig::default().with_algorithm(algorithm))?;
         let (messages, outcomes) = decoder.decode_vec(&llrs)?;
         assert!(outcomes.iter().any(|o| o.iterations < 10) && outcomes.iter().any(|o| !o.success));

@@ -17,7 +17,7 @@ proptest! {
     #[test]
     fn one_frame_decodes_exactly_as_in_a_batch(
         lifting in prop_oneof![8usize..70, Just(64), Just(384)],
-        algorithm in select(vec![Algorithm::SumProduct, Algorithm::MinSum(Precision::I16), Algorithm::MinSum(Precision::F32)]),
+        algorithm in select(vec![Algorithm::SumProduct, Algorithm::MinSum(Precision::I16), Algorithm::MinSum(Precision::F32), Algorithm::MinSum(Precision::I8)]),
         schedule in select(Vec::from_iter(Schedule::all())),
         stopping in select(vec![Stopping::Early, Stopping::Full]),
         level in simd_level(),
@@ -38,7 +38,9 @@ proptest! {
         let plain = Code::new(ParityCheck::from_rows(code.n(), rows)?)?;
         prop_assert!(code.has_message_first() && plain.matrix().lifting() == 1);
 
-        let words = Encoder::new(&code).encode_vec(&Bit::random_vec(3 * code.k(), &mut rng))?;
+        let messages = Bit::random_vec(3 * code.k(), &mut rng);
+        let words = level.scope(|| Encoder::new(&code)).encode_vec(&messages)?;
+        prop_assert!(words == Encoder::new(&plain).encode_vec(&messages)?);
         let llrs = noisy(&words, rng.random_range(3.0..9.0), &mut rng);
         let config = DecoderConfig::default().with_algorithm(algorithm).with_schedule(schedule);
         let config = config.with_stopping(stopping).with_iterations(6);

@@ -13,6 +13,7 @@ mod pinned;
 mod polar;
 mod positions;
 mod reed_solomon;
+mod rounded;
 mod soft;
 mod trellis;
 

@@ -2,7 +2,7 @@ use phy_core::rand::seq::SliceRandom;
 use phy_core::strategies::{config, seed, simd_level};
 use phy_core::{Bit, EsN0, Llr, RngExt, Seed};
 use phy_fec::polar::{Code, Decoder, Encoder, Reliability, Role};
-use phy_fec::{Crc, Result};
+use phy_fec::{Crc, Precision, Result};
 use proptest::prelude::*;
 
 use crate::{every_message, likelihood, noisy};
@@ -85,7 +85,10 @@ proptest! {
         let expected: Vec<Bit> = llrs.chunks(n).flat_map(|llrs| reference(&roles, list, llrs)).collect();
         prop_assert_eq!(decoder.decode_vec(&llrs)?.0, expected);
         let certain: Vec<Llr> = words.iter().map(|&bit| Llr::from_bit(bit, f32::INFINITY)).collect();
-        prop_assert_eq!(decoder.decode_vec(&certain)?.0, messages);
+        for precision in Precision::all() {
+            let mut decoder = decoder.clone().with_precision(precision);
+            prop_assert_eq!(&decoder.decode_vec(&certain)?.0, &messages);
+        }
     }
 }
 

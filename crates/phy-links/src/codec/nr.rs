@@ -29,11 +29,17 @@ impl Codec {
     ///
     /// # Errors
     /// If `list` is not from 1 to 32.
-    pub fn nr_polar(code: &polar::Code, list: usize) -> Result<Self> {
+    pub fn nr_polar(
+        code: &polar::Code,
+        list: usize,
+        precision: phy_fec::Precision,
+    ) -> Result<Self> {
         let mothers = 64 * 7 * code.segments() * code.mother().n();
         let memory = phy_fec::polar::Decoder::memory(code.mother(), list)? + mothers;
         let traits = Traits { iterative: false, ..Traits::iterative(code.k(), code.n(), memory) };
-        let decoder = Lazy::new(code, move |code| polar::Decoder::new(code, list));
+        let decoder = Lazy::new(code, move |code| {
+            polar::Decoder::new(code, list).map(|decoder| decoder.with_precision(precision))
+        });
         let coding = NrPolar { encoder: polar::Encoder::new(code), decoder };
         Ok(Self::new(traits, coding).with_structure(Structure::Linear))
     }

@@ -8,7 +8,7 @@ use crate::Result;
 ///
 /// ```
 /// use mimo_stbc::Algorithm;
-/// let array = phy_links::Antennas::multiplexing(4, 4)?.with_algorithm(Algorithm::KBest).with_survivors(16);
+/// let array = phy_links::Antennas::multiplexing(4, 4)?.with_algorithm(Algorithm::KBest).with_survivors(32);
 /// assert_eq!((array.code().symbols(), array.rx()), (4, 4));
 /// # Ok::<(), phy_links::Error>(())
 /// ```

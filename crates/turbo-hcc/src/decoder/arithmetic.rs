@@ -3,12 +3,12 @@
 //! A *belief* is the weight of a bit being 1 over that of its being 0: e⁻ᴸ as a probability, and
 //! −L as a logarithm. Weights multiply along a path and add across paths.
 
-use bytemuck::Pod;
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::math;
+use phy_fec::number::{Format, Number};
 
 pub(super) trait Arithmetic: Copy {
-    type Element: Pod + SimdElement;
+    type Element: Number;
     type Vector<S: Simd>: SimdBase<S, Element = Self::Element>;
 
     /// The neutral weight, which as a belief is an erasure.
@@ -50,13 +50,27 @@ pub(super) trait Arithmetic: Copy {
         pin_state_zero::<S, Self>(metrics);
     }
 
-    /// The clipped beliefs of LLRs, repeated until they fill the vector.
-    fn import<S: Simd>(self, llrs: S::f32s) -> Self::Vector<S>;
+    /// How the channel's LLRs become the logarithms of beliefs.
+    fn format(self) -> Format;
+
+    /// The beliefs that have these logarithms.
+    #[inline(always)]
+    fn believe<S: Simd>(logarithms: Self::Vector<S>) -> Self::Vector<S> {
+        logarithms
+    }
 
     /// The belief of one LLR, not clipped.
     fn belief(llr: f32) -> Self::Element;
 
     fn llr(belief: Self::Element) -> f32;
+}
+
+/// Turns a buffer of logarithms into beliefs.
+#[inline(always)]
+pub(super) fn believe_all<S: Simd, A: Arithmetic>(simd: S, values: &mut [A::Element]) {
+    for values in values.chunks_exact_mut(A::Vector::<S>::LEN) {
+        A::believe::<S>(A::Vector::<S>::from_slice(simd, values)).store_slice(values);
+    }
 }
 
 #[inline(always)]
@@ -149,9 +163,13 @@ impl Arithmetic for Probability {
         }
     }
 
+    fn format(self) -> Format {
+        Format { unit: -1.0, limit: self.limit }
+    }
+
     #[inline(always)]
-    fn import<S: Simd>(self, llrs: S::f32s) -> S::f32s {
-        math::exp((-llrs).max(-self.limit).min(self.limit))
+    fn believe<S: Simd>(logarithms: S::f32s) -> S::f32s {
+        math::exp(logarithms)
     }
 
     fn belief(llr: f32) -> f32 {
@@ -223,9 +241,8 @@ impl Arithmetic for MaxLog {
         }
     }
 
-    #[inline(always)]
-    fn import<S: Simd>(self, llrs: S::f32s) -> S::f32s {
-        self.clip::<S>(-llrs)
+    fn format(self) -> Format {
+        Format { unit: -1.0, limit: Self::LIMIT }
     }
 
     fn belief(llr: f32) -> f32 {
@@ -234,71 +251,5 @@ impl Arithmetic for MaxLog {
 
     fn llr(belief: f32) -> f32 {
         -belief
-    }
-}
-
-/// [`MaxLog`] in saturating 16-bit fixed point, with twice the lanes.
-#[derive(Clone, Copy)]
-pub(super) struct MaxLog16 {
-    /// The extrinsic scale, in 32nds.
-    scale: i16,
-}
-
-impl MaxLog16 {
-    /// The steps in an LLR of 1.
-    const UNIT: f32 = 32.0;
-    /// The largest belief: its product with the scale fits, and so do the metrics of 64 states.
-    const LIMIT: i16 = 1023;
-
-    pub(super) fn new(scale: f32) -> Self {
-        Self { scale: (scale * 32.0).round() as i16 }
-    }
-}
-
-impl Arithmetic for MaxLog16 {
-    type Element = i16;
-    type Vector<S: Simd> = S::i16s;
-
-    const ONE: i16 = 0;
-    const ZERO: i16 = -20_000;
-
-    #[inline(always)]
-    fn times<S: Simd>(a: S::i16s, b: S::i16s) -> S::i16s {
-        a.saturating_add(b)
-    }
-
-    #[inline(always)]
-    fn over<S: Simd>(a: S::i16s, b: S::i16s) -> S::i16s {
-        a.saturating_sub(b)
-    }
-
-    #[inline(always)]
-    fn clip<S: Simd>(self, belief: S::i16s) -> S::i16s {
-        belief.max(-Self::LIMIT).min(Self::LIMIT)
-    }
-
-    #[inline(always)]
-    fn extrinsic<S: Simd>(self, belief: S::i16s) -> S::i16s {
-        (self.clip::<S>(belief) * self.scale + 16) >> 5
-    }
-
-    #[inline(always)]
-    fn withheld<S: Simd>(self, extrinsic: S::i16s) -> S::i16s {
-        (extrinsic * (32 * (32 - self.scale) / self.scale) + 16) >> 5
-    }
-
-    #[inline(always)]
-    fn import<S: Simd>(self, llrs: S::f32s) -> S::i16s {
-        let limit = f32::from(Self::LIMIT);
-        let steps: S::i32s = (llrs * -Self::UNIT).max(-limit).min(limit).round_ties_even().to_int();
-        steps.narrow(steps)
-    }
-
-    fn belief(llr: f32) -> i16 {
-        (-llr * Self::UNIT).round() as i16
-    }
-
-    fn llr(belief: i16) -> f32 {
-        -f32::from(belief) / Self::UNIT
     }
 }

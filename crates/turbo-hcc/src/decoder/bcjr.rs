@@ -1,10 +1,11 @@
-use phy_core::simd::fearless_simd::prelude::*;
-use phy_core::simd::{AlignedBuffer, SimdLevel, to_lanes};
+use phy_core::simd::{AlignedBuffer, MAX_LANES, SimdLevel};
 use phy_core::{Llr, vectorize};
+use phy_fec::received::{Received, Transposer};
 use phy_fec::{Precision, Termination, Trellis};
 
 use super::Algorithm;
-use super::arithmetic::{Arithmetic, MaxLog, MaxLog16, Probability};
+use super::arithmetic::{Arithmetic, MaxLog, Probability, believe_all};
+use super::fixed_point::{MaxLog8, MaxLog16};
 use super::kernel::{self, Beliefs};
 use crate::ensemble::Component;
 use crate::{Ensemble, Result};
@@ -29,6 +30,7 @@ pub struct Bcjr {
     algorithm: Algorithm,
     level: SimdLevel,
     memory: AlignedBuffer<u8>,
+    transposer: Transposer,
 }
 
 impl Bcjr {
@@ -51,7 +53,7 @@ impl Bcjr {
         let memory = AlignedBuffer::zeroed(
             (component.values() + kernel::scratch_vectors(&component)) * level.lanes::<u8>(),
         );
-        Ok(Self { component, algorithm, level, memory })
+        Ok(Self { component, algorithm, level, memory, transposer: Transposer::new(level) })
     }
 
     /// Replaces the prior LLRs of the encoder's inputs and outputs by their extrinsic LLRs.
@@ -72,7 +74,7 @@ impl Bcjr {
         Llr::check(outputs)?;
         match self.algorithm {
             Algorithm::LogMap => self.run(Probability::new(1), inputs, outputs),
-
+            Algorithm::MaxLog(Precision::I8) => self.run(MaxLog8::new(1.0, 1), inputs, outputs),
             Algorithm::MaxLog(Precision::I16) => self.run(MaxLog16::new(1.0), inputs, outputs),
             Algorithm::MaxLog(_) => self.run(MaxLog::new(1.0), inputs, outputs),
         }
@@ -91,7 +93,7 @@ impl Bcjr {
         {
             for (llrs, beliefs) in [(&*inputs, &mut *input_lanes), (&*outputs, &mut *output_lanes)]
             {
-                vectorize!(level, simd => import(simd, arithmetic, llrs, beliefs));
+                import(level, arithmetic, &mut self.transposer, llrs, beliefs);
             }
             let beliefs =
                 Beliefs { inputs: input_lanes, outputs: output_lanes, update_outputs: true };
@@ -109,27 +111,19 @@ impl Bcjr {
     }
 }
 
-#[inline(always)]
-fn import<S: Simd, A: Arithmetic>(
-    simd: S,
+/// The beliefs of up to a vector of frames, in lane order.
+fn import<A: Arithmetic>(
+    level: SimdLevel,
     arithmetic: A,
+    transposer: &mut Transposer,
     llrs: &[Llr],
     beliefs: &mut [A::Element],
 ) {
-    let lanes = A::Vector::<S>::LEN;
-    let group = S::f32s::LEN;
-    let length = beliefs.len() / lanes;
-    beliefs.fill(A::ONE);
-    for (first, frames) in (0..).step_by(group).zip(Llr::as_f32s(llrs).chunks(group * length)) {
-        to_lanes(
-            simd,
-            frames,
-            length,
-            #[inline(always)]
-            |i, llrs| {
-                beliefs[i * lanes + first..][..group]
-                    .copy_from_slice(&arithmetic.import::<S>(llrs).as_slice()[..group])
-            },
-        );
+    let lanes = level.lanes::<A::Element>();
+    let mut each = llrs.chunks(beliefs.len() / lanes).map(Received::Exact);
+    let frames: [_; MAX_LANES] = std::array::from_fn(|_| each.next());
+    for (tile, vectors) in beliefs.chunks_mut(Transposer::TILE * lanes).enumerate() {
+        transposer.fill(&frames[..lanes], tile * Transposer::TILE, arithmetic.format(), vectors);
     }
+    vectorize!(level, simd => believe_all::<_, A>(simd, beliefs));
 }

@@ -3,29 +3,41 @@
 mod arithmetic;
 mod bcjr;
 mod config;
+mod decisions;
 mod exchange;
+mod fixed_point;
+mod folding;
 mod kernel;
+mod layouts;
 mod probe;
 mod schedule;
+mod shape;
+mod shuffle;
 
 use phy_core::simd::{AlignedBuffer, SimdLevel};
-use phy_core::{Bit, Llr};
+use phy_core::{Bit, Llr, RoundedLlr};
 use phy_fec::decoding::{check_decoding, decoded_vec};
 use phy_fec::queue::{self, Frames};
+use phy_fec::received::{Received, Transposer};
 use phy_fec::{Outcome, Precision};
 
-use self::arithmetic::{Arithmetic, MaxLog, MaxLog16, Probability};
+use self::arithmetic::{Arithmetic, MaxLog, Probability};
 pub use self::bcjr::Bcjr;
 pub use self::config::{Algorithm, DecoderConfig};
+use self::fixed_point::{MaxLog8, MaxLog16};
+use self::folding::Folding;
+use self::layouts::{FrameLanes, WindowLanes};
 pub(crate) use self::probe::{Prior, Probe};
 use self::schedule::Batch;
-use crate::{Code, Ensemble, Result};
+use crate::{Code, Ensemble, Error, Result};
 
 /// The iterative decoder of a [`Code`].
 ///
 /// One iteration runs the inner decoder, and then each branch in turn with the newest extrinsics.
-/// Every frame has a SIMD lane to itself, and its result does not depend on the other frames.
-/// Lanes whose frames stop early take the next frames, so pass many frames at once.
+/// A frame's result does not depend on the other frames. Each has a SIMD lane to itself, and lanes
+/// whose frames stop early take the next frames, so pass many at once. A code without an inner
+/// encoder is also vectorised within a frame, which the decoder chooses for few or long frames. The
+/// results are the same, and the first such call allocates.
 #[derive(Debug, Clone)]
 pub struct Decoder {
     code: Code,
@@ -34,16 +46,36 @@ pub struct Decoder {
     memory: AlignedBuffer<u8>,
     /// The extrinsics of the mother word, once soft outputs have been asked for.
     soft: AlignedBuffer<u8>,
-    decisions: Vec<u32>,
+    planes: Vec<u64>,
+    transposer: Transposer,
+    windows: Option<Windows>,
+}
+
+/// What decoding one frame at a time takes.
+#[derive(Debug, Clone)]
+struct Windows {
+    folding: Folding,
+    memory: AlignedBuffer<u8>,
+    planes: Vec<u64>,
+}
+
+impl Windows {
+    fn new(code: &Code, level: SimdLevel, size: usize) -> Result<Self> {
+        let folding = Folding::new(code, level, size)?;
+        let vectors = schedule::folded_vectors(folding.code.ensemble());
+        let memory = AlignedBuffer::zeroed(vectors * level.lanes::<u8>());
+        Ok(Self { memory, planes: vec![0; folding.code.k()], folding })
+    }
 }
 
 impl Decoder {
     /// Plans for a code.
     ///
     /// # Errors
-    /// If a setting is out of range.
+    /// If a setting is out of range, or a message bit has more than four beliefs in 8 bits: one for each
+    /// branch, and one if it is sent.
     pub fn new(code: &Code, config: DecoderConfig) -> Result<Self> {
-        let config = config.check()?;
+        check(code.ensemble(), config)?;
         let level = SimdLevel::current();
         Ok(Self {
             code: code.clone(),
@@ -51,7 +83,9 @@ impl Decoder {
             level,
             memory: AlignedBuffer::zeroed(schedule::vectors(code.ensemble()) * level.lanes::<u8>()),
             soft: AlignedBuffer::zeroed(0),
-            decisions: vec![0; code.k()],
+            planes: vec![0; code.k()],
+            transposer: Transposer::new(level),
+            windows: None,
         })
     }
 
@@ -59,10 +93,10 @@ impl Decoder {
     /// outputs take about a third more.
     ///
     /// # Errors
-    /// If a setting is out of range.
+    /// As for [`new`](Self::new).
     pub fn memory(ensemble: &Ensemble, config: DecoderConfig) -> Result<usize> {
-        let _ = config.check()?;
-        Ok(schedule::vectors(ensemble) * SimdLevel::current().lanes::<u8>() + 4 * ensemble.k())
+        check(ensemble, config)?;
+        Ok(schedule::vectors(ensemble) * SimdLevel::current().lanes::<u8>() + 8 * ensemble.k())
     }
 
     /// Changes to another code of the same ensemble, without allocating.
@@ -70,6 +104,7 @@ impl Decoder {
     /// # Errors
     /// If the code is of another ensemble.
     pub fn set_code(&mut self, code: &Code) -> Result<()> {
+        self.windows = None;
         self.code.replace(code)
     }
 
@@ -84,12 +119,21 @@ impl Decoder {
         outcomes: &mut [Outcome],
     ) -> Result<()> {
         check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
-        self.dispatch(Frames {
-            llrs: Llr::as_f32s(llrs),
-            bits: messages,
-            extrinsics: None,
-            outcomes,
-        })
+        self.dispatch(Frames::new(Received::Exact(llrs), messages, outcomes))
+    }
+
+    /// [`decode`](Self::decode) from LLRs in bytes.
+    ///
+    /// # Errors
+    /// If the buffers do not hold the same number of whole frames.
+    pub fn decode_rounded(
+        &mut self,
+        llrs: &[RoundedLlr],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
+        self.dispatch(Frames::new(Received::Rounded(llrs), messages, outcomes))
     }
 
     /// [`decode`](Self::decode) into new vectors.
@@ -122,27 +166,58 @@ impl Decoder {
             self.soft = AlignedBuffer::zeroed(mother * self.level.lanes::<u8>());
         }
         let extrinsics = Some(Llr::as_f32s_mut(extrinsics));
-        self.dispatch(Frames { llrs: Llr::as_f32s(llrs), bits: messages, extrinsics, outcomes })
+        self.dispatch(Frames { llrs: Received::Exact(llrs), bits: messages, extrinsics, outcomes })
     }
 
     fn dispatch(&mut self, frames: Frames) -> Result<()> {
-        Llr::check(Llr::from_f32s(frames.llrs))?;
+        frames.llrs.check()?;
         let scale = self.config.extrinsic_scale;
-        let factors = self.code.ensemble().branches.len() + 1;
+        let ensemble = self.code.ensemble();
         match self.config.algorithm {
-            Algorithm::LogMap => self.run(Probability::new(factors), frames),
+            Algorithm::LogMap => self.run(Probability::new(ensemble.branches.len() + 1), frames),
+            Algorithm::MaxLog(Precision::I8) => {
+                self.run(MaxLog8::new(scale, beliefs(ensemble)), frames)
+            }
             Algorithm::MaxLog(Precision::I16) => self.run(MaxLog16::new(scale), frames),
             Algorithm::MaxLog(_) => self.run(MaxLog::new(scale), frames),
         }
-        Ok(())
     }
 
-    fn run<A: Arithmetic>(&mut self, arithmetic: A, frames: Frames) {
-        let memory = bytemuck::cast_slice_mut(&mut self.memory);
-        let mut batch = Batch::new(self.level, arithmetic, &self.code, memory, &mut self.decisions);
-        if frames.extrinsics.is_some() {
-            batch.soft = Some(bytemuck::cast_slice_mut(&mut self.soft));
+    fn run<A: Arithmetic>(&mut self, arithmetic: A, frames: Frames) -> Result<()> {
+        let Self { code, config, level, planes, transposer, .. } = self;
+        let lanes = level.lanes::<A::Element>();
+        let is_soft = frames.extrinsics.is_some();
+        if !is_soft && Folding::pays(code.ensemble(), frames.outcomes.len(), lanes) {
+            let windows = match &mut self.windows {
+                Some(windows) => windows,
+                unplanned => unplanned.insert(Windows::new(code, *level, size_of::<A::Element>())?),
+            };
+            let Windows { folding, memory, planes: folded_planes } = windows;
+            let batch =
+                Batch::folded(*level, arithmetic, folding, bytemuck::cast_slice_mut(memory));
+            let mut lanes = WindowLanes { batch, folding, transposer, planes, folded_planes };
+            queue::decode(&mut lanes, config.iterations, config.stopping, frames);
+            return Ok(());
         }
-        queue::decode(&mut batch, self.config.iterations, self.config.stopping, frames);
+        let mut batch =
+            Batch::new(*level, arithmetic, code, bytemuck::cast_slice_mut(&mut self.memory));
+        batch.soft = is_soft.then(|| bytemuck::cast_slice_mut(&mut self.soft));
+        let mut lanes = FrameLanes { batch, transposer, planes };
+        queue::decode(&mut lanes, config.iterations, config.stopping, frames);
+        Ok(())
     }
+}
+
+/// The beliefs that make a message bit's posterior.
+fn beliefs(ensemble: &Ensemble) -> usize {
+    ensemble.branches.len() + usize::from(ensemble.systematic > 0)
+}
+
+fn check(ensemble: &Ensemble, config: DecoderConfig) -> Result<()> {
+    let is_byte = config.check()?.algorithm == Algorithm::MaxLog(Precision::I8);
+    if is_byte && beliefs(ensemble) > MaxLog8::MAX_TERMS {
+        let allowed = format_args!("i16 or f32 for {} branches", ensemble.branches.len());
+        return Err(Error::invalid("precision", Precision::I8, allowed));
+    }
+    Ok(())
 }

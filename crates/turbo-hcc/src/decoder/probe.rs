@@ -107,7 +107,8 @@ fn draw<S: Simd>(
         let heard = load::<S, S::f32s>(simd, ranks, i).simd_lt(prior.heard as f32);
         let deviation = heard.select(splat(variances[0].sqrt()), splat(variances[1].sqrt()));
         let llrs = deviation.mul_add(0.5, S::f32s::from_slice(simd, values)) * deviation;
-        arithmetic.import::<S>(llrs).store_slice(values);
+        let limit = arithmetic.format().limit;
+        Probability::believe::<S>((-llrs).max(-limit).min(limit)).store_slice(values);
     }
 }
 

@@ -1,29 +1,29 @@
-//! The exchange of beliefs between the components, for a batch of frames in lane order.
+//! The exchange of beliefs between the components, in lane order.
 
 use std::ops::Range;
 
 use phy_core::simd::fearless_simd::prelude::*;
-use phy_core::simd::{PLANE_LANES, SimdLevel, gather_lanes, load, store};
+use phy_core::simd::{Selection, SimdLevel, load};
 use phy_core::vectorize;
-use phy_fec::queue::Lanes;
 
 use super::arithmetic::Arithmetic;
+use super::decisions::{confident_lanes, decide, withhold};
 use super::exchange::{gather, give_extrinsics, join, scatter, take_priors};
+use super::folding::{Folding, Reordering};
 use super::kernel::{self, Beliefs};
 use crate::ensemble::Component;
 use crate::{Code, Ensemble};
 
-/// The |LLR| that every message bit must pass for a frame to count as decoded.
-const CONFIDENT: f32 = 12.0;
-
 /// The state of the frames that are being decoded.
 pub(super) struct Batch<'a, A: Arithmetic> {
-    level: SimdLevel,
-    arithmetic: A,
-    code: &'a Code,
-    lanes: usize,
+    pub level: SimdLevel,
+    pub arithmetic: A,
+    pub code: &'a Code,
+    /// If the lanes are the windows of one frame, how `code` was folded.
+    folding: Option<&'a Folding>,
+    pub lanes: usize,
     /// The channel's beliefs about the mother word.
-    channel: &'a mut [A::Element],
+    pub channel: &'a mut [A::Element],
     /// For each message bit, the product of the channel's and every branch's belief.
     posterior: &'a mut [A::Element],
     /// Each branch's last extrinsics on the message, in the order of its inputs.
@@ -32,27 +32,35 @@ pub(super) struct Batch<'a, A: Arithmetic> {
     inner: &'a mut [A::Element],
     /// The inputs and outputs of the branch at work.
     branch: &'a mut [A::Element],
-    metrics: &'a mut [A::Element],
-    decisions: &'a mut [u32],
+    /// The kernel's scratch, which is free between its runs.
+    pub metrics: &'a mut [A::Element],
     /// The extrinsics of the mother word, if they are wanted. Its systematic part is not used.
     pub soft: Option<&'a mut [A::Element]>,
 }
 
-/// The vectors in each buffer of a [`Batch`].
-fn sizes(ensemble: &Ensemble) -> [usize; 6] {
+/// The vectors in each buffer of a [`Batch`], but for its scratch.
+fn sizes(ensemble: &Ensemble) -> [usize; 5] {
     [
         ensemble.inner_word().end,
         ensemble.k,
         ensemble.k * ensemble.branches.len(),
         ensemble.inner.as_ref().map_or(0, Component::steps),
         ensemble.branches.iter().map(Component::values).max().unwrap_or(0),
-        ensemble.components().map(kernel::scratch_vectors).max().unwrap_or(0),
     ]
 }
 
 /// The vectors of memory that a [`Batch`] needs.
 pub(super) fn vectors(ensemble: &Ensemble) -> usize {
-    sizes(ensemble).iter().sum()
+    sizes(ensemble).iter().sum::<usize>() + kernel_vectors(ensemble)
+}
+
+/// The same for a folded code. Its scratch holds both recursions, or a frame as it was received.
+pub(super) fn folded_vectors(ensemble: &Ensemble) -> usize {
+    vectors(ensemble) + kernel_vectors(ensemble).max(ensemble.inner_word().end)
+}
+
+fn kernel_vectors(ensemble: &Ensemble) -> usize {
+    ensemble.components().map(kernel::scratch_vectors).max().unwrap_or(0)
 }
 
 impl<'a, A: Arithmetic> Batch<'a, A> {
@@ -61,10 +69,9 @@ impl<'a, A: Arithmetic> Batch<'a, A> {
         arithmetic: A,
         code: &'a Code,
         mut memory: &'a mut [A::Element],
-        decisions: &'a mut [u32],
     ) -> Self {
         let lanes = level.lanes::<A::Element>();
-        let [channel, posterior, extrinsics, inner, branch, metrics] = sizes(code.ensemble())
+        let [channel, posterior, extrinsics, inner, branch] = sizes(code.ensemble())
             .map(|size| memory.split_off_mut(..size * lanes).unwrap_or_default());
         // Punctured bits stay erased, and lanes without a frame must still hold numbers.
         for buffer in [&mut *channel, posterior, extrinsics, inner] {
@@ -74,59 +81,50 @@ impl<'a, A: Arithmetic> Batch<'a, A> {
             level,
             arithmetic,
             code,
+            folding: None,
             lanes,
             channel,
             posterior,
             extrinsics,
             inner,
             branch,
-            metrics,
-            decisions,
+            metrics: memory,
             soft: None,
         }
     }
 
+    /// A batch whose lanes are the windows of one frame.
+    pub(super) fn folded(
+        level: SimdLevel,
+        arithmetic: A,
+        folding: &'a Folding,
+        memory: &'a mut [A::Element],
+    ) -> Self {
+        Self { folding: Some(folding), ..Self::new(level, arithmetic, &folding.code, memory) }
+    }
+
+    /// Starts a set of lanes from the channel's beliefs.
+    pub(super) fn start(&mut self, lanes: u64) {
+        vectorize!(self.level, simd => self.start_kernel(simd, lanes));
+    }
+
     #[inline(always)]
-    fn load_kernel<S: Simd>(&mut self, simd: S, frames: &[Option<&[f32]>]) {
+    fn start_kernel<S: Simd>(&mut self, simd: S, lanes: u64) {
         let parts = &self.code.0;
         let ensemble = self.code.ensemble();
-        let arithmetic = self.arithmetic;
-        let channel = &mut *self.channel;
-        let mut fresh = 0;
-        for (group, frames) in frames.chunks(S::f32s::LEN).enumerate() {
-            let Some(any) = frames.iter().find_map(|frame| *frame) else { continue };
-            let lanes =
-                frames.iter().rfold(0, |lanes, frame| lanes << 1 | u64::from(frame.is_some()));
-            let lanes = lanes << (group * S::f32s::LEN);
-            fresh |= lanes;
-            let lanes = Mask::<S, A>::from_bitmask(simd, lanes);
-            gather_lanes(
-                simd,
-                |lane| frames[lane].unwrap_or(any),
-                #[inline(always)]
-                |i, llrs| {
-                    replace::<S, A>(
-                        lanes,
-                        arithmetic.import::<S>(llrs),
-                        channel,
-                        parts.sent[i] as usize,
-                    )
-                },
-            );
-        }
-        let (fresh, one) =
-            (Mask::<S, A>::from_bitmask(simd, fresh), A::Vector::<S>::splat(simd, A::ONE));
+        let channel = &*self.channel;
+        let fresh = Selection::new::<A::Vector<S>>(simd, lanes);
+        let one = A::Vector::<S>::splat(simd, A::ONE);
         for i in 0..ensemble.k {
             let belief = if i < ensemble.systematic { load(simd, channel, i) } else { one };
-            replace::<S, A>(fresh, belief, self.posterior, i);
+            fresh.store::<A::Vector<S>>(belief, self.posterior, i);
         }
         for i in 0..ensemble.k * ensemble.branches.len() {
-            replace::<S, A>(fresh, one, self.extrinsics, i);
+            fresh.store::<A::Vector<S>>(one, self.extrinsics, i);
         }
         for (i, &place) in parts.inner_places.iter().flat_map(|places| places.sources()).enumerate()
         {
-            replace::<S, A>(
-                fresh,
+            fresh.store::<A::Vector<S>>(
                 load(simd, channel, ensemble.systematic + i),
                 self.inner,
                 place as usize,
@@ -134,35 +132,37 @@ impl<'a, A: Arithmetic> Batch<'a, A> {
         }
     }
 
-    /// Scaling only guards the next decoder, so a decision hears the last branch in full.
-    #[inline(always)]
-    fn decide_kernel<S: Simd>(&mut self, simd: S) {
-        let Some(last) = self.code.0.interleavers.last() else { return };
+    /// The decisions of every lane, as bit planes. Scaling only guards the next decoder, so they hear
+    /// the last branch in full.
+    pub(super) fn decide(&mut self, planes: &mut [u64]) {
+        let Self { level, arithmetic, code, .. } = *self;
+        let Some(last) = code.0.interleavers.last() else { return };
         let extrinsics = &self.extrinsics[self.extrinsics.len() - self.posterior.len()..];
-        for (i, &bit) in last.sources().iter().enumerate() {
-            let withheld = self.arithmetic.withheld::<S>(load(simd, extrinsics, i));
-            let belief = A::times::<S>(load(simd, self.posterior, bit as usize), withheld);
-            self.decisions[bit as usize] = belief.simd_gt(A::ONE).to_bitmask() as u32;
+        let reordering = self.reordering(code.0.interleavers.len() - 1);
+        let withheld = &mut self.branch[..extrinsics.len()];
+        vectorize!(level, simd => withhold(simd, arithmetic, extrinsics, withheld));
+        if let Some(reordering) = reordering {
+            reordering.back.apply(level, withheld, self.metrics);
         }
-    }
-}
-
-impl<A: Arithmetic> Lanes for Batch<'_, A> {
-    const REFILL: usize = 2;
-
-    fn count(&self) -> usize {
-        self.lanes
+        vectorize!(level, simd => decide::<_, A>(simd, last.sources(), self.posterior, withheld, planes));
     }
 
-    fn load(&mut self, fresh: &[Option<&[f32]>; PLANE_LANES]) {
-        vectorize!(self.level, simd => self.load_kernel(simd, &fresh[..self.lanes]));
+    /// Those of the lanes `asked` that are sure of all these message bits.
+    pub(super) fn confident(&self, bits: Range<usize>, asked: u64) -> u64 {
+        let posterior = &self.posterior[bits.start * self.lanes..bits.end * self.lanes];
+        vectorize!(self.level, simd => confident_lanes::<_, A>(simd, posterior, asked))
+    }
+
+    /// What stands in for a branch's interleaver within a folded frame.
+    fn reordering(&self, branch: usize) -> Option<&'a Reordering> {
+        self.folding?.interleavers.get(branch.checked_sub(1)?)
     }
 
     /// Runs the inner decoder, and then each branch.
-    fn iterate(&mut self) {
-        let Self { level, arithmetic, lanes, code, .. } = *self;
+    pub(super) fn iterate(&mut self) {
+        let Self { level, arithmetic, lanes, code, folding, .. } = *self;
         let ensemble = code.ensemble();
-        let runner = Runner { level, arithmetic };
+        let runner = Runner { level, arithmetic, window: folding.map(|folding| folding.length) };
         // Where a range of the mother word lies in a buffer.
         let span = |word: Range<usize>| word.start * lanes..word.end * lanes;
         if let Some(inner) = &ensemble.inner {
@@ -170,14 +170,18 @@ impl<A: Arithmetic> Lanes for Batch<'_, A> {
             let soft = self.soft.as_deref_mut().map(|soft| &mut soft[word.clone()]);
             runner.on_channel(inner, self.inner, &mut self.channel[word], soft, self.metrics);
         }
-        let branches = ensemble.placed_branches().zip(&code.0.interleavers);
-        let extrinsics = self.extrinsics.chunks_exact_mut(ensemble.k * lanes);
-        for (((branch, place), interleaver), extrinsics) in branches.zip(extrinsics) {
+        for (index, (branch, place)) in ensemble.placed_branches().enumerate() {
+            let reordering = self.reordering(index);
+            let extrinsics =
+                &mut self.extrinsics[span(index * ensemble.k..(index + 1) * ensemble.k)];
             let word = span(ensemble.systematic + place.start..ensemble.systematic + place.end);
             let soft = self.soft.as_deref_mut().map(|soft| &mut soft[word.clone()]);
             let channel = &mut self.channel[word];
             let values = &mut self.branch[..branch.values() * lanes];
-            let sources = interleaver.sources();
+            let sources = code.0.interleavers[index].sources();
+            if let Some(reordering) = reordering {
+                reordering.forward.apply(level, self.posterior, self.metrics);
+            }
             vectorize!(level, simd => take_priors(simd, arithmetic, sources, self.posterior, extrinsics, values));
             if let Some(places) = &code.0.inner_places {
                 let places = &places.sources()[place];
@@ -195,10 +199,14 @@ impl<A: Arithmetic> Lanes for Batch<'_, A> {
                 runner.on_channel(branch, inputs, channel, soft, self.metrics);
             }
             vectorize!(level, simd => give_extrinsics::<_, A>(simd, sources, values, extrinsics, self.posterior));
+            if let Some(reordering) = reordering {
+                reordering.back.apply(level, self.posterior, self.metrics);
+            }
         }
     }
 
-    fn extrinsics(&self, lane: usize, _: &[f32], extrinsics: &mut [f32]) {
+    /// The extrinsic LLR of each codeword bit in one lane.
+    pub(super) fn extrinsics(&self, lane: usize, extrinsics: &mut [f32]) {
         let Some(soft) = &self.soft else { return };
         let systematic = self.code.ensemble().systematic;
         for (extrinsic, &place) in extrinsics.iter_mut().zip(&self.code.0.sent) {
@@ -210,29 +218,26 @@ impl<A: Arithmetic> Lanes for Batch<'_, A> {
             };
         }
     }
-
-    fn passed(&self, asked: u32) -> u32 {
-        asked & vectorize!(self.level, simd => confident_lanes::<_, A>(simd, self.posterior)) as u32
-    }
-
-    fn decide(&mut self) -> &[u32] {
-        vectorize!(self.level, simd => self.decide_kernel(simd));
-        self.decisions
-    }
 }
-
-type Mask<S, A> = <<A as Arithmetic>::Vector<S> as SimdBase<S>>::Mask;
 
 /// What every run of the kernel shares.
 #[derive(Clone, Copy)]
 struct Runner<A> {
     level: SimdLevel,
     arithmetic: A,
+    /// The steps in a window, if the lanes are windows.
+    window: Option<usize>,
 }
 
 impl<A: Arithmetic> Runner<A> {
     fn run(self, component: &Component, beliefs: Beliefs<A::Element>, metrics: &mut [A::Element]) {
-        kernel::run(self.level, self.arithmetic, component, beliefs, metrics);
+        let Self { level, arithmetic, window } = self;
+        match window {
+            None => kernel::run(level, arithmetic, component, beliefs, metrics),
+            Some(length) => {
+                kernel::run_in_windows(level, arithmetic, component, length, beliefs, metrics);
+            }
+        }
     }
 
     /// Decodes a component whose `word` comes from the channel alone. The word's extrinsics go to
@@ -263,29 +268,4 @@ impl<A: Arithmetic> Runner<A> {
             tail.copy_from_slice(&inputs[tail_start..]);
         }
     }
-}
-
-#[inline(always)]
-fn replace<S: Simd, A: Arithmetic>(
-    lanes: Mask<S, A>,
-    new: A::Vector<S>,
-    buffer: &mut [A::Element],
-    index: usize,
-) {
-    store(lanes.select(new, load::<S, A::Vector<S>>(new.token(), buffer, index)), buffer, index);
-}
-
-#[inline(always)]
-fn confident_lanes<S: Simd, A: Arithmetic>(simd: S, posterior: &[A::Element]) -> u64 {
-    let surely_zero = A::belief(CONFIDENT);
-    let surely_one = A::belief(-CONFIDENT);
-    let mut confident = Mask::<S, A>::splat(simd, true);
-    for belief in posterior.chunks_exact(A::Vector::<S>::LEN) {
-        let belief = A::Vector::<S>::from_slice(simd, belief);
-        confident &= belief.simd_lt(surely_zero) | belief.simd_gt(surely_one);
-        if confident.all_false() {
-            break;
-        }
-    }
-    confident.to_bitmask()
 }

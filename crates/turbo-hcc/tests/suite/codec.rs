@@ -1,11 +1,16 @@
 use phy_core::strategies::{config, seed, simd_level};
 use phy_core::{Bit, EbN0, Efficiency, Gaussian, Llr, Rng, Seed, bit_errors, bpsk};
 use proptest::prelude::*;
-use turbo_hcc::strategies::{algorithm, code, ensemble, tuned_ensemble};
+use turbo_hcc::strategies::{code, ensemble, tuned_ensemble};
 use turbo_hcc::*;
 
+pub(crate) fn algorithm() -> impl Strategy<Value = Algorithm> {
+    let bytes = Just(Algorithm::MaxLog(Precision::I8));
+    prop_oneof![3 => turbo_hcc::strategies::algorithm(), 1 => bytes]
+}
+
 /// Random messages, and their LLRs after AWGN.
-fn transmit(
+pub(crate) fn transmit(
     code: &Code,
     frames: usize,
     ebn0_db: f64,
@@ -106,7 +111,7 @@ fn early_stopping_saves_iterations_and_changes_no_decision() -> Result<()> {
 }
 
 #[test]
-fn sixteen_bits_lose_less_than_a_twentieth_of_a_decibel() -> Result<()> {
+fn fixed_point_loses_less_than_it_is_said_to() -> Result<()> {
     let tuned = Ensemble::tuned(Tuned::A2, Lambda::new(0.5)?, 1024)?;
     let tuned = Code::draw(&tuned, &mut Seed::new(1).stream(0))?;
     for (code, ebn0_db) in [(Code::lte(1024)?, 0.6), (tuned, 2.0)] {
@@ -117,9 +122,11 @@ fn sixteen_bits_lose_less_than_a_twentieth_of_a_decibel() -> Result<()> {
             let mut decoder = Decoder::new(&code, config.with_iterations(6))?;
             Ok(bit_errors(&sent, &decoder.decode_vec(&llrs)?.0)?)
         };
-        let fixed = errors(Precision::I16, ebn0_db)?;
-        let float = errors(Precision::F32, ebn0_db - 0.05)?;
-        assert!(1000 < fixed && fixed < float, "{fixed} against {float}");
+        for (precision, loss_db) in [(Precision::I16, 0.05), (Precision::I8, 0.1)] {
+            let fixed = errors(precision, ebn0_db)?;
+            let float = errors(Precision::F32, ebn0_db - loss_db)?;
+            assert!(1000 < fixed && fixed < float, "{precision}: {fixed} against {float}");
+        }
     }
     Ok(())
 }

@@ -5,3 +5,4 @@ mod bcjr;
 mod codec;
 mod pinned;
 mod soft;
+mod windows;

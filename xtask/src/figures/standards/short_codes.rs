@@ -57,7 +57,10 @@ fn codecs() -> Result<Vec<(String, Codec)>> {
     let decoder = phy_fec::ldpc::DecoderConfig::default().with_iterations(20);
     codecs.push(("NR LDPC".into(), Codec::nr_ldpc(&block, decoder)?));
     let uplink = polar::Code::new(polar::Channel::Uci, K, N)?;
-    codecs.push(("NR polar, list of 8".into(), Codec::nr_polar(&uplink, 8)?));
+    codecs.push((
+        "NR polar, list of 8".into(),
+        Codec::nr_polar(&uplink, 8, phy_fec::Precision::F32)?,
+    ));
     Ok(codecs)
 }
 

@@ -74,5 +74,5 @@ pub(super) fn polar(code: &mut Section, context: Context) -> Result<Codec> {
         _ => context.room.unwrap_or(k.saturating_mul(2)),
     };
     let chain = polar::Code::new(channel, k, code.get("n", usual)?)?;
-    Codec::nr_polar(&chain, code.get("list", 8)?)
+    Codec::nr_polar(&chain, code.get("list", 8)?, code.named("precision", phy_fec::Precision::F32)?)
 }

@@ -1,8 +1,8 @@
 //! The keys of the `polar` code.
 
 use phy_core::{EbN0, Efficiency};
-use phy_fec::Crc;
 use phy_fec::polar::{Code, Reliability, Role};
+use phy_fec::{Crc, Precision};
 
 use super::{Context, Section, digest};
 use crate::{Codec, Result};
@@ -23,7 +23,7 @@ pub(super) fn polar(code: &mut Section, context: Context) -> Result<Codec> {
     let is_frozen: Vec<u32> =
         polar.roles().iter().map(|&role| (role == Role::Frozen).into()).collect();
     code.digest("construction", digest([&is_frozen[..]]));
-    Codec::polar(&polar, list)
+    Codec::polar(&polar, list, code.named("precision", Precision::F32)?)
 }
 
 /// A name, a polynomial, or nothing.

@@ -95,6 +95,12 @@ impl Decoder {
         })
     }
 
+    /// Sets the numbers, as [`polar::Decoder::with_precision`] does.
+    #[must_use]
+    pub fn with_precision(self, precision: phy_fec::Precision) -> Self {
+        Self { decoder: self.decoder.with_precision(precision), ..self }
+    }
+
     /// Decodes any number of frames, given back to back, with one outcome for each.
     ///
     /// # Errors

@@ -1,8 +1,11 @@
-//! The BCJR algorithm, once, for any arithmetic, trellis and SIMD width, with a frame in each lane.
+//! The BCJR algorithm, once, for any arithmetic, trellis and SIMD width.
 //!
 //! The forward and backward recursions start together from the two ends, and store their metrics
 //! until they meet. From there each finds the other's metrics waiting, and yields extrinsics. Two
 //! independent recursions hide each other's latency, which is what limits a small trellis.
+//! That is for a frame in each lane; [`windows`] takes the same steps within one frame.
+
+mod windows;
 
 use std::ops::Range;
 
@@ -11,7 +14,9 @@ use phy_core::simd::{SimdLevel, load, store};
 use phy_core::vectorize;
 use phy_fec::Termination;
 
+pub(super) use self::windows::run_in_windows;
 use super::arithmetic::Arithmetic;
+use super::shape::{Fixed, MAX_BITS, Shape, Table};
 use crate::ensemble::Component;
 
 /// The beliefs of one component, in lane order. Priors go in, and extrinsics replace them.
@@ -65,71 +70,6 @@ const fn is_wide(f32_lanes: usize) -> bool {
     f32_lanes >= 8 || cfg!(target_arch = "aarch64")
 }
 
-/// The bits of a step: the input, then the outputs.
-const MAX_BITS: usize = 1 + Component::MAX_OUTPUTS;
-
-/// A trellis as the kernel sees it. Edge r runs from state r mod `states` to state r/2.
-trait Shape: Copy {
-    fn states(self) -> usize;
-    fn bits(self) -> usize;
-    /// The bits on an edge, with the input lowest.
-    fn label(self, edge: usize) -> usize;
-}
-
-#[derive(Clone, Copy)]
-struct Fixed<const FEEDBACK: usize, const GENERATOR: usize>;
-
-impl<const FEEDBACK: usize, const GENERATOR: usize> Shape for Fixed<FEEDBACK, GENERATOR> {
-    #[inline(always)]
-    fn states(self) -> usize {
-        1 << FEEDBACK.ilog2()
-    }
-
-    #[inline(always)]
-    fn bits(self) -> usize {
-        2
-    }
-
-    #[inline(always)]
-    fn label(self, edge: usize) -> usize {
-        ((edge & FEEDBACK).count_ones() % 2 + (edge & GENERATOR).count_ones() % 2 * 2) as usize
-    }
-}
-
-struct Table {
-    states: usize,
-    bits: usize,
-    labels: [u8; 2 << Component::MAX_MEMORY],
-}
-
-impl Table {
-    fn new(Component { trellis, .. }: &Component) -> Self {
-        let mut labels = [0; _];
-        labels
-            .iter_mut()
-            .zip(trellis.edges())
-            .for_each(|(label, e)| *label = e.input as u8 | (e.output as u8) << 1);
-        Self { states: trellis.states(), bits: 1 + trellis.outputs(), labels }
-    }
-}
-
-impl Shape for &Table {
-    #[inline(always)]
-    fn states(self) -> usize {
-        self.states
-    }
-
-    #[inline(always)]
-    fn bits(self) -> usize {
-        self.bits
-    }
-
-    #[inline(always)]
-    fn label(self, edge: usize) -> usize {
-        usize::from(self.labels[edge]) % (1 << MAX_BITS)
-    }
-}
-
 /// One run over a trellis of at most `N` states.
 struct ForwardBackward<'a, 'b, S: Simd, A: Arithmetic, T, const N: usize> {
     simd: S,
@@ -153,17 +93,21 @@ impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> ForwardBackward<'_, '_, S
     #[inline(always)]
     fn run(mut self, termination: Termination) {
         let steps = self.beliefs.inputs.len() / A::Vector::<S>::LEN;
-        let one = self.splat(A::ONE);
-        let zero = self.splat(A::ZERO);
-        let mut alpha = [zero; N];
-        let mut beta = [if termination == Termination::Terminated { zero } else { one }; N];
-        (alpha[0], beta[0]) = (one, one);
-        self.arithmetic.normalise::<S>(&mut alpha[..self.shape.states()]);
-        self.arithmetic.normalise::<S>(&mut beta[..self.shape.states()]);
-
+        let mut alpha = self.boundary(Termination::Terminated);
+        let mut beta = self.boundary(termination);
         let middle = steps / 2;
         self.both::<false>(0..middle, middle..steps, &mut alpha, &mut beta);
         self.both::<true>(middle..steps, 0..middle, &mut alpha, &mut beta);
+    }
+
+    /// The metrics at an end of the trellis, which lies in state 0 if it is terminated.
+    #[inline(always)]
+    fn boundary(&self, termination: Termination) -> [A::Vector<S>; N] {
+        let others = if termination == Termination::Terminated { A::ZERO } else { A::ONE };
+        let mut metrics = [self.splat(others); N];
+        metrics[0] = self.splat(A::ONE);
+        self.arithmetic.normalise::<S>(&mut metrics[..self.shape.states()]);
+        metrics
     }
 
     /// Takes α up through the `forward` steps, and β down through the `backward` ones.
@@ -177,14 +121,19 @@ impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> ForwardBackward<'_, '_, S
     ) {
         // Beyond four states one recursion fills both the registers and the pipelines, so the
         // two run one after the other.
-        let turn = if N <= 4 { 1 } else { usize::MAX };
-        while !(forward.is_empty() && backward.is_empty()) {
-            for step in forward.by_ref().take(turn) {
-                self.step::<true, MET>(step, alpha);
+        if N <= 4 {
+            while !(forward.is_empty() || backward.is_empty()) {
+                self.step::<true, MET>(forward.start, alpha);
+                self.step::<false, MET>(backward.end - 1, beta);
+                forward.start += 1;
+                backward.end -= 1;
             }
-            for step in backward.by_ref().rev().take(turn) {
-                self.step::<false, MET>(step, beta);
-            }
+        }
+        for step in forward {
+            self.step::<true, MET>(step, alpha);
+        }
+        for step in backward.rev() {
+            self.step::<false, MET>(step, beta);
         }
     }
 
@@ -196,31 +145,67 @@ impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> ForwardBackward<'_, '_, S
         step: usize,
         own: &mut [A::Vector<S>; N],
     ) {
+        let one = self.splat(A::ONE);
+        own[..self.pinned()].fill(one);
+        let weights = self.weights(step);
+        if MET {
+            let other = self.stored(step);
+            let (alpha, beta) = if FORWARD { (&*own, &other) } else { (&other, &*own) };
+            self.yield_extrinsics(step, alpha, beta, &weights);
+        } else {
+            self.keep(step, own);
+        }
+        self.advance::<FORWARD>(own, &weights);
+    }
+
+    /// The states, 0 or 1, whose metric is always one and is not stored.
+    #[inline(always)]
+    fn pinned(&self) -> usize {
+        usize::from(A::pins_state_zero(self.shape.states()))
+    }
+
+    /// Where the metrics of a step are stored.
+    #[inline(always)]
+    fn slot(&self, step: usize) -> Range<usize> {
+        let width = (self.shape.states() - self.pinned()) * A::Vector::<S>::LEN;
+        step * width..(step + 1) * width
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, step: usize, metrics: &[A::Vector<S>; N]) {
+        let metrics = &metrics[self.pinned()..self.shape.states()];
+        let slot = self.slot(step);
+        let slot = &mut self.metrics[slot];
+        for (i, &metric) in metrics.iter().enumerate() {
+            store(metric, slot, i);
+        }
+    }
+
+    #[inline(always)]
+    fn stored(&self, step: usize) -> [A::Vector<S>; N] {
+        let slot = &self.metrics[self.slot(step)];
+        let mut metrics = [self.splat(A::ONE); N];
+        for (i, metric) in metrics[self.pinned()..self.shape.states()].iter_mut().enumerate() {
+            *metric = load(self.simd, slot, i);
+        }
+        metrics
+    }
+
+    /// Takes α or β across a step with these weights.
+    #[inline(always)]
+    fn advance<const FORWARD: bool>(
+        &self,
+        own: &mut [A::Vector<S>; N],
+        weights: &Weights<A::Vector<S>>,
+    ) {
         let shape = self.shape;
         let states = self.shape.states();
         let one = self.splat(A::ONE);
-        let pinned = usize::from(A::pins_state_zero(states));
-        own[..pinned].fill(one);
-        let weights = self.weights(step);
-        let width = (states - pinned) * A::Vector::<S>::LEN;
-        let stored = &mut self.metrics[step * width..][..width];
-        let mut other = [one; N];
-        for state in pinned..states {
-            if MET {
-                other[state] = load(self.simd, stored, state - pinned);
-            } else {
-                store(own[state], stored, state - pinned);
-            }
-        }
-        if MET {
-            let (alpha, beta) = if FORWARD { (&*own, &other) } else { (&other, &*own) };
-            self.yield_extrinsics(step, alpha, beta, &weights);
-        }
-
         let mut gamma = [one; 1 << MAX_BITS];
         for (label, gamma) in gamma[..1 << shape.bits()].iter_mut().enumerate() {
-            *gamma = self.product(&weights, label, MAX_BITS);
+            *gamma = self.product(weights, label, MAX_BITS);
         }
+        let mut other = [one; N];
         for (state, next) in other[..states].iter_mut().enumerate() {
             let [a, b] = if FORWARD { [2 * state, 2 * state + 1] } else { [state, state + states] };
             let (far_a, far_b) =

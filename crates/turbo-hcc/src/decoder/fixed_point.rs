@@ -1,0 +1,168 @@
+//! Max-log arithmetic in saturating fixed point.
+
+use phy_core::RoundedLlr;
+use phy_core::simd::fearless_simd::prelude::*;
+use phy_fec::number::{Format, Sixteenths};
+
+use super::arithmetic::Arithmetic;
+
+/// 16 bits, with twice the lanes of `f32`.
+#[derive(Clone, Copy)]
+pub(super) struct MaxLog16 {
+    /// The extrinsic scale, in 32nds.
+    scale: i16,
+}
+
+impl MaxLog16 {
+    /// The steps in an LLR of 1.
+    const UNIT: f32 = 32.0;
+    /// The largest belief: its product with the scale fits, and so do the metrics of 64 states.
+    const LIMIT: i16 = 1023;
+
+    pub(super) fn new(scale: f32) -> Self {
+        Self { scale: (scale * 32.0).round() as i16 }
+    }
+}
+
+impl Arithmetic for MaxLog16 {
+    type Element = i16;
+    type Vector<S: Simd> = S::i16s;
+
+    const ONE: i16 = 0;
+    const ZERO: i16 = -20_000;
+
+    #[inline(always)]
+    fn times<S: Simd>(a: S::i16s, b: S::i16s) -> S::i16s {
+        a.saturating_add(b)
+    }
+
+    #[inline(always)]
+    fn over<S: Simd>(a: S::i16s, b: S::i16s) -> S::i16s {
+        a.saturating_sub(b)
+    }
+
+    #[inline(always)]
+    fn clip<S: Simd>(self, belief: S::i16s) -> S::i16s {
+        belief.max(-Self::LIMIT).min(Self::LIMIT)
+    }
+
+    #[inline(always)]
+    fn extrinsic<S: Simd>(self, belief: S::i16s) -> S::i16s {
+        (self.clip::<S>(belief) * self.scale + 16) >> 5
+    }
+
+    #[inline(always)]
+    fn withheld<S: Simd>(self, extrinsic: S::i16s) -> S::i16s {
+        (extrinsic * (32 * (32 - self.scale) / self.scale) + 16) >> 5
+    }
+
+    fn format(self) -> Format {
+        Format { unit: -Self::UNIT, limit: Self::LIMIT.into() }
+    }
+
+    fn belief(llr: f32) -> i16 {
+        (-llr * Self::UNIT).round() as i16
+    }
+
+    fn llr(belief: i16) -> f32 {
+        -f32::from(belief) / Self::UNIT
+    }
+}
+
+/// 8 bits, with four times the lanes of `f32`.
+///
+/// Metrics are kept below the best state's. So only those of hopeless states saturate: relative to
+/// state 0, the best two could both do so, and tie.
+#[derive(Clone, Copy)]
+pub(super) struct MaxLog8 {
+    scale: Sixteenths,
+    withheld: Sixteenths,
+    /// The largest channel LLR and extrinsic. The posterior, their sum, must not saturate, as each
+    /// is taken out of it again.
+    channel_limit: i8,
+    extrinsic_limit: i8,
+}
+
+impl MaxLog8 {
+    /// The most beliefs in a posterior. With more, each would have too little range.
+    pub(super) const MAX_TERMS: usize = 4;
+    /// The largest belief, of which two fit above the best state's metric.
+    const LIMIT: i8 = 63;
+
+    /// The arithmetic in which a posterior sums so many `terms`.
+    pub(super) fn new(scale: f32, terms: usize) -> Self {
+        // An extrinsic can overrule the channel, or a wrong LLR at the limit would make a floor.
+        let extrinsic_limit = (i8::MAX as usize + 5) / terms.max(2);
+        let extrinsic_limit = extrinsic_limit.min(Self::LIMIT as usize) as i8;
+        Self {
+            scale: Sixteenths::new(scale),
+            withheld: Sixteenths::new(scale.recip() - 1.0),
+            channel_limit: extrinsic_limit - 5,
+            extrinsic_limit,
+        }
+    }
+}
+
+impl Arithmetic for MaxLog8 {
+    type Element = i8;
+    type Vector<S: Simd> = S::i8s;
+
+    const ONE: i8 = 0;
+    const ZERO: i8 = i8::MIN;
+
+    #[inline(always)]
+    fn times<S: Simd>(a: S::i8s, b: S::i8s) -> S::i8s {
+        a.saturating_add(b)
+    }
+
+    #[inline(always)]
+    fn over<S: Simd>(a: S::i8s, b: S::i8s) -> S::i8s {
+        a.saturating_sub(b)
+    }
+
+    #[inline(always)]
+    fn clip<S: Simd>(self, belief: S::i8s) -> S::i8s {
+        belief.max(-Self::LIMIT).min(Self::LIMIT)
+    }
+
+    #[inline(always)]
+    fn extrinsic<S: Simd>(self, belief: S::i8s) -> S::i8s {
+        self.scale.times::<S>(belief).max(-self.extrinsic_limit).min(self.extrinsic_limit)
+    }
+
+    #[inline(always)]
+    fn withheld<S: Simd>(self, extrinsic: S::i8s) -> S::i8s {
+        self.withheld.times::<S>(extrinsic)
+    }
+
+    #[inline(always)]
+    fn pins_state_zero(_: usize) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn normalise<S: Simd>(self, metrics: &mut [S::i8s]) {
+        let mut even = metrics[0];
+        let mut odd = metrics[metrics.len() - 1];
+        for pair in metrics[1..].chunks_exact(2) {
+            even = even.max(pair[1]);
+            odd = odd.max(pair[0]);
+        }
+        let best = even.max(odd);
+        for metric in metrics {
+            *metric = metric.saturating_sub(best);
+        }
+    }
+
+    fn format(self) -> Format {
+        Format { unit: -RoundedLlr::UNIT, limit: self.channel_limit.into() }
+    }
+
+    fn belief(llr: f32) -> i8 {
+        (-llr * RoundedLlr::UNIT).round() as i8
+    }
+
+    fn llr(belief: i8) -> f32 {
+        -f32::from(belief) / RoundedLlr::UNIT
+    }
+}

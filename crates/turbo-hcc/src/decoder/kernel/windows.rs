@@ -1,0 +1,146 @@
+//! BCJR within one frame, with a window of its steps in each lane.
+//!
+//! A window starts from a guess, and is then run again from where its neighbour ended, until its
+//! metrics equal those of the first run. A trellis forgets its start, so that takes some tens of
+//! steps. The metrics are then exactly those of one run over the whole frame. (This is the rank
+//! convergence of Maleki, Musuvathi and Mytkowicz, 2014.)
+
+use phy_core::simd::SimdLevel;
+use phy_core::simd::fearless_simd::prelude::*;
+use phy_core::vectorize;
+use phy_fec::Termination;
+
+use super::super::arithmetic::Arithmetic;
+use super::super::shape::{Fixed, Shape, Table};
+use super::{Beliefs, ForwardBackward, is_wide};
+use crate::ensemble::Component;
+
+/// The steps between two comparisons with the run before.
+const COMPARE_EVERY: usize = 4;
+
+/// [`run`](super::run) where each lane's first `length` steps follow on those of the lane before.
+/// Any further steps go on in the last lane alone. It takes twice the scratch.
+pub(in super::super) fn run_in_windows<A: Arithmetic>(
+    level: SimdLevel,
+    arithmetic: A,
+    component: &Component,
+    length: usize,
+    beliefs: Beliefs<A::Element>,
+    metrics: &mut [A::Element],
+) {
+    let trellis = &component.trellis;
+    let termination = component.termination;
+    macro_rules! fixed {
+        ($states:literal, $feedback:literal, $generator:literal) => {
+            vectorize!(level, simd => {
+                let shape = Fixed::<$feedback, $generator>;
+                ForwardBackward::<_, A, _, $states> { simd, arithmetic, shape, beliefs, metrics }
+                    .in_windows_if_wide(length, termination)
+            })
+        };
+    }
+    match (is_wide(level.lanes::<f32>()), trellis.feedback_taps(), trellis.generator_taps()) {
+        (true, 0o7, [0o5]) => fixed!(4, 0o7, 0o5),
+        (true, 0o13, [0o15]) => fixed!(8, 0o13, 0o15),
+        _ => vectorize!(level, simd => {
+            let shape = &Table::new(component);
+            ForwardBackward::<_, A, _, 64> { simd, arithmetic, shape, beliefs, metrics }
+                .in_windows(length, termination)
+        }),
+    }
+}
+
+impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> ForwardBackward<'_, '_, S, A, T, N> {
+    #[inline(always)]
+    fn in_windows_if_wide(self, length: usize, termination: Termination) {
+        if const { is_wide(S::f32s::LEN) } {
+            self.in_windows(length, termination);
+        }
+    }
+
+    /// α is stored by its step, and β after all of those.
+    #[inline(always)]
+    fn in_windows(mut self, length: usize, termination: Termination) {
+        let steps = self.beliefs.inputs.len() / A::Vector::<S>::LEN;
+        let mut alpha = self.settle::<true>(length, 0, self.boundary(Termination::Terminated));
+        for step in length..steps {
+            self.keep_and_advance::<true>(step, 0, &mut alpha);
+        }
+        let mut beta = self.boundary(termination);
+        for step in (length..steps).rev() {
+            self.keep_and_advance::<false>(step, steps, &mut beta);
+        }
+        self.settle::<false>(length, steps, beta);
+        for step in 0..steps {
+            let alpha = self.stored(step);
+            let beta = self.stored(steps + step);
+            self.yield_extrinsics(step, &alpha, &beta, &self.weights(step));
+        }
+    }
+
+    /// Runs a recursion through all the windows from the frame's `start`, and stores its metrics from
+    /// `offset` on. It returns those at the windows' ends.
+    #[inline(always)]
+    fn settle<const FORWARD: bool>(
+        &mut self,
+        length: usize,
+        offset: usize,
+        start: [A::Vector<S>; N],
+    ) -> [A::Vector<S>; N] {
+        let mut ends = self.boundary(Termination::Truncated);
+        // Each run settles at least one more window, whatever the trellis remembers.
+        for run in 0..A::Vector::<S>::LEN {
+            let mut own = self.hand_over::<FORWARD>(&ends, &start);
+            for done in 0..length {
+                let step = if FORWARD { done } else { length - 1 - done };
+                if run > 0 && done % COMPARE_EVERY == 0 && self.is_stored(offset + step, &own) {
+                    return ends;
+                }
+                self.keep_and_advance::<FORWARD>(step, offset, &mut own);
+            }
+            ends = own;
+        }
+        ends
+    }
+
+    #[inline(always)]
+    fn keep_and_advance<const FORWARD: bool>(
+        &mut self,
+        step: usize,
+        offset: usize,
+        own: &mut [A::Vector<S>; N],
+    ) {
+        own[..self.pinned()].fill(self.splat(A::ONE));
+        self.keep(offset + step, own);
+        self.advance::<FORWARD>(own, &self.weights(step));
+    }
+
+    /// Each window's start: its neighbour's end, and for the first the frame's `start`.
+    #[inline(always)]
+    fn hand_over<const FORWARD: bool>(
+        &self,
+        ends: &[A::Vector<S>; N],
+        start: &[A::Vector<S>; N],
+    ) -> [A::Vector<S>; N] {
+        let last = A::Vector::<S>::LEN - 1;
+        let mut starts = *ends;
+        for (metric, start) in starts[..self.shape.states()].iter_mut().zip(start) {
+            *metric = if FORWARD {
+                metric.shift_elements_right::<1>(start[0])
+            } else {
+                metric.shift_elements_left::<1>(start[last])
+            };
+        }
+        starts
+    }
+
+    #[inline(always)]
+    fn is_stored(&self, slot: usize, metrics: &[A::Vector<S>; N]) -> bool {
+        let stored = self.stored(slot);
+        let mut same = <A::Vector<S> as SimdBase<S>>::Mask::splat(self.simd, true);
+        for state in self.pinned()..self.shape.states() {
+            same &= metrics[state].simd_eq(stored[state]);
+        }
+        same.all_true()
+    }
+}

@@ -1,0 +1,93 @@
+//! A turbo code is decoded within a frame or across frames, as the batch suits.
+
+use phy_core::strategies::{config, seed, simd_level};
+use phy_core::{Bit, Llr, RngExt, RoundedLlr, Seed};
+use phy_fec::strategies::{termination, trellis};
+use proptest::prelude::*;
+use proptest::sample::select;
+use turbo_hcc::*;
+
+use crate::codec::{algorithm, transmit};
+
+/// Codes long enough for windows: LTE's, and parallel concatenations of any length and trellis.
+fn parallel_code() -> impl Strategy<Value = Code> {
+    let lte = select(vec![200, 512, 1056, 2048]).prop_map(|k| Code::lte(k).unwrap());
+    let branches = proptest::collection::vec(trellis(3, 2), 1..=3);
+    let kept = prop_oneof![Just(1.0), 0.05..=1.0];
+    let any = (150usize..700, any::<bool>(), branches, termination(), kept, seed());
+    let any = any.prop_filter_map("valid", |(k, is_systematic, branches, ending, kept, seed)| {
+        let start = Ensemble::builder(k);
+        let start = if is_systematic { start.systematic() } else { start };
+        let whole = branches.into_iter().fold(start, |builder, branch| builder.branch(branch));
+        let ensemble = whole.termination(ending).keep(kept, 1.0).build().ok()?;
+        Code::draw(&ensemble, &mut seed.stream(0)).ok()
+    });
+    prop_oneof![lte, any]
+}
+
+proptest! {
+    #![proptest_config(config(80))]
+
+    #[test]
+    fn windows_give_exactly_the_decisions_of_one_run(
+        code in parallel_code(), algorithm in algorithm(), level in simd_level(), seed in seed(),
+        ebn0_db in select(vec![-10.0, 0.5, 1.5, 6.0, 30.0]),
+    ) {
+        let (_, mut llrs) = transmit(&code, 2, ebn0_db, &mut seed.stream(0))?;
+        // A trellis that hears nothing forgets nothing, so its windows must wait for each other.
+        if seed.stream(1).random_bool(0.3) {
+            llrs[code.n() / 8..code.n() / 2].fill(Llr::ERASURE);
+        }
+        let config = DecoderConfig::default().with_algorithm(algorithm).with_iterations(4);
+        let mut decoder = level.scope(|| Decoder::new(&code, config))?;
+        // Soft outputs always take a lane for each frame.
+        let mut messages = vec![Bit::Zero; 2 * code.k()];
+        let mut outcomes = [Outcome::default(); 2];
+        decoder.decode_soft(&llrs, &mut messages, &mut llrs.clone(), &mut outcomes)?;
+        for (frame, llrs) in llrs.chunks(code.n()).enumerate() {
+            let (alone, outcome) = decoder.decode_vec(llrs)?;
+            prop_assert_eq!(outcome[0], outcomes[frame]);
+            prop_assert!(alone == messages[frame * code.k()..][..code.k()]);
+        }
+    }
+
+    #[test]
+    fn rounded_llrs_decode_as_their_values_do(
+        code in parallel_code(), algorithm in algorithm(), level in simd_level(), seed in seed(),
+        frames in select(vec![1, 67]),
+    ) {
+        let rounded = RoundedLlr::round_vec(&transmit(&code, frames, 1.0, &mut seed.stream(0))?.1)?;
+        let values: Vec<Llr> = rounded.iter().map(|llr| llr.llr()).collect();
+        let config = DecoderConfig::default().with_algorithm(algorithm).with_iterations(1);
+        let mut decoder = level.scope(|| Decoder::new(&code, config))?;
+        let mut messages = vec![Bit::Zero; frames * code.k()];
+        let mut outcomes = vec![Outcome::default(); frames];
+        decoder.decode_rounded(&rounded, &mut messages, &mut outcomes)?;
+        prop_assert!((messages, outcomes) == decoder.decode_vec(&values)?);
+    }
+}
+
+#[test]
+fn a_new_interleaver_is_followed_within_a_frame() -> Result<()> {
+    let first = Code::lte(1024)?;
+    let mut rng = Seed::new(1).stream(0);
+    let second = first.with_interleavers(vec![Interleaver::random(1024, &mut rng)?])?;
+    let mut decoder = Decoder::new(&first, DecoderConfig::default())?;
+    for code in [&first, &second] {
+        decoder.set_code(code)?;
+        let (sent, llrs) = transmit(code, 1, 2.0, &mut rng)?;
+        assert_eq!(decoder.decode_vec(&llrs)?.0, sent);
+    }
+    Ok(())
+}
+
+#[test]
+fn eight_bits_refuse_more_beliefs_than_they_can_sum() -> Result<()> {
+    let parity = Trellis::recursive(Octal(7), &[Octal(5)])?;
+    let systematic = Ensemble::builder(20).systematic();
+    let four = (0..4).fold(systematic, |builder, _| builder.branch(parity.clone())).build()?;
+    let config = DecoderConfig::default().with_algorithm(Algorithm::MaxLog(Precision::I8));
+    let refusal = Decoder::memory(&four, config).unwrap_err().to_string();
+    assert!(refusal.contains("i16 or f32 for 4 branches"), "{refusal}");
+    Ok(())
+}
