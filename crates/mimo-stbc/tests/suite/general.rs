@@ -137,10 +137,9 @@ fn soft_ml_equals_exhaustive_search_for_any_alphabet_load_and_priors() {
         let slack = 1e-3 + 3e-4 / noise.get();
         for algorithm in [Fast, FastSphere, Sphere, Exhaustive, KBest] {
             let mut detector = level.scope(|| system.detector(algorithm)).with_survivors(1024)?;
-            let limit = if algorithm == KBest { 8.0 } else { f64::MAX };
             let llrs = system.llrs(detector.clone(), &batch, (strength > 0.0).then_some(&priors));
             for (llr, exact) in llrs.iter().zip(&exact) {
-                prop_assert!((f64::from(llr.0) - exact.clamp(-limit, limit)).abs() < slack, "{algorithm}: {llr:?}, not {exact}");
+                prop_assert!((f64::from(llr.0) - exact).abs() < slack, "{algorithm}: {llr:?}, not {exact}");
             }
             let bits = detector.decide_vec(&batch.received, &batch.gains, noise)?;
             let agrees = |(&bit, exact): (&Bit, &f64)| f64::from(bit.sign()) * exact > -slack;

@@ -27,9 +27,10 @@ macro_rules! with_fixed_degree {
 }
 pub(super) use with_fixed_degree;
 
-/// Whether checks of a fixed degree are worth their code. Narrow vectors on x86 are a fallback.
-pub(super) const fn unrolls<S: Simd, R: Rule>() -> bool {
-    R::Number::UNROLLED && (S::u8s::LEN >= 32 || !cfg!(target_arch = "x86_64"))
+/// Whether a level gets checks of a fixed degree. Narrow vectors on x86 are a fallback, not worth
+/// the code.
+pub(super) const fn is_wide<S: Simd>() -> bool {
+    S::u8s::LEN >= 32 || !cfg!(target_arch = "x86_64")
 }
 
 /// Replaces one check's messages, in `stored` and in the sums of its bits. With flooding it hears
@@ -52,11 +53,8 @@ pub(super) fn check<S: Simd, R: Rule>(
     let mut signs = zero;
     for (i, &bit) in row.iter().enumerate() {
         let old = R::Number::unpack::<S>(load(simd, stored, i / packed), i % packed);
-        let mut input = minus::<S, R>(load(simd, sums, bit as usize), old);
-        if let Some(frozen) = frozen {
-            store::<S, _>(input, sums, bit as usize);
-            input = minus::<S, R>(load(simd, frozen, bit as usize), old);
-        }
+        let heard = load(simd, frozen.unwrap_or(sums), bit as usize);
+        let input = minus::<S, R>(heard, old);
         signs = R::Number::xor::<S>(signs, input);
         store::<S, _>(input, inputs, i);
     }
@@ -65,12 +63,15 @@ pub(super) fn check<S: Simd, R: Rule>(
     for (i, &bit) in row.iter().enumerate() {
         let input: Vector<R, S> = load(simd, inputs, i);
         let mut reply = R::Number::flip::<S>(load(simd, replies, i), input);
-        let rest = if frozen.is_some() { load(simd, sums, bit as usize) } else { input };
+        let old = R::Number::unpack::<S>(load(simd, stored, i / packed), i % packed);
+        let before: Vector<R, S> = load(simd, sums, bit as usize);
+        let rest = if frozen.is_some() { before - old } else { input };
         let mut sum = rest + reply;
         if R::Number::SATURATES {
-            // Only what the sum took is stored. Taking out more, next time, would wear it away.
-            sum = R::Number::plus::<S>(rest, reply);
-            reply = sum - rest;
+            // Only what the sum took is stored, so that it stays the channel's LLR plus the messages.
+            // Otherwise it would wear away, until a word that was nearly right fell apart.
+            sum = R::Number::plus::<S>(before, reply - old);
+            reply = old + (sum - before);
         }
         store::<S, _>(sum, sums, bit as usize);
         if i % packed == 0 {

@@ -4,7 +4,7 @@ use bytemuck::Zeroable;
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{Selection, load};
 
-use super::check::{SCRATCH, check, unrolls, with_fixed_degree};
+use super::check::{SCRATCH, check, is_wide, with_fixed_degree};
 use super::message::Message;
 use super::rule::{Rule, Vector};
 use super::{ParityCheck, Schedule};
@@ -121,7 +121,7 @@ impl<'a, R: Rule> Batch<'a, R> {
                 check(simd, rule, row, Some(self.frozen), sums, stored, scratch);
                 continue;
             }
-            with_fixed_degree!(row, scratch, const { unrolls::<S, R>() }, [6 7 8] => {
+            with_fixed_degree!(row, scratch, const { is_wide::<S>() && R::Number::UNROLLED }, [6 7 8] => {
                 check(simd, rule, row, None, sums, stored, scratch)
             });
         }

@@ -9,7 +9,7 @@ use phy_core::Bit;
 use phy_core::simd::fearless_simd::prelude::*;
 
 use super::Schedule;
-use super::check::{SCRATCH, check, unrolls, with_fixed_degree};
+use super::check::{SCRATCH, check, is_wide, with_fixed_degree};
 use super::circulants::{Block, Circulants};
 use super::message::Message;
 use super::rule::{Rule, Vector};
@@ -144,13 +144,16 @@ impl Lifted {
             (stored, messages) = messages.split_at_mut(self.vectors * width);
             let checks = (0..).step_by(lanes).zip(stored.chunks_exact_mut(width.max(1)));
             if flooding {
-                for (start, stored) in checks {
-                    let frozen = Some(&frozen[start..]);
-                    check(simd, rule, row, frozen, &mut sums[start..], stored, scratch);
-                }
+                // Flooding is the schedule of reference results, which take the exact rule.
+                with_fixed_degree!(row, scratch, const { is_wide::<S>() && R::COST > 1.0 }, [4 5 6] => {
+                    for (start, stored) in checks {
+                        let frozen = Some(&frozen[start..]);
+                        check(simd, rule, row, frozen, &mut sums[start..], stored, scratch);
+                    }
+                });
                 continue;
             }
-            with_fixed_degree!(row, scratch, const { unrolls::<S, R>() }, [3 4 5 6 7 8] => {
+            with_fixed_degree!(row, scratch, const { is_wide::<S>() && R::Number::UNROLLED }, [3 4 5 6 7 8] => {
                 for (start, stored) in checks {
                     check(simd, rule, row, None, &mut sums[start..], stored, scratch);
                 }

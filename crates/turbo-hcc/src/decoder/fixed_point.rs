@@ -71,8 +71,9 @@ impl Arithmetic for MaxLog16 {
 
 /// 8 bits, with four times the lanes of `f32`.
 ///
-/// Metrics are kept below the best state's. So only those of hopeless states saturate: relative to
-/// state 0, the best two could both do so, and tie.
+/// The best state's metric is held as high as a step leaves room for. So only those of hopeless states
+/// saturate: relative to state 0, the best two could both do so, and tie. A path can still jump to
+/// such a state for the price of the range, so too little range would make a floor.
 #[derive(Clone, Copy)]
 pub(super) struct MaxLog8 {
     scale: Sixteenths,
@@ -86,8 +87,10 @@ pub(super) struct MaxLog8 {
 impl MaxLog8 {
     /// The most beliefs in a posterior. With more, each would have too little range.
     pub(super) const MAX_TERMS: usize = 4;
-    /// The largest belief, of which two fit above the best state's metric.
-    const LIMIT: i8 = 63;
+    /// The largest belief.
+    const LIMIT: i8 = 44;
+    /// The best state's metric. A step adds two beliefs to it, and an extrinsic one belief to two of it.
+    const TOP: i8 = i8::MAX - 2 * Self::LIMIT;
 
     /// The arithmetic in which a posterior sums so many `terms`.
     pub(super) fn new(scale: f32, terms: usize) -> Self {
@@ -148,9 +151,9 @@ impl Arithmetic for MaxLog8 {
             even = even.max(pair[1]);
             odd = odd.max(pair[0]);
         }
-        let best = even.max(odd);
+        let excess = even.max(odd).saturating_sub(Self::TOP);
         for metric in metrics {
-            *metric = metric.saturating_sub(best);
+            *metric = metric.saturating_sub(excess);
         }
     }
 

@@ -15,7 +15,7 @@ const DETECTORS: [(Algorithm, &str); 6] = [
     (Algorithm::ZeroForcing, "Zero forcing"),
     (Algorithm::Mmse, "MMSE"),
     (Algorithm::ExpectationPropagation, "EP, 4 rounds"),
-    (Algorithm::KBest, "K-best, 32 paths"),
+    (Algorithm::KBest, "K-best, 16 paths"),
     (Algorithm::Sphere, "Sphere"),
     (Algorithm::Fast, "ML (fast)"),
 ];

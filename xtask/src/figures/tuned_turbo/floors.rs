@@ -29,7 +29,7 @@ pub(super) fn make(report: &mut Report) -> Result<()> {
 }
 
 fn lambdas(report: &Report) -> &'static [f64] {
-    report.pick(&[0.0][..], &[0.0, 0.2], &[0.0, 0.2, 0.4, 0.6, 0.8, 1.0])
+    report.pick(&[0.0][..], &[0.0, 0.05, 0.2], &[0.0, 0.05, 0.2, 0.4, 0.6, 0.8, 1.0])
 }
 
 /// The search for error events takes seconds for each code of the paper's length.
@@ -59,14 +59,18 @@ fn estimate(report: &Report, tuned: Tuned) -> Result<Vec<RareCurve>> {
         algorithm = '{algorithm}'",
         tuned.kind(),
         tuned.states(),
-        points = report.pick("[4]", "[2, 3, 4]", "{ from = 1.5, to = 4.5, step = 0.5 }"),
+        points = report.pick(
+            "[4]",
+            "[1, 1.5, 1.75, 2, 2.25, 2.5, 3, 4]",
+            "{ from = 1, to = 4.5, step = 0.25 }"
+        ),
         lambdas = lambdas(report),
         k = length(report),
         algorithm = algorithm(report),
     )
     .parse()?;
     let size = report.pick(32, 32, 256);
-    let count = report.pick(2..=2, 2..=2, 16..=32);
+    let count = report.pick(2..=2, 8..=8, 16..=32);
     let populations = Populations::default().with_size(size)?.with_count(count)?;
     let curve = |spec: &LinkSpec| {
         Ok(Curve::new(spec.variant().clone(), GaussianChain::of(spec.link(), &Setup::default())?))
@@ -88,14 +92,15 @@ fn figure(report: &mut Report, name: &str, tuned: Tuned) -> Result<Vec<Vec<Strin
         algorithm(report)
     );
     let mut plot =
-        Plot::new(title(tuned), ebn0_axis().range(1.0, 4.5), ber_axis().range(1e-18, 1.0))
+        Plot::new(title(tuned), ebn0_axis().range(1.0, 4.5), ber_axis().range(1e-16, 1.0))
             .note(report.note(&settings));
     let mut rows = Vec::new();
     for ((curve, spectrum), &lambda) in
         estimate(report, tuned)?.iter().zip(&spectra).zip(lambdas(report))
     {
-        // The colours of Figs. 5 and 6.
-        let look = (5.0 * lambda).round() as usize;
+        // The colours of Figs. 5 and 6, and the next for a λ between theirs.
+        let fifths = 5.0 * lambda;
+        let look = if fifths.fract() == 0.0 { fifths as usize } else { 6 };
         let bound = |db: f64| anyhow::Ok(spectrum.union_bound(ErrorRate::Bit, EbN0::from_db(db)?));
         let grid = Points::range(1.0, 4.5, 0.1)?;
         let bounds: Vec<_> =
