@@ -7,7 +7,7 @@ use proptest::sample::select;
 
 use crate::{Algorithm, Code, Ensemble, Lambda, Precision, Tuned};
 
-/// Any algorithm that takes every code, so not 8 bits.
+/// Any algorithm whose rounding is slight, so not 8 bits.
 pub fn algorithm() -> impl Strategy<Value = Algorithm> {
     select(vec![
         Algorithm::LogMap,

@@ -15,6 +15,8 @@ pub(super) trait Arithmetic: Copy {
     const ONE: Self::Element;
     /// The weight of what is impossible.
     const ZERO: Self::Element;
+    /// Whether a posterior can reach the end of the range.
+    const SATURATES: bool = false;
 
     fn times<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;
     fn over<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;

@@ -11,9 +11,8 @@ pub enum Algorithm {
     #[default]
     LogMap,
     /// The best path only, with scaled extrinsics. In 16 bits, LLRs are rounded to 32nds and clipped
-    /// to ±32, and the scale is rounded to 32nds. In 8 bits, LLRs are rounded to quarters and the
-    /// scale to 16ths; LTE's code clips the channel at ±9.75 and extrinsics at ±11, and other codes
-    /// share the range of ±32 likewise. `f32` clips at ±4096.
+    /// to ±32, and the scale is rounded to 32nds. In 8 bits, LLRs are rounded to quarters and clipped
+    /// to ±11, extrinsics are clipped to ±20.75, and the scale is rounded to 16ths. `f32` clips at ±4096.
     MaxLog(Precision),
 }
 

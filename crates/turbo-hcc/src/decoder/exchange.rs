@@ -39,12 +39,13 @@ pub(super) fn give_extrinsics<S: Simd, A: Arithmetic>(
     for ((&source, extrinsic), new) in
         sources.iter().zip(extrinsics.chunks_exact_mut(lanes)).zip(new.chunks_exact(lanes))
     {
-        store(
-            A::times::<S>(load(simd, extrinsic, 0), load(simd, new, 0)),
-            posterior,
-            source as usize,
-        );
-        extrinsic.copy_from_slice(new);
+        let others = load(simd, extrinsic, 0);
+        let new = load(simd, new, 0);
+        let product = A::times::<S>(others, new);
+        store(product, posterior, source as usize);
+        // Only what the posterior took may be taken out of it again.
+        let taken = if A::SATURATES { A::over::<S>(product, others) } else { new };
+        taken.store_slice(extrinsic);
     }
 }
 

@@ -78,31 +78,19 @@ impl Arithmetic for MaxLog16 {
 pub(super) struct MaxLog8 {
     scale: Sixteenths,
     withheld: Sixteenths,
-    /// The largest channel LLR and extrinsic. The posterior, their sum, must not saturate, as each
-    /// is taken out of it again.
-    channel_limit: i8,
-    extrinsic_limit: i8,
 }
 
 impl MaxLog8 {
-    /// The most beliefs in a posterior. With more, each would have too little range.
-    pub(super) const MAX_TERMS: usize = 4;
-    /// The largest belief.
+    /// The largest belief that a component is given.
     const LIMIT: i8 = 44;
     /// The best state's metric. A step adds two beliefs to it, and an extrinsic one belief to two of it.
     const TOP: i8 = i8::MAX - 2 * Self::LIMIT;
+    /// The largest extrinsic, which still leaves a full prior in a saturated posterior. A lower one
+    /// makes a floor: near its tail, one component is now and then wrong by more than `LIMIT`.
+    const EXTRINSIC_LIMIT: i8 = i8::MAX - Self::LIMIT;
 
-    /// The arithmetic in which a posterior sums so many `terms`.
-    pub(super) fn new(scale: f32, terms: usize) -> Self {
-        // An extrinsic can overrule the channel, or a wrong LLR at the limit would make a floor.
-        let extrinsic_limit = (i8::MAX as usize + 5) / terms.max(2);
-        let extrinsic_limit = extrinsic_limit.min(Self::LIMIT as usize) as i8;
-        Self {
-            scale: Sixteenths::new(scale),
-            withheld: Sixteenths::new(scale.recip() - 1.0),
-            channel_limit: extrinsic_limit - 5,
-            extrinsic_limit,
-        }
+    pub(super) fn new(scale: f32) -> Self {
+        Self { scale: Sixteenths::new(scale), withheld: Sixteenths::new(scale.recip() - 1.0) }
     }
 }
 
@@ -112,6 +100,7 @@ impl Arithmetic for MaxLog8 {
 
     const ONE: i8 = 0;
     const ZERO: i8 = i8::MIN;
+    const SATURATES: bool = true;
 
     #[inline(always)]
     fn times<S: Simd>(a: S::i8s, b: S::i8s) -> S::i8s {
@@ -130,7 +119,7 @@ impl Arithmetic for MaxLog8 {
 
     #[inline(always)]
     fn extrinsic<S: Simd>(self, belief: S::i8s) -> S::i8s {
-        self.scale.times::<S>(belief).max(-self.extrinsic_limit).min(self.extrinsic_limit)
+        self.scale.times::<S>(belief).max(-Self::EXTRINSIC_LIMIT).min(Self::EXTRINSIC_LIMIT)
     }
 
     #[inline(always)]
@@ -158,7 +147,7 @@ impl Arithmetic for MaxLog8 {
     }
 
     fn format(self) -> Format {
-        Format { unit: -RoundedLlr::UNIT, limit: self.channel_limit.into() }
+        Format { unit: -RoundedLlr::UNIT, limit: Self::LIMIT.into() }
     }
 
     fn belief(llr: f32) -> i8 {

@@ -29,7 +29,7 @@ use self::folding::Folding;
 use self::layouts::{FrameLanes, WindowLanes};
 pub(crate) use self::probe::{Prior, Probe};
 use self::schedule::Batch;
-use crate::{Code, Ensemble, Error, Result};
+use crate::{Code, Ensemble, Result};
 
 /// The iterative decoder of a [`Code`].
 ///
@@ -72,10 +72,9 @@ impl Decoder {
     /// Plans for a code.
     ///
     /// # Errors
-    /// If a setting is out of range, or a message bit has more than four beliefs in 8 bits: one for each
-    /// branch, and one if it is sent.
+    /// If a setting is out of range.
     pub fn new(code: &Code, config: DecoderConfig) -> Result<Self> {
-        check(code.ensemble(), config)?;
+        let config = config.check()?;
         let level = SimdLevel::current();
         Ok(Self {
             code: code.clone(),
@@ -93,9 +92,9 @@ impl Decoder {
     /// outputs take about a third more.
     ///
     /// # Errors
-    /// As for [`new`](Self::new).
+    /// If a setting is out of range.
     pub fn memory(ensemble: &Ensemble, config: DecoderConfig) -> Result<usize> {
-        check(ensemble, config)?;
+        let _ = config.check()?;
         Ok(schedule::vectors(ensemble) * SimdLevel::current().lanes::<u8>() + 8 * ensemble.k())
     }
 
@@ -176,7 +175,7 @@ impl Decoder {
         match self.config.algorithm {
             Algorithm::LogMap => self.run(Probability::new(ensemble.branches.len() + 1), frames),
             Algorithm::MaxLog(Precision::I8) => {
-                self.run(MaxLog8::new(scale, beliefs(ensemble)), frames)
+                self.run(MaxLog8::new(scale), frames)
             }
             Algorithm::MaxLog(Precision::I16) => self.run(MaxLog16::new(scale), frames),
             Algorithm::MaxLog(_) => self.run(MaxLog::new(scale), frames),
@@ -206,18 +205,4 @@ impl Decoder {
         queue::decode(&mut lanes, config.iterations, config.stopping, frames);
         Ok(())
     }
-}
-
-/// The beliefs that make a message bit's posterior.
-fn beliefs(ensemble: &Ensemble) -> usize {
-    ensemble.branches.len() + usize::from(ensemble.systematic > 0)
-}
-
-fn check(ensemble: &Ensemble, config: DecoderConfig) -> Result<()> {
-    let is_byte = config.check()?.algorithm == Algorithm::MaxLog(Precision::I8);
-    if is_byte && beliefs(ensemble) > MaxLog8::MAX_TERMS {
-        let allowed = format_args!("i16 or f32 for {} branches", ensemble.branches.len());
-        return Err(Error::invalid("precision", Precision::I8, allowed));
-    }
-    Ok(())
 }

@@ -81,13 +81,21 @@ fn a_new_interleaver_is_followed_within_a_frame() -> Result<()> {
     Ok(())
 }
 
+/// The second decoder hears a wrong tail very clearly, and the first must still overrule it.
 #[test]
-fn eight_bits_refuse_more_beliefs_than_they_can_sum() -> Result<()> {
-    let parity = Trellis::recursive(Octal(7), &[Octal(5)])?;
-    let systematic = Ensemble::builder(20).systematic();
-    let four = (0..4).fold(systematic, |builder, _| builder.branch(parity.clone())).build()?;
+fn eight_bits_survive_one_component_that_is_sure_and_wrong() -> Result<()> {
+    let code = Code::lte(128)?;
+    let mut encoder = Encoder::new(&code);
+    let mut rival = vec![Bit::Zero; 128];
+    rival[code.interleavers()[0].sources()[127] as usize] = Bit::One;
+    let second_word = code.ensemble().outer_word().end - 134..;
+    let llr = |(bit, &place): (Bit, &u32)| match bit {
+        Bit::One if second_word.contains(&(place as usize)) => Llr(-3.0),
+        Bit::One if place < 128 => Llr::ERASURE,
+        _ => Llr(8.0),
+    };
+    let llrs: Vec<Llr> = encoder.encode_vec(&rival)?.into_iter().zip(code.sent()).map(llr).collect();
     let config = DecoderConfig::default().with_algorithm(Algorithm::MaxLog(Precision::I8));
-    let refusal = Decoder::memory(&four, config).unwrap_err().to_string();
-    assert!(refusal.contains("i16 or f32 for 4 branches"), "{refusal}");
+    assert_eq!(Decoder::new(&code, config)?.decode_vec(&llrs)?.0, [Bit::Zero; 128]);
     Ok(())
 }
