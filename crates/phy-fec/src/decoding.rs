@@ -61,8 +61,8 @@ pub enum Precision {
     /// 32-bit floating point.
     F32,
     /// 8-bit fixed point, for turbo, LDPC and polar decoders: four times the lanes, for a loss below
-    /// 0.1 dB. It takes LLRs at face value and rounds them to quarters, so it needs true LLRs, and
-    /// loses more where a code's bits have an Es/N0 below −12 dB.
+    /// 0.1 dB. It takes LLRs at face value and rounds them to about a quarter, so it needs true LLRs.
+    /// It was measured down to an Es/N0 of −11 dB for a code's bits, and will lose more below that.
     I8,
 }
 

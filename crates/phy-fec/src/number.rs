@@ -112,7 +112,7 @@ impl Number for i16 {
     }
 }
 
-/// Its formats have the unit of a [`RoundedLlr`], or its negative.
+/// The unit of its formats is a whole number.
 impl Number for i8 {
     type Vector<S: Simd> = S::i8s;
 
@@ -148,11 +148,17 @@ impl Number for i8 {
 
     #[inline(always)]
     fn import_rounded(format: Format, llrs: &[RoundedLlr], numbers: &mut [i8]) {
-        debug_assert_eq!(format.unit.abs(), RoundedLlr::UNIT);
         let limit = format.limit as i8;
-        let negated = -i8::from(format.unit < 0.0);
-        for (number, llr) in numbers.iter_mut().zip(llrs) {
-            *number = (llr.0.max(-limit).min(limit) ^ negated).wrapping_sub(negated);
+        let unit = format.unit as i16;
+        let pairs = numbers.iter_mut().zip(llrs);
+        if format.unit == RoundedLlr::UNIT {
+            return pairs.for_each(|(number, llr)| *number = llr.0.max(-limit).min(limit));
+        }
+        for (number, llr) in pairs {
+            let quarters = i16::from(llr.0).wrapping_mul(unit);
+            // A tie goes to the even number, as it does from `f32`.
+            let nearest = quarters.wrapping_add(1 + (quarters >> 2 & 1)) >> 2;
+            *number = nearest.max((-limit).into()).min(limit.into()) as i8;
         }
     }
 }
@@ -165,10 +171,10 @@ fn words<S: Simd>(simd: S, format: Format, llrs: &[f32], index: usize) -> S::i16
     S::i32s::saturating_narrow(low, high)
 }
 
-/// Exact up to 2²², and beyond that large and of the right sign. The unit is a power of two.
+/// Exact up to 2²², and beyond that large and of the right sign.
 #[inline(always)]
 fn integers<S: Simd>(format: Format, llrs: S::f32s) -> S::i32s {
-    let shifted: S::f32s = llrs.mul_add(format.unit, ROUND).max(0.0);
+    let shifted: S::f32s = (llrs * format.unit + ROUND).max(0.0);
     shifted.bitcast::<S::i32s>() - ROUND.to_bits() as i32
 }
 

@@ -62,9 +62,9 @@ pub(super) trait Arithmetic: Copy {
     }
 
     /// The belief of one LLR, not clipped.
-    fn belief(llr: f32) -> Self::Element;
+    fn belief(self, llr: f32) -> Self::Element;
 
-    fn llr(belief: Self::Element) -> f32;
+    fn llr(self, belief: Self::Element) -> f32;
 }
 
 /// Turns a buffer of logarithms into beliefs.
@@ -174,11 +174,11 @@ impl Arithmetic for Probability {
         math::exp(logarithms)
     }
 
-    fn belief(llr: f32) -> f32 {
+    fn belief(self, llr: f32) -> f32 {
         (-llr).exp()
     }
 
-    fn llr(belief: f32) -> f32 {
+    fn llr(self, belief: f32) -> f32 {
         -belief.ln()
     }
 }
@@ -247,11 +247,11 @@ impl Arithmetic for MaxLog {
         Format { unit: -1.0, limit: Self::LIMIT }
     }
 
-    fn belief(llr: f32) -> f32 {
+    fn belief(self, llr: f32) -> f32 {
         -llr
     }
 
-    fn llr(belief: f32) -> f32 {
+    fn llr(self, belief: f32) -> f32 {
         -belief
     }
 }

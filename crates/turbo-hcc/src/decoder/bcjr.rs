@@ -74,7 +74,7 @@ impl Bcjr {
         Llr::check(outputs)?;
         match self.algorithm {
             Algorithm::LogMap => self.run(Probability::new(1), inputs, outputs),
-            Algorithm::MaxLog(Precision::I8) => self.run(MaxLog8::new(1.0), inputs, outputs),
+            Algorithm::MaxLog(Precision::I8) => self.run(MaxLog8::parallel(1.0), inputs, outputs),
             Algorithm::MaxLog(Precision::I16) => self.run(MaxLog16::new(1.0), inputs, outputs),
             Algorithm::MaxLog(_) => self.run(MaxLog::new(1.0), inputs, outputs),
         }
@@ -104,7 +104,7 @@ impl Bcjr {
                     frame
                         .iter_mut()
                         .zip(beliefs)
-                        .for_each(|(llr, &belief)| *llr = Llr(A::llr(belief)));
+                        .for_each(|(llr, &belief)| *llr = Llr(arithmetic.llr(belief)));
                 }
             }
         }

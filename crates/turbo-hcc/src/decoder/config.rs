@@ -11,8 +11,9 @@ pub enum Algorithm {
     #[default]
     LogMap,
     /// The best path only, with scaled extrinsics. In 16 bits, LLRs are rounded to 32nds and clipped
-    /// to ±32, and the scale is rounded to 32nds. In 8 bits, LLRs are rounded to quarters and clipped
-    /// to ±11, extrinsics are clipped to ±20.75, and the scale is rounded to 16ths. `f32` clips at ±4096.
+    /// to ±32, and the scale is rounded to 32nds. In 8 bits, LLRs are rounded to thirds and clipped
+    /// to ±14.7, or with an inner encoder to fifths and ±8.8, and the scale is rounded to 16ths. `f32`
+    /// clips at ±4096.
     MaxLog(Precision),
 }
 

@@ -11,11 +11,12 @@ const CONFIDENT: f32 = 12.0;
 #[inline(always)]
 pub(super) fn confident_lanes<S: Simd, A: Arithmetic>(
     simd: S,
+    arithmetic: A,
     posterior: &[A::Element],
     asked: u64,
 ) -> u64 {
-    let surely_zero = A::belief(CONFIDENT);
-    let surely_one = A::belief(-CONFIDENT);
+    let surely_zero = arithmetic.belief(CONFIDENT);
+    let surely_one = arithmetic.belief(-CONFIDENT);
     let mut confident = <A::Vector<S> as SimdBase<S>>::Mask::from_bitmask(simd, asked);
     for belief in posterior.chunks_exact(A::Vector::<S>::LEN) {
         let belief = A::Vector::<S>::from_slice(simd, belief);

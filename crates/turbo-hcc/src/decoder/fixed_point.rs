@@ -1,6 +1,5 @@
 //! Max-log arithmetic in saturating fixed point.
 
-use phy_core::RoundedLlr;
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_fec::number::{Format, Sixteenths};
 
@@ -60,11 +59,11 @@ impl Arithmetic for MaxLog16 {
         Format { unit: -Self::UNIT, limit: Self::LIMIT.into() }
     }
 
-    fn belief(llr: f32) -> i16 {
+    fn belief(self, llr: f32) -> i16 {
         (-llr * Self::UNIT).round() as i16
     }
 
-    fn llr(belief: i16) -> f32 {
+    fn llr(self, belief: i16) -> f32 {
         -f32::from(belief) / Self::UNIT
     }
 }
@@ -78,6 +77,8 @@ impl Arithmetic for MaxLog16 {
 pub(super) struct MaxLog8 {
     scale: Sixteenths,
     withheld: Sixteenths,
+    /// The steps in an LLR of 1.
+    unit: f32,
 }
 
 impl MaxLog8 {
@@ -89,8 +90,19 @@ impl MaxLog8 {
     /// makes a floor: near its tail, one component is now and then wrong by more than `LIMIT`.
     const EXTRINSIC_LIMIT: i8 = i8::MAX - Self::LIMIT;
 
-    pub(super) fn new(scale: f32) -> Self {
-        Self { scale: Sixteenths::new(scale), withheld: Sixteenths::new(scale.recip() - 1.0) }
+    /// For a parallel concatenation. With finer steps its priors would be clipped so low as to raise
+    /// its floor.
+    pub(super) fn parallel(scale: f32) -> Self {
+        Self::new(scale, 3.0)
+    }
+
+    /// For a code with an inner encoder, whose decoder starts from very small extrinsics.
+    pub(super) fn serial(scale: f32) -> Self {
+        Self::new(scale, 5.0)
+    }
+
+    fn new(scale: f32, unit: f32) -> Self {
+        Self { scale: Sixteenths::new(scale), withheld: Sixteenths::new(scale.recip() - 1.0), unit }
     }
 }
 
@@ -147,14 +159,14 @@ impl Arithmetic for MaxLog8 {
     }
 
     fn format(self) -> Format {
-        Format { unit: -RoundedLlr::UNIT, limit: Self::LIMIT.into() }
+        Format { unit: -self.unit, limit: Self::LIMIT.into() }
     }
 
-    fn belief(llr: f32) -> i8 {
-        (-llr * RoundedLlr::UNIT).round() as i8
+    fn belief(self, llr: f32) -> i8 {
+        (-llr * self.unit).round() as i8
     }
 
-    fn llr(belief: i8) -> f32 {
-        -f32::from(belief) / RoundedLlr::UNIT
+    fn llr(self, belief: i8) -> f32 {
+        -f32::from(belief) / self.unit
     }
 }

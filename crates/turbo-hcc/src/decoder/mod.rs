@@ -175,7 +175,9 @@ impl Decoder {
         match self.config.algorithm {
             Algorithm::LogMap => self.run(Probability::new(ensemble.branches.len() + 1), frames),
             Algorithm::MaxLog(Precision::I8) => {
-                self.run(MaxLog8::new(scale), frames)
+                let new =
+                    if ensemble.inner.is_some() { MaxLog8::serial } else { MaxLog8::parallel };
+                self.run(new(scale), frames)
             }
             Algorithm::MaxLog(Precision::I16) => self.run(MaxLog16::new(scale), frames),
             Algorithm::MaxLog(_) => self.run(MaxLog::new(scale), frames),

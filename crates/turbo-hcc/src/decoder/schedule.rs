@@ -150,7 +150,7 @@ impl<'a, A: Arithmetic> Batch<'a, A> {
     /// Those of the lanes `asked` that are sure of all these message bits.
     pub(super) fn confident(&self, bits: Range<usize>, asked: u64) -> u64 {
         let posterior = &self.posterior[bits.start * self.lanes..bits.end * self.lanes];
-        vectorize!(self.level, simd => confident_lanes::<_, A>(simd, posterior, asked))
+        vectorize!(self.level, simd => confident_lanes(simd, self.arithmetic, posterior, asked))
     }
 
     /// What stands in for a branch's interleaver within a folded frame.
@@ -212,9 +212,10 @@ impl<'a, A: Arithmetic> Batch<'a, A> {
         for (extrinsic, &place) in extrinsics.iter_mut().zip(&self.code.0.sent) {
             let index = place as usize * self.lanes + lane;
             *extrinsic = if (place as usize) < systematic {
-                A::llr(self.posterior[index]) - A::llr(self.channel[index])
+                self.arithmetic.llr(self.posterior[index])
+                    - self.arithmetic.llr(self.channel[index])
             } else {
-                A::llr(soft[index])
+                self.arithmetic.llr(soft[index])
             };
         }
     }

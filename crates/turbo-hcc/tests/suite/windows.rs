@@ -94,7 +94,8 @@ fn eight_bits_survive_one_component_that_is_sure_and_wrong() -> Result<()> {
         Bit::One if place < 128 => Llr::ERASURE,
         _ => Llr(8.0),
     };
-    let llrs: Vec<Llr> = encoder.encode_vec(&rival)?.into_iter().zip(code.sent()).map(llr).collect();
+    let llrs: Vec<Llr> =
+        encoder.encode_vec(&rival)?.into_iter().zip(code.sent()).map(llr).collect();
     let config = DecoderConfig::default().with_algorithm(Algorithm::MaxLog(Precision::I8));
     assert_eq!(Decoder::new(&code, config)?.decode_vec(&llrs)?.0, [Bit::Zero; 128]);
     Ok(())

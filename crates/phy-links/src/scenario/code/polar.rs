@@ -23,7 +23,14 @@ pub(super) fn polar(code: &mut Section, context: Context) -> Result<Codec> {
     let is_frozen: Vec<u32> =
         polar.roles().iter().map(|&role| (role == Role::Frozen).into()).collect();
     code.digest("construction", digest([&is_frozen[..]]));
-    Codec::polar(&polar, list, code.named("precision", Precision::F32)?)
+    let precision = code.named("precision", Precision::F32)?;
+    if precision == Precision::I8 && 32 * k < n {
+        code.note(
+            "precision",
+            "below rate 1/32 the LLRs are so small that 8 bits may lose over 0.1 dB",
+        );
+    }
+    Codec::polar(&polar, list, precision)
 }
 
 /// A name, a polynomial, or nothing.
