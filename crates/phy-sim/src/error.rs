@@ -66,6 +66,14 @@ pub enum Error {
 }
 
 impl Error {
+    /// Whether a link gave up its block because it was told to stop.
+    pub(crate) fn is_interruption(&self) -> bool {
+        let Self::Link(cause) = self else { return false };
+        let cause: &(dyn std::error::Error + 'static) = &**cause;
+        std::iter::successors(Some(cause), |cause| cause.source())
+            .any(|cause| matches!(cause.downcast_ref(), Some(phy_core::Error::Interrupted { .. })))
+    }
+
     pub(crate) fn file(path: &Path, cause: impl std::fmt::Display) -> Self {
         Self::File { path: path.to_owned(), cause: cause.to_string() }
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
+use crate::StudyResults;
 use crate::engine::Threads;
 
 /// What a study's callback is given. If the callback breaks, the run stops and keeps what it has.
@@ -13,6 +14,9 @@ pub enum Event<'a, P> {
     Started(&'a Start),
     /// Ten times a second.
     Progress(&'a P),
+    /// Once the callback has stopped a run that counts errors: what has been measured. The run
+    /// itself returns only when each thread has ended its block, which for a long code takes seconds.
+    Stopping(&'a StudyResults),
 }
 
 /// What a run runs on.

@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 use crate::Note;
 use crate::tally::Tally;
 
-/// Whatever error a link meets. It ends the sweep.
+/// Whatever error a link meets. It ends the sweep. If it is [`phy_core::Error::Interrupted`], or has
+/// that among its sources, the sweep returns what it has measured, as when its callback stops it.
 pub type LinkError = Box<dyn std::error::Error + Send + Sync>;
 
 /// A transmitter, channel and receiver whose errors are to be counted.

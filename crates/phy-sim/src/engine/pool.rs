@@ -84,7 +84,10 @@ impl<S: Source> Pool<S> {
             };
             drop(source);
             let start = Instant::now();
-            let outcomes = worker.run(&job, &self.halted)?;
+            let outcomes = match worker.run(&job, &self.halted) {
+                Err(error) if error.is_interruption() => return Ok(()),
+                outcomes => outcomes?,
+            };
             let seconds = start.elapsed().as_secs_f64();
             source = self.lock();
             if let Some(outcomes) = outcomes {

@@ -145,6 +145,11 @@ impl Supervisor<Queue> for Keeper<'_> {
             current: PointResult::new(point, state)?,
         };
         drop(queue);
-        Ok((self.callback)(Event::Progress(&progress)))
+        let flow = (self.callback)(Event::Progress(&progress));
+        if flow.is_break() {
+            let results = StudyResults::new(&pool.lock().curves)?;
+            let _ = (self.callback)(Event::Stopping(&results));
+        }
+        Ok(flow)
     }
 }
