@@ -52,6 +52,12 @@ pub enum Error {
         /// What is wrong, and what is allowed.
         cause: String,
     },
+    /// A code's encoder and decoder do not fit in the memory.
+    #[error("the code needs about {} MB of memory, which is not free", bytes >> 20)]
+    Memory {
+        /// What they need.
+        bytes: u64,
+    },
     /// What an estimator or a detector met, or any part of your own.
     #[error(transparent)]
     Component(#[from] phy_core::AnyError),

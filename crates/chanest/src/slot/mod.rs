@@ -52,6 +52,25 @@ pub trait SlotEstimator: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
     /// # Errors
     /// The slot or the estimate does not fit the grid that the estimator was planned for.
     fn estimate(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError>;
+
+    /// Whether a call costs much whatever its size, as that of a neural network does. A link then
+    /// passes the slots of a whole batch of frames to [`estimate_batch`](Self::estimate_batch).
+    fn prefers_batches(&self) -> bool {
+        false
+    }
+
+    /// Fills an estimate for each of some slots of one grid. By default it takes them in turn.
+    ///
+    /// # Errors
+    /// As for [`estimate`](Self::estimate), and if the two lists differ in length.
+    fn estimate_batch(
+        &mut self,
+        slots: &[Slot<'_>],
+        estimates: &mut [Estimate],
+    ) -> Result<(), AnyError> {
+        phy_core::Error::check_length("estimates", estimates.len(), slots.len())?;
+        slots.iter().zip(estimates).try_for_each(|(slot, estimate)| self.estimate(slot, estimate))
+    }
 }
 
 dyn_clone::clone_trait_object!(SlotEstimator);

@@ -14,6 +14,12 @@ pub trait Detect: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
     /// # Errors
     /// The buffers do not fit each other, or the system that the detector was planned for.
     fn detect(&mut self, words: &Words<'_>, llrs: &mut [Llr]) -> Result<Effort, AnyError>;
+
+    /// Whether a call costs much whatever its size, as that of a neural network does. A link then
+    /// passes the words of a whole batch of frames in one call, and otherwise those of one frame.
+    fn prefers_batches(&self) -> bool {
+        false
+    }
 }
 
 dyn_clone::clone_trait_object!(Detect);

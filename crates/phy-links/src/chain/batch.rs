@@ -3,6 +3,7 @@
 use phy_core::{Bit, Llr, NoiseVariance, Stream};
 use phy_fec::Outcome;
 
+use super::convoy::{Arrivals, Convoy};
 use super::courier::{Arrival, Courier};
 use crate::{Codec, Result};
 
@@ -21,6 +22,7 @@ pub(super) struct Batch {
     pub transmissions: Vec<usize>,
     extrinsics: Vec<Llr>,
     earlier: Vec<Bit>,
+    convoy: Convoy,
 }
 
 impl Batch {
@@ -51,6 +53,11 @@ impl Batch {
         noise: NoiseVariance,
     ) -> Result<()> {
         let words = courier.framing.words;
+        if courier.is_batched {
+            let Self { llrs, measures, .. } = self;
+            let arrivals = Arrivals { frame_length: words * codec.n(), noise, llrs, measures };
+            return self.convoy.transmit(courier, &self.codewords, &mut self.streams, arrivals);
+        }
         let measures = self.measures_per_frame(words);
         let frames =
             self.codewords.chunks(words * codec.n()).zip(self.llrs.chunks_mut(words * codec.n()));
@@ -76,8 +83,6 @@ impl Batch {
         if passes == 1 {
             return codec.coding().decode(&self.llrs, &mut self.decided, &mut self.outcomes);
         }
-        let words = courier.framing.words;
-        let measures = self.measures_per_frame(words);
         self.extrinsics.resize(self.llrs.len(), Llr::ERASURE);
         self.earlier.clear();
         for pass in 1..=passes {
@@ -93,16 +98,35 @@ impl Batch {
                 break;
             }
             self.earlier.clone_from(&self.decided);
-            let frames = self
-                .extrinsics
-                .chunks(words * codec.n())
-                .zip(self.llrs.chunks_mut(words * codec.n()));
-            for (place, ((extrinsics, llrs), open)) in frames.zip(open.chunks(words)).enumerate() {
-                if open.contains(&true) {
-                    let measures = &mut self.measures[place * measures..][..measures];
-                    courier.refine(extrinsics, Arrival { place, noise, llrs, measures })?;
-                }
-            }
+            self.refine(codec, courier, noise, &open)?;
+        }
+        Ok(())
+    }
+
+    /// Receives again each frame that holds a word which is still `open`.
+    fn refine(
+        &mut self,
+        codec: &Codec,
+        courier: &mut Courier,
+        noise: NoiseVariance,
+        open: &[bool],
+    ) -> Result<()> {
+        let words = courier.framing.words;
+        let frame_length = words * codec.n();
+        let frames = open.chunks(words).enumerate();
+        let places = frames.filter(|(_, open)| open.contains(&true)).map(|(place, _)| place);
+        if courier.is_batched {
+            let Self { llrs, measures, .. } = self;
+            let arrivals = Arrivals { frame_length, noise, llrs, measures };
+            let places: Vec<usize> = places.collect();
+            return self.convoy.refine(courier, &self.extrinsics, &places, arrivals);
+        }
+        let measures = self.measures_per_frame(words);
+        for place in places {
+            let bits = place * frame_length..self.llrs.len().min((place + 1) * frame_length);
+            let llrs = &mut self.llrs[bits.clone()];
+            let measures = &mut self.measures[place * measures..][..measures];
+            courier.refine(&self.extrinsics[bits], Arrival { place, noise, llrs, measures })?;
         }
         Ok(())
     }

@@ -11,11 +11,13 @@ pub(super) struct Courier {
     pub transport: Box<dyn Transport>,
     pub framing: Framing,
     pub interleaver: Option<Interleaver>,
+    /// Whether the transport receives a whole block of frames at once.
+    pub is_batched: bool,
     /// Whether the transport keeps each frame of a batch.
     holds: bool,
     bits: Staging<Bit>,
     llrs: Staging<Llr>,
-    priors: Staging<Llr>,
+    priors: Vec<Llr>,
 }
 
 /// A frame's values in the order of its codewords, and as they are sent.
@@ -38,9 +40,10 @@ impl Courier {
     pub(super) fn new(
         mut transport: Box<dyn Transport>,
         demand: &Demand,
+        block_frames: usize,
         interleaving: &Interleaving,
     ) -> Result<Self> {
-        let framing = transport.plan(demand)?;
+        let framing = plan(&mut *transport, demand, block_frames)?;
         phy_core::Error::check_range(
             "bits in the transport's frame",
             framing.bits,
@@ -52,13 +55,14 @@ impl Courier {
             1..=framing.bits / demand.n,
         )?;
         Ok(Self {
+            is_batched: transport.batched().is_some(),
             transport,
             framing,
             interleaver: interleaving.of_frame(demand.n, framing)?,
             holds: demand.held > 0,
             bits: Staging { packed: Vec::new(), sent: Vec::new() },
             llrs: Staging::default(),
-            priors: Staging::default(),
+            priors: Vec::new(),
         })
     }
 
@@ -75,9 +79,7 @@ impl Courier {
         if self.interleaver.is_none() && codewords.len() == self.framing.bits {
             return self.transport.transmit(codewords, Frame { place, noise, llrs, measures }, rng);
         }
-        self.bits.pack(codewords, self.framing.bits, Bit::Zero);
-        Bit::fill_random(&mut self.bits.packed[codewords.len()..], rng);
-        self.bits.interleave(self.interleaver.as_ref())?;
+        self.stage_bits(codewords, rng)?;
         self.llrs.sent.resize(self.framing.bits, Llr::ERASURE);
         self.transport.transmit(
             &self.bits.sent,
@@ -90,14 +92,32 @@ impl Courier {
     /// Receives a frame again, with the decoder's extrinsic LLRs of its codewords.
     pub(super) fn refine(&mut self, extrinsics: &[Llr], arrival: Arrival<'_>) -> Result<()> {
         let Arrival { place, noise, llrs, measures } = arrival;
-        for (staging, values) in [(&mut self.priors, extrinsics), (&mut self.llrs, llrs)] {
-            staging.pack(values, self.framing.bits, Llr::ERASURE);
-            staging.interleave(self.interleaver.as_ref())?;
-        }
-        self.transport.refine(
-            &self.priors.sent,
-            Frame { place, noise, llrs: &mut self.llrs.sent, measures },
-        )?;
+        self.stage_llrs(extrinsics)?;
+        std::mem::swap(&mut self.priors, &mut self.llrs.sent);
+        self.stage_llrs(llrs)?;
+        self.transport
+            .refine(&self.priors, Frame { place, noise, llrs: &mut self.llrs.sent, measures })?;
+        self.deliver(llrs)
+    }
+
+    /// A frame's bits as they are sent. Random bits fill what the codewords leave.
+    pub(super) fn stage_bits(&mut self, codewords: &[Bit], rng: &mut Stream) -> Result<&[Bit]> {
+        self.bits.pack(codewords, self.framing.bits, Bit::Zero);
+        Bit::fill_random(&mut self.bits.packed[codewords.len()..], rng);
+        self.bits.interleave(self.interleaver.as_ref())?;
+        Ok(&self.bits.sent)
+    }
+
+    /// The LLRs of a frame's codewords, in the order sent. The padding's are erasures.
+    pub(super) fn stage_llrs(&mut self, llrs: &[Llr]) -> Result<&[Llr]> {
+        self.llrs.pack(llrs, self.framing.bits, Llr::ERASURE);
+        self.llrs.interleave(self.interleaver.as_ref())?;
+        Ok(&self.llrs.sent)
+    }
+
+    /// From the LLRs of a frame as it was sent to those of its codewords.
+    pub(super) fn deliver_from(&mut self, received: &[Llr], llrs: &mut [Llr]) -> Result<()> {
+        received.clone_into(&mut self.llrs.sent);
         self.deliver(llrs)
     }
 
@@ -116,6 +136,19 @@ impl Courier {
         }
         Ok(())
     }
+}
+
+/// Plans a transport. One that then asks for whole batches is planned again, to hold a block.
+pub(super) fn plan(
+    transport: &mut dyn Transport,
+    demand: &Demand,
+    block_frames: usize,
+) -> Result<Framing> {
+    let framing = transport.plan(demand)?;
+    if transport.batched().is_none() {
+        return Ok(framing);
+    }
+    transport.plan(&Demand { held: block_frames, ..*demand })
 }
 
 impl<T: Copy> Staging<T> {

@@ -2,6 +2,7 @@
 
 mod batch;
 mod config;
+mod convoy;
 mod courier;
 mod llrs;
 
@@ -82,8 +83,10 @@ impl Chain {
     ) -> Result<Self> {
         phy_core::Error::check_range("receiver_iterations", config.receiver_iterations, 1..=101)?;
         phy_core::Error::check_range("harq", config.harq.unwrap_or(1), 1..=32)?;
+        let demand = Self::demand(&codec, config);
+        let block_frames = Self::block_frames(&codec, config);
         let courier =
-            Courier::new(Box::new(transport), &Self::demand(&codec, config), &config.interleaving)?;
+            Courier::new(Box::new(transport), &demand, block_frames, &config.interleaving)?;
         Ok(Self {
             measures: courier.transport.measures(),
             codec,
@@ -114,6 +117,11 @@ impl Chain {
         }
     }
 
+    /// The frames in a block, before they are rounded up to whole frames of the transport.
+    fn block_frames(codec: &Codec, config: &ChainConfig) -> usize {
+        config.block_frames.unwrap_or(codec.blocking().frames())
+    }
+
     /// Adds a preset's own remarks.
     pub(crate) fn with_notes(mut self, notes: impl IntoIterator<Item = Note>) -> Self {
         self.notes.extend(notes);
@@ -122,7 +130,8 @@ impl Chain {
 
     /// Changes the transport for one with the same framing and measures.
     pub(crate) fn set_transport(&mut self, mut transport: impl Transport) -> Result<()> {
-        transport.plan(&Self::demand(&self.codec, &self.config))?;
+        let demand = Self::demand(&self.codec, &self.config);
+        courier::plan(&mut transport, &demand, Self::block_frames(&self.codec, &self.config))?;
         self.courier.transport = Box::new(transport);
         Ok(())
     }
@@ -207,7 +216,9 @@ impl Link for Chain {
 
     fn run(&mut self, block: &mut Block) -> Result<(), LinkError> {
         self.codec.coding().start_block(&mut block.shared_stream())?;
-        let frames = self.codec.batch().next_multiple_of(self.courier.framing.words);
+        let batch =
+            if self.courier.is_batched { self.blocking().frames() } else { self.codec.batch() };
+        let frames = batch.next_multiple_of(self.courier.framing.words);
         let mut streams = block.streams();
         loop {
             self.batch.streams.clear();
@@ -221,9 +232,8 @@ impl Link for Chain {
     }
 
     fn blocking(&self) -> Blocking {
-        let blocking = self.codec.blocking();
-        let frames = self.config.block_frames.unwrap_or(blocking.frames());
-        match (blocking, self.courier.framing.words) {
+        let frames = Self::block_frames(&self.codec, &self.config);
+        match (self.codec.blocking(), self.courier.framing.words) {
             (Blocking::Independent { .. }, 1) => Blocking::Independent { frames },
             (_, words) => Blocking::Shared { frames: frames.next_multiple_of(words) },
         }

@@ -5,6 +5,7 @@ mod convolutional;
 mod lazy;
 mod ldpc;
 mod nr;
+mod own;
 mod polar;
 mod rate_matched;
 mod search;
@@ -18,6 +19,7 @@ use phy_fec::decoding::{check_decoding, check_encoding};
 use phy_sim::Blocking;
 
 use self::lazy::Lazy;
+pub use self::own::Decode;
 use self::search::Structure;
 use crate::Result;
 
@@ -233,6 +235,18 @@ impl Codec {
         self.traits.memory
     }
 
+    /// Checks that so much [`memory`](Self::memory) can be had. Running out of it later would abort
+    /// the process.
+    ///
+    /// # Errors
+    /// [`Error::Memory`](crate::Error::Memory), which states the need.
+    pub fn check_memory(&self) -> Result<()> {
+        let bytes = self.memory();
+        let reserve = |bytes| std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes);
+        let fits = usize::try_from(bytes).is_ok_and(|bytes| reserve(bytes).is_ok());
+        if fits { Ok(()) } else { Err(crate::Error::Memory { bytes }) }
+    }
+
     /// The frames to pass in one call, so that the decoder's lanes are full.
     pub fn batch(&self) -> usize {
         self.traits.batch
@@ -264,6 +278,23 @@ impl Codec {
     ) -> Result<()> {
         check_decoding(self.k(), self.n(), llrs, messages, outcomes)?;
         self.coding.decode(llrs, messages, outcomes)
+    }
+
+    /// [`decode`](Self::decode), which also writes an extrinsic LLR for each of the n bits of a
+    /// frame, as [`Coding::decode_soft`] describes.
+    ///
+    /// # Errors
+    /// As for [`decode`](Self::decode), and if `extrinsics` is not as long as `llrs`.
+    pub fn decode_soft(
+        &mut self,
+        llrs: &[Llr],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+        extrinsics: &mut [Llr],
+    ) -> Result<()> {
+        check_decoding(self.k(), self.n(), llrs, messages, outcomes)?;
+        phy_core::Error::check_length("extrinsics", extrinsics.len(), llrs.len())?;
+        self.coding.decode_soft(llrs, messages, outcomes, extrinsics)
     }
 
     pub(crate) fn traits(&self) -> Traits {

@@ -98,6 +98,9 @@ impl MimoOfdmLink {
         })?;
         watched?;
         report(1.0)?;
+        if !results.complete {
+            return Err(phy_core::Error::Interrupted { task }.into());
+        }
         Ok(results.points.remove(0))
     }
 
@@ -149,7 +152,7 @@ impl MimoOfdmLink {
         for step in 1..=steps {
             let mut costs = [0.0; 2];
             for (cost, fraction) in costs.iter_mut().zip(trainer.probes()) {
-                let mut probe = transport(&self.config, fraction)?;
+                let mut probe = transport(&self.config, &self.own, fraction)?;
                 let bits = Bit::random_vec(probe.plan(&demand)?.bits, &mut rng);
                 let mut llrs = vec![Llr::ERASURE; bits.len()];
                 let frame = Frame {

@@ -10,10 +10,10 @@ use phy_sim::{Block, Link, LinkError, StopRule};
 use super::fraction::Chosen;
 use super::{FractionTrainer, MimoEstimator, MimoOfdmConfig, PilotFraction};
 use crate::chain::describe_through_chain;
-use crate::transport::Metric;
+use crate::transport::{Metric, OwnReceiver};
 use crate::{
-    Antennas, Chain, ChainConfig, Codec, GridEstimator, Interleaving, OfdmConfig, OfdmTransport,
-    Result,
+    Antennas, Chain, ChainConfig, Codec, Error, GridEstimator, Interleaving, OfdmConfig,
+    OfdmTransport, Result,
 };
 
 /// A code, an interleaver, QAM, a space-frequency code and pilots, sample by sample through a
@@ -40,6 +40,7 @@ use crate::{
 pub struct MimoOfdmLink {
     pub(super) chain: Chain,
     pub(super) config: MimoOfdmConfig,
+    pub(super) own: OwnReceiver,
     /// The share that the chain's pilots have now.
     fraction: f64,
     pub(super) chosen: Arc<Chosen>,
@@ -55,7 +56,7 @@ impl MimoOfdmLink {
     /// antennas are too few.
     pub fn new(config: &MimoOfdmConfig, codec: Codec) -> Result<Self> {
         let chain = Self::usual_chain(config, &codec)?;
-        Self::with_chain(config, codec, chain)
+        Self::with_chain(config, codec, chain, OwnReceiver::default())
     }
 
     /// Reports the search for the pilots' share to `setup`, which can stop it.
@@ -79,6 +80,7 @@ impl MimoOfdmLink {
         config: &MimoOfdmConfig,
         codec: Codec,
         chain: ChainConfig,
+        own: OwnReceiver,
     ) -> Result<Self> {
         let mut fraction = config.design()?.fraction();
         match config.pilot_fraction {
@@ -92,7 +94,7 @@ impl MimoOfdmLink {
             }
             PilotFraction::Equal | PilotFraction::ClosedForm => {}
         }
-        let transport = transport(config, fraction)?;
+        let transport = transport(config, &own, fraction)?;
         let note = transport
             .note_on_taps("taps", config.taps)
             .filter(|_| config.estimator != MimoEstimator::Perfect);
@@ -105,6 +107,7 @@ impl MimoOfdmLink {
         Ok(Self {
             chain: chain.with_notes(note),
             config: config.clone(),
+            own,
             fraction,
             chosen: Arc::default(),
             setup: Setup::default(),
@@ -118,7 +121,11 @@ impl MimoOfdmLink {
 }
 
 /// The transport whose pilots have this share of the power.
-pub(super) fn transport(config: &MimoOfdmConfig, fraction: f64) -> Result<OfdmTransport> {
+pub(super) fn transport(
+    config: &MimoOfdmConfig,
+    own: &OwnReceiver,
+    fraction: f64,
+) -> Result<OfdmTransport> {
     let code = &config.space_code;
     let design = config.design()?.with_fraction(fraction)?;
     let channel = config.channel()?;
@@ -136,7 +143,7 @@ pub(super) fn transport(config: &MimoOfdmConfig, fraction: f64) -> Result<OfdmTr
             .with_antennas(antennas);
     ofdm.packs_words = false;
     ofdm.metrics = vec![Metric::Mse, Metric::PilotFraction(fraction)];
-    OfdmTransport::new(match config.estimator {
+    let ofdm = match config.estimator {
         MimoEstimator::LeastSquares => {
             ofdm.with_own_estimator(PilotEstimator::least_squares(&design))
         }
@@ -145,7 +152,8 @@ pub(super) fn transport(config: &MimoOfdmConfig, fraction: f64) -> Result<OfdmTr
             ofdm.with_own_estimator(DataAided::new(&design, &prior()?, Feedback::Extrinsic)?)
         }
         MimoEstimator::Perfect => ofdm.with_estimator(GridEstimator::Perfect),
-    })
+    };
+    OfdmTransport::new(ofdm.with_own(own)?)
 }
 
 impl Link for MimoOfdmLink {
@@ -154,9 +162,15 @@ impl Link for MimoOfdmLink {
     }
 
     fn run(&mut self, block: &mut Block) -> Result<(), LinkError> {
-        let fraction = self.fraction_at(block.snr())?;
+        let fraction = match self.fraction_at(block.snr()) {
+            // Bare, so that the engine knows it, and keeps the points that it has.
+            Err(Error::Input(stop @ phy_core::Error::Interrupted { .. })) => {
+                return Err(stop.into());
+            }
+            fraction => fraction?,
+        };
         if fraction != self.fraction {
-            self.chain.set_transport(transport(&self.config, fraction)?)?;
+            self.chain.set_transport(transport(&self.config, &self.own, fraction)?)?;
             self.fraction = fraction;
         }
         self.chain.run(block)

@@ -5,6 +5,7 @@ mod edit;
 mod examples;
 mod link;
 mod migrate;
+mod own;
 mod reading;
 mod section;
 mod setting;

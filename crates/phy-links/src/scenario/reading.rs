@@ -7,12 +7,13 @@ use phy_sim::Sweep;
 use phy_sim::rare::Populations;
 
 use super::edit::{self, Assignment};
+use super::own::OwnParts;
 use super::source::{Source, with_plain_spaces};
 use super::top::{self, Need};
 use super::{LinkSpec, Scenario, Section, migrate};
 use crate::{Error, Result};
 
-/// How a scenario is read: with which keys changed, and who watches the slow work.
+/// How a scenario is read: with which keys changed and which parts of your own, and who watches the slow work.
 ///
 /// ```
 /// use phy_links::{Reading, Scenario};
@@ -25,8 +26,10 @@ use crate::{Error, Result};
 #[must_use]
 pub struct Reading {
     assignments: Vec<String>,
-    setup: Setup,
+    pub(super) setup: Setup,
+    pub(super) own: OwnParts,
     checkpoint: Option<PathBuf>,
+    folder: PathBuf,
 }
 
 /// What a scenario holds.
@@ -57,15 +60,20 @@ impl Reading {
         Self { checkpoint: Some(checkpoint.into()), ..self }
     }
 
+    /// Takes the paths in a scenario's text as relative to `folder`, in place of the working
+    /// directory. Those in a file stay relative to the file.
+    pub fn in_folder(self, folder: impl Into<PathBuf>) -> Self {
+        Self { folder: folder.into(), ..self }
+    }
+
     pub(super) fn file(&self, path: &Path, need: Need) -> Result<Contents> {
         let text =
             phy_core::text::read(path, Scenario::MAX_BYTES).map_err(|cause| unread(path, cause))?;
         self.read(path, &text, need)
     }
 
-    /// Paths in the text are relative to the working directory.
     pub(super) fn text(&self, text: &str, need: Need) -> Result<Contents> {
-        let path = Path::new("scenario");
+        let path = &self.folder.join("scenario");
         if text.len() as u64 > Scenario::MAX_BYTES {
             let limit = Scenario::MAX_BYTES;
             return Err(unread(path, format_args!("is larger than the limit of {limit} bytes")));
@@ -85,7 +93,7 @@ impl Reading {
         let mut run = None;
         let mut curves = Vec::new();
         for edit::Combination { variant, top } in edit::combinations(source, keys)? {
-            let read = Section::root(source, &top, &self.setup, |top| top::read(top, need));
+            let read = Section::root(source, &top, self, |top| top::read(top, need));
             let (top, record) = read.map_err(|error| match error {
                 Error::Scenario { path, line, cause } if !variant.is_empty() => Error::Scenario {
                     path,

@@ -10,6 +10,8 @@ use serde_json::{Map, Value};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::Reading;
+use super::own::OwnParts;
 use super::setting::Setting;
 use super::source::Source;
 use crate::{Error, Result};
@@ -53,7 +55,7 @@ pub(super) struct Section<'a> {
     known: Vec<&'static str>,
     is_given: bool,
     record: Record,
-    setup: &'a Setup,
+    reading: &'a Reading,
 }
 
 impl<'a> Section<'a> {
@@ -61,10 +63,10 @@ impl<'a> Section<'a> {
     pub(super) fn root<T>(
         source: Source<'a>,
         table: &'a DeTable<'a>,
-        setup: &'a Setup,
+        reading: &'a Reading,
         read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<(T, Record)> {
-        Self::new(source, String::new(), None, Some(table), setup).read(read)
+        Self::new(source, String::new(), None, Some(table), reading).read(read)
     }
 
     /// Reads the table under `key` with `read`. A missing table reads as an empty one.
@@ -85,7 +87,7 @@ impl<'a> Section<'a> {
             format!("{}{key}.", self.prefix),
             self.offset_of(key),
             table.transpose()?,
-            self.setup,
+            self.reading,
         );
         let (result, record) = section.read(read)?;
         self.record.add_table(key, record);
@@ -232,7 +234,12 @@ impl<'a> Section<'a> {
 
     /// The watcher of slow work.
     pub(super) fn setup(&self) -> Setup {
-        self.setup.clone()
+        self.reading.setup.clone()
+    }
+
+    /// The parts of the user's own that keys may name.
+    pub(super) fn own(&self) -> &'a OwnParts {
+        &self.reading.own
     }
 
     /// The error for a key whose value is not what is `allowed`.
@@ -275,7 +282,7 @@ impl<'a> Section<'a> {
         prefix: String,
         offset: Option<usize>,
         table: Option<&'a DeTable<'a>>,
-        setup: &'a Setup,
+        reading: &'a Reading,
     ) -> Self {
         let mut entries: Vec<(&str, _)> = table
             .into_iter()
@@ -291,7 +298,7 @@ impl<'a> Section<'a> {
             known: Vec::new(),
             is_given: table.is_some(),
             record: Record::default(),
-            setup,
+            reading,
         }
     }
 

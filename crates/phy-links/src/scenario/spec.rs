@@ -108,6 +108,17 @@ impl LinkSpec {
         &self.notes
     }
 
+    /// The [`notes`](Self::notes) of several curves, each once however many curves have it.
+    pub fn distinct_notes(curves: &[Self]) -> Vec<&Note> {
+        let mut distinct = Vec::new();
+        for note in curves.iter().flat_map(Self::notes) {
+            if !distinct.contains(&note) {
+                distinct.push(note);
+            }
+        }
+        distinct
+    }
+
     /// What `phylab info` prints: `k`, `n`, `rate`, `efficiency` (Es/Eb), `settings` and `notes`,
     /// after `curve` in a study. The first three are null if the link does not know them.
     pub fn info(&self) -> Value {

@@ -64,7 +64,15 @@ impl Antennas {
 
     /// Sets a detector of your own.
     pub fn with_detector(self, detector: impl Detect + 'static) -> Self {
-        Self { own: Some(Box::new(detector)), ..self }
+        self.with_own(Some(Box::new(detector)))
+    }
+
+    pub(crate) fn with_own(self, own: Option<Box<dyn Detect>>) -> Self {
+        Self { own, ..self }
+    }
+
+    pub(super) fn prefers_batches(&self) -> bool {
+        self.own.as_ref().is_some_and(|own| own.prefers_batches())
     }
 
     /// The space-time code.

@@ -2,11 +2,11 @@
 
 use channels::{Awgn, FlatRician};
 use mimo_stbc::{Effort, Variation};
-use phy_core::{Bit, Complex32, Constellation, Demapper, Efficiency, Llr, Stream};
+use phy_core::{Bit, Complex32, Constellation, Demapper, Efficiency, Llr, NoiseVariance, Stream};
 use phy_sim::{Measure, Note};
 
 use super::spatial::{Observation, Spatial};
-use super::{Antennas, Demand, FlatChannel, Frame, Framing, MAX_GAINS};
+use super::{Antennas, Batched, Demand, FlatChannel, Frame, Frames, Framing, MAX_GAINS, Pass};
 use crate::Result;
 
 #[derive(Debug, Clone)]
@@ -18,6 +18,8 @@ pub(super) struct Array {
     fading: Option<FlatRician>,
     line_of_sight: Vec<Complex32>,
     observations: Vec<Observation>,
+    /// The frames that are detected together.
+    joined: Observation,
     reports_words: bool,
 }
 
@@ -56,6 +58,7 @@ impl Array {
             fading,
             line_of_sight,
             observations: vec![observation; held],
+            joined: Observation::default(),
             reports_words: antennas.reports_words,
         })
     }
@@ -71,29 +74,17 @@ impl Array {
         frame: Frame<'_>,
         rng: &mut Stream,
     ) -> Result<()> {
-        let observation = &mut self.observations[frame.place];
-        let channel = self.spatial.channel;
-        let words = self.spatial.map(bits)?;
-        if let Some(fading) = self.fading {
-            fading.draw(&self.line_of_sight, &mut observation.gains, rng)?;
-        }
-        channel.apply(words, &observation.gains, &mut observation.received)?;
-        Awgn::new(frame.noise).apply(&mut observation.received, rng)?;
+        self.send(bits, frame.place, frame.noise, rng)?;
+        let observation = &self.observations[frame.place];
         let effort = self.spatial.detect(observation, frame.noise, None, frame.llrs)?;
         self.report(bits, effort, frame);
         Ok(())
     }
 
     pub(super) fn refine(&mut self, priors: &[Llr], frame: Frame<'_>) -> Result<()> {
-        let effort = self.spatial.detect(
-            &self.observations[frame.place],
-            frame.noise,
-            Some(priors),
-            frame.llrs,
-        )?;
-        if let Some(Some(abandoned)) = frame.measures.last_mut() {
-            *abandoned += effort.abandoned as f64 / self.words as f64;
-        }
+        let observation = &self.observations[frame.place];
+        let effort = self.spatial.detect(observation, frame.noise, Some(priors), frame.llrs)?;
+        self.report_again(effort, frame);
         Ok(())
     }
 
@@ -107,10 +98,16 @@ impl Array {
     }
 
     pub(super) fn memory(&self) -> u64 {
-        self.observations
-            .iter()
-            .map(|each| 8 * (each.gains.len() + each.received.len()) as u64)
-            .sum()
+        let frame = &self.observations[0];
+        let copies = if self.spatial.prefers_batches() { 2 } else { 1 };
+        (8 * copies * self.observations.len() * (frame.gains.len() + frame.received.len())) as u64
+    }
+
+    /// Adds the searches that a later pass abandoned.
+    fn report_again(&self, effort: Effort, frame: Frame<'_>) {
+        if let Some(Some(abandoned)) = frame.measures.last_mut() {
+            *abandoned += effort.abandoned as f64 / self.words as f64;
+        }
     }
 
     /// Writes the measures, each for the mean word.
@@ -124,6 +121,48 @@ impl Array {
         for (measure, count) in frame.measures.iter_mut().rev().zip(counts.into_iter().rev()) {
             *measure = Some(count as f64 / self.words as f64);
         }
+    }
+}
+
+impl Batched for Array {
+    fn send(
+        &mut self,
+        bits: &[Bit],
+        place: usize,
+        noise: NoiseVariance,
+        rng: &mut Stream,
+    ) -> Result<()> {
+        let observation = &mut self.observations[place];
+        let channel = self.spatial.channel;
+        let words = self.spatial.map(bits)?;
+        if let Some(fading) = self.fading {
+            fading.draw(&self.line_of_sight, &mut observation.gains, rng)?;
+        }
+        channel.apply(words, &observation.gains, &mut observation.received)?;
+        Ok(Awgn::new(noise).apply(&mut observation.received, rng)?)
+    }
+
+    fn receive(&mut self, mut frames: Frames<'_>) -> Result<()> {
+        self.joined.received.clear();
+        self.joined.gains.clear();
+        for &place in frames.places {
+            self.joined.received.extend_from_slice(&self.observations[place].received);
+            self.joined.gains.extend_from_slice(&self.observations[place].gains);
+        }
+        let priors = frames.pass.priors();
+        let mut effort = self.spatial.detect(&self.joined, frames.noise, priors, frames.llrs)?;
+        let bits = self.words * self.spatial.bits_per_word();
+        for index in 0..frames.places.len() {
+            // The measures are means over frames, so the first can stand for the effort of all.
+            let effort = std::mem::take(&mut effort);
+            match frames.pass {
+                Pass::First { sent } => {
+                    self.report(&sent[index * bits..][..bits], effort, frames.frame(index));
+                }
+                Pass::Later { .. } => self.report_again(effort, frames.frame(index)),
+            }
+        }
+        Ok(())
     }
 }
 

@@ -4,7 +4,7 @@ use phy_sim::{Measure, Note};
 
 use super::single::Single;
 #[cfg(feature = "mimo-stbc")]
-use super::{Antennas, array::Array};
+use super::{Antennas, Batched, array::Array};
 use super::{Demand, Frame, Framing, Transport, not_planned};
 use crate::Result;
 
@@ -155,6 +155,16 @@ impl Transport for FlatTransport {
             Plan::Single(single) => single.refine(priors, frame),
             #[cfg(feature = "mimo-stbc")]
             Plan::Array(array) => array.refine(priors, frame),
+        }
+    }
+
+    #[cfg(feature = "mimo-stbc")]
+    fn batched(&mut self) -> Option<&mut dyn Batched> {
+        match &mut self.plan {
+            Some(Plan::Array(array)) if self.antennas.as_ref()?.prefers_batches() => {
+                Some(&mut **array)
+            }
+            _ => None,
         }
     }
 

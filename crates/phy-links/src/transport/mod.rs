@@ -4,6 +4,7 @@
 mod antennas;
 #[cfg(feature = "mimo-stbc")]
 mod array;
+mod batched;
 mod flat;
 #[cfg(feature = "chanest")]
 mod ofdm;
@@ -19,11 +20,12 @@ use phy_sim::{Measure, Note};
 
 #[cfg(feature = "mimo-stbc")]
 pub use self::antennas::Antennas;
+pub(crate) use self::batched::{Batched, Frames, Pass};
 pub use self::flat::{FlatChannel, FlatTransport};
 #[cfg(feature = "chanest")]
 pub use self::ofdm::{GridEstimator, NoiseKnowledge, OfdmConfig, OfdmTransport};
 #[cfg(feature = "chanest")]
-pub(crate) use self::ofdm::{Metric, correlated, resolved_taps};
+pub(crate) use self::ofdm::{Metric, OwnReceiver, correlated, resolved_taps};
 use crate::Result;
 
 /// A mapper, a channel and a receiver: all of a [`Chain`](crate::Chain) between its encoder and its
@@ -77,6 +79,12 @@ pub trait Transport: Any + dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
     fn refine(&mut self, priors: &[Llr], frame: Frame<'_>) -> Result<()> {
         let _ = (priors, frame);
         Ok(())
+    }
+
+    /// Its two ends apart, if its receiver prefers a whole batch of frames in one call.
+    #[doc(hidden)]
+    fn batched(&mut self) -> Option<&mut dyn Batched> {
+        None
     }
 
     /// Its own columns of the result file, in the order of [`Frame::measures`].
@@ -162,6 +170,6 @@ impl Transport for BinaryChannel {
 #[cfg(feature = "mimo-stbc")]
 const MAX_GAINS: usize = 1 << 27;
 
-fn not_planned() -> crate::Error {
+pub(crate) fn not_planned() -> crate::Error {
     phy_core::Error::invalid("transport", "unplanned", "planned before its first frame").into()
 }

@@ -20,8 +20,8 @@ pub(super) struct Spatial {
     words: Vec<Complex32>,
 }
 
-/// A frame as a detector takes it.
-#[derive(Debug, Clone)]
+/// Words as a detector takes them.
+#[derive(Debug, Clone, Default)]
 pub(super) struct Observation {
     pub received: Vec<Complex32>,
     pub gains: Vec<Complex32>,
@@ -46,6 +46,10 @@ impl Spatial {
             symbols: Vec::new(),
             words: Vec::new(),
         })
+    }
+
+    pub(super) fn prefers_batches(&self) -> bool {
+        self.detector.prefers_batches()
     }
 
     pub(super) fn bits_per_word(&self) -> usize {

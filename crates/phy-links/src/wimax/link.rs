@@ -6,7 +6,7 @@ use phy_ofdm::{Layout, Pilot, ResourceGrid};
 use super::estimator::Plan;
 use super::{WimaxConfig, WimaxEstimator};
 use crate::chain::link_through_chain;
-use crate::transport::Metric;
+use crate::transport::{Metric, OwnReceiver};
 use crate::{Chain, ChainConfig, Codec, GridEstimator, OfdmConfig, OfdmTransport, Result};
 
 /// A preamble and uncoded OFDM symbols, sample by sample through one draw of a multipath channel:
@@ -44,13 +44,15 @@ impl WimaxLink {
     /// A setting is out of range, the channel has several antennas, or the estimator does not suit
     /// the pilots or the source of its noise variance.
     pub fn new(config: &WimaxConfig) -> Result<Self> {
-        Self::with_codec(config, Codec::uncoded(config.frame_bits()?)?, ChainConfig::default())
+        let codec = Codec::uncoded(config.frame_bits()?)?;
+        Self::with_codec(config, codec, ChainConfig::default(), &OwnReceiver::default())
     }
 
     pub(crate) fn with_codec(
         config: &WimaxConfig,
         codec: Codec,
         chain: ChainConfig,
+        own: &OwnReceiver,
     ) -> Result<Self> {
         let pairs = config.channel.tx.antennas() * config.channel.rx.antennas();
         phy_core::Error::check_range("antenna pairs", pairs, 1..=1)?;
@@ -79,7 +81,7 @@ impl WimaxLink {
                 |_| Ok(plan.clone()),
             )?);
         }
-        let transport = OfdmTransport::new(ofdm)?;
+        let transport = OfdmTransport::new(ofdm.with_own(own)?)?;
         let knows_paths = matches!(
             config.estimator,
             WimaxEstimator::Mmse | WimaxEstimator::Perfect | WimaxEstimator::LeastSquares

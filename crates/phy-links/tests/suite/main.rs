@@ -8,6 +8,7 @@ mod combinations;
 mod convolutional;
 mod mimo_ofdm;
 mod ofdm;
+mod own;
 mod rare;
 mod scenario;
 mod sdmt;

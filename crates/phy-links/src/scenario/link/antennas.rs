@@ -1,6 +1,6 @@
 //! The keys of the antennas: the space-time code, the receivers and the detector.
 
-use mimo_stbc::{Algorithm, Catalogue, Code, Detector};
+use mimo_stbc::{Algorithm, Catalogue, Code, Detect, Detector};
 use phy_core::names;
 
 use super::Section;
@@ -23,8 +23,9 @@ pub(super) fn read(link: &mut Section) -> Result<Antennas> {
         first_antennas(link, code)?
     };
     let rx = link.get("rx", code.symbols().div_ceil(code.slots()))?;
-    let algorithm = detector(link, Algorithm::Mmse)?;
-    Ok(tuning(link, algorithm)?.apply(Antennas::new(code, rx).with_algorithm(algorithm)))
+    let (algorithm, own) = detector(link, Algorithm::Mmse)?;
+    let antennas = Antennas::new(code, rx).with_algorithm(algorithm).with_own(own);
+    Ok(tuning(link, algorithm)?.apply(antennas))
 }
 
 /// The code on as many of its antennas as `tx` says.
@@ -38,13 +39,20 @@ pub(super) fn first_antennas(link: &mut Section, code: Code) -> Result<Code> {
     }
 }
 
-/// A detector by its name, or `ml` for the fastest exact one.
-pub(super) fn detector(link: &mut Section, default: Algorithm) -> Result<Algorithm> {
+/// A detector by its name, or `ml` for the fastest exact one. One of the user's own comes beside
+/// the default, whose place it takes.
+pub(super) fn detector(
+    link: &mut Section,
+    default: Algorithm,
+) -> Result<(Algorithm, Option<Box<dyn Detect>>)> {
+    if let Some(own) = link.own().detectors.chosen(link, "detector")? {
+        return Ok((default, Some(own)));
+    }
     if link.optional::<String>("detector")?.is_some_and(|name| names::fold(&name) == "ml") {
         link.describe("detector", Algorithm::Fast.to_string());
-        return Ok(Algorithm::Fast);
+        return Ok((Algorithm::Fast, None));
     }
-    link.named("detector", default)
+    Ok((link.named("detector", default)?, None))
 }
 
 /// The settings of the detectors that have any.

@@ -7,6 +7,8 @@ use phy_core::{Constellation, Labelling, Modulation, names};
 use phy_fec::Interleaver;
 
 use super::{Section, code};
+#[cfg(feature = "chanest")]
+use crate::transport::OwnReceiver;
 use crate::{Chain, ChainConfig, Codec, Interleaving, Result};
 
 /// [`Section::named`] for a key that a checkpoint stores only if it differs from its default.
@@ -64,7 +66,31 @@ fn usual_labelling(link: &Section, modulation: Modulation) -> Labelling {
 }
 
 pub(super) fn codec(link: &mut Section, context: code::Context) -> Result<Codec> {
-    link.table("code", |table| code::read(table, context))
+    let codec = link.table("code", |table| code::read(table, context))?;
+    let Some(decoder) = link.own().decoders.chosen(link, "decoder")? else {
+        let written = link.optional::<String>("decoder")?;
+        if written.is_some_and(|name| names::fold(&name) != "builtin") {
+            let allowed = "built-in, or a decoder of your own that Rust or Python supplies";
+            return Err(link.invalid("decoder", allowed));
+        }
+        return Ok(codec);
+    };
+    if link.has("harq") {
+        link.note("harq", "with a decoder of your own, every transmission repeats the codeword");
+    }
+    codec.with_boxed_decoder(decoder).map_err(|cause| link.blame("decoder", cause))
+}
+
+/// The `estimator`: one of ours, or else one of the user's own, which takes the place of `perfect`.
+#[cfg(feature = "chanest")]
+pub(super) fn estimator<T: FromStr<Err: Display> + Display>(
+    link: &mut Section,
+    default: T,
+    perfect: T,
+) -> Result<(T, OwnReceiver)> {
+    let estimator = link.own().estimators.chosen(link, "estimator")?;
+    let ours = if estimator.is_some() { perfect } else { link.named("estimator", default)? };
+    Ok((ours, OwnReceiver { estimator, detector: None }))
 }
 
 /// [`codec`] for a link whose neighbouring bits fade together, with the interleaving that suits the

@@ -4,19 +4,22 @@ use channels::Profile;
 use mimo_stbc::{Catalogue, Code};
 
 use super::{Section, Snr, antennas, code, common, multipath};
+use crate::transport::OwnReceiver;
 use crate::{AnyLink, MimoEstimator, MimoOfdmConfig, MimoOfdmLink, PilotFraction, Result};
 
 pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     let mut config = MimoOfdmConfig::new(space_code(link)?).with_seed(seed);
     config.rx = link.get("rx", config.rx)?;
     config.modulation = link.named("modulation", config.modulation)?;
-    config.detector = antennas::detector(link, config.detector)?;
+    let (algorithm, detector) = antennas::detector(link, config.detector)?;
+    config.detector = algorithm;
     config.fft_size = link.get("fft_size", config.fft_size)?;
     config.prefix = link.get("prefix", config.prefix)?;
     config.taps = link.get("taps", config.taps)?;
     config.pilot_sets = link.get("pilot_sets", config.pilot_sets.clone())?;
     config.pilot_fraction = pilot_fraction(link)?;
-    config.estimator = link.named("estimator", config.estimator)?;
+    let (estimator, own) = common::estimator(link, config.estimator, MimoEstimator::Perfect)?;
+    config.estimator = estimator;
     if config.estimator == MimoEstimator::Iterative {
         config.iterations = link.get("iterations", config.iterations)?;
     } else {
@@ -40,7 +43,8 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     let context = code::Context { seed, bits_per_symbol, layers: 1, room: Some(room) };
     let codec = common::codec(link, context)?;
     let chain = common::chain_config(link, MimoOfdmLink::usual_chain(&config, &codec)?, seed)?;
-    let preset = MimoOfdmLink::with_chain(&config, codec, chain)?.with_setup(link.setup());
+    let own = OwnReceiver { detector, ..own };
+    let preset = MimoOfdmLink::with_chain(&config, codec, chain, own)?.with_setup(link.setup());
     common::record(link, preset.chain());
     Ok((AnyLink::new(preset), Snr::Swept))
 }

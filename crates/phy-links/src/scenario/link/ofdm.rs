@@ -40,8 +40,9 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     );
     let mut config = OfdmConfig::new(grid, prefix, channel, constellation)
         .with_antennas(antennas)
-        .with_frequency_offset(link.get("frequency_offset_hz", 0.0)?)
-        .with_estimator(link.named("estimator", GridEstimator::Lmmse)?);
+        .with_frequency_offset(link.get("frequency_offset_hz", 0.0)?);
+    let (estimator, own) = common::estimator(link, GridEstimator::Lmmse, GridEstimator::Perfect)?;
+    config = config.with_estimator(estimator).with_own(&own)?;
     if let Some(taps) = link.optional("taps")? {
         config = config.with_taps(phy_core::Error::check_range("taps", taps, 1..=size)?);
     }

@@ -24,7 +24,8 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     config.rx = link.get("rx", config.rx)?;
     config.words = link.get("words", config.words)?;
     config.modulation = link.named("modulation", Modulation::QPSK)?;
-    config.detector = antennas::detector(link, Algorithm::Fast)?;
+    let (algorithm, own) = antennas::detector(link, Algorithm::Fast)?;
+    config.detector = algorithm;
     config.variation = link.named("variation", Variation::PerWord)?;
     let tuning = antennas::tuning(link, config.detector)?;
 
@@ -37,7 +38,7 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     };
     let codec = if is_coded { common::codec(link, context)? } else { Codec::uncoded(room)? };
     let chain = common::chain_config(link, ChainConfig::default(), seed)?;
-    let chain = config.chain(codec, chain, |antennas| tuning.apply(antennas))?;
+    let chain = config.chain(codec, chain, |antennas| tuning.apply(antennas).with_own(own))?;
     common::record(link, &chain);
     Ok((AnyLink::new(chain), Snr::Swept))
 }

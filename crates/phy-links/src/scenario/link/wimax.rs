@@ -34,7 +34,8 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     config.prefix = link.get("prefix", config.prefix)?;
     config.modulation = link.named("modulation", config.modulation)?;
     config.data_symbols = link.get("data_symbols", config.data_symbols)?;
-    config.estimator = link.named("estimator", config.estimator)?;
+    let (estimator, own) = common::estimator(link, config.estimator, WimaxEstimator::Perfect)?;
+    config.estimator = estimator;
     config.taps = Some(link.get("taps", config.taps_in_use())?);
     match config.estimator {
         WimaxEstimator::LowRank => config.rank = Some(link.get("rank", config.rank_in_use())?),
@@ -62,7 +63,7 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     };
     let chain =
         common::chain_config(link, ChainConfig::default().with_interleaving(interleaving), seed)?;
-    let chain = Chain::from(WimaxLink::with_codec(&config, codec, chain)?);
+    let chain = Chain::from(WimaxLink::with_codec(&config, codec, chain, &own)?);
     common::record(link, &chain);
     Ok((AnyLink::new(chain), Snr::Swept))
 }

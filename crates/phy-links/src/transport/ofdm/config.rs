@@ -3,6 +3,7 @@ use std::f64::consts::PI;
 use chanest::slot::{Lmmse, Perfect, Separable, SlotEstimator, Statistics, TimeInterpolation};
 use chanest::{DelayProfile, DftEstimator, Grid, Interpolator, Sparse};
 use channels::{Correlation, DelayLine, DelayLineConfig, Delays, Fading};
+use mimo_stbc::Detect;
 use phy_core::Constellation;
 use phy_ofdm::ResourceGrid;
 
@@ -37,6 +38,40 @@ phy_core::named!(
     "sparse" => Sparse,
     "perfect" => Perfect,
 );
+
+impl GridEstimator {
+    /// Plans this estimator for a grid. `Lmmse` filters by the `statistics`, and the others use them
+    /// only to state their error. `Dft` and `Sparse` allow for delays of up to `taps` samples, or as
+    /// many as the pilots resolve.
+    ///
+    /// # Errors
+    /// An antenna has no pilot, or the estimator does not suit the pilots.
+    pub fn plan(
+        self,
+        grid: &ResourceGrid,
+        statistics: &Statistics,
+        taps: usize,
+    ) -> Result<Box<dyn SlotEstimator>> {
+        use TimeInterpolation::{Linear, Nearest};
+        let taps = |band: &Grid| taps.min(resolved_taps(band.fft_size(), band.pilots()));
+        Ok(match self {
+            Self::Lmmse => Box::new(Lmmse::new(grid, statistics)?),
+            Self::Nearest => Box::new(Separable::new(grid, statistics, Nearest, |band| {
+                Ok(Interpolator::constant(band))
+            })?),
+            Self::Linear => Box::new(Separable::new(grid, statistics, Linear, |band| {
+                Ok(Interpolator::linear(band))
+            })?),
+            Self::Dft => Box::new(Separable::new(grid, statistics, Linear, |band| {
+                DftEstimator::new(band, taps(band))
+            })?),
+            Self::Sparse => Box::new(Separable::new(grid, statistics, Linear, |band| {
+                Sparse::new(band, taps(band))
+            })?),
+            Self::Perfect => Box::new(Perfect),
+        })
+    }
+}
 
 /// Where a receiver gets the noise variance that it is tuned to.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -209,32 +244,30 @@ impl OfdmConfig {
     }
 
     pub(super) fn plan_estimator(&self) -> Result<Box<dyn SlotEstimator>> {
-        use TimeInterpolation::{Linear, Nearest};
         if let Some(own) = &self.own_estimator {
             return Ok(own.clone());
         }
-        let grid = &self.grid;
-        let known = &self.statistics()?;
-        let taps = |band: &Grid| {
-            self.taps.unwrap_or(self.prefix + 1).min(resolved_taps(band.fft_size(), band.pilots()))
-        };
-        Ok(match self.estimator {
-            GridEstimator::Lmmse => Box::new(Lmmse::new(grid, known)?),
-            GridEstimator::Nearest => Box::new(Separable::new(grid, known, Nearest, |band| {
-                Ok(Interpolator::constant(band))
-            })?),
-            GridEstimator::Linear => Box::new(Separable::new(grid, known, Linear, |band| {
-                Ok(Interpolator::linear(band))
-            })?),
-            GridEstimator::Dft => Box::new(Separable::new(grid, known, Linear, |band| {
-                DftEstimator::new(band, taps(band))
-            })?),
-            GridEstimator::Sparse => {
-                Box::new(Separable::new(grid, known, Linear, |band| Sparse::new(band, taps(band)))?)
-            }
-            GridEstimator::Perfect => Box::new(Perfect),
-        })
+        let taps = self.taps.unwrap_or(self.prefix + 1);
+        self.estimator.plan(&self.grid, &self.statistics()?, taps)
     }
+
+    /// Puts in whichever parts of the user's own there are.
+    pub(crate) fn with_own(mut self, own: &OwnReceiver) -> Result<Self> {
+        if own.estimator.is_some() {
+            self.own_estimator = own.estimator.clone();
+        }
+        if own.detector.is_some() {
+            self.antennas = Some(self.antennas()?.with_own(own.detector.clone()));
+        }
+        Ok(self)
+    }
+}
+
+/// The parts of the user's own that take the place of a link's.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct OwnReceiver {
+    pub estimator: Option<Box<dyn SlotEstimator>>,
+    pub detector: Option<Box<dyn Detect>>,
 }
 
 /// The delays that pilots on these carriers tell apart: d carriers apart, they confuse those N/d apart.

@@ -3,6 +3,7 @@
 mod air;
 mod config;
 mod feedback;
+mod inputs;
 mod mapping;
 mod notes;
 mod receiver;
@@ -15,11 +16,11 @@ use phy_sim::{Measure, Note};
 
 use self::air::Air;
 pub use self::config::{GridEstimator, NoiseKnowledge, OfdmConfig};
-pub(crate) use self::config::{correlated, resolved_taps};
+pub(crate) use self::config::{OwnReceiver, correlated, resolved_taps};
 use self::mapping::Mapping;
-use self::receiver::{Format, Receiver, Reception};
+use self::receiver::{Format, Quality, Receiver, Reception, Task};
 use super::spatial::Spatial;
-use super::{Demand, Frame, Framing, MAX_GAINS, Transport, not_planned};
+use super::{Batched, Demand, Frame, Frames, Framing, MAX_GAINS, Transport, not_planned};
 use crate::Result;
 
 /// Slots of a time-frequency grid, sample by sample through a multipath MIMO channel. So a short
@@ -161,20 +162,26 @@ impl OfdmTransport {
         Ok(&reception.cells)
     }
 
-    fn receive(&mut self, priors: Option<&[Llr]>, frame: Frame<'_>) -> Result<()> {
+    fn prefers_batches(&self) -> bool {
+        self.estimator.prefers_batches() || self.spatial.prefers_batches()
+    }
+
+    fn receive_one(&mut self, priors: Option<&[Llr]>, frame: Frame<'_>) -> Result<()> {
         let receiver = self.receiver.as_mut().ok_or_else(not_planned)?;
         let format =
             Format { grid: &self.config.grid, mapping: &self.mapping, spatial: &mut self.spatial };
-        let quality = receiver.receive(
-            format,
-            &self.receptions[frame.place],
-            frame.noise,
-            priors,
-            frame.llrs,
-        )?;
+        let receptions = &[&self.receptions[frame.place]];
+        let task = Task { receptions, noise: frame.noise, priors, llrs: frame.llrs };
+        let mut quality = Quality::default();
+        receiver.receive(format, task, std::slice::from_mut(&mut quality))?;
+        self.report(quality, frame.measures);
+        Ok(())
+    }
+
+    fn report(&self, quality: Quality, measures: &mut [Option<f64>]) {
         // A receiver that knows its channel has no error to measure.
         let error = |value: f64| (quality.mse != 0.0).then_some(value);
-        for (measure, metric) in frame.measures.iter_mut().zip(&self.config.metrics) {
+        for (measure, metric) in measures.iter_mut().zip(&self.config.metrics) {
             *measure = match *metric {
                 Metric::Mse => error(quality.mse),
                 Metric::ReportedMse => error(quality.reported_mse),
@@ -182,7 +189,6 @@ impl OfdmTransport {
                 Metric::PilotFraction(fraction) => Some(fraction),
             };
         }
-        Ok(())
     }
 
     fn efficiency(&self, message_bits: usize, slots: usize) -> Result<Efficiency> {
@@ -210,24 +216,23 @@ impl Transport for OfdmTransport {
         self.receptions = vec![reception; held];
         self.spatial.output =
             if demand.soft { mimo_stbc::Output::Soft } else { mimo_stbc::Output::Hard };
-        self.receiver = Some(Receiver::new(
-            &self.config,
-            self.estimator.clone(),
-            &self.spatial,
-            self.words,
-            slots,
-        ));
+        let rx = self.spatial.channel.rx();
+        self.receiver = Some(Receiver::new(&self.config, self.estimator.clone(), rx, slots));
         let efficiency = self.efficiency(codewords * demand.k, slots)?;
         Ok(Framing::new(slots * self.bits_per_slot(), efficiency).with_words(codewords))
     }
 
     fn transmit(&mut self, bits: &[Bit], frame: Frame<'_>, rng: &mut Stream) -> Result<()> {
         self.send(bits, frame.place, frame.noise, rng)?;
-        self.receive(None, frame)
+        self.receive_one(None, frame)
     }
 
     fn refine(&mut self, priors: &[Llr], frame: Frame<'_>) -> Result<()> {
-        self.receive(Some(priors), frame)
+        self.receive_one(Some(priors), frame)
+    }
+
+    fn batched(&mut self) -> Option<&mut dyn Batched> {
+        if self.prefers_batches() { Some(self) } else { None }
     }
 
     fn measures(&self) -> Vec<Measure> {
@@ -246,6 +251,37 @@ impl Transport for OfdmTransport {
 
     fn memory(&self) -> u64 {
         let frame = self.receptions.first().map_or(0, |each| each.cells.len() + each.truth.len());
-        self.air.memory() + 8 * ((self.receptions.len() + 1) * frame) as u64
+        let held = self.receptions.len();
+        // Frames that are received together have their estimates and their words at once.
+        let at_work = if self.prefers_batches() { 2 * held } else { 1 };
+        self.air.memory() + 8 * ((held + at_work) * frame) as u64
+    }
+}
+
+impl Batched for OfdmTransport {
+    fn send(
+        &mut self,
+        bits: &[Bit],
+        place: usize,
+        noise: NoiseVariance,
+        rng: &mut Stream,
+    ) -> Result<()> {
+        OfdmTransport::send(self, bits, place, noise, rng).map(drop)
+    }
+
+    fn receive(&mut self, mut frames: Frames<'_>) -> Result<()> {
+        let receiver = self.receiver.as_mut().ok_or_else(not_planned)?;
+        let format =
+            Format { grid: &self.config.grid, mapping: &self.mapping, spatial: &mut self.spatial };
+        let receptions: Vec<_> =
+            frames.places.iter().map(|&place| &self.receptions[place]).collect();
+        let priors = frames.pass.priors();
+        let task = Task { receptions: &receptions, noise: frames.noise, priors, llrs: frames.llrs };
+        let mut qualities = vec![Quality::default(); receptions.len()];
+        receiver.receive(format, task, &mut qualities)?;
+        for (index, quality) in qualities.into_iter().enumerate() {
+            self.report(quality, frames.frame(index).measures);
+        }
+        Ok(())
     }
 }

@@ -1,16 +1,15 @@
 //! From the cells of a frame's slots to the LLRs of its bits.
 
-use chanest::NoiseEstimator;
 use chanest::slot::{Estimate, Slot, SlotEstimator};
 use mimo_stbc::Output;
 use phy_core::simd::fearless_simd::f32x16;
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::{Complex32, Llr, NoiseVariance};
-use phy_ofdm::{Cell, ResourceGrid};
+use phy_ofdm::ResourceGrid;
 
-use super::feedback::Feedback;
+use super::OfdmConfig;
+use super::inputs::{Inputs, NoiseSource, Scratch};
 use super::mapping::Mapping;
-use super::{NoiseKnowledge, OfdmConfig};
 use crate::Result;
 use crate::transport::spatial::{Observation, Spatial};
 
@@ -35,13 +34,12 @@ pub(super) struct Quality {
 #[derive(Debug, Clone)]
 pub(super) struct Receiver {
     estimator: Box<dyn SlotEstimator>,
-    estimate: Estimate,
+    /// One for each of the slots that are estimated together, as is `scratches`.
+    estimates: Vec<Estimate>,
+    scratches: Vec<Scratch>,
     observation: Observation,
-    feedback: Option<Feedback>,
-    interference: f64,
-    /// Where the noise is measured, among all antennas' cells; empty if it is known.
-    empty_cells: Vec<usize>,
-    silence: Vec<Complex32>,
+    source: NoiseSource,
+    slots_per_frame: usize,
     /// Whether the estimator's own variance is a measure.
     reports_variance: bool,
 }
@@ -53,107 +51,114 @@ pub(super) struct Format<'a> {
     pub spatial: &'a mut Spatial,
 }
 
+/// The frames to receive together. With `priors`, `llrs` holds the last output.
+pub(super) struct Task<'a> {
+    pub receptions: &'a [&'a Reception],
+    pub noise: NoiseVariance,
+    pub priors: Option<&'a [Llr]>,
+    pub llrs: &'a mut [Llr],
+}
+
 impl Receiver {
     pub(super) fn new(
         config: &OfdmConfig,
         estimator: Box<dyn SlotEstimator>,
-        spatial: &Spatial,
-        words: usize,
-        slots: usize,
+        rx: usize,
+        slots_per_frame: usize,
     ) -> Self {
-        let grid = &config.grid;
-        let rx = spatial.channel.rx();
-        let is_measured = |cell: &usize| {
-            config.noise == NoiseKnowledge::Estimated
-                && grid.cells()[cell % grid.cells().len()] == Cell::Empty
-        };
         Self {
             estimator,
-            estimate: Estimate::new(grid, rx),
-            observation: spatial.observation(words * slots),
-            feedback: None,
-            interference: config.interference(),
-            empty_cells: (0..rx * grid.cells().len()).filter(is_measured).collect(),
-            silence: Vec::new(),
+            estimates: Vec::new(),
+            scratches: Vec::new(),
+            observation: Observation::default(),
+            source: NoiseSource::new(config, rx),
+            slots_per_frame,
             reports_variance: config.metrics.contains(&super::Metric::ReportedMse),
         }
     }
 
-    /// Estimates each slot, and detects the frame. With `priors`, `llrs` holds the last output.
+    /// Estimates each slot, and detects all the frames in one call. It adds to a quality for each.
     pub(super) fn receive(
         &mut self,
         format: Format<'_>,
-        reception: &Reception,
-        noise: NoiseVariance,
-        priors: Option<&[Llr]>,
-        llrs: &mut [Llr],
-    ) -> Result<Quality> {
+        task: Task<'_>,
+        qualities: &mut [Quality],
+    ) -> Result<()> {
         let Format { grid, mapping, spatial } = format;
-        let rx = spatial.channel.rx();
-        let slots = reception.truth.len() / self.estimate.response.len();
-        let bits = llrs.len() / slots;
-        let words = bits / spatial.bits_per_word();
+        let Task { receptions, noise, priors, llrs } = task;
+        let slots_per_frame = self.slots_per_frame;
+        let slots = receptions.len() * slots_per_frame;
+        let is_batched = self.estimator.prefers_batches();
+        self.fit(grid, mapping, spatial.channel.rx(), slots);
         // Signs alone do not depend on a scale that a whole word shares.
         let weighs_cells = spatial.output == Output::Soft || spatial.code.word_len() > 1;
-        let mut quality = Quality::default();
+        let inputs = Inputs {
+            grid,
+            spatial,
+            receptions,
+            slots_per_frame,
+            noise,
+            source: &self.source,
+            priors,
+            llrs,
+            needs_variance: weighs_cells || self.reports_variance,
+        };
         let mut reference = None;
-        for (index, cells) in reception.cells.chunks_exact(rx * grid.cells().len()).enumerate() {
-            let truth = part(&reception.truth, index, self.estimate.response.len());
-            let mut slot = Slot::new(grid, cells, self.believed_noise(cells, noise)?)?;
-            slot.truth = Some(truth);
-            slot.needs_variance = weighs_cells || self.reports_variance;
-            if let Some(priors) = priors {
-                let feedback = self
-                    .feedback
-                    .get_or_insert_with(|| Feedback::new(spatial, words, grid.data_cells()));
-                slot.data = Some(feedback.data(
-                    spatial,
-                    part(priors, index, bits),
-                    part(llrs, index, bits),
-                )?);
-            }
-            self.estimator.estimate(&slot, &mut self.estimate)?;
-            check(&self.estimate, truth.len(), &slot)?;
-            quality.mse +=
-                mean_squared_error(&self.estimate.response, truth, grid, mapping) / slots as f64;
+        let mut gather = |index: usize, slot: &Slot<'_>, estimate: &Estimate| -> Result<()> {
+            let truth = slot.truth.unwrap_or_default();
+            check(estimate, truth.len(), slot)?;
+            let quality = &mut qualities[index / slots_per_frame];
+            let mse = mean_squared_error(&estimate.response, truth, grid, mapping);
+            quality.mse += mse / slots_per_frame as f64;
             if self.reports_variance {
-                quality.reported_mse +=
-                    mean_variance(&self.estimate.variance, grid, mapping) / slots as f64;
+                let variance = mean_variance(&estimate.variance, grid, mapping);
+                quality.reported_mse += variance / slots_per_frame as f64;
             }
 
-            let samples = mapping.len() * rx;
+            let samples = mapping.len() * spatial.channel.rx();
             let received = &mut self.observation.received[index * samples..][..samples];
             let gains =
                 &mut self.observation.gains[index * samples * grid.tx()..][..samples * grid.tx()];
-            mapping.gather(cells, &self.estimate.response, received, gains);
+            mapping.gather(slot.received, &estimate.response, received, gains);
             if weighs_cells {
-                let reference = *reference
-                    .get_or_insert_with(|| mapping.disturbance(0, &self.estimate, slot.noise));
-                mapping.whiten(&self.estimate, slot.noise, reference, received, gains);
+                let reference =
+                    *reference.get_or_insert_with(|| mapping.disturbance(0, estimate, slot.noise));
+                mapping.whiten(estimate, slot.noise, reference, received, gains);
+            }
+            Ok(())
+        };
+        if is_batched {
+            let scratches = self.scratches.iter_mut().enumerate();
+            let all = scratches.map(|(index, scratch)| inputs.slot(index, scratch));
+            let all: Vec<Slot> = all.collect::<Result<_>>()?;
+            self.estimator.estimate_batch(&all, &mut self.estimates)?;
+            for (index, (slot, estimate)) in all.iter().zip(&self.estimates).enumerate() {
+                gather(index, slot, estimate)?;
+            }
+        } else {
+            for index in 0..slots {
+                let slot = inputs.slot(index, &mut self.scratches[0])?;
+                self.estimator.estimate(&slot, &mut self.estimates[0])?;
+                gather(index, &slot, &self.estimates[0])?;
             }
         }
         let disturbance = reference.map_or(Ok(noise), NoiseVariance::new)?;
         let effort = spatial.detect(&self.observation, disturbance, priors, llrs)?;
-        quality.abandoned = effort.abandoned as f64 / (slots * words) as f64;
-        Ok(quality)
+        // The measure is a mean over frames, so the first can stand for the effort of all.
+        let words = llrs.len() / receptions.len() / spatial.bits_per_word();
+        qualities[0].abandoned = effort.abandoned as f64 / words as f64;
+        Ok(())
     }
 
-    fn believed_noise(
-        &mut self,
-        cells: &[Complex32],
-        noise: NoiseVariance,
-    ) -> Result<NoiseVariance> {
-        if self.empty_cells.is_empty() {
-            return Ok(NoiseVariance::new((noise.get() + self.interference).min(1e30))?);
-        }
-        self.silence.clear();
-        self.silence.extend(self.empty_cells.iter().map(|&cell| cells[cell]));
-        Ok(NoiseEstimator::from_empty_carriers(&self.silence)?)
+    /// Makes room for so many slots.
+    fn fit(&mut self, grid: &ResourceGrid, mapping: &Mapping, rx: usize, slots: usize) {
+        let together = if self.estimator.prefers_batches() { slots } else { 1 };
+        self.estimates.resize_with(together, || Estimate::new(grid, rx));
+        self.scratches.resize_with(together, Scratch::default);
+        let samples = slots * mapping.len() * rx;
+        self.observation.received.resize(samples, Complex32::ZERO);
+        self.observation.gains.resize(samples * grid.tx(), Complex32::ZERO);
     }
-}
-
-fn part<T>(values: &[T], index: usize, length: usize) -> &[T] {
-    &values[index * length..][..length]
 }
 
 /// Checks what an estimator wrote, as it may be anyone's.

@@ -1,0 +1,93 @@
+//! Parts of the user's own, which a scenario chooses by name.
+
+#[cfg(feature = "chanest")]
+use chanest::slot::SlotEstimator;
+#[cfg(feature = "mimo-stbc")]
+use mimo_stbc::Detect;
+use phy_core::names::fold;
+
+use super::{Reading, Section};
+use crate::{Decode, Result};
+
+/// What a [`Reading`] has been given.
+#[derive(Debug, Clone, Default)]
+pub(super) struct OwnParts {
+    pub decoders: Named<Box<dyn Decode>>,
+    #[cfg(feature = "mimo-stbc")]
+    pub detectors: Named<Box<dyn Detect>>,
+    #[cfg(feature = "chanest")]
+    pub estimators: Named<Box<dyn SlotEstimator>>,
+}
+
+/// The parts for one socket. Of two with one name, the later counts.
+#[derive(Debug, Clone)]
+pub(super) struct Named<T>(Vec<(String, T)>);
+
+impl<T> Default for Named<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T: Clone> Named<T> {
+    /// The part that `key` names, if it is one of these. A checkpoint records it as the user's, so
+    /// that it is never taken for one of ours.
+    pub(super) fn chosen(&self, link: &mut Section, key: &'static str) -> Result<Option<T>> {
+        if self.0.is_empty() {
+            return Ok(None);
+        }
+        let Some(wanted) = link.optional::<String>(key)? else { return Ok(None) };
+        let Some((name, part)) = self.0.iter().rfind(|(name, _)| fold(name) == fold(&wanted))
+        else {
+            return Ok(None);
+        };
+        link.describe(key, format!("{name} (own)"));
+        Ok(Some(part.clone()))
+    }
+}
+
+/// A scenario can use each of these parts wherever it names one of ours, `[vary]` included. A
+/// checkpoint knows a part only by its name, so give a changed part a new one.
+impl Reading {
+    /// Adds a decoder, which `decoder = "name"` puts behind the link's code.
+    pub fn with_decoder(mut self, name: impl Into<String>, decoder: impl Decode + 'static) -> Self {
+        self.own.decoders.0.push((name.into(), Box::new(decoder)));
+        self
+    }
+
+    /// Adds a detector, which `detector = "name"` chooses.
+    ///
+    /// ```
+    /// use mimo_stbc::MaximalRatio;
+    /// use phy_core::Demapper;
+    /// use phy_links::{Reading, Scenario};
+    ///
+    /// let reading = Reading::default().with_detector("mine", MaximalRatio::new(Demapper::MaxLog));
+    /// let text = "snr_db = 5
+    ///     link = { kind = 'coded', channel = 'rayleigh', rx = 2 }
+    ///     vary.detector = ['mmse', 'mine']";
+    /// let curves = Scenario::parse_with(text, &reading)?.into_study()?.run()?.curves;
+    /// assert_eq!(curves[0].results.points[0].bit_errors, curves[1].results.points[0].bit_errors);
+    /// # Ok::<(), phy_links::Error>(())
+    /// ```
+    #[cfg(feature = "mimo-stbc")]
+    pub fn with_detector(
+        mut self,
+        name: impl Into<String>,
+        detector: impl Detect + 'static,
+    ) -> Self {
+        self.own.detectors.0.push((name.into(), Box::new(detector)));
+        self
+    }
+
+    /// Adds an estimator, which `estimator = "name"` chooses.
+    #[cfg(feature = "chanest")]
+    pub fn with_estimator(
+        mut self,
+        name: impl Into<String>,
+        estimator: impl SlotEstimator + 'static,
+    ) -> Self {
+        self.own.estimators.0.push((name.into(), Box::new(estimator)));
+        self
+    }
+}
