@@ -16,4 +16,7 @@ pub enum Error {
     /// The rasteriser failed.
     #[error("cannot make the PNG: {0}")]
     Png(String),
+    /// A result file lacks a column, or holds a value that cannot be drawn.
+    #[error("{0}")]
+    Table(String),
 }

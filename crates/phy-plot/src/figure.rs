@@ -27,6 +27,15 @@ impl Figure {
         letters.filter(is_missing).collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }
 
+    /// A sentence that names the [`missing_letters`](Self::missing_letters), if there are any.
+    #[cfg(feature = "png")]
+    pub fn png_warning(&self) -> Option<String> {
+        let missing: String = self.missing_letters().into_iter().collect();
+        let advice = "an .svg file shows them in the viewer's fonts";
+        (!missing.is_empty())
+            .then(|| format!("the PNG's font lacks {missing}, which show as boxes; {advice}"))
+    }
+
     /// The PNG file, at two pixels for each SVG unit.
     ///
     /// # Errors

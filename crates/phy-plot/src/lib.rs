@@ -7,6 +7,8 @@ mod error;
 mod figure;
 mod heatmap;
 mod plot;
+#[cfg(feature = "results")]
+mod results;
 mod series;
 #[cfg(feature = "proptest")]
 pub mod strategies;
@@ -18,4 +20,6 @@ pub use error::{Error, Result};
 pub use figure::Figure;
 pub use heatmap::{Heatmap, Palette};
 pub use plot::Plot;
+#[cfg(feature = "results")]
+pub use results::ResultPlot;
 pub use series::{Line, Markers, Point, Series};

@@ -19,6 +19,7 @@ mod stop;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 mod study;
+mod summary;
 mod sweep;
 mod table;
 mod tally;

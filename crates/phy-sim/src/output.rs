@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::checkpoint::{self, Format, Stored};
 use crate::curve::Digests;
@@ -41,6 +41,28 @@ impl Output {
     /// The checkpoint: the result file's name with `.json` added.
     pub fn checkpoint(&self) -> PathBuf {
         with_suffix(&self.csv, ".json")
+    }
+
+    /// What a user should be told before the run: that there is nothing to resume, or that an
+    /// earlier run is about to be set aside. `option` is what the front end calls resuming.
+    pub fn note(&self, option: &str) -> Option<String> {
+        let checkpoint = self.checkpoint();
+        match (self.resume, checkpoint.exists()) {
+            (true, false) => {
+                Some(format!("{} does not exist, so the run starts afresh", checkpoint.display()))
+            }
+            (false, true) => Some(format!(
+                "without {option} the run starts afresh, after copying the earlier one to {}*.bak",
+                self.csv.display()
+            )),
+            _ => None,
+        }
+    }
+
+    /// Whether the result file is the existing file at `path`, by any name.
+    pub fn would_replace(&self, path: impl AsRef<Path>) -> bool {
+        let both = self.csv.canonicalize().ok().zip(path.as_ref().canonicalize().ok());
+        both.is_some_and(|(csv, other)| csv == other)
     }
 
     /// Resumes into `curves`, or else sets the earlier files aside. The run holds the lock until it ends.

@@ -29,6 +29,16 @@ impl Table {
         let path = path.as_ref();
         let text = phy_core::text::read(path, Self::MAX_BYTES)
             .map_err(|cause| Error::file(path, cause))?;
+        Self::parse(path, &text)
+    }
+
+    /// [`read`](Self::read) from a file's text. `path` names it in errors.
+    ///
+    /// # Errors
+    ///
+    /// If the text has no such header, or has a row of another length.
+    pub fn parse(path: impl AsRef<Path>, text: &str) -> Result<Self> {
+        let path = path.as_ref();
         let is_axis = |field: &String| ["ebn0db", "snrdb"].contains(&names::fold(field).as_str());
         let mut lines = (1..).zip(text.lines());
         let header =
@@ -69,6 +79,16 @@ impl Table {
             ));
         }
         Ok(Self { path: path.to_owned(), header: header[..named].to_vec(), rows })
+    }
+
+    /// Where it was read from.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The names of the columns, as they are written.
+    pub fn header(&self) -> &[String] {
+        &self.header
     }
 
     /// Whether there is a column of this name.

@@ -34,11 +34,5 @@ impl Input {
 
 /// A line for each note, once however many curves have it.
 pub(crate) fn notes(curves: &[LinkSpec]) -> Vec<String> {
-    let mut lines = Vec::new();
-    for line in curves.iter().flat_map(LinkSpec::notes).map(|note| format!("note: {note}")) {
-        if !lines.contains(&line) {
-            lines.push(line);
-        }
-    }
-    lines
+    LinkSpec::distinct_notes(curves).iter().map(|note| format!("note: {note}")).collect()
 }

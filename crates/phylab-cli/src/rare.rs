@@ -2,9 +2,9 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use phy_sim::Event;
-use phy_sim::rare::{Doubt, RarePoint, RareProgress, RareResults};
+use phy_sim::rare::{Doubt, RareProgress, RareResults};
 
-use crate::run::{Options, Prepared, Printable, curve_counter, with_interval};
+use crate::run::{Options, Prepared, Printable};
 use crate::{interrupt, print, progress};
 
 /// Estimate error rates that are too low to count, on the Gaussian channel.
@@ -34,7 +34,7 @@ pub(crate) fn run(Arguments { options }: Arguments) -> Result<ExitCode> {
                     events.collect::<Vec<_>>().join(", ")
                 ));
             }
-            Event::Progress(report) => show(report),
+            Event::Progress(report) => progress::show(report.fraction, report.to_string()),
             _ => {}
         }
         interrupt::flow()
@@ -45,15 +45,6 @@ pub(crate) fn run(Arguments { options }: Arguments) -> Result<ExitCode> {
         None => study.run_with(callback).map(Some),
     };
     ranks.finish(options.finish(results))
-}
-
-fn show(report: &RareProgress) {
-    let curve = curve_counter(report.curve, report.curves);
-    let deepest = |point: &RarePoint| {
-        format!(": at {:.2} dB, FER {}", point.ebn0_db, with_interval(point.fer))
-    };
-    let estimate = report.current.points.last().map(deepest).unwrap_or_default();
-    progress::show(report.fraction, format!("{curve}{} populations{estimate}", report.populations));
 }
 
 impl Printable for RareResults {
@@ -70,7 +61,7 @@ impl Printable for RareResults {
                 let doubts: Vec<String> = point.doubts.iter().map(Doubt::to_string).collect();
                 let mut row: Vec<String> =
                     curve.variant.iter().map(|(_, value)| value.into()).collect();
-                row.extend([format!("{:.2}", point.ebn0_db), with_interval(point.fer)]);
+                row.extend([format!("{:.2}", point.ebn0_db), point.fer.to_string()]);
                 row.extend([point.fer_known, point.ber.value].map(|rate| format!("{rate:.2e}")));
                 row.extend([point.decodes.to_string(), point.stop.to_string(), doubts.join(" ")]);
                 rows.push(row);
@@ -80,12 +71,7 @@ impl Printable for RareResults {
     }
 
     fn remarks(&self) -> Vec<String> {
-        let points = self.curves.iter().flat_map(|curve| &curve.points);
-        let remark = |doubt: &Doubt| format!("{doubt}: {}", doubt.advice());
-        let mut remarks: Vec<String> = points.flat_map(|point| &point.doubts).map(remark).collect();
-        remarks.sort();
-        remarks.dedup();
-        remarks
+        self.warnings()
     }
 
     fn is_complete(&self) -> bool {

@@ -44,7 +44,7 @@ impl Options {
         };
         let scenario = self.input.read(read)?;
         let output = self.out.as_ref().map(|out| self.output(&scenario, out)).transpose()?;
-        let opening = Opening::new(scenario.curves(), output.as_ref(), self);
+        let opening = Opening::new(scenario.curves(), output.as_ref());
         Ok(Prepared { scenario, output, opening })
     }
 
@@ -72,9 +72,9 @@ impl Options {
     }
 
     fn output(&self, scenario: &Scenario, out: &PathBuf) -> Result<Output> {
-        let is_scenario = out.canonicalize().ok() == self.input.scenario.canonicalize().ok();
-        ensure!(!(is_scenario && out.exists()), "--out {} is the scenario itself", out.display());
         let output = scenario.output(out);
+        let is_scenario = output.would_replace(&self.input.scenario);
+        ensure!(!is_scenario, "--out {} is the scenario itself", out.display());
         Ok(if self.resume { output.resume() } else { output })
     }
 }
@@ -95,7 +95,7 @@ pub(crate) struct Opening {
 }
 
 impl Opening {
-    fn new(curves: &[LinkSpec], output: Option<&Output>, options: &Options) -> Self {
+    fn new(curves: &[LinkSpec], output: Option<&Output>) -> Self {
         let mut sizes: Vec<String> = curves.iter().map(size).collect();
         sizes.dedup();
         let sizes = match (curves, &sizes[..]) {
@@ -107,17 +107,7 @@ impl Opening {
             }
         };
         let mut notes = input::notes(curves);
-        if let Some(checkpoint) = output.map(Output::checkpoint) {
-            let name = checkpoint.display();
-            match (options.resume, checkpoint.exists()) {
-                (true, false) => notes.push(format!("{name} does not exist, so the run starts afresh")),
-                (false, true) => notes.push(format!(
-                    "without --resume the run starts afresh, after copying the earlier one to {}*.bak",
-                    checkpoint.with_extension("").display()
-                )),
-                _ => {}
-            }
-        }
+        notes.extend(output.and_then(|output| output.note("--resume")));
         Self { sizes, notes }
     }
 
@@ -141,14 +131,4 @@ fn size(curve: &LinkSpec) -> String {
         }
         None => "frames of the link's own size".into(),
     }
-}
-
-/// The start of a line of progress: which curve it is of, if there are several.
-pub(crate) fn curve_counter(curve: usize, curves: usize) -> String {
-    if curves > 1 { format!("curve {}/{curves}, ", curve + 1) } else { String::new() }
-}
-
-/// A rate with its interval, for a table on a terminal.
-pub(crate) fn with_interval(rate: phy_sim::Estimate) -> String {
-    format!("{:.2e} ({:.1e} to {:.1e})", rate.value, rate.low, rate.high)
 }

@@ -3,7 +3,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use phy_sim::{Crossing, CurveResults, Event, PointResult, Progress, StudyResults, Target};
 
-use crate::run::{Options, Prepared, Printable, curve_counter, with_interval};
+use crate::run::{Options, Prepared, Printable};
 use crate::{interrupt, print, progress};
 
 /// Count the errors of the link that a scenario file describes.
@@ -31,7 +31,7 @@ pub(crate) fn run(Arguments { options, find }: Arguments) -> Result<ExitCode> {
     let callback = |event: Event<Progress>| {
         match event {
             Event::Started(start) => opening.print(start),
-            Event::Progress(report) => show(report),
+            Event::Progress(report) => progress::show(report.fraction, report.to_string()),
             _ => {}
         }
         interrupt::flow()
@@ -42,15 +42,6 @@ pub(crate) fn run(Arguments { options, find }: Arguments) -> Result<ExitCode> {
         None => study.run_with(callback).map(Some),
     };
     ranks.finish(options.finish(results))
-}
-
-fn show(report: &Progress) {
-    let point = &report.current;
-    let curve = curve_counter(report.curve, report.curves);
-    let snr = point.ebn0_db.map(|db| format!(" {db:.2} dB")).unwrap_or_default();
-    let place = format!("{curve}{}/{}{snr}", report.index + 1, report.points);
-    let counts = format!("{} of {} frames wrong", point.frame_errors, point.frames);
-    progress::show(report.fraction, format!("{place}: {counts}, BER {:.2e}", point.ber.value));
 }
 
 impl Printable for StudyResults {
@@ -81,17 +72,7 @@ impl Printable for StudyResults {
     }
 
     fn remarks(&self) -> Vec<String> {
-        let remark = |curve: &CurveResults| {
-            let threshold = curve.threshold.filter(|_| curve.results.complete)?;
-            let fault = match threshold.snr_db {
-                None => "does not cross",
-                Some(Crossing { low: Some(_), high: Some(_), .. }) => return None,
-                Some(_) => "needs more frames for an interval at",
-            };
-            let name = format!("the curve {}", curve.variant);
-            Some(format!("warning: {} {fault} {}", name.trim_end(), threshold.target))
-        };
-        self.curves.iter().filter_map(remark).collect()
+        self.warnings().iter().map(|warning| format!("warning: {warning}")).collect()
     }
 
     fn is_complete(&self) -> bool {
@@ -112,7 +93,7 @@ fn cells(point: &PointResult, measures: &[&str]) -> Vec<String> {
     let mut cells = vec![fixed(point.ebn0_db), fixed(point.snr_db)];
     cells.extend([point.frames.to_string(), point.frame_errors.to_string()]);
     cells.extend([
-        with_interval(point.ber),
+        point.ber.to_string(),
         format!("{:.2e}", point.fer.value),
         point.stop.to_string(),
     ]);

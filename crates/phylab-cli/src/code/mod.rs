@@ -11,7 +11,7 @@ mod text;
 use std::path::Path;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use phy_links::{Codec, LinkSpec};
 
 use crate::input::{self, Input};
@@ -63,11 +63,7 @@ fn codec(scenario: &Input) -> Result<Codec> {
     let spec = scenario.read(|path, reading| LinkSpec::read_with(path, &reading))?;
     input::notes(std::slice::from_ref(&spec)).iter().for_each(print::note);
     let codec = spec.link().codec().context("this kind of link has no `code`")?;
-    let fits = usize::try_from(codec.memory()).is_ok_and(|bytes| {
-        // Asking first turns what would be an abort into an error.
-        std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes).is_ok()
-    });
-    ensure!(fits, "the code needs about {} MB of memory, which is not free", codec.memory() >> 20);
+    codec.check_memory()?;
     if codec.is_redrawn() {
         print::note(
             "note: link.code.redraw: one fixed draw is used; set redraw = false to choose it",
