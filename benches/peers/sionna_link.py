@@ -19,8 +19,19 @@ CARRIERS, SYMBOLS, SPACING, SPREAD, N0, FRAMES = 64, 14, 156250.0, 100e-9, 10**-
 
 torch.set_num_threads(1)
 config.seed = 1
-grid = ofdm.ResourceGrid(SYMBOLS, CARRIERS, SPACING, cyclic_prefix_length=16, pilot_pattern="kronecker", pilot_ofdm_symbol_indices=[0])
-source, mapper, grid_mapper = mapping.BinarySource(), mapping.Mapper("qam", 4), ofdm.ResourceGridMapper(grid)
+grid = ofdm.ResourceGrid(
+    SYMBOLS,
+    CARRIERS,
+    SPACING,
+    cyclic_prefix_length=16,
+    pilot_pattern="kronecker",
+    pilot_ofdm_symbol_indices=[0],
+)
+source, mapper, grid_mapper = (
+    mapping.BinarySource(),
+    mapping.Mapper("qam", 4),
+    ofdm.ResourceGridMapper(grid),
+)
 channel = OFDMChannel(TDL("A", SPREAD, 3.5e9), grid, return_channel=False)
 in_time = ofdm.tdl_time_cov_mat("A", 0.0, 3.5e9, grid.ofdm_symbol_duration, SYMBOLS)
 in_frequency = ofdm.tdl_freq_cov_mat("A", SPACING, CARRIERS, SPREAD)

@@ -1,0 +1,63 @@
+"""Physical-layer communications: error-rate sweeps, and their parts on NumPy arrays.
+
+>>> import phylab
+>>> table = phylab.sim({"ebn0_db": [0, 4], "link": {"kind": "coded"}})
+>>> table["ber"].round(2)
+array([0.08, 0.01])
+
+Leading axes are batch axes. An LLR is ln P(0)/P(1), a noise variance is that of a complex sample,
+and constellations have unit mean energy.
+"""
+
+from . import _native, turbo
+from ._channels import awgn, flat_fading, shift_frequency
+from ._code import Code, Outcomes
+from ._constellation import Constellation, theory_ber
+from ._delay_line import DelayLine, Realization
+from ._detector import Detector, Words
+from ._estimator import Estimate, Estimator, Slots
+from ._figure import Figure
+from ._grid import ResourceGrid
+from ._notes import PhylabWarning
+from ._ofdm import Ofdm, equalize, papr_db
+from ._runs import Interrupted, example, info, rare, sim
+from ._space_code import Diversity, SpaceCode
+from ._synchronizer import Acquisition, Synchronizer
+from ._table import Table, plot
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "Acquisition",
+    "Code",
+    "Constellation",
+    "DelayLine",
+    "Detector",
+    "Diversity",
+    "Estimate",
+    "Estimator",
+    "Figure",
+    "Interrupted",
+    "Ofdm",
+    "Outcomes",
+    "PhylabWarning",
+    "Realization",
+    "ResourceGrid",
+    "Slots",
+    "SpaceCode",
+    "Synchronizer",
+    "Table",
+    "Words",
+    "awgn",
+    "equalize",
+    "example",
+    "flat_fading",
+    "info",
+    "papr_db",
+    "plot",
+    "rare",
+    "shift_frequency",
+    "sim",
+    "theory_ber",
+    "turbo",
+]

@@ -1,0 +1,155 @@
+"""Channel estimation over a slot."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import (
+    Doubles,
+    Reals,
+    Samples,
+    as_count,
+    as_doubles,
+    as_list,
+    as_number,
+    as_samples,
+    as_variances,
+    batch_of,
+    spread,
+)
+from ._grid import ResourceGrid
+from ._job import patiently
+from ._pace import Inputs, Pace
+from ._plan import Plan
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """The channel as a receiver believes it, and how far off that may be.
+
+    From an estimator of your own, an axis of length 1 is broadcast, and `variance` may be a number.
+
+    Attributes:
+        response: The gains (..., rx, tx, symbols, carriers).
+        variance: Their mean squared error (..., tx, symbols, carriers), which a detector counts as
+            noise. By default it is 0.
+        unbiased: Whether the error is independent of the channel, as with least squares. If not,
+            it is taken as independent of the estimate, as with MMSE.
+    """
+
+    response: Samples
+    variance: Reals = field(default_factory=lambda: np.zeros((), np.float32))
+    unbiased: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Slots:
+    """The batch that a link gives an estimator of your own. It may keep or change the arrays.
+
+    Attributes:
+        received: The cells (slots, rx, symbols, carriers).
+        noise_variance: That of a cell (slots,), as the receiver believes it.
+        grid: The pilots, and which cells carry data.
+        data_means: On the later passes of an iterative receiver, what the decoder believes that
+            each antenna sent (slots, tx, data_cells). Otherwise None.
+        data_variances: The variances of those beliefs.
+        truth: The true response, shaped as an `Estimate`'s. It is for training, and for bounds.
+    """
+
+    received: Samples
+    noise_variance: Doubles
+    grid: ResourceGrid
+    data_means: Samples | None
+    data_variances: Reals | None
+    truth: Samples | None
+
+
+class Estimator:
+    """Estimates the channel in every cell of a slot, from its pilots.
+
+    A cell receives the sum over the antennas of H x, plus noise, and every H has unit mean power.
+
+    Args:
+        kind: "lmmse", "nearest", "linear", "dft" or "sparse", as in an `ofdm` link.
+        grid: The pilots.
+        delays: Those of the channel's paths, in samples. "lmmse" filters by them, "dft" and
+            "sparse" allow for the longest, and the others only state their error by them. If they
+            are unknown, give `range(prefix + 1)`.
+        powers: Those of the paths, at any scale. By default they are equal.
+        doppler: The largest Doppler shift in hertz, times the seconds of a symbol with its prefix.
+        taps: For "dft" and "sparse", the delays to allow for, in place of the longest.
+
+    >>> grid = ResourceGrid(8, symbols=2, pilot_symbols=[0])
+    >>> received = 1j * grid.pilots  # one antenna, and a gain of j
+    >>> estimate = Estimator("lmmse", grid, delays=[0]).estimate(received, noise_variance=1)
+    >>> np.allclose(estimate.response, 8j / 9), np.allclose(estimate.variance, 1 / 9)
+    (True, True)
+    """
+
+    def __init__(
+        self,
+        kind: str,
+        grid: ResourceGrid,
+        delays: ArrayLike,
+        powers: ArrayLike = 1.0,
+        *,
+        doppler: float = 0.0,
+        taps: int | None = None,
+    ) -> None:
+        self.grid = grid
+        lags = as_list("delays", as_doubles("delays", delays))
+        weights = spread("powers", as_doubles("powers", powers), (len(lags),)).tolist()
+        paths = list(zip(lags, weights, strict=True))
+        longest = min(max([0, *lags]), grid.fft_size)
+        reach = math.ceil(longest) + 1 if taps is None else as_count("taps", taps, 1)
+        motion = as_number("doppler", doppler)
+        self._plan = Plan(patiently, _native.Estimator, kind, grid._plan, paths, motion, reach)
+        self._pace = Pace(values=1 << 20)
+        self._aided_pace = Pace(values=1 << 18)
+
+    def estimate(
+        self,
+        received: ArrayLike,
+        noise_variance: ArrayLike,
+        *,
+        data_means: ArrayLike | None = None,
+        data_variances: ArrayLike | None = None,
+    ) -> Estimate:
+        """From cells (..., rx, symbols, carriers) to the channel in each.
+
+        Args:
+            received: The cells.
+            noise_variance: That of a cell: one number, or one for each slot (...).
+            data_means: What each antenna is believed to have sent (..., tx, data_cells). "lmmse"
+                learns from it too.
+            data_variances: The variances of those beliefs. By default they are certain.
+        """
+        tx, *cells = self.grid.pilots.shape
+        received = as_samples("received", received)
+        batch = batch_of("received", received, "rx", *cells)
+        rx = as_count("rx", received.shape[-3], 1)
+        noise = as_doubles("noise_variance", noise_variance)
+        means = variances = None
+        if data_means is not None:
+            shape = (*batch, tx, self.grid.data_cells)
+            means = spread("data_means", as_samples("data_means", data_means), shape)
+            doubts = 0 if data_variances is None else data_variances
+            variances = spread(
+                "data_variances", as_variances("data_variances", doubts, np.float32), shape
+            )
+        elif data_variances is not None:
+            raise ValueError("data_variances needs data_means")
+        inputs: Inputs = {
+            "received": received,
+            "noise_variance": spread("noise_variance", noise, batch),
+            "data_means": means,
+            "data_variances": variances,
+        }
+        response = np.empty((*batch, rx, tx, *cells), np.complex64)
+        variance = np.empty((*batch, tx, *cells), np.float32)
+        pace = self._pace if means is None else self._aided_pace
+        is_unbiased = pace.run(self._plan.native.estimate, batch, inputs, response, variance)
+        return Estimate(response, variance, unbiased=any(is_unbiased))

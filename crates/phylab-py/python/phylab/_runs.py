@@ -1,0 +1,191 @@
+"""Running scenarios."""
+
+import json
+import os
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+from . import _native
+from ._arrays import as_count
+from ._progress import Progress
+from ._sockets import CALLS
+from ._source import Function, Keys, PathLike, Scenario, Source
+from ._table import Table
+from ._watcher import Watcher, wait_for_earlier_runs
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C has stopped a run. `table` holds what it had measured."""
+
+    def __init__(self, table: Table) -> None:
+        super().__init__(table)
+        self.table = table
+
+    def __str__(self) -> str:
+        return "what was measured is this exception's `table`; at a prompt, sys.last_value.table"
+
+
+class Options(NamedTuple):
+    """How a run is made."""
+
+    out: str | None
+    resume: bool
+    threads: int | None
+
+
+def sim(
+    scenario: Scenario,
+    *,
+    set: Keys | None = None,
+    find: Mapping[str, float] | str | None = None,
+    out: PathLike | None = None,
+    resume: bool = False,
+    threads: int | None = None,
+    progress: Progress = None,
+    decoder: Function | None = None,
+    detector: Function | None = None,
+    estimator: Function | None = None,
+) -> Table:
+    """Counts the errors of a scenario's link, exactly as the program `phylab sim` does.
+
+    Args:
+        scenario: A dict with the keys of a scenario file, the path of such a file, or its text.
+        set: Keys to change, of the link or of the top level, as in `{"code.k": 512}`.
+        find: An error rate, as in `{"fer": 1e-2}`. The table then has a row for each curve, with
+            the SNR that gives that rate.
+        out: A CSV file that keeps the results, with a checkpoint beside it.
+        resume: Whether to continue from that checkpoint. A stricter stop rule extends the run.
+        threads: By default, one for each core. The counts do not depend on it.
+        progress: By default a bar on a terminal or in a notebook. True also writes to a log, and
+            False shows nothing. A function is called with the fraction done and a line of text.
+        decoder: A function from LLRs (frames, n) to bits (frames, k), or to what `Code.decode` or
+            `Code.decode_soft` returns.
+        detector: A function from `Words` to LLRs (words, bits).
+        estimator: A function from `Slots` to an `Estimate`, or to its response.
+
+    Each of the three functions is called on this thread, once for a batch of frames. They may also
+    stand under their keys in the scenario, and so in a list under `vary` beside ours.
+
+    Raises:
+        ValueError: A key is unknown or not allowed, or the checkpoint is of another run.
+        Interrupted: Ctrl-C was pressed. It holds the table so far.
+
+    >>> link = {"kind": "coded", "code": {"kind": "lte-turbo", "k": 40}}
+    >>> table = sim({"ebn0_db": [0, 2], "link": link, "vary": {"modulation": ["bpsk", "16qam"]}})
+    >>> table["modulation"].tolist()
+    ['bpsk', 'bpsk', '16qam', '16qam']
+    >>> found = sim({"ebn0_db": [6, 7], "link": {"kind": "coded"}}, find={"ber": 1e-3})
+    >>> found["ebn0_db"].round()
+    array([7.])
+    """
+    if isinstance(find, Mapping):
+        if len(find) != 1:
+            raise ValueError(f"find = {find} must name one rate, as in {{'fer': 1e-2}}")
+        [(name, rate)] = find.items()
+        find = f"{name}={rate}"
+    source = Source(scenario, _with(set, decoder=decoder, detector=detector, estimator=estimator))
+    options = _options(out, resume, threads)
+    return _run(source, progress, lambda native, watch: native.sim(watch, options, find))
+
+
+def rare(
+    scenario: Scenario,
+    *,
+    set: Keys | None = None,
+    out: PathLike | None = None,
+    resume: bool = False,
+    threads: int | None = None,
+    progress: Progress = None,
+    decoder: Function | None = None,
+) -> Table:
+    """Estimates error rates that are too low to count, as the program `phylab rare` does.
+
+    It takes any fixed code and constellation on the Gaussian channel with one antenna. The
+    arguments and the exceptions are those of `sim`. A reason to doubt a row is in the column
+    `doubts`, and comes as a `PhylabWarning` too.
+
+    >>> table = rare({"ebn0_db": 14, "link": {"kind": "coded", "code": {"kind": "uncoded", "k": 8}}})
+    >>> bool(4e-13 < table["ber"][0] < 1e-12)  # Q(sqrt(2 Eb/N0)) is 6.8e-13
+    True
+    """
+    source = Source(scenario, _with(set, decoder=decoder))
+    options = _options(out, resume, threads)
+    return _run(source, progress, lambda native, watch: native.rare(watch, options))
+
+
+def info(scenario: Scenario, *, set: Keys | None = None) -> list[dict[str, Any]]:
+    """For each curve: its `k`, `n`, `rate`, `efficiency` (Es/Eb), `settings` and `notes`.
+
+    It simulates nothing, and needs only the scenario's `link`.
+
+    >>> [curve] = info({"link": {"kind": "coded", "code": {"kind": "lte-turbo", "k": 40}}})
+    >>> curve["n"], curve["settings"]["link"]["code"]["iterations"]
+    (132, 6)
+    """
+    return list(json.loads(Watcher[str](None).run(Source(scenario, set).native().info)))
+
+
+def example(name: str) -> str:
+    """The text of a built-in scenario, with comments on its keys. A wrong name lists them all.
+
+    >>> info(example("wifi-ldpc"))[0]["settings"]["link"]["code"]["kind"]
+    'wifi-ldpc'
+    """
+    return _native.example(name)
+
+
+def _with(changes: Keys | None, **parts: Function | None) -> Keys:
+    return {**(changes or {}), **{key: part for key, part in parts.items() if part is not None}}
+
+
+def _options(out: PathLike | None, resume: bool, threads: int | None) -> Options:
+    if resume and out is None:
+        raise ValueError("resume needs out, the result file whose checkpoint to continue from")
+    if out is not None:
+        wait_for_earlier_runs()
+    return Options(
+        out=None if out is None else os.path.abspath(out),
+        resume=bool(resume),
+        threads=None if threads is None else as_count("threads", threads),
+    )
+
+
+def _run(
+    source: Source,
+    progress: Progress,
+    work: Callable[[_native.Scenario, _native.Watch], _native.Report],
+) -> Table:
+    watcher = Watcher[_native.Report](progress)
+
+    def adapt(socket: str, function: Function) -> Function:
+        return lambda **batch: watcher.job.ask(partial(CALLS[socket], function, **batch))
+
+    try:
+        report = watcher.run(partial(work, source.native(adapt)))
+    except KeyboardInterrupt:
+        raise Interrupted(_table(_last_report(watcher), watcher.notes)) from None
+    return _table(report, watcher.notes)
+
+
+def _last_report(watcher: Watcher[_native.Report]) -> _native.Report | None:
+    """What a stopped run has measured, if it had begun."""
+    while not watcher.job.wait(0.01):
+        report = watcher.watch.take_report()
+        if report is not None or not watcher.watch.stop():
+            return report
+    try:
+        return watcher.job.result()
+    except ValueError:
+        # Its set-up was stopped.
+        return None
+
+
+def _table(report: _native.Report | None, notes: list[str]) -> Table:
+    table = Table() if report is None else Table._parse(report.csv)
+    table.complete = report is not None and report.complete
+    table.notes = notes
+    if report is not None and report.points_csv is not None:
+        table.points = Table._parse(report.points_csv)
+        table.points.complete = table.complete
+    return table

@@ -1,0 +1,61 @@
+"""Waiting for Rust to read or run a scenario: showing its progress, and stopping it."""
+
+import weakref
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Generic, TypeVar
+
+from . import _native
+from ._job import Job
+from ._notes import warn
+from ._progress import Progress, display_for
+
+T = TypeVar("T")
+
+# How long a run that is told to stop has to return, before it is left to end unseen.
+GRACE_SECONDS = 0.5
+
+# Runs that were left so. Each holds the lock on its files until it has ended its block.
+_left_behind: weakref.WeakSet[Job[Any]] = weakref.WeakSet()
+
+
+class Watcher(Generic[T]):
+    """The calling thread's side of one piece of watched work."""
+
+    def __init__(self, progress: Progress) -> None:
+        self.watch = _native.Watch()
+        self.job = Job[T]()
+        self.notes: list[str] = []
+        self._display = display_for(progress)
+
+    def run(self, work: Callable[[_native.Watch], T]) -> T:
+        """Runs the work to its end. Whatever is raised on this thread tells the work to stop."""
+        try:
+            self.job.start(partial(work, self.watch))
+            self.job.wait(tick=self._tick)
+            self._tick()
+        except BaseException:
+            self._stop()
+            raise
+        finally:
+            self._display.clear()
+        return self.job.result()
+
+    def _tick(self) -> None:
+        for note in self.watch.take_notes():
+            self._display.clear()
+            self.notes.append(note)
+            warn(note)
+        self._display.update(self.watch.progress())
+
+    def _stop(self) -> None:
+        has_started = self.watch.stop()
+        self.job.stop_serving()
+        if has_started and not self.job.wait(GRACE_SECONDS):
+            _left_behind.add(self.job)
+
+
+def wait_for_earlier_runs() -> None:
+    """Lets the runs that were interrupted write their last checkpoints."""
+    for job in list(_left_behind):
+        job.wait()

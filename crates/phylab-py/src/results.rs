@@ -1,0 +1,105 @@
+//! Result files and their plots.
+
+use std::path::PathBuf;
+
+use phy_core::AnyError;
+use phy_plot::ResultPlot;
+use phy_sim::Table;
+use pyo3::prelude::*;
+
+use crate::call::released;
+
+/// A column's cells as numbers, if they all are, and else as text.
+#[derive(IntoPyObject)]
+pub(crate) enum Cells {
+    Numbers(Vec<Option<f64>>),
+    Text(Vec<String>),
+}
+
+/// The fault of a table is in what it holds, and not in the file system.
+fn refusal(error: phy_sim::Error) -> AnyError {
+    error.to_string().into()
+}
+
+/// The columns of a result file by name, from its `text` if that is given.
+#[pyfunction]
+pub(crate) fn columns(
+    py: Python<'_>,
+    path: PathBuf,
+    text: Option<&str>,
+) -> PyResult<Vec<(String, Cells)>> {
+    released(py, || {
+        let table = text.map_or_else(|| Table::read(&path), |text| Table::parse(&path, text));
+        let table = table.map_err(refusal)?;
+        let column = |name: &String| {
+            let cells = match table.column(name) {
+                Ok(numbers) => Cells::Numbers(numbers),
+                Err(_) => Cells::Text(table.text(name).map_err(refusal)?),
+            };
+            Ok((name.clone(), cells))
+        };
+        table.header().iter().filter(|name| !name.is_empty()).map(column).collect()
+    })
+}
+
+#[pyfunction]
+pub(crate) fn csv_field(text: &str) -> String {
+    phy_core::text::csv_field(text)
+}
+
+#[pyfunction]
+pub(crate) fn write_atomically(py: Python<'_>, path: PathBuf, contents: &[u8]) -> PyResult<()> {
+    released(py, || Ok(phy_sim::write_atomically(&path, contents)?))
+}
+
+#[pyclass(frozen, module = "phylab._native")]
+pub(crate) struct Figure {
+    figure: phy_plot::Figure,
+    /// What was left out of it.
+    #[pyo3(get)]
+    notes: Vec<String>,
+}
+
+#[pymethods]
+impl Figure {
+    /// `tables` holds the label and the text of each result file.
+    #[new]
+    fn new(
+        py: Python<'_>,
+        tables: Vec<(String, String)>,
+        x: Option<&str>,
+        y: &str,
+        by: Option<&str>,
+        title: &str,
+    ) -> PyResult<Self> {
+        released(py, || {
+            let parse = |(label, text): &(String, String)| {
+                Table::parse(if label.is_empty() { "the table" } else { label }, text)
+            };
+            let parsed =
+                tables.iter().map(parse).collect::<Result<Vec<_>, _>>().map_err(refusal)?;
+            let mut plot = ResultPlot::new(y).with_title(title);
+            if let Some(x) = x {
+                plot = plot.with_x(x);
+            }
+            if let Some(by) = by {
+                plot = plot.with_curves_by(by);
+            }
+            for (table, (label, _)) in parsed.iter().zip(&tables) {
+                plot = plot.table(table, label);
+            }
+            let mut notes = Vec::new();
+            let figure = plot.draw(|note| notes.push(note))?;
+            Ok(Self { figure, notes })
+        })
+    }
+
+    fn svg(&self) -> &str {
+        self.figure.svg()
+    }
+
+    /// The file, and a warning if it cannot show every letter.
+    fn png(&self, py: Python<'_>) -> PyResult<(Vec<u8>, Option<String>)> {
+        released(py, || Ok((self.figure.png()?, self.figure.png_warning())))
+    }
+}

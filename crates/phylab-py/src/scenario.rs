@@ -1,0 +1,182 @@
+//! Reading and running a scenario.
+
+use std::path::PathBuf;
+
+use phy_core::AnyError;
+use phy_links::{Example, LinkSpec, Reading};
+use phy_sim::serde_json::Value;
+use phy_sim::{Output, StudyResults, Target};
+use pyo3::prelude::*;
+
+use crate::call::released;
+use crate::code::Codec;
+use crate::own::Callback;
+use crate::watch::Watch;
+
+/// A scenario that is yet to be read: a file, or a text whose paths start from the folder `path`.
+#[pyclass(frozen, module = "phylab._native")]
+pub(crate) struct Scenario {
+    path: PathBuf,
+    text: Option<String>,
+    reading: Reading,
+}
+
+/// How a run is made.
+#[derive(FromPyObject)]
+struct Options {
+    out: Option<PathBuf>,
+    resume: bool,
+    threads: Option<usize>,
+}
+
+/// What a run has measured.
+#[pyclass(frozen, get_all, module = "phylab._native")]
+pub(crate) struct Report {
+    csv: String,
+    /// After a search, the points that it took.
+    points_csv: Option<String>,
+    complete: bool,
+}
+
+impl Report {
+    pub(crate) fn of(results: &StudyResults) -> Self {
+        let is_search = results.curves.iter().any(|curve| curve.threshold.is_some());
+        let points_csv = is_search.then(|| results.points_csv());
+        Self { csv: results.to_csv(), points_csv, complete: results.is_complete() }
+    }
+}
+
+/// Python's functions for one socket, by name.
+type Parts = Vec<(String, Py<PyAny>)>;
+
+#[pymethods]
+impl Scenario {
+    #[new]
+    fn new(
+        path: PathBuf,
+        text: Option<String>,
+        assignments: Vec<String>,
+        decoders: Parts,
+        detectors: Parts,
+        estimators: Parts,
+    ) -> Self {
+        let mut reading = assignments.into_iter().fold(Reading::default(), Reading::set);
+        for (name, function) in decoders {
+            reading = reading.with_decoder(name, Callback::new(function));
+        }
+        for (name, function) in detectors {
+            reading = reading.with_detector(name, Callback::new(function));
+        }
+        for (name, function) in estimators {
+            reading = reading.with_estimator(name, Callback::new(function));
+        }
+        Self { reading: reading.in_folder(&path), path, text }
+    }
+
+    fn sim(
+        &self,
+        py: Python<'_>,
+        watch: &Watch,
+        options: Options,
+        find: Option<String>,
+    ) -> PyResult<Report> {
+        released(py, || {
+            let target: Option<Target> = find.map(|find| find.parse()).transpose()?;
+            let (scenario, output) = self.prepare(watch, &options)?;
+            let mut study = scenario.into_study()?;
+            if let Some(threads) = options.threads {
+                study = study.with_threads(threads);
+            }
+            if let Some(output) = output {
+                study = study.with_output(output);
+            }
+            if let Some(target) = target {
+                study = study.find(target);
+            }
+            let results = study.run_with(|event| watch.answer(event, |report| report.fraction))?;
+            watch.add_notes(results.warnings());
+            Ok(Report::of(&results))
+        })
+    }
+
+    fn rare(&self, py: Python<'_>, watch: &Watch, options: Options) -> PyResult<Report> {
+        released(py, || {
+            let (scenario, output) = self.prepare(watch, &options)?;
+            let mut study = scenario.into_rare(&watch.setup())?;
+            if let Some(threads) = options.threads {
+                study = study.with_threads(threads);
+            }
+            if let Some(output) = output {
+                study = study.with_output(output);
+            }
+            let results = study.run_with(|event| watch.answer(event, |report| report.fraction))?;
+            watch.add_notes(results.warnings());
+            Ok(Report { csv: results.to_csv(), points_csv: None, complete: results.is_complete() })
+        })
+    }
+
+    /// A JSON list, with what is known of each curve.
+    fn info(&self, py: Python<'_>, watch: &Watch) -> PyResult<String> {
+        released(py, || {
+            Ok(Value::from_iter(self.links(watch)?.iter().map(LinkSpec::info)).to_string())
+        })
+    }
+
+    /// The code of the only curve.
+    fn codec(&self, py: Python<'_>, watch: &Watch) -> PyResult<Codec> {
+        released(py, || match &self.links(watch)?[..] {
+            [only] => Codec::of(only),
+            all => {
+                Err(format!("the scenario has {} curves: choose one with `set`", all.len()).into())
+            }
+        })
+    }
+}
+
+impl Scenario {
+    fn links(&self, watch: &Watch) -> Result<Vec<LinkSpec>, AnyError> {
+        let reading = self.reading.clone().with_setup(watch.setup());
+        match &self.text {
+            Some(text) => LinkSpec::parse_all(text, &reading).map_err(without_line),
+            None => Ok(LinkSpec::read_all(&self.path, &reading)?),
+        }
+    }
+
+    fn prepare(
+        &self,
+        watch: &Watch,
+        options: &Options,
+    ) -> Result<(phy_links::Scenario, Option<Output>), AnyError> {
+        let mut reading = self.reading.clone().with_setup(watch.setup());
+        if let Some(out) = options.out.as_ref().filter(|_| options.resume) {
+            reading = reading.resuming(Output::new(out, ()).checkpoint());
+        }
+        let scenario = match &self.text {
+            Some(text) => phy_links::Scenario::parse_with(text, &reading).map_err(without_line)?,
+            None => phy_links::Scenario::read_with(&self.path, &reading)?,
+        };
+        watch.add_notes(LinkSpec::distinct_notes(scenario.curves()));
+        let Some(out) = &options.out else { return Ok((scenario, None)) };
+        let output = scenario.output(out);
+        if self.text.is_none() && output.would_replace(&self.path) {
+            return Err(format!("out = {} is the scenario itself", out.display()).into());
+        }
+        let output = if options.resume { output.resume() } else { output };
+        watch.add_notes(output.note("resume=True"));
+        Ok((scenario, Some(output)))
+    }
+}
+
+/// A text was made from a dict, so its lines mean nothing to the user.
+fn without_line(error: phy_links::Error) -> AnyError {
+    match error {
+        phy_links::Error::Scenario { cause, .. } => cause.into(),
+        other => other.into(),
+    }
+}
+
+/// The text of a built-in scenario.
+#[pyfunction]
+pub(crate) fn example(py: Python<'_>, name: &str) -> PyResult<&'static str> {
+    released(py, || Ok(Example::find(name)?.text))
+}
