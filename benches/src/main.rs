@@ -2,6 +2,7 @@
 
 mod chains;
 mod codes;
+mod from_files;
 mod protocol;
 mod signals;
 
@@ -39,6 +40,13 @@ const RUSTFFT: &[Work] = &[
 
 const ONE_THREAD: &[Work] = &[("two-threads", |pass| chains::on_threads(pass, 1))];
 
+const FILES: &[Work] = &[("decode", from_files::decode)];
+
 fn main() -> protocol::Result {
-    protocol::serve(&[("phylab", PHYLAB), ("rustfft", RUSTFFT), ("one-thread", ONE_THREAD)])
+    protocol::serve(&[
+        ("phylab", PHYLAB),
+        ("rustfft", RUSTFFT),
+        ("one-thread", ONE_THREAD),
+        ("files", FILES),
+    ])
 }
