@@ -68,10 +68,13 @@ fn usual_labelling(link: &Section, modulation: Modulation) -> Labelling {
 pub(super) fn codec(link: &mut Section, context: code::Context) -> Result<Codec> {
     let codec = link.table("code", |table| code::read(table, context))?;
     let Some(decoder) = link.own().decoders.chosen(link, "decoder")? else {
-        let written = link.optional::<String>("decoder")?;
-        if written.is_some_and(|name| names::fold(&name) != "builtin") {
-            let allowed = "built-in, or a decoder of your own that Rust or Python supplies";
-            return Err(link.invalid("decoder", allowed));
+        if let Some(name) = link.optional::<String>("decoder")? {
+            if names::fold(&name) != "builtin" {
+                let allowed = "built-in, or a decoder of your own that Rust or Python supplies";
+                return Err(link.invalid("decoder", allowed));
+            }
+            // As the default, it stays out of the checkpoint.
+            link.changed("decoder", name)?;
         }
         return Ok(codec);
     };
