@@ -145,7 +145,7 @@ impl Detect for Callback {
             arguments.set_item("constellation", Constellation(words.constellation.clone()))
         };
         self.call(give, |result| {
-            let given: Input<f32> = result.extract().map_err(PyErr::from)?;
+            let given: Input<f32> = result.extract()?;
             Ok(copy("llrs", Llr::from_f32s(given.as_slice()?), llrs)?)
         })?;
         Ok(Effort::default())

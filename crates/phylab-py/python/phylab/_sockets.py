@@ -35,8 +35,12 @@ def decode(function: Function, *, llrs: Reals, frames: int, k: int, is_soft: boo
         outcomes = Outcomes(success=np.array(False), iterations=np.array(1), corrected=np.array(-1))
     if not isinstance(outcomes, Outcomes):
         raise ValueError("the decoder's second result must be phylab.Outcomes or None")
-    if is_soft and extrinsics is None:
+    if not is_soft:
+        extrinsics = None
+    elif extrinsics is None:
         raise ValueError("an iterative receiver needs the decoder's (bits, outcomes, extrinsics)")
+    else:
+        extrinsics = _llrs("the decoder's extrinsics", extrinsics, *llrs.shape)
     name = "the decoder's bits"
     success = as_bits("the decoder's success", outcomes.success).view(np.bool_)
     iterations = as_integers("the decoder's iterations", outcomes.iterations, 0, 2**31)
@@ -44,9 +48,7 @@ def decode(function: Function, *, llrs: Reals, frames: int, k: int, is_soft: boo
         "bits": _shaped(name, as_bits(name, bits), frames, k),
         "success": spread("the decoder's success", success, (frames,)),
         "iterations": spread("the decoder's iterations", iterations, (frames,)),
-        "extrinsics": _llrs("the decoder's extrinsics", extrinsics, *llrs.shape)
-        if is_soft
-        else None,
+        "extrinsics": extrinsics,
     }
 
 
