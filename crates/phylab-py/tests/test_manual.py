@@ -31,6 +31,7 @@ def test_everything_public_has_a_docstring(module):
         assert all(each.__doc__ for each in [item, *methods]), item
 
 
+@pytest.mark.filterwarnings("ignore:ladder_missed_floor|one_family|populations_disagree")
 @pytest.mark.parametrize("page", PAGES + TUTORIALS)
 def test_the_pages_examples_run(page):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
