@@ -31,7 +31,7 @@ Decode = Callable[[np.ndarray], np.ndarray]
 
 
 def sionna_decoder(decoder: Callable[[Any], Any]) -> Decode:
-    """Sionna's logits have the other sign. It is fastest here on 250 frames at a time."""
+    """Sionna's logits have the other sign. It takes 250 frames at a time, to bound its memory."""
     import torch
 
     torch.set_num_threads(1)
