@@ -51,7 +51,7 @@ class Source:
         given = [(str(key), value) for key, value in table.items() if value is not None]
         return [f"{_quoted(key)} = {self._toml(key, value)}" for key, value in given]
 
-    def _toml(self, key: str, value: object) -> str:
+    def _toml(self, key: str, value: Any) -> str:
         if isinstance(value, np.ndarray) and value.ndim == 0:
             value = value[()]
         if isinstance(value, bool | np.bool_):
