@@ -2,6 +2,7 @@
 
 mod chains;
 mod codes;
+mod from_files;
 mod protocol;
 mod signals;
 mod timing;
@@ -65,11 +66,14 @@ const ONE_THREAD: &[Work] = &[("two-threads", |pass| chains::on_threads(pass, 1)
 const SPHERE: &[Work] =
     &[("soft-detection", |pass| signals::soft_detection(pass, Sphere, DETECTION_DB))];
 
+const FILES: &[Work] = &[("decode", from_files::decode)];
+
 fn main() -> protocol::Result {
     protocol::serve(&[
         ("phylab", PHYLAB),
         ("rustfft", RUSTFFT),
         ("one-thread", ONE_THREAD),
         ("sphere", SPHERE),
+        ("files", FILES),
     ])
 }
