@@ -30,8 +30,17 @@ pub enum Error {
         /// The mean SNR of its data bins, in dB.
         snr_db: f64,
     },
+    /// A picture shows no frame whose header can be read, for this cause.
+    #[error("{cause}")]
+    #[non_exhaustive]
+    Unread {
+        /// What is most likely wrong with the picture.
+        cause: crate::screen::Cause,
+    },
     /// A frame is of a version that this release does not know.
-    #[error("the frame has version {version}, and this release reads only version 1: upgrade it")]
+    #[error(
+        "the frame has version {version}, and this release reads only versions 1 and 2: upgrade it"
+    )]
     #[non_exhaustive]
     FrameVersion {
         /// The version in its header.

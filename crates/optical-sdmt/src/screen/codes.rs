@@ -1,4 +1,4 @@
-//! The codes of version 1 of the frame. They are stated in full, so that no change to a
+//! The codes of the frame. They are stated in full, so that no change to a
 //! construction or a default can alter them.
 
 use phy_fec::ldpc::{self, ParityCheck};
@@ -7,7 +7,7 @@ use phy_fec::reed_solomon::{self, Roots};
 use super::layout::{HEADER_BINS, TILES};
 use crate::Result;
 
-/// The version, the profile, the file's length (8), the packet's index (4) and the file's hash (32).
+/// The version, the profile, the lengths (8), the packet's index (4) and the file's hash (32).
 pub(super) const HEADER_BYTES: usize = 46;
 /// The bytes that end a frame's message and check it.
 pub(super) const CHECK_BYTES: usize = 8;

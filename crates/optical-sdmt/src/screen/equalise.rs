@@ -1,207 +1,140 @@
-//! Each tile's shift, gain and blur, from its own pilots, and the noise across frequency.
+//! Each tile's gain and blur, from its own pilots, and the noise across frequency.
 
-use std::f64::consts::TAU;
+use phy_core::Complex32;
 
-use phy_core::{Bit, Complex32, Complex64};
+use super::fit::{Mean, dot, least_squares};
+use super::layout::{Layout, Slot, TILES};
+use super::pilots::{Pilots, Unshift, frequency};
+use crate::Bin;
 
-use super::fit::{dot, least_squares};
-use super::layout::{CORE, Ring, Slot, TILES};
-use super::warp::Shift;
-
-/// The search for a shift covers this many steps of 1.5 pixels each way. The pilots repeat at 40.
-const REACH: i32 = 10;
-const STEP: f64 = 1.5;
 /// The noise is estimated in bands of this many bins of radius.
-const BAND: f64 = 3.0;
+const BAND: f32 = 3.0;
 const BANDS: usize = 16;
+/// The real degrees of freedom that are fitted to a tile's pilots.
+const FITTED: f32 = 9.0;
 
-/// A profile's pilots, and their conjugates in every tile.
-#[derive(Debug, Clone)]
-pub(super) struct Pilots {
-    slots: Vec<Slot>,
-    conjugates: Vec<Vec<Complex32>>,
-    /// For each axis and each step of the search, the phasors that undo that shift.
-    phasors: [Vec<Vec<Complex32>>; 2],
-}
-
-/// The gain of one tile: a shift, and a magnitude whose logarithm is a polynomial in frequency.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct TileGain {
-    offset: [f64; 2],
-    shape: [f64; 5],
-}
-
-/// A bin's frequency, in radians a frame pixel.
-fn frequency(slot: Slot) -> [f64; 2] {
-    [slot.bin.u, slot.bin.v].map(|cycles| TAU * f64::from(cycles) / CORE as f64)
-}
+/// A tile's frequency response: a magnitude whose logarithm is a polynomial in frequency.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Response([f64; 5]);
 
 /// The terms of a Gaussian blur of any axes, and one that bends it into other blurs.
-fn shape_terms(slot: Slot) -> [f64; 5] {
-    let [u, v] = frequency(slot);
+fn terms(bin: Bin) -> [f64; 5] {
+    let [u, v] = frequency(bin);
     [1.0, u * u, v * v, u * v, (u * u + v * v).powi(2)]
 }
 
-/// What undoes a shift in a bin.
-pub(super) fn unshift(offset: [f64; 2], slot: Slot) -> Complex32 {
-    Complex32::cis(dot(&frequency(slot), &offset) as f32)
+impl Response {
+    /// Gauss–Newton on the pilots' gains, from a line through their logarithms.
+    pub(super) fn fit(slots: &[Slot], gains: &[Complex32]) -> Self {
+        let pilots = || slots.iter().zip(gains).map(|(slot, gain)| (slot.bin, gain.re));
+        let logarithm =
+            |(bin, gain): (Bin, f32)| (terms(bin), f64::from(gain.ln()), f64::from(gain * gain));
+        let logarithms = pilots().filter(|&(_, gain)| gain > 0.0).map(logarithm);
+        let mut response = Self(least_squares(logarithms, 1e-12).unwrap_or_default());
+        for _ in 0..2 {
+            let row = |(bin, gain): (Bin, f32)| {
+                let model = response.at(bin);
+                (terms(bin), f64::from(gain / model - 1.0), f64::from(model * model))
+            };
+            let step = least_squares(pilots().map(row), 1e-12).unwrap_or_default();
+            response.0.iter_mut().zip(step).for_each(|(term, step)| *term += step.clamp(-1.0, 1.0));
+        }
+        response
+    }
+
+    pub(super) fn at(&self, bin: Bin) -> f32 {
+        (dot(&self.0, &terms(bin)).clamp(-15.0, 15.0) as f32).exp()
+    }
+}
+
+/// The data bins of every tile after their one tap, tile after tile.
+#[derive(Debug, Clone)]
+pub(super) struct Equalised {
+    pub symbols: Vec<Complex32>,
+    /// The variance of each one's noise.
+    pub variances: Vec<f32>,
+    pub responses: Vec<Response>,
+}
+
+impl Equalised {
+    /// `offsets` are about the shifts that are left in the tiles.
+    pub(super) fn new(
+        layout: &Layout,
+        pilots: &Pilots,
+        tiles: &[Vec<Complex32>],
+        offsets: &[[f64; 2]],
+    ) -> Self {
+        let mut unshifts = Vec::new();
+        let mut responses = Vec::new();
+        let mut misses = Vec::new();
+        for (tile, bins) in tiles.iter().enumerate() {
+            let offset = pilots.align(tile, bins, offsets[tile]);
+            let gains = pilots.observe(tile, bins, offset);
+            let response = Response::fit(&pilots.slots, &gains);
+            let miss = |(slot, gain): (&Slot, Complex32)| {
+                (gain - response.at(slot.bin)).norm_sqr() + 1e-12
+            };
+            misses.push(pilots.slots.iter().zip(gains).map(miss).collect());
+            unshifts.push(Unshift::new(offset));
+            responses.push(response);
+        }
+        let noise = Noise::fit(&pilots.slots, &misses);
+        let slots: Vec<_> =
+            layout.data_slots().map(|slot| (slot, noise.spectrum[band(slot)])).collect();
+        let mut symbols = Vec::with_capacity(TILES * slots.len());
+        let mut variances = Vec::with_capacity(TILES * slots.len());
+        for (tile, bins) in tiles.iter().enumerate() {
+            for (slot, density) in &slots {
+                let inverse = responses[tile].at(slot.bin).recip();
+                symbols.push(bins[slot.index] * unshifts[tile].at(slot.bin) * inverse);
+                variances.push(noise.factors[tile] * density * inverse * inverse);
+            }
+        }
+        Self { symbols, variances, responses }
+    }
+
+    /// The mean SNR of each tile, in dB. A hidden one counts as −10 dB, so that it swamps no mean.
+    pub(super) fn snrs_db(&self) -> Vec<f64> {
+        let snr_db = |variances: &[f32]| {
+            // One logarithm serves several bins, whose product stays within range.
+            let products = variances
+                .chunks(16)
+                .map(|few| few.iter().map(|&x| f64::from(x.clamp(1e-9, 10.0))).product());
+            -10.0 * products.map(f64::log10).sum::<f64>() / variances.len() as f64
+        };
+        self.variances.chunks(self.variances.len() / TILES).map(snr_db).collect()
+    }
 }
 
 fn band(slot: Slot) -> usize {
-    ((f64::from(slot.radius_squared()).sqrt() / BAND) as usize).clamp(1, BANDS - 1)
+    (((slot.radius_squared() as f32).sqrt() / BAND) as usize).clamp(1, BANDS - 1)
 }
 
-impl Pilots {
-    pub(super) fn new(ring: &Ring) -> Self {
-        let conjugates = |tile| {
-            ring.points(tile, &mut std::iter::repeat(Bit::Zero))
-                .iter()
-                .map(Complex32::conj)
-                .collect()
-        };
-        let phasors = [[STEP, 0.0], [0.0, STEP]].map(|step| {
-            let shifted = |i: i32| {
-                ring.slots.iter().map(move |&slot| unshift(step.map(|x| x * f64::from(i)), slot))
-            };
-            (-REACH..=REACH).map(|i| shifted(i).collect()).collect()
-        });
-        Self {
-            slots: ring.slots.clone(),
-            conjugates: (0..TILES).map(conjugates).collect(),
-            phasors,
-        }
-    }
+/// The noise, as a spectrum times a factor for each tile.
+struct Noise {
+    spectrum: [f32; BANDS],
+    factors: [f32; TILES],
+}
 
-    /// The gain that each pilot shows, once this shift is undone.
-    fn observe(&self, tile: usize, bins: &[Complex32], offset: [f64; 2]) -> Vec<Complex32> {
-        let pilots = self.slots.iter().zip(&self.conjugates[tile]);
-        pilots.map(|(&slot, pilot)| bins[slot.index] * pilot * unshift(offset, slot)).collect()
-    }
-
-    /// The peak of the correlation with the pilots, to the nearest step.
-    pub(super) fn search(&self, tile: usize, bins: &[Complex32]) -> [f64; 2] {
-        let gains = self.observe(tile, bins, [0.0; 2]);
-        let mut best = (0.0, [0.0; 2]);
-        for (i, across) in (-REACH..).zip(&self.phasors[0]) {
-            let turned: Vec<Complex32> =
-                gains.iter().zip(across).map(|(gain, turn)| gain * turn).collect();
-            for (j, down) in (-REACH..).zip(&self.phasors[1]) {
-                let sum: f32 = turned.iter().zip(down).map(|(gain, turn)| (gain * turn).re).sum();
-                if sum > best.0 {
-                    best = (sum, [i, j].map(|steps| f64::from(steps) * STEP));
-                }
-            }
-        }
-        best.1
-    }
-
-    /// The shift near `offset`, from the slope of the pilots' phases.
-    pub(super) fn shift(&self, tile: usize, bins: &[Complex32], mut offset: [f64; 2]) -> Shift {
-        let mut weight = 0.0;
+impl Noise {
+    /// From the squared error of each pilot of each tile.
+    fn fit(slots: &[Slot], misses: &[Vec<f32>]) -> Self {
+        let bands: Vec<usize> = slots.iter().copied().map(band).collect();
+        let count = slots.len() as f32;
+        let mut noise = Self { spectrum: [1.0; BANDS], factors: [1.0; TILES] };
         for _ in 0..2 {
-            let gains = self.observe(tile, bins, offset);
-            let row = |(&slot, gain): (&Slot, &Complex32)| {
-                (frequency(slot), f64::from(-gain.arg()), f64::from(gain.norm_sqr()))
-            };
-            let step =
-                least_squares(self.slots.iter().zip(&gains).map(row), 1e-9).unwrap_or_default();
-            offset = [offset[0] + step[0], offset[1] + step[1]];
-            let (aligned, all) =
-                gains.iter().fold((0.0, 1e-20), |(a, b), z| (a + z.re, b + z.norm()));
-            // Noise alone aligns to about 0.4 at the best step of the search.
-            weight = f64::from((2.0 * aligned / all - 1.0).max(0.0)).powi(2);
-        }
-        Shift { offset, weight }
-    }
-
-    /// Gauss–Newton on the magnitudes, from a line through their logarithms.
-    pub(super) fn gain(&self, tile: usize, bins: &[Complex32], offset: [f64; 2]) -> TileGain {
-        let offset = self.shift(tile, bins, offset).offset;
-        let gains = self.observe(tile, bins, offset);
-        let pilots = || {
-            self.slots
-                .iter()
-                .zip(&gains)
-                .map(|(&slot, gain)| (shape_terms(slot), f64::from(gain.re)))
-        };
-        let logarithms = pilots()
-            .filter(|(_, gain)| *gain > 0.0)
-            .map(|(terms, gain)| (terms, gain.ln(), gain * gain));
-        let mut shape = least_squares(logarithms, 1e-9).unwrap_or_default();
-        for _ in 0..3 {
-            let row = |(terms, gain): ([f64; 5], f64)| {
-                let model = magnitude(&shape, &terms);
-                (terms, gain / model - 1.0, model * model)
-            };
-            let step = least_squares(pilots().map(row), 1e-9).unwrap_or_default();
-            shape.iter_mut().zip(step).for_each(|(term, step)| *term += step.clamp(-1.0, 1.0));
-        }
-        TileGain { offset, shape }
-    }
-
-    /// The noise that the gains leave in the pilots, as a spectrum times a factor for each tile.
-    pub(super) fn noise(&self, tiles: &[Vec<Complex32>], gains: &[TileGain]) -> Noise {
-        let residuals = |(tile, (bins, gain)): (usize, (&Vec<Complex32>, &TileGain))| {
-            let observed = self.observe(tile, bins, gain.offset);
-            let miss = |(&slot, seen): (&Slot, Complex32)| {
-                let model = magnitude(&gain.shape, &shape_terms(slot));
-                (Complex64::new(seen.re.into(), seen.im.into()) - model).norm_sqr() + 1e-12
-            };
-            self.slots.iter().zip(observed).map(miss).collect::<Vec<f64>>()
-        };
-        let residuals: Vec<_> = tiles.iter().zip(gains).enumerate().map(residuals).collect();
-        let count = self.slots.len() as f64;
-        let mut noise = Noise { spectrum: [1.0; BANDS], factors: [1.0; TILES] };
-        for _ in 0..2 {
-            for (factor, residuals) in noise.factors.iter_mut().zip(&residuals) {
-                let relative = self
-                    .slots
-                    .iter()
-                    .zip(residuals)
-                    .map(|(&slot, x)| x / noise.spectrum[band(slot)]);
-                // The fit has used up seven real degrees of freedom, and errs by as much again.
-                *factor = relative.sum::<f64>() / (count - 7.0);
+            let mut means = [Mean::default(); BANDS];
+            for (factor, misses) in noise.factors.iter_mut().zip(misses) {
+                let relative = bands.iter().zip(misses).map(|(&band, x)| x / noise.spectrum[band]);
+                *factor = relative.sum::<f32>() / count;
+                bands.iter().zip(misses).for_each(|(&band, x)| means[band].add(x / *factor, 1.0));
             }
-            let mut sums = [(0.0, 0.0); BANDS];
-            for (factor, residuals) in noise.factors.iter().zip(&residuals) {
-                for (&slot, x) in self.slots.iter().zip(residuals) {
-                    let (sum, terms) = &mut sums[band(slot)];
-                    (*sum, *terms) = (*sum + x / factor, *terms + 1.0);
-                }
-            }
-            for (i, &(sum, terms)) in sums.iter().enumerate().skip(1) {
-                noise.spectrum[i] = if terms > 0.0 {
-                    sum / terms * count / (count - 7.0)
-                } else {
-                    noise.spectrum[i - 1]
-                };
+            for (i, mean) in means.iter().enumerate().skip(1) {
+                noise.spectrum[i] = mean.value().unwrap_or(noise.spectrum[i - 1]);
             }
         }
+        // The fit has used up some of the pilots' noise, and errs by as much again.
+        noise.factors.iter_mut().for_each(|factor| *factor *= count / (count - FITTED));
         noise
-    }
-}
-
-fn magnitude(shape: &[f64; 5], terms: &[f64; 5]) -> f64 {
-    f64::from((dot(shape, terms).clamp(-15.0, 15.0) as f32).exp())
-}
-
-#[derive(Debug, Clone)]
-pub(super) struct Noise {
-    spectrum: [f64; BANDS],
-    factors: [f64; TILES],
-}
-
-impl TileGain {
-    /// A bin of this tile after its one tap, and the variance of its noise there.
-    pub(super) fn equalise(
-        &self,
-        tile: usize,
-        bins: &[Complex32],
-        slot: Slot,
-        noise: &Noise,
-    ) -> (Complex32, f32) {
-        let inverse = magnitude(&self.shape, &shape_terms(slot)).recip();
-        let variance = noise.factors[tile] * noise.spectrum[band(slot)] * inverse * inverse;
-        (bins[slot.index] * unshift(self.offset, slot) * inverse as f32, variance as f32)
     }
 }

@@ -1,4 +1,4 @@
-//! Small least-squares problems.
+//! Small least-squares problems, and smoothing.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -18,6 +18,15 @@ pub(super) fn least_squares<const N: usize>(
                 .for_each(|(sum, other)| *sum += weight * feature * other);
         }
     }
+    solve(gram, moment, ridge)
+}
+
+/// The x of (`gram` + `ridge`·I)·x = `moment`, if it is finite.
+pub(super) fn solve<const N: usize>(
+    mut gram: [[f64; N]; N],
+    moment: [f64; N],
+    ridge: f64,
+) -> Option<[f64; N]> {
     (0..N).for_each(|i| gram[i][i] += ridge);
     let gram = DMatrix::from_column_slice(N, N, gram.as_flattened());
     let solution = gram.lu().solve(&DVector::from_column_slice(&moment))?;
@@ -38,4 +47,51 @@ pub(super) fn correlation(pairs: impl Iterator<Item = (f64, f64)>) -> f64 {
     let spreads = [n * xx - x * x, n * yy - y * y];
     let varies = spreads[0] > 1e-9 * n * xx && spreads[1] > 1e-9 * n * yy;
     if varies { (n * xy - x * y) / (spreads[0] * spreads[1]).sqrt() } else { 0.0 }
+}
+
+/// A weighted mean in the making.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Mean {
+    pub sum: f32,
+    pub weight: f32,
+}
+
+impl Mean {
+    pub(super) fn add(&mut self, value: f32, weight: f32) {
+        self.sum += weight * value;
+        self.weight += weight;
+    }
+
+    pub(super) fn value(self) -> Option<f32> {
+        (self.weight > 0.0).then(|| self.sum / self.weight)
+    }
+}
+
+/// Local linear regression under a Gaussian window of deviation `sigma`. Unlike a moving mean, it
+/// follows a slope up to the ends. A point keeps its weight, and one with none is filled in faintly.
+pub(super) fn smooth(points: &[Mean], sigma: f32) -> Vec<Mean> {
+    const FAINT: f32 = 1e-3;
+    let reach = (3.0 * sigma).ceil() as usize;
+    let window: Vec<f32> = (0..=reach).map(|i| (-0.5 * (i as f32 / sigma).powi(2)).exp()).collect();
+    let fit = |centre: usize| {
+        let (mut w, mut wx, mut wxx, mut wy, mut wxy) = (0.0, 0.0, 0.0, 0.0, 0.0);
+        for i in centre.saturating_sub(reach)..points.len().min(centre + reach + 1) {
+            let x = i as f32 - centre as f32;
+            let near = window[i.abs_diff(centre)];
+            w += near * points[i].weight;
+            wx += near * points[i].weight * x;
+            wxx += near * points[i].weight * x * x;
+            wy += near * points[i].sum;
+            wxy += near * points[i].sum * x;
+        }
+        // This holds the slope where a single point is in reach.
+        wxx += 0.02 * sigma * sigma * w;
+        let determinant = w * wxx - wx * wx;
+        let mut fitted = Mean::default();
+        if determinant > 1e-20 {
+            fitted.add((wy * wxx - wxy * wx) / determinant, points[centre].weight.max(FAINT * w));
+        }
+        fitted
+    };
+    (0..points.len()).map(fit).collect()
 }

@@ -2,16 +2,20 @@
 
 use std::collections::BTreeMap;
 
+use miniz_oxide::{deflate, inflate};
 use raptorq::{
     EncodingPacket, ObjectTransmissionInformation, PayloadId, SourceBlockDecoder,
     SourceBlockEncoder,
 };
 use sha2::{Digest, Sha256};
 
-use super::{Packet, Profile, Transfer};
+use super::{FrameId, Packet, Profile, Transfer};
 use crate::{Error, Result};
 
-/// The block of a transfer: the file, padded with zeros to whole symbols.
+/// zlib's default, on its scale to 9.
+const DEFLATE_LEVEL: u8 = 6;
+
+/// The block of a transfer: what is sent, padded with zeros to whole symbols.
 fn block(transfer: Transfer) -> ObjectTransmissionInformation {
     let symbol = transfer.profile().payload_bytes();
     let length = transfer.source_packets() * symbol;
@@ -33,10 +37,37 @@ impl Sender {
     /// The file is larger than that.
     pub fn new(file: &[u8], profile: Profile) -> Result<Self> {
         let transfer = Transfer::new(Sha256::digest(file).into(), file.len() as u64, profile)?;
+        Ok(Self::encode(transfer, file.to_vec()))
+    }
+
+    /// [`new`](Self::new), with the file compressed by DEFLATE if that saves a frame. Its frames
+    /// are then of version 2, and a [`Collector`] expands the file again.
+    ///
+    /// ```
+    /// use optical_sdmt::screen::{Profile, Sender};
+    /// let text = "to be or not to be ".repeat(10_000);
+    /// assert_eq!(Sender::new(text.as_bytes(), Profile::Robust)?.packets(), 27);
+    /// assert_eq!(Sender::compressed(text.as_bytes(), Profile::Robust)?.packets(), 3);
+    /// # Ok::<(), optical_sdmt::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The file is larger than [`Transfer::MAX_BYTES`] before it is compressed.
+    pub fn compressed(file: &[u8], profile: Profile) -> Result<Self> {
+        let plain = Transfer::new(Sha256::digest(file).into(), file.len() as u64, profile)?;
+        let stream = deflate::compress_to_vec(file, DEFLATE_LEVEL);
+        Ok(match plain.deflated(stream.len() as u64) {
+            Ok(short) if short.source_packets() < plain.source_packets() => {
+                Self::encode(short, stream)
+            }
+            _ => Self::encode(plain, file.to_vec()),
+        })
+    }
+
+    pub(super) fn encode(transfer: Transfer, mut padded: Vec<u8>) -> Self {
         let block = block(transfer);
-        let mut padded = file.to_vec();
         padded.resize(block.transfer_length() as usize, 0);
-        Ok(Self { transfer, encoder: SourceBlockEncoder::new(0, &block, &padded), padded })
+        Self { transfer, encoder: SourceBlockEncoder::new(0, &block, &padded), padded }
     }
 
     /// The transfer.
@@ -46,8 +77,7 @@ impl Sender {
 
     /// The packets to show in a loop: a quarter more than the fewest, and at least two more.
     pub fn packets(&self) -> u32 {
-        let source = self.transfer.source_packets() as u32;
-        source + source.div_ceil(4).max(2)
+        self.transfer.looped_packets()
     }
 
     /// Any packet up to [`Packet::MAX_INDEX`].
@@ -98,6 +128,11 @@ impl Collector {
         self.transfers.get(&transfer).map_or(0, BTreeMap::len)
     }
 
+    /// The data of a frame's packet, if it has come.
+    pub(super) fn data(&self, frame: FrameId) -> Option<&[u8]> {
+        Some(self.transfers.get(&frame.transfer)?.get(&frame.index)?)
+    }
+
     /// The file, checked against its hash. With too few packets it is [`Error::Incomplete`], and
     /// with a packet that is not the sender's it is [`Error::WrongHash`].
     ///
@@ -115,8 +150,13 @@ impl Collector {
         let mut file = SourceBlockDecoder::new(0, &block, block.transfer_length())
             .decode(packets.iter().map(packet))
             .ok_or(Error::Incomplete { needed: 1 })?;
-        file.truncate(transfer.bytes() as usize);
-        if Sha256::digest(&file)[..] == transfer.sha256() {
+        file.truncate(transfer.sent_bytes());
+        if transfer.compressed_bytes().is_some() {
+            // A stream that would outgrow the size in the header is stopped there.
+            file = inflate::decompress_to_vec_with_limit(&file, transfer.bytes() as usize)
+                .map_err(|_| Error::WrongHash)?;
+        }
+        if file.len() as u64 == transfer.bytes() && Sha256::digest(&file)[..] == transfer.sha256() {
             Ok(file)
         } else {
             Err(Error::WrongHash)

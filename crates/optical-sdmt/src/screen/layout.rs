@@ -1,4 +1,4 @@
-//! Version 1 of the frame: what each bin of each tile carries. This is a stored format, so all that
+//! What each bin of each tile carries. This is a stored format, so all that
 //! defines it is a constant or integer arithmetic.
 
 use phy_core::{Bit, Complex32, Constellation, Modulation};
@@ -32,6 +32,14 @@ pub(super) fn tile_origins() -> impl Iterator<Item = [usize; 2]> {
         .filter(|cell| !cell.iter().all(|i| i.is_multiple_of(7)))
         .map(|cell| cell.map(|i| i * CELL))
 }
+
+/// The centre of each tile.
+pub(super) fn tile_centres() -> impl Iterator<Item = [f64; 2]> {
+    tile_origins().map(|origin| origin.map(|x| (x + CELL / 2) as f64))
+}
+
+/// The receiver's samples of one core, row by row.
+pub(super) type Samples = [[f32; SAMPLES]; SAMPLES];
 
 /// A bin that is in use.
 #[derive(Debug, Clone, Copy)]
@@ -116,6 +124,11 @@ impl Layout {
         pilots
             .retain(|slot| profile.rings().iter().any(|&(edge, _)| slot.radius_squared() <= edge));
         Self { pilots: Ring::new(Modulation::QPSK, pilots), header, data }
+    }
+
+    /// The data bins of a tile.
+    pub(super) fn data_slots(&self) -> impl Iterator<Item = Slot> {
+        self.data.iter().flat_map(|ring| ring.slots.iter().copied())
     }
 
     /// The bits of all the tiles' data bins.

@@ -1,5 +1,5 @@
-//! The corner cells: a bullseye to find the frame by, and grey patches that orient it and calibrate
-//! its tone. Places are in pixels from the frame's top left corner, so a pixel's centre is at a half.
+//! The corner cells: a bullseye to find the frame by, and grey patches that orient it.
+//! Places are in pixels from the frame's top left corner, so a pixel's centre is at a half.
 
 use super::layout::{CELL, FRAME};
 
@@ -12,7 +12,7 @@ const INSET: usize = 48;
 pub(super) const SPAN: usize = FRAME.width - 2 * INSET;
 const PATCH: usize = 32;
 /// The codes of the patches.
-pub(super) const GREYS: [u8; 7] = [32, 80, 120, 156, 192, 224, 255];
+const GREYS: [u8; 7] = [32, 80, 120, 156, 192, 224, 255];
 /// The patches round the inner sides of a bullseye, in patches from the corner.
 const PLACES: [[usize; 2]; 7] = [[3, 0], [3, 1], [3, 2], [3, 3], [2, 3], [1, 3], [0, 3]];
 
@@ -31,13 +31,11 @@ pub(super) fn centres() -> [[f64; 2]; 4] {
     [0, 1, 2, 3].map(|corner| from_corner(corner, [INSET; 2], FRAME.width).map(|x| x as f64))
 }
 
-/// The centre of each patch, and its place in [`GREYS`].
-pub(super) fn patches() -> impl Iterator<Item = ([f64; 2], usize)> {
-    (0..4).flat_map(|corner| {
-        PLACES.iter().enumerate().map(move |(patch, place)| {
-            let centre = from_corner(corner, place.map(|i| i * PATCH + PATCH / 2), FRAME.width);
-            (centre.map(|x| x as f64), grey(corner, patch))
-        })
+/// The centre and the code of each of a corner's patches.
+pub(super) fn patches(corner: usize) -> impl Iterator<Item = ([f64; 2], u8)> {
+    PLACES.iter().enumerate().map(move |(patch, place)| {
+        let centre = from_corner(corner, place.map(|i| i * PATCH + PATCH / 2), FRAME.width);
+        (centre.map(|x| x as f64), GREYS[grey(corner, patch)])
     })
 }
 

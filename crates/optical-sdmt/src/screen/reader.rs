@@ -1,24 +1,28 @@
-use phy_core::{Bit, Complex32, Demapper, Llr};
-use phy_fec::ldpc::{self, Algorithm, DecoderConfig};
-use phy_fec::{Precision, reed_solomon};
+use std::sync::Arc;
 
-use super::codes::{self, CHECK_BYTES, MESSAGE_BITS, WORD_BITS};
-use super::equalise::{Pilots, unshift};
-use super::layout::{self, Layout, SAMPLES, TILES};
+use super::blend::torn_at_top;
+use super::cause::Symptoms;
+use super::equalise::Equalised;
+use super::find::{self, View};
+use super::header::HeaderReader;
+use super::layout::{self, Layout, TILES};
+use super::lens::Lens;
 use super::light::Light;
+use super::payload::{Combination, PayloadDecoder};
+use super::pilots::Pilots;
+use super::register::Tiles;
 use super::shading::Shading;
-use super::tone::Patches;
-use super::warp::{Homography, Shift, Warp};
-use super::{Packet, Picture, Profile, Transfer, find, packet};
+use super::tear::Share;
+use super::tone::Tone;
+use super::{Capture, Cause, Glance, Packet, Picture, Profile, overflow};
 use crate::{Drive, Error, Gamma, Modem, Result};
 
-/// Registration ends once a pass would move the tiles by less than this, in frame pixels.
-const SETTLED: f64 = 0.1;
-const MAX_PASSES: usize = 4;
-/// The most frames that are tried in one picture.
-const MAX_ATTEMPTS: usize = 3;
-/// The most words that get a second, exact decoding. With more failures it would not save the frame.
-const MAX_RETRIES: usize = 8;
+/// The most views that are tried in one picture.
+const MAX_VIEWS: usize = 3;
+/// With this SNR, a frame can spare its first row of tiles.
+const AMPLE_DB: f64 = 15.0;
+/// The pilots that every profile has.
+const COMMON: usize = Profile::Robust as usize;
 
 /// A frame that was read.
 #[derive(Debug, Clone, PartialEq)]
@@ -32,20 +36,19 @@ pub struct Reading {
 
 /// Finds and decodes the frame in a picture. Its working memory depends on the picture, so each
 /// call allocates its own.
+///
+/// [`read`](Self::read) does it all. [`glance`](Self::glance) and [`capture`](Self::capture) are
+/// its two stages, for an [`Assembler`](super::Assembler): the first is quick, and tells whether
+/// the second is needed.
 #[derive(Debug, Clone)]
 pub struct FrameReader {
     layouts: [Layout; 2],
     pilots: [Pilots; 2],
     modem: Modem,
-    header: reed_solomon::Decoder,
-    quick: ldpc::Decoder,
-    exact: ldpc::Decoder,
-}
-
-/// The bins of every tile, and the shift that is left in each.
-struct Tiles {
-    bins: Vec<Vec<Complex32>>,
-    shifts: Vec<Shift>,
+    lens: Arc<Lens>,
+    tone: Tone,
+    header: HeaderReader,
+    payload: PayloadDecoder,
 }
 
 impl FrameReader {
@@ -55,23 +58,19 @@ impl FrameReader {
     /// A profile's modem or code cannot be planned.
     pub fn new() -> Result<Self> {
         let geometry = layout::geometry()?;
-        let code = codes::payload()?;
         let layouts = Profile::ALL.map(|profile| Layout::new(profile, geometry));
-        let config = DecoderConfig::default().with_iterations(25);
         Ok(Self {
             pilots: layouts.each_ref().map(|layout| Pilots::new(&layout.pilots)),
-            layouts,
             modem: Modem::new(geometry, Gamma::SRGB, Drive::new(1.0))?,
-            header: reed_solomon::Decoder::new(&codes::header()?),
-            quick: ldpc::Decoder::new(
-                &code,
-                config.with_algorithm(Algorithm::MinSum(Precision::I16)),
-            )?,
-            exact: ldpc::Decoder::new(&code, config)?,
+            lens: Arc::new(Lens::new()),
+            tone: Tone::new()?,
+            header: HeaderReader::new(&layouts[COMMON].header)?,
+            payload: PayloadDecoder::new()?,
+            layouts,
         })
     }
 
-    /// Reads a frame at any angle, mirrored or not. All four of its corners must be in the picture.
+    /// Reads a frame at any angle, mirrored or not. Nearly all of it must be in the picture.
     ///
     /// The error says how far it came: [`Error::NoFrame`], [`Error::UnreadHeader`] or
     /// [`Error::UnreadPayload`]. A frame from a later release is [`Error::FrameVersion`], and one
@@ -81,137 +80,106 @@ impl FrameReader {
     /// The picture holds no readable frame, as above.
     pub fn read(&mut self, picture: &Picture) -> Result<Reading> {
         let mut failure = Error::NoFrame;
-        let views =
-            find::candidates(picture).filter_map(|corners| Patches::orient(picture, corners));
-        for (homography, patches) in views.take(MAX_ATTEMPTS) {
-            match self.read_at(picture, homography, &patches) {
-                Ok(reading) => return Ok(reading),
-                Err(error) if matches!(failure, Error::NoFrame | Error::UnreadHeader) => {
-                    failure = error
+        for view in find::views(picture).take(MAX_VIEWS) {
+            let error = match self.glance_at(picture, view).and_then(|glance| self.capture(glance))
+            {
+                Ok(Capture { packet: Some(packet), snr_db, .. }) => {
+                    return Ok(Reading { packet, snr_db });
                 }
-                Err(_) => {}
+                Ok(Capture { snr_db, .. }) => Error::UnreadPayload { snr_db },
+                Err(error) => error,
+            };
+            if matches!(failure, Error::NoFrame | Error::UnreadHeader) {
+                failure = error;
             }
         }
         Err(failure)
     }
 
-    fn read_at(
-        &mut self,
-        picture: &Picture,
-        homography: Homography,
-        patches: &Patches,
-    ) -> Result<Reading> {
-        let light = patches.table().and_then(|tones| Light::new(picture, &homography, &tones));
-        let tiles = self.register(&light.ok_or(Error::UnreadHeader)?, Warp::new(homography))?;
-        let (transfer, index) = self.read_header(&tiles)?;
-        let (llrs, snr_db) = self.demap(transfer.profile(), &tiles)?;
-        let mut data = Bit::pack_vec(&self.decode(&llrs)?);
-        let check = data.split_off(data.len() - CHECK_BYTES);
-        let packet = Packet::new(transfer, index, data)?;
-        if packet.check()[..] == check {
-            Ok(Reading { packet, snr_db })
-        } else {
-            Err(Error::UnreadPayload { snr_db })
-        }
-    }
-
-    /// Samples the tiles, measures their shifts by the pilots that both profiles have, and bends the
-    /// warp to fit, until it is still. Passes after the first also even out the light.
-    fn register(&mut self, light: &Light, mut warp: Warp) -> Result<Tiles> {
-        let pilots = &self.pilots[Profile::Robust as usize];
-        let mut bins = vec![vec![Complex32::ZERO; self.modem.geometry().bins().len()]; TILES];
-        let mut samples = vec![0.0; SAMPLES * SAMPLES];
-        let mut shifts = Vec::new();
-        let mut change = f64::INFINITY;
-        let mut shading = Shading::default();
-        let mut means = [0.0; TILES];
-        for pass in 0..MAX_PASSES {
-            shifts.clear();
-            for (tile, (origin, bins)) in layout::tile_origins().zip(&mut bins).enumerate() {
-                light.sample_tile(&warp, origin, &mut samples);
-                means[tile] = samples.iter().sum::<f32>() / samples.len() as f32;
-                shading.flatten(origin, &mut samples);
-                self.modem.demodulate(&samples, bins)?;
-                let start = if change > 2.0 { pilots.search(tile, bins) } else { [0.0; 2] };
-                shifts.push(pilots.shift(tile, bins, start));
-            }
-            change = warp.refine(&shifts).unwrap_or(0.0);
-            shading = Shading::fit(&means, &shifts);
-            if pass > 0 && change < SETTLED {
-                break;
+    /// Finds a frame and reads its header, in about a sixth of the time of [`read`](Self::read).
+    ///
+    /// # Errors
+    /// [`Error::Unread`] names the cause if no header can be read. One from a later release is
+    /// [`Error::FrameVersion`], and one that is out of range is [`Error::Input`].
+    pub fn glance(&mut self, picture: &Picture) -> Result<Glance> {
+        let mut likeliest = None;
+        for view in find::views(picture).take(MAX_VIEWS) {
+            match self.glance_at(picture, view) {
+                Err(Error::UnreadHeader) => likeliest = likeliest.or(Some(view)),
+                result => return result,
             }
         }
-        Ok(Tiles { bins, shifts })
+        let cause = match likeliest {
+            Some(view) => Symptoms::new(picture, &view).cause(),
+            None if overflow::is_evident(picture) => Cause::CutOff,
+            None => Cause::NoFrame,
+        };
+        Err(Error::Unread { cause })
     }
 
-    /// The header is QPSK in the lowest bins, where signs need no gain.
-    fn read_header(&mut self, tiles: &Tiles) -> Result<(Transfer, u32)> {
-        let ring = &self.layouts[0].header;
-        let mut bits = Vec::new();
-        for (tile, (bins, shift)) in tiles.bins.iter().zip(&tiles.shifts).enumerate() {
-            let symbols: Vec<_> = ring
-                .slots
-                .iter()
-                .map(|&slot| bins[slot.index] * unshift(shift.offset, slot))
-                .collect();
-            let decided = ring.constellation.decide_vec(&symbols)?;
-            bits.extend(decided.into_iter().zip(ring.whitening(tile)).map(|(a, b)| a ^ b));
-        }
-        let mut word = Bit::pack_vec(&bits);
-        if !self.header.correct(&mut word, &[])?.success {
-            return Err(Error::UnreadHeader);
-        }
-        packet::parse_header(&word)
-    }
+    /// Undoes the lens, the light and the tone, equalises the tiles, and tries to decode them.
+    /// A payload that fails is no error here: the capture may still be of use with others.
+    ///
+    /// # Errors
+    /// A modem or a code refuses its input, which no glance should cause.
+    pub fn capture(&mut self, glance: Glance) -> Result<Capture> {
+        let Glance { contents, symptoms, light, mut tiles } = glance;
+        let profile = contents.frame.transfer.profile();
+        self.restore(&light, &mut tiles, profile)?;
+        // The header is cleaner now, and shows a tear better.
+        let reread = self.header.read(&tiles, &self.pilots[COMMON]).ok();
+        let contents =
+            reread.filter(|new| new.frame.transfer.profile() == profile).unwrap_or(contents);
 
-    /// The LLRs of the codewords, and the mean SNR.
-    fn demap(&self, profile: Profile, tiles: &Tiles) -> Result<(Vec<Llr>, f64)> {
         let layout = &self.layouts[profile as usize];
-        let pilots = &self.pilots[profile as usize];
-        let gain = |tile: usize| pilots.gain(tile, &tiles.bins[tile], tiles.shifts[tile].offset);
-        let gains: Vec<_> = (0..TILES).map(gain).collect();
-        let noise = pilots.noise(&tiles.bins, &gains);
-        let mut words = vec![Llr::ERASURE; layout.data_bits()];
-        let mut places = layout.interleaving();
-        let mut llrs = Vec::new();
-        let mut decibels = 0.0;
-        let mut count = 0;
-        for (tile, (bins, gain)) in tiles.bins.iter().zip(&gains).enumerate() {
-            for ring in &layout.data {
-                let equalised =
-                    ring.slots.iter().map(|&slot| gain.equalise(tile, bins, slot, &noise));
-                let (symbols, variances): (Vec<_>, Vec<f32>) = equalised.unzip();
-                llrs.resize(ring.bits(), Llr::ERASURE);
-                ring.constellation.demap_each(Demapper::MaxLog, &symbols, &variances, &mut llrs)?;
-                for ((llr, white), place) in llrs.iter().zip(ring.whitening(tile)).zip(&mut places)
-                {
-                    words[place] = Llr(llr.0 * white.sign());
-                }
-                // A hidden tile counts as −10 dB, so that it does not swamp the mean.
-                decibels -= 10.0
-                    * f64::from(variances.iter().map(|x| x.clamp(1e-9, 10.0).log10()).sum::<f32>());
-                count += variances.len();
-            }
+        let equalised =
+            Equalised::new(layout, &self.pilots[profile as usize], &tiles.bins, &tiles.offsets());
+        let snrs_db = equalised.snrs_db();
+        let snr_db = snrs_db.iter().sum::<f64>() / TILES as f64;
+        let mut decode = |shares: &[Share]| {
+            let mut combination = Combination::new(equalised.symbols.len());
+            combination.add(&equalised, shares, None);
+            self.payload.decode(contents.frame, layout, &combination)
+        };
+        let mut packet = decode(&contents.shares(contents.frame))?;
+        if packet.is_none() && snr_db > AMPLE_DB {
+            packet = decode(&torn_at_top(contents.shares(contents.frame), layout, &equalised))?;
         }
-        Ok((words, decibels / count as f64))
+        let symptoms = symptoms.with_signal(profile, contents.share(), &equalised, &snrs_db);
+        Ok(Capture { contents, symptoms, equalised, snr_db, packet })
     }
 
-    fn decode(&mut self, llrs: &[Llr]) -> Result<Vec<Bit>> {
-        let (mut messages, outcomes) = self.quick.decode_vec(llrs)?;
-        let failed: Vec<usize> =
-            (0..outcomes.len()).filter(|&word| !outcomes[word].success).collect();
-        if failed.len() <= MAX_RETRIES {
-            let llrs: Vec<Llr> = failed
-                .iter()
-                .flat_map(|word| &llrs[word * WORD_BITS..][..WORD_BITS])
-                .copied()
-                .collect();
-            for (word, message) in
-                failed.iter().zip(self.exact.decode_vec(&llrs)?.0.chunks(MESSAGE_BITS))
-            {
-                messages[word * MESSAGE_BITS..][..MESSAGE_BITS].copy_from_slice(message);
-            }
+    fn glance_at(&mut self, picture: &Picture, view: View) -> Result<Glance> {
+        let light = Light::new(picture, &view).ok_or(Error::UnreadHeader)?;
+        let mut tiles = Tiles::new(&light, view, &mut self.modem, &self.pilots[COMMON])?;
+        let mut contents = self.header.read(&tiles, &self.pilots[COMMON]);
+        if matches!(contents, Err(Error::UnreadHeader)) {
+            tiles.complete(&light, &mut self.modem, &self.pilots[COMMON])?;
+            contents = self.header.read(&tiles, &self.pilots[COMMON]);
         }
-        Ok(messages)
+        // A strong lens or deep bands hide the header until they are undone.
+        if matches!(contents, Err(Error::UnreadHeader)) && tiles.shifts.iter().any(Option::is_some)
+        {
+            let mut restored = tiles.clone();
+            self.restore(&light, &mut restored, Profile::Robust)?;
+            contents = self.header.read(&restored, &self.pilots[COMMON]);
+        }
+        let contents = contents?;
+        Ok(Glance { contents, symptoms: Symptoms::new(picture, &view), light, tiles })
+    }
+
+    /// Brings the tiles as close as it can to what the screen showed, but for the blur.
+    fn restore(&mut self, light: &Light, tiles: &mut Tiles, profile: Profile) -> Result<()> {
+        let pilots = &self.pilots[profile as usize];
+        tiles.register(light, &self.lens, &mut self.modem, &self.pilots[COMMON], pilots)?;
+        let mut shading = Shading::new(tiles);
+        // Narrow bands fall on some of the pilots, and have misled the registration.
+        if shading.has_deep_bands {
+            tiles.start_again_under(shading.light);
+            tiles.register(light, &self.lens, &mut self.modem, &self.pilots[COMMON], pilots)?;
+            shading = Shading::new(tiles);
+        }
+        self.tone.correct(tiles, &shading.light, pilots)?;
+        (0..TILES).try_for_each(|tile| tiles.transform(&mut self.modem, tile))
     }
 }

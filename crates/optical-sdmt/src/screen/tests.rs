@@ -5,7 +5,10 @@ use sha2::{Digest, Sha256};
 
 use super::codes::WORD_BITS;
 use super::layout::{self, Layout};
-use super::{Collector, FRAME, FrameReader, FrameWriter, Packet, Picture, Profile, Sender, marks};
+use super::{
+    Collector, FRAME, FrameId, FrameReader, FrameWriter, Packet, Picture, Profile, Sender,
+    Transfer, marks,
+};
 use crate::{Error, Result};
 
 fn sender(profile: Profile) -> Result<Sender> {
@@ -54,7 +57,7 @@ fn a_header_that_is_absurd_or_from_the_future_is_refused() -> Result<()> {
     let packet = sender(Profile::Robust)?.packet(0)?;
     let mut frame = vec![0; FRAME.pixels()];
     for (place, byte, words) in [
-        (0, 2, "has version 2, and this release reads only version 1"),
+        (0, 3, "has version 3, and this release reads only versions 1 and 2"),
         (1, 2, "profile = 2"),
         (2, 0x10, "from 0 to 268435456"),
         (10, 1, "index = 16777216"),
@@ -64,7 +67,7 @@ fn a_header_that_is_absurd_or_from_the_future_is_refused() -> Result<()> {
         let mut header = packet.header();
         header[place] = byte;
         let tiles = writer.encode(&packet, &header)?;
-        writer.paint(&tiles, &mut frame)?;
+        writer.paint(&tiles, Profile::Robust, &mut frame)?;
         let error = reader.read(&Picture::from_grey8(FRAME, &frame)?).unwrap_err();
         assert!(error.to_string().contains(words), "{error}");
     }
@@ -82,5 +85,44 @@ fn a_forged_packet_fails_the_files_hash() -> Result<()> {
     forged.data[5] ^= 1;
     collector.add(forged);
     assert_eq!(collector.restore(sender.transfer()), Err(Error::WrongHash));
+    Ok(())
+}
+
+/// The stream is written out from RFC 1951, so the test depends on no compressor.
+#[test]
+fn a_header_of_version_2_gives_both_lengths() -> Result<()> {
+    let file = [b"abc".as_slice(), &[b'c'; 258]].concat();
+    let numbers = [2, 0, 0, 0, 0, 12, 0, 0, 1, 5, 0, 0, 0, 0];
+    let header = [&numbers[..], &Sha256::digest(&file)].concat();
+    // "abc" stored, and then a block of fixed codes with one match of length 258 at distance 1.
+    let stream = [0, 3, 0, 0xfc, 0xff, b'a', b'b', b'c', 0x1b, 0x05, 0, 0];
+    let frame = FrameId::parse(&header)?;
+    assert_eq!((frame.transfer.bytes(), frame.transfer.compressed_bytes()), (261, Some(12)));
+    assert_eq!(frame.header(), header);
+    let mut collector = Collector::default();
+    collector.add(Sender::encode(frame.transfer, stream.to_vec()).packet(0)?);
+    assert_eq!(collector.restore(frame.transfer)?, file);
+
+    for (place, words) in [(6, "from 0 to 268435456"), (4, "from 0 to 261")] {
+        let mut header = header.clone();
+        header[place] = 0x20;
+        assert!(FrameId::parse(&header).unwrap_err().to_string().contains(words));
+    }
+    Ok(())
+}
+
+#[test]
+fn a_stream_that_does_not_expand_to_its_stated_size_is_refused() -> Result<()> {
+    let file = vec![7; 1_000_000];
+    let stream = miniz_oxide::deflate::compress_to_vec(&file, 6);
+    for (stated, restores) in
+        [(1_000_000, true), (999_999, false), (5000, false), (1_000_001, false)]
+    {
+        let transfer = Transfer::new(Sha256::digest(&file).into(), stated, Profile::Robust)?;
+        let transfer = transfer.deflated(stream.len() as u64)?;
+        let mut collector = Collector::default();
+        collector.add(Sender::encode(transfer, stream.clone()).packet(0)?);
+        assert_eq!(collector.restore(transfer).err(), (!restores).then_some(Error::WrongHash));
+    }
     Ok(())
 }

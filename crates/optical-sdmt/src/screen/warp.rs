@@ -1,112 +1,84 @@
-//! From places in the frame to places in the picture.
+//! From places in the tiles to places in the picture.
 
-use super::find::distance;
-use super::fit::{dot, least_squares};
-use super::layout::{CELL, FRAME, tile_origins};
+use super::homography::Homography;
+use super::layout::{CORE, SAMPLES, tile_centres};
 
-/// A perspective map.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Homography([f64; 8]);
+/// The Legendre polynomials along each axis of a tile: up to the cubic.
+pub(super) const ORDERS: usize = 4;
 
-/// Coordinates are divided by this, to keep the equations well conditioned.
-const UNIT: f64 = 1024.0;
+/// A displacement along one axis, in frame pixels: Σ cⱼᵢ·Pᵢ(x)·Pⱼ(y), for x and y from −1 to 1 over a core.
+pub(super) type Surface = [[f32; ORDERS]; ORDERS];
 
-impl Homography {
-    pub(super) fn between(from: [[f64; 2]; 4], to: [[f64; 2]; 4]) -> Option<Self> {
-        let rows = from.iter().zip(to).flat_map(|(from, to)| {
-            let ([x, y], [u, v]) = (from.map(|x| x / UNIT), to.map(|x| x / UNIT));
-            [
-                ([x, y, 1.0, 0.0, 0.0, 0.0, -u * x, -u * y], u, 1.0),
-                ([0.0, 0.0, 0.0, x, y, 1.0, -v * x, -v * y], v, 1.0),
-            ]
-        });
-        least_squares(rows, 0.0).map(Self)
-    }
+/// The picture's x and y of each sample of a row.
+pub(super) type Places = [[f32; SAMPLES]; 2];
 
-    pub(super) fn map(&self, place: [f64; 2]) -> [f64; 2] {
-        let ([x, y], h) = (place.map(|x| x / UNIT), &self.0);
-        let scale = UNIT / (h[6] * x + h[7] * y + 1.0);
-        [(h[0] * x + h[1] * y + h[2]) * scale, (h[3] * x + h[4] * y + h[5]) * scale]
-    }
-}
-
-/// The monomials of degree up to 4.
-pub(super) const TERMS: usize = 15;
-
-/// A smooth displacement within the frame, which takes up the lens, and then the perspective.
-#[derive(Debug, Clone, Copy)]
+/// A displacement within each tile, which takes up the lens, and then the perspective.
+#[derive(Debug, Clone)]
 pub(super) struct Warp {
-    homography: Homography,
-    displacement: [[f64; TERMS]; 2],
+    matrix: [[f32; 3]; 3],
+    centres: Vec<[f32; 2]>,
+    /// For each tile, along x and along y.
+    pub displacements: Vec<[Surface; 2]>,
 }
 
-/// How far a tile's contents lie from where the warp expects them, in frame pixels.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Shift {
-    pub offset: [f64; 2],
-    /// From 0 for a tile that was not recognised to 1.
-    pub weight: f64,
+#[inline(always)]
+pub(super) fn legendre(x: f32) -> [f32; ORDERS] {
+    [1.0, x, 1.5 * x * x - 0.5, (2.5 * x * x - 1.5) * x]
 }
 
-pub(super) fn monomials(place: [f64; 2]) -> [f64; TERMS] {
-    let [x, y] = place.map(|x| 2.0 * x / FRAME.width as f64 - 1.0);
-    let xx = x * x;
-    let xy = x * y;
-    let yy = y * y;
-    [
-        1.0,
-        x,
-        y,
-        xx,
-        xy,
-        yy,
-        xx * x,
-        xx * y,
-        x * yy,
-        y * yy,
-        xx * xx,
-        xx * xy,
-        xx * yy,
-        xy * yy,
-        yy * yy,
-    ]
+/// The place of a sample across its core, from −1 to 1.
+#[inline(always)]
+fn abscissa(sample: usize) -> f32 {
+    (sample as i32 as f32 + 0.5) * (2.0 / SAMPLES as f32) - 1.0
 }
 
-pub(super) fn centre(origin: [usize; 2]) -> [f64; 2] {
-    origin.map(|x| (x + CELL / 2) as f64)
+#[inline(always)]
+fn combine(a: [f32; ORDERS], b: [f32; ORDERS]) -> f32 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]
 }
 
 impl Warp {
-    pub(super) fn new(homography: Homography) -> Self {
-        Self { homography, displacement: [[0.0; TERMS]; 2] }
-    }
-
-    pub(super) fn map(&self, place: [f64; 2]) -> [f64; 2] {
-        let terms = monomials(place);
-        self.homography.map([0, 1].map(|axis| place[axis] + dot(&self.displacement[axis], &terms)))
-    }
-
-    /// Fits the tiles' shifts, discounting those far from the fit. Returns the rms of the change.
-    pub(super) fn refine(&mut self, shifts: &[Shift]) -> Option<f64> {
-        let terms: Vec<_> = tile_origins().map(|origin| monomials(centre(origin))).collect();
-        let mut change = [[0.0; TERMS]; 2];
-        let mut trust = vec![1.0; shifts.len()];
-        for tolerance in [2.0, 1.0, 0.5, 0.25] {
-            for (axis, change) in change.iter_mut().enumerate() {
-                let row =
-                    |i: usize| (terms[i], shifts[i].offset[axis], shifts[i].weight * trust[i]);
-                *change = least_squares((0..shifts.len()).map(row), 1e-4)?;
-            }
-            for ((trust, terms), shift) in trust.iter_mut().zip(&terms).zip(shifts) {
-                let miss =
-                    distance(change.map(|change| dot(&change, terms)), shift.offset) / tolerance;
-                *trust = 1.0 / (1.0 + miss * miss);
-            }
+    pub(super) fn new(homography: &Homography) -> Self {
+        let centres: Vec<_> = tile_centres().map(|centre| centre.map(|x| x as f32)).collect();
+        Self {
+            matrix: homography.matrix().map(|row| row.map(|x| x as f32)),
+            displacements: vec![Default::default(); centres.len()],
+            centres,
         }
-        let steps = self.displacement.as_flattened_mut().iter_mut().zip(change.as_flattened());
-        steps.for_each(|(coefficient, step)| *coefficient += step);
-        let squares =
-            terms.iter().flat_map(|terms| change.map(|change| dot(&change, terms).powi(2)));
-        Some((squares.sum::<f64>() / terms.len() as f64).sqrt())
     }
+
+    /// Where a row of a tile's samples lies in the picture.
+    #[inline(always)]
+    pub(super) fn places(&self, tile: usize, row: usize) -> Places {
+        const HALF: f32 = CORE as f32 / 2.0;
+        let down = legendre(abscissa(row));
+        let along_row = |surface: Surface| {
+            std::array::from_fn(|i| combine(surface.map(|coefficients| coefficients[i]), down))
+        };
+        let [shift_x, shift_y] = self.displacements[tile].map(along_row);
+        let [centre_x, centre_y] = self.centres[tile];
+        let [to_x, to_y, to_depth] = self.matrix;
+        let mut places = [[0.0; SAMPLES]; 2];
+        let [xs, ys] = &mut places;
+        for (i, (picture_x, picture_y)) in xs.iter_mut().zip(ys).enumerate() {
+            let across = legendre(abscissa(i));
+            let x = centre_x + HALF * abscissa(i) + combine(shift_x, across);
+            let y = centre_y + HALF * abscissa(row) + combine(shift_y, across);
+            let nearness = (to_depth[0] * x + to_depth[1] * y + to_depth[2]).recip();
+            *picture_x = (to_x[0] * x + to_x[1] * y + to_x[2]) * nearness;
+            *picture_y = (to_y[0] * x + to_y[1] * y + to_y[2]) * nearness;
+        }
+        places
+    }
+}
+
+/// The rms distance between two displacements of a tile.
+pub(super) fn separation(a: &[Surface; 2], b: &[Surface; 2]) -> f32 {
+    let mut square = 0.0;
+    for (a, b) in a.iter().zip(b) {
+        for (i, j) in (0..ORDERS * ORDERS).map(|term| (term % ORDERS, term / ORDERS)) {
+            square += (a[j][i] - b[j][i]).powi(2) / ((2 * i + 1) * (2 * j + 1)) as f32;
+        }
+    }
+    square.sqrt()
 }

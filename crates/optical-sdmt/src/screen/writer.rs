@@ -3,11 +3,13 @@ use phy_fec::{ldpc, reed_solomon};
 
 use super::layout::{self, CELL, FRAME, Layout, Ring, TILES};
 use super::{Packet, Profile, codes, marks};
-use crate::{Drive, FreeBins, Gamma, Modem, Result, Shaping};
+use crate::{Bin, Drive, FreeBins, Gamma, Modem, Result, Shaping};
 
 /// The drive is the sender's choice and no part of the format, as the pilots carry the scale.
 const CLIP_RATIO: f64 = 1.9;
 const PROJECTIONS: usize = 8;
+/// The loss at the outermost bin of a dense frame, in nepers.
+const TAPER: f32 = 0.6;
 
 /// Draws packets as frames: [`FRAME`] grey pixels in sRGB, row by row.
 ///
@@ -18,6 +20,34 @@ pub struct FrameWriter {
     modem: Modem,
     header: reed_solomon::Encoder,
     payload: ldpc::Encoder,
+    greys: Greys,
+}
+
+/// The greys that a frame's tiles are drawn in.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Greys {
+    /// All 256.
+    #[default]
+    All,
+    /// 12 for `robust` and 26 for `dense`, evenly spaced. Most of the rounding error falls outside
+    /// the bins in use, and the frame compresses to a third or a half of its size.
+    Few,
+}
+
+impl Greys {
+    /// The nearest grey to each code.
+    fn rounding(self, profile: Profile) -> [u8; 256] {
+        let step = match (self, profile) {
+            (Self::All, _) => 1,
+            (Self::Few, Profile::Robust) => 23,
+            (Self::Few, Profile::Dense) => 10,
+        };
+        std::array::from_fn(|code| {
+            let steps_below_white = ((255 - code + step / 2) / step).min(255 / step);
+            (255 - steps_below_white * step) as u8
+        })
+    }
 }
 
 impl FrameWriter {
@@ -33,7 +63,14 @@ impl FrameWriter {
             modem: Modem::new(geometry, Gamma::SRGB, Drive::new(CLIP_RATIO).with_shaping(shaping))?,
             header: reed_solomon::Encoder::new(&codes::header()?),
             payload: ldpc::Encoder::new(&codes::payload()?),
+            greys: Greys::All,
         })
+    }
+
+    /// Chooses the greys. A reader need not know them.
+    #[must_use]
+    pub fn with_greys(self, greys: Greys) -> Self {
+        Self { greys, ..self }
     }
 
     /// Draws one frame into a buffer of [`FRAME`]'s pixels. It allocates its own working space.
@@ -43,7 +80,7 @@ impl FrameWriter {
     pub fn draw(&mut self, packet: &Packet, frame: &mut [u8]) -> Result<()> {
         phy_core::Error::check_length("frame", frame.len(), FRAME.pixels())?;
         let tiles = self.encode(packet, &packet.header())?;
-        self.paint(&tiles, frame)
+        self.paint(&tiles, packet.transfer.profile(), frame)
     }
 
     /// [`draw`](Self::draw) into a new vector.
@@ -78,13 +115,24 @@ impl FrameWriter {
     }
 
     /// Modulates the tiles at full power, and adds the marks.
-    pub(super) fn paint(&mut self, tiles: &[Vec<Complex32>], frame: &mut [u8]) -> Result<()> {
+    pub(super) fn paint(
+        &mut self,
+        tiles: &[Vec<Complex32>],
+        profile: Profile,
+        frame: &mut [u8],
+    ) -> Result<()> {
+        let rounding = self.greys.rounding(profile);
+        let taper: Vec<f32> = self.modem.geometry().bins().map(|bin| taper(profile, bin)).collect();
         let mut pixels = [0; CELL * CELL];
         for (points, [x, y]) in tiles.iter().zip(layout::tile_origins()) {
-            let used = points.iter().filter(|&&point| point != Complex32::ZERO).count();
-            let amplitude = (points.len() as f32 / used as f32).sqrt();
-            let symbols: Vec<_> = points.iter().map(|point| point * amplitude).collect();
+            let mut symbols: Vec<_> =
+                points.iter().zip(&taper).map(|(point, gain)| point * gain).collect();
+            let used = points.iter().zip(&taper).filter(|&(&point, _)| point != Complex32::ZERO);
+            let power: f32 = used.map(|(_, gain)| gain * gain).sum();
+            let amplitude = (points.len() as f32 / power).sqrt();
+            symbols.iter_mut().for_each(|symbol| *symbol *= amplitude);
             self.modem.modulate(&symbols, &mut pixels)?;
+            pixels.iter_mut().for_each(|code| *code = rounding[usize::from(*code)]);
             let lines = frame[y * FRAME.width..].chunks_mut(FRAME.width);
             for (row, line) in pixels.chunks(CELL).zip(lines) {
                 line[x..x + CELL].copy_from_slice(row);
@@ -93,4 +141,12 @@ impl FrameWriter {
         marks::draw(frame);
         Ok(())
     }
+}
+
+/// A bin's amplitude, which the pilots show as a little more blur. A video's coder leaves the same
+/// noise in every bin, so a dense frame moves power from its outer QPSK to its inner 64-QAM.
+fn taper(profile: Profile, bin: Bin) -> f32 {
+    let outermost = profile.rings().last().map_or(1, |&(edge, _)| edge);
+    let place = (bin.u.pow(2) + bin.v.pow(2)) as f32 / outermost as f32;
+    if profile == Profile::Dense { (-TAPER * place * place).exp() } else { 1.0 }
 }

@@ -3,6 +3,7 @@
 mod channel;
 mod design;
 mod modem;
+mod phone;
 mod screen;
 
 /// Checks a value against the truth, within a fraction of it.

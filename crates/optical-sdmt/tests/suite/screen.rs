@@ -1,5 +1,5 @@
 use optical_sdmt::screen::{
-    Camera, Collector, FRAME, FrameReader, FrameWriter, Packet, Picture, Profile, Sender,
+    Camera, Collector, FRAME, FrameReader, FrameWriter, Greys, Packet, Picture, Profile, Sender,
 };
 use optical_sdmt::{Error, Gamma, Result, Size};
 use phy_core::simd::SimdLevel;
@@ -15,12 +15,12 @@ fn random_bytes(count: usize, rng: &mut impl Rng) -> Vec<u8> {
 }
 
 /// A file that depends on no generator.
-fn squares(count: usize) -> Vec<u8> {
+pub(crate) fn squares(count: usize) -> Vec<u8> {
     (0..count as u64).map(|i| (i * i % 251) as u8).collect()
 }
 
 /// A repair packet, and its frame.
-fn sample(profile: Profile) -> Result<(Packet, Vec<u8>)> {
+pub(crate) fn sample(profile: Profile) -> Result<(Packet, Vec<u8>)> {
     let packet = Sender::new(&squares(100_000), profile)?.packet(20)?;
     let frame = FrameWriter::new()?.draw_vec(&packet)?;
     Ok((packet, frame))
@@ -168,6 +168,56 @@ fn halves_of_two_frames_give_no_packet() -> Result<()> {
 }
 
 #[test]
+fn a_file_is_compressed_only_if_that_saves_a_frame() -> Result<()> {
+    let noise = random_bytes(30_000, &mut Seed::new(4).stream(0));
+    for file in [&noise[..], &[0; 9000], &[]] {
+        let transfer = Sender::compressed(file, Profile::Robust)?.transfer();
+        assert_eq!(transfer, Sender::new(file, Profile::Robust)?.transfer());
+    }
+    let file = [noise, squares(500_000)].concat();
+    let sender = Sender::compressed(&file, Profile::Robust)?;
+    let transfer = sender.transfer();
+    assert_eq!((transfer.bytes(), transfer.source_packets()), (530_000, 4));
+    let mut writer = FrameWriter::new()?;
+    let mut reader = FrameReader::new()?;
+    let mut collector = Collector::default();
+    for index in 1..sender.packets() {
+        let frame = writer.draw_vec(&sender.packet(index)?)?;
+        collector.add(reader.read(&Picture::from_grey8(FRAME, &frame)?)?.packet);
+    }
+    assert!(collector.restore(transfer)? == file);
+    Ok(())
+}
+
+#[test]
+fn few_greys_cost_little() -> Result<()> {
+    let mut reader = FrameReader::new()?;
+    for (profile, camera) in [(Profile::Robust, Camera::POOR), (Profile::Dense, Camera::GOOD)] {
+        let (packet, all) = sample(profile)?;
+        let few = FrameWriter::new()?.with_greys(Greys::Few).draw_vec(&packet)?;
+        let greys: std::collections::BTreeSet<_> = few[128 * 1024..896 * 1024].iter().collect();
+        assert!(greys.len() <= 26, "{}", greys.len());
+        let mut snr_db = |frame: &[u8]| -> Result<f64> {
+            Ok(reader.read(&camera.photograph(frame, &mut Seed::new(5).stream(0))?)?.snr_db)
+        };
+        let noise = |snr_db: f64| 10f64.powf(-snr_db / 10.0);
+        let added = noise(snr_db(&few)?) - noise(snr_db(&all)?);
+        // Where decoding ends, this much would cost 0.3 dB.
+        assert!(added < 0.07 * noise(12.0), "{profile}: {added}");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_picture_has_the_same_values_in_either_depth() -> Result<()> {
+    let bytes = Picture::from_grey8_vec(Size::new(3, 1), vec![0, 1, 255])?;
+    assert_eq!(bytes.values(), [0, 257, 65_535]);
+    assert_eq!(bytes, Picture::from_grey16(Size::new(3, 1), vec![0, 257, 65_535])?);
+    assert_ne!(bytes, Picture::from_grey16(Size::new(3, 1), vec![0, 256, 65_535])?);
+    Ok(())
+}
+
+#[test]
 fn bad_cameras_and_indices_are_refused_by_name() -> Result<()> {
     let camera = Camera::POOR;
     let frame = vec![0; FRAME.pixels()];
@@ -179,6 +229,13 @@ fn bad_cameras_and_indices_are_refused_by_name() -> Result<()> {
         (camera.with_blur(-1.0), "blur = -1"),
         (camera.with_gamma(0.0), "gamma = 0"),
         (camera.with_noise(-1.0), "noise = -1"),
+        (camera.with_offset(0.0, f64::INFINITY), "down = inf"),
+        (camera.with_ripple(0.01, 0.0), "the ripple's period = 0"),
+        (camera.with_flicker(2.0, 0.2), "the flicker's depth = 2"),
+        (camera.with_exposure(11.0), "stops = 11"),
+        (camera.with_contrast(-1.0), "contrast = -1"),
+        (camera.with_local_tone(2.0), "strength = 2"),
+        (camera.with_change(0.5, 0.0), "blend = 0"),
     ] {
         let error = camera.photograph(&frame, &mut Seed::new(1).stream(0)).unwrap_err();
         assert!(error.to_string().contains(words), "{error}");
