@@ -1,8 +1,6 @@
 //! `phylab optical`: the pixelated optical link, and files from a screen to a camera.
 
 mod budget;
-mod destination;
-mod pictures;
 mod receive;
 mod send;
 

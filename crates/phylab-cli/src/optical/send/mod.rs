@@ -1,11 +1,13 @@
+//! `phylab optical send`.
+
+mod frame_png;
+
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use image::codecs::png::PngEncoder;
-use image::{ExtendedColorType, ImageEncoder};
-use optical_sdmt::screen::{FRAME, FrameWriter, Profile, Sender, Transfer};
+use optical_sdmt::screen::{FrameWriter, Greys, Profile, Sender, Transfer};
 use rayon::prelude::*;
 
 const PLAYER: &str = include_str!("player.html");
@@ -24,35 +26,56 @@ pub(crate) struct Arguments {
     /// Replace the frames and the page that the folder holds.
     #[arg(long)]
     force: bool,
+    /// Send the file as it is, in frames of version 1, even if compressing it would save some.
+    #[arg(long)]
+    no_compress: bool,
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { file, out, profile, force } = arguments;
+    let Arguments { file, out, profile, force, no_compress } = arguments;
     let contents = read(&file).with_context(|| format!("cannot read {}", file.display()))?;
-    let sender = Sender::new(&contents, profile)?;
+    let sender = if no_compress {
+        Sender::new(&contents, profile)?
+    } else {
+        Sender::compressed(&contents, profile)?
+    };
     prepare(&out, &file, force).with_context(|| format!("cannot write to {}", out.display()))?;
 
     let draw = |writer: &mut FrameWriter, index: u32| -> Result<()> {
         let frame = writer.draw_vec(&sender.packet(index)?)?;
-        let mut png = Vec::new();
-        let width = FRAME.width as u32;
-        let height = FRAME.height as u32;
-        PngEncoder::new(&mut png).write_image(&frame, width, height, ExtendedColorType::L8)?;
-        write(&out.join(format!("frame-{index:04}.png")), &png)
+        write(&out.join(format!("frame-{index:04}.png")), &frame_png::encode(&frame)?)
     };
-    (0..sender.packets()).into_par_iter().try_for_each_with(FrameWriter::new()?, draw)?;
+    let writer = FrameWriter::new()?.with_greys(Greys::Few);
+    (0..sender.packets()).into_par_iter().try_for_each_with(writer, draw)?;
+
     let transfer = sender.transfer();
+    let speed = frames_per_second(profile);
+    let seconds = sender.packets().div_ceil(speed) + 1;
     let page = out.join("index.html");
-    let player = PLAYER.replace("@FRAMES@", &sender.packets().to_string());
-    write(&page, player.replace("@TRANSFER@", &transfer.id()).as_bytes())?;
+    let player = PLAYER
+        .replace("@FRAMES@", &sender.packets().to_string())
+        .replace("@NEEDED@", &transfer.source_packets().to_string())
+        .replace("@SPEED@", &speed.to_string())
+        .replace("@TRANSFER@", &transfer.id());
+    write(&page, player.as_bytes())?;
+    let compressed = transfer.compressed_bytes().map(|bytes| format!(", compressed: {bytes}"));
     crate::print::text(&format!(
-        "transfer {} (bytes: {}, profile: {profile}, frames: {}, needed: {})\nopen {}\n",
+        "transfer {} (bytes: {}, profile: {profile}, frames: {}, needed: {}{})\n\
+         open {}\n\
+         film it for {seconds} seconds, then run: phylab optical receive VIDEO --out FILE\n",
         transfer.id(),
         transfer.bytes(),
         sender.packets(),
         transfer.source_packets(),
+        compressed.unwrap_or_default(),
         page.display(),
     ))
+}
+
+/// The page's speed. A video of 30 pictures a second needs two for each frame, so that one misses
+/// the change. A dense frame needs a third, or the video's bit rate cannot hold its detail.
+fn frames_per_second(profile: Profile) -> u32 {
+    if profile == Profile::Robust { 15 } else { 10 }
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {

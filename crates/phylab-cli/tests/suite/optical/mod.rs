@@ -1,3 +1,8 @@
+mod browser;
+mod formats;
+mod player;
+mod video;
+
 use std::path::PathBuf;
 
 use image::codecs::jpeg::JpegEncoder;
@@ -67,6 +72,53 @@ fn png(picture: &DynamicImage) -> Vec<u8> {
     let mut file = Vec::new();
     picture.write_with_encoder(PngEncoder::new(&mut file)).unwrap();
     file
+}
+
+/// Writes a shell script as `bin/NAME`. It stands in for a program of the user's.
+#[cfg(unix)]
+fn mock(folder: &Folder, name: &str, script: &str) {
+    std::fs::create_dir_all(path(folder, "bin")).unwrap();
+    // A file that this process has held open may still be busy in another test's child.
+    folder.write(
+        "script",
+        format!("#!/bin/sh\nPATH='{}'\n{script}\n", std::env::var("PATH").unwrap()),
+    );
+    run(folder, "install", &format!("-m 755 script bin/{name}"));
+}
+
+/// Runs another program, with arguments that are split at spaces.
+fn run(folder: &Folder, program: &str, arguments: &str) {
+    let mut command = std::process::Command::new(program);
+    let output = command.args(arguments.split(' ')).current_dir(folder.0.path()).output();
+    let output = output.unwrap_or_else(|error| panic!("{program}: {error}"));
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+}
+
+struct Received {
+    success: bool,
+    table: String,
+    remarks: String,
+}
+
+impl Received {
+    fn from(output: std::process::Output) -> Self {
+        assert!(matches!(output.status.code(), Some(0 | 1 | 130)), "{}", output.status);
+        Self {
+            success: output.status.success(),
+            table: String::from_utf8(output.stdout).unwrap(),
+            remarks: String::from_utf8(output.stderr).unwrap(),
+        }
+    }
+
+    fn last_remark(&self) -> &str {
+        self.remarks.lines().last().unwrap()
+    }
+}
+
+/// Receives on a machine whose only other programs are the mocks.
+fn receive_with_mocks(folder: &Folder, arguments: &str) -> Received {
+    let mut command = folder.command(&format!("optical receive {arguments}"));
+    Received::from(command.env("PATH", path(folder, "bin")).output().unwrap())
 }
 
 /// The rows of the table of pictures that have this outcome.
@@ -224,6 +276,46 @@ fn sending_replaces_an_earlier_transfer_only_by_force() {
     assert!(
         folder.fail("optical send short --out x --profile dence").contains("did you mean dense")
     );
+}
+
+#[test]
+fn text_is_compressed_and_frames_are_small() {
+    let folder = Folder::new();
+    let text: String = (0..9000).map(|line| format!("line {line:>6} of a report\n")).collect();
+    folder.write("text", &text);
+    assert!(
+        folder
+            .succeed("optical send text --out sent")
+            .contains("frames: 5, needed: 3, compressed: ")
+    );
+    let frames = names(&folder, "sent");
+    assert!(frames.iter().all(|name| bytes(&folder, &format!("sent/{name}")).len() < 300_000));
+    folder.succeed("optical receive sent --out back");
+    assert!(folder.read("back") == text);
+    let plain = folder.succeed("optical send text --out plain --no-compress --profile dense");
+    assert!(plain.contains("needed: 7)"), "{plain}");
+}
+
+#[test]
+fn each_picture_has_its_cause_and_the_commonest_gives_the_advice() {
+    let folder = Folder::new();
+    random_file(&folder, "file", 40_000);
+    folder.succeed("optical send file --out sent --profile dense");
+    let small = Camera::GOOD.with_view(Size::square(700), 520.0);
+    let cut = Camera::GOOD.with_view(Size::square(1000), 900.0).with_offset(0.0, 400.0);
+    for (index, camera) in [small, small, cut].into_iter().enumerate() {
+        folder.write(&format!("{index}.png"), png(&photograph(&folder, "sent", index, camera)));
+    }
+    let received = receive_with_mocks(&folder, "0.png 1.png 2.png --out back");
+    assert_eq!((count(&received.table, "too small"), count(&received.table, "cut off")), (2, 1));
+    let advice = received.last_remark();
+    assert!(
+        advice.starts_with("advice: move closer") && advice.ends_with("--profile robust"),
+        "{advice}"
+    );
+    let too_few = receive_with_mocks(&folder, "sent/frame-0001.png --out back");
+    assert!(too_few.last_remark().starts_with("advice: film a whole loop"));
+    assert!(!received.success && !too_few.success && !path(&folder, "back").exists());
 }
 
 #[test]

@@ -1,0 +1,113 @@
+//! PNG and JPEG files, as luma. A frame is read at any turn or mirrored, so EXIF orientation needs no undoing.
+
+use std::fs::File;
+use std::io::BufReader;
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+
+use anyhow::{Context, Result, bail, ensure};
+use image::{DynamicImage, ImageFormat, ImageReader, Limits};
+use optical_sdmt::Size;
+use optical_sdmt::screen::Picture;
+use zune_jpeg::JpegDecoder;
+use zune_jpeg::zune_core::colorspace::ColorSpace;
+use zune_jpeg::zune_core::options::DecoderOptions;
+
+/// The largest file, which holds the largest picture as 16-bit colour without compression.
+const MAX_FILE_BYTES: u64 = 1 << 30;
+/// Pictures with more pixels are in memory one at a time, however many threads there are.
+const LARGE: usize = 1 << 24;
+static TURN: Mutex<()> = Mutex::new(());
+
+/// Decodes a file, lends the picture to `work`, and frees it.
+pub(super) fn with_picture<T>(path: &Path, work: impl FnOnce(&Picture) -> Result<T>) -> Result<T> {
+    ensure!(path.metadata()?.len() <= MAX_FILE_BYTES, "the file is over {MAX_FILE_BYTES} bytes");
+    let take_turn = |size: Size| -> Result<_> {
+        Picture::check_size(size)?;
+        Ok((size.pixels() > LARGE).then(|| TURN.lock().unwrap_or_else(PoisonError::into_inner)))
+    };
+    // The contents decide the format, whatever the name says.
+    match ImageReader::new(open(path)?).with_guessed_format()?.format() {
+        Some(ImageFormat::Jpeg) => {
+            let options = DecoderOptions::default()
+                .set_strict_mode(false)
+                .set_max_width(usize::MAX)
+                .set_max_height(usize::MAX)
+                .jpeg_set_out_colorspace(ColorSpace::Luma);
+            let mut decoder = JpegDecoder::new_with_options(open(path)?, options);
+            decoder.decode_headers()?;
+            let (width, height) = decoder.dimensions().context("the JPEG has no size")?;
+            let size = Size::new(width, height);
+            let _turn = take_turn(size)?;
+            let picture = match decoder.input_colorspace() {
+                Some(ColorSpace::YCbCr | ColorSpace::Luma) => {
+                    Picture::from_grey8_vec(size, decoder.decode()?)?
+                }
+                _ => decode_whole(path, size)?,
+            };
+            drop(decoder);
+            work(&picture)
+        }
+        Some(ImageFormat::Png) => {
+            let mut decoder = png::Decoder::new(open(path)?);
+            let header = decoder.read_header_info()?;
+            let size = Size::new(header.width as usize, header.height as usize);
+            let by_rows = size.pixels() > LARGE && !header.interlaced;
+            let _turn = take_turn(size)?;
+            work(&if by_rows { decode_rows(decoder, size)? } else { decode_whole(path, size)? })
+        }
+        _ => bail!("it is not PNG or JPEG"),
+    }
+}
+
+fn open(path: &Path) -> Result<BufReader<File>> {
+    Ok(BufReader::new(File::open(path)?))
+}
+
+/// Any PNG or JPEG, at its full depth. All its colours are in memory at once.
+fn decode_whole(path: &Path, size: Size) -> Result<Picture> {
+    let mut reader = ImageReader::new(open(path)?).with_guessed_format()?;
+    let mut limits = Limits::default();
+    limits.max_alloc = Some(MAX_FILE_BYTES);
+    reader.limits(limits);
+    let values = match reader.decode()? {
+        DynamicImage::ImageLuma8(grey) => {
+            return Ok(Picture::from_grey8_vec(size, grey.into_raw())?);
+        }
+        DynamicImage::ImageLuma16(grey) => grey.into_raw(),
+        DynamicImage::ImageRgb8(colour) => luma::<_, 3>(&colour, 257),
+        DynamicImage::ImageRgba8(colour) => luma::<_, 4>(&colour, 257),
+        other => luma::<_, 3>(&other.into_rgb16(), 1),
+    };
+    Ok(Picture::from_grey16(size, values)?)
+}
+
+/// A PNG in one byte a pixel, with only a row of its colours in memory.
+fn decode_rows(mut decoder: png::Decoder<BufReader<File>>, size: Size) -> Result<Picture> {
+    decoder.set_transformations(png::Transformations::normalize_to_color8());
+    let mut reader = decoder.read_info()?;
+    let channels = reader.output_color_type().0.samples();
+    let high_byte = |value: u16| (value >> 8) as u8;
+    let mut values = Vec::with_capacity(size.pixels());
+    while let Some(row) = reader.next_row()? {
+        match channels {
+            3 => values.extend(luma::<_, 3>(row.data(), 257).into_iter().map(high_byte)),
+            4 => values.extend(luma::<_, 4>(row.data(), 257).into_iter().map(high_byte)),
+            _ => values.extend(row.data().iter().step_by(channels)),
+        }
+    }
+    Ok(Picture::from_grey8_vec(size, values)?)
+}
+
+/// JPEG's own weights, so that the coarser coding of its colours drops out.
+fn luma<T: Copy + Into<u32>, const CHANNELS: usize>(samples: &[T], scale: u32) -> Vec<u16> {
+    let weigh = |pixel: &[T; CHANNELS]| {
+        let sum = 77 * pixel[0].into() + 150 * pixel[1].into() + 29 * pixel[2].into();
+        (sum * scale / 256) as u16
+    };
+    let (pixels, mut values) = (samples.as_chunks().0, vec![0; samples.len() / CHANNELS]);
+    phy_core::vectorize!(_ => for (value, pixel) in values.iter_mut().zip(pixels) {
+        *value = weigh(pixel);
+    });
+    values
+}

@@ -1,0 +1,123 @@
+//! Headless Chromium, through ChromeDriver's WebDriver protocol on the loopback interface.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{Ipv4Addr, TcpStream};
+use std::process::{Child, Command, Stdio};
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde_json::{Value, json};
+
+/// Chromium asks for nothing but the page.
+const FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync \
+    --disable-background-networking --disable-component-update --disable-dev-shm-usage";
+
+pub(super) struct Browser {
+    driver: Child,
+    port: u16,
+    session: String,
+}
+
+impl Browser {
+    pub(super) fn new() -> Self {
+        let mut command = Command::new("chromedriver");
+        let mut driver =
+            command.arg("--port=0").stdout(Stdio::piped()).spawn().expect("chromedriver");
+        let mut lines = BufReader::new(driver.stdout.take().unwrap()).lines().map_while(Result::ok);
+        let port = |line: String| {
+            line.split_once("successfully on port ")?.1.trim_end_matches('.').parse().ok()
+        };
+        let port = lines.find_map(port).unwrap();
+        std::thread::spawn(move || lines.count());
+
+        let mut browser = Self { driver, port, session: String::new() };
+        let mut flags: Vec<_> = FLAGS.split_whitespace().collect();
+        // Chromium's sandbox does not start for root.
+        if Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout == b"0\n") {
+            flags.push("--no-sandbox");
+        }
+        let options = json!({ "capabilities": { "alwaysMatch": { "goog:chromeOptions": { "args": flags } } } });
+        browser.session = format!("/{}", browser.post("", options)["sessionId"].as_str().unwrap());
+        browser
+    }
+
+    fn request(&self, method: &str, command: &str, body: Value) -> std::io::Result<Value> {
+        let mut stream = TcpStream::connect((Ipv4Addr::LOCALHOST, self.port))?;
+        let body = body.to_string();
+        let head =
+            format!("{method} /session{}{command} HTTP/1.1\r\nHost: localhost", self.session);
+        stream.write_all(
+            format!("{head}\r\nContent-Length: {}\r\n\r\n{body}", body.len()).as_bytes(),
+        )?;
+        let mut reader = BufReader::new(stream);
+        let headers =
+            reader.by_ref().lines().map_while(Result::ok).take_while(|line| !line.is_empty());
+        let length =
+            |line: String| line.to_lowercase().strip_prefix("content-length:")?.trim().parse().ok();
+        let length = headers.filter_map(length).last().unwrap_or(0);
+        Ok(serde_json::from_reader::<_, Value>(reader.take(length))?["value"].take())
+    }
+
+    fn post(&self, command: &str, body: Value) -> Value {
+        let value = self.request("POST", command, body).unwrap();
+        assert!(value.get("error").is_none(), "{command}: {value}");
+        value
+    }
+
+    fn devtools(&self, command: &str, parameters: Value) -> Value {
+        self.post("/goog/cdp/execute", json!({ "cmd": command, "params": parameters }))
+    }
+
+    pub(super) fn open(&self, url: &str) {
+        self.post("/url", json!({ "url": "about:blank" }));
+        self.post("/url", json!({ "url": url }));
+    }
+
+    pub(super) fn resize(&self, width: u32, height: u32, pixel_ratio: u32) {
+        let metrics = json!({ "width": width, "height": height, "deviceScaleFactor": pixel_ratio, "mobile": false });
+        self.devtools("Emulation.setDeviceMetricsOverride", metrics);
+    }
+
+    pub(super) fn evaluate(&self, expression: &str) -> Value {
+        self.post("/execute/sync", json!({ "script": format!("return {expression}"), "args": [] }))
+    }
+
+    /// Fails if the condition does not come true within WebDriver's 30 seconds.
+    pub(super) fn wait_for(&self, condition: &str) {
+        let poll = format!("new Promise(done => setInterval(() => ({condition}) && done(), 10))");
+        let value = self.request(
+            "POST",
+            "/execute/sync",
+            json!({ "script": format!("return {poll}"), "args": [] }),
+        );
+        assert!(value.unwrap().is_null(), "never true: {condition}");
+    }
+
+    pub(super) fn click(&self, selector: &str) {
+        let element = self.post("/element", json!({ "using": "css selector", "value": selector }));
+        let id = element.as_object().unwrap().values().next().unwrap().as_str().unwrap();
+        self.post(&format!("/element/{id}/click"), json!({}));
+    }
+
+    pub(super) fn press(&self, key: char) {
+        let strokes =
+            json!([{ "type": "keyDown", "value": key }, { "type": "keyUp", "value": key }]);
+        self.post(
+            "/actions",
+            json!({ "actions": [{ "type": "key", "id": "keys", "actions": strokes }] }),
+        );
+    }
+
+    /// A PNG of the window.
+    pub(super) fn screenshot(&self) -> Vec<u8> {
+        let shot = self.devtools("Page.captureScreenshot", json!({ "optimizeForSpeed": true }));
+        BASE64_STANDARD.decode(shot["data"].as_str().unwrap()).unwrap()
+    }
+}
+
+impl Drop for Browser {
+    fn drop(&mut self) {
+        let _ = self.request("DELETE", "", json!({}));
+        let _ = self.driver.kill();
+        let _ = self.driver.wait();
+    }
+}
