@@ -30,13 +30,6 @@ pub enum Error {
         /// The mean SNR of its data bins, in dB.
         snr_db: f64,
     },
-    /// A picture shows no frame whose header can be read, for this cause.
-    #[error("{cause}")]
-    #[non_exhaustive]
-    Unread {
-        /// What is most likely wrong with the picture.
-        cause: crate::screen::Cause,
-    },
     /// A frame is of a version that this release does not know.
     #[error(
         "the frame has version {version}, and this release reads only versions 1 and 2: upgrade it"
@@ -56,6 +49,13 @@ pub enum Error {
     /// A restored file is not the one that its packets name.
     #[error("the restored file does not have its transfer's SHA-256: a frame is not the sender's")]
     WrongHash,
+    /// A picture shows no frame whose header can be read, for this cause.
+    #[error("{cause}")]
+    #[non_exhaustive]
+    Unread {
+        /// What is most likely wrong with the picture.
+        cause: crate::screen::Cause,
+    },
 }
 
 impl Error {

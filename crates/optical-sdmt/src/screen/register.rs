@@ -103,11 +103,11 @@ impl Tiles {
             let pending = std::mem::take(&mut self.pending);
             let mut moved = false;
             for (tile, displacement) in fitted.iter().enumerate() {
-                let is_rough = pending.contains(&tile)
+                let is_due = pending.contains(&tile)
                     || self.shifts[tile].is_some_and(|shift| shift.slopes.is_none());
                 // A tile that was not recognised needs more than a nudge.
                 let least = if self.shifts[tile].is_some() { SETTLED } else { 0.5 };
-                if !is_rough && separation(displacement, &self.warp.displacements[tile]) < least {
+                if !is_due && separation(displacement, &self.warp.displacements[tile]) < least {
                     continue;
                 }
                 moved = true;

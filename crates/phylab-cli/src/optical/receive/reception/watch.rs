@@ -1,58 +1,19 @@
-//! Reading pictures on all cores: every still, and of a video only those that are needed.
+//! Watching a video: a glance at every picture, and a whole reading of the best of each frame.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Result, anyhow};
-use optical_sdmt::screen::{Assembler, Capture, FrameId, FrameReader, Glance, Picture};
-use rayon::prelude::*;
+use optical_sdmt::screen::{FrameId, FrameReader, Glance, Picture};
 
-use super::inputs::Still;
-use super::log::{Entry, Fate, Log};
-use super::video::{Event, Source, Video};
-use super::{convert, is_wanted, pictures};
+use super::Reception;
+use crate::optical::receive::is_wanted;
+use crate::optical::receive::log::{Entry, Fate};
+use crate::optical::receive::video::{Event, Source, Video};
 use crate::{interrupt, progress};
 
-/// The stills that are read at once, which bounds the memory of their captures.
-const STILLS: usize = 64;
 /// The pictures of a video among which the best of each frame is chosen, and their most pixels.
 const SHOTS: usize = 12;
 const SHOT_PIXELS: usize = 100_000_000;
-
-pub(super) struct Reception<'a> {
-    pub assembler: Assembler,
-    pub log: Log,
-    wanted: Option<&'a str>,
-    threads: Option<u16>,
-    readers: Readers,
-    whole: bool,
-}
-
-/// A pool of threads, each with its reader.
-struct Readers {
-    pool: rayon::ThreadPool,
-    plan: FrameReader,
-    idle: Mutex<Vec<FrameReader>>,
-}
-
-impl Readers {
-    fn map<T: Send, U: Send>(
-        &self,
-        items: Vec<T>,
-        work: impl Fn(&mut FrameReader, T) -> U + Sync,
-    ) -> Vec<U> {
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let run = |item| {
-            let spare = idle().pop();
-            let mut reader = spare.unwrap_or_else(|| self.plan.clone());
-            let result = work(&mut reader, item);
-            idle().push(reader);
-            result
-        };
-        self.pool.install(|| items.into_par_iter().with_max_len(1).map(run).collect())
-    }
-}
 
 /// A video's picture that has had a glance, and its place in the log.
 struct Shot {
@@ -60,49 +21,34 @@ struct Shot {
     glance: Glance,
 }
 
-impl<'a> Reception<'a> {
-    pub(super) fn new(wanted: Option<&'a str>, threads: Option<u16>) -> Result<Self> {
-        let pool =
-            rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build()?;
-        let readers = Readers { pool, plan: FrameReader::new()?, idle: Mutex::default() };
-        Ok(Self {
-            assembler: Assembler::new()?,
-            log: Log::default(),
-            wanted,
-            threads,
-            readers,
-            whole: false,
-        })
-    }
+/// Why a batch of pictures ends.
+enum Ending {
+    Full,
+    Lull,
+    End,
+    Failed(anyhow::Error),
+}
 
-    pub(super) fn read_stills(&mut self, stills: &[Still]) -> Result<()> {
-        let begun = AtomicUsize::new(0);
-        let read = |reader: &mut FrameReader, still: &Still| -> Result<Capture> {
-            let done = begun.fetch_add(1, Ordering::Relaxed);
-            progress::show(
-                done as f64 / stills.len() as f64,
-                format!("picture {} of {}", done + 1, stills.len()),
-            );
-            let converted =
-                still.foreign.map(|format| convert::convert(&still.path, format)).transpose()?;
-            let path = converted.as_ref().map_or(&still.path, |converted| &converted.path);
-            let glance = pictures::with_picture(path, |picture| Ok(reader.glance(picture)?))?;
-            Ok(reader.capture(glance)?)
-        };
-        for batch in stills.chunks(STILLS) {
-            for (still, capture) in batch.iter().zip(self.readers.map(batch.iter().collect(), read))
-            {
-                self.log
-                    .entries
-                    .push(Entry::new(still.path.display().to_string(), Fate::NotNeeded));
-                self.record(self.log.entries.len() - 1, capture)?;
+fn gather(video: &mut Video) -> (Vec<Picture>, Ending) {
+    let mut batch = Vec::new();
+    let mut pixels = 0;
+    while batch.len() < SHOTS && pixels < SHOT_PIXELS {
+        match video.next() {
+            Ok(Event::Picture(picture)) => {
+                pixels += picture.size().pixels();
+                batch.push(picture);
             }
+            Ok(Event::Lull) => return (batch, Ending::Lull),
+            Ok(Event::End) => return (batch, Ending::End),
+            Err(error) => return (batch, Ending::Failed(error)),
         }
-        Ok(())
     }
+    (batch, Ending::Full)
+}
 
+impl Reception<'_> {
     /// Reads until the file is whole, the video ends, or the user interrupts it.
-    pub(super) fn read_video(&mut self, source: &Source) -> Result<()> {
+    pub(in crate::optical::receive) fn read_video(&mut self, source: &Source) -> Result<()> {
         let name = source.name();
         if self.check_whole() || interrupt::is_requested() {
             self.log.entries.push(Entry::new(name, Fate::NotNeeded));
@@ -122,35 +68,24 @@ impl<'a> Reception<'a> {
     fn watch(&mut self, mut video: Video, name: &str) -> Result<Option<anyhow::Error>> {
         interrupt::catch()?;
         let mut count = 0;
-        let mut batch: Vec<Picture> = Vec::new();
         let mut shots = Vec::new();
         while !self.whole && !interrupt::is_requested() {
-            let (flowing, ending) = match video.next() {
-                Ok(Event::Picture(picture)) => {
-                    let pixels = picture.size().pixels();
-                    batch.push(picture);
-                    if batch.len() < SHOTS && batch.len() * pixels < SHOT_PIXELS {
-                        continue;
-                    }
-                    (true, None)
-                }
-                Ok(Event::Lull) => (false, None),
-                Ok(Event::End) => (false, Some(None)),
-                Err(error) => (false, Some(Some(error))),
-            };
-            for glance in self
-                .readers
-                .map(std::mem::take(&mut batch), |reader, picture| reader.glance(&picture))
-            {
+            let (batch, ending) = gather(&mut video);
+            for glance in self.readers.map(batch, |reader, picture| reader.glance(&picture)) {
                 count += 1;
                 shots.extend(self.note_glance(name, count, glance));
             }
             // A last picture that is torn waits, as the next one is likely to show its frame whole.
-            let waiting = shots.pop_if(|shot| flowing && shot.glance.share() < 1.0);
-            self.read_needed(std::mem::replace(&mut shots, Vec::from_iter(waiting)))?;
+            let is_flowing = matches!(ending, Ending::Full);
+            let waiting = shots.pop_if(|shot| is_flowing && shot.glance.share() < 1.0);
+            self.read_needed(shots)?;
+            shots = Vec::from_iter(waiting);
             self.show_progress(count);
-            if let Some(failure) = ending {
-                return Ok(failure.filter(|_| !interrupt::is_requested()));
+            match ending {
+                Ending::Full | Ending::Lull => {}
+                // Ctrl-C stops ffmpeg too, which is no fault of the video.
+                Ending::Failed(error) if !interrupt::is_requested() => return Ok(Some(error)),
+                Ending::Failed(_) | Ending::End => break,
             }
         }
         Ok(None)
@@ -204,19 +139,6 @@ impl<'a> Reception<'a> {
             }
         }
         best.into_values().map(|(_, entry)| entry).collect()
-    }
-
-    fn record(&mut self, entry: usize, capture: Result<Capture>) -> Result<()> {
-        let entry = &mut self.log.entries[entry];
-        entry.fate = match capture {
-            Ok(capture) => {
-                entry.snr_db = Some(capture.snr_db());
-                entry.frame = Some(capture.frame());
-                Fate::Read(self.assembler.add(capture)?)
-            }
-            Err(error) => error.into(),
-        };
-        Ok(())
     }
 
     fn check_whole(&mut self) -> bool {
