@@ -27,18 +27,15 @@ fn wait_for_text(browser: &Browser, text: &str) {
 fn the_page_plays_explains_itself_and_obeys_its_keys() {
     let folder = Folder::new();
     let browser = open(&folder, "");
-    for text in [
-        "10 frames/s, frame 5 of 5",
-        "frame 1 of 5",
-        "Film for 2 seconds",
-        "phylab optical receive",
-    ] {
+    for text in ["10 frames/s, frame 5 of 5", "frame 1 of 5", "Film for", "phylab optical receive"]
+    {
         wait_for_text(&browser, text);
     }
     browser.press(' ');
     wait_for_text(&browser, "Play");
 
     browser.open(&format!("file://{}#3", path(&folder, "sent/index.html").display()));
+    wait_for_text(&browser, "Film for 2 seconds");
     // A click on the slider's middle sets its speed, and leaves the focus there.
     browser.click("#speed");
     let speed = browser.evaluate("document.activeElement.value");
@@ -86,4 +83,28 @@ fn the_controls_fit_any_window_and_screenshots_restore_the_file() {
     let table = folder.succeed("optical receive shots --out back");
     assert_eq!(super::count(&table, "decoded"), windows.len(), "{table}");
     assert!(bytes(&folder, "back") == bytes(&folder, "file"));
+}
+
+#[test]
+#[ignore = "needs Chromium and ChromeDriver"]
+fn each_frame_lasts_the_same_number_of_refreshes() {
+    let folder = Folder::new();
+    let browser = open(&folder, "#0");
+    // The page runs on a made-up clock of 60 Hz with some jitter, so the machine's load does not count.
+    let shown = browser.evaluate(
+        "(async () => {
+            const until = async done => { while (!done()) await new Promise(go => setTimeout(go, 5)); };
+            await until(() => shown);
+            await new Promise(stopped => { window.requestAnimationFrame = stopped; });
+            togglePlay();
+            let indices = '';
+            for (let tick = 0; tick < 36; tick++) {
+                await until(() => [...loaded.values()].every(frame => frame.ready));
+                refresh(1e7 + tick * 1000 / 60 + tick % 3 - 1);
+                indices += shown.index;
+            }
+            return indices;
+        })()",
+    );
+    assert_eq!(shown, "111111222222333333444444000000111111");
 }
