@@ -1,78 +1,12 @@
-use std::path::PathBuf;
+//! Files sent, photographed and received.
 
-use image::codecs::jpeg::JpegEncoder;
-use image::codecs::png::PngEncoder;
-use image::{ColorType, DynamicImage, GrayImage};
+use image::{DynamicImage, GrayImage};
 use optical_sdmt::Size;
 use optical_sdmt::screen::{Camera, Profile};
 use phy_core::{Rng, Seed};
 
+use super::{bytes, count, jpeg, names, path, photograph, png, random_file, receive_with_mocks};
 use crate::Folder;
-
-#[test]
-fn the_budget_is_the_reference_one_and_falls_with_blur() {
-    let budget = |options: &str| {
-        let text = Folder::new().succeed(&format!("optical budget --json{options}"));
-        let json: serde_json::Value = serde_json::from_str(&text).unwrap();
-        ["capacity_bits", "rate_bits"].map(|key| json[key].as_f64().unwrap())
-    };
-    let [capacity, rate] = budget("");
-    assert!((capacity / 22_360.0 - 1.0).abs() < 0.01 && (rate / 17_950.0 - 1.0).abs() < 0.02);
-    assert!(budget(" --psf-sigma 6")[0] < 0.6 * capacity);
-    assert!(Folder::new().fail("optical budget --clip-ratio -1").contains("clip_ratio = -1"));
-}
-
-/// Random bytes, which are also written as `name`.
-fn random_file(folder: &Folder, name: &str, count: usize) -> Vec<u8> {
-    let mut bytes = vec![0; count];
-    Seed::new(count as u64).stream(0).fill_bytes(&mut bytes);
-    folder.write(name, &bytes);
-    bytes
-}
-
-fn path(folder: &Folder, name: &str) -> PathBuf {
-    folder.0.path().join(name)
-}
-
-fn bytes(folder: &Folder, name: &str) -> Vec<u8> {
-    std::fs::read(path(folder, name)).unwrap()
-}
-
-/// The names in a folder, in order.
-fn names(folder: &Folder, name: &str) -> Vec<String> {
-    let entries = path(folder, name).read_dir().unwrap();
-    let mut names: Vec<_> =
-        entries.map(|x| x.unwrap().file_name().into_string().unwrap()).collect();
-    names.sort();
-    names
-}
-
-/// A picture of one of the frames that were sent to the folder `sent`.
-fn photograph(folder: &Folder, sent: &str, index: usize, camera: Camera) -> DynamicImage {
-    let frame = image::open(path(folder, &format!("{sent}/frame-{index:04}.png"))).unwrap();
-    assert_eq!((frame.width(), frame.height(), frame.color()), (1024, 1024, ColorType::L8));
-    let picture =
-        camera.photograph(frame.as_bytes(), &mut Seed::new(7).stream(index as u64)).unwrap();
-    let (size, values) = (picture.size(), picture.values().iter().map(|x| (x >> 8) as u8));
-    GrayImage::from_raw(size.width as u32, size.height as u32, values.collect()).unwrap().into()
-}
-
-fn jpeg(picture: &DynamicImage, quality: u8) -> Vec<u8> {
-    let mut file = Vec::new();
-    picture.write_with_encoder(JpegEncoder::new_with_quality(&mut file, quality)).unwrap();
-    file
-}
-
-fn png(picture: &DynamicImage) -> Vec<u8> {
-    let mut file = Vec::new();
-    picture.write_with_encoder(PngEncoder::new(&mut file)).unwrap();
-    file
-}
-
-/// The rows of the table of pictures that have this outcome.
-fn count(table: &str, outcome: &str) -> usize {
-    table.lines().filter(|row| row.split(',').nth(1) == Some(outcome)).count()
-}
 
 fn unrelated() -> DynamicImage {
     GrayImage::from_fn(640, 480, |x, y| [((x / 9 * 77) ^ (y / 13 * 131)) as u8].into()).into()
@@ -224,6 +158,46 @@ fn sending_replaces_an_earlier_transfer_only_by_force() {
     assert!(
         folder.fail("optical send short --out x --profile dence").contains("did you mean dense")
     );
+}
+
+#[test]
+fn text_is_compressed_and_frames_are_small() {
+    let folder = Folder::new();
+    let text: String = (0..9000).map(|line| format!("line {line:>6} of a report\n")).collect();
+    folder.write("text", &text);
+    assert!(
+        folder
+            .succeed("optical send text --out sent")
+            .contains("frames: 5, needed: 3, compressed: ")
+    );
+    let frames = names(&folder, "sent");
+    assert!(frames.iter().all(|name| bytes(&folder, &format!("sent/{name}")).len() < 300_000));
+    folder.succeed("optical receive sent --out back");
+    assert!(folder.read("back") == text);
+    let plain = folder.succeed("optical send text --out plain --no-compress --profile dense");
+    assert!(plain.contains("needed: 7)"), "{plain}");
+}
+
+#[test]
+fn each_picture_has_its_cause_and_the_commonest_gives_the_advice() {
+    let folder = Folder::new();
+    random_file(&folder, "file", 40_000);
+    folder.succeed("optical send file --out sent --profile dense");
+    let small = Camera::GOOD.with_view(Size::square(700), 520.0);
+    let cut = Camera::GOOD.with_view(Size::square(1000), 900.0).with_offset(0.0, 400.0);
+    for (index, camera) in [small, small, cut].into_iter().enumerate() {
+        folder.write(&format!("{index}.png"), png(&photograph(&folder, "sent", index, camera)));
+    }
+    let received = receive_with_mocks(&folder, "0.png 1.png 2.png --out back");
+    assert_eq!((count(&received.table, "too small"), count(&received.table, "cut off")), (2, 1));
+    let advice = received.last_remark();
+    assert!(
+        advice.starts_with("advice: move closer") && advice.ends_with("--profile robust"),
+        "{advice}"
+    );
+    let too_few = receive_with_mocks(&folder, "sent/frame-0001.png --out back");
+    assert!(too_few.last_remark().starts_with("advice: film a whole loop"));
+    assert!(!received.success && !too_few.success && !path(&folder, "back").exists());
 }
 
 #[test]
