@@ -11,6 +11,7 @@ use fearless_simd::prelude::*;
 use phy_core::simd::{load, members, store};
 
 use super::lanes::LANES;
+use super::threshold::{ABSENT, bisect, extremes, keys, within};
 use super::tree::Tree;
 use super::verdict::Verdict;
 use super::{Effort, Output};
@@ -282,60 +283,4 @@ impl KBest {
 #[inline(always)]
 fn lower(least: &mut f32, metric: f32) {
     *least = f32::from_bits(least.to_bits().min(metric.to_bits()));
-}
-
-/// Metrics are not negative, so as integers they are in the same order.
-#[inline(always)]
-fn keys(metrics: &[f32]) -> &[i32] {
-    bytemuck::cast_slice(metrics)
-}
-
-/// The key of a child that does not exist.
-const ABSENT: i32 = f32::INFINITY.to_bits() as i32;
-
-/// The least and the greatest key of the children that exist.
-#[inline(always)]
-fn extremes<S: Simd>(simd: S, keys: &[i32]) -> [i32; 2] {
-    let zero = S::i32s::splat(simd, 0);
-    let mut least = S::i32s::splat(simd, ABSENT);
-    let mut greatest = zero;
-    for i in 0..keys.len() / S::i32s::LEN {
-        let keys: S::i32s = load(simd, keys, i);
-        least = least.min(keys);
-        greatest = greatest.max(keys.simd_lt(ABSENT).select(keys, zero));
-    }
-    [least.reduce_min(), greatest.reduce_max()]
-}
-
-/// A bound in a range with exactly `count` keys below it, or else the key on which the last ties.
-#[inline(always)]
-fn bisect<S: Simd>(simd: S, keys: &[i32], range: std::ops::Range<i32>, count: usize) -> i32 {
-    let vectors = keys.len() / S::i32s::LEN;
-    let mut low = range.start;
-    let mut high = range.end;
-    while high - low > 1 {
-        let middle = low + (high - low) / 2;
-        let mut below = S::i32s::splat(simd, 0);
-        for i in 0..vectors {
-            below -= load::<S, S::i32s>(simd, keys, i).simd_lt(middle).to_vector();
-        }
-        let below = below.reduce_sum() as usize;
-        if below == count {
-            return middle;
-        }
-        (low, high) = std::hint::select_unpredictable(below < count, (middle, high), (low, middle));
-    }
-    low
-}
-
-/// Those of up to 64 keys that lie in a range, as a bit set.
-#[inline(always)]
-fn within<S: Simd>(simd: S, keys: &[i32], range: &std::ops::Range<i32>) -> u64 {
-    let mut set = 0;
-    for i in 0..keys.len() / S::i32s::LEN {
-        let keys: S::i32s = load(simd, keys, i);
-        let is_within = keys.simd_ge(range.start) & keys.simd_lt(range.end);
-        set |= is_within.to_bitmask() << (i * S::i32s::LEN);
-    }
-    set
 }

@@ -13,6 +13,7 @@ mod maximal_ratio;
 mod model;
 mod qr;
 mod sphere;
+mod threshold;
 mod tree;
 mod verdict;
 
