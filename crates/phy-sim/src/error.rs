@@ -25,7 +25,7 @@ pub enum Error {
     },
     /// A checkpoint belongs to another run.
     #[error(
-        "{}: cannot resume, because {difference}; only a stricter stop rule, added points or added curves extend a run",
+        "{}: cannot resume, because {difference}; only a stricter stop rule, added curves or, when counting, added points extend a run",
         path.display()
     )]
     Changed {

@@ -197,6 +197,8 @@ pub enum Stop {
     Unfinished,
     /// An estimate of rare events ran all its populations.
     MaxPopulations,
+    /// No population of such an estimate got this far.
+    Unreached,
 }
 
 impl fmt::Display for Stop {
@@ -208,6 +210,7 @@ impl fmt::Display for Stop {
             Self::MaxSeconds => "max_seconds",
             Self::Unfinished => "unfinished",
             Self::MaxPopulations => "max_populations",
+            Self::Unreached => "unreached",
         })
     }
 }

@@ -12,8 +12,12 @@ use crate::LinkError;
 
 /// The share of the population that should still fail after a step.
 const SURVIVAL: f64 = 0.3;
+/// A step that fewer of the scouts survive is shortened before it is taken.
+const LEAST_SURVIVAL: f64 = 0.1;
 /// The share of the moves that should be accepted.
 const ACCEPTANCE: f32 = 0.3;
+/// The most rounds of moves after a step. One is enough, unless the moves were far too long.
+const MAX_ROUNDS: usize = 4;
 /// The frame error rates at which a ladder may start by counting.
 const START_RATES: std::ops::Range<f64> = 0.15..0.6;
 const STEPS_DB: std::ops::RangeInclusive<f64> = 1e-5..=3.0;
@@ -25,6 +29,9 @@ pub(super) struct Ladder<S> {
     pub rate: f64,
     pub frames: Vec<Frame<S>>,
     pub bit_errors: Vec<u64>,
+    /// The survivors of the last step, before they were stirred. They try the next one, since a step
+    /// that was chosen by the population's own count would favour high counts.
+    scouts: Vec<Frame<S>>,
     step_db: f64,
     beta: f32,
     moves: usize,
@@ -61,7 +68,17 @@ impl<S> Ladder<S> {
         let rate = failing.len() as f64 / counted as f64;
         let (frames, bit_errors) = failing.into_iter().take(populations.size).unzip();
         let moves = populations.moves;
-        Ok(Self { db, rate, frames, bit_errors, step_db: 0.1, beta: 0.3, moves, nesting: 1.0 })
+        Ok(Self {
+            db,
+            rate,
+            frames,
+            bit_errors,
+            scouts: Vec::new(),
+            step_db: 0.1,
+            beta: 0.3,
+            moves,
+            nesting: 1.0,
+        })
     }
 
     /// Steps up to `db`, unless the rate falls below `negligible` first.
@@ -81,9 +98,26 @@ impl<S> Ladder<S> {
             // Equal steps, so that the last is no sliver.
             let steps = ((db - self.db) / self.step_db - 0.25).ceil();
             let next = if steps <= 1.0 { db } else { self.db + (db - self.db) / steps };
-            self.step(trials, next)?;
+            if self.is_too_far(trials, next)? {
+                self.step_db = (next - self.db) / 2.0;
+            } else {
+                self.step(trials, next)?;
+            }
         }
         Ok(Climbed::Arrived)
+    }
+
+    /// Whether too few of the scouts still fail at `db`.
+    fn is_too_far<L: GaussianLink<Sent = S>>(
+        &self,
+        trials: &mut Trials<L>,
+        db: f64,
+    ) -> Result<bool, Abort> {
+        if self.scouts.is_empty() {
+            return Ok(false);
+        }
+        let survivors = failures(&trials.decode(db, &self.scouts)?);
+        Ok((survivors as f64) < LEAST_SURVIVAL * self.scouts.len() as f64)
     }
 
     /// Moves to `db` if any of the population fails there, and sizes the next step in any case.
@@ -120,11 +154,15 @@ impl<S> Ladder<S> {
         let parent = |index: usize| {
             survivors[(((index as f64 + offset) * spacing) as usize).min(survivors.len() - 1)]
         };
+        self.scouts = survivors.iter().map(|&index| self.frames[index].clone()).collect();
         self.frames = (0..size).map(|index| self.frames[parent(index)].clone()).collect();
         self.bit_errors = (0..size).map(|index| bit_errors[parent(index)]).collect();
     }
 
-    /// Moves each frame's noise at random, keeping the moves after which it still fails.
+    /// Gives each frame about its number of accepted moves, and sizes those of the next step.
+    ///
+    /// A round's length and β are fixed before it starts. Stopping at a count of accepted moves
+    /// would favour frames deep among the failures, and raise the rate a little at every step.
     fn stir<L: GaussianLink<Sent = S>>(
         &mut self,
         trials: &mut Trials<L>,
@@ -133,26 +171,38 @@ impl<S> Ladder<S> {
         // Where the sets are not nested, only the moves reach the frames that fail now and did not
         // before. Too few of them make the divisor too large.
         let moves = if self.nesting < 0.9 { 2 * self.moves } else { self.moves };
-        let size = self.frames.len();
+        let sweeps = (moves as f32 / ACCEPTANCE).ceil() as usize;
         let mut proposals = self.frames.clone();
-        let mut accepted = 0;
-        for _ in 0..10 * moves {
-            for (frame, proposal) in self.frames.iter().zip(&mut proposals) {
-                trials.perturb(frame, self.beta, proposal);
+        for _ in 0..MAX_ROUNDS {
+            let mut accepted = 0;
+            for _ in 0..sweeps {
+                accepted += self.sweep(trials, db, &mut proposals)?;
             }
-            let bit_errors = trials.decode(db, &proposals)?;
-            for index in (0..size).filter(|&index| bit_errors[index] > 0) {
-                std::mem::swap(&mut self.frames[index], &mut proposals[index]);
-                self.bit_errors[index] = bit_errors[index];
-            }
-            let acceptance = failures(&bit_errors) as f32 / size as f32;
-            self.beta = (self.beta * (acceptance - ACCEPTANCE).exp()).min(1.0);
-            accepted += failures(&bit_errors);
-            if accepted >= moves * size {
+            let acceptance = accepted as f32 / (sweeps * self.frames.len()) as f32;
+            self.beta = (self.beta * (2.0 * (acceptance - ACCEPTANCE)).exp()).min(1.0);
+            if acceptance >= ACCEPTANCE / 2.0 {
                 break;
             }
         }
         Ok(())
+    }
+
+    /// Moves each frame's noise at random, keeps the moves after which it still fails, and counts them.
+    fn sweep<L: GaussianLink<Sent = S>>(
+        &mut self,
+        trials: &mut Trials<L>,
+        db: f64,
+        proposals: &mut [Frame<S>],
+    ) -> Result<usize, Abort> {
+        for (frame, proposal) in self.frames.iter().zip(&mut *proposals) {
+            trials.perturb(frame, self.beta, proposal);
+        }
+        let bit_errors = trials.decode(db, proposals)?;
+        for index in (0..self.frames.len()).filter(|&index| bit_errors[index] > 0) {
+            std::mem::swap(&mut self.frames[index], &mut proposals[index]);
+            self.bit_errors[index] = bit_errors[index];
+        }
+        Ok(failures(&bit_errors))
     }
 }
 

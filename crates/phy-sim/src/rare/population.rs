@@ -80,17 +80,18 @@ pub(super) fn run<L: GaussianLink>(
 ) -> Result<Vec<Finding>, Abort> {
     let size = settings.populations.size;
     let mut findings = vec![Finding::default(); settings.points.len()];
-    let mut ladder = Some(Ladder::start(trials, settings.points[0], &settings.populations)?);
+    let mut ladder = Ladder::start(trials, settings.points[0], &settings.populations)?;
     for (&db, finding) in settings.points.iter().zip(&mut findings) {
         let sampler = Sampler::tune(trials, db, LEAST_DRAWS.max(TUNING_DRAWS * size))?;
         let guess = sampler.as_ref().map_or(0.0, |sampler| sampler.guess);
-        let mut arrived = None;
-        if let Some(ladder) = &mut ladder {
-            match ladder.climb(trials, db, DEEPEST.max(NEGLIGIBLE * guess))? {
-                Climbed::Arrived => arrived = Some(&*ladder),
-                Climbed::Negligible | Climbed::Stuck => finding.unreached = ladder.rate,
+        // Even a ladder of known failures alone goes on: where failures are common, all are near some event.
+        let arrived = match ladder.climb(trials, db, DEEPEST.max(NEGLIGIBLE * guess))? {
+            Climbed::Arrived => Some(&ladder),
+            Climbed::Negligible | Climbed::Stuck => {
+                finding.unreached = ladder.rate;
+                None
             }
-        }
+        };
         let draws = LEAST_DRAWS.max(DRAWS * size);
         // Without a ladder to count the others, every failure that the sampler finds is known.
         let of_ladder = arrived.map_or(f64::INFINITY, |ladder| ladder.rate * draws as f64);
@@ -103,10 +104,6 @@ pub(super) fn run<L: GaussianLink>(
         }
         if let Some(arrived) = arrived {
             divide(arrived, sampler.as_ref(), cap, trials, finding)?;
-            // A ladder that holds nothing but known failures has nothing more to find.
-            if finding.other.fer == 0.0 {
-                ladder = None;
-            }
         }
         finding.decodes = std::mem::take(&mut trials.decodes);
         // The margin lets the other populations decide where the curve ends.

@@ -125,7 +125,6 @@ impl RareCurve {
             let estimate =
                 |rate: fn(&Finding) -> f64| state.spread(point, rate).estimate(unreached);
             let so_far = state.findings.iter().flat_map(|curve| &curve[..=point]);
-            let is_done = stop != Stop::Unfinished && state.is_precise(point);
             Ok(RarePoint {
                 ebn0_db: snr.ebn0_db.unwrap_or_default(),
                 snr_db: snr.snr_db.unwrap_or_default(),
@@ -134,7 +133,7 @@ impl RareCurve {
                 fer_known: state.spread(point, |finding| finding.known.fer).mean.min(1.0),
                 decodes: so_far.map(|finding| finding.decodes).sum(),
                 populations: state.findings.len(),
-                stop: if is_done { Stop::RelativeError } else { stop },
+                stop: state.stop_at(point),
                 doubts: doubts(state, point),
             })
         };
@@ -152,16 +151,11 @@ fn doubts(state: &CurveState, point: usize) -> Vec<Doubt> {
     let of_one_family =
         mean(|found| if found.largest_family > 0.9 { found.other.fer } else { 0.0 });
     let by_ladder = mean(|finding| finding.known_by_ladder);
-    // A ladder that was dismissed for holding only known failures had found the floor.
-    let was_dismissed =
-        |curve: &Vec<Finding>| curve[point].other.fer + curve[point].unreached == 0.0;
-    let dismissed = state.findings.iter().filter(|curve| was_dismissed(curve)).count() as f64;
-    let is_floor_missed = dismissed < 0.1 * count && by_ladder < 0.1 * known;
     let signs = [
         (Doubt::FewPopulations, count < 8.0),
         (Doubt::PopulationsDisagree, largest > fer * (count / 3.0).max(3.0)),
         (Doubt::OneFamily, of_one_family > 0.5 * fer),
-        (Doubt::LadderMissedFloor, known > 0.5 * fer && is_floor_missed),
+        (Doubt::LadderMissedFloor, known > 0.5 * fer && by_ladder < 0.1 * known),
         (Doubt::Unreached, mean(|finding| finding.unreached) > 0.1 * fer),
     ];
     signs.into_iter().filter_map(|(doubt, shows)| shows.then_some(doubt)).collect()

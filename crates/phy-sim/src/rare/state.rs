@@ -89,7 +89,7 @@ impl CurveState {
     }
 
     /// Whether both rates of a point have the precision that is sought.
-    pub(super) fn is_precise(&self, point: usize) -> bool {
+    fn is_precise(&self, point: usize) -> bool {
         let sought = self.settings.stop.relative_error.unwrap_or(RELATIVE_ERROR);
         let spreads = [self.spread(point, Finding::fer), self.spread(point, Finding::ber)];
         self.findings.len() >= self.settings.populations.least
@@ -107,6 +107,18 @@ impl CurveState {
             Stop::MaxSeconds
         } else {
             Stop::Unfinished
+        }
+    }
+
+    /// Why one point needs no more populations, or else why the curve got no more.
+    pub(super) fn stop_at(&self, point: usize) -> Stop {
+        let stop = self.stop();
+        if stop == Stop::Unfinished || !self.is_precise(point) {
+            stop
+        } else if self.spread(point, Finding::fer).mean == 0.0 {
+            Stop::Unreached
+        } else {
+            Stop::RelativeError
         }
     }
 

@@ -15,6 +15,8 @@ struct Planted {
     repeats: usize,
     /// How many times the link lists the floor's event.
     listed: usize,
+    /// Whether it also lists each bit of the first word, though no one bit makes it fail.
+    has_decoys: bool,
 }
 
 const LENGTH: usize = 63;
@@ -22,7 +24,11 @@ const CORRECTED: usize = 7;
 
 impl Planted {
     /// So many repeats leave no floor.
-    const STEEP: Self = Self { repeats: 20, listed: 0 };
+    const STEEP: Self = Self::new(20, 0);
+
+    const fn new(repeats: usize, listed: usize) -> Self {
+        Self { repeats, listed, has_decoys: false }
+    }
 
     fn floor(&self, db: f64) -> f64 {
         q((2.0 * self.repeats as f64 * 10f64.powf(db / 10.0)).sqrt())
@@ -81,6 +87,9 @@ impl GaussianLink for Planted {
         for class in 0..self.listed {
             events.push(class, (LENGTH..self.draws()).map(|draw| (draw, boundary)));
         }
+        if self.has_decoys {
+            (0..LENGTH).for_each(|draw| events.push(self.listed, [(draw, boundary)]));
+        }
     }
 }
 
@@ -125,11 +134,23 @@ fn the_interval_covers_the_truth_nine_times_in_ten() -> Result<()> {
 }
 
 #[test]
+fn small_populations_gather_no_bias_over_many_steps() -> Result<()> {
+    let link = Planted::new(1, 0);
+    let many = Populations::default().with_size(64)?.with_count(512..=512)?;
+    let results = study(&link, &[16.0], 1)?.with_populations(many).run()?;
+    let fer = results.curves[0].points[0].fer;
+    // Three standard errors, where the interval spans four.
+    let allowed = 0.75 * (fer.high / fer.low).ln();
+    assert!((fer.value / link.fer(16.0)).ln().abs() < allowed, "{fer:?}, not {:e}", link.fer(16.0));
+    Ok(())
+}
+
+#[test]
 fn a_known_floor_is_counted_once_whether_or_not_the_ladder_finds_it() -> Result<()> {
     // The floor takes over near 1e-3 with 2 repeats, and near 1e-12 with 6. Listing its event twice
     // must change nothing.
     for (repeats, listed) in [(2, 1), (4, 2), (6, 1)] {
-        let link = Planted { repeats, listed };
+        let link = Planted::new(repeats, listed);
         let results = study(&link, &[3.0, 5.0, 6.5, 8.0], 1)?.run()?;
         let points = &results.curves[0].points;
         points.iter().for_each(|point| assert_exact(&link, point));
@@ -139,9 +160,19 @@ fn a_known_floor_is_counted_once_whether_or_not_the_ladder_finds_it() -> Result<
 }
 
 #[test]
+fn a_point_at_which_every_failure_is_near_an_event_does_not_end_the_ladder() -> Result<()> {
+    let link = Planted { has_decoys: true, ..Planted::STEEP };
+    let results = study(&link, &[-5.0, 6.0], 1)?.run()?;
+    let points = &results.curves[0].points;
+    assert_eq!(points[0].fer_known, points[0].fer.value);
+    assert_exact(&link, &points[1]);
+    Ok(())
+}
+
+#[test]
 fn the_smallest_populations_still_find_a_known_floor() -> Result<()> {
     // The event is spread over many classes, so that each gets few of the tuning draws.
-    let link = Planted { repeats: 6, listed: 40 };
+    let link = Planted::new(6, 40);
     let small = Populations::default().with_size(32)?;
     assert_exact(
         &link,
@@ -156,8 +187,8 @@ fn the_row_says_when_a_floor_is_missed_or_found_by_chance() -> Result<()> {
         Ok::<_, Error>(study(&link, &[db], 1)?.run()?.curves[0].points[0].doubts.clone())
     };
     assert_eq!(doubts(Planted::STEEP, 6.0)?, []);
-    assert_eq!(doubts(Planted { repeats: 6, listed: 1 }, 8.0)?, [Doubt::LadderMissedFloor]);
-    let unlisted = doubts(Planted { repeats: 5, listed: 0 }, 7.5)?;
+    assert_eq!(doubts(Planted::new(6, 1), 8.0)?, [Doubt::LadderMissedFloor]);
+    let unlisted = doubts(Planted::new(5, 0), 7.5)?;
     assert!(
         unlisted.contains(&Doubt::OneFamily) || unlisted.contains(&Doubt::PopulationsDisagree),
         "{unlisted:?}"
@@ -172,12 +203,13 @@ fn a_point_out_of_reach_gets_only_an_upper_end() -> Result<()> {
     let point = &results.curves[0].points[0];
     assert!(point.fer.value == 0.0 && (1e-40..1e-30).contains(&point.fer.high), "{point:?}");
     assert_eq!(point.doubts, [Doubt::FewPopulations, Doubt::Unreached]);
+    assert_eq!(point.stop, Stop::Unreached);
     Ok(())
 }
 
 #[test]
 fn estimates_are_the_same_on_any_threads_and_ranks_and_after_a_resume() -> Result<()> {
-    let link = Planted { repeats: 4, listed: 1 };
+    let link = Planted::new(4, 1);
     let with = |count, seed| {
         let populations = Populations::default().with_size(64)?.with_count(count..=count)?;
         Ok::<_, Error>(study(&link, &[4.0, 6.0], seed)?.with_populations(populations))
