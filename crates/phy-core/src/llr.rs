@@ -1,4 +1,4 @@
-use crate::error::{convert_checking, first_refused};
+use crate::error::convert_checking;
 use crate::{Bit, Error, Result};
 
 /// A log-likelihood ratio, ln P(0)/P(1). Zero is an erasure, and ±∞ is certainty.
@@ -65,7 +65,14 @@ impl Llr {
     /// # Errors
     /// [`Error::Element`], with the position of the first NaN.
     pub fn check(llrs: &[Llr]) -> Result<()> {
-        match first_refused(Self::as_f32s(llrs), |x| !x.is_nan()) {
+        // Without its sign, a NaN has the largest bits. That takes half the steps of comparing floats.
+        let bits = |llr: &Llr| llr.0.abs().to_bits();
+        if crate::vectorize!(_ => llrs.iter().map(bits).fold(0, u32::max))
+            <= f32::INFINITY.to_bits()
+        {
+            return Ok(());
+        }
+        match llrs.iter().position(|llr| llr.0.is_nan()) {
             None => Ok(()),
             Some(index) => Err(Error::element("llrs", index, "NaN", "a number or ±∞")),
         }

@@ -194,10 +194,19 @@ pub struct Sixteenths {
 }
 
 impl Sixteenths {
-    /// The nearest to a factor that is not negative. Products saturate.
+    /// The nearest to a factor that is not negative. Products saturate, and ties go to the even number.
     pub fn new(factor: f32) -> Self {
+        Self::rounding(factor, f32::round_ties_even)
+    }
+
+    /// The same for magnitudes that are better too small than too large, so that ties go down.
+    pub fn for_magnitudes(factor: f32) -> Self {
+        Self::rounding(factor, |product| (product - 0.5).ceil())
+    }
+
+    fn rounding(factor: f32, round: fn(f32) -> f32) -> Self {
         let factor = (16.0 * factor).round() / 16.0;
-        let product = |byte: i8| (factor * f32::from(byte)).round_ties_even() as i8;
+        let product = |byte: i8| round(factor * f32::from(byte)) as i8;
         Self {
             low: std::array::from_fn(|i| product(i as i8)),
             high: std::array::from_fn(|i| product((16 * i) as i8)),

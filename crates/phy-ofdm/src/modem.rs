@@ -252,16 +252,21 @@ fn copy<S: Simd, const WHOLE: bool>(simd: S, from: &[Complex32], scale: f32, to:
     let from: &[f32] = bytemuck::cast_slice(from);
     let to = &mut bytemuck::cast_slice_mut::<_, f32>(to)[..from.len()];
     for (to, from) in to.as_chunks_mut::<32>().0.iter_mut().zip(from.as_chunks::<32>().0) {
-        for v in 0..4 {
-            store(load::<S, f32x8<S>>(simd, from, v) * scale, to, v);
-        }
+        copy_chunk(simd, from, scale, to);
     }
     if WHOLE || from.len().is_multiple_of(32) {
         return;
     }
     match (to.last_chunk_mut::<32>(), from.last_chunk::<32>()) {
-        (Some(to), Some(from)) => *to = from.map(|x| x * scale),
+        (Some(to), Some(from)) => copy_chunk(simd, from, scale, to),
         _ => to.iter_mut().zip(from).for_each(|(to, from)| *to = from * scale),
+    }
+}
+
+#[inline(always)]
+fn copy_chunk<S: Simd>(simd: S, from: &[f32; 32], scale: f32, to: &mut [f32; 32]) {
+    for v in 0..4 {
+        store(load::<S, f32x8<S>>(simd, from, v) * scale, to, v);
     }
 }
 

@@ -66,21 +66,28 @@ fn gather<S: Simd, V: SimdBase<S>, const N: usize>(
     mut emit: impl FnMut(usize, V),
 ) {
     let length = frames[0].len();
+    let mut scratch = [V::splat(simd, Default::default()); N];
     for block in 0..length / N {
-        let mut tile = [load::<S, V>(simd, frames[0], block); N];
-        for (row, frame) in tile.iter_mut().zip(&frames) {
-            *row = load(simd, frame, block);
-        }
-        for (i, &vector) in transpose(tile).iter().enumerate() {
-            emit(block * N + i, vector);
-        }
+        transpose(
+            simd,
+            &mut scratch,
+            #[inline(always)]
+            |lane| load(simd, frames[lane], block),
+            #[inline(always)]
+            |i, vector| emit(block * N + i, vector),
+        );
     }
     for i in length - length % N..length {
-        emit(i, V::from_slice(simd, &frames.map(|frame| frame[i])));
+        let mut values = [Default::default(); N];
+        for (value, frame) in values.iter_mut().zip(&frames) {
+            *value = frame[i];
+        }
+        emit(i, V::from_slice(simd, &values));
     }
 }
 
-/// The inverse of [`to_lanes`]: fills up to `V::LEN` frames from the vectors that `fetch(i)` gives.
+/// The inverse of [`to_lanes`]: fills up to `V::LEN` frames from the vectors that `fetch(i)` gives,
+/// which is called in any order.
 #[inline(always)]
 pub fn from_lanes<S: Simd, V: SimdBase<S>>(
     frames: &mut [V::Element],
@@ -98,14 +105,21 @@ fn scatter<S: Simd, V: SimdBase<S>, const N: usize>(
     length: usize,
     mut fetch: impl FnMut(usize) -> V,
 ) {
+    let mut scratch = [fetch(0); N];
+    let simd = scratch[0].token();
     for block in 0..length / N {
-        let mut tile = [fetch(block * N); N];
-        for (i, row) in tile.iter_mut().enumerate().skip(1) {
-            *row = fetch(block * N + i);
-        }
-        for (frame, &row) in frames.chunks_exact_mut(length).zip(&transpose(tile)) {
-            store(row, frame, block);
-        }
+        transpose(
+            simd,
+            &mut scratch,
+            #[inline(always)]
+            |i| fetch(block * N + i),
+            #[inline(always)]
+            |lane, row| {
+                if let Some(frame) = frames.get_mut(lane * length..(lane + 1) * length) {
+                    store(row, frame, block);
+                }
+            },
+        );
     }
     for i in length - length % N..length {
         let vector = fetch(i);

@@ -89,7 +89,7 @@ impl LightWords {
     }
 
     /// Adds a word that was found in another way, if it is light enough.
-    pub fn offer(&mut self, support: Vec<u32>) {
+    pub(crate) fn offer(&mut self, support: Vec<u32>) {
         if support.len() >= self.ceiling {
             return;
         }
@@ -105,6 +105,7 @@ impl LightWords {
     }
 
     /// Takes it as proved that no word is lighter than `distance`, as by the BCH bound.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_lower_bound(mut self, distance: usize) -> Self {
         self.mark_complete(distance);

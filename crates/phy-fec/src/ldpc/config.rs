@@ -1,4 +1,6 @@
-use crate::{Precision, Result, Stopping};
+use phy_core::RoundedLlr;
+
+use crate::{Error, Precision, Result, Stopping};
 
 /// How a check combines what its bits tell it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -8,9 +10,9 @@ pub enum Algorithm {
     #[default]
     SumProduct,
     /// The smallest magnitude, scaled and offset. In 16 bits, LLRs and messages are rounded to
-    /// eighths and clipped to ±15.875, and the scale is rounded to 64ths. In 8 bits, LLRs and the
-    /// offset are rounded to quarters and the scale to 16ths; LLRs are clipped to ±13.75, messages to
-    /// ±15.75 and their sums to ±32. `f32` clips at ±10⁶.
+    /// eighths and clipped to ±15.875, and the scale is rounded to 64ths. In 8 bits, the offset must
+    /// be a multiple of 0.25. LLRs are rounded to quarters and the scale to 16ths; LLRs are clipped
+    /// to ±13.75, messages to ±15.75 and their sums to ±32. `f32` clips at ±10⁶.
     MinSum(Precision),
 }
 
@@ -93,6 +95,13 @@ impl DecoderConfig {
         phy_core::Error::check_range("scale", self.scale, 0.1..=1.0)?;
         phy_core::Error::check_range("offset", self.offset, 0.0..=4.0)?;
         phy_core::Error::check_range("iterations", self.iterations, 1..=Self::MAX_ITERATIONS)?;
+        let steps = self.offset * RoundedLlr::UNIT;
+        if self.algorithm == Algorithm::MinSum(Precision::I8) && steps.fract() != 0.0 {
+            let below = steps.floor() / RoundedLlr::UNIT;
+            let above = steps.ceil() / RoundedLlr::UNIT;
+            let allowed = format_args!("a multiple of 0.25 in 8 bits, such as {below} or {above}");
+            return Err(Error::invalid("offset", self.offset, allowed));
+        }
         Ok(self)
     }
 }

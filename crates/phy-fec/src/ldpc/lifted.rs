@@ -119,7 +119,10 @@ impl Lifted {
         let slot_length = (self.vectors + 1) * lanes;
         let flooding = self.schedule == Schedule::Flooding;
         if flooding {
-            frozen.copy_from_slice(sums);
+            for place in &self.places {
+                let slot = place.slot * slot_length..(place.slot + 1) * slot_length;
+                frozen[slot.clone()].copy_from_slice(&sums[slot]);
+            }
         }
         let mut messages = &mut messages[..];
         for layer in &self.layers {

@@ -48,13 +48,13 @@ pub(super) trait Message: Number {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Linear<N> {
-    scale: N,
-    offset: N,
+pub(super) struct Linear {
+    scale: f32,
+    offset: f32,
 }
 
 impl Message for f32 {
-    type Correction = Linear<f32>;
+    type Correction = Linear;
 
     const CHANNEL: Format = Format { unit: 1.0, limit: 1e6 };
     const CERTAIN: f32 = 1e8;
@@ -70,12 +70,12 @@ impl Message for f32 {
         S::f32s::from_bits(a.to_bits() ^ b.to_bits())
     }
 
-    fn correction(scale: f32, offset: f32) -> Linear<f32> {
+    fn correction(scale: f32, offset: f32) -> Linear {
         Linear { scale, offset }
     }
 
     #[inline(always)]
-    fn correct<S: Simd>(magnitude: S::f32s, by: &Linear<f32>) -> S::f32s {
+    fn correct<S: Simd>(magnitude: S::f32s, by: &Linear) -> S::f32s {
         (magnitude * by.scale - by.offset).max(0.0).min(Self::CHANNEL.limit)
     }
 }
@@ -87,8 +87,16 @@ const MAX_SUM_16: usize = 32_000;
 /// The most checks on a bit for which 16 bits hold the sum.
 pub(super) const MAX_DEGREE_16: usize = MAX_SUM_16 / LIMIT_16 as usize - 1;
 
+#[derive(Clone, Copy)]
+pub(super) enum WordCorrection {
+    /// For a scale of 1, which saves a multiplication that every reply would wait for.
+    Offset(u16),
+    /// Both are in 64ths, and the offset includes the half that rounds the result.
+    Scaled { scale: i16, offset: i16 },
+}
+
 impl Message for i16 {
-    type Correction = Linear<i16>;
+    type Correction = WordCorrection;
 
     const CHANNEL: Format = Format { unit: 8.0, limit: LIMIT_16 as f32 };
     const CERTAIN: i16 = 511;
@@ -105,15 +113,24 @@ impl Message for i16 {
         a ^ b
     }
 
-    /// Both are in 64ths, and the offset includes the half that rounds the result.
-    fn correction(scale: f32, offset: f32) -> Linear<i16> {
+    fn correction(scale: f32, offset: f32) -> WordCorrection {
         let in_64ths = |x: f32| (64.0 * x).round() as i16;
-        Linear { scale: in_64ths(scale), offset: in_64ths(offset * Self::CHANNEL.unit - 0.5) }
+        let offset = in_64ths(offset * Self::CHANNEL.unit - 0.5);
+        match in_64ths(scale) {
+            64 => WordCorrection::Offset(((offset + 63) >> 6) as u16),
+            scale => WordCorrection::Scaled { scale, offset },
+        }
     }
 
     #[inline(always)]
-    fn correct<S: Simd>(magnitude: S::i16s, by: &Linear<i16>) -> S::i16s {
-        ((magnitude * by.scale - by.offset) >> 6).max(0).min(LIMIT_16)
+    fn correct<S: Simd>(magnitude: S::i16s, by: &WordCorrection) -> S::i16s {
+        let corrected = match *by {
+            WordCorrection::Offset(offset) => {
+                magnitude.cast_unsigned().saturating_sub(offset).cast_signed()
+            }
+            WordCorrection::Scaled { scale, offset } => ((magnitude * scale - offset) >> 6).max(0),
+        };
+        corrected.min(LIMIT_16)
     }
 
     #[inline(always)]
@@ -158,7 +175,7 @@ impl Message for i8 {
 
     fn correction(scale: f32, offset: f32) -> ByteCorrection {
         let offset = (offset * Self::CHANNEL.unit).round() as u8;
-        ByteCorrection { scale: (scale < 1.0).then(|| Sixteenths::new(scale)), offset }
+        ByteCorrection { scale: (scale < 1.0).then(|| Sixteenths::for_magnitudes(scale)), offset }
     }
 
     #[inline(always)]

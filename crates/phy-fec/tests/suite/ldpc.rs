@@ -305,6 +305,8 @@ fn bad_matrices_degrees_and_llrs_are_refused() -> Result<()> {
         Degrees::regular(6, 3).is_err() && Degrees::new(&[(3, f64::NAN)], &[(6, 1.0)]).is_err()
     );
     assert!(Decoder::new(&wimax()?, DecoderConfig::default().with_iterations(0)).is_err());
+    let between = DecoderConfig::default().with_algorithm(MinSum(I8)).with_correction(1.0, 0.37);
+    assert!(Decoder::new(&wimax()?, between).unwrap_err().to_string().contains("0.25 or 0.5"));
     let mut decoder = Decoder::new(&wimax()?, DecoderConfig::default())?;
     assert!(decoder.decode_vec(&[Llr(f32::NAN); 576]).is_err());
     assert!(decoder.decode_vec(&[Llr(1.0); 577]).is_err());

@@ -119,9 +119,8 @@ impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> ForwardBackward<'_, '_, S
         alpha: &mut [A::Vector<S>; N],
         beta: &mut [A::Vector<S>; N],
     ) {
-        // Beyond four states one recursion fills both the registers and the pipelines, so the
-        // two run one after the other.
-        if N <= 4 {
+        // Beyond eight states one recursion fills the pipelines, so the two run one after the other.
+        if N <= 8 {
             while !(forward.is_empty() || backward.is_empty()) {
                 self.step::<true, MET>(forward.start, alpha);
                 self.step::<false, MET>(backward.end - 1, beta);

@@ -62,15 +62,24 @@ impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> ForwardBackward<'_, '_, S
     #[inline(always)]
     fn in_windows(mut self, length: usize, termination: Termination) {
         let steps = self.beliefs.inputs.len() / A::Vector::<S>::LEN;
-        let mut alpha = self.settle::<true>(length, 0, self.boundary(Termination::Terminated));
+        let first = self.boundary(Termination::Terminated);
+        let mut last = self.boundary(termination);
+        for step in (length..steps).rev() {
+            self.keep_and_advance::<false>(step, steps, &mut last);
+        }
+        // The first runs go together, so that each hides the other's latency.
+        let guess = self.boundary(Termination::Truncated);
+        let mut alpha = self.hand_over::<true>(&guess, &first);
+        let mut beta = self.hand_over::<false>(&guess, &last);
+        for step in 0..length {
+            self.keep_and_advance::<true>(step, 0, &mut alpha);
+            self.keep_and_advance::<false>(length - 1 - step, steps, &mut beta);
+        }
+        self.settle::<true>(length, 0, &first, &mut alpha);
+        self.settle::<false>(length, steps, &last, &mut beta);
         for step in length..steps {
             self.keep_and_advance::<true>(step, 0, &mut alpha);
         }
-        let mut beta = self.boundary(termination);
-        for step in (length..steps).rev() {
-            self.keep_and_advance::<false>(step, steps, &mut beta);
-        }
-        self.settle::<false>(length, steps, beta);
         for step in 0..steps {
             let alpha = self.stored(step);
             let beta = self.stored(steps + step);
@@ -78,29 +87,28 @@ impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> ForwardBackward<'_, '_, S
         }
     }
 
-    /// Runs a recursion through all the windows from the frame's `start`, and stores its metrics from
-    /// `offset` on. It returns those at the windows' ends.
+    /// Runs a recursion through the windows again, until the metrics that it stores from `offset` on,
+    /// and those at the windows' `ends`, all follow from the frame's `start`.
     #[inline(always)]
     fn settle<const FORWARD: bool>(
         &mut self,
         length: usize,
         offset: usize,
-        start: [A::Vector<S>; N],
-    ) -> [A::Vector<S>; N] {
-        let mut ends = self.boundary(Termination::Truncated);
+        start: &[A::Vector<S>; N],
+        ends: &mut [A::Vector<S>; N],
+    ) {
         // Each run settles at least one more window, whatever the trellis remembers.
-        for run in 0..A::Vector::<S>::LEN {
-            let mut own = self.hand_over::<FORWARD>(&ends, &start);
+        for _ in 1..A::Vector::<S>::LEN {
+            let mut own = self.hand_over::<FORWARD>(ends, start);
             for done in 0..length {
                 let step = if FORWARD { done } else { length - 1 - done };
-                if run > 0 && done % COMPARE_EVERY == 0 && self.is_stored(offset + step, &own) {
-                    return ends;
+                if done % COMPARE_EVERY == 0 && self.is_stored(offset + step, &own) {
+                    return;
                 }
                 self.keep_and_advance::<FORWARD>(step, offset, &mut own);
             }
-            ends = own;
+            *ends = own;
         }
-        ends
     }
 
     #[inline(always)]
