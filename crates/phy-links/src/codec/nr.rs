@@ -84,7 +84,7 @@ impl Coding for NrLdpc {
         messages: &mut [Bit],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        let label = |(llrs, index)| Transmission { version: self.first.after(index), llrs };
+        let label = |(llrs, index)| Transmission::new(self.first.after(index), llrs);
         let labelled: Vec<_> = transmissions.iter().copied().zip(0..).map(label).collect();
         Ok(self.decoder.get()?.decode_combined(&labelled, messages, outcomes)?)
     }

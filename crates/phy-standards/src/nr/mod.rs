@@ -5,3 +5,8 @@ mod mcs;
 pub mod polar;
 
 pub use mcs::{Mcs, McsTable};
+
+/// Whether nothing of a frame was received. It would decode to zeros, which pass any CRC.
+fn is_erased(llrs: &[phy_core::Llr]) -> bool {
+    llrs.iter().all(|llr| llr.0 == 0.0)
+}

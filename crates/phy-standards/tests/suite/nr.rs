@@ -122,7 +122,7 @@ proptest! {
             prop_assert!(word == expected);
             received.push((RedundancyVersion::new(rv)?, clean(&word)));
         }
-        let both: Vec<_> = received.iter().map(|(version, llrs)| Transmission { version: *version, llrs }).collect();
+        let both: Vec<_> = received.iter().map(|(version, llrs)| Transmission::new(*version, llrs)).collect();
         let mut decoder = Decoder::new(&code, DecoderConfig::default())?;
         for count in [1, 2] {
             let mut decided = vec![Bit::Zero; code.k()];
@@ -158,6 +158,20 @@ fn a_version_without_systematic_bits_is_a_failure_and_not_a_payload_of_zeros() -
     assert!(
         !Decoder::new(&code, DecoderConfig::default())?.decode_vec(&clean(&word))?.1[0].success
     );
+    Ok(())
+}
+
+#[test]
+fn a_frame_that_is_all_erased_fails_and_one_of_zeros_does_not() -> Result<()> {
+    let llrs = [[Llr::ERASURE; 300], [Llr(4.0); 300]].concat();
+    let transport = Code::new(Config::new(100, 300))?;
+    let control = polar::Code::new(Channel::Uci, 32, 300)?;
+    for (_, outcomes) in [
+        Decoder::new(&transport, DecoderConfig::default())?.decode_vec(&llrs)?,
+        polar::Decoder::new(&control, 8)?.decode_vec(&llrs)?,
+    ] {
+        assert!(!outcomes[0].success && outcomes[1].success);
+    }
     Ok(())
 }
 

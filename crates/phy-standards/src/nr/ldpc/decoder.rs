@@ -7,10 +7,12 @@ use phy_fec::{Outcome, ldpc};
 use super::Code;
 use super::code::Mother;
 use super::encoder::BLOCKS_AT_ONCE;
+use crate::nr::is_erased;
 use crate::{RedundancyVersion, Result};
 
 /// What was received of some frames in one redundancy version.
 #[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
 pub struct Transmission<'a> {
     /// The version that was sent.
     pub version: RedundancyVersion,
@@ -18,11 +20,18 @@ pub struct Transmission<'a> {
     pub llrs: &'a [Llr],
 }
 
+impl<'a> Transmission<'a> {
+    /// The `llrs` of frames that were sent in this `version`.
+    pub fn new(version: RedundancyVersion, llrs: &'a [Llr]) -> Self {
+        Self { version, llrs }
+    }
+}
+
 /// The decoder of a [`Code`].
 ///
-/// A frame succeeds if all its CRCs pass, or without CRCs if every check holds. Its iterations are
-/// those of its slowest block. The first call for each mix of redundancy versions plans and
-/// allocates.
+/// A frame succeeds if all its CRCs pass, or without CRCs if every check holds, unless all of it was
+/// erased. Its iterations are those of its slowest block. The first call for each mix of redundancy
+/// versions plans and allocates.
 #[derive(Debug, Clone)]
 pub struct Decoder {
     code: Code,
@@ -153,6 +162,11 @@ impl Decoder {
                 decoder.decode(combined, blocks, ends)?;
             }
             buffers.join(code, messages, outcomes);
+        }
+        for (frame, outcome) in outcomes.iter_mut().enumerate() {
+            let is_lost =
+                |sent: &Transmission| is_erased(&sent.llrs[frame * code.n()..][..code.n()]);
+            outcome.success &= !transmissions.iter().all(is_lost);
         }
         Ok(())
     }

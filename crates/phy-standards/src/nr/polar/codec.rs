@@ -4,6 +4,7 @@ use phy_fec::{Outcome, polar};
 
 use super::Code;
 use crate::Result;
+use crate::nr::is_erased;
 
 /// The encoder of a [`Code`]. Its buffers grow to the largest batch that it is given.
 #[derive(Debug, Clone)]
@@ -128,8 +129,8 @@ impl Decoder {
         let passes = |candidate: &[Bit]| parts.recover(candidate, &mut padded[..parts.payload]);
         decoder.decode_checked(combined, information, ends, passes)?;
         let mut segments = information.chunks(parts.mother.k());
-        for (message, outcome) in messages.chunks_mut(k).zip(outcomes) {
-            let mut passed = true;
+        for ((message, outcome), llrs) in messages.chunks_mut(k).zip(outcomes).zip(llrs.chunks(n)) {
+            let mut passed = !is_erased(llrs);
             for (payload, information) in padded.chunks_mut(parts.payload).zip(&mut segments) {
                 passed &= parts.recover(information, payload);
             }
