@@ -1,9 +1,10 @@
 //! A file of bits, which appears whole or not at all.
 
+use std::fs::File;
 use std::io::{BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use phy_core::Bit;
 use tempfile::NamedTempFile;
 
@@ -23,16 +24,23 @@ impl Sink {
     /// Starts a file of frames of so many bits, beside its destination.
     pub(super) fn create(path: &Path, frame: usize) -> Result<Self> {
         let format = Format::of(path)?;
+        phy_sim::check_writable(path)?;
         // A link stays a link, and a file that is replaced keeps its permissions.
         let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let folder =
             path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
         let create = || {
-            let file =
-                tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
-            if let Ok(existing) = path.metadata() {
-                file.as_file().set_permissions(existing.permissions())?;
-            }
+            let file = match path.metadata() {
+                Ok(existing) => {
+                    // This one starts out private.
+                    let file = NamedTempFile::new_in(folder)?;
+                    file.as_file().set_permissions(existing.permissions())?;
+                    file
+                }
+                Err(_) => {
+                    tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?
+                }
+            };
             let mut file = BufWriter::new(file);
             if format == Format::Npy {
                 npy::write_header(&mut file, 0)?;
@@ -70,7 +78,13 @@ impl Sink {
 
     /// Completes the file, and gives it its name.
     pub(super) fn finish(self) -> Result<()> {
-        let Self { path, format, mut file, count, pending, .. } = self;
+        let Self { path, format, frame, mut file, count, pending } = self;
+        let padding = pending.len().next_multiple_of(8) - pending.len();
+        ensure!(
+            padding < frame,
+            "{}: the {padding} bits that fill its last byte would read as a frame of {frame}: write .txt or .npy",
+            path.display()
+        );
         let complete = || {
             file.write_all(&Bit::pack_vec(&pending))?;
             if format == Format::Npy {

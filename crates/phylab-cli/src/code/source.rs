@@ -100,6 +100,11 @@ impl Source {
             "its {count} {unit} are not whole frames of {frame}: {} are left over",
             left.len()
         );
+        let could_pad = self.format == Format::Packed && frame + left.len() < 8;
+        if could_pad && self.buffer.ends_with(&[0.0; 8][..frame]) {
+            let path = self.path.display();
+            crate::print::note(format!("note: {path}: its last frame may only fill the last byte"));
+        }
         let looks_like_bits = self.zeros > 0 && self.ones > 0 && self.zeros + self.ones == count;
         ensure!(
             self.content == Content::Bits || !looks_like_bits,

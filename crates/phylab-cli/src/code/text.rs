@@ -11,13 +11,21 @@ use super::source::{Content, Values};
 const CHUNK: u64 = 1 << 16;
 /// The longest number.
 const MAX_WORD: usize = 400;
+/// What a spreadsheet writes in a cell that has no value. Each would pass for a comment.
+const CELL_ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
 
-/// White space, commas, semicolons and brackets separate values, and `#` and `%` start comments.
-/// Bits need no separators.
+/// White space, commas, semicolons, quotes and brackets separate values, and `#` and `%` start
+/// comments. Bits need no separators.
 pub(super) fn values(file: impl Read + 'static, content: Content) -> Values {
     let mut chunks = Chunks { file, encoding: None, pending: Vec::new(), is_done: false };
-    let mut parser =
-        Parser { content, word: String::new(), line: 1, in_comment: false, ready: VecDeque::new() };
+    let mut parser = Parser {
+        content,
+        word: String::new(),
+        field: String::new(),
+        line: 1,
+        comment: None,
+        ready: VecDeque::new(),
+    };
     Box::new(std::iter::from_fn(move || {
         while parser.ready.is_empty() && !chunks.is_done {
             if let Err(error) = chunks.next().and_then(|text| parser.feed(&text)) {
@@ -71,30 +79,59 @@ impl<R: Read> Chunks<R> {
 struct Parser {
     content: Content,
     word: String,
+    /// The start of the words at hand that only commas separate.
+    field: String,
     line: usize,
-    in_comment: bool,
+    /// The start of the comment at hand.
+    comment: Option<String>,
     ready: VecDeque<f32>,
 }
 
 impl Parser {
     fn feed(&mut self, text: &str) -> Result<()> {
         for mark in text.chars() {
-            self.in_comment |= matches!(mark, '#' | '%');
-            // U+001A ends a file from DOS.
-            if self.in_comment || mark.is_whitespace() || ",;[]\u{1a}".contains(mark) {
-                self.end_word()?;
-            } else {
-                self.word.push(if mark == '−' { '-' } else { mark });
-            }
-            if self.word.len() > MAX_WORD {
-                self.end_word()?;
-            }
-            if mark == '\n' {
-                self.line += 1;
-                self.in_comment = false;
+            match mark {
+                '\n' => self.end_line()?,
+                _ if let Some(comment) = &mut self.comment => keep_start(comment, mark),
+                '#' | '%' => self.comment = Some(mark.into()),
+                ',' => {
+                    keep_start(&mut self.field, mark);
+                    self.end_word()?;
+                }
+                // U+001A ends a file from DOS.
+                _ if mark.is_whitespace() || ";[]\"\u{1a}".contains(mark) => self.end_field()?,
+                '−' => self.push('-')?,
+                _ => self.push(mark)?,
             }
         }
         Ok(())
+    }
+
+    fn push(&mut self, mark: char) -> Result<()> {
+        self.word.push(mark);
+        keep_start(&mut self.field, mark);
+        if self.word.len() > MAX_WORD { self.end_word() } else { Ok(()) }
+    }
+
+    fn end_line(&mut self) -> Result<()> {
+        self.end_field()?;
+        let comment = self.comment.take().unwrap_or_default();
+        if let Some(error) = CELL_ERRORS.iter().find(|&error| comment.starts_with(error)) {
+            bail!("line {}: \"{error}\" is not a number", self.line);
+        }
+        self.line += 1;
+        Ok(())
+    }
+
+    fn end_field(&mut self) -> Result<()> {
+        let Self { field, line, .. } = self;
+        if self.content == Content::Llrs && has_decimal_comma(field) {
+            bail!(
+                "line {line}: \"{field:.20}\" has a decimal comma: save the numbers with a point, or if these are two, put a space between them"
+            );
+        }
+        field.clear();
+        self.end_word()
     }
 
     fn end_word(&mut self) -> Result<()> {
@@ -119,4 +156,19 @@ impl Parser {
         word.clear();
         Ok(())
     }
+}
+
+/// Appends to a text of which only the start matters.
+fn keep_start(text: &mut String, mark: char) {
+    if text.len() < MAX_WORD {
+        text.push(mark);
+    }
+}
+
+/// Whether a field is like -3,25.
+fn has_decimal_comma(field: &str) -> bool {
+    let Some((whole, fraction)) = field.split_once(',') else { return false };
+    let is_fraction =
+        fraction.starts_with(|mark: char| mark.is_ascii_digit()) && !fraction.contains([',', '.']);
+    whole.parse::<i64>().is_ok() && is_fraction
 }

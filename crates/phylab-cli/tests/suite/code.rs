@@ -30,6 +30,7 @@ fn messages_in_any_form_give_the_same_words() {
         ("a.txt", b"01011000".to_vec()),
         ("b.TXT", b"# d\xe9but\r\n[0, 1, 0, 1]\r\n\r\n1.0e+00\t0.0 0 0".to_vec()),
         ("c.txt", utf16("0101\u{a0}1000\r\n")),
+        ("q.csv", br#""0","1","0","1","1","0","0","0""#.to_vec()),
         ("d.bin", vec![0x58]),
         ("e.f32", floats.clone()),
         ("f.npy", npy("|b1", "False", "(2, 4)", &bits)),
@@ -57,7 +58,7 @@ fn every_format_comes_back_through_a_file_of_many_chunks() {
 #[test]
 fn decode_reports_each_frame() {
     let folder = hamming();
-    folder.write("llrs.txt", "2 -2 2 -2 -2 2 2\n0.5 inf 3 3 −3 3e0 -3");
+    folder.write("llrs.txt", "2,-2,2,-2,-2,2,2\n0.5 inf 3 3 −3 3e0 -3");
     let report = folder.succeed("decode s.toml llrs.txt out.txt");
     assert_eq!(report, "frame,success,iterations,corrected\n0,true,1,0\n1,true,1,1\n");
     assert_eq!(folder.read("out.txt"), "0 1 0 1\n1 0 0 0\n");
@@ -88,6 +89,8 @@ fn a_bad_file_is_named_and_changes_no_output() {
         ("encode", "a.npy", npy("|u1", "False", "(99999999999,)", &[0; 8]), "cut short"),
         ("encode", "a.npy", npy("<c8", "False", "(1,)", &[0; 8]), "its type"),
         ("decode", "a.txt", b"1 2 3 nan 5 6 7".to_vec(), "value 4 is NaN"),
+        ("decode", "a.txt", b"1;-3,25;3;4;5;6".to_vec(), "decimal comma"),
+        ("encode", "a.txt", b"0,1,0,1\n#DIV/0!,1,0,1".to_vec(), "line 2: \"#DIV/0!"),
         ("decode", "a.txt", WORDS.into(), "--hard"),
         ("decode", "a.f32", vec![0; 30], "within a float"),
     ] {
@@ -98,6 +101,17 @@ fn a_bad_file_is_named_and_changes_no_output() {
     }
     // The scenario, the output and the four inputs: nothing is left half written.
     assert_eq!(std::fs::read_dir(folder.0.path()).unwrap().count(), 6);
+}
+
+#[test]
+fn an_output_that_would_mislead_or_is_no_file_is_refused() {
+    let folder = hamming();
+    folder.write("seven.txt", "0101".repeat(7));
+    let refusal = folder.fail("encode s.toml seven.txt words.bin");
+    assert!(refusal.contains("7 bits that fill its last byte"), "{refusal}");
+    assert!(!folder.0.path().join("words.bin").exists());
+    std::fs::create_dir(folder.0.path().join("folder.txt")).unwrap();
+    assert!(folder.fail("encode s.toml seven.txt folder.txt").contains("not a regular file"));
 }
 
 #[test]
