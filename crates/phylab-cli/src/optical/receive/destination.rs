@@ -13,6 +13,7 @@ pub(super) struct Destination<'a> {
 impl<'a> Destination<'a> {
     /// Refuses what is sure to fail, before any work is spent.
     pub(super) fn new(path: &'a Path, force: bool) -> Result<Self> {
+        ensure!(path != Path::new("-"), "--out takes a file's name: standard output has the table");
         ensure!(!path.is_dir(), "{} is a folder; --out takes the file's name", path.display());
         ensure!(force || path.symlink_metadata().is_err(), exists(path));
         if let Some(folder) = path.parent().filter(|folder| !folder.as_os_str().is_empty()) {

@@ -17,7 +17,7 @@ use optical_sdmt::screen::{Collector, Transfer};
 
 use self::destination::Destination;
 use self::reception::Reception;
-use crate::{print, progress};
+use crate::{interrupt, print, progress};
 
 /// Restore a file from a video of its frames, or from pictures of them in any order.
 #[derive(clap::Args)]
@@ -63,6 +63,9 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
 
     let (transfer, contents) = match choose(assembler.collector(), wanted)? {
         Choice::Whole { transfer, contents } => (transfer, contents),
+        Choice::Lacking(what) if interrupt::is_requested() => {
+            bail!("interrupted: {what}, so nothing was written")
+        }
         Choice::Lacking(what) => {
             let advice = advice.as_deref().unwrap_or(log::FILM_MORE);
             return Err(anyhow!("{what}, so nothing was written\nadvice: {advice}"));
@@ -122,6 +125,9 @@ fn choose(collector: &Collector, wanted: Option<&str>) -> Result<Choice> {
             Choice::Lacking("no picture held a readable frame".into())
         }
         (_, None) => Choice::Lacking("no transfer is complete".into()),
+        (_, Some(id)) if !collector.transfers().any(|transfer| is_wanted(transfer, wanted)) => {
+            bail!("no transfer has the ID {id}: choose one of those above")
+        }
         (_, Some(id)) => Choice::Lacking(format!("no complete transfer has the ID {id}")),
     })
 }

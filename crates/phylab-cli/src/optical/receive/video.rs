@@ -15,6 +15,7 @@ use tempfile::NamedTempFile;
 
 use super::log::Remediable;
 use super::y4m;
+use crate::interrupt;
 
 /// The containers that ffmpeg may read. Playlists and patterns, which name other files, are not among them.
 pub(super) const FORMATS: &str = "mov,matroska,avi,mpegts,mpeg,mpegvideo,flv,asf,ogg,nut,ivf,obu,h264,hevc,m4v,\
@@ -96,12 +97,7 @@ impl Video {
             start.get(4..8) == Some(b"ftyp") && !start.windows(4).any(|name| name == b"moov");
         let mut stream = std::io::Cursor::new(start).chain(stream);
         if needs_seeking {
-            let mut copy = NamedTempFile::new().context("cannot make a temporary file")?;
-            let bytes = std::io::copy(&mut stream.take(MAX_COPY_BYTES + 1), &mut copy)?;
-            ensure!(
-                bytes <= MAX_COPY_BYTES,
-                "the piped MP4 is over {MAX_COPY_BYTES} bytes: give its name"
-            );
+            let copy = copy_whole(stream)?;
             let mut video = Self::from_file(copy.path(), threads)?;
             video._copy = Some(copy);
             return Ok(video);
@@ -156,6 +152,24 @@ impl Drop for Video {
         let _ = self.ffmpeg.kill();
         let _ = self.ffmpeg.wait();
     }
+}
+
+/// Copies a stream to a temporary file. Another thread waits for it, so that Ctrl-C leaves no copy behind.
+fn copy_whole(stream: impl Read + Send + 'static) -> Result<NamedTempFile> {
+    interrupt::catch()?;
+    let copy = NamedTempFile::new().context("cannot make a temporary file")?;
+    let mut file = copy.as_file().try_clone()?;
+    let (sender, copied) = sync_channel(1);
+    spawn(move || sender.send(std::io::copy(&mut stream.take(MAX_COPY_BYTES + 1), &mut file)));
+    let bytes = loop {
+        ensure!(!interrupt::is_requested(), "interrupted");
+        match copied.recv_timeout(PATIENCE) {
+            Err(RecvTimeoutError::Timeout) => {}
+            ended => break ended??,
+        }
+    };
+    ensure!(bytes <= MAX_COPY_BYTES, "the piped MP4 is over {MAX_COPY_BYTES} bytes: give its name");
+    Ok(copy)
 }
 
 /// The pictures stay as the sensor had them, since a frame is read at any turn.

@@ -59,7 +59,8 @@ impl Reception<'_> {
             Ok(video) => self.watch(video, &name)?,
             Err(error) => Some(error),
         };
-        let empty = (self.log.entries.len() == first).then(|| anyhow!("it has no pictures"));
+        let cause = if interrupt::is_requested() { "interrupted" } else { "it has no pictures" };
+        let empty = (self.log.entries.len() == first).then(|| anyhow!(cause));
         self.log.entries.extend(failure.or(empty).map(|error| Entry::new(name, error.into())));
         Ok(())
     }
