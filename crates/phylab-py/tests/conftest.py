@@ -1,9 +1,13 @@
 import os
 import shutil
+import signal
 import subprocess
 
 import numpy as np
 import pytest
+
+# A job in a shell's background starts with Ctrl-C ignored, and the tests that press it would never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

@@ -118,7 +118,7 @@ def test_a_byte_of_two_is_no_bit_even_in_a_bool_array():
         CODE.encode(np.array([0, 2], np.uint8).view(bool))
 
 
-@pytest.mark.parametrize("dtype", [bool, np.uint8, int])
+@pytest.mark.parametrize("dtype", [bool, np.uint8, int, float])
 def test_bits_are_not_taken_for_llrs(dtype):
     with pytest.raises(ValueError, match="looks like bits"):
         CODE.decode(CODE.encode([1, 0]).astype(dtype))

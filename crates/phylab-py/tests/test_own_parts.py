@@ -126,7 +126,7 @@ def test_functions_of_one_name_are_different_curves():
 @pytest.mark.parametrize(
     ("part", "cause"),
     [
-        ({"detector": lambda words: None}, "detector's LLRs holds object"),
+        ({"detector": lambda words: None}, "detector's LLRs is None"),
         ({"detector": lambda words: mmse(words).T}, r"must have \(3840, 8\)"),
         ({"detector": lambda words: mmse(words) * np.nan}, r"LLRs\[0, 0\] is NaN"),
         ({"detector": lambda words: mmse(words) < 0}, "looks like bits"),

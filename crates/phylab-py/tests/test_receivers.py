@@ -111,7 +111,7 @@ def test_a_detectors_own_settings_reach_it(gaussian):
         return phylab.Detector(kind, "16qam", **settings).demap(*batch)
 
     assert_allclose(llrs("ep", ep_rounds=0), llrs("mmse"), atol=1e-2)
-    assert_allclose(abs(llrs("k-best", survivors=1)).max(), 8)
+    assert (np.sign(llrs("k-best", survivors=256)) == np.sign(llrs("ml"))).all()
     assert not np.allclose(llrs("k-best", survivors=1), llrs("k-best"))
 
 

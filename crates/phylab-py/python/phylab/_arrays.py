@@ -3,6 +3,7 @@
 An array that already has the right type and order is returned as it is.
 """
 
+from types import NoneType
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -30,13 +31,20 @@ def as_bits(name: str, value: ArrayLike) -> Bits:
 def as_llrs(name: str, value: ArrayLike) -> Reals:
     """Real numbers in single precision. What can only be bits is refused."""
     array = numbers(name, value, "biuf", "real numbers")
-    is_binary = array.dtype.kind == "i" and array.min(initial=0) == 0 and array.max(initial=0) == 1
-    if is_binary or array.dtype.kind in "bu":
+    if array.dtype.kind in "bu" or _is_zeros_and_ones(array):
         raise ValueError(
             f"{name} looks like bits ({array.dtype}), but must hold LLRs, ln P(0)/P(1): "
             "for hard decisions, pass numpy.where(bits, -4.0, 4.0)"
         )
     return contiguous(array, np.float32)
+
+
+def _is_zeros_and_ones(array: Array) -> bool:
+    """Whether it holds both, and nothing else. For LLRs the first value settles that."""
+    if array.size == 0 or array.flat[0] not in (0, 1):
+        return False
+    ones = np.count_nonzero(array == 1)
+    return bool(0 < ones < array.size and ones == np.count_nonzero(array))
 
 
 def as_samples(name: str, value: ArrayLike) -> Samples:
@@ -159,6 +167,8 @@ def numbers(name: str, value: ArrayLike, kinds: str, allowed: str) -> Array:
     """An array whose type is of one of NumPy's `kinds`."""
     if isinstance(value, np.ma.MaskedArray) and np.any(value.mask):
         raise ValueError(f"{name} has masked values: fill them first")
+    if isinstance(value, NoneType):
+        raise ValueError(f"{name} is None, but must hold {allowed}")
     try:
         array = np.asarray(value)
     except ValueError as error:

@@ -79,8 +79,8 @@ def sim(
     >>> found["ebn0_db"].round()
     array([7.])
     """
-    if isinstance(find, Mapping):
-        if len(find) != 1:
+    if find is not None and not isinstance(find, str):
+        if not isinstance(find, Mapping) or len(find) != 1:
             raise ValueError(f"find = {find} must name one rate, as in {{'fer': 1e-2}}")
         [(name, rate)] = find.items()
         find = f"{name}={rate}"
