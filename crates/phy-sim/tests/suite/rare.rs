@@ -136,7 +136,7 @@ fn the_interval_covers_the_truth_nine_times_in_ten() -> Result<()> {
 #[test]
 fn small_populations_gather_no_bias_over_many_steps() -> Result<()> {
     let link = Planted::new(1, 0);
-    let many = Populations::default().with_size(64)?.with_count(512..=512)?;
+    let many = Populations::default().with_size(64)?.with_count(2048..=2048)?;
     let results = study(&link, &[16.0], 1)?.with_populations(many).run()?;
     let fer = results.curves[0].points[0].fer;
     // Three standard errors, where the interval spans four.
