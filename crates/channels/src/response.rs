@@ -24,6 +24,8 @@ pub struct FrequencyResponse {
     carriers: usize,
     /// The response of each path at unit gain.
     spectra: Vec<Complex32>,
+    /// The same times j, so that a product with a gain is two real ones.
+    turned: Vec<Complex32>,
 }
 
 impl FrequencyResponse {
@@ -50,11 +52,12 @@ impl FrequencyResponse {
             let value = sum * Complex64::cis(angle * (pulse.first as f64 - pulse.advance));
             Complex32::new(value.re as f32, value.im as f32)
         };
-        let spectra = pulses
+        let spectra: Vec<Complex32> = pulses
             .iter()
             .flat_map(|pulse| carriers.iter().map(move |&k| spectrum(pulse, k)))
             .collect();
-        Ok(Self { pulses, carriers: carriers.len(), spectra })
+        let turned = spectra.iter().map(|value| Complex32::new(-value.im, value.re)).collect();
+        Ok(Self { pulses, carriers: carriers.len(), spectra, turned })
     }
 
     /// The response at sample `time` of the line's draw, indexed by receiver, transmitter and
@@ -68,14 +71,18 @@ impl FrequencyResponse {
         }
         phy_core::Error::check_length("response", response.len(), self.length(line))?;
         response.fill(Complex32::ZERO);
-        for (pair, response) in response.chunks_exact_mut(self.carriers).enumerate() {
-            for (path, spectrum) in self.spectra.chunks_exact(self.carriers).enumerate() {
+        let length = 2 * self.carriers;
+        let response: &mut [f32] = bytemuck::cast_slice_mut(response);
+        phy_core::vectorize!(_ => for (pair, response) in response.chunks_exact_mut(length).enumerate() {
+            let spectra = bytemuck::cast_slice::<_, f32>(&self.spectra).chunks_exact(length);
+            let turned = bytemuck::cast_slice::<_, f32>(&self.turned).chunks_exact(length);
+            for (path, (spectrum, turned)) in spectra.zip(turned).enumerate() {
                 let gain = line.path_gain(pair, path, time);
-                phy_core::vectorize!(_ => for (sum, value) in response.iter_mut().zip(spectrum) {
-                    *sum += gain * value;
-                });
+                for ((sum, value), turned) in response.iter_mut().zip(spectrum).zip(turned) {
+                    *sum += gain.re * value + gain.im * turned;
+                }
             }
-        }
+        });
         Ok(())
     }
 

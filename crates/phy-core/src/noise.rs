@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, u32x16};
 use rand::Rng;
 
-use crate::simd::math;
+use crate::simd::{load, math, store};
 use crate::{Complex32, NoiseVariance};
 
 /// Generators that run side by side. The number is fixed, so the draws do not depend on the SIMD width.
@@ -83,13 +83,14 @@ impl Gaussian {
             for ((samples, words), fraction) in
                 samples.chunks_mut(2 * LANES).zip(&words).zip(&fractions)
             {
-                let [x, y] = box_muller(simd, words, fraction, deviation);
-                let mut noise = [0.0; 2 * LANES];
-                x.store_slice(&mut noise[..LANES]);
-                y.store_slice(&mut noise[LANES..]);
-                match samples.first_chunk_mut::<{ 2 * LANES }>() {
-                    Some(whole) => put::<ADD>(whole, &noise),
-                    None => put::<ADD>(samples, &noise),
+                let noise = box_muller(simd, words, fraction, deviation);
+                if let Some(whole) = samples.first_chunk_mut() {
+                    put::<S, ADD>(simd, whole, noise);
+                } else {
+                    let mut padded = [0.0; 2 * LANES];
+                    padded[..samples.len()].copy_from_slice(samples);
+                    put::<S, ADD>(simd, &mut padded, noise);
+                    samples.copy_from_slice(&padded[..samples.len()]);
                 }
             }
         }
@@ -102,9 +103,10 @@ const SMALL_BITS: u32 = 18;
 const TWO_POWER_MINUS_31: f32 = 1.0 / (1u32 << 31) as f32;
 
 #[inline(always)]
-fn put<const ADD: bool>(samples: &mut [f32], noise: &[f32]) {
-    for (sample, noise) in samples.iter_mut().zip(noise) {
-        *sample = if ADD { *sample + noise } else { *noise };
+fn put<S: Simd, const ADD: bool>(simd: S, samples: &mut [f32; 2 * LANES], noise: [f32x16<S>; 2]) {
+    for (i, noise) in noise.into_iter().enumerate() {
+        let old: f32x16<S> = load(simd, samples, i);
+        store(if ADD { old + noise } else { noise }, samples, i);
     }
 }
 

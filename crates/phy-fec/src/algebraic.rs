@@ -32,17 +32,30 @@ pub(crate) struct Solver {
     earlier: Vec<u16>,
     spare: Vec<u16>,
     level: SimdLevel,
-    /// For each term of the locator, the factor from one vector of positions to the next.
-    strides: Arc<[Multiplier]>,
+    /// For each term of the locator.
+    strides: Arc<[Strides]>,
     /// The locator's value at each position: for each vector, the low bytes and then the high ones.
     values: Vec<u8>,
     corrections: Vec<Correction>,
+}
+
+/// The factors that take a term of the locator on by so many positions.
+#[derive(Debug)]
+struct Strides {
+    one: Multiplier,
+    two: Multiplier,
+    vector: Multiplier,
 }
 
 impl Solver {
     pub(crate) fn new(field: &GaloisField, n: usize, first_root: usize, roots: usize) -> Self {
         let level = SimdLevel::current();
         let lanes = level.lanes::<u8>();
+        let strides = |power: usize| Strides {
+            one: Multiplier::new(field, power),
+            two: Multiplier::new(field, 2 * power),
+            vector: Multiplier::new(field, lanes * power),
+        };
         Self {
             field: field.clone(),
             n,
@@ -52,7 +65,7 @@ impl Solver {
             earlier: vec![0; roots + 1],
             spare: vec![0; roots + 1],
             level,
-            strides: (0..=roots).map(|power| Multiplier::new(field, power * lanes)).collect(),
+            strides: (0..=roots).map(strides).collect(),
             values: vec![0; 2 * n.next_multiple_of(lanes)],
             corrections: Vec::with_capacity(roots),
         }
@@ -119,14 +132,17 @@ impl Solver {
             if term == 0 {
                 continue;
             }
-            let mut first = [0; MAX_LANES];
+            // Only the term at every fourth position of the first vector is looked up.
+            let mut fourths = [0; MAX_LANES];
             let exponent = (self.field.log(term) + power * (order + 1 - self.n)) % order;
-            self.field.geometric(exponent, power, &mut first[..lanes]);
-            let mut terms = Elements::load(simd, &first);
-            let stride = &self.strides[power];
+            self.field.geometric(exponent, 4 * power % order, &mut fourths[..lanes / 4]);
+            let strides = &self.strides[power];
+            let fourths = Elements::load(simd, &fourths);
+            let evens = fourths.interleave(strides.two.times(fourths));
+            let mut terms = evens.interleave(strides.one.times(evens));
             for sums in self.values.chunks_exact_mut(2 * lanes) {
                 terms.plus(Elements::from_bytes(simd, sums)).store_bytes(sums);
-                terms = stride.times(terms);
+                terms = strides.vector.times(terms);
             }
         }
         self.corrections.clear();

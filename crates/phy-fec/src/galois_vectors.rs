@@ -47,6 +47,12 @@ impl<S: Simd> Elements<S> {
         Self { low: self.low ^ other.low, high: self.high ^ other.high }
     }
 
+    /// The first halves of both, in turn.
+    #[inline(always)]
+    pub(crate) fn interleave(self, other: Self) -> Self {
+        Self { low: self.low.interleave(other.low).0, high: self.high.interleave(other.high).0 }
+    }
+
     /// The lanes that hold 0.
     #[inline(always)]
     pub(crate) fn zeros(self) -> u64 {

@@ -1,5 +1,6 @@
 //! The `fec` and ldpc-toolbox crates. phy-core only makes their test data.
 
+#[allow(dead_code, reason = "these peers take no rounded LLRs")]
 #[path = "../../../src/protocol.rs"]
 mod protocol;
 

@@ -78,7 +78,7 @@ impl KBest {
             if output == Output::Soft {
                 self.note_dropped(simd, tree, level, row, f32::from_bits(bound as u32));
             }
-            self.descend(tree, level, count);
+            self.descend(simd, tree, level, count);
             effort.nodes += count as u64;
         }
         // The last level keeps every child, as each may be the only one with some value of a bit.
@@ -194,7 +194,7 @@ impl KBest {
 
     /// Finds the centres of the new survivors.
     #[inline(always)]
-    fn descend(&mut self, tree: &Tree, level: usize, count: usize) {
+    fn descend<S: Simd>(&mut self, simd: S, tree: &Tree, level: usize, count: usize) {
         let steps = &self.steps[level * self.stride..][..count];
         let [above, below] = &mut self.centres;
         let open = level * tree.dimensions;
@@ -211,10 +211,10 @@ impl KBest {
                 *point = values[usize::from(step.rank)];
             }
             let column = tree.column(open + dimension);
-            for (centres, u) in below.chunks_exact_mut(self.stride).zip(&column[..open]) {
-                let vectors = centres.as_chunks_mut::<LANES>().0.iter_mut();
-                for (centres, points) in vectors.zip(points.as_chunks::<LANES>().0) {
-                    *centres = std::array::from_fn(|i| centres[i] - u * points[i]);
+            for (centres, &u) in below.chunks_exact_mut(self.stride).zip(&column[..open]) {
+                for i in 0..self.stride / S::f32s::LEN {
+                    let centre: S::f32s = load(simd, centres, i);
+                    store(centre - load::<S, S::f32s>(simd, points, i) * u, centres, i);
                 }
             }
         }

@@ -31,22 +31,34 @@ pub(super) fn extremes<S: Simd>(simd: S, keys: &[i32]) -> [i32; 2] {
 /// A bound in a range with exactly `count` keys below it, or else the key on which the last ties.
 #[inline(always)]
 pub(super) fn bisect<S: Simd>(simd: S, keys: &[i32], range: Range<i32>, count: usize) -> i32 {
-    let vectors = keys.len() / S::i32s::LEN;
     let mut low = range.start;
     let mut high = range.end;
     while high - low > 1 {
         let middle = low + (high - low) / 2;
-        let mut below = S::i32s::splat(simd, 0);
-        for i in 0..vectors {
-            below -= load::<S, S::i32s>(simd, keys, i).simd_lt(middle).to_vector();
-        }
-        let below = below.reduce_sum() as usize;
+        let below = count_below(simd, keys, middle);
         if below == count {
             return middle;
         }
         (low, high) = std::hint::select_unpredictable(below < count, (middle, high), (low, middle));
     }
     low
+}
+
+#[inline(always)]
+fn count_below<S: Simd>(simd: S, keys: &[i32], bound: i32) -> usize {
+    let vectors = keys.chunks_exact(S::i32s::LEN);
+    let mut bits = 0;
+    let mut lanes = S::i32s::splat(simd, 0);
+    for keys in vectors {
+        let is_below = S::i32s::from_slice(simd, keys).simd_lt(bound);
+        // AVX-512 compares into bits, and the others into lanes.
+        if S::i32s::LEN >= 16 {
+            bits += is_below.to_bitmask().count_ones() as usize;
+        } else {
+            lanes -= is_below.to_vector();
+        }
+    }
+    bits + lanes.reduce_sum() as usize
 }
 
 /// Those of up to 64 keys that lie in a range, as a bit set.

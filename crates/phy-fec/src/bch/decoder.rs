@@ -4,6 +4,7 @@ use phy_core::simd::members;
 use super::Code;
 use super::code::Parts;
 use crate::algebraic::Solver;
+use crate::crc::byte_of;
 use crate::decoding::{check_decoding, decoded_vec};
 use crate::{Outcome, Result};
 
@@ -66,7 +67,10 @@ impl Decoder {
         // The word's remainder has the same syndromes as the word, and far fewer terms.
         parts.divider.divide(message, &mut self.remainder);
         for (word, bits) in self.remainder.iter_mut().zip(parity.chunks(64)) {
-            *word ^= bits.iter().fold(0, |word, &bit| word << 1 | bit as u64) << (64 - bits.len());
+            let (bytes, rest) = bits.as_chunks();
+            let start = bytes.iter().fold(0, |word, bits| word << 8 | u64::from(byte_of(bits)));
+            let whole = rest.iter().fold(start, |word, &bit| word << 1 | bit as u64);
+            *word ^= whole << (64 - bits.len());
         }
         if self.remainder.iter().all(|&word| word == 0) {
             return Some(0);
