@@ -1,6 +1,6 @@
 use phy_core::{Bit, Llr};
-use phy_fec::ldpc::{Code, Decoder, DecoderConfig, Encoder};
-use phy_fec::{Outcome, RateMatching};
+use phy_fec::ldpc::{Algorithm, Code, Decoder, DecoderConfig, Encoder};
+use phy_fec::{Outcome, Precision, RateMatching};
 use phy_standards::dvb_s2;
 
 use super::lazy::forward;
@@ -48,7 +48,11 @@ struct Ldpc {
 
 impl Ldpc {
     fn codec(code: &Code, config: DecoderConfig) -> Result<Codec> {
-        let traits = Traits::iterative(code.k(), code.n(), memory(code, config)?);
+        let mut traits = Traits::iterative(code.k(), code.n(), memory(code, config)?);
+        if config.algorithm() == Algorithm::MinSum(Precision::I8) {
+            // The usual batch is one vector of bytes, whose lanes would all wait for its slowest frame.
+            traits.batch *= 4;
+        }
         let decoder = Lazy::new(code, move |code| Decoder::new(code, config));
         Ok(Codec::new(traits, Self { encoder: Encoder::new(code), decoder }))
     }

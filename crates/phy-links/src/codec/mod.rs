@@ -209,7 +209,9 @@ impl Codec {
     }
 
     fn new(mut traits: Traits, coding: impl Coding + Clone + 'static) -> Self {
-        traits.batch = traits.batch.min(block_frames(traits.n));
+        if traits.n > SHORT {
+            traits.batch = traits.batch.min(block_frames(traits.n));
+        }
         // A batch's messages, codewords, LLRs and decisions.
         traits.memory += (traits.batch * (2 * traits.k + 5 * traits.n)) as u64;
         Self { traits, coding: Box::new(coding), structure: Structure::Unknown }
@@ -306,7 +308,7 @@ impl Codec {
     }
 
     pub(crate) fn blocking(&self) -> Blocking {
-        let frames = block_frames(self.n());
+        let frames = block_frames(self.n()).max(self.batch());
         if self.traits.redrawn {
             Blocking::Shared { frames }
         } else {
@@ -314,6 +316,9 @@ impl Codec {
         }
     }
 }
+
+/// The longest code whose decoder may ask for more than the usual block.
+const SHORT: usize = 4096;
 
 /// The frames in a block. Long codes have fewer, to bound the memory and the time between stop checks,
 /// but all except the longest still fill 32 lanes.
