@@ -70,11 +70,6 @@ impl DecoderConfig {
         Self { algorithm, ..self }
     }
 
-    /// The rule of the checks.
-    pub fn algorithm(self) -> Algorithm {
-        self.algorithm
-    }
-
     /// Sets the schedule.
     pub fn with_schedule(self, schedule: Schedule) -> Self {
         Self { schedule, ..self }

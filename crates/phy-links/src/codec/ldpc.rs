@@ -1,6 +1,6 @@
 use phy_core::{Bit, Llr};
 use phy_fec::ldpc::{Algorithm, Code, Decoder, DecoderConfig, Encoder};
-use phy_fec::{Outcome, Precision, RateMatching};
+use phy_fec::{Outcome, Precision, RateMatching, Stopping};
 use phy_standards::dvb_s2;
 
 use super::lazy::forward;
@@ -49,7 +49,8 @@ struct Ldpc {
 impl Ldpc {
     fn codec(code: &Code, config: DecoderConfig) -> Result<Codec> {
         let mut traits = Traits::iterative(code.k(), code.n(), memory(code, config)?);
-        if config.algorithm() == Algorithm::MinSum(Precision::I8) {
+        let in_bytes = config.with_algorithm(Algorithm::MinSum(Precision::I8));
+        if config == in_bytes.with_stopping(Stopping::Early) {
             // The usual batch is one vector of bytes, whose lanes would all wait for its slowest frame.
             traits.batch *= 4;
         }
