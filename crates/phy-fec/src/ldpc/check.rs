@@ -4,24 +4,28 @@ use bytemuck::Zeroable;
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{load, store};
 
-use super::message::Message;
-use super::rule::{Rule, Vector};
+use super::message::{Message, packed};
+use super::rule::{NOTES, Rule, Vector};
 use crate::number::Number;
 
-/// The vectors of scratch that a check needs for each of its bits.
-pub(super) const SCRATCH: usize = 4;
+/// The vectors of scratch that a check needs for each of its bits: its input, and the rule's notes.
+pub(super) const SCRATCH: usize = 1 + NOTES;
 
-/// Evaluates `$body` with a check's `$row` and `$scratch`. For these degrees they are arrays of its
-/// own, of a fixed length, so that the check stays in registers.
+/// Evaluates `$body` for checks of one `$degree`. If that is among those listed it becomes a constant,
+/// `$scratch` an array, and `$own` a function that copies a row into one. A check then stays in registers.
 macro_rules! with_fixed_degree {
-    ($row:ident, $scratch:ident, $wanted:expr, [$($degree:literal)*] => $body:expr) => {
-        match $row.len() {
-            $($degree if $wanted => {
-                let $row: &[u32; $degree] = &std::array::from_fn(|i| $row[i]);
-                let $scratch = &mut [Zeroable::zeroed(); SCRATCH * $degree * phy_core::simd::MAX_LANES];
+    ($degree:ident, $own:ident, $scratch:ident, $wanted:expr, [$($fixed:literal)*] => $body:expr) => {
+        match $degree {
+            $($fixed if $wanted => {
+                let $degree: usize = $fixed;
+                let $own = |row: &[u32]| -> [u32; $fixed] { std::array::from_fn(|i| row[i]) };
+                let $scratch = &mut [Zeroable::zeroed(); SCRATCH * $fixed * phy_core::simd::MAX_LANES];
                 $body
             })*
-            _ => $body,
+            _ => {
+                let $own = std::convert::identity::<&[u32]>;
+                $body
+            }
         }
     };
 }
@@ -45,25 +49,30 @@ pub(super) fn check<S: Simd, R: Rule>(
     stored: &mut [R::Number],
     scratch: &mut [R::Number],
 ) {
-    let packed = R::Number::PACKED;
-    let size = row.len() * Vector::<R, S>::LEN;
-    let (inputs, scratch) = scratch.split_at_mut(size);
-    let (replies, spare) = scratch.split_at_mut(size);
+    let lanes = Vector::<R, S>::LEN;
+    let scratch = &mut scratch[..row.len() * SCRATCH * lanes];
     let zero = Vector::<R, S>::splat(simd, Zeroable::zeroed());
     let mut signs = zero;
-    for (i, &bit) in row.iter().enumerate() {
-        let old = R::Number::unpack::<S>(load(simd, stored, i / packed), i % packed);
+    let mut earlier = rule.empty(simd);
+    for (i, (&bit, scratch)) in
+        row.iter().zip(scratch.chunks_exact_mut(SCRATCH * lanes)).enumerate()
+    {
+        let old = message::<S, R>(simd, stored, i);
         let heard = load(simd, frozen.unwrap_or(sums), bit as usize);
         let input = minus::<S, R>(heard, old);
         signs = R::Number::xor::<S>(signs, input);
-        store::<S, _>(input, inputs, i);
+        store::<S, _>(input, scratch, 0);
+        rule.hear(&mut earlier, input, i, &mut scratch[lanes..]);
     }
-    rule.magnitudes(simd, signs, inputs, &mut spare[..2 * size], replies);
-    let mut first = zero;
-    for (i, &bit) in row.iter().enumerate() {
-        let input: Vector<R, S> = load(simd, inputs, i);
-        let mut reply = R::Number::flip::<S>(load(simd, replies, i), input);
-        let old = R::Number::unpack::<S>(load(simd, stored, i / packed), i % packed);
+    let mut later = rule.empty(simd);
+    let mut next_reply = zero;
+    for (i, (&bit, scratch)) in
+        row.iter().zip(scratch.chunks_exact(SCRATCH * lanes)).enumerate().rev()
+    {
+        let input: Vector<R, S> = load(simd, scratch, 0);
+        let magnitude = rule.reply(&mut later, input, i, &scratch[lanes..]);
+        let mut reply = R::Number::flip::<S>(magnitude, R::Number::xor::<S>(signs, input));
+        let old = message::<S, R>(simd, stored, i);
         let before: Vector<R, S> = load(simd, sums, bit as usize);
         let rest = if frozen.is_some() { before - old } else { input };
         let mut sum = rest + reply;
@@ -74,13 +83,22 @@ pub(super) fn check<S: Simd, R: Rule>(
             reply = old + (sum - before);
         }
         store::<S, _>(sum, sums, bit as usize);
-        if i % packed == 0 {
-            first = reply;
+        if packed::<R::Number>(lanes) == 1 {
+            store::<S, _>(reply, stored, i);
+        } else if i % 2 == 0 {
+            store::<S, _>(R::Number::pack::<S>(reply, next_reply), stored, i / 2);
         }
-        if i % packed == packed - 1 || i == row.len() - 1 {
-            store::<S, _>(R::Number::pack::<S>(first, reply), stored, i / packed);
-        }
+        next_reply = reply;
     }
+}
+
+/// What the check last sent to its bit `index`.
+#[inline(always)]
+fn message<S: Simd, R: Rule>(simd: S, stored: &[R::Number], index: usize) -> Vector<R, S> {
+    if packed::<R::Number>(Vector::<R, S>::LEN) == 1 {
+        return load(simd, stored, index);
+    }
+    R::Number::unpack::<S>(load(simd, stored, index / 2), index % 2)
 }
 
 #[inline(always)]

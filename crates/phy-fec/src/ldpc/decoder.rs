@@ -3,8 +3,9 @@ use phy_core::{Bit, Llr, RoundedLlr, vectorize};
 
 use super::kernel::{Batch, Layout};
 use super::lifted::Lifted;
-use super::message::{MAX_DEGREE_16, Message};
-use super::rule::{MinSum, Rule};
+use super::message::{MAX_DEGREE_16, Message, packed};
+use super::min_sum::{Float, MinSum, Offset8, Scaled8, Scaled16};
+use super::rule::Rule;
 use super::sum_product::SumProduct;
 use super::{Algorithm, Code, DecoderConfig};
 use crate::decoding::{check_decoding, decoded_vec};
@@ -149,13 +150,20 @@ impl Decoder {
         match algorithm {
             Algorithm::SumProduct => self.run(SumProduct, part, frames),
             Algorithm::MinSum(Precision::F32) => {
-                self.run(MinSum::<f32>::new(scale, offset), part, frames)
+                self.run(MinSum::new(Float { scale, offset }), part, frames)
             }
             Algorithm::MinSum(Precision::I16) => {
-                self.run(MinSum::<i16>::new(scale, offset), part, frames)
+                let scaled = Scaled16::new(scale, offset);
+                match scaled.as_offset() {
+                    Some(offset) => self.run(MinSum::new(offset), part, frames),
+                    None => self.run(MinSum::new(scaled), part, frames),
+                }
+            }
+            Algorithm::MinSum(Precision::I8) if scale < 1.0 => {
+                self.run(MinSum::new(Scaled8::new(scale, offset)), part, frames)
             }
             Algorithm::MinSum(Precision::I8) => {
-                self.run(MinSum::<i8>::new(scale, offset), part, frames)
+                self.run(MinSum::new(Offset8::new(offset)), part, frames)
             }
         }
         Ok(())
@@ -175,7 +183,7 @@ impl Decoder {
             batch: Batch::new(
                 rule,
                 self.code.matrix(),
-                self.layout,
+                &self.layout,
                 &mut self.memory[..batch_bytes],
             ),
             transposer: &mut self.transposer,
@@ -239,10 +247,14 @@ fn check(code: &Code, config: DecoderConfig) -> Result<()> {
 
 /// The messages that share a lane, and the lanes.
 fn packing(config: DecoderConfig) -> (usize, usize) {
+    fn of<N: Message>() -> (usize, usize) {
+        let lanes = SimdLevel::current().lanes::<N>();
+        (packed::<N>(lanes), lanes)
+    }
     match config.algorithm {
-        Algorithm::MinSum(Precision::I16) => (i16::PACKED, SimdLevel::current().lanes::<i16>()),
-        Algorithm::MinSum(Precision::I8) => (i8::PACKED, SimdLevel::current().lanes::<i8>()),
-        _ => (f32::PACKED, SimdLevel::current().lanes::<f32>()),
+        Algorithm::MinSum(Precision::I16) => of::<i16>(),
+        Algorithm::MinSum(Precision::I8) => of::<i8>(),
+        _ => of::<f32>(),
     }
 }
 
@@ -273,6 +285,9 @@ impl<R: Rule> Lanes for Dispatch<'_, R> {
     }
 
     fn load(&mut self, fresh: &[Option<Received>]) {
+        if fresh.iter().all(Option::is_some) {
+            return self.batch.restart(self.transposer, fresh);
+        }
         let lanes = queue::lanes_of(fresh);
         for start in (0..self.length).step_by(Transposer::TILE) {
             let count = Transposer::TILE.min(self.length - start);

@@ -5,20 +5,34 @@ use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{Selection, load};
 
 use super::check::{SCRATCH, check, is_wide, with_fixed_degree};
-use super::message::Message;
+use super::message::{Message, packed};
 use super::rule::{Rule, Vector};
 use super::{ParityCheck, Schedule};
-use crate::received::Received;
+use crate::received::{Received, Transposer};
 
 /// The longest code whose sums stay in the cache. Those of a longer one are fetched ahead.
 const MAX_CACHED: usize = 4096;
 /// The edges by which a fetch runs ahead.
 const FETCH_AHEAD: usize = 32;
 
-/// The lengths of a [`Batch`]'s parts, in vectors.
+/// Consecutive checks of one degree, for which the kernel chooses its code once.
 #[derive(Debug, Clone, Copy)]
+struct Run {
+    degree: usize,
+    checks: usize,
+}
+
+fn runs(matrix: &ParityCheck) -> Vec<Run> {
+    let degrees: Vec<usize> =
+        matrix.rows().map(<[u32]>::len).filter(|&degree| degree > 0).collect();
+    degrees.chunk_by(usize::eq).map(|run| Run { degree: run[0], checks: run.len() }).collect()
+}
+
+/// The order of the checks, and the lengths of a [`Batch`]'s parts in vectors.
+#[derive(Debug, Clone)]
 pub(super) struct Layout {
     schedule: Schedule,
+    runs: Vec<Run>,
     sums: usize,
     frozen: usize,
     messages: usize,
@@ -29,6 +43,7 @@ impl Layout {
     pub(super) fn new(matrix: &ParityCheck, schedule: Schedule, packed: usize) -> Self {
         Self {
             schedule,
+            runs: runs(matrix),
             sums: matrix.length(),
             frozen: if schedule == Schedule::Flooding { matrix.length() } else { 0 },
             messages: matrix.rows().map(|row| row.len().div_ceil(packed)).sum(),
@@ -36,7 +51,7 @@ impl Layout {
         }
     }
 
-    pub(super) fn vectors(self) -> usize {
+    pub(super) fn vectors(&self) -> usize {
         self.sums + self.frozen + self.messages + self.scratch
     }
 }
@@ -46,6 +61,7 @@ pub(super) struct Batch<'a, R: Rule> {
     rule: R,
     schedule: Schedule,
     matrix: &'a ParityCheck,
+    runs: &'a [Run],
     /// For each bit, its channel LLR plus the messages of all its checks.
     sums: &'a mut [R::Number],
     /// For flooding, the sums as the iteration found them; otherwise empty.
@@ -59,7 +75,7 @@ impl<'a, R: Rule> Batch<'a, R> {
     pub(super) fn new(
         rule: R,
         matrix: &'a ParityCheck,
-        layout: Layout,
+        layout: &'a Layout,
         memory: &'a mut [u8],
     ) -> Self {
         let memory: &mut [R::Number] = bytemuck::cast_slice_mut(memory);
@@ -67,7 +83,8 @@ impl<'a, R: Rule> Batch<'a, R> {
         let (sums, memory) = memory.split_at_mut(layout.sums * lanes);
         let (frozen, memory) = memory.split_at_mut(layout.frozen * lanes);
         let (messages, scratch) = memory.split_at_mut(layout.messages * lanes);
-        Self { rule, schedule: layout.schedule, matrix, sums, frozen, messages, scratch }
+        let Layout { schedule, ref runs, .. } = *layout;
+        Self { rule, schedule, matrix, runs, sums, frozen, messages, scratch }
     }
 
     /// What the checks have added to each of one lane's `llrs`.
@@ -76,6 +93,15 @@ impl<'a, R: Rule> Batch<'a, R> {
         for (i, (extrinsic, &sum)) in extrinsics.iter_mut().zip(sums).enumerate() {
             *extrinsic = R::extrinsic(sum, llrs.get(i));
         }
+    }
+
+    /// Starts a frame in every lane, which is quicker than keeping some.
+    pub(super) fn restart(&mut self, transposer: &mut Transposer, frames: &[Option<Received>]) {
+        let tiles = self.sums.chunks_mut(Transposer::TILE * frames.len());
+        for (start, tile) in (0..).step_by(Transposer::TILE).zip(tiles) {
+            transposer.fill(frames, start, R::CHANNEL, tile);
+        }
+        self.messages.fill(Zeroable::zeroed());
     }
 
     /// Takes the channel's LLRs of the bits from `start` on, in a set of `lanes`.
@@ -100,29 +126,36 @@ impl<'a, R: Rule> Batch<'a, R> {
     /// One pass over the checks.
     #[inline(always)]
     pub(super) fn iterate<S: Simd>(&mut self, simd: S) {
-        let (lanes, rule) = (Vector::<R, S>::LEN, self.rule);
+        let rule = self.rule;
+        let lanes = Vector::<R, S>::LEN;
         let sums = &mut *self.sums;
-        let mut messages = &mut *self.messages;
         let flooding = self.schedule == Schedule::Flooding;
         if flooding {
             self.frozen.copy_from_slice(sums);
         }
+        let mut ones = self.matrix.ones();
+        let mut messages = &mut *self.messages;
         let far = if self.matrix.length() > MAX_CACHED { FETCH_AHEAD } else { usize::MAX };
-        let mut ahead = self.matrix.ones().get(far..).unwrap_or_default();
-        for row in self.matrix.rows() {
-            if let Some(bits) = ahead.split_off(..row.len()) {
-                bits.iter().for_each(|&bit| fetch(sums, bit as usize * lanes));
-            }
-            let stored;
-            (stored, messages) =
-                messages.split_at_mut(row.len().div_ceil(R::Number::PACKED) * lanes);
+        let mut ahead = ones.get(far..).unwrap_or_default();
+        for &Run { degree, checks } in self.runs {
             let scratch = &mut *self.scratch;
-            if flooding {
-                check(simd, rule, row, Some(self.frozen), sums, stored, scratch);
-                continue;
-            }
-            with_fixed_degree!(row, scratch, const { is_wide::<S>() && R::Number::UNROLLED }, [6 7 8] => {
-                check(simd, rule, row, None, sums, stored, scratch)
+            with_fixed_degree!(degree, own, scratch, const { is_wide::<S>() && R::Number::UNROLLED } && !flooding, [6 7 8] => {
+                let frozen = flooding.then_some(&*self.frozen);
+                let width = degree.div_ceil(packed::<R::Number>(lanes)) * lanes;
+                for _ in 0..checks {
+                    let row;
+                    (row, ones) = ones.split_at(degree);
+                    let row = &own(row)[..];
+                    let stored;
+                    (stored, messages) = messages.split_at_mut(width);
+                    if let Some(bits) = ahead.split_off(..row.len()) {
+                        bits.iter().for_each(|&bit| fetch(sums, bit as usize * lanes));
+                    }
+                    match frozen {
+                        Some(frozen) => check(simd, rule, row, Some(frozen), sums, stored, scratch),
+                        None => check(simd, rule, row, None, sums, stored, scratch),
+                    }
+                }
             });
         }
     }

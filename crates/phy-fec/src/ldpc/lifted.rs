@@ -11,7 +11,7 @@ use phy_core::simd::fearless_simd::prelude::*;
 use super::Schedule;
 use super::check::{SCRATCH, check, is_wide, with_fixed_degree};
 use super::circulants::{Block, Circulants};
-use super::message::Message;
+use super::message::{Message, packed};
 use super::rule::{Rule, Vector};
 use crate::number::Number;
 use crate::received::Received;
@@ -141,14 +141,16 @@ impl Lifted {
                 }
                 *start = (place.slot * (self.vectors + 1)) as u32;
             }
-            let row = &self.row[..layer.len()];
-            let width = row.len().div_ceil(R::Number::PACKED) * lanes;
+            let degree = layer.len();
+            let row = &self.row;
+            let width = degree.div_ceil(packed::<R::Number>(lanes)) * lanes;
             let stored;
             (stored, messages) = messages.split_at_mut(self.vectors * width);
             let checks = (0..).step_by(lanes).zip(stored.chunks_exact_mut(width.max(1)));
             if flooding {
                 // Flooding is the schedule of reference results, which take the exact rule.
-                with_fixed_degree!(row, scratch, const { is_wide::<S>() && R::COST > 1.0 }, [4 5 6] => {
+                with_fixed_degree!(degree, own, scratch, const { is_wide::<S>() && R::COST > 1.0 }, [4 5 6] => {
+                    let row = &own(&row[..degree])[..];
                     for (start, stored) in checks {
                         let frozen = Some(&frozen[start..]);
                         check(simd, rule, row, frozen, &mut sums[start..], stored, scratch);
@@ -156,7 +158,8 @@ impl Lifted {
                 });
                 continue;
             }
-            with_fixed_degree!(row, scratch, const { is_wide::<S>() && R::Number::UNROLLED }, [3 4 5 6 7 8] => {
+            with_fixed_degree!(degree, own, scratch, const { is_wide::<S>() && R::Number::UNROLLED }, [3 4 5 6 7 8] => {
+                let row = &own(&row[..degree])[..];
                 for (start, stored) in checks {
                     check(simd, rule, row, None, &mut sums[start..], stored, scratch);
                 }

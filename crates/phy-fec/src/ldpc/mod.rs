@@ -30,6 +30,7 @@ mod lifted;
 mod lifted_encoder;
 mod matrix;
 mod message;
+mod min_sum;
 mod plan;
 mod quasi_cyclic;
 mod rule;

@@ -9,7 +9,6 @@ use std::f32::consts::{LN_2, LOG2_E};
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{load, store};
 
-use super::message::Message;
 use super::rule::Rule;
 use crate::number::Format;
 
@@ -20,56 +19,65 @@ const LEAST_ODDS: f32 = 4.248_354e-18;
 /// A weight at most doubles with each bit, so it is scaled back after this many.
 const RESCALE_EVERY: usize = 32;
 
+// A bit's notes are the weights of the bits before it, and its own odds.
+const EVEN: usize = 0;
+const ODD: usize = 1;
+const ODDS: usize = 2;
+
 #[derive(Clone, Copy)]
 pub(super) struct SumProduct;
 
 impl Rule for SumProduct {
     type Number = f32;
+    type Summary<S: Simd> = Parity<S>;
 
     const CHANNEL: Format = Format { unit: 1.0, limit: 30.0 };
     const COST: f64 = 4.0;
 
     #[inline(always)]
-    fn magnitudes<S: Simd>(
+    fn empty<S: Simd>(self, simd: S) -> Parity<S> {
+        Parity { even: S::f32s::splat(simd, 1.0), odd: S::f32s::splat(simd, 0.0) }
+    }
+
+    #[inline(always)]
+    fn hear<S: Simd>(
         self,
-        simd: S,
-        signs: S::f32s,
-        inputs: &[f32],
-        spare: &mut [f32],
-        replies: &mut [f32],
+        before: &mut Parity<S>,
+        input: S::f32s,
+        index: usize,
+        notes: &mut [f32],
     ) {
-        let degree = inputs.len() / S::f32s::LEN;
-        let (all_odds, evens) = spare.split_at_mut(inputs.len());
-        let mut before = Parity::<S>::of_nothing(simd);
-        for i in 0..degree {
-            let odds = odds_of::<S>(load(simd, inputs, i));
-            store(odds, all_odds, i);
-            store(before.even, evens, i);
-            store(before.odd, replies, i);
-            before = before.and_bit(odds, i);
-        }
-        let mut after = Parity::<S>::of_nothing(simd);
-        for i in (0..degree).rev() {
-            let before = Parity { even: load(simd, evens, i), odd: load(simd, replies, i) };
-            store(f32::flip::<S>(before.and(after).log_ratio(), signs), replies, i);
-            after = after.and_bit(load(simd, all_odds, i), i);
-        }
+        let odds = odds_of::<S>(input);
+        store(before.even, notes, EVEN);
+        store(before.odd, notes, ODD);
+        store(odds, notes, ODDS);
+        *before = before.and_bit(odds, index);
+    }
+
+    #[inline(always)]
+    fn reply<S: Simd>(
+        self,
+        after: &mut Parity<S>,
+        input: S::f32s,
+        index: usize,
+        notes: &[f32],
+    ) -> S::f32s {
+        let simd = input.token();
+        let before = Parity { even: load(simd, notes, EVEN), odd: load(simd, notes, ODD) };
+        let magnitude = before.and(*after).log_ratio();
+        *after = after.and_bit(load(simd, notes, ODDS), index);
+        magnitude
     }
 }
 
 /// The weights of an even and of an odd number of wrong signs among some bits.
 #[derive(Clone, Copy)]
-struct Parity<S: Simd> {
+pub(super) struct Parity<S: Simd> {
     even: S::f32s,
     odd: S::f32s,
 }
 
 impl<S: Simd> Parity<S> {
-    #[inline(always)]
-    fn of_nothing(simd: S) -> Self {
-        Self { even: S::f32s::splat(simd, 1.0), odd: S::f32s::splat(simd, 0.0) }
-    }
-
     /// With the check's bit `index` too.
     #[inline(always)]
     fn and_bit(self, odds: S::f32s, index: usize) -> Self {
