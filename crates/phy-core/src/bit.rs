@@ -94,6 +94,7 @@ impl Bit {
     }
 
     /// Views bits as bytes of value 0 or 1.
+    #[inline]
     pub fn as_bytes(bits: &[Bit]) -> &[u8] {
         bytemuck::cast_slice(bits)
     }

@@ -79,16 +79,19 @@ impl Llr {
     }
 
     /// Views plain numbers as LLRs.
+    #[inline]
     pub fn from_f32s(values: &[f32]) -> &[Llr] {
         bytemuck::cast_slice(values)
     }
 
     /// Views LLRs as plain numbers.
+    #[inline]
     pub fn as_f32s(llrs: &[Llr]) -> &[f32] {
         bytemuck::cast_slice(llrs)
     }
 
     /// Views LLRs as plain numbers that can be written.
+    #[inline]
     pub fn as_f32s_mut(llrs: &mut [Llr]) -> &mut [f32] {
         bytemuck::cast_slice_mut(llrs)
     }

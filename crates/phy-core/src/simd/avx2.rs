@@ -2,56 +2,8 @@
 
 use std::arch::x86_64::*;
 
+use fearless_simd::kernel;
 use fearless_simd::prelude::*;
-use fearless_simd::{Avx2, kernel};
-
-/// Shuffles are quick only within each half of a vector. So the halves cross once, and perfect
-/// shuffles then transpose the four quarters of the square where they lie.
-#[inline(always)]
-pub(super) fn transpose<S: Simd, V: SimdBase<S>, const N: usize>(
-    token: Avx2,
-    mut tile: [V; N],
-) -> [V; N] {
-    let simd = tile[0].token();
-    let mut left = [raw(tile[0]); 16];
-    let mut right = left;
-    for i in 0..N / 2 {
-        (left[i], right[i]) = cross(token, raw(tile[i]), raw(tile[i + N / 2]));
-    }
-    let left = shuffle_fully::<N>(token, left);
-    let right = shuffle_fully::<N>(token, right);
-    for i in 0..N / 2 {
-        tile[i] = typed(simd, left[i]);
-        tile[i + N / 2] = typed(simd, right[i]);
-    }
-    tile
-}
-
-/// The stages are written out, as the compiler keeps a loop of this size, and its rows, in memory.
-#[inline(always)]
-fn shuffle_fully<const N: usize>(token: Avx2, mut rows: [__m256i; 16]) -> [__m256i; 16] {
-    rows = shuffle::<N>(token, rows);
-    if N >= 8 {
-        rows = shuffle::<N>(token, rows);
-    }
-    if N >= 16 {
-        rows = shuffle::<N>(token, rows);
-    }
-    if N >= 32 {
-        rows = shuffle::<N>(token, rows);
-    }
-    rows
-}
-
-/// One perfect shuffle of the first N/2 rows.
-#[inline(always)]
-fn shuffle<const N: usize>(token: Avx2, rows: [__m256i; 16]) -> [__m256i; 16] {
-    let mut shuffled = rows;
-    for i in 0..N / 4 {
-        (shuffled[2 * i], shuffled[2 * i + 1]) = zip::<N>(token, rows[i], rows[i + N / 4]);
-    }
-    shuffled
-}
 
 #[inline(always)]
 pub(super) fn raw<S: Simd, V: SimdBase<S>>(vector: V) -> __m256i {
@@ -64,17 +16,21 @@ pub(super) fn typed<S: Simd, V: SimdBase<S>>(simd: S, raw: __m256i) -> V {
 }
 
 kernel!(
-    /// The two low halves, and the two high ones.
+    /// The low halves of two vectors, or the high ones if `half` is 1.
     #[inline(always)]
-    fn cross(token: Avx2, a: __m256i, b: __m256i) -> (__m256i, __m256i) {
-        (_mm256_permute2x128_si256::<0x20>(a, b), _mm256_permute2x128_si256::<0x31>(a, b))
+    pub(super) fn halves(token: Avx2, half: usize, a: __m256i, b: __m256i) -> __m256i {
+        if half == 0 {
+            _mm256_permute2x128_si256::<0x20>(a, b)
+        } else {
+            _mm256_permute2x128_si256::<0x31>(a, b)
+        }
     }
 );
 
 kernel!(
     /// Interleaves vectors of N values within each half.
     #[inline(always)]
-    fn zip<const N: usize>(token: Avx2, a: __m256i, b: __m256i) -> (__m256i, __m256i) {
+    pub(super) fn zip<const N: usize>(token: Avx2, a: __m256i, b: __m256i) -> (__m256i, __m256i) {
         match N {
             4 => (_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b)),
             8 => (_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b)),
