@@ -152,6 +152,9 @@ impl<'a> Section<'a> {
         key: &'static str,
         default: T,
     ) -> Result<T> {
+        if self.lookup(key).is_some_and(|value| value.get_ref().as_str().is_none()) {
+            return Err(self.invalid(key, format_args!("text in quotes, such as \"{default}\"")));
+        }
         let value = match self.optional::<String>(key)? {
             Some(name) => name.parse().map_err(|cause| self.blame(key, cause))?,
             None => default,

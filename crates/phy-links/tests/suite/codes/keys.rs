@@ -142,6 +142,7 @@ fn impossible_codes_are_refused_with_the_nearest() {
         ("", "kind = 'nr-polar', rnti = 5", "only with use"),
         ("", "kind = 'lte-turbo', rv = 2", "only with n"),
         ("", "kind = 'wifi-ldpc', rate = '7/8'", "the nearest is 5/6"),
+        ("", "kind = 'wifi-ldpc', rate = 0.75", "in quotes, such as \"1/2\""),
         ("", "kind = 'ccsds-reed-solomon', k = 230", "223 and 239"),
         ("", "kind = 'reed-solomon', polynomial = 0x11b", "primitive"),
         ("", "kind = 'ldpc', puncture = '110'", "equal parts"),
