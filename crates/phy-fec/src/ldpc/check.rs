@@ -43,12 +43,13 @@ pub(super) const fn is_wide<S: Simd>() -> bool {
 pub(super) fn check<S: Simd, R: Rule>(
     simd: S,
     rule: R,
-    row: &[u32],
+    row: impl AsRef<[u32]>,
     frozen: Option<&[R::Number]>,
     sums: &mut [R::Number],
     stored: &mut [R::Number],
     scratch: &mut [R::Number],
 ) {
+    let row = row.as_ref();
     let lanes = Vector::<R, S>::LEN;
     let scratch = &mut scratch[..row.len() * SCRATCH * lanes];
     let zero = Vector::<R, S>::splat(simd, Zeroable::zeroed());

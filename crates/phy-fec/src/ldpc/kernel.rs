@@ -145,10 +145,10 @@ impl<'a, R: Rule> Batch<'a, R> {
                 for _ in 0..checks {
                     let row;
                     (row, ones) = ones.split_at(degree);
-                    let row = &own(row)[..];
+                    let row = own(row);
                     let stored;
                     (stored, messages) = messages.split_at_mut(width);
-                    if let Some(bits) = ahead.split_off(..row.len()) {
+                    if let Some(bits) = ahead.split_off(..degree) {
                         bits.iter().for_each(|&bit| fetch(sums, bit as usize * lanes));
                     }
                     match frozen {

@@ -150,7 +150,7 @@ impl Lifted {
             if flooding {
                 // Flooding is the schedule of reference results, which take the exact rule.
                 with_fixed_degree!(degree, own, scratch, const { is_wide::<S>() && R::COST > 1.0 }, [4 5 6] => {
-                    let row = &own(&row[..degree])[..];
+                    let row = own(&row[..degree]);
                     for (start, stored) in checks {
                         let frozen = Some(&frozen[start..]);
                         check(simd, rule, row, frozen, &mut sums[start..], stored, scratch);
@@ -159,7 +159,7 @@ impl Lifted {
                 continue;
             }
             with_fixed_degree!(degree, own, scratch, const { is_wide::<S>() && R::Number::UNROLLED }, [3 4 5 6 7 8] => {
-                let row = &own(&row[..degree])[..];
+                let row = own(&row[..degree]);
                 for (start, stored) in checks {
                     check(simd, rule, row, None, &mut sums[start..], stored, scratch);
                 }
