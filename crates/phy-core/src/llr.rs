@@ -1,4 +1,4 @@
-use crate::error::convert_checking;
+use crate::error::{convert_checking, first_refused};
 use crate::{Bit, Error, Result};
 
 /// A log-likelihood ratio, ln P(0)/P(1). Zero is an erasure, and ±∞ is certainty.
@@ -72,7 +72,7 @@ impl Llr {
         {
             return Ok(());
         }
-        match llrs.iter().position(|llr| llr.0.is_nan()) {
+        match first_refused(Self::as_f32s(llrs), |x| !x.is_nan()) {
             None => Ok(()),
             Some(index) => Err(Error::element("llrs", index, "NaN", "a number or ±∞")),
         }

@@ -79,20 +79,21 @@ impl Transposer {
         Self { level, memory: AlignedBuffer::zeroed(2 * Self::TILE * level.lanes::<u8>()) }
     }
 
-    /// Fills up to [`TILE`](Self::TILE) `vectors` with the frames' LLRs from `start` on. A lane
-    /// without a frame gets whatever numbers were there last.
+    /// Fills `vectors` with the frames' LLRs. A lane without a frame gets whatever numbers were there last.
     pub fn fill<N: Number>(
         &mut self,
         frames: &[Option<Received>],
-        start: usize,
         format: Format,
         vectors: &mut [N],
     ) {
         let parts = bytemuck::cast_slice_mut(&mut self.memory);
-        transpose(self.level, frames, start, format, parts, vectors);
+        let tiles = vectors.chunks_mut(Self::TILE * self.level.lanes::<N>());
+        for (start, tile) in (0..).step_by(Self::TILE).zip(tiles) {
+            transpose(self.level, frames, start, format, parts, tile);
+        }
     }
 
-    /// [`fill`](Self::fill) into so many vectors of its own.
+    /// [`fill`](Self::fill) from LLR `start` on, into up to [`TILE`](Self::TILE) vectors of its own.
     pub fn tile<N: Number>(
         &mut self,
         frames: &[Option<Received>],

@@ -97,10 +97,7 @@ impl<'a, R: Rule> Batch<'a, R> {
 
     /// Starts a frame in every lane, which is quicker than keeping some.
     pub(super) fn restart(&mut self, transposer: &mut Transposer, frames: &[Option<Received>]) {
-        let tiles = self.sums.chunks_mut(Transposer::TILE * frames.len());
-        for (start, tile) in (0..).step_by(Transposer::TILE).zip(tiles) {
-            transposer.fill(frames, start, R::CHANNEL, tile);
-        }
+        transposer.fill(frames, R::CHANNEL, self.sums);
         self.messages.fill(Zeroable::zeroed());
     }
 

@@ -133,7 +133,7 @@ impl Correction for Offset16 {
     type Number = i16;
 
     fn certain(self) -> i16 {
-        LIMIT_16.saturating_add_unsigned(self.0).min(Scaled16::CERTAIN)
+        LIMIT_16.saturating_add_unsigned(self.0)
     }
 
     #[inline(always)]

@@ -185,10 +185,7 @@ impl Decoder {
         let rows: &mut [N] = &mut bytemuck::cast_slice_mut(&mut self.llrs)[..2 * n * lanes];
         planes.fill(0);
         for first in (0..count).step_by(lanes) {
-            let tiles = rows[n * lanes..].chunks_mut(Transposer::TILE * lanes);
-            for (start, tile) in (0..).step_by(Transposer::TILE).zip(tiles) {
-                transposer.fill(&frames[first..first + lanes], start, format, tile);
-            }
+            transposer.fill(&frames[first..first + lanes], format, &mut rows[n * lanes..]);
             vectorize!(*level, simd => {
                 cancellation::decode(simd, program, rows, bits);
                 planes.iter_mut().zip(&*bits).for_each(|(plane, bits)| *plane |= bits << first);

@@ -122,8 +122,6 @@ fn import<A: Arithmetic>(
     let lanes = level.lanes::<A::Element>();
     let mut each = llrs.chunks(beliefs.len() / lanes).map(Received::Exact);
     let frames: [_; MAX_LANES] = std::array::from_fn(|_| each.next());
-    for (tile, vectors) in beliefs.chunks_mut(Transposer::TILE * lanes).enumerate() {
-        transposer.fill(&frames[..lanes], tile * Transposer::TILE, arithmetic.format(), vectors);
-    }
+    transposer.fill(&frames[..lanes], arithmetic.format(), beliefs);
     vectorize!(level, simd => believe_all::<_, A>(simd, beliefs));
 }
