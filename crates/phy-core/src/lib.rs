@@ -4,6 +4,8 @@ mod bit;
 pub mod bpsk;
 mod constellation;
 mod error;
+#[cfg(feature = "proptest")]
+pub mod laws;
 mod llr;
 mod modulation;
 pub mod names;
