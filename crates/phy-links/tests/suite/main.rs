@@ -14,6 +14,7 @@ mod scenario;
 mod sdmt;
 mod stbc;
 mod stored;
+mod stored_c06b386;
 mod studies;
 mod wimax;
 
