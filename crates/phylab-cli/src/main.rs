@@ -11,6 +11,8 @@ mod plot;
 mod print;
 mod progress;
 mod rare;
+#[cfg(test)]
+mod released;
 mod run;
 mod sim;
 mod stbc;

@@ -45,6 +45,26 @@ fn stored_frames_of_version_1_still_open() -> Result<()> {
     Ok(())
 }
 
+/// Each picture is the last packet of a file that compresses into one, as c06b386 drew it. It was
+/// then shrunk and saved as JPEG, and is never drawn again.
+#[test]
+fn stored_frames_of_version_2_still_open() -> Result<()> {
+    for (jpeg, profile) in [
+        (&include_bytes!("../data/version-2-robust.jpg")[..], Profile::Robust),
+        (&include_bytes!("../data/version-2-dense.jpg")[..], Profile::Dense),
+    ] {
+        let grey = image::load_from_memory(jpeg).unwrap().into_luma8();
+        let picture = Picture::from_grey8(Size::square(grey.width() as usize), &grey)?;
+        let packet = FrameReader::new()?.read(&picture)?.packet;
+        let transfer = packet.transfer();
+        assert!(transfer.profile() == profile && transfer.compressed_bytes().is_some());
+        let mut collector = Collector::default();
+        collector.add(packet);
+        assert!(collector.restore(transfer)? == squares(100_000));
+    }
+    Ok(())
+}
+
 #[test]
 fn both_profiles_carry_their_payload_at_every_turn() -> Result<()> {
     assert!(Profile::Robust.payload_bytes() >= 7500 && Profile::Dense.payload_bytes() >= 30_000);
