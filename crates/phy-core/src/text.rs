@@ -86,3 +86,15 @@ pub fn csv_field(text: &str) -> String {
         text
     }
 }
+
+/// The error that a spreadsheet wrote in place of a value, if `text` starts with one. Each would
+/// pass for a comment.
+#[doc(hidden)]
+pub fn cell_error(text: &str) -> Option<&str> {
+    // Excel's in English, and those that differ in German, French, Spanish, Italian and Dutch.
+    const ERRORS: &str = "#DIV/0! #N/A #NAME? #NULL! #NUM! #REF! #VALUE! #SPILL! #CALC! #ERROR! \
+        #NV #WERT! #ZAHL! #BEZUG! #VALEUR! #NOMBRE! #NOM? #N/D #¡DIV/0! #¡VALOR! #¡NUM! #¡REF! \
+        #VALORE! #RIF! #N/B #DEEL/0! #WAARDE! #GETAL!";
+    let word = text.split(|mark: char| mark.is_whitespace() || ",;\"]".contains(mark)).next()?;
+    ERRORS.split(' ').any(|error| error == word).then_some(word)
+}

@@ -12,7 +12,7 @@ type Word<'a> = (usize, &'a str);
 /// Makes the error of a format from a line and a cause.
 type Fault = fn(usize, String) -> Error;
 
-/// A reader of numbers that white space, commas, semicolons or brackets separate. `#`, `%` and `//`
+/// A reader of numbers that white space, commas, semicolons, quotes or brackets separate. `#`, `%` and `//`
 /// start comments.
 pub(crate) struct Numbers<'a> {
     words: Peekable<Box<dyn Iterator<Item = Word<'a>> + 'a>>,
@@ -28,10 +28,11 @@ impl<'a> Numbers<'a> {
 
     pub(crate) fn with_fault(text: &'a str, fault: Fault) -> Self {
         // U+001A ends a file from DOS.
-        let separates = |c: char| c.is_whitespace() || ",;[]\u{1a}".contains(c);
+        let separates = |c: char| c.is_whitespace() || ",;[]\"\u{1a}".contains(c);
         let words = text.lines().zip(1..).flat_map(move |(text, line)| {
-            let comment = ["#", "%", "//"].iter().filter_map(|mark| text.find(mark)).min();
-            let words = text[..comment.unwrap_or(text.len())].split(separates);
+            let start = ["#", "%", "//"].iter().filter_map(|mark| text.find(mark)).min();
+            let (data, comment) = text.split_at(start.unwrap_or(text.len()));
+            let words = data.split(separates).chain(phy_core::text::cell_error(comment));
             words.filter(|word| !word.is_empty()).map(move |word| (line, word))
         });
         let words: Box<dyn Iterator<Item = Word<'a>>> = Box::new(words);
