@@ -2,15 +2,14 @@
 
 use std::path::Path;
 
-use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use crate::curve::Digests;
 use crate::{Error, Result, Variant};
 
 const VERSION: u64 = 1;
-const MAX_BYTES: u64 = 64 << 20;
 
 /// What a checkpoint is of.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -53,27 +52,47 @@ pub(crate) trait Stored: Serialize + DeserializeOwned {
     fn extend(&mut self, earlier: Self) -> Result<(), String>;
 }
 
+/// A whole file. A large study's is written and read without a tree of JSON values, which would
+/// take ten times its size.
+#[derive(Serialize)]
+struct File<B> {
+    format: &'static str,
+    version: u64,
+    #[serde(flatten)]
+    body: B,
+}
+
+#[derive(Deserialize)]
+struct Head {
+    #[serde(default)]
+    format: Value,
+    #[serde(default)]
+    version: Value,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Curves<T> {
+    curves: T,
+}
+
 pub(crate) fn to_json<C: Stored>(format: Format, curves: &[C]) -> serde_json::Result<Vec<u8>> {
-    let mut json = json!({ "format": format.name(), "version": VERSION });
-    match (format, serde_json::to_value(curves)?) {
-        (Format::Sweep, mut curves) => {
-            for (key, value) in curves[0].as_object_mut().into_iter().flatten() {
-                json[key] = value.take();
-            }
-        }
-        (_, curves) => json["curves"] = curves,
+    fn file(format: Format, body: impl Serialize) -> serde_json::Result<Vec<u8>> {
+        serde_json::to_vec_pretty(&File { format: format.name(), version: VERSION, body })
     }
-    serde_json::to_vec_pretty(&json)
+    match (format, curves) {
+        (Format::Sweep, [only]) => file(format, only),
+        _ => file(format, Curves { curves }),
+    }
 }
 
 /// Takes over the progress stored in `path`, if this run extends that one.
 pub(crate) fn resume<C: Stored>(path: &Path, format: Format, curves: &mut [C]) -> Result<()> {
     let changed = |difference| Error::Changed { path: path.to_owned(), difference };
-    let (stored_format, json) = read(path).map_err(|cause| Error::file(path, cause))?;
+    let (stored_format, text) = read(path).map_err(|cause| Error::file(path, cause))?;
     if stored_format != format {
         return Err(changed(format!("it is of {}, not {}", stored_format.run(), format.run())));
     }
-    let stored = parse::<C>(format, json).map_err(|cause| Error::file(path, damaged(cause)))?;
+    let stored = parse::<C>(format, &text).map_err(|cause| Error::file(path, damaged(cause)))?;
     for earlier in stored {
         let variant = earlier.variant().clone();
         let Some(curve) = curves.iter_mut().find(|curve| *curve.variant() == variant) else {
@@ -84,20 +103,26 @@ pub(crate) fn resume<C: Stored>(path: &Path, format: Format, curves: &mut [C]) -
     Ok(())
 }
 
-fn read(path: &Path) -> Result<(Format, Value), String> {
-    let text = phy_core::text::read(path, MAX_BYTES).map_err(|cause| cause.to_string())?;
-    let json: Value = serde_json::from_str(&text).map_err(damaged)?;
-    let format = Format::ALL.into_iter().find(|format| json["format"] == format.name());
-    let format = format.ok_or("is not a phylab checkpoint")?;
-    match &json["version"] {
-        version if *version == VERSION => Ok((format, json)),
+/// There is no limit on the size, since a run must be able to read whatever it has written.
+fn read(path: &Path) -> Result<(Format, String), String> {
+    let text = phy_core::text::read(path, u64::MAX).map_err(|cause| cause.to_string())?;
+    let foreign = || "is not a phylab checkpoint".to_owned();
+    let head: Head = serde_json::from_str(&text)
+        .map_err(|cause| if cause.is_data() { foreign() } else { damaged(cause) })?;
+    let format = Format::ALL.into_iter().find(|format| head.format == format.name());
+    let format = format.ok_or_else(foreign)?;
+    match head.version {
+        version if version == VERSION => Ok((format, text)),
         version => Err(format!("has version {version}, and this release reads version {VERSION}")),
     }
 }
 
-fn parse<C: Stored>(format: Format, mut json: Value) -> Result<Vec<C>, String> {
-    let curves = if format == Format::Sweep { json!([json]) } else { json["curves"].take() };
-    let curves: Vec<C> = serde_json::from_value(curves).map_err(|cause| cause.to_string())?;
+fn parse<C: Stored>(format: Format, text: &str) -> Result<Vec<C>, String> {
+    let curves = match format {
+        Format::Sweep => serde_json::from_str(text).map(|only: C| vec![only]),
+        _ => serde_json::from_str(text).map(|body: Curves<Vec<C>>| body.curves),
+    };
+    let curves = curves.map_err(|cause| cause.to_string())?;
     curves.iter().try_for_each(C::check)?;
     Ok(curves)
 }

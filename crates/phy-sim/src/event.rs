@@ -17,6 +17,8 @@ pub enum Event<'a, P> {
     /// Once the callback has stopped a run that counts errors: what has been measured. The run
     /// itself returns only when each thread has ended its block, which for a long code takes seconds.
     Stopping(&'a StudyResults),
+    /// A shortcoming that came to light after the start.
+    Warning(&'a Warning),
 }
 
 /// What a run runs on.
@@ -53,6 +55,17 @@ pub enum Warning {
         /// The result file.
         path: PathBuf,
     },
+    /// A rank computes with another SIMD level than rank 0. Levels round differently, so the counts
+    /// may depend on which rank runs which block.
+    #[non_exhaustive]
+    MixedSimd {
+        /// The first rank that has this level.
+        rank: usize,
+        /// The name of its level.
+        level: String,
+        /// The name of rank 0's.
+        leader_level: String,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -65,6 +78,11 @@ impl fmt::Display for Warning {
                 f,
                 "{} cannot be locked on this file system, so nothing stops a second run from writing it",
                 path.display()
+            ),
+            Self::MixedSimd { rank, level, leader_level } => write!(
+                f,
+                "rank {rank} computes with {level} and rank 0 with {leader_level}, so the counts may differ \
+                 a little from run to run: set PHYLAB_SIMD to the narrower on every rank"
             ),
         }
     }

@@ -4,7 +4,7 @@ use std::fs::{self, File, Permissions, TryLockError};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Result, Warning};
+use crate::{Error, Result, Warning, storage};
 
 /// Replaces a file in one step: after a crash or on a full disk, it is whole, either old or new.
 ///
@@ -44,12 +44,12 @@ impl Staged {
         let staged = Self { temporary, destination };
         let permissions = fs::metadata(model).ok().map(|earlier| earlier.permissions());
         let mut file = create(&staged.temporary, permissions).map_err(unwritable(path))?;
-        file.write_all(contents).and_then(|()| file.sync_data()).map_err(unwritable(path))?;
+        file.write_all(contents).and_then(|()| storage::sync(&file)).map_err(unwritable(path))?;
         Ok(staged)
     }
 
     pub(crate) fn commit(self) -> Result<()> {
-        fs::rename(&self.temporary, &self.destination).map_err(unwritable(&self.destination))
+        storage::rename(&self.temporary, &self.destination).map_err(unwritable(&self.destination))
     }
 }
 

@@ -16,6 +16,8 @@ pub mod rare;
 mod results;
 mod sheet;
 mod stop;
+#[doc(hidden)]
+pub mod storage;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 mod study;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::rare::{Doubt, RareProgress, RareResults};
-use crate::{Crossing, CurveResults, Estimate, Progress, StudyResults};
+use crate::{Crossing, CurveResults, Estimate, PointResult, Progress, Stop, StudyResults, Target};
 
 /// The rate with its interval, as in `1.20e-3 (9.8e-4 to 1.5e-3)`.
 impl fmt::Display for Estimate {
@@ -47,15 +47,42 @@ impl StudyResults {
     pub fn warnings(&self) -> Vec<String> {
         let warning = |curve: &CurveResults| {
             let threshold = curve.threshold.filter(|_| curve.results.complete)?;
+            let target = threshold.target;
+            let points = &curve.results.points;
             let fault = match threshold.snr_db {
-                None => "does not cross",
+                None => format!("does not cross {target}{}", extent(points, target)?),
                 Some(Crossing { low: Some(_), high: Some(_), .. }) => return None,
-                Some(_) => "needs more frames for an interval at",
+                Some(Crossing { value, .. }) => {
+                    let remedy = remedy(points, value);
+                    format!("needs more frames for an interval at {target}: {remedy}")
+                }
             };
             let name = format!("the curve {}", curve.variant);
-            Some(format!("{} {fault} {}", name.trim_end(), threshold.target))
+            Some(format!("{} {fault}", name.trim_end()))
         };
         self.curves.iter().filter_map(warning).collect()
+    }
+}
+
+/// How far a search went, given its points by rising SNR, and what it found at the ends.
+fn extent(points: &[PointResult], target: Target) -> Option<String> {
+    let ends = [points.first()?, points.last()?];
+    let [from, to] = ends.map(|point| point.ebn0_db.unwrap_or_default());
+    let [first, last] = ends.map(|point| target.pick(point.fer, point.ber).value);
+    Some(format!(
+        " between an Eb/N0 of {from:.2} and {to:.2} dB, where it is {first:.1e} and {last:.1e}: \
+         give other points to look further"
+    ))
+}
+
+/// The change to the stop rule that would lengthen the last point before a crossing.
+fn remedy(points: &[PointResult], crossing_snr_db: f64) -> &'static str {
+    let before = points.iter().rfind(|point| point.snr_db <= Some(crossing_snr_db));
+    match before.map(|point| point.stop) {
+        Some(Stop::FrameErrors) => "raise stop.frame_errors",
+        Some(Stop::RelativeError) => "lower stop.relative_error",
+        Some(Stop::MaxSeconds) => "raise stop.max_seconds",
+        _ => "raise stop.max_frames, and stop.frame_errors if it is set",
     }
 }
 

@@ -91,7 +91,7 @@ impl Sweep {
     ) -> Result<Option<Results>> {
         let mut callback = |event: Event<Progress>| match event {
             Event::Progress(report) => progress(report),
-            Event::Started(_) | Event::Stopping(_) => ControlFlow::Continue(()),
+            Event::Started(_) | Event::Stopping(_) | Event::Warning(_) => ControlFlow::Continue(()),
         };
         let curve = Curve::new(Variant::default(), link);
         let copy = || Only(link.clone());

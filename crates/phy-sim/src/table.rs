@@ -4,6 +4,8 @@ use phy_core::names;
 
 use crate::{Error, Result};
 
+const DELIMITERS: &[u8] = b",;\t|";
+
 /// A result file, read back, even after a spreadsheet has saved it again.
 ///
 /// Fields may be separated by commas, semicolons or tabs, and numbers may have a decimal comma.
@@ -18,7 +20,7 @@ pub struct Table {
 
 impl Table {
     /// The largest file.
-    pub const MAX_BYTES: u64 = 16 << 20;
+    pub const MAX_BYTES: u64 = 1 << 30;
 
     /// Reads a file whose header names `ebn0_db` or `snr_db`.
     ///
@@ -40,10 +42,11 @@ impl Table {
     pub fn parse(path: impl AsRef<Path>, text: &str) -> Result<Self> {
         let path = path.as_ref();
         let is_axis = |field: &String| ["ebn0db", "snrdb"].contains(&names::fold(field).as_str());
-        let mut lines = (1..).zip(text.lines());
+        let mut lines = records(text).into_iter();
         let header =
             lines.by_ref().filter(|(_, line)| !line.starts_with('#')).find_map(|(_, line)| {
-                let splits = b",;\t|".iter().map(|&delimiter| (delimiter, split(line, delimiter)));
+                let splits =
+                    DELIMITERS.iter().map(|&delimiter| (delimiter, split(&line, delimiter)));
                 splits
                     .into_iter()
                     .find(|(_, fields)| fields.len() > 1 && fields.iter().any(is_axis))
@@ -60,7 +63,7 @@ impl Table {
                 && fields.first().is_some_and(|first| first.starts_with('#'))
         };
         let rows = lines
-            .map(|(number, line)| (number, split(line, delimiter)))
+            .map(|(number, line)| (number, split(&line, delimiter)))
             .filter(|(_, fields)| !is_comment(fields));
         let rows: Vec<_> = rows
             .filter(|(_, fields)| fields.iter().any(|field| !field.is_empty()) && *fields != header)
@@ -120,7 +123,7 @@ impl Table {
         self.rows.iter().map(cell).collect()
     }
 
-    /// The cells of a column as text, with a plain space for any run of spaces.
+    /// The cells of a column as text, with a plain space for any run of spaces. Line breaks stay.
     ///
     /// # Errors
     ///
@@ -134,7 +137,8 @@ impl Table {
                 );
                 return Err(Error::file(&self.path, cause));
             }
-            Ok(fields[index].split_whitespace().collect::<Vec<_>>().join(" "))
+            let plain = |line: &str| line.split_whitespace().collect::<Vec<_>>().join(" ");
+            Ok(fields[index].lines().map(plain).collect::<Vec<_>>().join("\n"))
         };
         self.rows.iter().map(cell).collect()
     }
@@ -157,7 +161,34 @@ impl Table {
     }
 }
 
+/// Each row's text, with the number of its first line. A row goes on while a quoted field does.
+fn records(text: &str) -> Vec<(usize, String)> {
+    let lines: Vec<&str> = text.lines().collect();
+    let has_lone_quote = |line: &str| line.matches('"').count() % 2 == 1;
+    let mut records = Vec::new();
+    let mut first = 0;
+    while let Some(line) = lines.get(first) {
+        let is_open = has_lone_quote(line) && !line.starts_with('#') && opens_field(line);
+        let closing = || (first + 1..lines.len()).find(|&later| has_lone_quote(lines[later]));
+        let last = is_open.then(closing).flatten().unwrap_or(first);
+        records.push((first + 1, lines[first..=last].join("\n")));
+        first = last + 1;
+    }
+    records
+}
+
+/// Whether the quote that a line leaves open starts a field, unlike the mark of inches in `5"`.
+fn opens_field(line: &str) -> bool {
+    // Every second piece is outside the quotes, and is empty within a doubled quote.
+    let outside = line.split('"').step_by(2).filter(|piece| !piece.is_empty()).last();
+    outside.is_none_or(|piece| piece.bytes().last().is_some_and(|end| DELIMITERS.contains(&end)))
+}
+
 fn split(line: &str, delimiter: u8) -> Vec<String> {
+    // Building a CSV reader takes many times as long as reading a row.
+    if !line.contains(['"', '\r']) {
+        return line.split(char::from(delimiter)).map(|field| field.trim().to_owned()).collect();
+    }
     let mut reader = csv::ReaderBuilder::new()
         .delimiter(delimiter)
         .has_headers(false)

@@ -1,7 +1,5 @@
 //! The processes that a launcher started, or else this one alone.
 
-use std::process::ExitCode;
-
 use anyhow::{Result, ensure};
 use phy_sim::Cluster;
 
@@ -84,17 +82,22 @@ impl Ranks {
         None
     }
 
-    /// Passes a run's outcome on, after ending the whole job if some rank would never end by itself.
-    pub(crate) fn finish(self, outcome: Result<u8>) -> Result<ExitCode> {
+    /// Gives a run's exit code, after ending the whole job if some rank would never end by itself.
+    pub(crate) fn finish(self, outcome: Result<u8>) -> u8 {
+        let code = outcome.unwrap_or_else(crate::report);
         #[cfg(feature = "mpi")]
-        if let Some(mpi) = self.mpi.filter(|mpi| !mpi.abandoned().is_empty()) {
-            let silent = mpi.abandoned();
-            crate::print::note(format_args!(
-                "warning: ending the job, as ranks {silent:?} do not answer"
-            ));
-            mpi.abort(outcome.unwrap_or_else(crate::report).into());
+        if let Some(mpi) = self.mpi {
+            mpi.finish(code.into(), |silent| {
+                let ranks = match silent {
+                    [] => "some ranks".to_owned(),
+                    _ => format!("ranks {silent:?}"),
+                };
+                crate::print::note(format_args!(
+                    "warning: ending the job, as {ranks} do not answer"
+                ));
+            });
         }
-        outcome.map(ExitCode::from)
+        code
     }
 }
 

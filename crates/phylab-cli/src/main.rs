@@ -42,28 +42,31 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    run(Command::parse()).unwrap_or_else(|error| report(error).into())
+    let code = run(Command::parse()).unwrap_or_else(report);
+    if code == interrupt::EXIT_CODE {
+        interrupt::pass_on();
+    }
+    code.into()
 }
 
 /// Prints an error, and gives its exit code.
 fn report(error: anyhow::Error) -> u8 {
     progress::clear();
-    // The reader has all it wanted, as with `| head`.
-    if error
+    // The reader has all it wanted, as with `| head`, or Ctrl-C has ended it too.
+    let has_no_reader = error
         .downcast_ref::<std::io::Error>()
-        .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
-    {
-        return 0;
+        .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe);
+    if !has_no_reader {
+        print::note(format_args!("error: {error:#}"));
     }
-    print::note(format_args!("error: {error:#}"));
-    if interrupt::is_requested() { interrupt::EXIT_CODE } else { 1 }
+    if interrupt::is_requested() { interrupt::EXIT_CODE } else { u8::from(!has_no_reader) }
 }
 
-fn run(command: Command) -> anyhow::Result<ExitCode> {
+fn run(command: Command) -> anyhow::Result<u8> {
     phy_core::simd::SimdLevel::from_env()?;
     match command {
         Command::Sim(arguments) => return sim::run(arguments),
-        Command::Code(command) => return code::run(command),
+        Command::Code(command) => code::run(command)?,
         Command::Rare(arguments) => return rare::run(arguments),
         Command::Info(arguments) => info::run(arguments)?,
         Command::Example(arguments) => example::run(arguments)?,
@@ -72,7 +75,7 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Stbc(command) => stbc::run(command)?,
         Command::Optical(arguments) => optical::run(arguments)?,
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(0)
 }
 
 /// Reads a count, which may be written as `1e3`.

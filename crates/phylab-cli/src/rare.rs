@@ -1,10 +1,8 @@
-use std::process::ExitCode;
-
 use anyhow::Result;
 use phy_sim::Event;
 use phy_sim::rare::{Doubt, RareProgress, RareResults};
 
-use crate::run::{Options, Prepared, Printable};
+use crate::run::{self, Options, Prepared, Printable};
 use crate::{interrupt, print, progress};
 
 /// Estimate error rates that are too low to count, on the Gaussian channel.
@@ -14,7 +12,7 @@ pub(crate) struct Arguments {
     options: Options,
 }
 
-pub(crate) fn run(Arguments { options }: Arguments) -> Result<ExitCode> {
+pub(crate) fn run(Arguments { options }: Arguments) -> Result<u8> {
     let Prepared { scenario, output, opening } = options.prepare()?;
     let mut study = scenario.into_rare(&progress::setup())?;
     if let Some(threads) = options.threads {
@@ -35,6 +33,7 @@ pub(crate) fn run(Arguments { options }: Arguments) -> Result<ExitCode> {
                 ));
             }
             Event::Progress(report) => progress::show(report.fraction, report.to_string()),
+            Event::Warning(warning) => run::warn(warning),
             _ => {}
         }
         interrupt::flow()
@@ -44,7 +43,7 @@ pub(crate) fn run(Arguments { options }: Arguments) -> Result<ExitCode> {
         Some(cluster) => study.run_on(cluster, callback),
         None => study.run_with(callback).map(Some),
     };
-    ranks.finish(options.finish(results))
+    Ok(ranks.finish(options.finish(results)))
 }
 
 impl Printable for RareResults {

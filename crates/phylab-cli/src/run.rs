@@ -1,5 +1,6 @@
 //! What `sim` and `rare` share: their options, their files, and their first and last words.
 
+use std::fmt::Display;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
@@ -120,8 +121,13 @@ impl Opening {
         self.notes.iter().for_each(print::note);
         let warnings =
             start.warnings.iter().map(ToString::to_string).chain(cluster::binding_warning());
-        warnings.for_each(|warning| print::note(format_args!("warning: {warning}")));
+        warnings.for_each(warn);
     }
+}
+
+pub(crate) fn warn(warning: impl Display) {
+    progress::clear();
+    print::note(format_args!("warning: {warning}"));
 }
 
 fn size(curve: &LinkSpec) -> String {

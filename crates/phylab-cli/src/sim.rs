@@ -1,9 +1,7 @@
-use std::process::ExitCode;
-
 use anyhow::Result;
 use phy_sim::{Crossing, CurveResults, Event, PointResult, Progress, StudyResults, Target};
 
-use crate::run::{Options, Prepared, Printable};
+use crate::run::{self, Options, Prepared, Printable};
 use crate::{interrupt, print, progress};
 
 /// Count the errors of the link that a scenario file describes.
@@ -16,7 +14,7 @@ pub(crate) struct Arguments {
     find: Option<Target>,
 }
 
-pub(crate) fn run(Arguments { options, find }: Arguments) -> Result<ExitCode> {
+pub(crate) fn run(Arguments { options, find }: Arguments) -> Result<u8> {
     let Prepared { scenario, output, opening } = options.prepare()?;
     let mut study = scenario.into_study()?;
     if let Some(threads) = options.threads {
@@ -32,6 +30,7 @@ pub(crate) fn run(Arguments { options, find }: Arguments) -> Result<ExitCode> {
         match event {
             Event::Started(start) => opening.print(start),
             Event::Progress(report) => progress::show(report.fraction, report.to_string()),
+            Event::Warning(warning) => run::warn(warning),
             _ => {}
         }
         interrupt::flow()
@@ -41,7 +40,7 @@ pub(crate) fn run(Arguments { options, find }: Arguments) -> Result<ExitCode> {
         Some(cluster) => study.run_on(cluster, callback),
         None => study.run_with(callback).map(Some),
     };
-    ranks.finish(options.finish(results))
+    Ok(ranks.finish(options.finish(results)))
 }
 
 impl Printable for StudyResults {

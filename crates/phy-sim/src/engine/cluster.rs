@@ -48,6 +48,8 @@ impl Cluster for Alone {
 pub(super) enum ToLeader<T> {
     Hello {
         identity: u64,
+        /// The name of the rank's SIMD level.
+        simd: String,
     },
     Report {
         done: Vec<Done<T>>,

@@ -4,6 +4,7 @@ use std::any::Any;
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use phy_core::simd::SimdLevel;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -36,7 +37,8 @@ struct Follower<'a> {
 impl Follower<'_> {
     fn work<W: Worker>(&mut self, crew: Crew<W>) -> Result<()> {
         let wanted = W::JOBS_HELD * crew.workers.len();
-        send(self.cluster, 0, &ToLeader::<()>::Hello { identity: crew.identity });
+        let simd = SimdLevel::current().name().to_owned();
+        send(self.cluster, 0, &ToLeader::<()>::Hello { identity: crew.identity, simd });
         send(self.cluster, 0, &ToLeader::<()>::Report { done: Vec::new(), wanted });
         let pool = Pool::new(Borrowed { jobs: VecDeque::new(), done: Vec::new() });
         pool.run(crew.workers, || {

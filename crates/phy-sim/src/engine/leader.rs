@@ -3,17 +3,18 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
+use phy_core::simd::SimdLevel;
 use serde::de::IgnoredAny;
 
 use super::cluster::{POLL_EVERY, ToFollower, ToLeader, send};
 use super::{Cluster, Crew, Job, Pool, Source, Taker, Worker};
-use crate::{Error, Result};
+use crate::{Error, Result, Warning};
 
 const REPORT_EVERY: Duration = Duration::from_millis(100);
 const SAVE_EVERY: Duration = Duration::from_secs(1);
 const SAVE_AT_LEAST_EVERY: Duration = Duration::from_secs(10);
 /// How long the ranks have to answer the order to stop.
-const FAREWELL: Duration = Duration::from_secs(10);
+pub(super) const FAREWELL: Duration = Duration::from_secs(10);
 
 /// What the leader's own thread does while the workers run.
 pub(crate) trait Supervisor<S> {
@@ -21,6 +22,8 @@ pub(crate) trait Supervisor<S> {
     fn save(&mut self, pool: &Pool<S>) -> Result<()>;
     /// Shows the progress, and says whether to go on.
     fn report(&mut self, pool: &Pool<S>) -> Result<ControlFlow<()>>;
+    /// Passes on what has come to light since the start, and says whether to go on.
+    fn warn(&mut self, warning: &Warning) -> ControlFlow<()>;
 }
 
 /// Dropping it stops the other ranks, and waits a while for them to leave.
@@ -28,12 +31,14 @@ pub(crate) struct Leader<'a> {
     cluster: &'a mut dyn Cluster,
     /// The jobs that each rank has asked for; none once it has left.
     wanted: Vec<Option<usize>>,
+    /// The SIMD levels that the ranks have named, after this one's.
+    levels: Vec<String>,
 }
 
 impl<'a> Leader<'a> {
     pub(crate) fn new(cluster: &'a mut dyn Cluster) -> Self {
         let wanted = (0..cluster.size()).map(|rank| (rank > 0).then_some(0)).collect();
-        Self { cluster, wanted }
+        Self { cluster, wanted, levels: vec![SimdLevel::current().name().to_owned()] }
     }
 
     pub(crate) fn ranks(&self) -> usize {
@@ -63,7 +68,10 @@ impl<'a> Leader<'a> {
         let mut next_report = Instant::now() + REPORT_EVERY;
         let mut next_save = Instant::now() + SAVE_EVERY;
         while pool.wait(tick) {
-            self.receive(pool, identity)?;
+            let warnings = self.receive(pool, identity)?;
+            if warnings.iter().try_for_each(|warning| supervisor.warn(warning)).is_break() {
+                break;
+            }
             self.lend(pool);
             let now = Instant::now();
             if now >= next_save {
@@ -81,12 +89,15 @@ impl<'a> Leader<'a> {
     }
 
     /// Takes in the reports that have come.
-    fn receive<S: Source>(&mut self, pool: &Pool<S>, identity: u64) -> Result<()> {
+    fn receive<S: Source>(&mut self, pool: &Pool<S>, identity: u64) -> Result<Vec<Warning>> {
+        let mut warnings = Vec::new();
         for _ in 0..4 * self.ranks() {
             let Some((rank, message)) = self.cluster.try_receive() else { break };
             let fault = |cause: &str| Error::Rank { rank, cause: cause.to_owned() };
             match serde_json::from_slice(&message).map_err(|cause| fault(&cause.to_string()))? {
-                ToLeader::Hello { identity: theirs } if theirs == identity => {}
+                ToLeader::Hello { identity: theirs, simd } if theirs == identity => {
+                    warnings.extend(self.compare_level(rank, simd));
+                }
                 ToLeader::Hello { .. } => {
                     return Err(fault("it was given another scenario than rank 0"));
                 }
@@ -100,7 +111,16 @@ impl<'a> Leader<'a> {
                 }
             }
         }
-        Ok(())
+        Ok(warnings)
+    }
+
+    /// The warning about the first rank that names a level other than this one's.
+    fn compare_level(&mut self, rank: usize, level: String) -> Option<Warning> {
+        if self.levels.contains(&level) {
+            return None;
+        }
+        self.levels.push(level.clone());
+        Some(Warning::MixedSimd { rank, level, leader_level: self.levels[0].clone() })
     }
 
     /// Lends out the jobs that are wanted.

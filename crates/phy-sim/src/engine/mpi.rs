@@ -1,6 +1,11 @@
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Instant;
+
 use mpi::environment::Universe;
 use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Source};
 
+use super::cluster::POLL_EVERY;
+use super::leader::FAREWELL;
 use crate::{Cluster, Error, Result};
 
 /// MPI delivers a message this short in one go. It fetches a longer one from its sender, so a reader
@@ -8,6 +13,8 @@ use crate::{Cluster, Error, Result};
 const PIECE_BYTES: usize = 768;
 const MORE_FOLLOWS: i32 = 1;
 const LAST_PIECE: i32 = 0;
+/// The tag of the empty message with which a rank says that it is about to finalise.
+const LEAVING: i32 = 2;
 
 /// Room for the pieces that wait for their readers. A rank is sent only the jobs that it asks for,
 /// and sends only their outcomes, which is at most about 200 kB for each of its threads.
@@ -15,12 +22,16 @@ const BUFFER_BYTES: usize = 32 << 20;
 const BUFFER_BYTES_PER_CORE: usize = 512 << 10;
 const BUFFER_BYTES_PER_READER: usize = 64 << 10;
 
-/// The processes that `mpirun` or `srun` started. Dropping it finalises MPI.
+/// The processes that `mpirun` or `srun` started.
+///
+/// Dropping it finalises MPI, which waits for every rank without a deadline. [`finish`](Self::finish) has one.
 pub struct Mpi {
     universe: Universe,
     /// The pieces so far of each rank's next message.
     arriving: Vec<Vec<u8>>,
     abandoned: Vec<usize>,
+    /// Whether each rank has said that it is leaving.
+    is_leaving: Vec<bool>,
 }
 
 impl Mpi {
@@ -40,13 +51,68 @@ impl Mpi {
             _ => cores * BUFFER_BYTES_PER_CORE,
         };
         universe.set_buffer_size(BUFFER_BYTES + extra);
-        Ok(Self { universe, arriving: vec![Vec::new(); ranks], abandoned: Vec::new() })
+        Ok(Self {
+            universe,
+            arriving: vec![Vec::new(); ranks],
+            abandoned: Vec::new(),
+            is_leaving: vec![false; ranks],
+        })
     }
 
     /// The ranks that did not answer when a run ended. Finalising MPI would wait for them, so
     /// once the results are safe, [`abort`](Self::abort).
     pub fn abandoned(&self) -> &[usize] {
         &self.abandoned
+    }
+
+    /// Finalises MPI, or ends the job if some rank has stopped. Every rank calls it as its last act,
+    /// once its results are safe.
+    ///
+    /// Rank 0 gives the others ten seconds to get here. It then tells `on_silence` which have not,
+    /// and [aborts](Self::abort) with `code`. If one stops later still, within MPI's own
+    /// finalisation, rank 0 tells `on_silence` of no rank and exits after ten seconds. The launcher
+    /// then ends the job with an error of its own.
+    ///
+    /// ```no_run
+    /// let mpi = phy_sim::Mpi::new()?;
+    /// mpi.finish(0, |ranks| eprintln!("ranks {ranks:?} do not answer"));
+    /// # Ok::<(), phy_sim::Error>(())
+    /// ```
+    pub fn finish(mut self, code: i32, on_silence: impl FnOnce(&[usize]) + Send) {
+        if self.rank() > 0 {
+            self.universe.world().process_at_rank(0).buffered_send_with_tag(&[0u8; 0][..], LEAVING);
+            return;
+        }
+        let silent = self.silent_ranks();
+        if !silent.is_empty() {
+            on_silence(&silent);
+            self.abort(code);
+        }
+        std::thread::scope(|scope| {
+            let (finalising, finalised) = channel::<()>();
+            scope.spawn(move || {
+                if finalised.recv_timeout(FAREWELL) == Err(RecvTimeoutError::Timeout) {
+                    on_silence(&[]);
+                    std::process::exit(code);
+                }
+            });
+            drop(self);
+            drop(finalising);
+        });
+    }
+
+    /// The ranks that a run abandoned, or else those that do not say in time that they are leaving.
+    fn silent_ranks(&mut self) -> Vec<usize> {
+        if !self.abandoned.is_empty() {
+            return self.abandoned.clone();
+        }
+        let deadline = Instant::now() + FAREWELL;
+        while self.is_leaving[1..].contains(&false) && Instant::now() < deadline {
+            if self.try_receive().is_none() {
+                std::thread::sleep(POLL_EVERY);
+            }
+        }
+        (1..self.size()).filter(|&rank| !self.is_leaving[rank]).collect()
     }
 
     /// Ends every process of the job, with this exit code.
@@ -87,6 +153,7 @@ impl Cluster for Mpi {
             let (piece, status) = arrived.matched_receive_vec::<u8>();
             let rank = status.source_rank() as usize;
             self.arriving[rank].extend(piece);
+            self.is_leaving[rank] |= status.tag() == LEAVING;
             if status.tag() == LAST_PIECE {
                 return Some((rank, std::mem::take(&mut self.arriving[rank])));
             }

@@ -12,7 +12,7 @@ use super::{GaussianLink, RareCurve, RareProgress, RareResults};
 use crate::checkpoint::Format;
 use crate::curve::Copies;
 use crate::engine::{Done, Flight, Job, Pool, Source, Supervisor, Taker, Worker};
-use crate::{Event, Output, Result, Stop};
+use crate::{Event, Output, Result, Stop, Warning};
 
 /// Sets the populations' seeds apart from those of a sweep's points, which are the bits of a number.
 const SEED_LABEL: u64 = u64::MAX;
@@ -115,6 +115,10 @@ impl Supervisor<Queue> for Keeper<'_> {
         let Some(output) = self.output else { return Ok(()) };
         let curves = pool.lock().curves.clone();
         output.save(Format::Rare, &curves, &self.results_of(&curves)?.to_csv())
+    }
+
+    fn warn(&mut self, warning: &Warning) -> ControlFlow<()> {
+        (self.callback)(Event::Warning(warning))
     }
 
     fn report(&mut self, pool: &Pool<Queue>) -> Result<ControlFlow<()>> {

@@ -50,11 +50,13 @@ impl Queue {
         self.open.first().map(|open| (open.curve, open.point))
     }
 
-    /// Adds a search's next point, once all its others have stopped.
+    /// Reopens a point of a search or adds the next one, once all of them have stopped.
     fn continue_search(&mut self, curve: usize) {
         let state = &mut self.curves[curve];
         let Err(place) = self.open.binary_search_by_key(&curve, |open| open.curve) else { return };
-        if let Some(point) = search::next_point(state) {
+        if let Some(point) = search::raise_a_limit(state) {
+            self.open.insert(place, Open::new(curve, point, state));
+        } else if let Some(point) = search::next_point(state) {
             state.points.push(point);
             self.open.insert(place, Open::new(curve, state.points.len() - 1, state));
         }

@@ -15,7 +15,7 @@ use crate::files::Lock;
 use crate::tally::Tally;
 use crate::{
     Block, Cluster, Curve, Error, Event, Link, Output, PointResult, Progress, Result, Start,
-    StudyResults, Sweep, Target,
+    StudyResults, Sweep, Target, Warning,
 };
 
 /// A thread's way to the link of each curve.
@@ -129,6 +129,10 @@ impl Supervisor<Queue> for Keeper<'_> {
         let Some(output) = self.output else { return Ok(()) };
         let curves = pool.lock().curves.clone();
         output.save(self.format, &curves, &StudyResults::new(&curves)?.to_csv())
+    }
+
+    fn warn(&mut self, warning: &Warning) -> ControlFlow<()> {
+        (self.callback)(Event::Warning(warning))
     }
 
     fn report(&mut self, pool: &Pool<Queue>) -> Result<ControlFlow<()>> {

@@ -3,8 +3,8 @@
 //! The next point depends only on the counts of those before it, so a search resumes, and does not
 //! depend on the threads. Rates are interpolated as log-odds, which for small rates are logarithms.
 
-use super::state::{CurveState, PointState};
-use crate::{Estimate, PointResult, Target};
+use super::state::{CurveState, PointState, Settings};
+use crate::{Estimate, PointResult, Stop, Target};
 
 /// How far past the given points a search may go.
 const REACH_DB: f64 = 30.0;
@@ -65,14 +65,41 @@ fn by_rising_snr(samples: impl Iterator<Item = Sample>) -> Vec<Sample> {
     samples
 }
 
-/// The point that a search runs next, if it needs another.
-pub(super) fn next_point(state: &CurveState) -> Option<PointState> {
-    let target = state.settings.find?;
-    let samples = by_rising_snr(state.points.iter().map(|point| {
+fn samples(points: &[PointState], target: Target) -> Vec<Sample> {
+    by_rising_snr(points.iter().map(|point| {
         let total = point.total();
         let rate = target.pick(Estimate::of_frames(&total), Estimate::of_bits(&total));
         Sample::new(point.db, total.frames.trials, rate, target)
-    }));
+    }))
+}
+
+/// The most frames for a point at `db`, judged by the nearest sample before it that is above the target.
+fn frame_limit(samples: &[Sample], db: f64, settings: &Settings) -> Option<u64> {
+    let earlier = samples.iter().rfind(|sample| sample.db < db && sample.value > 0.0)?;
+    let frames = FRAME_MARGIN * earlier.frames * earlier.value.exp();
+    (frames as u64).checked_next_multiple_of(settings.block_frames()).filter(|&limit| limit > 0)
+}
+
+/// Gives the first point that needs it the limit that it would get today, and returns its place.
+///
+/// A limit follows from the points that were run before it, which a stricter stop rule lengthens.
+pub(super) fn raise_a_limit(state: &mut CurveState) -> Option<usize> {
+    let CurveState { settings, points, .. } = state;
+    let target = settings.find?;
+    let all = samples(points, target);
+    (0..points.len()).find(|&place| {
+        let (before, [point, ..]) = points.split_at_mut(place) else { return false };
+        let Some(stored) = point.frame_limit else { return false };
+        let due = frame_limit(&samples(before, target), point.db, settings)
+            .or_else(|| frame_limit(&all, point.db, settings));
+        point.frame_limit = due.max(Some(stored));
+        point.stop(settings) == Stop::Unfinished
+    })
+}
+
+/// The point that a search runs next, if it needs another.
+pub(super) fn next_point(state: &CurveState) -> Option<PointState> {
+    let samples = samples(&state.points, state.settings.find?);
     if samples.iter().filter(|sample| !state.grid.contains(&sample.db)).count() >= MAX_ADDED {
         return None;
     }
@@ -93,14 +120,11 @@ pub(super) fn next_point(state: &CurveState) -> Option<PointState> {
         .collect();
     // The goals take turns, so that one that cannot be met does not use up the points.
     let db = candidates[samples.len().checked_rem(candidates.len())?];
-    let block = state.settings.block_frames();
-    let earlier = samples.iter().rfind(|sample| sample.db < db && sample.value > 0.0);
-    let frames = earlier.map(|sample| FRAME_MARGIN * sample.frames * sample.value.exp());
-    let frame_limit = frames.and_then(|frames| (frames as u64).checked_next_multiple_of(block));
+    let frame_limit = frame_limit(&samples, db, &state.settings);
     Some(PointState { frame_limit, ..PointState::new(db, &state.settings) })
 }
 
-/// The best guess at the SNR where the curve has this level, if it is within reach.
+/// The best guess at the SNR where the curve has this level, or the nearest SNR within reach.
 fn aim(samples: &[Sample], grid: &[f64], level: f64) -> Option<f64> {
     let lowest = grid.iter().copied().reduce(f64::min)?;
     let highest = grid.iter().copied().reduce(f64::max)?;
@@ -119,8 +143,8 @@ fn aim(samples: &[Sample], grid: &[f64], level: f64) -> Option<f64> {
         }
         Some(_) => last.db + (last.db - highest).max(1.0),
     };
-    let reach = (lowest - REACH_DB).max(-300.0)..=(highest + REACH_DB).min(300.0);
-    Some((db * 1e4).round() / 1e4 + 0.0).filter(|db| reach.contains(db))
+    let db = db.clamp((lowest - REACH_DB).max(-300.0), (highest + REACH_DB).min(300.0));
+    Some((db * 1e4).round() / 1e4 + 0.0)
 }
 
 /// How far along the line from `left` to `right` it passes 0, if both are finite.

@@ -60,7 +60,7 @@ impl Target {
     }
 
     /// The one of a point's rates that is of this kind.
-    pub(super) fn pick(self, fer: Estimate, ber: Estimate) -> Estimate {
+    pub(crate) fn pick(self, fer: Estimate, ber: Estimate) -> Estimate {
         match self.kind {
             Kind::Fer => fer,
             Kind::Ber => ber,

@@ -4,6 +4,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
 use phy_core::Efficiency;
+use phy_core::simd::SimdLevel;
 use phy_sim::*;
 
 use crate::Bursts;
@@ -141,5 +142,43 @@ fn a_panic_on_a_rank_ends_the_sweep_and_keeps_its_checkpoint() -> Result<()> {
     let error = run([&endless.with_output(output.clone()); 3], &|| panic!("a bug")).unwrap_err();
     assert_eq!(error.to_string(), "rank 2: it panicked: a bug");
     assert!(output.checkpoint().exists());
+    Ok(())
+}
+
+#[test]
+fn a_rank_with_another_simd_level_brings_a_warning() -> Result<()> {
+    let levels = SimdLevel::available();
+    let ends = [levels[0], levels[levels.len() - 1]];
+    // A processor with one level has nothing to compare.
+    if levels.len() == 1 {
+        return Ok(());
+    }
+    let endless = sweep()?.with_stop(StopRule::max_frames(StopRule::MAX_FRAMES)?);
+    let study = &Study::new(endless, [Curve::new(Variant::default(), Bursts::PLAIN)])?;
+    let rank = |level: SimdLevel, mut cluster: Threads| {
+        let mut said = None;
+        let mut reports = 0;
+        let callback = |event: Event<Progress>| {
+            if let Event::Warning(warning) = event {
+                said = Some(warning.to_string());
+            }
+            reports += 1;
+            if said.is_some() || reports > 300 {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        };
+        level.scope(|| study.run_on(&mut cluster, callback)).unwrap();
+        said
+    };
+    let [leader, follower] = Threads::cluster(2).collect::<Vec<_>>().try_into().ok().unwrap();
+    let said = std::thread::scope(|scope| {
+        scope.spawn(|| rank(ends[1], follower));
+        rank(ends[0], leader)
+    });
+    let expected =
+        format!("rank 1 computes with {} and rank 0 with {}", ends[1].name(), ends[0].name());
+    assert!(said.unwrap().starts_with(&expected));
     Ok(())
 }

@@ -164,3 +164,28 @@ fn a_second_run_through_a_symbolic_link_is_refused() -> Outcome {
     })?;
     Ok(())
 }
+
+#[test]
+fn a_quoted_line_break_stays_in_its_field() -> Outcome {
+    let note = "two\n\n# \"lines\", and more";
+    let curve = Curve::new(Variant::default().with("note", note), Bursts::PLAIN);
+    let csv = Study::new(sweep(&[0.0, 1.0], 16)?, [curve])?.run()?.to_csv();
+    let table = Table::parse("r.csv", &csv)?;
+    assert_eq!(table.text("note")?, [note; 2]);
+    assert_eq!(table.column("ebn0_db")?, [Some(0.0), Some(1.0)]);
+    let inches = Table::parse("r.csv", "snr_db,screen\n1,5\"\n2,7\"\n")?;
+    assert_eq!(inches.column("snr_db")?, [Some(1.0), Some(2.0)]);
+    Ok(())
+}
+
+#[test]
+fn a_checkpoint_as_large_as_that_of_a_thousand_curves_is_resumed() -> Outcome {
+    let folder = tempfile::tempdir()?;
+    let output = Output::new(folder.path().join("r.csv"), "bursts").resume();
+    let run = sweep(&[1.0], 100)?.with_output(output.clone());
+    let results = run.run(&Bursts::PLAIN)?;
+    let padded = fs::read_to_string(output.checkpoint())? + &" ".repeat(75_000_000);
+    fs::write(output.checkpoint(), padded)?;
+    assert_eq!(run.run(&Bursts::PLAIN)?, results);
+    Ok(())
+}

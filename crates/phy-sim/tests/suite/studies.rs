@@ -158,3 +158,40 @@ fn a_search_finds_the_same_on_any_threads_and_ranks_and_after_an_interruption() 
     assert_eq!(on_ranks?, Some(alone));
     Ok(())
 }
+
+#[test]
+fn a_search_resumed_under_a_stricter_rule_is_as_tight_as_a_fresh_one() -> Result<()> {
+    let centres: Vec<f64> = (0..8).map(|index| 0.37 * f64::from(index)).collect();
+    let most = StopRule::max_frames(10_000_000)?;
+    for (loose, strict) in [
+        (most.or_frame_errors(20)?, most.or_frame_errors(3000)?),
+        (most.or_relative_error(0.5)?, most.or_relative_error(0.04)?),
+        (StopRule::max_frames(500)?.or_frame_errors(3000)?, most.or_frame_errors(3000)?),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        let output = Output::new(folder.path().join("r.csv"), "").resume();
+        let search = |stop| Ok::<_, Error>(study(sweep(stop)?, &centres)?.find(Target::fer(3e-2)?));
+        search(loose)?.with_output(output.clone()).run()?;
+        let resumed = search(strict)?.with_output(output.clone()).run()?;
+        for curve in &resumed.curves {
+            let found = curve.threshold.unwrap().snr_db.unwrap();
+            // 2400 errors or more give ±4%, which on this slope is ±0.009 dB. 20 give ±0.1 dB.
+            assert!(found.high.unwrap() - found.low.unwrap() < 0.025, "{found:?}");
+        }
+        assert_eq!(search(strict)?.with_output(output).run()?, resumed);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_search_reaches_30_db_past_its_points_and_says_how_far_it_went() -> Result<()> {
+    let search = |centre| study(sweep(short()?)?, &[centre])?.find(Target::fer(1e-2)?).run();
+    for centre in [-30.5, -20.0, 22.0, 32.0] {
+        let found = search(centre)?.curves[0].threshold.unwrap().snr_db.unwrap();
+        // 100 errors give a standard error of 0.02 dB.
+        assert!((found.value - centre - PAST_CENTRE).abs() < 0.1, "{centre}: {found:?}");
+    }
+    let warnings = search(40.0)?.warnings();
+    assert!(warnings[0].contains("between an Eb/N0 of 3.01 and 37.01 dB"), "{warnings:?}");
+    Ok(())
+}

@@ -8,7 +8,8 @@ use phy_core::Efficiency;
 use phy_sim::{Block, Cluster, Link, LinkError, Mpi, Points, StopRule, Sweep};
 
 use crate::Folder;
-use crate::sim::{scenario, shorten, wait_for_frames};
+use crate::signals::send;
+use crate::sim::{frames, scenario, shorten, wait_for_frames};
 use crate::studies::STUDY;
 
 /// Keeps the ranks' traffic within this machine.
@@ -76,29 +77,64 @@ fn a_search_and_an_estimate_of_rare_events_are_identical_on_3_ranks() {
     }
 }
 
+/// The run has no end of its own, so the rank is sure to stop in the midst of it.
 #[test]
 fn a_stopped_rank_freezes_neither_the_others_nor_the_jobs_end() {
     let folder = Folder::new();
-    folder.write("s.toml", scenario("max_seconds = 2"));
+    folder.write("s.toml", scenario("max_frames = 1e15"));
     // A message over this limit needs its sender and its reader at work at the same time.
     let run = mpirun(&folder, 2, "sim s.toml --out r.csv --threads 64")
         .env("OMPI_MCA_btl_vader_eager_limit", "1024")
-        .env("MPIEXEC_TIMEOUT", "90")
+        .env("MPIEXEC_TIMEOUT", "180")
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
         .spawn();
     let mut run = run.unwrap();
     wait_for_frames(&folder, &mut run);
-    let stop = format!("kill -STOP {}", folder.read("rank-1.pid"));
-    assert!(Command::new("sh").args(["-c", &stop]).status().unwrap().success());
+    send("STOP", folder.read("rank-1.pid").trim());
+    // The first new count may be from before the stop.
+    for _ in 0..2 {
+        let before = frames(&folder.read("r.csv"));
+        while frames(&folder.read("r.csv")) <= before {
+            assert!(run.try_wait().unwrap().is_none(), "the count stands at {before:?}");
+            std::thread::sleep(std::time::Duration::from_millis(20));
+        }
+    }
+    send("TERM", folder.read("rank-0.pid").trim());
     let output = run.wait_with_output().unwrap();
     let remarks = String::from_utf8_lossy(&output.stderr);
     assert!(
-        remarks.contains("2 ranks of 64 threads") && remarks.contains("do not answer"),
+        remarks.contains("2 ranks of 64 threads") && remarks.contains("ranks [1] do not answer"),
         "{remarks}"
     );
-    assert_eq!(folder.read("r.csv").matches("max_seconds").count(), 2);
-    assert!(output.status.success() && output.stdout == folder.read("r.csv").as_bytes());
+    assert!(output.status.code() == Some(130) && output.stdout == folder.read("r.csv").as_bytes());
+}
+
+#[test]
+#[ignore = "it is the program that the next test starts under mpirun"]
+fn a_program_whose_rank_stops_after_its_goodbye() -> phy_sim::Result<()> {
+    if std::env::var_os("OMPI_COMM_WORLD_RANK").is_none() {
+        return Ok(());
+    }
+    let mut mpi = Mpi::new()?;
+    let sweep = Sweep::new(Points::single()).with_stop(StopRule::max_frames(1)?);
+    sweep.run_on(&mut mpi, &Buggy { is_faulty: false }, |_| ControlFlow::Continue(()))?;
+    assert!(mpi.abandoned().is_empty());
+    if mpi.rank() == 1 {
+        send("STOP", std::process::id());
+    }
+    mpi.finish(0, |silent| eprintln!("silent: {silent:?}"));
+    Ok(())
+}
+
+#[test]
+fn a_rank_that_stops_after_its_goodbye_does_not_hold_up_the_jobs_end() {
+    let folder = Folder::new();
+    let program = std::env::current_exe().unwrap();
+    let mut run = launch(&folder, 2, &program, "--ignored --nocapture a_program_whose_rank_stops");
+    let output = run.env("MPIEXEC_TIMEOUT", "180").output().unwrap();
+    let said = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success() && said.contains("silent: [1]"), "{said}");
 }
 
 /// A user's link with a bug that shows only where `is_faulty`.

@@ -22,7 +22,7 @@ pub(crate) fn wait_for_frames(folder: &Folder, child: &mut Child) {
 }
 
 /// A folder with a run under way that would never end.
-fn endless_run() -> (Folder, Child) {
+pub(crate) fn endless_run() -> (Folder, Child) {
     let folder = Folder::new();
     folder.write("s.toml", scenario("max_frames = 1e15"));
     let mut child = folder
@@ -69,23 +69,6 @@ fn counts_are_identical_after_a_kill_and_a_resume() {
         folder.succeed("sim s.toml --out r.csv --resume --threads 3"),
         folder.succeed("sim s.toml")
     );
-}
-
-#[test]
-#[cfg(unix)]
-fn ctrl_c_keeps_what_was_measured() {
-    let (folder, child) = endless_run();
-    assert!(
-        Command::new("sh")
-            .args(["-c", &format!("kill -INT {}", child.id())])
-            .status()
-            .unwrap()
-            .success()
-    );
-    let output = child.wait_with_output().unwrap();
-    let csv = String::from_utf8(output.stdout).unwrap();
-    assert_eq!((output.status.code(), &csv), (Some(130), &folder.read("r.csv")));
-    assert!(frames(&csv) > Some(0) && csv.contains("unfinished"));
 }
 
 #[test]

@@ -75,3 +75,17 @@ fn estimated_points_are_drawn_beside_counted_ones_with_open_marks() {
     let marks = |fill: &str| svg.contains(&format!("fill=\"{fill}\" stroke=\"#0072b2\""));
     assert!(marks("#0072b2") && marks("white") && !svg.contains("#009e73"));
 }
+
+#[test]
+fn a_search_with_too_few_errors_for_an_interval_names_the_key() {
+    let folder = Folder::new();
+    folder.write(
+        "s.toml",
+        "ebn0_db = [0, 4]\nlink = { kind = 'coded', code = { kind = 'uncoded', k = 512 } }",
+    );
+    let remarks = |errors| {
+        folder.remarks(&format!("sim s.toml --find ber=1e-3 --set stop.frame_errors={errors}"))
+    };
+    assert!(remarks(10).contains("raise stop.frame_errors"), "{}", remarks(10));
+    assert!(!remarks(100).contains("warning"));
+}
