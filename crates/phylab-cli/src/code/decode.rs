@@ -5,11 +5,10 @@ use anyhow::Result;
 use phy_core::{Bit, Llr};
 use phy_fec::Outcome;
 
-use super::Format;
 use super::sink::Sink;
-use super::source::{Content, Source};
+use super::source::{Content, Format, Source};
 use crate::input::Input;
-use crate::print;
+use crate::{interrupt, print};
 
 /// The |LLR| of a hard decision: that of a channel that flips 2% of its bits.
 const HARD_LLR: f32 = 3.9;
@@ -43,6 +42,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
     let mut sink = Sink::create(&arguments.messages, k)?;
     let mut report = Report::default();
     while let Some(values) = source.read(codec.batch())? {
+        interrupt::check()?;
         let llr = |&value: &f32| match content {
             Content::Bits => Llr::from_bit(Bit::from(value != 0.0), HARD_LLR),
             Content::Llrs => Llr(value),
@@ -59,6 +59,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
         }
     }
     sink.finish()?;
+    source.notes().iter().for_each(print::note);
     let Report { frames, failures } = report;
     print::note(format_args!(
         "frames decoded: {frames} (k = {k}, n = {n}), of which {failures} failed"

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use phy_core::Bit;
 use tempfile::NamedTempFile;
 
-use super::{Format, npy};
+use super::source::Format;
 
 pub(super) struct Sink {
     path: PathBuf,
@@ -43,7 +43,7 @@ impl Sink {
             };
             let mut file = BufWriter::new(file);
             if format == Format::Npy {
-                npy::write_header(&mut file, 0)?;
+                write_npy_header(&mut file, 0)?;
             }
             std::io::Result::Ok(file)
         };
@@ -89,11 +89,12 @@ impl Sink {
             file.write_all(&Bit::pack_vec(&pending))?;
             if format == Format::Npy {
                 file.rewind()?;
-                npy::write_header(&mut file, count)?;
+                write_npy_header(&mut file, count)?;
             }
             let file = file.into_inner()?;
-            file.as_file().sync_all()?;
-            file.persist(&path)?;
+            phy_sim::storage::sync(file.as_file())?;
+            let temporary = file.into_temp_path();
+            phy_sim::storage::rename(&temporary, &path)?;
             std::io::Result::Ok(())
         };
         complete().with_context(|| unwritable(&path))
@@ -102,4 +103,12 @@ impl Sink {
 
 fn unwritable(path: &Path) -> String {
     format!("{}: cannot be written", path.display())
+}
+
+/// Writes the header of so many bytes in one row. Its length never changes, so it can be written
+/// again once their number is known.
+fn write_npy_header(file: &mut impl Write, count: usize) -> std::io::Result<()> {
+    let fields = format!("{{'descr': '|u1', 'fortran_order': False, 'shape': ({count},), }}");
+    file.write_all(b"\x93NUMPY\x01\x00\x76\x00")?;
+    writeln!(file, "{fields:<117}")
 }

@@ -3,13 +3,13 @@
 use crate::Folder;
 
 /// A folder with the Hamming code (7, 4), in a scenario that has only a link.
-fn hamming() -> Folder {
+pub(crate) fn hamming() -> Folder {
     let folder = Folder::new();
     folder.write("s.toml", "[link]\nkind = 'coded'\ncode = { kind = 'bch', n = 7, k = 4 }");
     folder
 }
 
-fn npy(descr: &str, order: &str, shape: &str, data: &[u8]) -> Vec<u8> {
+pub(crate) fn npy(descr: &str, order: &str, shape: &str, data: &[u8]) -> Vec<u8> {
     let fields = format!("{{'descr': '{descr}', 'fortran_order': {order}, 'shape': {shape}, }}");
     [b"\x93NUMPY\x01\x00\x76\x00", format!("{fields:<117}\n").as_bytes(), data].concat()
 }

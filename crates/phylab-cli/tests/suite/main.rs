@@ -4,9 +4,12 @@
 mod cluster;
 mod code;
 mod design;
+mod layouts;
 mod manual;
 mod optical;
 mod plot;
+#[cfg(unix)]
+mod signals;
 mod sim;
 mod studies;
 
