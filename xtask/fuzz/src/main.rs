@@ -2,18 +2,35 @@
 
 #![no_main]
 
+// The program is no library, so its readers are compiled here as they are.
+#[allow(dead_code)]
+#[path = "../../../crates/phylab-cli/src/code/source/mod.rs"]
+mod source;
+#[path = "../../../crates/phylab-cli/src/optical/receive/y4m.rs"]
+mod y4m;
+
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use optical_sdmt::screen::{Collector, Packet};
-use phy_core::Setup;
-use phy_fec::ldpc::ParityCheck;
+use phy_core::{Constellation, Setup};
+use phy_fec::Interleaver;
+use phy_fec::ldpc::{ParityCheck, QuasiCyclic};
 use phy_links::{Reading, Scenario};
 use phy_sim::Table;
 
+use crate::source::{Content, Source};
+
 static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("FUZZ_TARGET").as_deref() {
     Ok("alist") => alist,
+    Ok("qc") => quasi_cyclic,
+    Ok("interleaver") => interleaver,
+    Ok("constellation") => constellation,
+    Ok("text") => |bytes| frames(&file("input.txt", bytes)),
+    Ok("npy") => |bytes| frames(&file("input.npy", bytes)),
+    Ok("raw") => |bytes| ["input.bin", "input.f32"].into_iter().for_each(|name| frames(&file(name, bytes))),
+    Ok("video") => video,
     Ok("scenario") => scenario,
     Ok("code") => code,
     Ok("result") => result,
@@ -34,6 +51,42 @@ fn alist(bytes: &[u8]) {
     if let Ok(matrix) = ParityCheck::read_alist(file("input", bytes)) {
         let _ = phy_fec::ldpc::Code::new(matrix);
     }
+}
+
+fn quasi_cyclic(bytes: &[u8]) {
+    let _ = QuasiCyclic::read_qc(file("input", bytes));
+}
+
+fn interleaver(bytes: &[u8]) {
+    let Ok(interleaver) = Interleaver::read(file("input", bytes)) else { return };
+    let mut sources = interleaver.sources().to_vec();
+    sources.sort_unstable();
+    assert!(sources.into_iter().zip(0..).all(|(source, place)| source == place));
+}
+
+fn constellation(bytes: &[u8]) {
+    let Ok(constellation) = Constellation::read(file("input", bytes)) else { return };
+    let points = constellation.points();
+    let energy: f64 = points.iter().map(|point| f64::from(point.norm_sqr())).sum();
+    assert!((energy / points.len() as f64 - 1.0).abs() < 1e-3);
+}
+
+/// Reads a file as bits and as LLRs, in frames of several lengths.
+fn frames(path: &Path) {
+    for (content, frame) in [(Content::Bits, 4), (Content::Llrs, 3), (Content::Llrs, 1)] {
+        let Ok(mut source) = Source::open(path, content, frame) else { continue };
+        while let Ok(Some(values)) = source.read(5) {
+            assert!(values.len().is_multiple_of(frame) && !values.iter().any(|value| value.is_nan()));
+            assert!(content == Content::Llrs || values.iter().all(|bit| [0.0, 1.0].contains(bit)));
+        }
+        source.notes();
+    }
+}
+
+/// What ffmpeg hands over.
+fn video(mut bytes: &[u8]) {
+    let Ok(Some(header)) = y4m::read_header(&mut bytes) else { return };
+    while let Ok(Some(_)) = y4m::read_picture(&mut bytes, header) {}
 }
 
 fn scenario(bytes: &[u8]) {
