@@ -11,6 +11,7 @@ use optical_sdmt::screen::{FrameWriter, Greys, Profile, Sender, Transfer};
 use rayon::prelude::*;
 
 const PLAYER: &str = include_str!("player.html");
+const SCRIPT: &str = include_str!("player.js");
 
 /// Turn a file into frames, and a page that plays them for a camera.
 #[derive(clap::Args)]
@@ -52,7 +53,12 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let speed = frames_per_second(profile);
     let seconds = sender.packets().div_ceil(speed) + 1;
     let page = out.join("index.html");
+    // It differs whenever the frames do, so that no browser takes them from its cache.
+    let edition =
+        format!("{}-{profile}-{}", transfer.id(), transfer.compressed_bytes().unwrap_or(0));
     let player = PLAYER
+        .replace("@SCRIPT@", SCRIPT)
+        .replace("@EDITION@", &edition)
         .replace("@FRAMES@", &sender.packets().to_string())
         .replace("@NEEDED@", &transfer.source_packets().to_string())
         .replace("@SPEED@", &speed.to_string())

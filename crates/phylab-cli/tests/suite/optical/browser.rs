@@ -72,6 +72,15 @@ impl Browser {
         self.post("/url", json!({ "url": url }));
     }
 
+    pub(super) fn reload(&self) {
+        self.post("/refresh", json!({}));
+    }
+
+    /// Has every page from now on run this before its own script.
+    pub(super) fn prepare_pages(&self, script: &str) {
+        self.devtools("Page.addScriptToEvaluateOnNewDocument", json!({ "source": script }));
+    }
+
     pub(super) fn resize(&self, width: u32, height: u32, pixel_ratio: u32) {
         let metrics = json!({ "width": width, "height": height, "deviceScaleFactor": pixel_ratio, "mobile": false });
         self.devtools("Emulation.setDeviceMetricsOverride", metrics);
@@ -79,6 +88,13 @@ impl Browser {
 
     pub(super) fn evaluate(&self, expression: &str) -> Value {
         self.post("/execute/sync", json!({ "script": format!("return {expression}"), "args": [] }))
+    }
+
+    /// Whether a condition holds after a moment. It does not while the page is being replaced.
+    pub(super) fn is_true(&self, condition: &str) -> bool {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        let script = json!({ "script": format!("return {condition}"), "args": [] });
+        self.request("POST", "/execute/sync", script).unwrap() == true
     }
 
     /// Fails if the condition does not come true within WebDriver's 30 seconds.
