@@ -95,6 +95,20 @@ impl Picture {
         }
     }
 
+    /// The picture with black and white exchanged.
+    pub(super) fn negative(&self) -> Self {
+        let values = match &self.values {
+            Values::Bytes { bytes, .. } => Values::Bytes {
+                bytes: bytes.iter().map(|byte| u8::MAX - byte).collect(),
+                widened: OnceLock::new(),
+            },
+            Values::Words(words) => {
+                Values::Words(words.iter().map(|word| u16::MAX - word).collect())
+            }
+        };
+        Self { size: self.size, values }
+    }
+
     /// The means of squares of four pixels. Both sides must be at least 2.
     pub(super) fn halved(&self) -> Self {
         let size = Size::new(self.size.width / 2, self.size.height / 2);

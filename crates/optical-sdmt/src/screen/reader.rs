@@ -70,7 +70,8 @@ impl FrameReader {
         })
     }
 
-    /// Reads a frame at any angle, mirrored or not. Nearly all of it must be in the picture.
+    /// Reads a frame at any angle, mirrored or not, and even its negative, as a dark mode shows it.
+    /// Nearly all of it must be in the picture.
     ///
     /// The error says how far it came: [`Error::NoFrame`], [`Error::UnreadHeader`] or
     /// [`Error::UnreadPayload`]. A frame from a later release is [`Error::FrameVersion`], and one
@@ -79,6 +80,18 @@ impl FrameReader {
     /// # Errors
     /// The picture holds no readable frame, as above.
     pub fn read(&mut self, picture: &Picture) -> Result<Reading> {
+        match self.read_positive(picture) {
+            Err(failure @ (Error::NoFrame | Error::UnreadHeader)) => {
+                match self.read_positive(&picture.negative()) {
+                    Err(Error::NoFrame | Error::UnreadHeader) => Err(failure),
+                    outcome => outcome,
+                }
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn read_positive(&mut self, picture: &Picture) -> Result<Reading> {
         let mut failure = Error::NoFrame;
         for view in find::views(picture).take(MAX_VIEWS) {
             let error = match self.glance_at(picture, view).and_then(|glance| self.capture(glance))
@@ -102,6 +115,18 @@ impl FrameReader {
     /// [`Error::Unread`] names the cause if no header can be read. One from a later release is
     /// [`Error::FrameVersion`], and one that is out of range is [`Error::Input`].
     pub fn glance(&mut self, picture: &Picture) -> Result<Glance> {
+        match self.glance_positive(picture) {
+            Err(failure @ Error::Unread { .. }) => {
+                match self.glance_positive(&picture.negative()) {
+                    Err(Error::Unread { .. }) => Err(failure),
+                    outcome => outcome,
+                }
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn glance_positive(&mut self, picture: &Picture) -> Result<Glance> {
         let mut likeliest = None;
         for view in find::views(picture).take(MAX_VIEWS) {
             match self.glance_at(picture, view) {

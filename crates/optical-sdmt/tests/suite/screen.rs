@@ -295,3 +295,16 @@ proptest! {
         prop_assert_eq!(collector.restore(transfer)?, file);
     }
 }
+
+#[test]
+fn the_negative_that_a_dark_mode_shows_is_read() -> Result<()> {
+    let mut reader = FrameReader::new()?;
+    for (profile, camera) in [(Profile::Robust, Camera::POOR), (Profile::Dense, Camera::GOOD)] {
+        let (packet, frame) = sample(profile)?;
+        let negative: Vec<u8> = frame.iter().map(|grey| 255 - grey).collect();
+        let picture = camera.photograph(&negative, &mut Seed::new(1).stream(0))?;
+        assert_eq!(reader.read(&picture)?.packet, packet, "{profile}");
+        assert_eq!(reader.glance(&picture)?.frame().transfer, packet.transfer());
+    }
+    Ok(())
+}

@@ -1,13 +1,14 @@
 //! HEIC and other formats, through whichever converter the user has.
 
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 
 use anyhow::{Context, Result};
 use tempfile::TempDir;
 
 use super::log::Remediable;
+use super::video::first_complaint;
 
 const EXTENSIONS: &str =
     "heic heif hif avif webp tif tiff bmp jxl jp2 pgm ppm dng arw cr2 cr3 nef orf raf rw2";
@@ -74,21 +75,24 @@ pub(super) fn convert(path: &Path, format: Format) -> Result<Converted> {
     let input = format!("in.{}", format.0);
     std::fs::copy(path, folder.path().join(&input))?;
     let mut failed = Vec::new();
+    let mut complaints = Vec::new();
     for line in format.converters(&input) {
         let mut words = line.split(' ');
         let program = words.next().unwrap_or_default();
         let mut command = Command::new(program);
         command.args(words).current_dir(&folder).stdin(Stdio::null());
-        match command.output() {
+        let output = match command.output() {
             Err(error) if error.kind() == ErrorKind::NotFound => continue,
-            Ok(output) if output.status.success() => {
-                // libheif numbers its files if there are several pictures.
-                let names = [OUTPUT, "out-1.jpg"].map(|name| folder.path().join(name));
-                if let Some(path) = names.into_iter().find(|path| path.is_file()) {
-                    return Ok(Converted { path, _folder: folder });
-                }
+            output => output.map_err(|error| Some(error.to_string())),
+        };
+        match output.and_then(|output| converted(&output, folder.path())) {
+            Ok(tile) if format.is_heif() && is_one_tile(path, &tile) => {
+                complaints.push(format!("{program} gives only one of its tiles"));
             }
-            _ => {}
+            Ok(path) => return Ok(Converted { path, _folder: folder }),
+            Err(complaint) => {
+                complaints.extend(complaint.map(|text| format!("{program} says: {text}")))
+            }
         }
         failed.push(program.to_owned());
     }
@@ -98,5 +102,30 @@ pub(super) fn convert(path: &Path, format: Format) -> Result<Converted> {
     } else {
         format!("it is {name} and {} could not convert it", failed.join(" and "))
     };
+    let problem = [vec![problem], complaints].concat().join("; ");
     Err(Remediable { problem, remedy: format.remedy() }.into())
+}
+
+/// The file that a converter has written, or else its complaint if it made one.
+fn converted(output: &Output, folder: &Path) -> Result<PathBuf, Option<String>> {
+    // libheif numbers its files if there are several pictures.
+    let names = [OUTPUT, "out-1.jpg"].map(|name| folder.join(name));
+    let path = names.into_iter().find(|path| path.is_file() && output.status.success());
+    path.ok_or_else(|| first_complaint(&output.stderr[..]))
+}
+
+/// Whether a HEIF file is a grid of tiles, as a phone's is, and `jpeg` is smaller than the whole.
+/// Most releases of ffmpeg convert one tile, and report no error.
+fn is_one_tile(heif: &Path, jpeg: &Path) -> bool {
+    let mut start = Vec::new();
+    let _ = std::fs::File::open(heif).and_then(|file| file.take(1 << 16).read_to_end(&mut start));
+    // A box of 20 bytes states each item's width and height, after its own version.
+    let pixels = |extent: &[u8]| {
+        let sides = extent.strip_prefix(b"\0\0\0\x14ispe\0\0\0\0")?.as_chunks().0;
+        Some(sides.iter().map(|&side| u64::from(u32::from_be_bytes(side))).product::<u64>())
+    };
+    let whole = start.windows(20).filter_map(pixels).max().unwrap_or(0);
+    let is_smaller = |(width, height)| u64::from(width) * u64::from(height) < whole / 10 * 9;
+    start.windows(4).any(|name| name == b"grid")
+        && image::image_dimensions(jpeg).is_ok_and(is_smaller)
 }

@@ -35,7 +35,7 @@ impl<'a> Destination<'a> {
         phy_sim::write_atomically(&staged, contents).with_context(context)?;
         // A link never replaces a file, as a rename would. Some file systems have no links.
         let placed = match std::fs::hard_link(&staged, path) {
-            Err(_) if path.symlink_metadata().is_err() => std::fs::rename(&staged, path),
+            Err(_) if path.symlink_metadata().is_err() => phy_sim::storage::rename(&staged, path),
             linked => linked,
         };
         let _ = std::fs::remove_file(&staged);

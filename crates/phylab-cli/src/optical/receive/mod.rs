@@ -1,5 +1,6 @@
 //! `phylab optical receive`.
 
+mod animation;
 mod convert;
 mod destination;
 mod inputs;

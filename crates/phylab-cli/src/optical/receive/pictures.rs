@@ -2,10 +2,11 @@
 
 use std::fs::File;
 use std::io::BufReader;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use image::{DynamicImage, ImageFormat, ImageReader, Limits};
 use optical_sdmt::Size;
 use optical_sdmt::screen::Picture;
@@ -14,10 +15,16 @@ use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
 /// The largest file, which holds the largest picture as 16-bit colour without compression.
-const MAX_FILE_BYTES: u64 = 1 << 30;
+pub(super) const MAX_FILE_BYTES: u64 = 1 << 30;
 /// Pictures with more pixels are in memory one at a time, however many threads there are.
 const LARGE: usize = 1 << 24;
 static TURN: Mutex<()> = Mutex::new(());
+
+/// Runs a decoder so that its panic on one file is only that file's error.
+pub(super) fn contained<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(decode))
+        .unwrap_or_else(|_| Err(anyhow!("its decoder failed on it: save it again as PNG")))
+}
 
 /// Decodes a file, lends the picture to `work`, and frees it.
 pub(super) fn with_picture<T>(path: &Path, work: impl FnOnce(&Picture) -> Result<T>) -> Result<T> {
@@ -54,13 +61,14 @@ pub(super) fn with_picture<T>(path: &Path, work: impl FnOnce(&Picture) -> Result
             let size = Size::new(header.width as usize, header.height as usize);
             let by_rows = size.pixels() > LARGE && !header.interlaced;
             let _turn = take_turn(size)?;
-            work(&if by_rows { decode_rows(decoder, size)? } else { decode_whole(path, size)? })
+            let narrow = if by_rows { decode_rows(decoder, size)? } else { None };
+            work(&narrow.map_or_else(|| decode_whole(path, size), Ok)?)
         }
         _ => bail!("it is not PNG or JPEG"),
     }
 }
 
-fn open(path: &Path) -> Result<BufReader<File>> {
+pub(super) fn open(path: &Path) -> Result<BufReader<File>> {
     Ok(BufReader::new(File::open(path)?))
 }
 
@@ -70,7 +78,13 @@ fn decode_whole(path: &Path, size: Size) -> Result<Picture> {
     let mut limits = Limits::default();
     limits.max_alloc = Some(MAX_FILE_BYTES);
     reader.limits(limits);
-    let values = match reader.decode()? {
+    from_image(reader.decode()?, size)
+}
+
+/// The luma of a decoded picture.
+pub(super) fn from_image(image: DynamicImage, size: Size) -> Result<Picture> {
+    let is_deep = image.color().bytes_per_pixel() > image.color().channel_count();
+    let mut values = match image {
         DynamicImage::ImageLuma8(grey) => {
             return Ok(Picture::from_grey8_vec(size, grey.into_raw())?);
         }
@@ -79,13 +93,26 @@ fn decode_whole(path: &Path, size: Size) -> Result<Picture> {
         DynamicImage::ImageRgba8(colour) => luma::<_, 4>(&colour, 257),
         other => luma::<_, 3>(&other.into_rgb16(), 1),
     };
+    if is_deep {
+        fill_the_range(&mut values);
+    }
     Ok(Picture::from_grey16(size, values)?)
 }
 
-/// A PNG in one byte a pixel, with only a row of its colours in memory.
-fn decode_rows(mut decoder: png::Decoder<BufReader<File>>, size: Size) -> Result<Picture> {
+/// Scales up the values of a sensor of 8 to 14 bits that were saved as 16 without scaling.
+fn fill_the_range(values: &mut [u16]) {
+    let spare_bits = values.iter().max().map_or(0, |most| most.leading_zeros().min(8));
+    if spare_bits >= 2 {
+        values.iter_mut().for_each(|value| *value <<= spare_bits);
+    }
+}
+
+/// A PNG in one byte a pixel, with only a row of its colours in memory. It gives nothing if
+/// the lower bytes are needed, as [`fill_the_range`] would scale them up.
+fn decode_rows(mut decoder: png::Decoder<BufReader<File>>, size: Size) -> Result<Option<Picture>> {
     decoder.set_transformations(png::Transformations::normalize_to_color8());
     let mut reader = decoder.read_info()?;
+    let is_deep = reader.info().bit_depth == png::BitDepth::Sixteen;
     let channels = reader.output_color_type().0.samples();
     let high_byte = |value: u16| (value >> 8) as u8;
     let mut values = Vec::with_capacity(size.pixels());
@@ -96,7 +123,10 @@ fn decode_rows(mut decoder: png::Decoder<BufReader<File>>, size: Size) -> Result
             _ => values.extend(row.data().iter().step_by(channels)),
         }
     }
-    Ok(Picture::from_grey8_vec(size, values)?)
+    if is_deep && values.iter().all(|value| value.leading_zeros() >= 2) {
+        return Ok(None);
+    }
+    Ok(Some(Picture::from_grey8_vec(size, values)?))
 }
 
 /// JPEG's own weights, so that the coarser coding of its colours drops out.

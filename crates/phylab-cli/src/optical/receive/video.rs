@@ -1,4 +1,4 @@
-//! The pictures of a video or a stream, through the user's ffmpeg.
+//! The pictures of a video or a stream, through the user's ffmpeg, and those of an animation.
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -13,15 +13,18 @@ use anyhow::{Context, Result, anyhow, ensure};
 use optical_sdmt::screen::Picture;
 use tempfile::NamedTempFile;
 
+use super::animation::Animation;
 use super::log::Remediable;
-use super::y4m;
+use super::{pictures, y4m};
 use crate::interrupt;
 
 /// The containers that ffmpeg may read. Playlists and patterns, which name other files, are not among them.
 pub(super) const FORMATS: &str = "mov,matroska,avi,mpegts,mpeg,mpegvideo,flv,asf,ogg,nut,ivf,obu,h264,hevc,m4v,\
     yuv4mpegpipe,mjpeg,mpjpeg,gif,apng,jpeg_pipe,png_pipe,pgm_pipe,ppm_pipe,bmp_pipe,tiff_pipe,webp_pipe";
-/// Every picture once, whatever its time, as luma.
-const OUTPUT: &str = "-map 0:v:0 -vf settb=1/30,setpts=N,format=yuv420p,extractplanes=y -r 30 -f yuv4mpegpipe pipe:1";
+/// Given for the input and the output, this passes every picture once, whatever its own time.
+const RATE: [&str; 2] = ["-r", "30"];
+/// The pictures' luma.
+const OUTPUT: &str = "-map 0:v:0 -vf format=yuv420p,extractplanes=y -f yuv4mpegpipe pipe:1";
 const INSTALL: &str = "install ffmpeg, which reads videos: apt install ffmpeg, brew install ffmpeg, or winget install ffmpeg";
 /// The pictures that ffmpeg may be ahead.
 const AHEAD: usize = 6;
@@ -32,6 +35,9 @@ const MAX_COPY_BYTES: u64 = 16 << 30;
 
 pub(super) enum Source {
     File(PathBuf),
+    /// A file that ffmpeg might take by its name for one JPEG.
+    MotionJpeg(PathBuf),
+    Animation(PathBuf, Animation),
     /// A named pipe, or another file that can be read only once.
     Pipe(PathBuf),
     StandardInput,
@@ -40,7 +46,10 @@ pub(super) enum Source {
 impl Source {
     pub(super) fn name(&self) -> String {
         match self {
-            Self::File(path) | Self::Pipe(path) => path.display().to_string(),
+            Self::File(path)
+            | Self::MotionJpeg(path)
+            | Self::Animation(path, _)
+            | Self::Pipe(path) => path.display().to_string(),
             Self::StandardInput => "-".into(),
         }
     }
@@ -53,18 +62,27 @@ pub(super) enum Event {
     End,
 }
 
-/// A running ffmpeg, which is stopped when this is dropped.
 pub(super) struct Video {
-    ffmpeg: Child,
     pictures: Receiver<Result<Picture>>,
+    ffmpeg: Option<Ffmpeg>,
+}
+
+/// A running ffmpeg, which is stopped when this is dropped.
+struct Ffmpeg {
+    process: Child,
     complaint: Option<JoinHandle<Option<String>>>,
-    _copy: Option<NamedTempFile>,
+    /// The temporary file that it reads.
+    input: Option<NamedTempFile>,
 }
 
 impl Video {
     pub(super) fn open(source: &Source, threads: Option<u16>) -> Result<Self> {
         match source {
-            Source::File(path) => Self::from_file(path, threads),
+            Source::File(path) => Self::from_file(path, &mut ffmpeg(threads)),
+            Source::MotionJpeg(path) => {
+                Self::from_file(path, ffmpeg(threads).args(["-f", "mjpeg"]))
+            }
+            Source::Animation(path, format) => Ok(Self::from_animation(path.clone(), *format)),
             Source::Pipe(path) => Self::from_stream(File::open(path)?, threads),
             Source::StandardInput => {
                 ensure!(
@@ -76,15 +94,19 @@ impl Video {
         }
     }
 
-    fn from_file(path: &Path, threads: Option<u16>) -> Result<Self> {
+    fn from_animation(path: PathBuf, format: Animation) -> Self {
+        let pictures = in_background(move |sender| {
+            pictures::contained(|| forward(format.pictures(&path)?, sender))
+        });
+        Self { pictures, ffmpeg: None }
+    }
+
+    fn from_file(path: &Path, ffmpeg: &mut Command) -> Result<Self> {
         // After this prefix, no name is an option or a URL.
         let mut input = OsString::from("file:");
         input.push(std::path::absolute(path)?);
         Self::start(
-            ffmpeg(threads)
-                .args(["-protocol_whitelist", "file", "-i"])
-                .arg(input)
-                .stdin(Stdio::null()),
+            ffmpeg.args(["-protocol_whitelist", "file", "-i"]).arg(input).stdin(Stdio::null()),
         )
     }
 
@@ -98,34 +120,38 @@ impl Video {
         let mut stream = std::io::Cursor::new(start).chain(stream);
         if needs_seeking {
             let copy = copy_whole(stream)?;
-            let mut video = Self::from_file(copy.path(), threads)?;
-            video._copy = Some(copy);
+            let mut video = Self::from_file(copy.path(), &mut ffmpeg(threads))?;
+            video.ffmpeg.as_mut().context("ffmpeg has not started")?.input = Some(copy);
             return Ok(video);
         }
         let input = "-analyzeduration 200000 -fpsprobesize 0 -protocol_whitelist pipe -i pipe:0";
         let mut video = Self::start(ffmpeg(threads).args(input.split(' ')).stdin(Stdio::piped()))?;
-        let mut pipe = video.ffmpeg.stdin.take().context("ffmpeg has no input")?;
+        let pipe = video.ffmpeg.as_mut().and_then(|ffmpeg| ffmpeg.process.stdin.take());
+        let mut pipe = pipe.context("ffmpeg has no input")?;
         spawn(move || std::io::copy(&mut stream, &mut pipe));
         Ok(video)
     }
 
     fn start(command: &mut Command) -> Result<Self> {
-        command.args(OUTPUT.split(' ')).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let mut ffmpeg = command.spawn().map_err(|error| match error.kind() {
+        command.args(RATE).args(OUTPUT.split(' ')).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut process = command.spawn().map_err(|error| match error.kind() {
             ErrorKind::NotFound => {
                 Remediable { problem: "ffmpeg is not installed".into(), remedy: INSTALL }.into()
             }
             _ => anyhow!("cannot run ffmpeg: {error}"),
         })?;
-        let output = ffmpeg.stdout.take().context("ffmpeg has no output")?;
-        let errors = ffmpeg.stderr.take().context("ffmpeg has no output")?;
-        let (sender, pictures) = sync_channel(AHEAD);
-        spawn(move || {
-            forward(BufReader::new(output), &sender)
-                .map_err(|error| sender.send(Err(error)).is_ok())
+        let output = process.stdout.take().context("ffmpeg has no output")?;
+        let errors = process.stderr.take().context("ffmpeg has no output")?;
+        let pictures = in_background(|sender| {
+            let mut output = BufReader::new(output);
+            let Some(header) = y4m::read_header(&mut output)? else { return Ok(()) };
+            forward(
+                std::iter::from_fn(|| y4m::read_picture(&mut output, header).transpose()),
+                sender,
+            )
         });
         let complaint = Some(spawn(move || first_complaint(BufReader::new(errors))));
-        Ok(Self { ffmpeg, pictures, complaint, _copy: None })
+        Ok(Self { pictures, ffmpeg: Some(Ffmpeg { process, complaint, input: None }) })
     }
 
     pub(super) fn next(&mut self) -> Result<Event> {
@@ -133,24 +159,31 @@ impl Video {
             Ok(picture) => picture.map(Event::Picture),
             Err(RecvTimeoutError::Timeout) => Ok(Event::Lull),
             Err(RecvTimeoutError::Disconnected) => {
-                let status = self.ffmpeg.wait()?;
-                let complaint = self.complaint.take().and_then(|thread| thread.join().ok()?);
-                ensure!(
-                    status.success(),
-                    "ffmpeg cannot read it: {}",
-                    complaint.unwrap_or(status.to_string())
-                );
+                self.ffmpeg.iter_mut().try_for_each(Ffmpeg::check_end)?;
                 Ok(Event::End)
             }
         }
     }
 }
 
-impl Drop for Video {
+impl Ffmpeg {
+    fn check_end(&mut self) -> Result<()> {
+        let status = self.process.wait()?;
+        let complaint = self.complaint.take().and_then(|thread| thread.join().ok()?);
+        ensure!(
+            status.success(),
+            "ffmpeg cannot read it: {}",
+            complaint.unwrap_or(status.to_string())
+        );
+        Ok(())
+    }
+}
+
+impl Drop for Ffmpeg {
     fn drop(&mut self) {
         // It may have ended already.
-        let _ = self.ffmpeg.kill();
-        let _ = self.ffmpeg.wait();
+        let _ = self.process.kill();
+        let _ = self.process.wait();
     }
 }
 
@@ -162,7 +195,7 @@ fn copy_whole(stream: impl Read + Send + 'static) -> Result<NamedTempFile> {
     let (sender, copied) = sync_channel(1);
     spawn(move || sender.send(std::io::copy(&mut stream.take(MAX_COPY_BYTES + 1), &mut file)));
     let bytes = loop {
-        ensure!(!interrupt::is_requested(), "interrupted");
+        interrupt::check()?;
         match copied.recv_timeout(PATIENCE) {
             Err(RecvTimeoutError::Timeout) => {}
             ended => break ended??,
@@ -177,14 +210,26 @@ fn ffmpeg(threads: Option<u16>) -> Command {
     let mut command = Command::new("ffmpeg");
     command.args(["-v", "error", "-nostdin", "-noautorotate", "-format_whitelist", FORMATS]);
     command.args(["-threads", &threads.unwrap_or(0).min(16).to_string()]);
+    command.args(RATE);
     command
 }
 
+/// The pictures that `decode` sends from a thread of its own, and then its error if it fails.
+fn in_background(
+    decode: impl FnOnce(&SyncSender<Result<Picture>>) -> Result<()> + Send + 'static,
+) -> Receiver<Result<Picture>> {
+    let (sender, pictures) = sync_channel(AHEAD);
+    spawn(move || decode(&sender).map_err(|error| sender.send(Err(error)).is_ok()));
+    pictures
+}
+
 /// Sends on the pictures, until they end or are no longer wanted.
-fn forward(mut output: impl BufRead, sender: &SyncSender<Result<Picture>>) -> Result<()> {
-    let Some(header) = y4m::read_header(&mut output)? else { return Ok(()) };
-    while let Some(picture) = y4m::read_picture(&mut output, header)? {
-        if sender.send(Ok(picture)).is_err() {
+fn forward(
+    pictures: impl Iterator<Item = Result<Picture>>,
+    sender: &SyncSender<Result<Picture>>,
+) -> Result<()> {
+    for picture in pictures {
+        if sender.send(Ok(picture?)).is_err() {
             break;
         }
     }
@@ -192,7 +237,7 @@ fn forward(mut output: impl BufRead, sender: &SyncSender<Result<Picture>>) -> Re
 }
 
 /// The first line, without the `[demuxer @ address]` before it. The rest is read so that ffmpeg never waits.
-fn first_complaint(mut errors: impl BufRead) -> Option<String> {
+pub(super) fn first_complaint(mut errors: impl BufRead) -> Option<String> {
     let mut line = Vec::new();
     errors.by_ref().take(4096).read_until(b'\n', &mut line).ok()?;
     let _ = std::io::copy(&mut errors, &mut std::io::sink());

@@ -78,3 +78,52 @@ fn a_real_heic_is_read() {
     folder.succeed("optical receive IMG.HEIC --out back");
     assert_eq!(bytes(&folder, "back"), b"a");
 }
+
+#[test]
+fn a_sensors_values_in_a_16_bit_png_are_read() {
+    let (folder, picture) = sent();
+    for bits in [8, 10, 12] {
+        let mut deep = picture.to_luma16();
+        deep.iter_mut().for_each(|value| *value >>= 16 - bits);
+        folder.write(&format!("{bits}.png"), png(&deep.into()));
+    }
+    let table = folder.succeed("optical receive 8.png 10.png 12.png --out back");
+    assert_eq!((count(&table, "decoded"), count(&table, "duplicate")), (1, 2), "{table}");
+}
+
+#[test]
+#[ignore = "needs libjpeg's cjpeg"]
+fn the_rarer_kinds_of_jpeg_are_read() {
+    let (folder, picture) = sent();
+    let header = format!("P6 {} {} 255\n", picture.width(), picture.height());
+    folder.write("in.ppm", [header.as_bytes(), &picture.to_rgb8()].concat());
+    folder.write("scans", "0;1;2;");
+    run(&folder, "cjpeg", "-quality 90 -sample 1x2 -scans scans -outfile scans.jpg in.ppm");
+    run(&folder, "cjpeg", "-quality 90 -arithmetic -outfile arithmetic.jpg in.ppm");
+    run(&folder, "cjpeg", "-quality 90 -outfile plain.jpg in.ppm");
+    // A webcam leaves out the standard Huffman tables, which come just before the scan.
+    let mut bare = bytes(&folder, "plain.jpg");
+    let marker = |code| bare.windows(2).position(|pair| pair == [0xff, code]).unwrap();
+    bare.drain(marker(0xc4)..marker(0xda));
+    folder.write("bare.jpg", bare);
+    let received = receive_with_mocks(&folder, "scans.jpg arithmetic.jpg bare.jpg --out back");
+    let table = received.table;
+    assert_eq!((count(&table, "decoded"), count(&table, "duplicate")), (1, 2), "{table}");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_converter_that_complains_or_gives_one_tile_is_named() {
+    let folder = Folder::new();
+    let extent =
+        |side: u32| [&b"\0\0\0\x14ispe\0\0\0\0"[..], &side.to_be_bytes().repeat(2)].concat();
+    folder.write("a.heic", [HEIC, b"grid", &extent(64), &extent(128)].concat());
+    folder.write("tile", jpeg(&GrayImage::new(64, 64).into(), 50));
+    super::mock(&folder, "heif-convert", "echo No decoding plugin installed >&2; exit 1");
+    super::mock(&folder, "ffmpeg", &format!("cp '{}' out.jpg", path(&folder, "tile").display()));
+    let received = receive_with_mocks(&folder, "a.heic --out back");
+    let causes =
+        "heif-convert says: No decoding plugin installed; ffmpeg gives only one of its tiles";
+    assert!(received.table.contains(causes), "{}", received.table);
+    assert!(received.last_remark().starts_with("advice: install libheif"));
+}

@@ -1,6 +1,8 @@
+mod animations;
 mod browser;
 mod formats;
 mod player;
+mod server;
 mod transfer;
 mod video;
 

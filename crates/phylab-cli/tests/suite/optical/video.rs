@@ -152,3 +152,23 @@ fn h264_is_read_from_any_name_and_from_pipes() {
         folder.fail("optical receive list.mp4 --out listed").contains("not a plain video file")
     );
 }
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn every_picture_is_read_though_the_rate_or_the_size_changes() {
+    let folder = Folder::new();
+    let film = |options: &str| {
+        run(&folder, "ffmpeg", &format!("-f lavfi -i testsrc=rate=30 -frames:v 40 {options}"));
+    };
+    film("-vf settb=1/1000,setpts=N*N -fps_mode passthrough -enc_time_base 1/1000 varying.mp4");
+    film("-s 320x240 first.h264");
+    film("-s 160x120 second.h264");
+    folder.write(
+        "resized.h264",
+        [bytes(&folder, "first.h264"), bytes(&folder, "second.h264")].concat(),
+    );
+    for (name, pictures) in [("varying.mp4", 40), ("resized.h264", 80)] {
+        let command = folder.command(&format!("optical receive {name} --out back")).output();
+        assert_eq!(Received::from(command.unwrap()).table.lines().count() - 1, pictures, "{name}");
+    }
+}

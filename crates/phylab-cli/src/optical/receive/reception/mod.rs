@@ -50,7 +50,9 @@ impl<'a> Reception<'a> {
             let converted =
                 still.foreign.map(|format| convert::convert(&still.path, format)).transpose()?;
             let path = converted.as_ref().map_or(&still.path, |converted| &converted.path);
-            let glance = pictures::with_picture(path, |picture| Ok(reader.glance(picture)?))?;
+            let glance = pictures::contained(|| {
+                pictures::with_picture(path, |picture| Ok(reader.glance(picture)?))
+            })?;
             Ok(reader.capture(glance)?)
         };
         for batch in stills.chunks(STILLS) {
