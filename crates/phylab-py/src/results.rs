@@ -9,12 +9,8 @@ use pyo3::prelude::*;
 
 use crate::call::released;
 
-/// A column's cells as numbers, if they all are, and else as text.
-#[derive(IntoPyObject)]
-pub(crate) enum Cells {
-    Numbers(Vec<Option<f64>>),
-    Text(Vec<String>),
-}
+/// A column's name, its cells as text, and its cells as numbers if they all are.
+type Column = (String, Vec<String>, Option<Vec<Option<f64>>>);
 
 /// The fault of a table is in what it holds, and not in the file system.
 fn refusal(error: phy_sim::Error) -> AnyError {
@@ -23,20 +19,12 @@ fn refusal(error: phy_sim::Error) -> AnyError {
 
 /// The columns of a result file by name, from its `text` if that is given.
 #[pyfunction]
-pub(crate) fn columns(
-    py: Python<'_>,
-    path: PathBuf,
-    text: Option<&str>,
-) -> PyResult<Vec<(String, Cells)>> {
+pub(crate) fn columns(py: Python<'_>, path: PathBuf, text: Option<&str>) -> PyResult<Vec<Column>> {
     released(py, || {
         let table = text.map_or_else(|| Table::read(&path), |text| Table::parse(&path, text));
         let table = table.map_err(refusal)?;
         let column = |name: &String| {
-            let cells = match table.column(name) {
-                Ok(numbers) => Cells::Numbers(numbers),
-                Err(_) => Cells::Text(table.text(name).map_err(refusal)?),
-            };
-            Ok((name.clone(), cells))
+            Ok((name.clone(), table.text(name).map_err(refusal)?, table.column(name).ok()))
         };
         table.header().iter().filter(|name| !name.is_empty()).map(column).collect()
     })

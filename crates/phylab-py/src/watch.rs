@@ -99,6 +99,7 @@ impl Watch {
                 state.progress = Some((fraction(report), report.to_string()));
             }
             phy_sim::Event::Stopping(results) => state.report = Some(Report::of(results)),
+            phy_sim::Event::Warning(warning) => state.notes.push(warning.to_string()),
             _ => {}
         }
         state.flow()

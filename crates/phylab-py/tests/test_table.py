@@ -66,3 +66,43 @@ def test_a_plot_says_what_it_leaves_out_or_cannot_draw():
         table.plot("fer")
     with pytest.raises(ValueError, match="one length"):
         phylab.plot({"ebn0_db": [1, 2], "ber": [0.1]})
+
+
+def test_a_searchs_thresholds_are_drawn_against_a_varied_key():
+    vary = {"code.k": [8, 16, 32], "modulation": ["bpsk", "16qam"]}
+    link = {"kind": "coded", "code": {"kind": "uncoded"}}
+    found = phylab.sim({"ebn0_db": [4], "link": link, "vary": vary}, find={"fer": 0.1})
+    keys = {"x": "code.k", "by": "modulation"}
+    assert found.plot("snr_db", **keys).svg == phylab.plot(dict(found), y="snr_db", **keys).svg
+    assert found.plot("fer").svg == found.points.plot("fer").svg
+
+
+def test_varied_values_come_back_as_they_were_given():
+    code = {"kind": "convolutional", "k": 12}
+    run = {"ebn0_db": 0, "stop": {"max_frames": 1}, "link": {"kind": "coded", "code": code}}
+    for patterns in (["011011", "110110"], ["110110", "111001"]):
+        table = phylab.sim(run | {"vary": {"code.puncture": patterns}}, out=f"{patterns[0]}.csv")
+        assert table["code.puncture"].tolist() == patterns
+        assert phylab.Table.read(f"{patterns[0]}.csv")["code.puncture"].tolist() == patterns
+    for seeds in ([2**53, 2**53 + 1], [1, 2**64 - 1]):
+        vary = {"code.seed": seeds}
+        table = phylab.sim(run | {"vary": vary}, set={"code": {"kind": "ldpc", "length": 96}})
+        assert table["code.seed"].tolist() == seeds
+
+
+def test_a_text_survives_a_result_file():
+    notes = ["two\nlines", "=1+1", "'quoted'", 'a, "b"']
+    Path("r.csv").write_text(phylab.Table({"snr_db": range(4), "note": notes}).to_csv())
+    assert phylab.Table.read("r.csv")["note"].tolist() == notes
+
+
+def test_a_data_frame_gives_its_values_and_not_its_labels():
+    values = [[4, 5, 6]]
+    for given in (
+        pd.DataFrame(values),
+        pd.DataFrame(values).T,
+        pd.Series(*values),
+        np.array(values),
+    ):
+        table = phylab.sim({"ebn0_db": given, "stop": {"max_frames": 1}, "link": {"kind": "coded"}})
+        assert [table["ebn0_db"].tolist()] == values

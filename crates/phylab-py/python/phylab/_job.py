@@ -23,12 +23,18 @@ class Job(Generic[T]):
     def __init__(self) -> None:
         self._requests: SimpleQueue[Callable[[], object]] = SimpleQueue()
         self._is_serving = True
+        self._has_started = False
         self._outcome: Callable[[], T] | None = None
 
     def start(self, work: Callable[[], T]) -> "Job[T]":
         """Starts the work. It does not keep the interpreter from ending."""
+        self._has_started = True
         threading.Thread(target=self._run, args=[work], name="phylab", daemon=True).start()
         return self
+
+    def is_running(self) -> bool:
+        """Whether the work has started, and not yet ended."""
+        return self._has_started and self._outcome is None
 
     def ask(self, function: Callable[[], R]) -> R | None:
         """What the waiting thread gets from `function`, or None once it has stopped serving."""

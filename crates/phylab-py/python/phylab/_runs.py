@@ -3,16 +3,18 @@
 import json
 import os
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from functools import partial
 from typing import Any, NamedTuple
 
 from . import _native
 from ._arrays import as_count
+from ._lifetime import leave_behind, stopped_at_exit, wait_for_earlier_run
 from ._progress import Progress
 from ._sockets import CALLS
 from ._source import Function, Keys, PathLike, Scenario, Source
 from ._table import Table
-from ._watcher import Watcher, wait_for_earlier_runs
+from ._watcher import Watcher
 
 
 class Interrupted(KeyboardInterrupt):
@@ -86,7 +88,7 @@ def sim(
         find = f"{name}={rate}"
     source = Source(scenario, _with(set, decoder=decoder, detector=detector, estimator=estimator))
     options = _options(out, resume, threads)
-    return _run(source, progress, lambda native, watch: native.sim(watch, options, find))
+    return _run(source, options, progress, lambda native, watch: native.sim(watch, options, find))
 
 
 def rare(
@@ -111,7 +113,7 @@ def rare(
     """
     source = Source(scenario, _with(set, decoder=decoder))
     options = _options(out, resume, threads)
-    return _run(source, progress, lambda native, watch: native.rare(watch, options))
+    return _run(source, options, progress, lambda native, watch: native.rare(watch, options))
 
 
 def info(scenario: Scenario, *, set: Keys | None = None) -> list[dict[str, Any]]:
@@ -143,7 +145,7 @@ def _options(out: PathLike | None, resume: bool, threads: int | None) -> Options
     if resume and out is None:
         raise ValueError("resume needs out, the result file whose checkpoint to continue from")
     if out is not None:
-        wait_for_earlier_runs()
+        wait_for_earlier_run(os.path.abspath(out))
     return Options(
         out=None if out is None else os.path.abspath(out),
         resume=bool(resume),
@@ -153,6 +155,7 @@ def _options(out: PathLike | None, resume: bool, threads: int | None) -> Options
 
 def _run(
     source: Source,
+    options: Options,
     progress: Progress,
     work: Callable[[_native.Scenario, _native.Watch], _native.Report],
 ) -> Table:
@@ -161,10 +164,15 @@ def _run(
     def adapt(socket: str, function: Function) -> Function:
         return lambda **batch: watcher.job.ask(partial(CALLS[socket], function, **batch))
 
+    guard = stopped_at_exit(watcher.job, watcher.watch.stop)
     try:
-        report = watcher.run(partial(work, source.native(adapt)))
+        with guard if source.has_functions() else nullcontext():
+            report = watcher.run(partial(work, source.native(adapt)))
     except KeyboardInterrupt:
         raise Interrupted(_table(_last_report(watcher), watcher.notes)) from None
+    finally:
+        if options.out is not None and watcher.job.is_running():
+            leave_behind(watcher.job, options.out)
     return _table(report, watcher.notes)
 
 

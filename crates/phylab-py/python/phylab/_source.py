@@ -52,8 +52,8 @@ class Source:
         return [f"{_quoted(key)} = {self._toml(key, value)}" for key, value in given]
 
     def _toml(self, key: str, value: Any) -> str:
-        if isinstance(value, np.ndarray) and value.ndim == 0:
-            value = value[()]
+        if hasattr(value, "__array__") and not isinstance(value, np.generic | Mapping):
+            value = _as_array(key, value)
         if isinstance(value, bool | np.bool_):
             return "true" if value else "false"
         if isinstance(value, int | np.integer):
@@ -69,6 +69,10 @@ class Source:
             return "{" + ", ".join(self._entries(value)) + "}"
         if callable(value):
             return _quoted(self._register(key, value))
+        if hasattr(value, "toarray"):
+            raise ValueError(
+                f"{key} is a sparse matrix: it must be a number, a text, a list or a dict"
+            )
         if isinstance(value, Iterable) and not isinstance(value, bytes | set | frozenset):
             return "[" + ", ".join(self._toml(key, entry) for entry in value) + "]"
         raise ValueError(f"{key} = {value!r}: it must be a number, a text, a list or a dict")
@@ -86,6 +90,17 @@ class Source:
         name = f"{stem}() #{namesakes + 1}" if namesakes else f"{stem}()"
         functions[name] = function
         return name
+
+
+def _as_array(key: str, value: Any) -> Any:
+    """The values of anything like an array. Iterating over a data frame would give its labels."""
+    array = value if isinstance(value, np.ma.MaskedArray) else np.asarray(value)
+    if array is np.ma.masked:
+        raise ValueError(f"{key} has a masked value: leave it out")
+    is_list = hasattr(value, "columns") or fold(key) in ("ebn0db", "snrdb")
+    if is_list and array.ndim == 2 and 1 in array.shape:
+        return array.ravel()
+    return array[()] if array.ndim == 0 else array
 
 
 def existing_file(path: PathLike) -> str:

@@ -1,6 +1,7 @@
 """Results as columns of NumPy arrays."""
 
 import html
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -9,10 +10,11 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import Array
 from ._figure import Figure
-from ._source import PathLike, existing_file
+from ._source import PathLike, existing_file, fold
 
 COUNTS = ("frames", "bits", "bit_errors", "frame_errors", "decodes", "populations")
 TEXTS = ("stop", "doubts", "curve")
+SNRS = ("ebn0db", "snrdb")
 
 
 class Table(dict[str, Array]):
@@ -56,7 +58,7 @@ class Table(dict[str, Array]):
     def plot(
         self, y: str = "ber", *, x: str | None = None, by: str | None = None, title: str = ""
     ) -> Figure:
-        """Draws a column with its confidence bars, as `phylab.plot` does. A search draws its points."""
+        """Draws a column with its confidence bars, as `phylab.plot` does."""
         return plot(self, y=y, x=x, by=by, title=title)
 
     def __repr__(self) -> str:
@@ -108,7 +110,8 @@ def plot(
         labels: The legend's entry for each table in turn.
         title: The figure's title.
 
-    A row with no errors is not drawn, and a `PhylabWarning` says so.
+    A row with no errors is not drawn, and a `PhylabWarning` says so. Of a search, a rate is drawn at
+    each of its points, and an SNR at each of its thresholds, as in `y="snr_db", x="doppler_hz"`.
 
     >>> theory = {"ebn0_db": [0, 4, 8], "ber": [7.9e-2, 1.3e-2, 1.9e-4]}
     >>> plot(theory, labels=["BPSK"]).svg.startswith("<svg")
@@ -116,9 +119,7 @@ def plot(
     """
     if isinstance(labels, str) or len(labels) > len(tables):
         raise ValueError(f"labels = {labels!r} must be a list of at most {len(tables)} texts")
-    drawn = [
-        (table.points or table) if isinstance(table, Table) else Table(table) for table in tables
-    ]
+    drawn = [_drawn(table, y) for table in tables]
     counted = [index for index, table in enumerate(drawn) if "decodes" not in table]
     # One counted table needs no name beside one estimate, as that is marked.
     needs_names = max(len(counted), len(drawn) - len(counted)) > 1
@@ -128,19 +129,55 @@ def plot(
     return Figure(texts, x=x, y=y, by=by, title=title)
 
 
-def _of_columns(columns: list[tuple[str, list[float | None] | list[str]]]) -> Table:
-    labels = dict(columns).get("curve") or [""]
+def _drawn(table: Mapping[str, ArrayLike], y: str) -> Table:
+    """The rows to draw. Those of a search are its points, unless the plot is of its thresholds."""
+    if not isinstance(table, Table):
+        return Table(table)
+    # The thresholds may lie along either axis, against a varied key on the other.
+    is_varied = fold(y) in map(fold, table) and fold(y) not in ("ber", "fer", "frames")
+    return table if is_varied or fold(y).startswith(SNRS) else table.points or table
+
+
+def _of_columns(columns: list[tuple[str, list[str], list[float | None] | None]]) -> Table:
+    labels = next((cells for name, cells, _ in columns if name == "curve"), [])
     table = Table()
-    for name, cells in columns:
-        if name in TEXTS or any(isinstance(cell, str) for cell in cells):
-            table[name] = np.array(["" if cell is None else cell for cell in cells], np.str_)
-            continue
-        numbers = np.array(cells, np.float64)
-        is_varied = f"{name.removeprefix('link.')} = " in str(labels[0])
-        is_whole = np.all((numbers == numbers.round()) & (abs(numbers) < 2**63))
-        is_count = is_whole and (name in COUNTS or is_varied)
-        table[name] = numbers.astype(np.int64) if is_count else numbers
+    for name, cells, numbers in columns:
+        key = name.removeprefix("link.")
+        is_varied = any(f"{key} = " in label for label in labels[:1])
+        if numbers is None or name in TEXTS or (is_varied and _are_texts(key, cells, labels)):
+            table[name] = np.array([_unescaped(cell) for cell in cells], np.str_)
+        elif is_varied or name in COUNTS:
+            table[name] = _integers_if_whole(cells, np.array(numbers, np.float64))
+        else:
+            table[name] = np.array(numbers, np.float64)
     return table
+
+
+def _are_texts(key: str, cells: list[str], labels: list[str]) -> bool:
+    """Whether a varied key's values only look like numbers, as "011011" and "5,7" do."""
+    is_pattern = fold(key).endswith("puncture") and any(re.fullmatch("[01]{3,}", c) for c in cells)
+    # A spreadsheet may have given a number a decimal comma, but not within the curve's label.
+    pairs = zip(cells, labels, strict=True)
+    as_given = [cell for cell, label in pairs if f"{key} = {cell}" in label]
+    return is_pattern or any(re.search(r"^0\d|,|^\d{21,}$", cell) for cell in as_given)
+
+
+def _integers_if_whole(cells: list[str], numbers: Array) -> Array:
+    """A float holds only 53 bits of a seed or a count, so integers are read from their digits."""
+    if not np.all(numbers == numbers.round()):
+        return numbers
+    pairs = zip(cells, numbers, strict=True)
+    integers = [int(cell if re.fullmatch("-?[0-9]+", cell) else number) for cell, number in pairs]
+    for kind in (np.int64, np.uint64):
+        if all(np.iinfo(kind).min <= integer <= np.iinfo(kind).max for integer in integers):
+            return np.array(integers, kind)
+    return numbers
+
+
+def _unescaped(cell: str) -> str:
+    """A text without the apostrophe that kept a spreadsheet from taking it for a formula."""
+    is_escaped = cell.startswith("'") and _native.csv_field(cell[1:]) == _native.csv_field(cell)
+    return cell[1:] if is_escaped else cell
 
 
 def _cell(value: object, digits: int | None) -> str:

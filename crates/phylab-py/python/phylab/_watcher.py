@@ -1,9 +1,8 @@
 """Waiting for Rust to read or run a scenario: showing its progress, and stopping it."""
 
-import weakref
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from . import _native
 from ._job import Job
@@ -14,9 +13,6 @@ T = TypeVar("T")
 
 # How long a run that is told to stop has to return, before it is left to end unseen.
 GRACE_SECONDS = 0.5
-
-# Runs that were left so. Each holds the lock on its files until it has ended its block.
-_left_behind: weakref.WeakSet[Job[Any]] = weakref.WeakSet()
 
 
 class Watcher(Generic[T]):
@@ -51,11 +47,5 @@ class Watcher(Generic[T]):
     def _stop(self) -> None:
         has_started = self.watch.stop()
         self.job.stop_serving()
-        if has_started and not self.job.wait(GRACE_SECONDS):
-            _left_behind.add(self.job)
-
-
-def wait_for_earlier_runs() -> None:
-    """Lets the runs that were interrupted write their last checkpoints."""
-    for job in list(_left_behind):
-        job.wait()
+        if has_started:
+            self.job.wait(GRACE_SECONDS)
