@@ -22,6 +22,9 @@ const NEXT_BURST_RATIO: f64 = 2.0;
 /// allows for one more burst than was seen, as Fay and Feuer's does. It assumes that a kind of burst
 /// that has not been seen makes at least a tenth of the frame errors, and is no longer than half a
 /// frame or 50 times the mean of those seen. Rarer or longer bursts can put the rate above it.
+///
+/// Where frames [can fail together](crate::Block::can_fail_together), the upper ends of both rates
+/// allow for one such burst more, until 30 to 60 separate failures have been seen.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
@@ -52,26 +55,38 @@ impl Estimate {
     }
 
     pub(crate) fn of_frames(tally: &Tally) -> Self {
-        Self::clopper_pearson(tally.frames.rate(), effective_trials(&tally.frames))
+        let trials = effective_trials(&tally.frames);
+        let seen = Self::clopper_pearson(tally.frames.rate(), trials);
+        match unseen_joint_failure(tally) {
+            0.0 => seen,
+            burst => seen.with_one_more(burst, trials, tally.frames.units),
+        }
     }
 
     pub(crate) fn of_bits(tally: &Tally) -> Self {
         let bits = &tally.bits;
         let trials = effective_trials(bits);
         let seen = Self::clopper_pearson(bits.rate(), trials);
-        if trials <= bits.units as f64 {
-            return seen;
+        // Frames that fail together lose up to half of their bits.
+        let burst = unseen_burst(tally).max(unseen_joint_failure(tally) / 2.0);
+        // Clopper and Pearson's own burst is 1/trials.
+        seen.with_one_more(burst.max(NEXT_BURST_RATIO / trials), trials, bits.units)
+    }
+
+    /// Raises the upper end to allow for one more burst, which is this share of all the trials.
+    /// `trials` are the effective ones.
+    fn with_one_more(self, burst: f64, trials: f64, units: u64) -> Self {
+        if trials <= units as f64 {
+            return self;
         }
-        // One burst more, as a share of all bits. Clopper and Pearson's own is 1/trials.
-        let burst = unseen_burst(tally).max(NEXT_BURST_RATIO / trials);
-        let mean = (seen.value + burst).min(1.0);
-        let variance = seen.value * (1.0 - seen.value) / trials + burst * burst;
+        let mean = (self.value + burst).min(1.0);
+        let variance = self.value * (1.0 - self.value) / trials + burst * burst;
         let size = mean * (1.0 - mean) / variance;
         let allowed =
             if size > 1.0 { beta_quantile(Z, mean * size, (1.0 - mean) * size) } else { 1.0 };
         // No law of bursts is worse than the one in which a unit is all wrong or all right.
-        let worst = Self::clopper_pearson(seen.value, bits.units as f64).high;
-        Self { high: allowed.min(worst).max(seen.high), ..seen }
+        let worst = Self::clopper_pearson(self.value, units as f64).high;
+        Self { high: allowed.min(worst).max(self.high), ..self }
     }
 
     fn clopper_pearson(value: f64, trials: f64) -> Self {
@@ -99,8 +114,22 @@ fn unseen_burst(tally: &Tally) -> f64 {
     let failures = tally.frames.errors as f64;
     let half_frame = 0.5 / tally.frames.trials as f64;
     let longest = half_frame.min(UNSEEN_BURST_RATIO * tally.bits.rate() / failures);
-    let doubt = (UNSEEN_FADES.end - failures) / (UNSEEN_FADES.end - UNSEEN_FADES.start);
-    longest * doubt.clamp(0.0, 1.0)
+    longest * doubt(failures)
+}
+
+/// The frames that may fail together though no run of them has yet, as a share of all the frames.
+fn unseen_joint_failure(tally: &Tally) -> f64 {
+    let frames = &tally.frames;
+    let Some(burst) = tally.burst.filter(|_| frames.errors > 0) else { return 0.0 };
+    // Kish's effective number of units with errors: (Σe)²/Σe².
+    let failures = (frames.errors as f64).powi(2) / frames.moments[0];
+    (burst as f64 / frames.trials as f64).min(1.0) * doubt(failures)
+}
+
+/// How much of the allowance for an unseen burst is left after so many failures, from 1 to 0.
+fn doubt(failures: f64) -> f64 {
+    let left = (UNSEEN_FADES.end - failures) / (UNSEEN_FADES.end - UNSEEN_FADES.start);
+    left.clamp(0.0, 1.0)
 }
 
 /// The mean of independent estimates, and Student's 95% margin on it.

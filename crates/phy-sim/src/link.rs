@@ -189,6 +189,12 @@ impl Block {
         }
     }
 
+    /// Says that so many frames of a [`Blocking::Shared`] block can fail together, as words that share
+    /// a fade do. The intervals then allow for such a burst until enough errors rule it out.
+    pub fn can_fail_together(&mut self, frames: usize) {
+        self.tally.burst = Some(frames as u64);
+    }
+
     pub(crate) fn finish(self, blocking: Blocking) -> Result<Tally, LinkError> {
         let recorded = self.tally.frames.trials;
         let frames = self.frames();

@@ -69,6 +69,9 @@ pub(crate) struct Tally {
     pub bits: Counts,
     pub frames: Counts,
     pub measures: Vec<Mean>,
+    /// The most frames that one draw can make fail together, if the link has said so.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub burst: Option<u64>,
 }
 
 impl Tally {
@@ -77,6 +80,7 @@ impl Tally {
             bits: Counts::default(),
             frames: Counts::default(),
             measures: vec![Mean::default(); measures],
+            burst: None,
         }
     }
 
@@ -94,6 +98,7 @@ impl Tally {
     pub(crate) fn merge(&mut self, other: &Self) {
         self.bits.merge(&other.bits);
         self.frames.merge(&other.frames);
+        self.burst = self.burst.max(other.burst);
         for (mean, other) in self.measures.iter_mut().zip(&other.measures) {
             *mean = Mean { sum: mean.sum + other.sum, count: mean.count + other.count };
         }
