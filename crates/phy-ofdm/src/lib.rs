@@ -2,6 +2,7 @@
 
 mod equalize;
 mod error;
+mod fft;
 mod fine;
 mod grid;
 mod layout;
@@ -13,10 +14,13 @@ mod series;
 pub mod strategies;
 mod sync;
 mod timing;
+mod tones;
 mod wimax;
 
 pub use equalize::{equalize, equalize_vec};
 pub use error::{Error, Result};
+#[doc(hidden)]
+pub use fft::plan_transforms;
 pub use grid::{Cell, Pilot, ResourceGrid};
 pub use layout::{Dc, Layout};
 pub use modem::Ofdm;

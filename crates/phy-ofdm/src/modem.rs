@@ -5,9 +5,9 @@ use phy_core::simd::fearless_simd::f32x8;
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{AlignedBuffer, load, store};
 use phy_core::{Complex32, vectorize};
-use rustfft::{Fft, FftPlanner};
+use rustfft::Fft;
 
-use crate::{Layout, Result};
+use crate::{Layout, Result, plan_transforms};
 
 /// Samples transformed in one call: enough to hide its overhead, and few enough to stay in cache.
 const TILE: usize = 1024;
@@ -65,9 +65,7 @@ impl Ofdm {
                 _ => runs.push(Run { place, bin, length: 1 }),
             }
         }
-        let mut planner = FftPlanner::new();
-        let forward = planner.plan_fft_forward(size);
-        let inverse = planner.plan_fft_inverse(size);
+        let [forward, inverse] = plan_transforms(size);
         let scratch = [&forward, &inverse].iter().fold(0, |most, fft| {
             fft.get_inplace_scratch_len()
                 .max(fft.get_outofplace_scratch_len())

@@ -3,17 +3,24 @@ use std::fmt;
 use std::sync::Arc;
 
 use phy_core::{Complex32, Complex64};
-use rustfft::{Fft, FftPlanner};
+use rustfft::Fft;
 
 use crate::papr::power;
 use crate::timing::Timing;
-use crate::{Preamble, Result, fine};
+use crate::tones::{self, Tone};
+use crate::{Preamble, Result, fine, plan_transforms};
 
 const MAX_CAPTURE: usize = 1 << 24;
 /// The chance that white noise alone passes for a preamble, in one capture.
 const FALSE_ALARM: f64 = 1e-3;
 /// A path counts for the frequency if it has this share of the strongest one's power.
 const WEAKEST_PATH: f32 = 0.02;
+/// The most tones that are taken out of a capture. Close ones take several rounds each.
+const MAX_TONES: usize = 16;
+/// A channel may raise one of the preamble's own spectral lines this far above its mean power.
+const LINE_FADING: f64 = 4.0;
+/// What is left after a tone is its rounding, if it has less than this share of the capture's energy.
+const ROUNDING: f64 = 1e-10;
 
 /// Where a preamble was found.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -54,6 +61,9 @@ impl Acquisition {
 /// repeats within a comb preamble do not mislead it. White noise alone passes for a preamble in
 /// fewer than one capture in 1000. The preamble should fill most of the band.
 ///
+/// Tones that last through the capture, such as a spur or a DC offset, are taken out before the
+/// search. An interferer of another kind may need [`with_threshold`](Self::with_threshold).
+///
 /// ```
 /// use phy_core::{Complex32, Seed};
 /// use phy_ofdm::{Ofdm, PreambleSequence, Synchronizer, WimaxLayout};
@@ -85,6 +95,11 @@ pub struct Synchronizer {
     weights: Vec<f32>,
     shares: Vec<f32>,
     timing: Timing,
+    threshold: Option<f32>,
+    /// The power of the template's strongest spectral line.
+    strongest_line: f64,
+    /// The capture without its tones, if it has any.
+    cleaned: Vec<Complex32>,
 }
 
 impl Synchronizer {
@@ -143,12 +158,11 @@ impl Synchronizer {
         let density = 2 * ((template.len() + fft_size / 2) / fft_size).max(1);
         let period = density * fft_size;
         let size = period * max_capture.div_ceil(period).next_power_of_two();
-        let mut planner = FftPlanner::new();
-        let forward = planner.plan_fft_forward(size);
-        let inverse = planner.plan_fft_inverse(size);
+        let [forward, inverse] = plan_transforms(size);
         let mut matched = template.clone();
         matched.resize(size, Complex32::ZERO);
         forward.process(&mut matched);
+        let (_, strongest_line) = tones::peak(&matched);
         matched.iter_mut().for_each(|x| *x = x.conj() / size as f32);
         let scratch = forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len());
         Ok(Self {
@@ -167,7 +181,20 @@ impl Synchronizer {
             scratch: vec![Complex32::ZERO; scratch],
             weights: vec![0.0; max_capture],
             shares: vec![0.0; max_capture],
+            threshold: None,
+            strongest_line,
+            cleaned: Vec::new(),
         })
+    }
+
+    /// Sets the [`Acquisition::quality`] that a preamble must exceed. By default it is what white
+    /// noise exceeds in one capture in 1000. A path at an SNR of s has a quality near s/(1 + s).
+    ///
+    /// # Errors
+    /// `threshold` is not from 0 to 1.
+    pub fn with_threshold(self, threshold: f64) -> Result<Self> {
+        let threshold = phy_core::Error::check_range("threshold", threshold, 0.0..=1.0)?;
+        Ok(Self { threshold: Some(threshold as f32), ..self })
     }
 
     /// Searches a capture for a whole preamble.
@@ -182,14 +209,54 @@ impl Synchronizer {
             length..=self.max_capture,
         )?;
         phy_core::Error::check_finite("capture", capture)?;
-        if capture.iter().all(|x| *x == Complex32::ZERO) {
-            return Ok(None);
+        let mut cleaned = std::mem::take(&mut self.cleaned);
+        let found = self.without_tones(capture, &mut cleaned).and_then(|rest| self.search(rest));
+        self.cleaned = cleaned;
+        Ok(found)
+    }
+
+    /// The capture without its tones, whose transform is then in `spectrum`; or `None` if nothing
+    /// else was received.
+    fn without_tones<'a>(
+        &mut self,
+        capture: &'a [Complex32],
+        cleaned: &'a mut Vec<Complex32>,
+    ) -> Option<&'a [Complex32]> {
+        let total = energy(capture);
+        if total == 0.0 {
+            return None;
         }
+        // A tone must stand clear of the highest peak of white noise, and of the preamble's own.
+        let length = capture.len() as f64;
+        let of_noise = 2.0 * (length / FALSE_ALARM).ln();
+        let least_share = of_noise.max(LINE_FADING * self.strongest_line) / length;
+        self.transform(capture, total);
+        let Some(mut tone) = Tone::strongest(capture, &self.spectrum, least_share) else {
+            return Some(capture);
+        };
+        capture.clone_into(cleaned);
+        for _ in 0..MAX_TONES {
+            tone.subtract_from(cleaned);
+            let rest = energy(cleaned);
+            if rest <= ROUNDING * total {
+                return None;
+            }
+            self.transform(cleaned, rest);
+            let Some(next) = Tone::strongest(cleaned, &self.spectrum, least_share) else { break };
+            tone = next;
+        }
+        Some(cleaned)
+    }
+
+    /// Searches the capture whose transform is in `spectrum`.
+    fn search(&mut self, capture: &[Complex32]) -> Option<Acquisition> {
+        let length = self.template.len();
         let lags = capture.len() - length + 1;
-        self.prepare(capture);
+        self.weigh(capture);
         // In white noise, a share exceeds t with probability (1 − t)^(length − 1).
         let cells = lags as f64 * (2 * self.reach + 1) as f64;
-        let floor = (1.0 - (FALSE_ALARM / cells).powf(1.0 / (length - 1) as f64)) as f32;
+        let of_noise = 1.0 - (FALSE_ALARM / cells).powf(1.0 / (length - 1) as f64);
+        let floor = self.threshold.unwrap_or(of_noise as f32);
         let (mut most, mut best) = (0.0, None);
         for steps in -self.reach..=self.reach {
             self.correlate(steps, lags);
@@ -202,23 +269,27 @@ impl Synchronizer {
                 }
             }
         }
-        Ok(best.map(|(steps, last)| {
+        best.map(|(steps, last)| {
             self.correlate(steps, lags);
             self.locate(capture, steps, (last + 1).saturating_sub(self.window)..last + 1, floor)
-        }))
+        })
     }
 
-    /// Transforms the capture at unit energy, and measures its energy under the template.
-    fn prepare(&mut self, capture: &[Complex32]) {
-        let total = capture.iter().map(power).sum::<f64>();
-        let length = self.template.len();
+    /// Transforms a capture of this `total` energy, scaled to unit energy.
+    fn transform(&mut self, capture: &[Complex32], total: f64) {
         let scale = |x: f32| (f64::from(x) / total.sqrt()) as f32;
         self.spectrum.fill(Complex32::ZERO);
         for (scaled, x) in self.spectrum.iter_mut().zip(capture) {
             *scaled = Complex32::new(scale(x.re), scale(x.im));
         }
         self.forward.process_with_scratch(&mut self.spectrum, &mut self.scratch);
-        let mut energy: f64 = capture[..length - 1].iter().map(power).sum();
+    }
+
+    /// Measures the capture's energy under the template, at each lag.
+    fn weigh(&mut self, capture: &[Complex32]) {
+        let total = energy(capture);
+        let length = self.template.len();
+        let mut energy = energy(&capture[..length - 1]);
         for (weight, samples) in self.weights.iter_mut().zip(capture.windows(length)) {
             energy += power(&samples[length - 1]);
             // In silence, the transform's rounding must not pass for a match.
@@ -276,6 +347,10 @@ impl Synchronizer {
         );
         Acquisition { start, frequency_offset, quality: peak.min(1.0).into(), fft_size }
     }
+}
+
+fn energy(samples: &[Complex32]) -> f64 {
+    samples.iter().map(power).sum()
 }
 
 impl fmt::Debug for Synchronizer {

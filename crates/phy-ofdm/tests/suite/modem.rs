@@ -108,3 +108,25 @@ fn bad_layouts_and_lengths_are_refused() -> Result<()> {
     assert_eq!(papr_db(&[]), Err(Error::Silent));
     Ok(())
 }
+
+#[test]
+fn the_transform_rounds_as_on_a_processor_that_has_only_the_current_level() {
+    use phy_core::simd::SimdLevel;
+    use rustfft::{FftPlannerScalar, FftPlannerSse};
+    let mut cells = vec![phy_core::Complex32::ZERO; 256];
+    phy_core::Gaussian::new(&mut phy_core::Seed::new(1).stream(0)).fill_complex(&mut cells);
+    for level in SimdLevel::available() {
+        let inverse = match level.name() {
+            "scalar" => FftPlannerScalar::new().plan_fft_inverse(256),
+            "sse4.2" => FftPlannerSse::new().unwrap().plan_fft_inverse(256),
+            _ => continue,
+        };
+        let mut expected = cells.clone();
+        inverse.process(&mut expected);
+        expected.iter_mut().for_each(|x| *x /= 16.0);
+        let mut ofdm = level
+            .scope(|| Ofdm::new(&Layout::new(256, &(0..256).collect::<Vec<_>>())?, 0))
+            .unwrap();
+        assert!(ofdm.modulate_vec(&cells).unwrap() == expected, "{}", level.name());
+    }
+}

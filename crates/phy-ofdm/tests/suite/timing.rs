@@ -4,7 +4,7 @@ use phy_core::{Complex32, Gaussian, NoiseVariance, RngExt, Seed};
 use phy_ofdm::*;
 
 /// 802.11's long training symbol, from carrier −26 to 26 without DC.
-fn long_training() -> Result<Preamble> {
+pub(crate) fn long_training() -> Result<Preamble> {
     let signs = "++--++-+-++++++--++-+-+++++--++-+-+-----++--+-+-++++";
     let values: Vec<Complex32> =
         signs.chars().map(|sign| if sign == '+' { 1.0 } else { -1.0 }.into()).collect();
