@@ -138,8 +138,13 @@ impl DelayLine {
 
     /// Replays the same draw from time 0, with no past input.
     pub fn reset(&mut self) {
+        self.resume_at(0);
+    }
+
+    /// Moves to sample `time` of the same draw, with no past input, as after a pause in sending.
+    pub fn resume_at(&mut self, time: u64) {
         self.filter.clear();
-        self.time = 0;
+        self.time = time;
     }
 
     /// Filters the next samples of every transmit antenna into as many for each receive antenna.
@@ -170,7 +175,7 @@ impl DelayLine {
                 }
             }
             self.filter.advance(count);
-            (done, self.time) = (done + count, self.time + count as u64);
+            (done, self.time) = (done + count, self.time.wrapping_add(count as u64));
         }
         Ok(())
     }

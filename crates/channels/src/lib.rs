@@ -10,6 +10,8 @@ mod filter;
 mod flat;
 mod gains;
 mod jakes;
+#[cfg(feature = "proptest")]
+pub mod laws;
 mod offset;
 mod profile;
 mod pulse;

@@ -3,5 +3,6 @@
 mod filtering;
 mod flat;
 mod inputs;
+mod laws;
 mod ranges;
 mod statistics;
