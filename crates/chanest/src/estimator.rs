@@ -76,6 +76,12 @@ pub(crate) struct ErrorParts {
     pub noise: f64,
 }
 
+impl ErrorParts {
+    pub(crate) fn times(self, factor: f64) -> Self {
+        Self { bias: self.bias * factor, noise: self.noise * factor }
+    }
+}
+
 /// The error of a linear estimator on each carrier.
 pub(crate) fn error_parts(
     estimator: &mut (impl Estimator + ?Sized),

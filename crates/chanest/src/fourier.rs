@@ -1,9 +1,10 @@
 use std::fmt;
 use std::sync::Arc;
 
+use phy_ofdm::plan_transforms;
 use rustfft::num_complex::Complex;
 use rustfft::num_traits::Zero;
-use rustfft::{Fft, FftNum, FftPlanner};
+use rustfft::{Fft, FftNum};
 
 /// A buffer that moves between taps and carriers. Neither direction scales.
 #[derive(Clone)]
@@ -16,9 +17,7 @@ pub(crate) struct Fourier<T> {
 
 impl<T: FftNum> Fourier<T> {
     pub(crate) fn new(size: usize) -> Self {
-        let mut planner = FftPlanner::new();
-        let forward = planner.plan_fft_forward(size);
-        let inverse = planner.plan_fft_inverse(size);
+        let [forward, inverse] = plan_transforms(size);
         let scratch = forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len());
         Self {
             values: vec![Complex::zero(); size],

@@ -2,7 +2,8 @@ use std::f64::consts::TAU;
 
 use phy_core::{Complex32, Complex64};
 
-use crate::{Error, Result};
+use crate::linalg::narrow;
+use crate::{DelayProfile, Error, Result};
 
 pub(crate) const MAX_FFT_SIZE: usize = 1 << 20;
 
@@ -62,6 +63,21 @@ impl Grid {
     /// The response of a unit path, e^(−j2πkτ/N).
     pub(crate) fn steering(&self, carrier: i32, delay: f64) -> Complex64 {
         Complex64::cis(-TAU * (f64::from(carrier) * delay / self.fft_size as f64).fract())
+    }
+
+    /// By carrier and path: the response of a profile's paths, each at its mean power.
+    pub(crate) fn path_responses(
+        &self,
+        carriers: &[i32],
+        profile: &DelayProfile,
+    ) -> Vec<Complex32> {
+        let on_carrier = |&carrier: &i32| {
+            let response = move |&(delay, power): &(f64, f64)| {
+                narrow(self.steering(carrier, delay) * power.sqrt())
+            };
+            profile.paths().iter().map(response)
+        };
+        carriers.iter().flat_map(on_carrier).collect()
     }
 
     /// The places of some carriers in an FFT of `size` points.

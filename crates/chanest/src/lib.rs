@@ -7,6 +7,8 @@ mod fixed;
 mod fourier;
 mod grid;
 mod interpolate;
+#[cfg(feature = "proptest")]
+pub mod laws;
 mod linalg;
 mod matrix;
 pub mod mimo;

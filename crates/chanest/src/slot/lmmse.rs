@@ -6,6 +6,7 @@ use phy_core::{AnyError, Complex32, Complex64, NoiseVariance};
 use phy_ofdm::{Cell, ResourceGrid};
 
 use super::basis::Basis;
+use super::scale::at_unit_power;
 use super::{ErrorModel, Estimate, Slot, SlotEstimator, Statistics};
 use crate::linalg::{narrow, widen};
 use crate::matrix::Matrix;
@@ -260,12 +261,9 @@ impl Lmmse {
             antennas.for_each(|i| response[i] -= removals[i] * (y - expected));
         }
     }
-}
 
-impl SlotEstimator for Lmmse {
-    fn estimate(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError> {
+    fn filter(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError> {
         let cells = self.weights.len();
-        slot.check(self.tx, cells, estimate)?;
         let pilots_alone = slot.data.is_none().then_some(slot.noise);
         let solution = match self.solution.take() {
             Some(solution) if pilots_alone.is_some() && pilots_alone == self.planned_for => {
@@ -290,5 +288,12 @@ impl SlotEstimator for Lmmse {
         self.planned_for = pilots_alone;
         self.solution = Some(solution);
         Ok(())
+    }
+}
+
+impl SlotEstimator for Lmmse {
+    fn estimate(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError> {
+        slot.check(self.tx, self.weights.len(), estimate)?;
+        at_unit_power(slot, estimate, |slot, estimate| self.filter(slot, estimate))
     }
 }

@@ -1,7 +1,7 @@
 //! Estimators over the time-frequency grid of a slot, for any antennas, with their error variance.
 //!
-//! A cell receives y = Σₜ Hₜ·xₜ plus noise, where every H has unit mean power. [`SlotEstimator`] is
-//! the one interface that a link needs, and every estimator of this crate fits behind it:
+//! A cell receives y = Σₜ Hₜ·xₜ plus noise, where every H has the mean power [`Slot::channel_power`].
+//! [`SlotEstimator`] is the one interface that a link needs, and every estimator of this crate fits behind it:
 //!
 //! | Estimator | Pilots | Knows |
 //! |---|---|---|
@@ -28,7 +28,9 @@
 
 mod basis;
 mod block;
+pub(crate) mod calibration;
 mod lmmse;
+mod scale;
 mod separable;
 mod statistics;
 mod time;
@@ -91,6 +93,11 @@ pub struct Slot<'a> {
     pub truth: Option<&'a [Complex32]>,
     /// Whether anything will read [`Estimate::variance`]. If not, it may be left as it is.
     pub needs_variance: bool,
+    /// The mean power of a gain, if it is known. Cells in a converter's counts have one far from 1.
+    ///
+    /// Without it, our estimators take it as 1, unless the pilots show a power that fading cannot
+    /// explain: above 16 or below 10⁻⁴. They then take the power that the pilots show.
+    pub channel_power: Option<f64>,
 }
 
 impl<'a> Slot<'a> {
@@ -104,7 +111,15 @@ impl<'a> Slot<'a> {
         noise: NoiseVariance,
     ) -> Result<Self> {
         check_batch("received", received, grid.cells().len())?;
-        Ok(Self { grid, received, noise, data: None, truth: None, needs_variance: true })
+        Ok(Self {
+            grid,
+            received,
+            noise,
+            data: None,
+            truth: None,
+            needs_variance: true,
+            channel_power: None,
+        })
     }
 
     /// The number of receive antennas.

@@ -4,6 +4,8 @@ use phy_core::special::{from_db, to_db};
 use phy_core::{AnyError, Complex32, NoiseVariance};
 use phy_ofdm::ResourceGrid;
 
+use super::calibration::Calibration;
+use super::scale::at_unit_power;
 use super::time::Blend;
 use super::{ErrorModel, Estimate, Slot, SlotEstimator, Statistics, TimeInterpolation};
 use crate::estimator::{ErrorParts, error_parts};
@@ -17,7 +19,8 @@ const MAX_LEVELS: usize = 64;
 /// time. Each antenna needs cells of its own.
 ///
 /// For a linear estimator the variance is worked out from the [`Statistics`], which the estimate
-/// itself does not use. Another says what it expects through [`Estimator::last_error`].
+/// itself does not use. Another says what it expects through [`Estimator::last_error`], and that is
+/// corrected on each carrier by how far off it is on simulated channels of those statistics.
 ///
 /// ```
 /// use chanest::slot::{Estimate, Separable, Slot, SlotEstimator, Statistics, TimeInterpolation};
@@ -38,6 +41,8 @@ pub struct Separable<E> {
     cells: usize,
     /// One for each distinct set of pilot carriers.
     estimators: Vec<E>,
+    /// One for each of `estimators`, or none if an adaptive one is taken at its word.
+    calibrations: Vec<Calibration>,
     antennas: Vec<Antenna>,
     received: Vec<Complex32>,
     observed: Vec<Complex32>,
@@ -121,6 +126,7 @@ impl<E: Estimator + Clone> Separable<E> {
             profile: statistics.profile().clone(),
             carriers,
             cells,
+            calibrations: vec![Calibration::default(); estimators.len()],
             estimators,
             antennas,
             received: vec![Complex32::ZERO; carriers],
@@ -128,6 +134,28 @@ impl<E: Estimator + Clone> Separable<E> {
             known: vec![Complex32::ZERO; most_rows * carriers],
             variances: HashMap::new(),
         })
+    }
+
+    /// Takes an adaptive estimator's [`Estimator::last_error`] as it is, as older checkpoints did.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_calibration(self) -> Self {
+        Self { calibrations: Vec::new(), ..self }
+    }
+
+    fn interpolate(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError> {
+        let tx = self.antennas.len();
+        let rows = self.antennas.iter_mut().flat_map(|antenna| &mut antenna.rows);
+        rows.for_each(|row| row.last_error = None);
+        for (pair, response) in estimate.response.chunks_exact_mut(self.cells).enumerate() {
+            self.across_carriers(pair % tx, &slot.received[pair / tx * self.cells..], slot)?;
+            self.across_time(pair % tx, response);
+        }
+        estimate.error_model = ErrorModel::Orthogonal;
+        if slot.needs_variance {
+            self.write_variances(slot.noise, &mut estimate.variance)?;
+        }
+        Ok(())
     }
 
     /// Estimates one transmit antenna's response in its pilot symbols, from one receiver's cells.
@@ -175,13 +203,16 @@ impl<E: Estimator + Clone> Separable<E> {
         for antenna in &self.antennas {
             let mut parts = Vec::new();
             for row in &antenna.rows {
-                parts.push(match row.last_error {
-                    Some(noise) => vec![ErrorParts { bias: 0.0, noise }; self.carriers],
-                    None => error_parts(
-                        &mut self.estimators[row.estimator],
-                        &self.profile,
-                        row.pilots.noise(noise)?,
-                    )?,
+                let estimator = &mut self.estimators[row.estimator];
+                let noise = row.pilots.noise(noise)?;
+                parts.push(match (row.last_error, self.calibrations.get_mut(row.estimator)) {
+                    (None, _) => error_parts(estimator, &self.profile, noise)?,
+                    (Some(claimed), Some(calibration)) => {
+                        calibration.error(estimator, &self.profile, noise, claimed)?
+                    }
+                    (Some(claimed), None) => {
+                        vec![ErrorParts { bias: 0.0, noise: claimed }; self.carriers]
+                    }
                 });
             }
             for blend in &antenna.blends {
@@ -217,19 +248,8 @@ impl<E: Estimator + Clone> Separable<E> {
 
 impl<E: Estimator + Clone> SlotEstimator for Separable<E> {
     fn estimate(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError> {
-        let tx = self.antennas.len();
-        slot.check(tx, self.cells, estimate)?;
-        let rows = self.antennas.iter_mut().flat_map(|antenna| &mut antenna.rows);
-        rows.for_each(|row| row.last_error = None);
-        for (pair, response) in estimate.response.chunks_exact_mut(self.cells).enumerate() {
-            self.across_carriers(pair % tx, &slot.received[pair / tx * self.cells..], slot)?;
-            self.across_time(pair % tx, response);
-        }
-        estimate.error_model = ErrorModel::Orthogonal;
-        if slot.needs_variance {
-            self.write_variances(slot.noise, &mut estimate.variance)?;
-        }
-        Ok(())
+        slot.check(self.antennas.len(), self.cells, estimate)?;
+        at_unit_power(slot, estimate, |slot, estimate| self.interpolate(slot, estimate))
     }
 }
 
