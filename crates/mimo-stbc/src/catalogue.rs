@@ -15,7 +15,8 @@ use crate::{Code, Result};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Catalogue {
-    /// `alamouti`: the orthogonal code for two antennas.
+    /// `alamouti`: the orthogonal code for two antennas, as in Alamouti's paper. They send (a, b),
+    /// and then (−b*, a*). For 802.11n and LTE, see [`Catalogue::AlamoutiTransposed`].
     Alamouti,
     /// `ostbc`: the orthogonal code of rate 3/4 for four antennas.
     Ostbc,
@@ -50,6 +51,9 @@ pub enum Catalogue {
     Multiplexing2,
     /// `sm4`: [`Code::spatial_multiplexing`] on four antennas.
     Multiplexing4,
+    /// `alamouti-transposed`: the form of 802.11n and LTE, in which the first antenna sends the
+    /// symbols as they are. The antennas send (a, −b*), and then (b, a*).
+    AlamoutiTransposed,
 }
 
 phy_core::named!(
@@ -71,6 +75,7 @@ phy_core::named!(
     "silver" => Silver,
     "sm2" => Multiplexing2,
     "sm4" => Multiplexing4,
+    "alamouti-transposed" => AlamoutiTransposed,
 );
 
 const O: Complex64 = Complex64::ZERO;
@@ -91,6 +96,9 @@ impl Catalogue {
         let name = &self.to_string();
         let code = match self {
             Self::Alamouti => Code::from_fn(name, 2, 2, |s| alamouti(s[0], s[1]).into()),
+            Self::AlamoutiTransposed => {
+                Code::from_fn(name, 2, 2, |s| alamouti(s[0], -s[1].conj()).into())
+            }
             Self::Ostbc => Code::from_fn(name, 4, 3, |s| orthogonal(s, [O; 4])),
             Self::Osb1 => include_str!("../codes/osb1.stbc").parse(),
             Self::Osb2 => Code::osb([FRAC_PI_6; 4]),

@@ -75,7 +75,11 @@ impl MimoChannel {
     /// [`Error::TooFewDimensions`](crate::Error::TooFewDimensions), which names the antennas needed.
     pub fn check_separates(&self, code: &Code, constellation: &Constellation) -> Result<()> {
         let is_real = constellation.gray_axes().is_some_and(|axes| axes.count() == 1);
-        let symbols = if is_real { code.symbols().div_ceil(2) } else { code.symbols() };
+        self.check_observes(if is_real { code.symbols().div_ceil(2) } else { code.symbols() })
+    }
+
+    /// Checks that a word gives an observation for each of so many complex unknowns.
+    pub(crate) fn check_observes(&self, symbols: usize) -> Result<()> {
         if self.received_len() < symbols {
             return Err(crate::Error::TooFewDimensions { rx: self.rx, slots: self.slots, symbols });
         }

@@ -10,6 +10,8 @@ mod difference;
 mod error;
 mod file;
 #[cfg(feature = "proptest")]
+pub mod laws;
+#[cfg(feature = "proptest")]
 pub mod strategies;
 mod structure;
 

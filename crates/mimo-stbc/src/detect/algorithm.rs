@@ -16,9 +16,14 @@ pub enum Algorithm {
     /// `exhaustive`: every symbol vector, of at most 2²⁴.
     Exhaustive,
     /// `zf`: zero forcing. LLRs allow for each symbol's noise enhancement.
+    ///
+    /// With BPSK and PAM it is widely linear: it knows that the symbols are real, and so has half as
+    /// many unknowns. The textbook's is [`Algorithm::ComplexZeroForcing`].
     ZeroForcing,
     /// `mmse`: the unbiased linear MMSE estimate. LLRs treat the interference left as noise. With
     /// priors, it first cancels the other symbols' means, and weighs them by their variances.
+    ///
+    /// It is widely linear too. The textbook's is [`Algorithm::ComplexMmse`].
     Mmse,
     /// `combiner`: the matched filter, with each slot's own gains, ignoring all interference. It is
     /// ML for an orthogonal code on one channel a word, and otherwise has an error floor.
@@ -29,6 +34,12 @@ pub enum Algorithm {
     /// `ep`: expectation propagation. It repeats MMSE, and each time refits the other symbols' means
     /// and variances to the constellation.
     ExpectationPropagation,
+    /// `zf-complex`: the textbook's zero forcing, (HᴴH)⁻¹Hᴴy, which takes every symbol as complex.
+    /// It differs from `zf` only with BPSK and PAM.
+    ComplexZeroForcing,
+    /// `mmse-complex`: the textbook's linear MMSE, (HᴴH + N0·I)⁻¹Hᴴy, which takes every symbol as
+    /// circular. Without priors it equals `mmse` for QPSK, PSK and square QAM.
+    ComplexMmse,
 }
 
 phy_core::named!(
@@ -42,6 +53,8 @@ phy_core::named!(
     "combiner" => Combiner,
     "k-best" => KBest,
     "ep" => ExpectationPropagation,
+    "zf-complex" => ComplexZeroForcing,
+    "mmse-complex" => ComplexMmse,
 );
 
 /// The work of detection, summed over the words of a batch and over a code's parallel decoders.

@@ -30,18 +30,7 @@ impl Alphabet {
     pub(super) fn new(constellation: &Constellation, symbols: usize) -> Self {
         let width = constellation.bits_per_symbol();
         let Some(axes) = constellation.gray_axes() else {
-            return Self {
-                dimensions: 2,
-                points: constellation.points().iter().map(|point| [point.re, point.im]).collect(),
-                labels: (0..1 << width).collect(),
-                bits: width,
-                pam: None,
-                unit: 1.0,
-                is_real: false,
-                places: (0..symbols * width)
-                    .map(|position| Place { position, inverted: false })
-                    .collect(),
-            };
+            return Self::complex(constellation, symbols);
         };
         let in_symbol = |symbol: usize| {
             axes.places
@@ -57,6 +46,22 @@ impl Alphabet {
             unit: axes.unit.into(),
             is_real: axes.count() == 1,
             places: (0..symbols).flat_map(in_symbol).collect(),
+        }
+    }
+
+    /// The same with each whole symbol as a part, whatever the constellation's shape.
+    pub(super) fn complex(constellation: &Constellation, symbols: usize) -> Self {
+        let width = constellation.bits_per_symbol();
+        let place = |position| Place { position, inverted: false };
+        Self {
+            dimensions: 2,
+            points: constellation.points().iter().map(|point| [point.re, point.im]).collect(),
+            labels: (0..1 << width).collect(),
+            bits: width,
+            pam: None,
+            unit: 1.0,
+            is_real: false,
+            places: (0..symbols * width).map(place).collect(),
         }
     }
 

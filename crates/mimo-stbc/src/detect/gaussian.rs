@@ -30,6 +30,8 @@ pub(super) enum Sites {
     Flat,
     /// The priors, and then this many rounds of expectation propagation.
     Refitted(usize),
+    /// The priors, with each symbol's variance shared evenly between its two parts.
+    Circular,
 }
 
 #[derive(Debug, Clone)]
@@ -89,6 +91,12 @@ impl Gaussian {
                 rows.fill([0.0; LANES]);
             }
             self.refit(level, model, members, 1.0, verdict);
+        }
+        if sites == Sites::Circular {
+            for [real, imaginary] in self.variances[..n].as_chunks_mut::<2>().0 {
+                *real = std::array::from_fn(|lane| real[lane].midpoint(imaginary[lane]));
+                *imaginary = *real;
+            }
         }
         let rounds = if let Sites::Refitted(rounds) = sites { rounds } else { 0 };
         for round in 0..=rounds {

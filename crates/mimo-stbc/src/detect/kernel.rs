@@ -119,7 +119,8 @@ impl Kernel {
         let can_zigzag = block.priors.is_none() && self.alphabet.unknowns() <= self.model.height;
         let all = [true; LANES];
         match (self.algorithm, self.alphabet.pam) {
-            (ZeroForcing, _) => self.equalise(Sites::Flat, output, words),
+            (ComplexMmse, _) => self.equalise(Sites::Circular, output, words),
+            (ZeroForcing | ComplexZeroForcing, _) => self.equalise(Sites::Flat, output, words),
             (Mmse, _) => self.equalise(Sites::Refitted(0), output, words),
             (ExpectationPropagation, _) => {
                 self.equalise(Sites::Refitted(self.rounds), output, words)

@@ -99,10 +99,17 @@ impl Detector {
             let allowed = format_args!("made for the code's {} by {}", code.tx(), code.slots());
             return Err(phy_core::Error::invalid("channel", found, allowed).into());
         }
-        if algorithm == Algorithm::ZeroForcing {
-            channel.check_separates(code, constellation)?;
+        match algorithm {
+            Algorithm::ZeroForcing => channel.check_separates(code, constellation)?,
+            Algorithm::ComplexZeroForcing => channel.check_observes(code.symbols())?,
+            _ => {}
         }
-        let alphabet = Alphabet::new(constellation, code.symbols());
+        let alphabet = match algorithm {
+            Algorithm::ComplexZeroForcing | Algorithm::ComplexMmse => {
+                Alphabet::complex(constellation, code.symbols())
+            }
+            _ => Alphabet::new(constellation, code.symbols()),
+        };
         let reals = 0..2 * code.symbols();
         let groups = alphabet.regroup(&match algorithm {
             Algorithm::Exhaustive => {

@@ -6,4 +6,5 @@ mod detectors;
 mod error_rates;
 mod general;
 mod inputs;
+mod laws;
 mod link;

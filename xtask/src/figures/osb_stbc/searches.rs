@@ -151,7 +151,9 @@ fn catalogue(report: &mut Report) -> Result<()> {
         "kissing_number",
         "ber_bound_at_16_db",
     ];
-    let rows = Catalogue::all().map(row).collect::<Result<_>>()?;
+    // A code's transpose has the same criteria.
+    let distinct = Catalogue::all().filter(|&entry| entry != Catalogue::AlamoutiTransposed);
+    let rows = distinct.map(row).collect::<Result<_>>()?;
     report.table(
         "extra-catalogue",
         "The catalogue with QPSK. The union bound is for one receive antenna.",
