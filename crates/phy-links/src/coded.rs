@@ -10,7 +10,7 @@ use crate::{Chain, Codec, FlatChannel, FlatTransport, Result};
 /// and the padding of the last symbol. An iterative decoder adds the measure `mean_iterations`.
 #[derive(Debug, Clone)]
 pub struct CodedLink {
-    chain: Chain,
+    pub(crate) chain: Chain,
     transport: FlatTransport,
 }
 

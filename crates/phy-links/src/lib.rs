@@ -7,6 +7,8 @@ mod chain;
 mod codec;
 mod coded;
 mod error;
+#[cfg(feature = "proptest")]
+pub mod laws;
 #[cfg(feature = "chanest")]
 mod mimo_ofdm;
 pub mod rare;
@@ -22,7 +24,7 @@ mod transport;
 mod wimax;
 
 pub use any::AnyLink;
-pub use chain::{Chain, ChainConfig, Interleaving};
+pub use chain::{Chain, ChainConfig, HarqInterval, Interleaving};
 pub use codec::*;
 pub use coded::CodedLink;
 pub use error::{Error, Result};

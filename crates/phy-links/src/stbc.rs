@@ -108,7 +108,7 @@ impl StbcConfig {
 /// ```
 #[derive(Debug, Clone)]
 pub struct StbcLink {
-    chain: Chain,
+    pub(crate) chain: Chain,
 }
 
 impl StbcLink {

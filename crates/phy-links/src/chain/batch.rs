@@ -5,7 +5,8 @@ use phy_fec::Outcome;
 
 use super::convoy::{Arrivals, Convoy};
 use super::courier::{Arrival, Courier};
-use crate::{Codec, Result};
+use crate::transport::Retransmission;
+use crate::{ChainConfig, Codec, Result};
 
 /// Each buffer holds its frames back to back. They grow at the first batch, in the thread that runs it.
 #[derive(Debug, Clone, Default)]
@@ -20,6 +21,8 @@ pub(super) struct Batch {
     pub measures: Vec<Option<f64>>,
     /// How often each message was sent.
     pub transmissions: Vec<usize>,
+    /// For each of the transport's frames, if they meet an earlier channel again; else empty.
+    pub retransmissions: Vec<Retransmission>,
     extrinsics: Vec<Llr>,
     earlier: Vec<Bit>,
     convoy: Convoy,
@@ -54,9 +57,9 @@ impl Batch {
     ) -> Result<()> {
         let words = courier.framing.words;
         if courier.is_batched {
-            let Self { llrs, measures, .. } = self;
+            let Self { llrs, measures, codewords, streams, retransmissions, .. } = self;
             let arrivals = Arrivals { frame_length: words * codec.n(), noise, llrs, measures };
-            return self.convoy.transmit(courier, &self.codewords, &mut self.streams, arrivals);
+            return self.convoy.transmit(courier, codewords, streams, retransmissions, arrivals);
         }
         let measures = self.measures_per_frame(words);
         let frames =
@@ -66,20 +69,22 @@ impl Batch {
             courier.transmit(
                 codewords,
                 Arrival { place, noise, llrs, measures },
+                self.retransmissions.get_mut(place),
                 &mut self.streams[place * words],
             )?;
         }
         Ok(())
     }
 
-    /// Decodes, and goes round the receiver again for up to `passes` in all.
+    /// Decodes, and goes round the receiver again as often as `config` allows.
     pub(super) fn decode(
         &mut self,
         codec: &mut Codec,
         courier: &mut Courier,
         noise: NoiseVariance,
-        passes: usize,
+        config: &ChainConfig,
     ) -> Result<()> {
+        let passes = config.receiver_iterations;
         if passes == 1 {
             return codec.coding().decode(&self.llrs, &mut self.decided, &mut self.outcomes);
         }
@@ -92,13 +97,23 @@ impl Batch {
                 &mut self.outcomes,
                 &mut self.extrinsics,
             )?;
-            let open: Vec<bool> =
-                (0..self.outcomes.len()).map(|frame| !self.is_settled(codec, frame)).collect();
+            let frames = 0..self.outcomes.len();
+            let is_kept = |frame: &usize| config.keeps_accepted && self.is_accepted(codec, *frame);
+            let kept: Vec<usize> = frames.clone().filter(is_kept).collect();
+            let mut open: Vec<bool> = frames.map(|frame| !self.is_settled(codec, frame)).collect();
+            kept.iter().for_each(|&frame| open[frame] = false);
             if pass == passes || !open.contains(&true) {
                 break;
             }
             self.earlier.clone_from(&self.decided);
+            // An accepted word is received again with any that shares its frame, but keeps its LLRs.
+            let n = codec.n();
+            let shared = if courier.framing.words > 1 { &kept[..] } else { &[] };
+            let before = select(&self.llrs, n, shared);
             self.refine(codec, courier, noise, &open)?;
+            for (&frame, llrs) in shared.iter().zip(before.chunks(n)) {
+                self.llrs[frame * n..][..n].copy_from_slice(llrs);
+            }
         }
         Ok(())
     }
@@ -131,56 +146,16 @@ impl Batch {
         Ok(())
     }
 
-    /// Sends the wrong messages again, until they are right or have had `most` transmissions.
-    pub(super) fn retransmit(
-        &mut self,
-        codec: &mut Codec,
-        courier: &mut Courier,
-        noise: NoiseVariance,
-        most: usize,
-    ) -> Result<()> {
-        let (k, n) = (codec.k(), codec.n());
-        let measures = self.measures_per_frame(courier.framing.words);
-        // The LLRs of each transmission so far, for every frame of this batch.
-        let mut history = vec![self.llrs.clone()];
-        for transmission in 1..most {
-            let wrong: Vec<usize> =
-                (0..self.outcomes.len()).filter(|&frame| !self.is_right(k, frame)).collect();
-            if wrong.is_empty() {
-                break;
-            }
-            let mut again = Self {
-                streams: wrong.iter().map(|&frame| self.streams[frame].clone()).collect(),
-                ..Self::default()
-            };
-            again.fit(codec, courier, measures);
-            again.messages = select(&self.messages, k, &wrong);
-            codec.coding().encode_transmission(
-                transmission,
-                &again.messages,
-                &mut again.codewords,
-            )?;
-            again.transmit(codec, courier, noise)?;
-
-            let earlier: Vec<Vec<Llr>> =
-                history.iter().map(|llrs| select(llrs, n, &wrong)).collect();
-            let all: Vec<&[Llr]> = earlier.iter().chain([&again.llrs]).map(Vec::as_slice).collect();
-            codec.coding().decode_transmissions(&all, &mut again.decided, &mut again.outcomes)?;
-            let mut latest = vec![Llr::ERASURE; self.llrs.len()];
-            for (index, &frame) in wrong.iter().enumerate() {
-                latest[frame * n..][..n].copy_from_slice(&again.llrs[index * n..][..n]);
-                self.decided[frame * k..][..k].copy_from_slice(&again.decided[index * k..][..k]);
-                self.outcomes[frame] = again.outcomes[index];
-                self.streams[frame] = again.streams[index].clone();
-                self.transmissions[frame] += 1;
-            }
-            history.push(latest);
-        }
-        Ok(())
-    }
-
     pub(super) fn is_right(&self, k: usize, frame: usize) -> bool {
         self.messages[frame * k..][..k] == self.decided[frame * k..][..k]
+    }
+
+    /// Whether a word has passed its decoder's test, and the decoder has no doubts for another pass to
+    /// work on. Its own certainty would only confirm it, right or wrong.
+    fn is_accepted(&self, codec: &Codec, frame: usize) -> bool {
+        let extrinsics = &self.extrinsics[frame * codec.n()..][..codec.n()];
+        let is_certain = || extrinsics.iter().all(|llr| llr.0.abs() >= Llr::LIMIT);
+        self.outcomes[frame].success && (codec.traits().iterative || is_certain())
     }
 
     fn is_settled(&self, codec: &Codec, frame: usize) -> bool {
@@ -189,12 +164,12 @@ impl Batch {
         passed || self.earlier.get(bits.clone()) == Some(&self.decided[bits])
     }
 
-    fn measures_per_frame(&self, words: usize) -> usize {
+    pub(super) fn measures_per_frame(&self, words: usize) -> usize {
         self.measures.len() / self.streams.len().div_ceil(words)
     }
 }
 
 /// Some frames of `length` values, back to back.
-fn select<T: Copy>(values: &[T], length: usize, frames: &[usize]) -> Vec<T> {
+pub(super) fn select<T: Copy>(values: &[T], length: usize, frames: &[usize]) -> Vec<T> {
     frames.iter().flat_map(|frame| &values[frame * length..][..length]).copied().collect()
 }

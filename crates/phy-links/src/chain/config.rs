@@ -60,6 +60,20 @@ impl Interleaving {
     }
 }
 
+/// How the channels of a message's transmissions are related, in hybrid ARQ.
+///
+/// It matters where the channel outlasts a frame: under Doppler in OFDM, and in flat fading whose
+/// coherence is longer than a codeword. Otherwise each transmission has a draw of its own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum HarqInterval {
+    /// Each transmission draws a new channel.
+    Independent,
+    /// The channel runs on, and a transmission starts so many slots after the one before it did, up
+    /// to 10⁹. It never starts before that one has ended. In flat fading a slot is one codeword.
+    Slots(u64),
+}
+
 /// What a [`Chain`](crate::Chain) does between its code and its transport. Making it checks this.
 #[derive(Debug, Clone, PartialEq)]
 #[must_use]
@@ -67,6 +81,13 @@ pub struct ChainConfig {
     pub(crate) interleaving: Interleaving,
     pub(crate) receiver_iterations: usize,
     pub(crate) harq: Option<usize>,
+    /// By default, the transport's.
+    pub(crate) harq_interval: Option<HarqInterval>,
+    /// Whether `throughput` is for each symbol's time. Older checkpoints have it for its energy.
+    pub(crate) per_time: bool,
+    /// Whether later passes leave alone the words that the decoder has accepted, and the LLRs that
+    /// hybrid ARQ combines. In older checkpoints they did not.
+    pub(crate) keeps_accepted: bool,
     /// Whether `raw_ber` and `implied_ber` are measured.
     pub(crate) measures_llrs: bool,
     /// The frames in a block, if they are not the code's.
@@ -80,6 +101,9 @@ impl Default for ChainConfig {
             interleaving: Interleaving::None,
             receiver_iterations: 1,
             harq: None,
+            harq_interval: None,
+            per_time: true,
+            keeps_accepted: true,
             measures_llrs: false,
             block_frames: None,
         }
@@ -93,19 +117,35 @@ impl ChainConfig {
     }
 
     /// Sets the most passes through the receiver and the decoder, from 1 to 101. Each later pass has
-    /// the decoder's extrinsic LLRs as priors. A frame stops once it passes an iterative decoder's
-    /// test, or its message stops changing.
+    /// the decoder's extrinsic LLRs as priors. A frame stops once it passes the test of a decoder
+    /// that iterates or has no soft output, or once its message stops changing.
     pub fn with_receiver_iterations(self, receiver_iterations: usize) -> Self {
         Self { receiver_iterations, ..self }
     }
 
     /// Allows up to `transmissions` of each message, from 1 to 32: hybrid ARQ with a perfect
-    /// acknowledgement and a new channel each time. Only the first is received iteratively.
+    /// acknowledgement. Only the first is received iteratively, and it is its first pass that is
+    /// combined with the others.
     ///
     /// The error rates are then those after the last, and Eb/N0 counts the first. It adds the measures
-    /// `mean_transmissions` and `throughput`: the message bits delivered for each symbol sent, with the
-    /// overheads that Eb/N0 counts.
+    /// `mean_transmissions` and `throughput`: the message bits delivered in the time of one symbol,
+    /// counting the time of pilots, prefixes and padding.
     pub fn with_harq(self, transmissions: usize) -> Self {
         Self { harq: Some(transmissions), ..self }
+    }
+
+    /// Sets the time between the transmissions of a message. By default it is 8 slots in OFDM, and
+    /// in flat fading they follow each other at once.
+    pub fn with_harq_interval(self, interval: HarqInterval) -> Self {
+        Self { harq_interval: Some(interval), ..self }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        phy_core::Error::check_range("receiver_iterations", self.receiver_iterations, 1..=101)?;
+        phy_core::Error::check_range("harq", self.harq.unwrap_or(1), 1..=32)?;
+        if let Some(HarqInterval::Slots(slots)) = self.harq_interval {
+            phy_core::Error::check_range("harq_interval", slots, 0..=1_000_000_000)?;
+        }
+        Ok(())
     }
 }

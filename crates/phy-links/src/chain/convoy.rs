@@ -4,7 +4,7 @@ use phy_core::{Bit, Llr, NoiseVariance, Stream};
 
 use super::courier::Courier;
 use crate::Result;
-use crate::transport::{Batched, Frames, Pass, not_planned};
+use crate::transport::{Batched, Frames, Pass, Retransmission, not_planned};
 
 /// The frames that are received together, as they are sent.
 #[derive(Debug, Clone, Default)]
@@ -31,6 +31,7 @@ impl Convoy {
         courier: &mut Courier,
         codewords: &[Bit],
         streams: &mut [Stream],
+        retransmissions: &mut [Retransmission],
         arrivals: Arrivals<'_>,
     ) -> Result<()> {
         self.places.clear();
@@ -40,8 +41,13 @@ impl Convoy {
             codewords.chunks(arrivals.frame_length).zip(streams).enumerate()
         {
             let start = self.bits.len();
-            self.bits.extend_from_slice(courier.stage_bits(words, rng)?);
-            batched(courier)?.send(&self.bits[start..], place, arrivals.noise, rng)?;
+            self.bits.extend_from_slice(courier.stage_bits(
+                words,
+                retransmissions.get_mut(place),
+                rng,
+            )?);
+            let again = retransmissions.get(place);
+            batched(courier)?.send(&self.bits[start..], place, arrivals.noise, again, rng)?;
             self.places.push(place);
         }
         self.llrs.resize(self.bits.len(), Llr::ERASURE);

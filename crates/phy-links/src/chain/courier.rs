@@ -4,6 +4,7 @@ use phy_core::{Bit, Llr, NoiseVariance, Stream};
 use phy_fec::Interleaver;
 
 use super::Interleaving;
+use crate::transport::Retransmission;
 use crate::{Demand, Frame, Framing, Result, Transport};
 
 #[derive(Debug, Clone)]
@@ -71,21 +72,22 @@ impl Courier {
         &mut self,
         codewords: &[Bit],
         arrival: Arrival<'_>,
+        mut retransmission: Option<&mut Retransmission>,
         rng: &mut Stream,
     ) -> Result<()> {
         let Arrival { place, noise, llrs, measures } = arrival;
         let place = if self.holds { place } else { 0 };
         measures.fill(None);
         if self.interleaver.is_none() && codewords.len() == self.framing.bits {
-            return self.transport.transmit(codewords, Frame { place, noise, llrs, measures }, rng);
+            let retransmission = retransmission.as_deref();
+            let frame = Frame { place, noise, llrs, measures, retransmission };
+            return self.transport.transmit(codewords, frame, rng);
         }
-        self.stage_bits(codewords, rng)?;
+        self.stage_bits(codewords, retransmission.as_deref_mut(), rng)?;
         self.llrs.sent.resize(self.framing.bits, Llr::ERASURE);
-        self.transport.transmit(
-            &self.bits.sent,
-            Frame { place, noise, llrs: &mut self.llrs.sent, measures },
-            rng,
-        )?;
+        let retransmission = retransmission.as_deref();
+        let frame = Frame { place, noise, llrs: &mut self.llrs.sent, measures, retransmission };
+        self.transport.transmit(&self.bits.sent, frame, rng)?;
         self.deliver(llrs)
     }
 
@@ -95,13 +97,23 @@ impl Courier {
         self.stage_llrs(extrinsics)?;
         std::mem::swap(&mut self.priors, &mut self.llrs.sent);
         self.stage_llrs(llrs)?;
-        self.transport
-            .refine(&self.priors, Frame { place, noise, llrs: &mut self.llrs.sent, measures })?;
+        let frame =
+            Frame::new(noise, &mut self.llrs.sent).with_place(place).with_measures(measures);
+        self.transport.refine(&self.priors, frame)?;
         self.deliver(llrs)
     }
 
     /// A frame's bits as they are sent. Random bits fill what the codewords leave.
-    pub(super) fn stage_bits(&mut self, codewords: &[Bit], rng: &mut Stream) -> Result<&[Bit]> {
+    ///
+    /// A retransmission draws them as the first transmission did, which brings its stream to where
+    /// the transport then drew the channel.
+    pub(super) fn stage_bits(
+        &mut self,
+        codewords: &[Bit],
+        retransmission: Option<&mut Retransmission>,
+        rng: &mut Stream,
+    ) -> Result<&[Bit]> {
+        let rng = retransmission.map_or(rng, |again| &mut again.first);
         self.bits.pack(codewords, self.framing.bits, Bit::Zero);
         Bit::fill_random(&mut self.bits.packed[codewords.len()..], rng);
         self.bits.interleave(self.interleaver.as_ref())?;

@@ -4,6 +4,7 @@ mod batch;
 mod config;
 mod convoy;
 mod courier;
+mod harq;
 mod llrs;
 
 use std::any::Any;
@@ -13,8 +14,9 @@ use phy_fec::Interleaver;
 use phy_sim::{Block, Blocking, CodeSize, Link, LinkError, Measure, Note};
 
 use self::batch::Batch;
-pub use self::config::{ChainConfig, Interleaving};
+pub use self::config::{ChainConfig, HarqInterval, Interleaving};
 use self::courier::Courier;
+use self::harq::Harq;
 pub(crate) use self::llrs::implied_error_rate;
 use self::llrs::raw_error_rate;
 use crate::{Codec, Demand, FlatTransport, Result, Transport};
@@ -81,8 +83,7 @@ impl Chain {
         transport: impl Transport,
         config: &ChainConfig,
     ) -> Result<Self> {
-        phy_core::Error::check_range("receiver_iterations", config.receiver_iterations, 1..=101)?;
-        phy_core::Error::check_range("harq", config.harq.unwrap_or(1), 1..=32)?;
+        config.check()?;
         let demand = Self::demand(&codec, config);
         let block_frames = Self::block_frames(&codec, config);
         let courier =
@@ -120,6 +121,46 @@ impl Chain {
     /// The frames in a block, before they are rounded up to whole frames of the transport.
     fn block_frames(codec: &Codec, config: &ChainConfig) -> usize {
         config.block_frames.unwrap_or(codec.blocking().frames())
+    }
+
+    pub(crate) fn config(&self) -> &ChainConfig {
+        &self.config
+    }
+
+    /// Changes the settings that the transport's plan does not depend on.
+    pub(crate) fn set_config(&mut self, config: ChainConfig) -> Result<()> {
+        config.check()?;
+        self.config = config;
+        Ok(())
+    }
+
+    /// The transport's default, if a message is sent again and the channel outlasts a frame.
+    pub(crate) fn usual_harq_interval(&self) -> Option<u64> {
+        self.courier.framing.harq_interval.filter(|_| self.config.harq > Some(1))
+    }
+
+    /// Whether there is a `throughput`, which differs between a symbol's time and its energy.
+    pub(crate) fn throughput_depends_on_basis(&self) -> bool {
+        let ratio = self.courier.framing.bits_per_use() / self.efficiency().get();
+        self.config.harq.is_some() && (ratio - 1.0).abs() > 1e-5
+    }
+
+    fn harq(&self) -> Harq {
+        let interval =
+            self.usual_harq_interval().and_then(|usual| match self.config.harq_interval {
+                None => Some(usual),
+                Some(HarqInterval::Slots(slots)) => Some(slots),
+                Some(HarqInterval::Independent) => None,
+            });
+        Harq { transmissions: self.config.harq.unwrap_or(1), interval }
+    }
+
+    /// The frames that are sent and decoded together.
+    fn batch_frames(&self) -> usize {
+        let framing = self.courier.framing;
+        let wanted =
+            if self.courier.is_batched { self.blocking().frames() } else { self.codec.batch() };
+        wanted.min(framing.most_held.unwrap_or(wanted)).next_multiple_of(framing.words)
     }
 
     /// Adds a preset's own remarks.
@@ -163,13 +204,21 @@ impl Chain {
     }
 
     fn run_batch(&mut self, noise: NoiseVariance) -> Result<()> {
+        let harq = self.harq();
         let Self { codec, courier, batch, config, .. } = self;
         batch.fit(codec, courier, self.measures.len());
         batch.draw_messages(codec);
         codec.coding().encode(&batch.messages, &mut batch.codewords)?;
+        let origins = harq.origins(batch, courier);
         batch.transmit(codec, courier, noise)?;
-        batch.decode(codec, courier, noise, config.receiver_iterations)?;
-        config.harq.map_or(Ok(()), |most| batch.retransmit(codec, courier, noise, most))
+        let keeps_first_pass = harq.transmissions > 1 && config.keeps_accepted;
+        let first_pass = keeps_first_pass.then(|| batch.llrs.clone());
+        batch.decode(codec, courier, noise, config)?;
+        if harq.transmissions == 1 {
+            return Ok(());
+        }
+        let first = first_pass.unwrap_or_else(|| batch.llrs.clone());
+        harq.retransmit(batch, codec, courier, noise, first, &origins)
     }
 
     /// Counts the batch's errors, and observes the measures in the order of [`Link::measures`].
@@ -179,6 +228,12 @@ impl Chain {
         let of_transport = usize::from(self.codec.traits().iterative);
         let of_llrs = of_transport + self.measures.len();
         let of_harq = of_llrs + if self.config.measures_llrs { 2 } else { 0 };
+        let framing = self.courier.framing;
+        let delivered =
+            if self.config.per_time { framing.bits_per_use() } else { framing.efficiency.get() };
+        if framing.words > 1 {
+            block.can_fail_together(framing.words);
+        }
         for (index, value) in batch.measures.iter().enumerate() {
             value.iter().for_each(|&value| {
                 block.observe(of_transport + index % self.measures.len(), value)
@@ -199,10 +254,7 @@ impl Chain {
                 block.observe(of_harq, transmissions as f64);
                 // A mean over transmissions is the bits delivered over the symbols sent.
                 (1..transmissions).for_each(|_| block.observe(of_harq + 1, 0.0));
-                block.observe(
-                    of_harq + 1,
-                    if batch.is_right(k, frame) { self.efficiency().get() } else { 0.0 },
-                );
+                block.observe(of_harq + 1, if batch.is_right(k, frame) { delivered } else { 0.0 });
             }
         }
         Ok(())
@@ -216,9 +268,7 @@ impl Link for Chain {
 
     fn run(&mut self, block: &mut Block) -> Result<(), LinkError> {
         self.codec.coding().start_block(&mut block.shared_stream())?;
-        let batch =
-            if self.courier.is_batched { self.blocking().frames() } else { self.codec.batch() };
-        let frames = batch.next_multiple_of(self.courier.framing.words);
+        let frames = self.batch_frames();
         let mut streams = block.streams();
         loop {
             self.batch.streams.clear();

@@ -98,6 +98,9 @@ pub struct MimoOfdmConfig {
     pub correlation: [f64; 2],
     /// The seed of the interleaver, and of the frames on which the fraction is chosen.
     pub seed: u64,
+    /// Whether the receiver counts as noise the interference of paths that outlast the prefix. It
+    /// does by default; the paper's does not.
+    pub counts_late_paths: bool,
 }
 
 impl MimoOfdmConfig {
@@ -128,6 +131,7 @@ impl MimoOfdmConfig {
             fading: Fading::Block,
             correlation: [0.0; 2],
             seed: 1,
+            counts_late_paths: true,
         }
     }
 
@@ -238,7 +242,7 @@ impl MimoOfdmConfig {
         Ok(design)
     }
 
-    pub(super) fn channel(&self) -> Result<DelayLineConfig> {
+    pub(crate) fn channel(&self) -> Result<DelayLineConfig> {
         let uniform = || Profile::uniform(self.taps, self.sample_rate);
         let profile = self.profile.clone().map_or_else(uniform, Ok)?;
         let rx = phy_core::Error::check_range("rx", self.rx, 1..=MimoChannel::MAX_RX)?;

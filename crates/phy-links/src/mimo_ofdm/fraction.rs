@@ -147,7 +147,7 @@ impl MimoOfdmLink {
         let mut trainer = FractionTrainer::new(start)?;
         let mut rng = Seed::new(self.config.seed ^ OTHER_FRAMES).derive(start.to_bits()).stream(0);
         let codec = self.chain.codec();
-        let demand = Demand { k: codec.k(), n: codec.n(), soft: true, held: 0 };
+        let demand = Demand::new(codec.k(), codec.n());
         let mut path = vec![start];
         for step in 1..=steps {
             let mut costs = [0.0; 2];
@@ -155,12 +155,7 @@ impl MimoOfdmLink {
                 let mut probe = transport(&self.config, &self.own, fraction)?;
                 let bits = Bit::random_vec(probe.plan(&demand)?.bits, &mut rng);
                 let mut llrs = vec![Llr::ERASURE; bits.len()];
-                let frame = Frame {
-                    place: 0,
-                    noise: snr.noise_variance(),
-                    llrs: &mut llrs,
-                    measures: &mut [],
-                };
+                let frame = Frame::new(snr.noise_variance(), &mut llrs);
                 probe.transmit(&bits, frame, &mut rng)?;
                 *cost = implied_error_rate(&llrs);
             }

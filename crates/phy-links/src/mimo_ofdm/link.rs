@@ -118,6 +118,10 @@ impl MimoOfdmLink {
     pub(crate) fn chain(&self) -> &Chain {
         &self.chain
     }
+
+    pub(crate) fn chain_mut(&mut self) -> &mut Chain {
+        &mut self.chain
+    }
 }
 
 /// The transport whose pilots have this share of the power.
@@ -142,6 +146,7 @@ pub(super) fn transport(
         OfdmConfig::new(design.grid()?, config.prefix, channel.clone(), config.modulation)
             .with_antennas(antennas);
     ofdm.packs_words = false;
+    ofdm.counts_late_paths = config.counts_late_paths;
     ofdm.metrics = vec![Metric::Mse, Metric::PilotFraction(fraction)];
     let ofdm = match config.estimator {
         MimoEstimator::LeastSquares => {

@@ -13,7 +13,7 @@ use crate::Result;
 type Value<'a> = Spanned<DeValue<'a>>;
 
 /// Whether a key is of the top level. Any other key from outside is one of `[link]`.
-fn is_top_key(key: &str) -> bool {
+pub(super) fn is_top_key(key: &str) -> bool {
     ["version", "seed", "ebn0db", "snrdb", "stop", "rare", "vary", "link"]
         .contains(&fold(key).as_str())
 }

@@ -7,6 +7,7 @@ use phy_sim::Sweep;
 use phy_sim::rare::Populations;
 
 use super::edit::{self, Assignment};
+use super::migrate::Measured;
 use super::own::OwnParts;
 use super::source::{Source, with_plain_spaces};
 use super::top::{self, Need};
@@ -90,10 +91,12 @@ impl Reading {
         let mut keys = source.parse()?;
         assignments.iter().try_for_each(|assignment| assignment.apply(source, &mut keys))?;
 
+        let measured = self.checkpoint.as_deref().map(Measured::read).unwrap_or_default();
         let mut run = None;
         let mut curves = Vec::new();
         for edit::Combination { variant, top } in edit::combinations(source, keys)? {
-            let read = Section::root(source, &top, self, |top| top::read(top, need));
+            let measured = measured.of(&variant);
+            let read = Section::root(source, &top, self, measured, |top| top::read(top, need));
             let (top, record) = read.map_err(|error| match error {
                 Error::Scenario { path, line, cause } if !variant.is_empty() => Error::Scenario {
                     path,
@@ -106,11 +109,8 @@ impl Reading {
             curves.push(LinkSpec::new(variant, top.link, record));
         }
         let written = [file, &self.assignments.concat()].concat();
-        let checkpoint = self.checkpoint.as_deref();
-        if let Some(migration) =
-            checkpoint.and_then(|path| migrate::needed(path, &written, &curves))
-        {
-            let as_before = Self { checkpoint: None, ..self.clone() }.set(migration.assignment);
+        if let Some(migration) = migrate::needed(&measured, &written, &curves) {
+            let as_before = self.clone().set(migration.assignment);
             let mut contents = as_before.read(path, file, need)?;
             contents.curves[0].add_note(migration.note);
             return Ok(contents);

@@ -11,10 +11,23 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::Reading;
+use super::edit::is_top_key;
 use super::own::OwnParts;
 use super::setting::Setting;
 use super::source::Source;
 use crate::{Error, Result};
+
+/// The keys of `[link]` that a line at the end of a file most often puts under another heading.
+const LINK_KEYS: [&str; 8] = [
+    "harq",
+    "harq_interval",
+    "receiver_iterations",
+    "decoder",
+    "modulation",
+    "channel",
+    "tx",
+    "rx",
+];
 
 /// What reading a table leaves besides its result.
 #[derive(Default)]
@@ -25,6 +38,8 @@ pub(super) struct Record {
     pub settings: Map<String, Value>,
     pub digests: Vec<(String, String)>,
     pub notes: Vec<Note>,
+    /// The keys that it and the tables within it know, each with its table's dotted name.
+    homes: Vec<(&'static str, String)>,
 }
 
 impl Record {
@@ -38,6 +53,7 @@ impl Record {
         self.description.insert(key.into(), table.description.into());
         self.settings.insert(key.into(), table.settings.into());
         self.digests.extend(table.digests);
+        self.homes.extend(table.homes);
         table.notes.into_iter().for_each(|note| self.add_note(note));
     }
 }
@@ -56,6 +72,8 @@ pub(super) struct Section<'a> {
     is_given: bool,
     record: Record,
     reading: &'a Reading,
+    /// What the checkpoint that is being resumed records of this table.
+    measured: Option<&'a Value>,
 }
 
 impl<'a> Section<'a> {
@@ -64,9 +82,10 @@ impl<'a> Section<'a> {
         source: Source<'a>,
         table: &'a DeTable<'a>,
         reading: &'a Reading,
+        measured: Option<&'a Value>,
         read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<(T, Record)> {
-        Self::new(source, String::new(), None, Some(table), reading).read(read)
+        Self { measured, ..Self::new(source, String::new(), None, Some(table), reading) }.read(read)
     }
 
     /// Reads the table under `key` with `read`. A missing table reads as an empty one.
@@ -89,7 +108,7 @@ impl<'a> Section<'a> {
             table.transpose()?,
             self.reading,
         );
-        let (result, record) = section.read(read)?;
+        let (result, record) = Self { measured: self.measured(key), ..section }.read(read)?;
         self.record.add_table(key, record);
         Ok(result)
     }
@@ -212,10 +231,21 @@ impl<'a> Section<'a> {
     ) -> Result<Option<T>> {
         let setting = self.get(key, default.clone())?;
         if setting == default {
-            self.record.description.shift_remove(key);
+            self.leave_out(key);
             return Ok(None);
         }
         Ok(Some(setting))
+    }
+
+    /// Keeps a key that has been read out of the checkpoint.
+    pub(super) fn leave_out(&mut self, key: &str) {
+        self.record.description.shift_remove(key);
+    }
+
+    /// What the checkpoint that is being resumed has under `key`, which is null if it lacks the key.
+    /// There is nothing unless this curve is in a checkpoint.
+    pub(super) fn measured(&self, key: &str) -> Option<&'a Value> {
+        self.measured.map(|table| &table[key])
     }
 
     /// Sets what the checkpoint stores under `key`.
@@ -302,23 +332,40 @@ impl<'a> Section<'a> {
             is_given: table.is_some(),
             record: Record::default(),
             reading,
+            measured: None,
         }
     }
 
     fn read<T>(mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<(T, Record)> {
         let result = read(&mut self).map_err(|error| self.locate(error))?;
         if let Some((given, value)) = self.unknown_keys().next() {
-            let cause = format_args!(
-                "unknown key {}{given}: a key here is {}",
-                self.prefix,
-                names::one_of(given, &self.known)
-            );
+            let usual = || format!("a key here is {}", names::one_of(given, &self.known));
+            let remedy = self.home_of(given).unwrap_or_else(usual);
+            let cause = format_args!("unknown key {}{given}: {remedy}", self.prefix);
             return Err(self.source.error(Some(value.span().start), cause));
         }
         if let Some(key) = self.known.iter().find(|key| self.spellings(key).count() > 1) {
             return Err(self.blame(key, "it is given twice, in different spellings"));
         }
+        let name = self.prefix.trim_end_matches('.');
+        let own = self.known.iter().map(|&key| (key, name.to_owned()));
+        self.record.homes.splice(..0, own);
         Ok((result, self.record))
+    }
+
+    /// Where a key that is unknown here belongs, if that is in another table.
+    fn home_of(&self, given: &str) -> Option<String> {
+        let is_given = |key: &str| names::fold(key) == names::fold(given);
+        let within = self.record.homes.iter().find(|(key, _)| is_given(key));
+        let table = match within {
+            Some((_, table)) => table,
+            None if is_top_key(given) => {
+                return Some("it belongs at the top of the file, above every [heading]".into());
+            }
+            None if self.prefix != "link." && LINK_KEYS.into_iter().any(is_given) => "link",
+            None => return None,
+        };
+        Some(format!("it belongs under [{table}], as {table}.{given}"))
     }
 
     /// Gives a library's error a line. Such an error starts with the parameter that it refuses, and

@@ -1,6 +1,8 @@
 use serde_json::Value;
 use toml::de::DeValue;
 
+use crate::HarqInterval;
+
 /// What a key's value can be read as.
 pub(super) trait Setting: Sized + Clone + Into<Value> {
     /// Completes the sentence "it must be …".
@@ -46,6 +48,30 @@ impl Setting for usize {
 
     fn read(value: &DeValue) -> Option<Self> {
         u64::read(value)?.try_into().ok()
+    }
+}
+
+impl From<HarqInterval> for Value {
+    fn from(interval: HarqInterval) -> Self {
+        match interval {
+            HarqInterval::Independent => "independent".into(),
+            HarqInterval::Slots(slots) => slots.into(),
+        }
+    }
+}
+
+impl Setting for HarqInterval {
+    fn allowed() -> String {
+        r#"a whole number of slots, or "independent""#.into()
+    }
+
+    fn read(value: &DeValue) -> Option<Self> {
+        match value.as_str() {
+            Some(name) => {
+                (phy_core::names::fold(name) == "independent").then_some(Self::Independent)
+            }
+            None => u64::read(value).map(Self::Slots),
+        }
     }
 }
 

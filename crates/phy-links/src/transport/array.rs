@@ -5,8 +5,13 @@ use mimo_stbc::{Effort, Variation};
 use phy_core::{Bit, Complex32, Constellation, Demapper, Efficiency, Llr, NoiseVariance, Stream};
 use phy_sim::{Measure, Note};
 
+use super::flat::harq_interval;
+use super::retransmission::draw_block_fading;
 use super::spatial::{Observation, Spatial};
-use super::{Antennas, Batched, Demand, FlatChannel, Frame, Frames, Framing, MAX_GAINS, Pass};
+use super::{
+    Antennas, Batched, Demand, FlatChannel, Frame, Frames, Framing, Pass, Retransmission, at_place,
+    frames_held,
+};
 use crate::Result;
 
 #[derive(Debug, Clone)]
@@ -17,6 +22,7 @@ pub(super) struct Array {
     /// With its coherence in channel matrices.
     fading: Option<FlatRician>,
     line_of_sight: Vec<Complex32>,
+    /// Each is empty until its first frame, so that a plan takes little memory.
     observations: Vec<Observation>,
     /// The frames that are detected together.
     joined: Observation,
@@ -44,20 +50,15 @@ impl Array {
         };
         let spatial = Spatial::new(antennas, constellation, variation, demapper, demand.soft)?;
         let words = demand.n.div_ceil(spatial.bits_per_word());
-        let held = demand.held.max(1);
         let gains = words.saturating_mul(spatial.channel.gains_len());
-        phy_core::Error::check_range("channel gains in a frame", gains, 1..=MAX_GAINS / held)?;
+        let held = frames_held(demand.held, gains, "tx or rx")?;
         let line_of_sight = line_of_sight(antennas.code().tx(), antennas.rx());
-        let mut observation = spatial.observation(words);
-        for matrix in observation.gains.chunks_exact_mut(line_of_sight.len()) {
-            matrix.copy_from_slice(&line_of_sight);
-        }
         Ok(Self {
             spatial,
             words,
             fading,
             line_of_sight,
-            observations: vec![observation; held],
+            observations: vec![Observation::default(); held],
             joined: Observation::default(),
             reports_words: antennas.reports_words,
         })
@@ -65,7 +66,17 @@ impl Array {
 
     pub(super) fn framing(&self, demand: &Demand) -> Result<Framing> {
         let efficiency = Efficiency::new(demand.k, self.words * self.spatial.code.slots())?;
-        Ok(Framing::new(self.words * self.spatial.bits_per_word(), efficiency))
+        let held = self.observations.len();
+        Ok(Framing {
+            most_held: (held < demand.held).then_some(held),
+            harq_interval: harq_interval(self.fading, self.matrices()),
+            ..Framing::new(self.words * self.spatial.bits_per_word(), efficiency)
+        })
+    }
+
+    /// The channel matrices in a frame.
+    fn matrices(&self) -> usize {
+        self.words * self.spatial.channel.gains_len() / self.line_of_sight.len()
     }
 
     pub(super) fn transmit(
@@ -74,7 +85,7 @@ impl Array {
         frame: Frame<'_>,
         rng: &mut Stream,
     ) -> Result<()> {
-        self.send(bits, frame.place, frame.noise, rng)?;
+        self.send(bits, frame.place, frame.noise, frame.retransmission, rng)?;
         let observation = &self.observations[frame.place];
         let effort = self.spatial.detect(observation, frame.noise, None, frame.llrs)?;
         self.report(bits, effort, frame);
@@ -82,7 +93,7 @@ impl Array {
     }
 
     pub(super) fn refine(&mut self, priors: &[Llr], frame: Frame<'_>) -> Result<()> {
-        let observation = &self.observations[frame.place];
+        let observation = at_place(&mut self.observations, frame.place)?;
         let effort = self.spatial.detect(observation, frame.noise, Some(priors), frame.llrs)?;
         self.report_again(effort, frame);
         Ok(())
@@ -98,9 +109,10 @@ impl Array {
     }
 
     pub(super) fn memory(&self) -> u64 {
-        let frame = &self.observations[0];
+        let channel = self.spatial.channel;
+        let frame = self.words * (channel.gains_len() + channel.received_len());
         let copies = if self.spatial.prefers_batches() { 2 } else { 1 };
-        (8 * copies * self.observations.len() * (frame.gains.len() + frame.received.len())) as u64
+        (8 * copies * self.observations.len() * frame) as u64
     }
 
     /// Adds the searches that a later pass abandoned.
@@ -130,13 +142,24 @@ impl Batched for Array {
         bits: &[Bit],
         place: usize,
         noise: NoiseVariance,
+        retransmission: Option<&Retransmission>,
         rng: &mut Stream,
     ) -> Result<()> {
-        let observation = &mut self.observations[place];
+        let matrices = self.matrices();
+        let size = self.line_of_sight.len();
+        let observation = at_place(&mut self.observations, place)?;
+        if observation.gains.is_empty() {
+            observation.gains = self.line_of_sight.repeat(matrices);
+            let samples = self.words * self.spatial.channel.received_len();
+            observation.received = vec![Complex32::ZERO; samples];
+        }
         let channel = self.spatial.channel;
         let words = self.spatial.map(bits)?;
         if let Some(fading) = self.fading {
-            fading.draw(&self.line_of_sight, &mut observation.gains, rng)?;
+            draw_block_fading(fading.coherence(), matrices, retransmission, rng, |part, rng| {
+                let gains = &mut observation.gains[part.start * size..part.end * size];
+                fading.draw(&self.line_of_sight, gains, rng)
+            })?;
         }
         channel.apply(words, &observation.gains, &mut observation.received)?;
         Ok(Awgn::new(noise).apply(&mut observation.received, rng)?)

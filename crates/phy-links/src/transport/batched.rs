@@ -2,7 +2,7 @@
 
 use phy_core::{Bit, Llr, NoiseVariance, Stream};
 
-use super::Frame;
+use super::{Frame, Retransmission};
 use crate::Result;
 
 /// A transport whose two ends can be called apart. It holds a frame at each place of the batch.
@@ -14,6 +14,7 @@ pub trait Batched {
         bits: &[Bit],
         place: usize,
         noise: NoiseVariance,
+        retransmission: Option<&Retransmission>,
         rng: &mut Stream,
     ) -> Result<()>;
 
@@ -61,6 +62,7 @@ impl Frames<'_> {
             noise: self.noise,
             llrs: &mut self.llrs[index * bits..][..bits],
             measures: &mut self.measures[place * measures..][..measures],
+            retransmission: None,
         }
     }
 }

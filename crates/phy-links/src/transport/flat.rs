@@ -34,6 +34,11 @@ impl FlatChannel {
     }
 }
 
+/// Fading that outlasts a frame of so many channel uses runs on into the very next transmission.
+pub(super) fn harq_interval(fading: Option<FlatRician>, uses: usize) -> Option<u64> {
+    fading.is_some_and(|fading| fading.coherence() > uses).then_some(1)
+}
+
 /// A constellation over a [`FlatChannel`], with one antenna at each end or with any array.
 ///
 /// `snr_db` is the mean signal power at one receive antenna over N0. With several antennas, the
@@ -127,6 +132,7 @@ impl FlatTransport {
 
 impl Transport for FlatTransport {
     fn plan(&mut self, demand: &Demand) -> Result<Framing> {
+        demand.check()?;
         let demapper = self.demapper.unwrap_or(Self::default_demapper(demand.soft));
         #[cfg(feature = "mimo-stbc")]
         if let Some(antennas) = self.antennas.as_ref().filter(|antennas| !antennas.is_single()) {
@@ -139,7 +145,8 @@ impl Transport for FlatTransport {
             Single::new(&self.constellation, self.channel, demapper, demand.n, demand.held);
         self.plan = Some(Plan::Single(single));
         let symbols = self.constellation.symbols_for(demand.n);
-        Ok(Framing::new(demand.n, phy_core::Efficiency::new(demand.k, symbols)?))
+        let framing = Framing::new(demand.n, phy_core::Efficiency::new(demand.k, symbols)?);
+        Ok(Framing { harq_interval: harq_interval(self.channel.fading(), symbols), ..framing })
     }
 
     fn transmit(&mut self, bits: &[Bit], frame: Frame<'_>, rng: &mut Stream) -> Result<()> {

@@ -8,6 +8,7 @@ mod batched;
 mod flat;
 #[cfg(feature = "chanest")]
 mod ofdm;
+mod retransmission;
 mod single;
 #[cfg(feature = "mimo-stbc")]
 mod spatial;
@@ -26,6 +27,7 @@ pub use self::flat::{FlatChannel, FlatTransport};
 pub use self::ofdm::{GridEstimator, NoiseKnowledge, OfdmConfig, OfdmTransport};
 #[cfg(feature = "chanest")]
 pub(crate) use self::ofdm::{Metric, OwnReceiver, correlated, resolved_taps};
+pub(crate) use self::retransmission::Retransmission;
 use crate::Result;
 
 /// A mapper, a channel and a receiver: all of a [`Chain`](crate::Chain) between its encoder and its
@@ -52,6 +54,21 @@ use crate::Result;
 ///
 /// let results = Sweep::new(Points::single()).run(&Chain::new(Codec::uncoded(1000)?, Z)?)?;
 /// assert!((results.points[0].ber.value - 0.05).abs() < 0.005);
+/// # Ok::<(), phy_links::Error>(())
+/// ```
+///
+/// Any transport can be called without a chain, as a test of it would:
+///
+/// ```
+/// use phy_core::{Bit, Llr, Modulation, NoiseVariance, Seed};
+/// use phy_links::{Demand, FlatTransport, Frame, Transport};
+///
+/// let rng = &mut Seed::new(1).stream(0);
+/// let mut transport = FlatTransport::new(Modulation::QAM16);
+/// let bits = Bit::random_vec(transport.plan(&Demand::new(50, 100))?.bits, rng);
+/// let mut llrs = vec![Llr::ERASURE; bits.len()];
+/// transport.transmit(&bits, Frame::new(NoiseVariance::new(1e-3)?, &mut llrs), rng)?;
+/// assert!(llrs.iter().map(|llr| llr.decide()).eq(bits));
 /// # Ok::<(), phy_links::Error>(())
 /// ```
 pub trait Transport: Any + dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
@@ -119,6 +136,26 @@ pub struct Demand {
     pub held: usize,
 }
 
+impl Demand {
+    /// Codewords of `n` bits for messages of `k`, with soft output and one pass of the receiver.
+    pub fn new(k: usize, n: usize) -> Self {
+        Self { k, n, soft: true, held: 0 }
+    }
+
+    /// Sets the most frames that [`Transport::refine`] may come back to.
+    #[must_use]
+    pub fn with_held(self, held: usize) -> Self {
+        Self { held, ..self }
+    }
+
+    /// Checks what a caller other than a chain may have got wrong.
+    fn check(&self) -> Result<()> {
+        phy_core::Error::check_range("n", self.n, 1..=1 << 28)?;
+        phy_core::Error::check_range("held", self.held, 0..=1 << 16)?;
+        Ok(())
+    }
+}
+
 /// How a transport's frames hold codewords.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -129,12 +166,23 @@ pub struct Framing {
     pub bits: usize,
     /// Es/Eb, with every overhead.
     pub efficiency: Efficiency,
+    /// The message bits in the time of one symbol, where some symbols have another energy.
+    pub(crate) per_time: Option<f64>,
+    /// The most codewords that it can hold, if they are fewer than were demanded.
+    pub(crate) most_held: Option<usize>,
+    /// If its channel outlasts a frame, the usual slots between transmissions.
+    pub(crate) harq_interval: Option<u64>,
 }
 
 impl Framing {
     /// Frames of `bits` bits, with one codeword in each.
     pub fn new(bits: usize, efficiency: Efficiency) -> Self {
-        Self { words: 1, bits, efficiency }
+        Self { words: 1, bits, efficiency, per_time: None, most_held: None, harq_interval: None }
+    }
+
+    /// The message bits in the time of one symbol.
+    pub(crate) fn bits_per_use(self) -> f64 {
+        self.per_time.unwrap_or(self.efficiency.get())
     }
 
     /// Sets the codewords in a frame.
@@ -157,6 +205,26 @@ pub struct Frame<'a> {
     pub llrs: &'a mut [Llr],
     /// One for each of [`Transport::measures`]. One that is left `None` is not counted.
     pub measures: &'a mut [Option<f64>],
+    pub(crate) retransmission: Option<&'a Retransmission>,
+}
+
+impl<'a> Frame<'a> {
+    /// The frame at place 0, with room for its LLRs and none for measures.
+    pub fn new(noise: NoiseVariance, llrs: &'a mut [Llr]) -> Self {
+        Self { place: 0, noise, llrs, measures: &mut [], retransmission: None }
+    }
+
+    /// Sets which of the held frames it is.
+    #[must_use]
+    pub fn with_place(self, place: usize) -> Self {
+        Self { place, ..self }
+    }
+
+    /// Gives it room for the transport's measures.
+    #[must_use]
+    pub fn with_measures(self, measures: &'a mut [Option<f64>]) -> Self {
+        Self { measures, ..self }
+    }
 }
 
 /// It has no SNR, so it ignores the noise.
@@ -169,6 +237,25 @@ impl Transport for BinaryChannel {
 /// What a transport's buffers may hold, in complex gains.
 #[cfg(feature = "mimo-stbc")]
 const MAX_GAINS: usize = 1 << 27;
+
+/// How many of the `wanted` frames a transport holds, if each has so many gains. `keys` names the
+/// settings that make a frame smaller.
+#[cfg(feature = "mimo-stbc")]
+fn frames_held(wanted: usize, gains: usize, keys: &str) -> Result<usize> {
+    if gains > MAX_GAINS {
+        let allowed = format_args!("at most {MAX_GAINS}: lower {keys}, or shorten the code");
+        return Err(phy_core::Error::invalid("channel gains in a frame", gains, allowed).into());
+    }
+    // Frames this large gain little from a batch, so a smaller one stays well within the limit.
+    let fits = wanted.saturating_mul(gains) <= MAX_GAINS;
+    Ok(if fits { wanted } else { MAX_GAINS / 8 / gains }.max(1))
+}
+
+/// The buffers of the frame at `place`.
+fn at_place<T>(held: &mut [T], place: usize) -> Result<&mut T> {
+    let last = held.len().checked_sub(1).ok_or_else(not_planned)?;
+    Ok(&mut held[phy_core::Error::check_range("place", place, 0..=last)?])
+}
 
 pub(crate) fn not_planned() -> crate::Error {
     phy_core::Error::invalid("transport", "unplanned", "planned before its first frame").into()

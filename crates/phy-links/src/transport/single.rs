@@ -5,7 +5,8 @@ use phy_core::{
     Bit, Complex32, Constellation, Demapper, Llr, Modulation, NoiseVariance, Seed, Stream, bpsk,
 };
 
-use super::{FlatChannel, Frame};
+use super::retransmission::draw_block_fading;
+use super::{FlatChannel, Frame, at_place};
 use crate::Result;
 
 #[derive(Debug, Clone)]
@@ -62,11 +63,11 @@ impl Single {
     pub(super) fn transmit(
         &mut self,
         bits: &[Bit],
-        frame: Frame<'_>,
+        mut frame: Frame<'_>,
         rng: &mut Stream,
     ) -> Result<()> {
-        let Frame { place, noise, llrs, .. } = frame;
-        self.send(self.demapper, place, bits, noise, llrs, rng)?;
+        self.send(self.demapper, bits, &mut frame, rng)?;
+        let Frame { noise, llrs, .. } = frame;
         if self.demapper == Demapper::Hard {
             let magnitude = match self.hard {
                 Some((known, magnitude)) if known == noise => magnitude,
@@ -83,7 +84,7 @@ impl Single {
         if self.demapper == Demapper::Hard || self.constellation.bits_per_symbol() == 1 {
             return Ok(());
         }
-        let Reception { symbols, reals } = &mut self.receptions[frame.place];
+        let Reception { symbols, reals } = at_place(&mut self.receptions, frame.place)?;
         if self.fading.is_none() {
             reals.fill(frame.noise.get() as f32);
         }
@@ -104,14 +105,8 @@ impl Single {
         let frames = (1usize << 16).div_ceil(n);
         let mut errors = 0.0;
         for _ in 0..frames {
-            self.send(
-                Demapper::Exact,
-                0,
-                &Bit::random_vec(n, &mut rng),
-                noise,
-                &mut llrs,
-                &mut rng,
-            )?;
+            let bits = Bit::random_vec(n, &mut rng);
+            self.send(Demapper::Exact, &bits, &mut Frame::new(noise, &mut llrs), &mut rng)?;
             errors += llrs.iter().map(|llr| llr.error_probability()).sum::<f64>();
         }
         let crossover = (errors / (frames * n) as f64).clamp(1e-6, 0.45);
@@ -121,13 +116,12 @@ impl Single {
     fn send(
         &mut self,
         demapper: Demapper,
-        place: usize,
         bits: &[Bit],
-        noise: NoiseVariance,
-        llrs: &mut [Llr],
+        frame: &mut Frame<'_>,
         rng: &mut Stream,
     ) -> Result<()> {
-        let Reception { symbols, reals } = &mut self.receptions[place];
+        let Frame { place, noise, retransmission, ref mut llrs, .. } = *frame;
+        let Reception { symbols, reals } = at_place(&mut self.receptions, place)?;
         let awgn = Awgn::new(noise);
         match self.fading {
             None if self.is_bpsk && demapper != Demapper::Hard => {
@@ -142,7 +136,10 @@ impl Single {
             }
             Some(fading) => {
                 self.constellation.map(bits, symbols)?;
-                fading.apply(symbols, &mut self.gains, rng)?;
+                let (coherence, uses) = (fading.coherence(), symbols.len());
+                draw_block_fading(coherence, uses, retransmission, rng, |part, rng| {
+                    fading.apply(&mut symbols[part.clone()], &mut self.gains[part], rng)
+                })?;
                 awgn.apply(symbols, rng)?;
                 for ((symbol, gain), variance) in
                     symbols.iter_mut().zip(&self.gains).zip(&mut *reals)

@@ -56,14 +56,6 @@ impl Spatial {
         self.code.symbols() * self.constellation.bits_per_symbol()
     }
 
-    /// Room for `words` words.
-    pub(super) fn observation(&self, words: usize) -> Observation {
-        Observation {
-            received: vec![Complex32::ZERO; words * self.channel.received_len()],
-            gains: vec![Complex32::ZERO; words * self.channel.gains_len()],
-        }
-    }
-
     /// The words that carry `bits`, by word, slot and antenna. Each antenna has unit mean power.
     pub(super) fn map(&mut self, bits: &[Bit]) -> Result<&[Complex32]> {
         let words = bits.len() / self.bits_per_word();

@@ -34,6 +34,9 @@ pub struct WimaxConfig {
     pub window: Option<usize>,
     /// Where the noise variance comes from.
     pub noise: NoiseKnowledge,
+    /// As in [`OfdmConfig`](crate::OfdmConfig).
+    pub(crate) counts_late_paths: bool,
+    pub(crate) calibrates_sparse: bool,
 }
 
 impl WimaxConfig {
@@ -50,6 +53,8 @@ impl WimaxConfig {
             rank: None,
             window: None,
             noise: NoiseKnowledge::Known,
+            counts_late_paths: true,
+            calibrates_sparse: true,
         }
     }
 

@@ -28,7 +28,7 @@ use crate::{Chain, ChainConfig, Codec, GridEstimator, OfdmConfig, OfdmTransport,
 /// ```
 #[derive(Debug, Clone)]
 pub struct WimaxLink {
-    chain: Chain,
+    pub(crate) chain: Chain,
     layout: Layout,
     /// The true profile.
     profile: DelayProfile,
@@ -71,15 +71,18 @@ impl WimaxLink {
                 .with_estimator(GridEstimator::Perfect)
                 .with_noise(config.noise);
         ofdm.metrics = vec![Metric::Mse];
+        ofdm.counts_late_paths = config.counts_late_paths;
         let statistics = ofdm.statistics()?;
         let plan = Plan::new(config, statistics.profile())?;
         if let Some(plan) = &plan {
-            ofdm = ofdm.with_own_estimator(Separable::new(
-                &grid,
-                &statistics,
-                TimeInterpolation::Nearest,
-                |_| Ok(plan.clone()),
-            )?);
+            let mut estimator =
+                Separable::new(&grid, &statistics, TimeInterpolation::Nearest, |_| {
+                    Ok(plan.clone())
+                })?;
+            if !config.calibrates_sparse {
+                estimator = estimator.without_calibration();
+            }
+            ofdm = ofdm.with_own_estimator(estimator);
         }
         let transport = OfdmTransport::new(ofdm.with_own(own)?)?;
         let knows_paths = matches!(
@@ -142,7 +145,7 @@ impl WimaxLink {
         let ofdm: &mut OfdmTransport =
             self.chain.transport_mut().expect("the link is made with one");
         let bits = Bit::random_vec(ofdm.bits_per_slot(), rng);
-        let cells = ofdm.send(&bits, 0, snr.noise_variance(), rng)?;
+        let cells = ofdm.send(&bits, 0, snr.noise_variance(), None, rng)?;
         let on_pilots = self.layout.extract_pilots_vec(&cells[..self.layout.carriers().len()])?;
         self.observed = self.pilots.observe_vec(&on_pilots)?;
         Ok(&self.observed)

@@ -11,7 +11,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use phy_core::Setup;
-use phy_links::{Reading, Scenario};
+use phy_links::{LinkSpec, Reading, Scenario};
 use phy_sim::{Output, Table, Target};
 
 /// The links whose model is the same today.
@@ -28,15 +28,25 @@ const SWEEPS: [&str; 11] = [
     "mimo-ofdm",
     "shared-slot",
 ];
-/// The links whose counts only their checkpoints pin.
-const OTHERS: [&str; 6] =
-    ["passes", "harq-ofdm", "harq-coherence", "short-prefix", "sparse", "study"];
+/// The links whose model has been corrected, each with the former values of its keys.
+const CORRECTED: [(&str, &[&str]); 6] = [
+    ("passes", &["later_passes=overwrite"]),
+    ("harq-ofdm", &["harq_interval=independent", "throughput_per=energy"]),
+    ("harq-coherence", &["harq_interval=independent"]),
+    ("short-prefix", &["prefix_interference=ignored"]),
+    ("sparse", &["sparse_variance=found-paths"]),
+    ("study", &["harq_interval=independent"]),
+];
 const SHORTER_SWEEP: &str = "stop.max_frames=100";
 const SHORTER_SEARCH: &str = "stop.frame_errors=20";
 const SHORTER_RARE: &str = "rare={ size = 64, min_populations = 2, max_populations = 2 }";
 
 /// Another SIMD level rounds differently, which may move a few bits of a frame that fails anyway.
 const ROUNDING: f64 = 0.01;
+
+fn sweeps() -> impl Iterator<Item = &'static str> {
+    SWEEPS.into_iter().chain(CORRECTED.map(|(name, _)| name))
+}
 
 fn stored(file: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/suite/stored/c06b386").join(file)
@@ -95,7 +105,7 @@ fn counts(column: &str) -> Option<f64> {
 
 #[test]
 fn each_checkpoint_opens_to_every_number_of_its_result_file() {
-    let sweeps = SWEEPS.into_iter().chain(OTHERS).map(|name| (name, SHORTER_SWEEP));
+    let sweeps = sweeps().map(|name| (name, SHORTER_SWEEP));
     for (name, shorter) in sweeps.chain([("search", SHORTER_SEARCH), ("rare", SHORTER_RARE)]) {
         let (table, checkpoint) = run(name, Reading::default().set(shorter), Some(name));
         assert_agrees(&table, &format!("{name}.csv"), |_| Some(1e-6));
@@ -108,7 +118,7 @@ fn each_checkpoint_opens_to_every_number_of_its_result_file() {
 
 #[test]
 fn each_checkpoint_resumes_to_the_counts_that_the_release_reached() {
-    for name in SWEEPS.into_iter().chain(OTHERS).chain(["rare"]) {
+    for name in sweeps().chain(["rare"]) {
         let (table, _) = run(name, Reading::default(), Some(name));
         assert_agrees(&table, &format!("{name}.resumed.csv"), counts);
     }
@@ -131,8 +141,43 @@ fn a_stricter_search_stays_within_the_interval_that_the_release_reached() {
 
 #[test]
 fn each_kind_of_link_counts_afresh_what_the_release_did() {
-    for name in SWEEPS {
-        let (table, _) = run(name, Reading::default(), None);
+    for (name, former) in SWEEPS.map(|name| (name, &[][..])).into_iter().chain(CORRECTED) {
+        let reading = former.iter().copied().fold(Reading::default(), Reading::set);
+        let (table, _) = run(name, reading, None);
         assert_agrees(&table, &format!("{name}.resumed.csv"), counts);
+    }
+}
+
+/// The keys on which a scenario says that it follows a checkpoint.
+fn keys_noted(name: &str, checkpoint: &Path) -> Vec<String> {
+    let reading = Reading::default().resuming(checkpoint);
+    let scenario = Scenario::read_with(stored(&format!("{name}.toml")), &reading).unwrap();
+    let notes = LinkSpec::distinct_notes(scenario.curves()).into_iter();
+    notes.filter(|note| note.text.contains("checkpoint")).map(|note| note.key.clone()).collect()
+}
+
+#[test]
+fn a_note_names_each_key_that_resumes_with_its_former_value() {
+    for (name, former) in SWEEPS.map(|name| (name, &[][..])).into_iter().chain(CORRECTED) {
+        let key = |assignment: &&str| format!("link.{}", assignment.split('=').next().unwrap());
+        let expected: Vec<String> = former.iter().map(key).collect();
+        assert_eq!(keys_noted(name, &stored(&format!("{name}.csv.json"))), expected, "{name}");
+    }
+}
+
+#[test]
+fn a_fresh_run_has_the_corrected_model_and_resumes_with_it() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, _) in CORRECTED {
+        let (table, checkpoint) = run(name, Reading::default(), None);
+        let then = Table::read(stored(&format!("{name}.resumed.csv"))).unwrap();
+        assert_ne!(
+            table.column("bit_errors").unwrap(),
+            then.column("bit_errors").unwrap(),
+            "{name}"
+        );
+        let path = folder.path().join("r.csv.json");
+        fs::write(&path, checkpoint).unwrap();
+        assert_eq!(keys_noted(name, &path), [""; 0], "{name}");
     }
 }

@@ -112,7 +112,9 @@ fn trends_with_interference(report: &mut Report) -> Result<()> {
     let mut rates = Vec::new();
     for design in 0..2 {
         for fraction in [PilotFraction::Equal, searched(report)] {
-            let link = coded(&config(design)?.with_prefix(2).with_pilot_fraction(fraction), "1/2")?;
+            let mut config = config(design)?.with_prefix(2).with_pilot_fraction(fraction);
+            config.counts_late_paths = false;
+            let link = coded(&config, "1/2")?;
             rates.push(
                 report.simulate(&format!("short prefix {design} {fraction:?}"), &link, &plan)?.0[0]
                     .1

@@ -127,7 +127,7 @@ fn finish(
     transport: impl Transport,
     config: &ChainConfig,
 ) -> Result<AnyLink> {
-    let chain = Chain::with_config(codec, transport, config)?;
-    common::record(link, &chain);
+    let mut chain = Chain::with_config(codec, transport, config)?;
+    common::finish(link, &mut chain)?;
     Ok(AnyLink::new(chain))
 }

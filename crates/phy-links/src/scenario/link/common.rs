@@ -9,7 +9,7 @@ use phy_fec::Interleaver;
 use super::{Section, code};
 #[cfg(feature = "chanest")]
 use crate::transport::OwnReceiver;
-use crate::{Chain, ChainConfig, Codec, Interleaving, Result};
+use crate::{Chain, ChainConfig, Codec, HarqInterval, Interleaving, Result};
 
 /// [`Section::named`] for a key that a checkpoint stores only if it differs from its default.
 pub(super) fn named_if_changed<T>(link: &mut Section, key: &'static str, default: T) -> Result<T>
@@ -129,11 +129,32 @@ pub(super) fn chain_config(
     })
 }
 
-/// Records what the chain's seed constructed.
-pub(super) fn record(link: &mut Section, chain: &Chain) {
+/// Reads the keys whose effect depends on the planned chain, and records what its seed constructed.
+pub(super) fn finish(link: &mut Section, chain: &mut Chain) -> Result<()> {
     if let Some(interleaver) = chain.interleaver() {
         link.digest("interleaver", code::digest([interleaver.sources()]));
     }
+    let interval = harq_interval(link, chain.usual_harq_interval())?;
+    let has_two_rates = chain.throughput_depends_on_basis();
+    let per_time = link.is_corrected("throughput_per", ["energy", "time"], has_two_rates)?;
+    let iterates = chain.config().receiver_iterations > 1;
+    let keeps_accepted = link.is_corrected("later_passes", ["overwrite", "keep"], iterates)?;
+    let config = ChainConfig { per_time, keeps_accepted, ..chain.config().clone() };
+    chain.set_config(config.with_harq_interval(interval))
+}
+
+/// `usual` is the default, where there are retransmissions and the channel outlasts a frame.
+fn harq_interval(link: &mut Section, usual: Option<u64>) -> Result<HarqInterval> {
+    const KEY: &str = "harq_interval";
+    if let Some(slots) = usual {
+        return link.corrected(KEY, HarqInterval::Independent, HarqInterval::Slots(slots));
+    }
+    if let Some(HarqInterval::Slots(_)) = link.optional(KEY)? {
+        let text = "it has no effect without a harq above 1, and either doppler_hz or a coherence longer than a codeword";
+        link.note(KEY, text);
+    }
+    link.leave_out(KEY);
+    Ok(HarqInterval::Independent)
 }
 
 fn interleaving(link: &mut Section, usual: &Interleaving, seed: u64) -> Result<Interleaving> {

@@ -36,6 +36,8 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     };
     config.fading = multipath::fading(link)?;
     config.correlation = [link.get("tx_correlation", 0.0)?, link.get("rx_correlation", 0.0)?];
+    config.counts_late_paths =
+        multipath::counts_late_paths(link, &config.channel()?, config.prefix)?;
 
     let blocks = phy_core::Error::check_range("blocks", link.get("blocks", 16)?, 1..=1 << 16)?;
     let room = config.bits_per_block()?.saturating_mul(blocks);
@@ -44,8 +46,8 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     let codec = common::codec(link, context)?;
     let chain = common::chain_config(link, MimoOfdmLink::usual_chain(&config, &codec)?, seed)?;
     let own = OwnReceiver { detector, ..own };
-    let preset = MimoOfdmLink::with_chain(&config, codec, chain, own)?.with_setup(link.setup());
-    common::record(link, preset.chain());
+    let mut preset = MimoOfdmLink::with_chain(&config, codec, chain, own)?.with_setup(link.setup());
+    common::finish(link, preset.chain_mut())?;
     Ok((AnyLink::new(preset), Snr::Swept))
 }
 

@@ -1,6 +1,6 @@
 //! The keys of a multipath channel.
 
-use channels::{Fading, Path, Profile, StandardProfile};
+use channels::{DelayLineConfig, Fading, Path, Profile, StandardProfile};
 use phy_core::special::from_db;
 
 use super::Section;
@@ -36,4 +36,20 @@ pub(super) fn profile(link: &mut Section, default: StandardProfile) -> Result<Pr
 pub(super) fn fading(link: &mut Section) -> Result<Fading> {
     let doppler = link.optional("doppler_hz")?;
     Ok(doppler.map_or(Fading::Block, |doppler_hz| Fading::Jakes { doppler_hz }))
+}
+
+/// Whether the receiver counts as noise the interference of paths that outlast the prefix.
+pub(super) fn counts_late_paths(
+    link: &mut Section,
+    channel: &DelayLineConfig,
+    prefix: usize,
+) -> Result<bool> {
+    let is_late = |path: &Path| path.delay * channel.sample_rate > prefix as f64 + 1e-6;
+    let has_late_paths = channel.profile.paths().iter().any(is_late);
+    link.is_corrected("prefix_interference", ["ignored", "counted"], has_late_paths)
+}
+
+/// Whether `sparse` corrects its variance by the channel's statistics.
+pub(super) fn calibrates_sparse(link: &mut Section, reads_variance: bool) -> Result<bool> {
+    link.is_corrected("sparse_variance", ["found-paths", "calibrated"], reads_variance)
 }

@@ -38,11 +38,15 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
         correlated("tx_correlation", tx, link.get("tx_correlation", 0.0)?)?,
         correlated("rx_correlation", antennas.rx(), link.get("rx_correlation", 0.0)?)?,
     );
+    let counts_late_paths = multipath::counts_late_paths(link, &channel, prefix)?;
     let mut config = OfdmConfig::new(grid, prefix, channel, constellation)
         .with_antennas(antennas)
         .with_frequency_offset(link.get("frequency_offset_hz", 0.0)?);
     let (estimator, own) = common::estimator(link, GridEstimator::Lmmse, GridEstimator::Perfect)?;
     config = config.with_estimator(estimator).with_own(&own)?;
+    config.counts_late_paths = counts_late_paths;
+    config.calibrates_sparse =
+        multipath::calibrates_sparse(link, estimator == GridEstimator::Sparse)?;
     if let Some(taps) = link.optional("taps")? {
         config = config.with_taps(phy_core::Error::check_range("taps", taps, 1..=size)?);
     }
@@ -53,8 +57,8 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     let (codec, interleaving) = common::codec_and_interleaving(link, context)?;
     let config =
         common::chain_config(link, ChainConfig::default().with_interleaving(interleaving), seed)?;
-    let chain = Chain::with_config(codec, transport, &config)?;
-    common::record(link, &chain);
+    let mut chain = Chain::with_config(codec, transport, &config)?;
+    common::finish(link, &mut chain)?;
     Ok((AnyLink::new(chain), Snr::Swept))
 }
 

@@ -38,7 +38,7 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     };
     let codec = if is_coded { common::codec(link, context)? } else { Codec::uncoded(room)? };
     let chain = common::chain_config(link, ChainConfig::default(), seed)?;
-    let chain = config.chain(codec, chain, |antennas| tuning.apply(antennas).with_own(own))?;
-    common::record(link, &chain);
+    let mut chain = config.chain(codec, chain, |antennas| tuning.apply(antennas).with_own(own))?;
+    common::finish(link, &mut chain)?;
     Ok((AnyLink::new(chain), Snr::Swept))
 }

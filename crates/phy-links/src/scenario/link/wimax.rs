@@ -63,8 +63,12 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     };
     let chain =
         common::chain_config(link, ChainConfig::default().with_interleaving(interleaving), seed)?;
-    let chain = Chain::from(WimaxLink::with_codec(&config, codec, chain, &own)?);
-    common::record(link, &chain);
+    config.counts_late_paths = multipath::counts_late_paths(link, &config.channel, config.prefix)?;
+    // Hard decisions between single antennas do not read the variance.
+    let reads_variance = estimator == WimaxEstimator::Sparse && Chain::demand(&codec, &chain).soft;
+    config.calibrates_sparse = multipath::calibrates_sparse(link, reads_variance)?;
+    let mut chain = Chain::from(WimaxLink::with_codec(&config, codec, chain, &own)?);
+    common::finish(link, &mut chain)?;
     Ok((AnyLink::new(chain), Snr::Swept))
 }
 

@@ -8,8 +8,13 @@ use phy_ofdm::Ofdm;
 
 use super::OfdmConfig;
 use crate::Result;
+use crate::transport::Retransmission;
 
-/// The modulator, the delay line, the noise and the demodulator. Buffers hold one slot.
+/// About what the waves of one gain take under Doppler.
+const WAVES_BYTES: usize = 560;
+
+/// The modulator, the delay line, the noise and the demodulator. Buffers hold one slot, and
+/// the large ones are empty until the first frame.
 #[derive(Debug, Clone)]
 pub(super) struct Air {
     ofdm: Ofdm,
@@ -85,16 +90,34 @@ impl Air {
             turns,
             offset: (hertz != 0.0).then_some(offset),
             elapsed: 0,
-            samples: zeros(streams * length),
-            faded: zeros(line.rx() * length),
-            row: zeros(line.rx() * line.tx() * signed.len()),
+            samples: Vec::new(),
+            faded: Vec::new(),
+            row: Vec::new(),
             ofdm,
             line,
         })
     }
 
     pub(super) fn memory(&self) -> u64 {
-        8 * (self.samples.len() + self.faded.len()) as u64
+        let gains = self.line.paths().count() * self.line.tx() * self.line.rx();
+        let bytes_of_a_gain = if self.is_still { 16 } else { WAVES_BYTES };
+        (8 * self.lengths().iter().sum::<usize>() + gains * bytes_of_a_gain) as u64
+    }
+
+    fn slot_length(&self) -> usize {
+        self.symbols * self.ofdm.symbol_length()
+    }
+
+    /// Those of `samples`, `faded` and `row`.
+    fn lengths(&self) -> [usize; 3] {
+        let (tx, rx) = (self.line.tx(), self.line.rx());
+        let streams = tx * self.line.phases().len();
+        [streams * self.slot_length(), rx * self.slot_length(), rx * tx * self.carriers]
+    }
+
+    /// Whether each slot has a draw of its own.
+    pub(super) fn is_still(&self) -> bool {
+        self.is_still
     }
 
     /// Whether a symbol reaches past the next one's prefix.
@@ -102,9 +125,25 @@ impl Air {
         self.line.memory() > self.ofdm.prefix()
     }
 
-    /// Starts a frame, with a new channel.
-    pub(super) fn start(&mut self, rng: &mut Stream) {
-        self.line.redraw(rng);
+    /// Starts a frame of so many slots, with a new channel or later on in that of a first transmission.
+    pub(super) fn start(
+        &mut self,
+        slots: usize,
+        retransmission: Option<&Retransmission>,
+        rng: &mut Stream,
+    ) {
+        let lengths = self.lengths();
+        let buffers = [&mut self.samples, &mut self.faded, &mut self.row];
+        for (buffer, length) in buffers.into_iter().zip(lengths) {
+            buffer.resize(length, Complex32::ZERO);
+        }
+        match retransmission {
+            None => self.line.redraw(rng),
+            Some(again) => {
+                self.line.redraw(&mut again.first.clone());
+                self.line.resume_at(again.start(slots) * self.slot_length() as u64);
+            }
+        }
         self.elapsed = 0;
         self.offset
             .iter_mut()
@@ -125,7 +164,7 @@ impl Air {
             self.line.next_block(rng);
         }
         self.propagate(cells)?;
-        let length = self.symbols * self.ofdm.symbol_length();
+        let length = self.slot_length();
         if let Some(offset) = &mut self.offset {
             for (rotator, stream) in
                 offset.rotators.iter_mut().zip(self.faded.chunks_exact_mut(length))

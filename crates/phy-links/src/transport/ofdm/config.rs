@@ -53,7 +53,6 @@ impl GridEstimator {
         taps: usize,
     ) -> Result<Box<dyn SlotEstimator>> {
         use TimeInterpolation::{Linear, Nearest};
-        let taps = |band: &Grid| taps.min(resolved_taps(band.fft_size(), band.pilots()));
         Ok(match self {
             Self::Lmmse => Box::new(Lmmse::new(grid, statistics)?),
             Self::Nearest => Box::new(Separable::new(grid, statistics, Nearest, |band| {
@@ -63,14 +62,21 @@ impl GridEstimator {
                 Ok(Interpolator::linear(band))
             })?),
             Self::Dft => Box::new(Separable::new(grid, statistics, Linear, |band| {
-                DftEstimator::new(band, taps(band))
+                DftEstimator::new(band, taps_within(band, taps))
             })?),
-            Self::Sparse => Box::new(Separable::new(grid, statistics, Linear, |band| {
-                Sparse::new(band, taps(band))
-            })?),
+            Self::Sparse => Box::new(sparse(grid, statistics, taps)?),
             Self::Perfect => Box::new(Perfect),
         })
     }
+}
+
+fn sparse(grid: &ResourceGrid, statistics: &Statistics, taps: usize) -> Result<Separable<Sparse>> {
+    let plan = |band: &Grid| Sparse::new(band, taps_within(band, taps));
+    Ok(Separable::new(grid, statistics, TimeInterpolation::Linear, plan)?)
+}
+
+fn taps_within(band: &Grid, taps: usize) -> usize {
+    taps.min(resolved_taps(band.fft_size(), band.pilots()))
 }
 
 /// Where a receiver gets the noise variance that it is tuned to.
@@ -101,6 +107,10 @@ pub struct OfdmConfig {
     /// Whether a slot takes several short codewords, or one and padding.
     pub(crate) packs_words: bool,
     pub(crate) metrics: Vec<Metric>,
+    /// Whether the receiver counts a short prefix's interference as noise, and whether `sparse`
+    /// corrects its variance by the statistics. In older checkpoints neither did.
+    pub(crate) counts_late_paths: bool,
+    pub(crate) calibrates_sparse: bool,
 }
 
 impl OfdmConfig {
@@ -129,6 +139,8 @@ impl OfdmConfig {
             taps: None,
             packs_words: true,
             metrics: vec![Metric::Mse, Metric::ReportedMse, Metric::Abandoned],
+            counts_late_paths: true,
+            calibrates_sparse: true,
         }
     }
 
@@ -193,8 +205,28 @@ impl OfdmConfig {
         if angle == 0.0 { 1.0 } else { (size * angle).sin() / (size * angle.sin()) }
     }
 
-    /// The power that Doppler and the offset scatter between carriers, which the receiver takes for noise.
-    pub(super) fn interference(&self) -> f64 {
+    /// The power that reaches a cell from the others, which the receiver takes for noise.
+    pub(super) fn interference(&self, line: &DelayLine) -> f64 {
+        let of_prefix = if self.counts_late_paths { self.late_interference(line) } else { 0.0 };
+        self.scattered_power() + of_prefix
+    }
+
+    /// A path that is d samples too late has the wrong symbol in d of the FFT's N samples. There it
+    /// both lacks the right one and adds another, which is 2d/N of its power.
+    fn late_interference(&self, line: &DelayLine) -> f64 {
+        let size = self.grid.layout().fft_size() as f64;
+        let share = |delay: f64| 2.0 * (delay.ceil() - self.prefix as f64).clamp(0.0, size) / size;
+        let of_unit_cells: f64 = line.paths().map(|(delay, power)| power * share(delay)).sum();
+        of_unit_cells * self.grid.energy() / self.grid.cells().len() as f64
+    }
+
+    /// Whether a path has a line of sight.
+    pub(super) fn has_line_of_sight(&self) -> bool {
+        self.channel.profile.paths().iter().any(|path| path.k_factor > 0.0)
+    }
+
+    /// The power that Doppler and the offset scatter between carriers.
+    fn scattered_power(&self) -> f64 {
         let turns = self.doppler_hz() * self.grid.layout().fft_size() as f64 / self.sample_rate();
         ((PI * turns).powi(2) / 6.0 + 1.0 - self.offset_gain().powi(2)).clamp(0.0, 1.0)
     }
@@ -248,7 +280,11 @@ impl OfdmConfig {
             return Ok(own.clone());
         }
         let taps = self.taps.unwrap_or(self.prefix + 1);
-        self.estimator.plan(&self.grid, &self.statistics()?, taps)
+        let statistics = self.statistics()?;
+        if self.estimator == GridEstimator::Sparse && !self.calibrates_sparse {
+            return Ok(Box::new(sparse(&self.grid, &statistics, taps)?.without_calibration()));
+        }
+        self.estimator.plan(&self.grid, &statistics, taps)
     }
 
     /// Puts in whichever parts of the user's own there are.

@@ -2,6 +2,7 @@
 
 use chanest::NoiseEstimator;
 use chanest::slot::Slot;
+use channels::DelayLine;
 use phy_core::{Complex32, Llr, NoiseVariance};
 use phy_ofdm::{Cell, ResourceGrid};
 
@@ -41,14 +42,14 @@ pub(super) struct Inputs<'a> {
 }
 
 impl NoiseSource {
-    pub(super) fn new(config: &OfdmConfig, rx: usize) -> Self {
+    pub(super) fn new(config: &OfdmConfig, line: &DelayLine) -> Self {
         let cells = config.grid.cells();
         let is_measured = |cell: &usize| {
             config.noise == NoiseKnowledge::Estimated && cells[cell % cells.len()] == Cell::Empty
         };
         Self {
-            interference: config.interference(),
-            empty_cells: (0..rx * cells.len()).filter(is_measured).collect(),
+            interference: config.interference(line),
+            empty_cells: (0..line.rx() * cells.len()).filter(is_measured).collect(),
         }
     }
 
@@ -76,6 +77,7 @@ impl Inputs<'_> {
         let noise = self.source.believed(cells, self.noise, &mut scratch.silence)?;
         let mut slot = Slot::new(self.grid, cells, noise)?;
         slot.truth = Some(part(&reception.truth, within, samples * self.grid.tx()));
+        slot.channel_power = Some(1.0);
         slot.needs_variance = self.needs_variance;
         if let Some(priors) = self.priors {
             let bits = priors.len() / (self.receptions.len() * self.slots_per_frame);

@@ -20,14 +20,21 @@ pub(crate) use self::config::{OwnReceiver, correlated, resolved_taps};
 use self::mapping::Mapping;
 use self::receiver::{Format, Quality, Receiver, Reception, Task};
 use super::spatial::Spatial;
-use super::{Batched, Demand, Frame, Frames, Framing, MAX_GAINS, Transport, not_planned};
+use super::{
+    Batched, Demand, Frame, Frames, Framing, Retransmission, Transport, at_place, frames_held,
+    not_planned,
+};
 use crate::Result;
+
+/// The slots between the transmissions of a message, as with 8 HARQ processes.
+const HARQ_INTERVAL: u64 = 8;
 
 /// Slots of a time-frequency grid, sample by sample through a multipath MIMO channel. So a short
 /// prefix, fast fading and a frequency offset cost what they really cost.
 ///
 /// A long codeword takes as many slots as it needs, and short ones share a slot. Block fading draws
-/// a channel for each slot, and Jakes fading one for each frame. `snr_db` is the mean power of a
+/// a channel for each slot, and Jakes fading one for each message, which runs on through its
+/// retransmissions. `snr_db` is the mean power of a
 /// data cell at one receive antenna over N0. Eb/N0 counts the pilots, the prefix and the padding.
 ///
 /// The measures are `mse_db`, the estimate's error in the symbols that carry data; `reported_mse_db`,
@@ -59,6 +66,8 @@ pub struct OfdmTransport {
     estimator: Box<dyn SlotEstimator>,
     /// One slot as it is sent, by antenna and cell.
     cells: Vec<Complex32>,
+    /// The slots in a frame, once it is planned.
+    slots: usize,
     receiver: Option<Receiver>,
     receptions: Vec<Reception>,
 }
@@ -109,6 +118,7 @@ impl OfdmTransport {
             air: Air::new(&config)?,
             estimator: config.plan_estimator()?,
             cells: grid.pilots().to_vec(),
+            slots: 0,
             receiver: None,
             receptions: Vec::new(),
             config,
@@ -136,18 +146,18 @@ impl OfdmTransport {
         bits: &[Bit],
         place: usize,
         noise: NoiseVariance,
+        retransmission: Option<&Retransmission>,
         rng: &mut Stream,
     ) -> Result<&[Complex32]> {
-        let gains = self.cells.len() * self.spatial.channel.rx();
-        let reception = self.receptions.get_mut(place).ok_or_else(not_planned)?;
-        phy_core::Error::check_length(
-            "bits",
-            bits.len(),
-            reception.truth.len() / gains * self.words * self.spatial.bits_per_word(),
-        )?;
+        let gains = self.gains_per_slot();
+        let frame_bits = self.slots * self.bits_per_slot();
+        let reception = at_place(&mut self.receptions, place)?;
+        phy_core::Error::check_length("bits", bits.len(), frame_bits)?;
+        reception.truth.resize(self.slots * gains, Complex32::ZERO);
+        reception.cells.resize(self.slots * gains / self.config.grid.tx(), Complex32::ZERO);
         let length = self.words * self.spatial.code.word_len();
         let words = self.spatial.map(bits)?;
-        self.air.start(rng);
+        self.air.start(self.slots, retransmission, rng);
         if self.air.overlaps() {
             // The last slot goes ahead too, so that the first meets the same interference as the others.
             self.mapping.place(&words[words.len() - length..], &mut self.cells);
@@ -162,11 +172,22 @@ impl OfdmTransport {
         Ok(&reception.cells)
     }
 
+    fn gains_per_slot(&self) -> usize {
+        self.cells.len() * self.spatial.channel.rx()
+    }
+
     fn prefers_batches(&self) -> bool {
         self.estimator.prefers_batches() || self.spatial.prefers_batches()
     }
 
     fn receive_one(&mut self, priors: Option<&[Llr]>, frame: Frame<'_>) -> Result<()> {
+        let bits = self.slots * self.bits_per_slot();
+        if at_place(&mut self.receptions, frame.place)?.cells.is_empty() {
+            let allowed = "that of a frame which has been transmitted";
+            return Err(phy_core::Error::invalid("place", frame.place, allowed).into());
+        }
+        phy_core::Error::check_length("llrs", frame.llrs.len(), bits)?;
+        phy_core::Error::check_length("priors", priors.map_or(bits, <[Llr]>::len), bits)?;
         let receiver = self.receiver.as_mut().ok_or_else(not_planned)?;
         let format =
             Format { grid: &self.config.grid, mapping: &self.mapping, spatial: &mut self.spatial };
@@ -203,27 +224,35 @@ impl OfdmTransport {
 
 impl Transport for OfdmTransport {
     fn plan(&mut self, demand: &Demand) -> Result<Framing> {
+        demand.check()?;
         let slots = demand.n.div_ceil(self.bits_per_slot());
         let codewords =
             if self.config.packs_words { (self.bits_per_slot() / demand.n).max(1) } else { 1 };
-        let held = demand.held.div_ceil(codewords).max(1);
-        let gains = slots.saturating_mul(self.cells.len() * self.spatial.channel.rx());
-        phy_core::Error::check_range("slots × cells × antenna pairs", gains, 1..=MAX_GAINS / held)?;
-        let reception = Reception {
-            cells: vec![Complex32::ZERO; gains / self.config.grid.tx()],
-            truth: vec![Complex32::ZERO; gains],
-        };
-        self.receptions = vec![reception; held];
+        let wanted = demand.held.div_ceil(codewords);
+        let gains = slots.saturating_mul(self.gains_per_slot());
+        let held = frames_held(wanted, gains, "carriers, symbols, tx or rx")?;
+        self.slots = slots;
+        self.receptions = vec![Reception::default(); held];
         self.spatial.output =
             if demand.soft { mimo_stbc::Output::Soft } else { mimo_stbc::Output::Hard };
-        let rx = self.spatial.channel.rx();
-        self.receiver = Some(Receiver::new(&self.config, self.estimator.clone(), rx, slots));
-        let efficiency = self.efficiency(codewords * demand.k, slots)?;
-        Ok(Framing::new(slots * self.bits_per_slot(), efficiency).with_words(codewords))
+        let estimator = self.estimator.clone();
+        self.receiver = Some(Receiver::new(&self.config, estimator, &self.air.line, slots));
+        let message_bits = codewords * demand.k;
+        let grid = &self.config.grid;
+        let per_time = Efficiency::new(message_bits, slots * grid.cells().len())?
+            .with_prefix(grid.layout().fft_size(), self.config.prefix)?;
+        Ok(Framing {
+            words: codewords,
+            bits: slots * self.bits_per_slot(),
+            efficiency: self.efficiency(message_bits, slots)?,
+            per_time: Some(per_time.get()),
+            most_held: (held < wanted).then_some(held * codewords),
+            harq_interval: (!self.air.is_still()).then_some(HARQ_INTERVAL),
+        })
     }
 
     fn transmit(&mut self, bits: &[Bit], frame: Frame<'_>, rng: &mut Stream) -> Result<()> {
-        self.send(bits, frame.place, frame.noise, rng)?;
+        self.send(bits, frame.place, frame.noise, frame.retransmission, rng)?;
         self.receive_one(None, frame)
     }
 
@@ -250,11 +279,12 @@ impl Transport for OfdmTransport {
     }
 
     fn memory(&self) -> u64 {
-        let frame = self.receptions.first().map_or(0, |each| each.cells.len() + each.truth.len());
+        let gains = self.gains_per_slot();
+        let frame = self.slots * (gains + gains / self.config.grid.tx());
         let held = self.receptions.len();
         // Frames that are received together have their estimates and their words at once.
-        let at_work = if self.prefers_batches() { 2 * held } else { 1 };
-        self.air.memory() + 8 * ((held + at_work) * frame) as u64
+        let at_work = if self.prefers_batches() { 2 * held * frame } else { gains + frame };
+        self.air.memory() + 8 * (held * frame + at_work) as u64
     }
 }
 
@@ -264,9 +294,10 @@ impl Batched for OfdmTransport {
         bits: &[Bit],
         place: usize,
         noise: NoiseVariance,
+        retransmission: Option<&Retransmission>,
         rng: &mut Stream,
     ) -> Result<()> {
-        OfdmTransport::send(self, bits, place, noise, rng).map(drop)
+        OfdmTransport::send(self, bits, place, noise, retransmission, rng).map(drop)
     }
 
     fn receive(&mut self, mut frames: Frames<'_>) -> Result<()> {

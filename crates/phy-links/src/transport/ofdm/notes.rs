@@ -12,6 +12,11 @@ const NEGLIGIBLE: f64 = 1e-5;
 pub(super) fn of(config: &OfdmConfig, line: &DelayLine) -> Vec<Note> {
     let mut notes = Vec::new();
     notes.extend(outlasts(line, "prefix", config.prefix as f64, "the prefix"));
+    let has_layers = config.antennas().is_ok_and(|array| array.code().rate() > 1.0);
+    if has_layers && config.has_line_of_sight() {
+        let text = "its line of sight reaches every pair of antennas with one phase, so it has rank one, and only the scattered waves tell the layers apart";
+        notes.push(Note::new("channel", text));
+    }
     if config.own_estimator.is_some() || config.estimator == GridEstimator::Perfect {
         return notes;
     }

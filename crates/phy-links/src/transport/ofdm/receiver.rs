@@ -1,6 +1,7 @@
 //! From the cells of a frame's slots to the LLRs of its bits.
 
 use chanest::slot::{Estimate, Slot, SlotEstimator};
+use channels::DelayLine;
 use mimo_stbc::Output;
 use phy_core::simd::fearless_simd::f32x16;
 use phy_core::simd::fearless_simd::prelude::*;
@@ -13,8 +14,8 @@ use super::mapping::Mapping;
 use crate::Result;
 use crate::transport::spatial::{Observation, Spatial};
 
-/// A frame after the FFT, slot by slot.
-#[derive(Debug, Clone)]
+/// A frame after the FFT, slot by slot. It is empty until it is sent.
+#[derive(Debug, Clone, Default)]
 pub(super) struct Reception {
     /// By receive antenna and cell.
     pub cells: Vec<Complex32>,
@@ -63,7 +64,7 @@ impl Receiver {
     pub(super) fn new(
         config: &OfdmConfig,
         estimator: Box<dyn SlotEstimator>,
-        rx: usize,
+        line: &DelayLine,
         slots_per_frame: usize,
     ) -> Self {
         Self {
@@ -71,7 +72,7 @@ impl Receiver {
             estimates: Vec::new(),
             scratches: Vec::new(),
             observation: Observation::default(),
-            source: NoiseSource::new(config, rx),
+            source: NoiseSource::new(config, line),
             slots_per_frame,
             reports_variance: config.metrics.contains(&super::Metric::ReportedMse),
         }

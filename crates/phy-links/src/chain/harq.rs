@@ -1,0 +1,85 @@
+//! Hybrid ARQ: sending a batch's wrong messages again, and decoding from all their transmissions.
+
+use phy_core::{Llr, NoiseVariance, Stream};
+
+use super::batch::{Batch, select};
+use super::courier::Courier;
+use crate::transport::Retransmission;
+use crate::{Codec, Result};
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Harq {
+    /// The most for a message.
+    pub transmissions: usize,
+    /// The slots between them, if their channel runs on.
+    pub interval: Option<u64>,
+}
+
+impl Harq {
+    /// If the channel runs on, the stream of each of the transport's frames. Ask before they are sent.
+    pub(super) fn origins(self, batch: &Batch, courier: &Courier) -> Vec<Stream> {
+        let streams = batch.streams.iter().step_by(courier.framing.words);
+        if self.interval.is_some() { streams.cloned().collect() } else { Vec::new() }
+    }
+
+    /// Sends the wrong messages again, until they are right or have had all their transmissions.
+    /// `first` holds the LLRs of the first one.
+    pub(super) fn retransmit(
+        self,
+        batch: &mut Batch,
+        codec: &mut Codec,
+        courier: &mut Courier,
+        noise: NoiseVariance,
+        first: Vec<Llr>,
+        origins: &[Stream],
+    ) -> Result<()> {
+        let (k, n) = (codec.k(), codec.n());
+        let words = courier.framing.words;
+        // The LLRs of each transmission so far, for every frame of the batch.
+        let mut history = vec![first];
+        for number in 1..self.transmissions {
+            let resent = self.frames_to_resend(batch, k, words);
+            if resent.is_empty() {
+                break;
+            }
+            let mut again = Batch::default();
+            again.streams = resent.iter().map(|&frame| batch.streams[frame].clone()).collect();
+            again.fit(codec, courier, batch.measures_per_frame(words));
+            again.messages = select(&batch.messages, k, &resent);
+            if let Some(interval) = self.interval {
+                let origins = resent.iter().step_by(words).map(|frame| &origins[frame / words]);
+                let of = |origin: &Stream| Retransmission::new(origin.clone(), number, interval);
+                again.retransmissions = origins.map(of).collect();
+            }
+            codec.coding().encode_transmission(number, &again.messages, &mut again.codewords)?;
+            again.transmit(codec, courier, noise)?;
+
+            let earlier: Vec<Vec<Llr>> =
+                history.iter().map(|llrs| select(llrs, n, &resent)).collect();
+            let all: Vec<&[Llr]> = earlier.iter().chain([&again.llrs]).map(Vec::as_slice).collect();
+            codec.coding().decode_transmissions(&all, &mut again.decided, &mut again.outcomes)?;
+            let mut latest = vec![Llr::ERASURE; batch.llrs.len()];
+            for (index, &frame) in resent.iter().enumerate() {
+                batch.streams[frame] = again.streams[index].clone();
+                if batch.is_right(k, frame) {
+                    continue;
+                }
+                latest[frame * n..][..n].copy_from_slice(&again.llrs[index * n..][..n]);
+                batch.decided[frame * k..][..k].copy_from_slice(&again.decided[index * k..][..k]);
+                batch.outcomes[frame] = again.outcomes[index];
+                batch.transmissions[frame] += 1;
+            }
+            history.push(latest);
+        }
+        Ok(())
+    }
+
+    /// The wrong frames. Where the channel runs on, a word must keep its cells, so those that shared
+    /// its slot go along to fill the rest, and are not counted.
+    fn frames_to_resend(self, batch: &Batch, k: usize, words: usize) -> Vec<usize> {
+        let together = if self.interval.is_some() { words } else { 1 };
+        let frames: Vec<usize> = (0..batch.outcomes.len()).collect();
+        let has_error = |group: &&[usize]| group.iter().any(|&frame| !batch.is_right(k, frame));
+        frames.chunks(together).filter(has_error).flatten().copied().collect()
+    }
+}

@@ -1,0 +1,57 @@
+//! Meeting a channel again in hybrid ARQ. It is drawn once more from the first transmission's stream,
+//! so a transport keeps nothing between the two.
+
+use std::ops::Range;
+
+use phy_core::{Rng, Seed, Stream};
+
+use crate::Result;
+
+/// A later transmission through the channel of the first.
+#[derive(Debug, Clone)]
+pub struct Retransmission {
+    /// The stream from which the first transmission drew its channel.
+    pub(crate) first: Stream,
+    /// Counted from 0 for the first.
+    number: u64,
+    /// The slots from the start of one transmission to that of the next.
+    interval: u64,
+}
+
+impl Retransmission {
+    pub(crate) fn new(first: Stream, number: usize, interval: u64) -> Self {
+        Self { first, number: number as u64, interval }
+    }
+
+    /// The slots from the start of the first transmission to that of this one, if each has `slots`.
+    pub(super) fn start(&self, slots: usize) -> u64 {
+        self.number * self.interval.max(slots as u64)
+    }
+}
+
+/// Calls `draw` for the parts of a frame of `uses` channel uses in block fading, each with the stream
+/// to draw its fading from. Only a retransmission has several, if it meets the end of a block.
+pub(super) fn draw_block_fading(
+    coherence: usize,
+    uses: usize,
+    retransmission: Option<&Retransmission>,
+    rng: &mut Stream,
+    mut draw: impl FnMut(Range<usize>, &mut Stream) -> channels::Result<()>,
+) -> Result<()> {
+    let Some(again) = retransmission else { return Ok(draw(0..uses, rng)?) };
+    let coherence = coherence as u64;
+    let start = again.start(1) * uses as u64;
+    let later_blocks = Seed::new(again.first.clone().next_u64());
+    let mut done = 0;
+    while done < uses {
+        let time = start + done as u64;
+        let count = (coherence - time % coherence).min((uses - done) as u64) as usize;
+        let mut stream = match time / coherence {
+            0 => again.first.clone(),
+            block => later_blocks.stream(block),
+        };
+        draw(done..done + count, &mut stream)?;
+        done += count;
+    }
+    Ok(())
+}
