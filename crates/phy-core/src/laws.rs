@@ -13,10 +13,13 @@ use std::cell::RefCell;
 use std::fmt::{self, Debug, Display};
 
 use proptest::prelude::{Strategy, TestCaseError};
-use proptest::test_runner::{TestError, TestRunner};
+use proptest::test_runner::{Config, TestError, TestRunner};
 
 use crate::AnyError;
 use crate::strategies::config;
+
+/// Laws have few cases, so proptest's four steps for each would leave inputs large.
+const SHRINKING_STEPS: u32 = 1024;
 
 /// A law that a part does not obey. It prints the same sentence for `Debug` as for `Display`, so
 /// that a test's `unwrap` or `?` shows it.
@@ -57,7 +60,8 @@ pub fn check<S: Strategy>(
 ) -> Result<(), Violation> {
     let test = RefCell::new(test);
     let run = |input| test.borrow_mut()(input).map_err(|e| TestCaseError::fail(e.to_string()));
-    TestRunner::new(config(cases)).run(&inputs, run).map_err(|error| match error {
+    let config = Config { max_shrink_iters: SHRINKING_STEPS, ..config(cases) };
+    TestRunner::new(config).run(&inputs, run).map_err(|error| match error {
         TestError::Fail(reason, input) => Violation::new(law, format_args!("{input:?}"), reason),
         TestError::Abort(reason) => Violation::new(law, "unknown", reason),
     })

@@ -11,6 +11,8 @@ mod modulation;
 pub mod names;
 mod noise;
 #[doc(hidden)]
+pub mod npy;
+#[doc(hidden)]
 pub mod pam;
 mod seed;
 mod setup;

@@ -24,6 +24,7 @@ use crate::source::{Content, Source};
 
 static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("FUZZ_TARGET").as_deref() {
     Ok("alist") => alist,
+    Ok("matrix") => |bytes| drop(ParityCheck::read_dense(file("input", bytes))),
     Ok("qc") => quasi_cyclic,
     Ok("interleaver") => interleaver,
     Ok("constellation") => constellation,

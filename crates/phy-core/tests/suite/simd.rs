@@ -64,3 +64,10 @@ fn bytes_transpose_too() {
         assert_eq!(vectorize!(level, simd => transposed_bytes(simd, &frames, 131)), expected);
     }
 }
+
+#[test]
+#[cfg(target_arch = "aarch64")]
+fn every_arm_processor_has_neon() {
+    let levels = phy_core::simd::SimdLevel::available();
+    assert_eq!(levels.last().map(ToString::to_string).as_deref(), Some("neon"));
+}

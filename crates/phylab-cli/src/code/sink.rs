@@ -108,7 +108,5 @@ fn unwritable(path: &Path) -> String {
 /// Writes the header of so many bytes in one row. Its length never changes, so it can be written
 /// again once their number is known.
 fn write_npy_header(file: &mut impl Write, count: usize) -> std::io::Result<()> {
-    let fields = format!("{{'descr': '|u1', 'fortran_order': False, 'shape': ({count},), }}");
-    file.write_all(b"\x93NUMPY\x01\x00\x76\x00")?;
-    writeln!(file, "{fields:<117}")
+    file.write_all(&phy_core::npy::Header::encode("|u1", &[count as u64], 128))
 }
