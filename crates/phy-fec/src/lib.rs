@@ -7,10 +7,14 @@ mod crc;
 #[doc(hidden)]
 pub mod decoding;
 pub mod distance;
+mod encoding;
 mod error;
 mod galois;
 mod galois_vectors;
+mod hard_decisions;
 mod interleaver;
+#[cfg(feature = "proptest")]
+pub mod laws;
 pub mod ldpc;
 #[doc(hidden)]
 pub mod number;
@@ -27,7 +31,8 @@ pub mod strategies;
 mod trellis;
 
 pub use crc::Crc;
-pub use decoding::{Outcome, Precision, Stopping};
+pub use decoding::{ChannelDecoder, Frames, LlrRange, Outcome, Precision, Stopping, SuccessTest};
+pub use encoding::ChannelEncoder;
 pub use error::{Error, Result};
 pub use galois::GaloisField;
 pub use interleaver::Interleaver;

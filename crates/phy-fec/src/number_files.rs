@@ -27,14 +27,10 @@ impl<'a> Numbers<'a> {
     }
 
     pub(crate) fn with_fault(text: &'a str, fault: Fault) -> Self {
-        // U+001A ends a file from DOS.
-        let separates = |c: char| c.is_whitespace() || ",;[]\"\u{1a}".contains(c);
-        let words = text.lines().zip(1..).flat_map(move |(text, line)| {
-            let start = ["#", "%", "//"].iter().filter_map(|mark| text.find(mark)).min();
-            let (data, comment) = text.split_at(start.unwrap_or(text.len()));
-            let words = data.split(separates).chain(phy_core::text::cell_error(comment));
-            words.filter(|word| !word.is_empty()).map(move |word| (line, word))
-        });
+        let words = text
+            .lines()
+            .zip(1..)
+            .flat_map(|(text, line)| words(text).map(move |word| (line, word)));
         let words: Box<dyn Iterator<Item = Word<'a>>> = Box::new(words);
         Self { words: words.peekable(), line: 1, fault }
     }
@@ -76,6 +72,15 @@ impl<'a> Numbers<'a> {
         let Some((line, word)) = self.words.next() else { return Ok(()) };
         Err((self.fault)(line, format!("\"{word:.20}\" follows {last}")))
     }
+}
+
+/// The words of a line, outside its comment.
+pub(crate) fn words(line: &str) -> impl Iterator<Item = &str> {
+    // U+001A ends a file from DOS.
+    let separates = |c: char| c.is_whitespace() || ",;[]\"\u{1a}".contains(c);
+    let start = ["#", "%", "//"].iter().filter_map(|mark| line.find(mark)).min();
+    let (data, comment) = line.split_at(start.unwrap_or(line.len()));
+    data.split(separates).chain(phy_core::text::cell_error(comment)).filter(|word| !word.is_empty())
 }
 
 fn whole(word: &str) -> Option<i64> {

@@ -1,10 +1,10 @@
 //! The queue that keeps an iterative decoder's SIMD lanes busy. `turbo-hcc` shares it.
 
-use phy_core::Bit;
+use phy_core::Llr;
 use phy_core::simd::{MAX_LANES, members, scatter_planes};
 
 use crate::received::Received;
-use crate::{Outcome, Stopping};
+use crate::{Frames, Outcome, Stopping};
 
 /// The state of as many frames as there are lanes. A set of lanes is a bit mask.
 pub trait Lanes {
@@ -26,28 +26,10 @@ pub trait Lanes {
     fn extrinsics(&self, lane: usize, llrs: Received, extrinsics: &mut [f32]);
 }
 
-/// The buffers of one call, each with its frames back to back.
-pub struct Frames<'a> {
-    /// What was received.
-    pub llrs: Received<'a>,
-    /// Room for the decisions.
-    pub bits: &'a mut [Bit],
-    /// Room for the soft outputs, if they are wanted.
-    pub extrinsics: Option<&'a mut [f32]>,
-    /// Room for an outcome for each frame.
-    pub outcomes: &'a mut [Outcome],
-}
-
-impl<'a> Frames<'a> {
-    /// The buffers of a call without soft outputs.
-    pub fn new(llrs: Received<'a>, bits: &'a mut [Bit], outcomes: &'a mut [Outcome]) -> Self {
-        Self { llrs, bits, extrinsics: None, outcomes }
-    }
-}
-
 /// Decodes every frame with at most so many iterations.
 pub fn decode<L: Lanes>(lanes: &mut L, iterations: usize, stopping: Stopping, frames: Frames) {
-    let Frames { llrs, bits, mut extrinsics, outcomes } = frames;
+    let Frames { received: llrs, messages: bits, extrinsics, outcomes } = frames;
+    let mut extrinsics = extrinsics.map(Llr::as_f32s_mut);
     let count = lanes.count();
     let n = llrs.count() / outcomes.len().max(1);
     let mut waiting = 0..outcomes.len();

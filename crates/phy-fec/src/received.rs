@@ -1,5 +1,7 @@
 //! A decoder's input, in either of its types, and its way into lane order. `turbo-hcc` shares it.
 
+use std::borrow::Cow;
+
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{AlignedBuffer, SimdLevel, gather_lanes, store};
 use phy_core::{Llr, RoundedLlr, vectorize};
@@ -15,7 +17,27 @@ pub enum Received<'a> {
     Rounded(&'a [RoundedLlr]),
 }
 
-impl Received<'_> {
+impl<'a> From<&'a [Llr]> for Received<'a> {
+    fn from(llrs: &'a [Llr]) -> Self {
+        Self::Exact(llrs)
+    }
+}
+
+impl<'a> From<&'a [RoundedLlr]> for Received<'a> {
+    fn from(llrs: &'a [RoundedLlr]) -> Self {
+        Self::Rounded(llrs)
+    }
+}
+
+impl<'a> Received<'a> {
+    /// All of them as floats.
+    pub fn exact(self) -> Cow<'a, [Llr]> {
+        match self {
+            Self::Exact(llrs) => Cow::Borrowed(llrs),
+            Self::Rounded(llrs) => llrs.iter().map(|llr| llr.llr()).collect(),
+        }
+    }
+
     /// How many there are.
     pub fn count(self) -> usize {
         match self {

@@ -1,17 +1,21 @@
 //! [`proptest`](mod@proptest) strategies for valid inputs.
 
+mod bch;
 mod convolutional;
 mod ldpc;
+mod polar;
 mod reed_solomon;
 
 use phy_core::strategies::seed;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
+pub use self::bch::bch_code;
 pub use self::convolutional::{convolutional_code, puncturing};
 pub use self::ldpc::{ldpc_code, parity_check};
+pub use self::polar::polar_code;
 pub use self::reed_solomon::reed_solomon_code;
-use crate::{Interleaver, Octal, Termination, Trellis};
+use crate::{Interleaver, Octal, Precision, Termination, Trellis};
 
 /// Feedforward and recursive trellises with up to this memory and this number of outputs.
 pub fn trellis(max_memory: usize, max_outputs: usize) -> impl Strategy<Value = Trellis> {
@@ -24,6 +28,11 @@ pub fn trellis(max_memory: usize, max_outputs: usize) -> impl Strategy<Value = T
     polynomials.prop_filter_map("valid", |(feedback, generators)| {
         Trellis::recursive(feedback, &generators).ok()
     })
+}
+
+/// Any number format.
+pub fn precision() -> impl Strategy<Value = Precision> {
+    prop_oneof![Just(Precision::F32), Just(Precision::I16), Just(Precision::I8)]
 }
 
 /// Either way to end a block.

@@ -6,13 +6,22 @@ mod error;
 pub mod lte;
 pub mod nr;
 mod redundancy;
+#[cfg(feature = "proptest")]
+pub mod strategies;
 pub mod wifi;
 
 pub use error::{Error, Result};
 pub use phy_fec::convolutional::Rate;
 pub use redundancy::RedundancyVersion;
 
+use phy_core::Bit;
 use phy_fec::ldpc::{Circulant, QuasiCyclic};
+
+/// Whether an outer check that passes says anything of an LDPC decoder's `message`. Bits of which
+/// nothing is known decide as zeros, and zeros pass any linear check.
+fn is_evidence(has_converged: bool, message: &[Bit]) -> bool {
+    has_converged || message.contains(&Bit::One)
+}
 
 /// Lifts a table whose rows list the column and the shift of each circulant.
 fn lift<S: Copy + Into<usize>>(

@@ -1,8 +1,9 @@
 use phy_core::Bit;
 use phy_core::simd::{PLANE_LANES, from_planes, to_planes};
+use phy_fec::ChannelEncoder;
 
 use crate::ensemble::Component;
-use crate::{Code, Result};
+use crate::{Code, Error, Result};
 
 /// The encoder of a [`Code`]. It is bit-sliced, so 32 frames cost little more than one.
 #[derive(Debug, Clone)]
@@ -36,34 +37,7 @@ impl Encoder {
         self.code.replace(code)
     }
 
-    /// Encodes any number of messages, given back to back.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames.
-    pub fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
-        let (k, n) = (self.code.k(), self.code.n());
-        phy_fec::decoding::check_encoding(k, n, messages, codewords)?;
-        for (messages, codewords) in
-            messages.chunks(PLANE_LANES * k).zip(codewords.chunks_mut(PLANE_LANES * n))
-        {
-            to_planes(messages, &mut self.message);
-            self.encode_planes()?;
-            for (lane, codeword) in codewords.chunks_mut(n).enumerate() {
-                from_planes(&self.word, lane, codeword);
-            }
-        }
-        Ok(())
-    }
-
-    /// [`encode`](Self::encode) into a new vector.
-    ///
-    /// # Errors
-    /// If the messages are not whole.
-    pub fn encode_vec(&mut self, messages: &[Bit]) -> Result<Vec<Bit>> {
-        let mut codewords = vec![Bit::Zero; messages.len() / self.code.k() * self.code.n()];
-        self.encode(messages, &mut codewords)?;
-        Ok(codewords)
-    }
+    phy_fec::encoder_aliases!(Error);
 
     fn encode_planes(&mut self) -> Result<()> {
         let parts = &self.code.0;
@@ -83,6 +57,32 @@ impl Encoder {
             .iter_mut()
             .zip(&parts.sent)
             .for_each(|(bit, &place)| *bit = self.mother[place as usize]);
+        Ok(())
+    }
+}
+
+impl ChannelEncoder for Encoder {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.code.k()
+    }
+
+    fn n(&self) -> usize {
+        self.code.n()
+    }
+
+    fn encode_batch(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
+        let (k, n) = (self.code.k(), self.code.n());
+        for (messages, codewords) in
+            messages.chunks(PLANE_LANES * k).zip(codewords.chunks_mut(PLANE_LANES * n))
+        {
+            to_planes(messages, &mut self.message);
+            self.encode_planes()?;
+            for (lane, codeword) in codewords.chunks_mut(n).enumerate() {
+                from_planes(&self.word, lane, codeword);
+            }
+        }
         Ok(())
     }
 }

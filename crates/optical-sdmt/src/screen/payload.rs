@@ -2,7 +2,9 @@
 
 use phy_core::{Bit, Complex32, Demapper, Llr};
 use phy_fec::Precision;
+use phy_fec::decoding::{decode_true, decoded_vec};
 use phy_fec::ldpc::{self, Algorithm, DecoderConfig};
+use phy_fec::{ChannelDecoder, Frames, Outcome};
 
 use super::codes::{self, CHECK_BYTES, MESSAGE_BITS, WORD_BITS};
 use super::equalise::Equalised;
@@ -138,16 +140,26 @@ impl PayloadDecoder {
     }
 
     fn messages(&mut self, llrs: &[Llr]) -> Result<Vec<Bit>> {
-        let (mut messages, outcomes) = self.quick.decode_vec(llrs)?;
+        let (mut messages, outcomes) = decode_vec(&mut self.quick, llrs)?;
         let failed: Vec<usize> =
             (0..outcomes.len()).filter(|&word| !outcomes[word].success).collect();
         if (1..=MAX_RETRIES).contains(&failed.len()) {
             let words = failed.iter().flat_map(|word| &llrs[word * WORD_BITS..][..WORD_BITS]);
-            let (retried, _) = self.exact.decode_vec(&words.copied().collect::<Vec<_>>())?;
+            let (retried, _) = decode_vec(&mut self.exact, &words.copied().collect::<Vec<_>>())?;
             for (word, message) in failed.iter().zip(retried.chunks(MESSAGE_BITS)) {
                 messages[word * MESSAGE_BITS..][..MESSAGE_BITS].copy_from_slice(message);
             }
         }
         Ok(messages)
     }
+}
+
+/// The messages of true LLRs, which are never rescaled.
+fn decode_vec(
+    decoder: &mut ldpc::Decoder,
+    llrs: &[Llr],
+) -> phy_fec::Result<(Vec<Bit>, Vec<Outcome>)> {
+    decoded_vec(decoder.k(), llrs.len() / decoder.n(), |messages, outcomes| {
+        decode_true(decoder, Frames::new(llrs, messages, outcomes))
+    })
 }

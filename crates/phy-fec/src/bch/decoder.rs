@@ -1,33 +1,49 @@
-use phy_core::Bit;
-use phy_core::simd::members;
+use phy_core::{Bit, Llr};
 
-use super::Code;
-use super::code::Parts;
-use crate::algebraic::Solver;
+use super::code::Method;
+use super::{Code, syndromes};
+use crate::algebraic::{Correction, Solver};
 use crate::crc::byte_of;
 use crate::decoding::{check_decoding, decoded_vec};
-use crate::{Outcome, Result};
+use crate::hard_decisions::decide;
+use crate::{ChannelDecoder, Error, Frames, Outcome, Result};
 
 /// The bounded-distance decoder of a [`Code`].
 ///
 /// It corrects every word with at most t wrong bits, and counts them in [`Outcome::corrected`]. Any
 /// other word it either reports as a failure and leaves as it came, or takes to another codeword
 /// within t bits.
+///
+/// Its own methods take bits. As a [`ChannelDecoder`] it takes the signs of LLRs, of which 0 is an
+/// erasure, and corrects every word with 2·errors + erasures ≤ 2t.
 #[derive(Debug, Clone)]
 pub struct Decoder {
     code: Code,
-    solver: Solver,
+    /// None for a code with a table.
+    solver: Option<Solver>,
     remainder: Vec<u64>,
+    /// The errors that a table gave.
+    errors: Vec<Correction>,
+    /// The signs of one frame's LLRs.
+    word: Vec<Bit>,
 }
 
 impl Decoder {
     /// Plans for a code.
     pub fn new(code: &Code) -> Self {
         let parts = &*code.0;
+        let solver = match &parts.method {
+            Method::Algebraic(roots) => {
+                Some(Solver::new(&roots.field, parts.n, roots.first, roots.count))
+            }
+            Method::Table(_) => None,
+        };
         Self {
             code: code.clone(),
-            solver: Solver::new(&parts.field, parts.n, parts.first_root, parts.roots),
+            solver,
             remainder: parts.divider.register(),
+            errors: Vec::with_capacity(code.t()),
+            word: vec![Bit::Zero; parts.n],
         }
     }
 
@@ -45,8 +61,7 @@ impl Decoder {
         check_decoding(k, n, words, messages, outcomes)?;
         for ((word, message), outcome) in words.chunks(n).zip(messages.chunks_mut(k)).zip(outcomes)
         {
-            message.copy_from_slice(&word[..k]);
-            *outcome = Outcome::correcting(self.correct(message, &word[k..]));
+            *outcome = self.decode_word(word, message);
         }
         Ok(())
     }
@@ -61,9 +76,37 @@ impl Decoder {
         })
     }
 
-    /// Corrects the message, and returns the number of wrong bits in the whole word.
-    fn correct(&mut self, message: &mut [Bit], parity: &[Bit]) -> Option<usize> {
+    fn decode_word(&mut self, word: &[Bit], message: &mut [Bit]) -> Outcome {
+        message.copy_from_slice(&word[..message.len()]);
+        Outcome::correcting(self.locate(word).map(|errors| correct(errors, message)))
+    }
+
+    /// Fills the erasures with zeros, and then with ones. One of the two is right in at least half
+    /// of them (Lin and Costello, Error Control Coding, section 3.4).
+    fn decode_erased(&mut self, llrs: &[Llr], word: &mut [Bit], message: &mut [Bit]) -> Outcome {
+        let is_erased = |position: &usize| llrs[*position].0 == 0.0;
+        let erasures = (0..word.len()).filter(is_erased).count();
+        let distance = self.code.distance();
+        message.copy_from_slice(&word[..message.len()]);
+        for filling in [Bit::Zero, Bit::One] {
+            (0..word.len()).filter(is_erased).for_each(|position| word[position] = filling);
+            let Some(found) = self.locate(word) else { continue };
+            let refilled = found.iter().filter(|error| is_erased(&error.position)).count();
+            let errors = found.len() - refilled;
+            if 2 * errors + erasures < distance {
+                message.copy_from_slice(&word[..message.len()]);
+                correct(found, message);
+                let ones = if filling == Bit::One { erasures - refilled } else { refilled };
+                return Outcome::correcting(Some(errors + ones));
+            }
+        }
+        Outcome::correcting(None)
+    }
+
+    /// The wrong bits of a word, if a codeword lies within t of it.
+    fn locate(&mut self, word: &[Bit]) -> Option<&[Correction]> {
         let parts = &*self.code.0;
+        let (message, parity) = word.split_at(self.code.k());
         // The word's remainder has the same syndromes as the word, and far fewer terms.
         parts.divider.divide(message, &mut self.remainder);
         for (word, bits) in self.remainder.iter_mut().zip(parity.chunks(64)) {
@@ -73,47 +116,50 @@ impl Decoder {
             *word ^= whole << (64 - bits.len());
         }
         if self.remainder.iter().all(|&word| word == 0) {
-            return Some(0);
+            return Some(&[]);
         }
-        self.find_syndromes(parity.len());
-        // With the roots from β¹ on, S₂ⱼ = Sⱼ² makes every value 1.
-        let errors = if self.code.0.first_root == 1 {
-            self.solver.locate(&[])?
-        } else {
-            self.solver.solve(&[]).filter(|errors| errors.iter().all(|error| error.value == 1))?
-        };
-        for error in errors {
-            if let Some(bit) = message.get_mut(error.position) {
-                *bit = !*bit;
+        match &parts.method {
+            Method::Algebraic(roots) => {
+                syndromes::locate(roots, &self.remainder, parity.len(), self.solver.as_mut()?)
+            }
+            Method::Table(table) => {
+                table.locate(self.remainder[0], &mut self.errors).map(|()| &self.errors[..])
             }
         }
-        Some(errors.len())
+    }
+}
+
+impl ChannelDecoder for Decoder {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.code.k()
     }
 
-    /// Evaluates a remainder of so many `bits` at the roots. A binary word has S₂ⱼ = Sⱼ².
-    fn find_syndromes(&mut self, bits: usize) {
-        let Parts { field, first_root, .. } = &*self.code.0;
-        let order = field.order();
-        let syndromes = &mut self.solver.syndromes;
-        let step = if *first_root == 1 { 2 } else { 1 };
-        syndromes.fill(0);
-        for (index, &word) in self.remainder.iter().enumerate() {
-            for bit in members(word) {
-                let power = bits + bit - 64 * (index + 1);
-                let stride = if step * power < order { step * power } else { step * power - order };
-                let mut exponent =
-                    if *first_root == 1 { power } else { power * first_root % order };
-                for syndrome in syndromes.iter_mut().step_by(step) {
-                    *syndrome ^= field.small_power(exponent);
-                    exponent += stride;
-                    exponent = exponent.min(exponent.wrapping_sub(order));
-                }
+    fn n(&self) -> usize {
+        self.code.n()
+    }
+
+    fn decode_batch(&mut self, frames: Frames) -> Result<()> {
+        let mut word = std::mem::take(&mut self.word);
+        frames.decode_each(|llrs, message| {
+            let has_erasures = decide(llrs, &mut word);
+            if has_erasures {
+                return self.decode_erased(llrs, &mut word, message);
             }
-        }
-        if *first_root == 1 {
-            for even in (2..=syndromes.len()).step_by(2) {
-                syndromes[even - 1] = field.times(syndromes[even / 2 - 1], syndromes[even / 2 - 1]);
-            }
+            self.decode_word(&word, message)
+        });
+        self.word = word;
+        Ok(())
+    }
+}
+
+/// Flips the bits of the message that are wrong, and returns the number of errors in the whole word.
+fn correct(errors: &[Correction], message: &mut [Bit]) -> usize {
+    for error in errors {
+        if let Some(bit) = message.get_mut(error.position) {
+            *bit = !*bit;
         }
     }
+    errors.len()
 }

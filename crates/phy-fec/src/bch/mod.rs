@@ -1,4 +1,5 @@
-//! Binary BCH codes over GF(2ᵐ), decoded from hard decisions.
+//! Binary BCH codes over GF(2ᵐ) and other short cyclic codes, decoded from hard decisions and
+//! erasures.
 //!
 //! ```
 //! use phy_core::Bit;
@@ -17,6 +18,8 @@ mod code;
 mod decoder;
 mod divider;
 mod encoder;
+mod syndromes;
+mod table;
 
 pub use code::Code;
 pub use decoder::Decoder;

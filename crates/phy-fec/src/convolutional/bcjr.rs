@@ -1,17 +1,17 @@
 use phy_core::simd::SimdLevel;
 use phy_core::{Bit, Llr, vectorize};
 
-use super::Code;
 use super::forward_backward::{LANES, Recursions};
-use crate::decoding::check_decoding;
-use crate::{Error, Outcome, Result};
+use super::{Code, Encoder};
+use crate::{ChannelDecoder, Error, Frames, LlrRange, Outcome, Result, SuccessTest};
 
 /// The soft-in, soft-out decoder of a [`Code`], by Bahl, Cocke, Jelinek and Raviv (1974).
 ///
-/// It gives the exact posterior of every bit, for any trellis, puncturing and ending. LLRs are
+/// It gives the exact posterior of every bit, for any trellis, puncturing and ending, so it needs
+/// true LLRs, and takes weak ones at face value. They are
 /// clipped to ±30 on the way in, and extrinsics to ±100 on the way out. It takes some 50 times as
 /// long as [`Viterbi`](super::Viterbi), and with tail-biting that again for each state. It has no
-/// test of its own, so every [`Outcome`] is a success.
+/// test of its own, so every frame that was received is a success.
 ///
 /// ```
 /// use phy_core::{Bit, Llr};
@@ -60,35 +60,11 @@ impl Bcjr {
         (code.steps() + 4) * values * LANES * size_of::<f64>()
     }
 
-    /// Writes the likelier value of each message bit, and the extrinsic LLR of each codeword bit:
-    /// what the others say of it. Any number of frames go back to back.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames, or an LLR is NaN.
-    pub fn decode_soft(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        extrinsics: &mut [Llr],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        let (k, n) = (self.code.k(), self.code.n());
-        check_decoding(k, n, llrs, messages, outcomes)?;
-        phy_core::Error::check_length("extrinsics", extrinsics.len(), llrs.len())?;
-        Llr::check(llrs)?;
-        outcomes.fill(Outcome::new(1, true));
-        let mut outputs = messages.chunks_mut(k).zip(extrinsics.chunks_mut(n));
-        for llrs in llrs.chunks(LANES * n) {
-            llrs.chunks(n).enumerate().for_each(|(lane, llrs)| self.load(lane, llrs));
-            vectorize!(self.level, _ => self.recursions.run());
-            for (lane, (llrs, (message, extrinsics))) in
-                llrs.chunks(n).zip(&mut outputs).enumerate()
-            {
-                self.unload(lane, llrs, message, extrinsics);
-            }
-        }
-        Ok(())
-    }
+    /// The LLRs that it takes at face value.
+    #[doc(hidden)]
+    pub const RANGE: LlrRange = LlrRange::of(1e-3, MAX_INPUT / 2.0, 0.0);
+
+    crate::decoder_aliases!(Error: decode_soft);
 
     /// −1 where the bit at this place of the trellis's outputs is inverted, and else 1.
     fn polarity(&self, place: u32) -> f64 {
@@ -102,15 +78,64 @@ impl Bcjr {
         }
     }
 
-    fn unload(&self, lane: usize, llrs: &[Llr], message: &mut [Bit], extrinsics: &mut [Llr]) {
+    fn decide(&self, lane: usize, message: &mut [Bit]) {
         for (step, bit) in message.iter_mut().enumerate() {
             *bit = Bit::from(self.recursions.input_odds(step, lane) < 1.0);
         }
+    }
+
+    fn extrinsics(&self, lane: usize, llrs: &[Llr], extrinsics: &mut [Llr]) {
         for ((extrinsic, llr), &place) in extrinsics.iter_mut().zip(llrs).zip(self.code.sent()) {
             let odds = self.recursions.output_odds(place as usize, lane);
             let own = f64::from(llr.0.clamp(-MAX_INPUT, MAX_INPUT));
             let others = (self.polarity(place) * odds.ln() - own) as f32;
             *extrinsic = Llr(others.clamp(-MAX_OUTPUT, MAX_OUTPUT));
         }
+    }
+}
+
+impl ChannelDecoder for Bcjr {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.code.k()
+    }
+
+    fn n(&self) -> usize {
+        self.code.n()
+    }
+
+    fn decode_batch(&mut self, frames: Frames) -> Result<()> {
+        let (k, n) = (self.code.k(), self.code.n());
+        let llrs = frames.llrs();
+        let Frames { messages, mut extrinsics, outcomes, .. } = frames;
+        outcomes.fill(Outcome::new(1, true));
+        for (first, llrs) in (0..).step_by(LANES).zip(llrs.chunks(LANES * n)) {
+            llrs.chunks(n).enumerate().for_each(|(lane, llrs)| self.load(lane, llrs));
+            vectorize!(self.level, _ => self.recursions.run());
+            for (lane, llrs) in llrs.chunks(n).enumerate() {
+                self.decide(lane, &mut messages[(first + lane) * k..][..k]);
+                if let Some(extrinsics) = &mut extrinsics {
+                    self.extrinsics(lane, llrs, &mut extrinsics[(first + lane) * n..][..n]);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn success_test(&self) -> SuccessTest {
+        SuccessTest::None
+    }
+
+    fn range(&self) -> LlrRange {
+        Self::RANGE
+    }
+
+    fn has_soft_output(&self) -> bool {
+        true
+    }
+
+    fn reencode(&mut self, messages: &[Bit]) -> Result<Option<Vec<Bit>>> {
+        Encoder::new(&self.code).encode_vec(messages).map(Some)
     }
 }

@@ -30,6 +30,19 @@ phy_core::named!(
     "truncated" => Truncated,
 );
 
+/// What a decoder knows of the state in which a block starts.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Start {
+    /// What the [`Ending`] says.
+    #[default]
+    Known,
+    /// Nothing, as for a piece from the middle of a stream. The encoder still starts from state 0.
+    Unknown,
+}
+
+phy_core::named!(Start, "start", "known" => Known, "unknown" => Unknown);
+
 /// A block code made of a trellis, a puncturing pattern and an ending.
 ///
 /// A codeword holds the outputs of each step together, in the order of the generators. The pattern
@@ -47,6 +60,7 @@ pub struct Code {
     trellis: Trellis,
     puncturing: Puncturing,
     ending: Ending,
+    start: Start,
     k: usize,
     /// The place of each bit of a codeword among the trellis's outputs.
     sent: Arc<[u32]>,
@@ -97,7 +111,7 @@ impl Code {
                 format_args!("no more than the {} bits that the puncturing leaves", sent.len());
             return Err(Error::invalid("k", k, allowed));
         }
-        Ok(Self { trellis, puncturing, ending, k, sent, inverted: 0 })
+        Ok(Self { trellis, puncturing, ending, start: Start::Known, k, sent, inverted: 0 })
     }
 
     /// The same code with the outputs of these generators inverted, counted from 0. CCSDS inverts
@@ -113,6 +127,18 @@ impl Code {
                 1 << phy_core::Error::check_range("inverted generator", generator, 0..=last)?;
         }
         Ok(Self { inverted, ..self })
+    }
+
+    /// The same code for decoders that know this of its first state. With [`Start::Unknown`] and
+    /// [`Ending::Truncated`], they take any piece of a stream that starts with the pattern.
+    ///
+    /// # Errors
+    /// If the start is unknown and the code bites its tail.
+    pub fn with_start(self, start: Start) -> Result<Self> {
+        if start == Start::Unknown && self.ending == Ending::TailBiting {
+            return Err(Error::invalid("start", start, "known for a code that bites its tail"));
+        }
+        Ok(Self { start, ..self })
     }
 
     /// The [`punctured`](Self::punctured) code with the longest message whose codeword has at most
@@ -166,6 +192,11 @@ impl Code {
     /// The ending.
     pub fn ending(&self) -> Ending {
         self.ending
+    }
+
+    /// What decoders know of the first state.
+    pub fn start(&self) -> Start {
+        self.start
     }
 
     /// The steps of the trellis, tail included.

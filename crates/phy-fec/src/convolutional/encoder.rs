@@ -2,8 +2,7 @@ use phy_core::Bit;
 use phy_core::simd::{PLANE_LANES, from_planes, to_planes};
 
 use super::{Code, Ending};
-use crate::decoding::check_encoding;
-use crate::{Result, Termination};
+use crate::{ChannelEncoder, Error, Result, Termination};
 
 /// The encoder of a [`Code`]. It is bit-sliced, so 32 frames cost little more than one.
 #[derive(Debug, Clone)]
@@ -29,13 +28,22 @@ impl Encoder {
         }
     }
 
-    /// Encodes any number of messages, given back to back.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames.
-    pub fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
+    crate::encoder_aliases!(Error);
+}
+
+impl ChannelEncoder for Encoder {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.code.k()
+    }
+
+    fn n(&self) -> usize {
+        self.code.n()
+    }
+
+    fn encode_batch(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
         let (k, n) = (self.code.k(), self.code.n());
-        check_encoding(k, n, messages, codewords)?;
         let trellis = self.code.trellis();
         let termination = match self.code.ending() {
             Ending::Terminated => Termination::Terminated,
@@ -58,14 +66,5 @@ impl Encoder {
             }
         }
         Ok(())
-    }
-
-    /// [`encode`](Self::encode) into a new vector.
-    ///
-    /// # Errors
-    /// If the messages are not whole.
-    pub fn encode_vec(&mut self, messages: &[Bit]) -> Result<Vec<Bit>> {
-        let mut codewords = vec![Bit::Zero; messages.len() / self.code.k() * self.code.n()];
-        self.encode(messages, &mut codewords).map(|()| codewords)
     }
 }

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::{Code, Ending};
+use super::{Code, Ending, Start};
 use crate::{Edge, Trellis};
 
 /// The frames that are decoded at once.
@@ -21,6 +21,7 @@ pub(super) struct Recursions {
     states: usize,
     outputs: usize,
     ending: Ending,
+    start: Start,
     /// P(1)/P(0) of each output, from the channel alone; 1 where it is punctured.
     odds: Vec<Row>,
     /// α before each step and after the last, each summing to 1.
@@ -61,6 +62,7 @@ impl Recursions {
             states,
             outputs,
             ending: code.ending(),
+            start: code.start(),
             odds: vec![[1.0; LANES]; code.steps() * outputs],
             alphas: vec![[0.0; LANES]; (code.steps() + 1) * states],
             beta: vec![[0.0; LANES]; states],
@@ -121,7 +123,8 @@ impl Recursions {
     fn forward(&mut self, start: usize) -> Row {
         let mut weights = [[0.0; LANES]; _];
         let mut likelihood = [0.0; LANES];
-        self.alphas[..self.states].fill([0.0; LANES]);
+        let others = if self.start == Start::Unknown { 1.0 } else { 0.0 };
+        self.alphas[..self.states].fill([others; LANES]);
         self.alphas[start] = [1.0; LANES];
         for step in 0..self.odds.len() / self.outputs {
             self.branch_weights(step, &mut weights);

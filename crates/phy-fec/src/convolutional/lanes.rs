@@ -7,7 +7,7 @@ use phy_core::{Bit, vectorize};
 use super::kernel::{Butterflies, forward, trace_back};
 use super::metric::{Metric, quantise};
 use super::states::{self, Pass, Signs};
-use super::{Code, Ending};
+use super::{Code, Ending, Start};
 use crate::Outcome;
 use crate::received::Received;
 
@@ -65,13 +65,17 @@ impl<M: Metric> Lanes<M> {
         (vectors + 6 * trellis.states()) * SimdLevel::current().lanes::<u8>() + 4 * code.steps()
     }
 
-    /// Decodes any number of frames, whose lengths have been checked. It stops at a NaN.
+    pub(super) fn code(&self) -> &Code {
+        &self.code
+    }
+
+    /// Decodes any number of frames, which have been checked.
     pub(super) fn decode(
         &mut self,
         llrs: Received,
         messages: &mut [Bit],
         outcomes: &mut [Outcome],
-    ) -> Option<()> {
+    ) {
         let k = self.code.k();
         let n = self.code.n();
         let mut first = 0;
@@ -80,26 +84,31 @@ impl<M: Metric> Lanes<M> {
             let count = self.lanes.min(outcomes.len() - first);
             let messages = &mut messages[first * k..][..count * k];
             let outcomes = &mut outcomes[first..][..count];
-            self.load(llrs.part(first * n, count * n))?;
+            self.load(llrs.part(first * n, count * n));
             first += count;
             outcomes.fill(Outcome::new(1, true));
-            match (self.code.ending(), self.code.trellis().memory()) {
+            let zeros = [0; PLANE_LANES];
+            let known = (self.code.start() == Start::Known).then_some(&zeros);
+            let starts = match (self.code.ending(), self.code.trellis().memory()) {
                 (Ending::Truncated, _) | (_, 0) => {
-                    self.forward(Some(&[0; PLANE_LANES]));
-                    self.trace_back(&self.best(|state, lane| self.score(state, lane)), u32::MAX);
+                    self.forward(known);
+                    self.trace_back(&self.best(|state, lane| self.score(state, lane)), u32::MAX)
                 }
                 (Ending::Terminated, _) => {
-                    self.forward(Some(&[0; PLANE_LANES]));
-                    self.trace_back(&[0; PLANE_LANES], u32::MAX);
+                    self.forward(known);
+                    self.trace_back(&zeros, u32::MAX)
                 }
-                (Ending::TailBiting, _) => self.bite_tail(outcomes),
-            }
-            self.undo_feedback();
+                (Ending::TailBiting, _) => {
+                    self.bite_tail(outcomes);
+                    // It has no feedback to undo.
+                    zeros
+                }
+            };
+            self.undo_feedback(&starts);
             for (lane, message) in messages.chunks_mut(k).enumerate() {
                 from_planes(&self.planes, lane, message);
             }
         }
-        Some(())
     }
 
     /// A frame alone takes about twice its share of a full vector's time.
@@ -151,18 +160,17 @@ impl<M: Metric> Lanes<M> {
         }
     }
 
-    fn load(&mut self, llrs: Received) -> Option<()> {
+    fn load(&mut self, llrs: Received) {
         let Self { code, limit, frames, soft, .. } = self;
         let frames = &mut frames[..llrs.count()];
         for (first, frame) in (0..).step_by(code.n()).zip(frames.chunks_mut(code.n())) {
-            vectorize!(self.level, _ => quantise(llrs.part(first, code.n()), *limit, frame))?;
+            vectorize!(self.level, _ => quantise(llrs.part(first, code.n()), *limit, frame));
         }
         if self.lanes == 1 {
             depuncture(code, frames, soft);
         } else {
             vectorize!(self.level, simd => depuncture_lanes::<_, M>(simd, code, frames, soft));
         }
-        Some(())
     }
 
     /// Runs the trellis from one state in each lane, or from all alike.
@@ -225,17 +233,25 @@ impl<M: Metric> Lanes<M> {
         states
     }
 
-    /// The message is what entered the register, times f(D).
-    fn undo_feedback(&mut self) {
-        let memory = self.code.trellis().memory();
-        let taps = self.code.trellis().feedback_taps();
-        if self.code.trellis().is_recursive() {
-            for step in (0..self.code.k()).rev() {
-                for delay in
-                    (1..=memory.min(step)).filter(|delay| taps >> (memory - delay) & 1 == 1)
-                {
-                    self.planes[step] ^= self.planes[step - delay];
-                }
+    /// The message is what entered the register, times f(D). What entered it before the first step
+    /// is in each lane's first state.
+    fn undo_feedback(&mut self, starts: &States) {
+        let trellis = self.code.trellis();
+        if !trellis.is_recursive() {
+            return;
+        }
+        let memory = trellis.memory();
+        let taps = trellis.feedback_taps();
+        let before_start = |steps: usize| {
+            let bits = starts.iter().map(|state| (state >> (memory - steps) & 1) as u32);
+            bits.rfold(0, |plane, bit| plane << 1 | bit)
+        };
+        for step in (0..self.code.k()).rev() {
+            for delay in (1..=memory).filter(|delay| taps >> (memory - delay) & 1 == 1) {
+                self.planes[step] ^= match step.checked_sub(delay) {
+                    Some(earlier) => self.planes[earlier],
+                    None => before_start(delay - step),
+                };
             }
         }
     }

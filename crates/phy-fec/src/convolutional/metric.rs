@@ -92,40 +92,36 @@ impl Metric for f32 {
 }
 
 /// Scales one frame so that its typical LLR is `limit`/[`Metric::HEADROOM`], and clips it.
-/// It fails on a NaN, which saves a pass over the input to look for one. Rounded LLRs keep their
-/// steps, and all of their range if there is room for it.
+/// Rounded LLRs keep their steps, and all of their range if there is room for it.
 #[inline(always)]
-pub(super) fn quantise<M: Metric>(llrs: Received, limit: f32, metrics: &mut [M]) -> Option<()> {
+pub(super) fn quantise<M: Metric>(llrs: Received, limit: f32, metrics: &mut [M]) {
     let llrs = match llrs {
         Received::Exact(llrs) => Llr::as_f32s(llrs),
         Received::Rounded(llrs) => {
             M::import_rounded(Format { unit: RoundedLlr::UNIT, limit }, llrs, metrics);
-            return Some(());
+            return;
         }
     };
-    let scale = limit / M::HEADROOM / typical(llrs)?.min(M::MAX_TYPICAL * LIFT);
+    let scale = limit / M::HEADROOM / typical(llrs).min(M::MAX_TYPICAL * LIFT);
     for (metric, llr) in metrics.iter_mut().zip(llrs) {
         let value = llr * LIFT * scale;
         let value = if value < limit { value } else { limit };
         *metric = M::nearest(if value > -limit { value } else { -limit });
     }
-    Some(())
 }
 
 /// About the geometric mean of the lifted magnitudes, from the mean of their exponents. Unlike the plain
 /// mean, a few huge values cannot drag it. Erasures and certain bits are left out.
 #[inline(always)]
-fn typical(llrs: &[f32]) -> Option<f32> {
+fn typical(llrs: &[f32]) -> f32 {
     let mut exponents = 0u32;
     let mut count = 0u32;
-    let mut largest = 0;
     for llr in llrs {
         let magnitude = (llr * LIFT).abs().to_bits() as i32;
         let counted =
             u32::from((magnitude > 0) & (magnitude < (Llr::LIMIT * LIFT).to_bits() as i32));
         exponents = exponents.wrapping_add((magnitude as u32 >> 23) & counted.wrapping_neg());
-        (count, largest) = (count.wrapping_add(counted), magnitude.max(largest));
+        count = count.wrapping_add(counted);
     }
-    let typical = if count == 0 { 1.0 } else { (exponents as f32 / count as f32 - 126.5).exp2() };
-    (largest <= f32::INFINITY.to_bits() as i32).then_some(typical)
+    if count == 0 { 1.0 } else { (exponents as f32 / count as f32 - 126.5).exp2() }
 }

@@ -34,7 +34,7 @@ mod states;
 mod viterbi;
 
 pub use self::bcjr::Bcjr;
-pub use self::code::{Code, Ending};
+pub use self::code::{Code, Ending, Start};
 pub use self::encoder::Encoder;
 pub use self::increment::Increment;
 pub(crate) use self::light_words::list as list_light_words;

@@ -51,6 +51,18 @@ impl FromStr for Rate {
     }
 }
 
+/// The fraction with a denominator of up to 1000 that equals the number to seven digits.
+impl TryFrom<f64> for Rate {
+    type Error = Error;
+
+    fn try_from(rate: f64) -> Result<Self> {
+        let nearest =
+            |outputs: usize| Self::new((rate * outputs as f64).round() as usize, outputs).ok();
+        let exact = (1..=1000).filter_map(nearest).find(|near| (near.get() - rate).abs() < 1e-7);
+        exact.ok_or_else(|| Error::invalid("rate", rate, r#"a fraction up to 1, such as "2/3""#))
+    }
+}
+
 impl fmt::Display for Rate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}/{}", self.inputs, self.outputs)
@@ -111,7 +123,7 @@ impl Puncturing {
     }
 
     /// A pattern as MATLAB writes it: a flag for each output of the first step, then of the second,
-    /// and so on.
+    /// and so on. It repeats, so it need not end with a whole step.
     ///
     /// ```
     /// use phy_core::Bit::{One, Zero};
@@ -122,14 +134,11 @@ impl Puncturing {
     /// ```
     ///
     /// # Errors
-    /// If the flags do not fill whole steps, or are refused by [`new`](Self::new).
+    /// If the pattern that the flags make is refused by [`new`](Self::new).
     pub fn from_vector(flags: &[Bit], outputs: usize) -> Result<Self> {
         phy_core::Error::check_range("outputs", outputs, 1..=Trellis::MAX_OUTPUTS)?;
-        if !flags.len().is_multiple_of(outputs) {
-            let value = format_args!("{} flags", flags.len());
-            let allowed = format_args!("{outputs} rows, or one list with {outputs} flags a step");
-            return Err(Error::invalid("puncture", value, allowed));
-        }
+        let repeats = (1..outputs).find(|times| (times * flags.len()).is_multiple_of(outputs));
+        let flags = flags.repeat(repeats.unwrap_or(outputs));
         let row = |first| flags.iter().skip(first).step_by(outputs).copied().collect::<Vec<_>>();
         Self::new(&(0..outputs).map(row).collect::<Vec<_>>())
     }

@@ -1,10 +1,9 @@
-use phy_core::{Bit, Llr, RoundedLlr};
+use phy_core::{Bit, Llr};
 
-use super::Code;
 use super::lanes::Lanes;
+use super::{Code, Encoder};
 use crate::decoding::{check_decoding, decoded_vec};
-use crate::received::Received;
-use crate::{Error, Outcome, Precision, Result};
+use crate::{ChannelDecoder, Error, Frames, LlrRange, Outcome, Precision, Result, SuccessTest};
 
 /// The frames of hard decisions that are turned into LLRs at once: enough to fill any vector.
 const HARD_FRAMES: usize = 32;
@@ -13,13 +12,14 @@ const HARD_FRAMES: usize = 32;
 ///
 /// Every frame has a SIMD lane to itself, so pass 32 or more at once. Few frames are decoded one by
 /// one with the states in the lanes, if there are enough: 32 with AVX2. A frame's result is the same
-/// either way, and does not depend on the others. The decoder has no test of its own, so every [`Outcome`] is a success.
+/// either way, and does not depend on the others. The decoder has no test of its own, so every
+/// frame that was received is a success.
 ///
 /// Each frame is scaled by its typical LLR, the geometric mean of the magnitudes between 0 and
 /// [`Llr::LIMIT`]. In `f32` it is only clipped, at 4096 times that, so the decisions do not depend
 /// on the scale of the input. In 16 bits it is clipped at 16 times that or at ±32, whichever is less,
 /// and rounded to ±32767/(n·(3m + 34)) levels for n generators of memory m: ±315 for (133, 171).
-/// So give `f32` any soft values that are much larger than true LLRs.
+/// LLRs in bytes are not scaled, and in 16 bits are clipped only if there are fewer than ±127 levels.
 ///
 /// Tail-biting is decoded exactly too. A frame's `iterations` are its passes over the trellis: one
 /// for a clean frame, and at worst one more for each state.
@@ -90,34 +90,7 @@ impl Viterbi {
         Ok(Lanes::<f32>::memory(code))
     }
 
-    /// Decodes any number of frames, given back to back, with one outcome for each.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames, or an LLR is NaN.
-    pub fn decode(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        check_decoding(self.k, self.n, llrs, messages, outcomes)?;
-        self.engine.decode(Received::Exact(llrs), messages, outcomes)
-    }
-
-    /// [`decode`](Self::decode) from LLRs in bytes. They are not scaled, and in 16 bits are clipped
-    /// only if there are fewer than ±127 levels.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames.
-    pub fn decode_rounded(
-        &mut self,
-        llrs: &[RoundedLlr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        check_decoding(self.k, self.n, llrs, messages, outcomes)?;
-        self.engine.decode(Received::Rounded(llrs), messages, outcomes)
-    }
+    crate::decoder_aliases!(Error: decode, decode_rounded);
 
     /// [`decode`](Self::decode) for hard decisions: the codeword that differs in the fewest bits.
     /// The first call allocates.
@@ -137,19 +110,9 @@ impl Viterbi {
         for (bits, (messages, outcomes)) in bits.chunks(self.hard.len()).zip(outputs) {
             let llrs = &mut self.hard[..bits.len()];
             phy_core::bpsk::map(bits, Llr::as_f32s_mut(llrs))?;
-            self.engine.decode(Received::Exact(llrs), messages, outcomes)?;
+            self.engine.decode(Frames::new(&*llrs, messages, outcomes));
         }
         Ok(())
-    }
-
-    /// [`decode`](Self::decode) into new vectors.
-    ///
-    /// # Errors
-    /// If the frames are not whole, or an LLR is NaN.
-    pub fn decode_vec(&mut self, llrs: &[Llr]) -> Result<(Vec<Bit>, Vec<Outcome>)> {
-        decoded_vec(self.k, llrs.len() / self.n, |messages, outcomes| {
-            self.decode(llrs, messages, outcomes)
-        })
     }
 
     /// [`decode_hard`](Self::decode_hard) into new vectors.
@@ -163,17 +126,50 @@ impl Viterbi {
     }
 }
 
+impl ChannelDecoder for Viterbi {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.k
+    }
+
+    fn n(&self) -> usize {
+        self.n
+    }
+
+    fn decode_batch(&mut self, frames: Frames) -> Result<()> {
+        self.engine.decode(frames);
+        Ok(())
+    }
+
+    fn success_test(&self) -> SuccessTest {
+        SuccessTest::None
+    }
+
+    fn range(&self) -> LlrRange {
+        match self.engine {
+            Engine::I16(_) => LlrRange::of(0.0, 16.0, 0.0),
+            Engine::F32(_) => LlrRange::of(0.0, 1e10, 0.0),
+        }
+    }
+
+    fn reencode(&mut self, messages: &[Bit]) -> Result<Option<Vec<Bit>>> {
+        Encoder::new(self.engine.code()).encode_vec(messages).map(Some)
+    }
+}
+
 impl Engine {
-    fn decode(
-        &mut self,
-        llrs: Received,
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        let decoded = match self {
-            Self::I16(lanes) => lanes.decode(llrs, messages, outcomes),
-            Self::F32(lanes) => lanes.decode(llrs, messages, outcomes),
-        };
-        Ok(decoded.map_or_else(|| llrs.check(), Ok)?)
+    fn code(&self) -> &Code {
+        match self {
+            Self::I16(lanes) => lanes.code(),
+            Self::F32(lanes) => lanes.code(),
+        }
+    }
+
+    fn decode(&mut self, Frames { received, messages, outcomes, .. }: Frames) {
+        match self {
+            Self::I16(lanes) => lanes.decode(received, messages, outcomes),
+            Self::F32(lanes) => lanes.decode(received, messages, outcomes),
+        }
     }
 }

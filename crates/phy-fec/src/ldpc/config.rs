@@ -1,6 +1,6 @@
 use phy_core::RoundedLlr;
 
-use crate::{Error, Precision, Result, Stopping};
+use crate::{Error, LlrRange, Precision, Result, Stopping};
 
 /// How a check combines what its bits tell it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -89,6 +89,18 @@ impl DecoderConfig {
     /// Sets when to stop. The early test passes once the decisions satisfy every check.
     pub fn with_stopping(self, stopping: Stopping) -> Self {
         Self { stopping, ..self }
+    }
+
+    /// The LLRs that the decoder takes at face value. Weaker ones vanish in min-sum's offset, or in
+    /// sum-product's products.
+    #[doc(hidden)]
+    pub fn range(self) -> LlrRange {
+        match self.algorithm {
+            Algorithm::SumProduct => LlrRange::of(0.5, 14.0, 1e-3),
+            Algorithm::MinSum(Precision::F32) => LlrRange::of(0.5, 1e5, 0.0),
+            Algorithm::MinSum(Precision::I16) => LlrRange::of(0.5, 14.0, 0.125),
+            Algorithm::MinSum(Precision::I8) => LlrRange::of(0.5, 14.0, 0.25),
+        }
     }
 
     pub(super) fn check(self) -> Result<Self> {

@@ -2,6 +2,7 @@
 
 use phy_core::{Rng, RngExt, Setup};
 
+use super::adjacency::{EvenLists, RunsOfLists};
 use super::{Degrees, ParityCheck};
 use crate::{Error, Result};
 
@@ -69,12 +70,13 @@ impl ParityCheck {
         phy_core::Error::check_range("length", length, 2..=Self::MAX_LENGTH)?;
         let (bits, checks) = degrees.realise(length);
         phy_core::Error::check_range("edges", bits.iter().sum(), 0..=Self::MAX_EDGES)?;
+        let lightest = bits.iter().take_while(|&&degree| degree < 2).count() as u32;
         let mut graph = Graph {
-            bits: vec![Vec::new(); length],
-            checks: checks.iter().map(|&degree| Vec::with_capacity(degree)).collect(),
-            nearness: vec![0; checks.len()],
-            marked: Vec::new(),
+            bits: RunsOfLists::new(&bits),
+            checks: EvenLists::new(checks.len(), checks.iter().copied().fold(0, usize::max)),
+            links: lightest..bits.iter().take_while(|&&degree| degree <= 2).count() as u32,
         };
+        let mut nearness = Nearness { of_check: vec![0; checks.len()], marked: Vec::new() };
         let links = checks.len() - 1;
         let chained = bits.iter().take_while(|&&degree| degree == 2).count().min(links);
         for bit in 0..chained {
@@ -83,7 +85,7 @@ impl ParityCheck {
             graph.join(bit as u32, check + 1);
         }
         let free = |(check, degree): (u32, &usize)| {
-            std::iter::repeat_n(check, degree.saturating_sub(graph.checks[check as usize].len()))
+            std::iter::repeat_n(check, degree.saturating_sub(graph.checks.get(check).len()))
         };
         let mut sockets: Vec<u32> = (0..).zip(&checks).flat_map(free).collect();
         for (bit, &degree) in (0..).zip(&bits).skip(chained) {
@@ -91,7 +93,8 @@ impl ParityCheck {
                 setup.report("constructing the LDPC code", f64::from(bit) / length as f64)?;
             }
             for edge in 1..=degree {
-                let check = match (graph.choose(&mut sockets, rng), four_cycles) {
+                let check = match (graph.choose(&nearness.of_check, &mut sockets, rng), four_cycles)
+                {
                     (Some(check), _) => check,
                     (None, FourCycles::Refuse) => return Err(Error::GirthNotReached { length }),
                     (None, FourCycles::Accept) => graph.least_harmful(bit).ok_or_else(|| {
@@ -100,86 +103,106 @@ impl ParityCheck {
                     })?,
                 };
                 if edge < degree {
-                    graph.mark_around(check, if degree <= 3 { REACH } else { 0 });
+                    nearness.mark_around(&graph, check, if degree <= 3 { REACH } else { 0 });
                 }
                 graph.join(bit, check);
             }
-            graph.marked.drain(..).for_each(|check| graph.nearness[check as usize] = 0);
+            nearness.clear();
         }
-        let column = |bit: u32| length - 1 - bit as usize;
-        Self::from_rows(length, graph.checks.into_iter().map(|row| row.into_iter().map(column)))
+        let column = |&bit: &u32| length - 1 - bit as usize;
+        let row = |check| graph.checks.get(check).iter().map(column);
+        Self::from_rows(length, (0..checks.len() as u32).map(row))
     }
 }
 
 struct Graph {
-    bits: Vec<Vec<u32>>,
-    checks: Vec<Vec<u32>>,
-    /// How near each check is to the bit being joined; 0 if it is out of reach.
-    nearness: Vec<u8>,
-    marked: Vec<u32>,
+    bits: RunsOfLists,
+    checks: EvenLists,
+    /// The bits of degree 2.
+    links: std::ops::Range<u32>,
 }
 
 impl Graph {
     fn join(&mut self, bit: u32, check: u32) {
-        self.bits[bit as usize].push(check);
-        self.checks[check as usize].push(bit);
+        self.bits.push(bit, check);
+        self.checks.push(check, bit);
+    }
+
+    /// The checks that share a bit with this one, each as often as it does.
+    fn neighbours(&self, check: u32) -> impl Iterator<Item = u32> {
+        self.checks.get(check).iter().flat_map(|&bit| self.bits.get(bit)).copied()
     }
 
     /// The farthest of some free sockets, or else the lightest check that closes no 4-cycle.
-    fn choose(&self, sockets: &mut Vec<u32>, rng: &mut (impl Rng + ?Sized)) -> Option<u32> {
+    fn choose(
+        &self,
+        nearness: &[u8],
+        sockets: &mut Vec<u32>,
+        rng: &mut (impl Rng + ?Sized),
+    ) -> Option<u32> {
         let mut best = (FORBIDDEN, 0);
         for _ in 0..TRIES {
             if best.0 == 0 || sockets.is_empty() {
                 break;
             }
             let socket = rng.random_range(0..sockets.len());
-            best = best.min((self.nearness[sockets[socket] as usize], socket));
+            best = best.min((nearness[sockets[socket] as usize], socket));
         }
         if best.0 < FORBIDDEN {
             return Some(sockets.swap_remove(best.1));
         }
-        let count = self.checks.len();
-        let start = rng.random_range(0..self.checks.len());
-        let allowed = (start..count).chain(0..start).filter(|&i| self.nearness[i] < FORBIDDEN);
-        allowed.take(TRIES).min_by_key(|&i| self.checks[i].len()).map(|check| check as u32)
+        let count = self.checks.count();
+        let start = rng.random_range(0..count);
+        let allowed = (start..count).chain(0..start).filter(|&i| nearness[i] < FORBIDDEN);
+        allowed.take(TRIES).map(|check| check as u32).min_by_key(|&i| self.checks.get(i).len())
     }
 
     /// Of the checks that a bit is not in, the lightest of those that close the fewest 4-cycles.
     fn least_harmful(&self, bit: u32) -> Option<u32> {
-        let own = &self.bits[bit as usize];
-        let mut cycles = vec![0usize; self.checks.len()];
-        let neighbours = own.iter().flat_map(|&check| &self.checks[check as usize]);
-        for &check in neighbours.flat_map(|&other| &self.bits[other as usize]) {
+        let own = self.bits.get(bit);
+        let mut cycles = vec![0usize; self.checks.count()];
+        for check in own.iter().flat_map(|&check| self.neighbours(check)) {
             cycles[check as usize] += 1;
         }
-        let others = (0..self.checks.len() as u32).filter(|check| !own.contains(check));
-        others.min_by_key(|&check| (cycles[check as usize], self.checks[check as usize].len()))
+        let others = (0..self.checks.count() as u32).filter(|check| !own.contains(check));
+        others.min_by_key(|&check| (cycles[check as usize], self.checks.get(check).len()))
+    }
+}
+
+/// How near the checks are to the bit being joined.
+struct Nearness {
+    /// 0 for a check that is out of reach.
+    of_check: Vec<u8>,
+    marked: Vec<u32>,
+}
+
+impl Nearness {
+    fn clear(&mut self) {
+        self.marked.drain(..).for_each(|check| self.of_check[check as usize] = 0);
     }
 
-    fn mark_around(&mut self, check: u32, reach: u8) {
-        self.spread(check, reach);
-        let neighbours = self.checks[check as usize].iter().flat_map(|&i| &self.bits[i as usize]);
-        for &other in neighbours.chain([&check]) {
-            self.nearness[other as usize] = FORBIDDEN;
+    fn mark_around(&mut self, graph: &Graph, check: u32, reach: u8) {
+        self.spread(graph, check, reach);
+        graph.neighbours(check).chain([check]).for_each(|other| {
+            self.of_check[other as usize] = FORBIDDEN;
             self.marked.push(other);
-        }
+        });
     }
 
-    fn spread(&mut self, check: u32, reach: u8) {
-        if self.nearness[check as usize] >= reach {
+    fn spread(&mut self, graph: &Graph, check: u32, reach: u8) {
+        if self.of_check[check as usize] >= reach {
             return;
         }
-        self.nearness[check as usize] = reach;
+        self.of_check[check as usize] = reach;
         self.marked.push(check);
-        for i in 0..self.checks[check as usize].len() {
-            let bit = self.checks[check as usize][i] as usize;
-            let cost = if self.bits[bit].len() == 2 { 1 } else { BRANCH_COST };
+        for bit in graph.checks.get(check) {
+            let cost = if graph.links.contains(bit) { 1 } else { BRANCH_COST };
             // A check lists its bits by increasing degree.
             if cost >= reach || self.marked.len() > 1024 {
                 break;
             }
-            for j in 0..self.bits[bit].len() {
-                self.spread(self.bits[bit][j], reach - cost);
+            for &other in graph.bits.get(*bit) {
+                self.spread(graph, other, reach - cost);
             }
         }
     }

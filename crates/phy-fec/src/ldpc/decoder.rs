@@ -1,5 +1,5 @@
 use phy_core::simd::{AlignedBuffer, SimdLevel};
-use phy_core::{Bit, Llr, RoundedLlr, vectorize};
+use phy_core::{Bit, Llr, vectorize};
 
 use super::kernel::{Batch, Layout};
 use super::lifted::Lifted;
@@ -8,16 +8,17 @@ use super::min_sum::{Float, MinSum, Offset8, Scaled8, Scaled16};
 use super::rule::Rule;
 use super::sum_product::SumProduct;
 use super::{Algorithm, Code, DecoderConfig};
-use crate::decoding::{check_decoding, decoded_vec};
-use crate::queue::{self, Frames, Lanes};
+use crate::queue::{self, Lanes};
 use crate::received::{Received, Transposer};
-use crate::{Error, Outcome, Precision, Result, Stopping};
+use crate::{ChannelDecoder, Error, Frames, LlrRange, Outcome, Precision, Result, Stopping};
 
 /// The belief-propagation decoder of a [`Code`]. A frame succeeds if it satisfies every check.
 ///
 /// A frame's result does not depend on the other frames. Each has a SIMD lane to itself, and lanes
 /// whose frames stop early take the next frames, so pass many at once. A quasi-cyclic code is also
 /// vectorised within a frame, which the decoder chooses for few or long frames. The results are the same.
+///
+/// A bit's extrinsic LLR is the sum of its checks' messages when the frame stopped.
 #[derive(Debug, Clone)]
 pub struct Decoder {
     code: Code,
@@ -72,64 +73,10 @@ impl Decoder {
         Ok(layout(code, config).vectors() * SimdLevel::current().lanes::<u8>() + 14 * code.n())
     }
 
-    /// Decodes any number of frames, given back to back, with one outcome for each.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames, or an LLR is NaN.
-    pub fn decode(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
-        self.dispatch(Part::Message, Frames::new(Received::Exact(llrs), messages, outcomes))
-    }
-
-    /// [`decode`](Self::decode) from LLRs in bytes.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames.
-    pub fn decode_rounded(
-        &mut self,
-        llrs: &[RoundedLlr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
-        self.dispatch(Part::Message, Frames::new(Received::Rounded(llrs), messages, outcomes))
-    }
-
-    /// [`decode`](Self::decode) into new vectors.
-    ///
-    /// # Errors
-    /// If the frames are not whole, or an LLR is NaN.
-    pub fn decode_vec(&mut self, llrs: &[Llr]) -> Result<(Vec<Bit>, Vec<Outcome>)> {
-        decoded_vec(self.code.k(), llrs.len() / self.code.n(), |messages, outcomes| {
-            self.decode(llrs, messages, outcomes)
-        })
-    }
-
-    /// [`decode`](Self::decode) that also writes the extrinsic LLR of every codeword bit: the sum
-    /// of its checks' messages when the frame stopped. Add `llrs` for the posterior.
-    ///
-    /// # Errors
-    /// As for [`decode`](Self::decode), and if `extrinsics` is not as long as `llrs`.
-    pub fn decode_soft(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        extrinsics: &mut [Llr],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
-        phy_core::Error::check_length("extrinsics", extrinsics.len(), llrs.len())?;
-        let extrinsics = Some(Llr::as_f32s_mut(extrinsics));
-        let frames = Frames { llrs: Received::Exact(llrs), bits: messages, extrinsics, outcomes };
-        self.dispatch(Part::Message, frames)
-    }
+    crate::decoder_aliases!(Error: decode, decode_rounded, decode_soft);
 
     /// [`decode`](Self::decode) that decides all N bits of each frame, as a later stage needs them.
+    /// It takes every LLR at face value.
     ///
     /// # Errors
     /// As for [`decode`](Self::decode).
@@ -140,12 +87,22 @@ impl Decoder {
         outcomes: &mut [Outcome],
     ) -> Result<()> {
         phy_core::Error::check_length("codewords", codewords.len(), llrs.len())?;
-        check_decoding(self.code.n(), self.code.n(), llrs, codewords, outcomes)?;
-        self.dispatch(Part::Codeword, Frames::new(Received::Exact(llrs), codewords, outcomes))
+        let n = self.code.n();
+        let frames = phy_core::Error::check_frames("llrs", llrs.len(), n)?;
+        phy_core::Error::check_length("outcomes", outcomes.len(), frames)?;
+        Llr::check(llrs)?;
+        self.dispatch(Part::Codeword, Frames::new(llrs, codewords, outcomes));
+        for ((outcome, word), llrs) in
+            outcomes.iter_mut().zip(codewords.chunks(n)).zip(llrs.chunks(n))
+        {
+            // LLRs that are 0 or round to it decide as zeros, which satisfy every check.
+            outcome.success &=
+                word.contains(&Bit::One) || self.range().resolves(llrs, self.code.k());
+        }
+        Ok(())
     }
 
-    fn dispatch(&mut self, part: Part, frames: Frames) -> Result<()> {
-        frames.llrs.check()?;
+    fn dispatch(&mut self, part: Part, frames: Frames) {
         let DecoderConfig { algorithm, scale, offset, .. } = self.config;
         match algorithm {
             Algorithm::SumProduct => self.run(SumProduct, part, frames),
@@ -166,7 +123,6 @@ impl Decoder {
                 self.run(MinSum::new(Offset8::new(offset)), part, frames)
             }
         }
-        Ok(())
     }
 
     fn run<R: Rule>(&mut self, rule: R, part: Part, frames: Frames) {
@@ -213,7 +169,8 @@ impl Decoder {
     /// Decodes the frames one by one. The bits that are wanted start the word.
     fn run_lifted<R: Rule>(&mut self, rule: R, frames: Frames) {
         let Self { code, config, level, lifted: Some(lifted), memory, .. } = self else { return };
-        let Frames { llrs, bits, mut extrinsics, outcomes } = frames;
+        let Frames { received: llrs, messages: bits, extrinsics, outcomes } = frames;
+        let mut extrinsics = extrinsics.map(Llr::as_f32s_mut);
         let wanted = bits.len() / outcomes.len();
         for (frame, outcome) in outcomes.iter_mut().enumerate() {
             let llrs = llrs.part(frame * code.n(), code.n());
@@ -231,6 +188,31 @@ impl Decoder {
                 lifted.extrinsics::<R>(&numbers, llrs, &mut extrinsics[frame * code.n()..]);
             }
         }
+    }
+}
+
+impl ChannelDecoder for Decoder {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.code.k()
+    }
+
+    fn n(&self) -> usize {
+        self.code.n()
+    }
+
+    fn decode_batch(&mut self, frames: Frames) -> Result<()> {
+        self.dispatch(Part::Message, frames);
+        Ok(())
+    }
+
+    fn range(&self) -> LlrRange {
+        self.config.range()
+    }
+
+    fn has_soft_output(&self) -> bool {
+        true
     }
 }
 

@@ -4,8 +4,7 @@ use phy_core::simd::{PLANE_LANES, from_planes, to_planes};
 use super::Code;
 use super::code::Parts;
 use super::lifted_encoder::LiftedEncoder;
-use crate::Result;
-use crate::decoding::check_encoding;
+use crate::{ChannelEncoder, Error, Result};
 
 /// The systematic encoder of a [`Code`]. It is bit-sliced, so 32 frames cost little more than one.
 /// The quasi-cyclic codes of NR, Wi-Fi and WiMAX are also vectorised within a frame, which the
@@ -31,40 +30,7 @@ impl Encoder {
         }
     }
 
-    /// Encodes any number of messages, given back to back.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames.
-    pub fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
-        let (k, n) = (self.code.k(), self.code.n());
-        let frames = check_encoding(k, n, messages, codewords)?;
-        let sliced_cost = frames.div_ceil(PLANE_LANES) * 3 * self.code.matrix().edges();
-        let sliced_cost = sliced_cost + frames * (k + n) / 4;
-        if let Some(lifted) = &mut self.lifted
-            && frames * lifted.cost() < sliced_cost
-        {
-            for (message, codeword) in messages.chunks(k).zip(codewords.chunks_mut(n)) {
-                lifted.encode(message, codeword);
-            }
-            return Ok(());
-        }
-        for (batch, words) in codewords.chunks_mut(PLANE_LANES * n).enumerate() {
-            to_planes(&messages[batch * PLANE_LANES * k..], &mut self.message);
-            self.encode_planes();
-            words.chunks_mut(n).zip(0..).for_each(|(word, i)| from_planes(&self.word, i, word));
-        }
-        Ok(())
-    }
-
-    /// [`encode`](Self::encode) into a new vector.
-    ///
-    /// # Errors
-    /// If the messages are not whole.
-    pub fn encode_vec(&mut self, messages: &[Bit]) -> Result<Vec<Bit>> {
-        let mut codewords = vec![Bit::Zero; messages.len() / self.code.k() * self.code.n()];
-        self.encode(messages, &mut codewords)?;
-        Ok(codewords)
-    }
+    crate::encoder_aliases!(Error);
 
     /// Solves the triangle with the repair bits at 0, sets them by the checks that fail, and solves
     /// it again.
@@ -95,6 +61,39 @@ impl Encoder {
         });
         parts.plan.repair_bits.iter().zip(&self.repairs).for_each(|(&i, &p)| word[i as usize] = p);
         substitute(parts, word);
+    }
+}
+
+impl ChannelEncoder for Encoder {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.code.k()
+    }
+
+    fn n(&self) -> usize {
+        self.code.n()
+    }
+
+    fn encode_batch(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
+        let (k, n) = (self.code.k(), self.code.n());
+        let frames = messages.len() / k;
+        let sliced_cost = frames.div_ceil(PLANE_LANES) * 3 * self.code.matrix().edges();
+        let sliced_cost = sliced_cost + frames * (k + n) / 4;
+        if let Some(lifted) = &mut self.lifted
+            && frames * lifted.cost() < sliced_cost
+        {
+            for (message, codeword) in messages.chunks(k).zip(codewords.chunks_mut(n)) {
+                lifted.encode(message, codeword);
+            }
+            return Ok(());
+        }
+        for (batch, words) in codewords.chunks_mut(PLANE_LANES * n).enumerate() {
+            to_planes(&messages[batch * PLANE_LANES * k..], &mut self.message);
+            self.encode_planes();
+            words.chunks_mut(n).zip(0..).for_each(|(word, i)| from_planes(&self.word, i, word));
+        }
+        Ok(())
     }
 }
 

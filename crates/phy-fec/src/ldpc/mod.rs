@@ -16,6 +16,7 @@
 //! # Ok::<(), phy_fec::Error>(())
 //! ```
 
+mod adjacency;
 mod alist;
 mod check;
 mod circulants;
@@ -24,6 +25,7 @@ mod config;
 mod construct;
 mod decoder;
 mod degrees;
+mod dense;
 mod encoder;
 mod kernel;
 mod lifted;

@@ -19,13 +19,13 @@ pub enum Role {
 /// The distance between the bits that a [`Role::ParityCheck`] sums.
 pub(super) const PARITY_PERIOD: usize = 5;
 
-/// A polar code, with an optional CRC after its message. It is not systematic. Clones share their
-/// tables.
+/// A polar code, with an optional CRC after its message. Clones share their tables.
 #[derive(Debug, Clone)]
 pub struct Code {
     roles: Arc<[Role]>,
     information: Arc<[u32]>,
     crc: Option<Arc<Crc>>,
+    is_systematic: bool,
 }
 
 impl Code {
@@ -37,15 +37,8 @@ impl Code {
     /// # Errors
     /// If `k` is 0, or the message and the CRC are longer than the code.
     pub fn new(reliability: &Reliability, k: usize, crc: Option<Crc>) -> Result<Self> {
-        let inputs = reliability.inputs();
-        let check_bits = crc.as_ref().map_or(0, Crc::length);
-        if k == 0 || k > inputs.len().saturating_sub(check_bits) {
-            let allowed = format_args!("from 1 to n = {} less {check_bits} CRC bits", inputs.len());
-            return Err(Error::invalid("k", k, allowed));
-        }
-        let mut roles = vec![Role::Frozen; inputs.len()];
-        inputs.iter().rev().take(k + check_bits).for_each(|&i| roles[i] = Role::Information);
-        Self::from_roles(&roles, crc)
+        let (code, _) = Self::shortened(reliability, reliability.inputs().len(), k, crc)?;
+        Ok(code)
     }
 
     /// The code whose inputs have these roles.
@@ -60,7 +53,32 @@ impl Code {
             places.filter(|&i| roles[i as usize] == Role::Information).collect();
         let least = 1 + crc.as_ref().map_or(0, Crc::length);
         phy_core::Error::check_range("information bits", information.len(), least..=Self::MAX_N)?;
-        Ok(Self { roles: roles.into(), information, crc: crc.map(Arc::new) })
+        Ok(Self { roles: roles.into(), information, crc: crc.map(Arc::new), is_systematic: false })
+    }
+
+    /// The same codewords, with the message and its CRC standing in them at the places of the
+    /// information inputs (Arıkan, 2011). That lowers the bit error rate, and not that of frames.
+    ///
+    /// ```
+    /// use phy_core::Bit::{One, Zero};
+    /// use phy_fec::polar::{Code, Encoder, Reliability};
+    /// let code = Code::new(&Reliability::from_order(&[0, 1, 2, 3])?, 3, None)?.into_systematic()?;
+    /// assert_eq!(Encoder::new(&code).encode_vec(&[One, Zero, Zero])?, [One, One, Zero, Zero]);
+    /// # Ok::<(), phy_fec::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If an input is a [`Role::ParityCheck`].
+    pub fn into_systematic(self) -> Result<Self> {
+        if self.roles.contains(&Role::ParityCheck) {
+            return Err(Error::invalid("systematic", true, "false for a code with parity checks"));
+        }
+        Ok(Self { is_systematic: true, ..self })
+    }
+
+    /// Whether the message stands in the codeword.
+    pub fn is_systematic(&self) -> bool {
+        self.is_systematic
     }
 
     /// The bits in a message, without the CRC.

@@ -6,11 +6,10 @@ use phy_core::{Bit, Llr, RoundedLlr, vectorize};
 use super::code::transform;
 use super::list::{MAX_PATHS, Metrics};
 use super::program::{Node, Step, plan};
-use super::{Code, Role, cancellation, list};
-use crate::decoding::{check_decoding, decoded_vec};
+use super::{Code, Encoder, Role, cancellation, list};
 use crate::number::{Format, Number};
 use crate::received::{Received, Transposer};
-use crate::{Outcome, Precision, Result};
+use crate::{ChannelDecoder, Error, Frames, LlrRange, Outcome, Precision, Result, SuccessTest};
 
 const FLOAT: Format = Format { unit: 1.0, limit: Llr::LIMIT };
 const WORD: Format = Format { unit: 32.0, limit: 4095.0 };
@@ -19,7 +18,7 @@ const BYTE: Format = Format { unit: RoundedLlr::UNIT, limit: 63.0 };
 /// The successive cancellation decoder of a [`Code`], with a list of paths, in min-sum.
 ///
 /// It returns the likeliest path that passes the CRC, or else the likeliest path and a failure.
-/// Without a CRC every frame is a success. With one path the SIMD lanes hold frames, so pass many at
+/// Without a CRC it has no test. With one path the SIMD lanes hold frames, so pass many at
 /// once; with more they hold one frame's paths. A frame's result does not depend on the others.
 #[derive(Debug, Clone)]
 pub struct Decoder {
@@ -90,43 +89,17 @@ impl Decoder {
         Ok(llr_bytes(code, list, SimdLevel::current()) + (16 + MAX_LANES) * code.n())
     }
 
-    /// Decodes any number of frames, given back to back, with one outcome for each.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames, or an LLR is NaN.
-    pub fn decode(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
-        self.dispatch(Received::Exact(llrs), Verdicts { messages, outcomes, test: None })
+    /// The LLRs that a decoder of this `precision` takes at face value.
+    #[doc(hidden)]
+    pub fn range_of(precision: Precision) -> LlrRange {
+        match precision {
+            Precision::F32 => LlrRange::of(0.0, 1e10, 0.0),
+            Precision::I16 => LlrRange::of(0.25, 32.0, WORD.unit.recip()),
+            Precision::I8 => LlrRange::of(1.0, 8.0, BYTE.unit.recip()),
+        }
     }
 
-    /// [`decode`](Self::decode) from LLRs in bytes.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames.
-    pub fn decode_rounded(
-        &mut self,
-        llrs: &[RoundedLlr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
-        self.dispatch(Received::Rounded(llrs), Verdicts { messages, outcomes, test: None })
-    }
-
-    /// [`decode`](Self::decode) into new vectors.
-    ///
-    /// # Errors
-    /// If the frames are not whole, or an LLR is NaN.
-    pub fn decode_vec(&mut self, llrs: &[Llr]) -> Result<(Vec<Bit>, Vec<Outcome>)> {
-        decoded_vec(self.code.k(), llrs.len() / self.code.n(), |messages, outcomes| {
-            self.decode(llrs, messages, outcomes)
-        })
-    }
+    crate::decoder_aliases!(Error: decode, decode_rounded);
 
     /// [`decode`](Self::decode) in which a path's message must also pass a `test` of the caller's,
     /// such as a CRC that is masked or interleaved.
@@ -138,37 +111,45 @@ impl Decoder {
         llrs: &[Llr],
         messages: &mut [Bit],
         outcomes: &mut [Outcome],
-        mut test: impl FnMut(&[Bit]) -> bool,
+        test: impl FnMut(&[Bit]) -> bool,
     ) -> Result<()> {
-        check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
-        self.dispatch(Received::Exact(llrs), Verdicts { messages, outcomes, test: Some(&mut test) })
+        self.checked(test).decode(llrs, messages, outcomes)
     }
 
-    fn dispatch(&mut self, llrs: Received, verdicts: Verdicts) -> Result<()> {
-        llrs.check()?;
+    /// [`decode_checked`](Self::decode_checked) as a decoder of its own.
+    #[doc(hidden)]
+    pub fn checked(
+        &mut self,
+        test: impl FnMut(&[Bit]) -> bool,
+    ) -> impl ChannelDecoder<Error = Error> {
+        Checked { decoder: self, test }
+    }
+
+    fn dispatch<'a>(&mut self, frames: Frames<'a>, test: Option<Test<'a>>) {
+        let Frames { received: llrs, messages, outcomes, .. } = frames;
+        let outputs = Outputs { messages, outcomes, test };
         match self.precision {
-            Precision::F32 => self.run::<f32>(FLOAT, llrs, verdicts),
-            Precision::I16 => self.run::<i16>(WORD, llrs, verdicts),
-            Precision::I8 => self.run::<i8>(BYTE, llrs, verdicts),
+            Precision::F32 => self.run::<f32>(FLOAT, llrs, outputs),
+            Precision::I16 => self.run::<i16>(WORD, llrs, outputs),
+            Precision::I8 => self.run::<i8>(BYTE, llrs, outputs),
         }
-        Ok(())
     }
 
-    fn run<N: Number>(&mut self, format: Format, llrs: Received, mut verdicts: Verdicts) {
+    fn run<N: Number>(&mut self, format: Format, llrs: Received, mut outputs: Outputs) {
         let n = self.code.n();
-        let frames = verdicts.outcomes.len();
+        let frames = outputs.outcomes.len();
         match self.lanes {
             Lanes::Frames => {
                 for first in (0..frames).step_by(MAX_LANES) {
                     let count = MAX_LANES.min(frames - first);
                     self.cancel::<N>(format, llrs.part(first * n, count * n));
-                    self.deliver(first, count, &mut verdicts);
+                    self.deliver(first, count, &mut outputs);
                 }
             }
             Lanes::Paths => {
                 for frame in 0..frames {
                     let metrics = self.search::<N>(format, llrs.part(frame * n, n));
-                    self.choose(frame, &metrics, &mut verdicts);
+                    self.choose(frame, &metrics, &mut outputs);
                 }
             }
         }
@@ -207,31 +188,33 @@ impl Decoder {
     }
 
     fn extract_information(&mut self) {
-        transform(&mut self.planes);
+        if !self.code.is_systematic() {
+            transform(&mut self.planes);
+        }
         for (i, &place) in self.code.information().iter().enumerate() {
             self.planes[i] = self.planes[place as usize];
         }
     }
 
     /// Writes so many frames from the planes, from frame `first` on.
-    fn deliver(&mut self, first: usize, count: usize, verdicts: &mut Verdicts) {
+    fn deliver(&mut self, first: usize, count: usize, outputs: &mut Outputs) {
         let k = self.code.k();
         let length = self.code.information().len();
         let lanes = u64::MAX >> (MAX_LANES - count);
-        scatter_planes(&self.planes[..k], lanes, verdicts.messages, |lane| (first + lane) * k);
-        verdicts.outcomes[first..first + count].fill(Outcome::new(1, true));
-        if self.code.crc().is_some() || verdicts.test.is_some() {
+        scatter_planes(&self.planes[..k], lanes, outputs.messages, |lane| (first + lane) * k);
+        outputs.outcomes[first..first + count].fill(Outcome::new(1, true));
+        if self.code.crc().is_some() || outputs.test.is_some() {
             scatter_planes(&self.planes[..length], lanes, &mut self.candidates, |lane| {
                 lane * length
             });
             for (frame, candidate) in (first..first + count).zip(self.candidates.chunks(length)) {
-                verdicts.outcomes[frame].success = verdicts.accepts(&self.code, candidate);
+                outputs.outcomes[frame].success = outputs.accepts(&self.code, candidate);
             }
         }
     }
 
     /// Writes the message of the likeliest path that passes, or else that of the likeliest.
-    fn choose(&mut self, frame: usize, metrics: &Metrics, verdicts: &mut Verdicts) {
+    fn choose(&mut self, frame: usize, metrics: &Metrics, outputs: &mut Outputs) {
         let k = self.code.k();
         let information = &self.planes[..self.code.information().len()];
         let candidate = &mut self.candidates[..information.len()];
@@ -240,11 +223,68 @@ impl Decoder {
         let mut alive = ranking.into_iter().take_while(|&lane| metrics[lane].is_finite());
         let accepted = alive.find(|&lane| {
             scatter_planes(information, 1 << lane, candidate, |_| 0);
-            verdicts.accepts(&self.code, candidate)
+            outputs.accepts(&self.code, candidate)
         });
         let lane = accepted.unwrap_or(ranking[0]);
-        scatter_planes(&information[..k], 1 << lane, verdicts.messages, |_| frame * k);
-        verdicts.outcomes[frame] = Outcome::new(1, accepted.is_some());
+        scatter_planes(&information[..k], 1 << lane, outputs.messages, |_| frame * k);
+        outputs.outcomes[frame] = Outcome::new(1, accepted.is_some());
+    }
+}
+
+impl ChannelDecoder for Decoder {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.code.k()
+    }
+
+    fn n(&self) -> usize {
+        self.code.n()
+    }
+
+    fn decode_batch(&mut self, frames: Frames) -> Result<()> {
+        self.dispatch(frames, None);
+        Ok(())
+    }
+
+    fn success_test(&self) -> SuccessTest {
+        if self.code.crc().is_some() { SuccessTest::Parity } else { SuccessTest::None }
+    }
+
+    fn range(&self) -> LlrRange {
+        Self::range_of(self.precision)
+    }
+
+    fn reencode(&mut self, messages: &[Bit]) -> Result<Option<Vec<Bit>>> {
+        Encoder::new(&self.code).encode_vec(messages).map(Some)
+    }
+}
+
+/// A decoder with a further test of its messages.
+struct Checked<'a, T> {
+    decoder: &'a mut Decoder,
+    test: T,
+}
+
+impl<T: FnMut(&[Bit]) -> bool> ChannelDecoder for Checked<'_, T> {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.decoder.k()
+    }
+
+    fn n(&self) -> usize {
+        self.decoder.n()
+    }
+
+    fn decode_batch(&mut self, frames: Frames) -> Result<()> {
+        let Frames { received, messages, outcomes, .. } = frames;
+        self.decoder.dispatch(Frames::new(received, messages, outcomes), Some(&mut self.test));
+        Ok(())
+    }
+
+    fn range(&self) -> LlrRange {
+        self.decoder.range()
     }
 }
 
@@ -252,13 +292,13 @@ impl Decoder {
 type Test<'a> = &'a mut dyn FnMut(&[Bit]) -> bool;
 
 /// Where a call's results go, and the caller's test of them.
-struct Verdicts<'a> {
+struct Outputs<'a> {
     messages: &'a mut [Bit],
     outcomes: &'a mut [Outcome],
     test: Option<Test<'a>>,
 }
 
-impl Verdicts<'_> {
+impl Outputs<'_> {
     /// Whether a message with its CRC passes.
     fn accepts(&mut self, code: &Code, candidate: &[Bit]) -> bool {
         code.crc().is_none_or(|crc| crc.passes(candidate))

@@ -3,8 +3,7 @@ use phy_core::simd::{PLANE_LANES, from_planes, to_planes};
 
 use super::code::{PARITY_PERIOD, transform};
 use super::{Code, Role};
-use crate::Result;
-use crate::decoding::check_encoding;
+use crate::{ChannelEncoder, Error, Result};
 
 /// The encoder of a [`Code`]. It is bit-sliced, so 32 frames cost little more than one.
 #[derive(Debug, Clone)]
@@ -14,6 +13,8 @@ pub struct Encoder {
     checked: Vec<Bit>,
     information: Vec<u32>,
     word: Vec<u32>,
+    /// For a systematic code, what is added to the word.
+    correction: Vec<u32>,
 }
 
 impl Encoder {
@@ -25,41 +26,26 @@ impl Encoder {
             checked: vec![Bit::Zero; PLANE_LANES * information],
             information: vec![0; information],
             word: vec![0; code.n()],
+            correction: vec![0; if code.is_systematic() { code.n() } else { 0 }],
         }
     }
 
-    /// Encodes any number of messages, given back to back.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames.
-    pub fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
-        let (k, n) = (self.code.k(), self.code.n());
-        check_encoding(k, n, messages, codewords)?;
-        let batches = messages.chunks(PLANE_LANES * k);
-        for (messages, codewords) in batches.zip(codewords.chunks_mut(PLANE_LANES * n)) {
-            let checked = &mut self.checked[..messages.len() / k * self.information.len()];
-            let words = checked.chunks_mut(self.information.len());
-            for (message, word) in messages.chunks(k).zip(words) {
-                word[..k].copy_from_slice(message);
-                self.code.crc().map_or(Ok(()), |crc| crc.attach(word))?;
-            }
-            to_planes(checked, &mut self.information);
-            self.place_inputs();
-            transform(&mut self.word);
-            for (lane, codeword) in codewords.chunks_mut(n).enumerate() {
-                from_planes(&self.word, lane, codeword);
-            }
-        }
-        Ok(())
-    }
+    crate::encoder_aliases!(Error);
 
-    /// [`encode`](Self::encode) into a new vector.
-    ///
-    /// # Errors
-    /// If the messages are not whole.
-    pub fn encode_vec(&mut self, messages: &[Bit]) -> Result<Vec<Bit>> {
-        let mut codewords = vec![Bit::Zero; messages.len() / self.code.k() * self.code.n()];
-        self.encode(messages, &mut codewords).map(|()| codewords)
+    /// Adds the codeword whose inputs are the word's errors at the information places, and says
+    /// whether there were any. The transform is triangular with a unit diagonal, so each call
+    /// leaves errors only at places with fewer ones in their index, and log₂ n + 1 calls end them.
+    fn correct_systematic_bits(&mut self) -> bool {
+        self.correction.fill(0);
+        for (&place, wanted) in self.code.information().iter().zip(&self.information) {
+            self.correction[place as usize] = self.word[place as usize] ^ wanted;
+        }
+        if self.correction.iter().all(|&errors| errors == 0) {
+            return false;
+        }
+        transform(&mut self.correction);
+        self.word.iter_mut().zip(&self.correction).for_each(|(plane, added)| *plane ^= added);
+        true
     }
 
     fn place_inputs(&mut self) {
@@ -77,5 +63,38 @@ impl Encoder {
                 }
             }
         }
+    }
+}
+
+impl ChannelEncoder for Encoder {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.code.k()
+    }
+
+    fn n(&self) -> usize {
+        self.code.n()
+    }
+
+    fn encode_batch(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
+        let (k, n) = (self.code.k(), self.code.n());
+        let batches = messages.chunks(PLANE_LANES * k);
+        for (messages, codewords) in batches.zip(codewords.chunks_mut(PLANE_LANES * n)) {
+            let checked = &mut self.checked[..messages.len() / k * self.information.len()];
+            let words = checked.chunks_mut(self.information.len());
+            for (message, word) in messages.chunks(k).zip(words) {
+                word[..k].copy_from_slice(message);
+                self.code.crc().map_or(Ok(()), |crc| crc.attach(word))?;
+            }
+            to_planes(checked, &mut self.information);
+            self.place_inputs();
+            transform(&mut self.word);
+            while self.code.is_systematic() && self.correct_systematic_bits() {}
+            for (lane, codeword) in codewords.chunks_mut(n).enumerate() {
+                from_planes(&self.word, lane, codeword);
+            }
+        }
+        Ok(())
     }
 }

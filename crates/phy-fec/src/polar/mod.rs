@@ -26,6 +26,7 @@ mod list;
 mod moves;
 mod program;
 mod reliability;
+mod shortening;
 mod tree;
 
 pub use code::{Code, Role};

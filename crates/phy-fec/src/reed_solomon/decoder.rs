@@ -2,6 +2,7 @@ use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{AlignedBuffer, SimdLevel, load, store};
 
 use super::basis::DualBasis;
+use super::binary::Scratch;
 use super::code::Parts;
 use super::kernel::{Factor, WIDEST};
 use super::{Code, check_erasures};
@@ -18,9 +19,13 @@ const MARGIN: usize = 256 + WIDEST;
 /// It corrects every word with 2·errors + erasures ≤ n − k, and counts the bytes that it changed in
 /// [`Outcome::corrected`]. Any other word it either reports as a failure
 /// and leaves as it came, or takes to another codeword within that distance.
+///
+/// Its own methods take symbols. As a [`ChannelDecoder`](crate::ChannelDecoder) it takes the signs
+/// of LLRs, with each symbol's highest bit first, and an LLR of 0 erases its symbol.
 #[derive(Debug, Clone)]
 pub struct Decoder {
-    code: Code,
+    pub(super) code: Code,
+    pub(super) scratch: Scratch<u8>,
     level: SimdLevel,
     memory: AlignedBuffer<u8>,
 }
@@ -29,7 +34,12 @@ impl Decoder {
     /// Plans for a code.
     pub fn new(code: &Code) -> Self {
         let memory = AlignedBuffer::zeroed(PRODUCT + 2 * (MARGIN + PRODUCT));
-        Self { code: code.clone(), level: SimdLevel::current(), memory }
+        Self {
+            code: code.clone(),
+            scratch: Scratch::default(),
+            level: SimdLevel::current(),
+            memory,
+        }
     }
 
     /// Decodes any number of words, given back to back, with one outcome for each.

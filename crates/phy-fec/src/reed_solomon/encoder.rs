@@ -2,13 +2,15 @@ use phy_core::simd::SimdLevel;
 
 use super::Code;
 use super::basis::DualBasis;
+use super::binary::Scratch;
 use crate::Result;
 use crate::decoding::check_encoding;
 
 /// The systematic encoder of a [`Code`].
 #[derive(Debug, Clone)]
 pub struct Encoder {
-    code: Code,
+    pub(super) code: Code,
+    pub(super) scratch: Scratch<u8>,
     level: SimdLevel,
     parity: [u8; 256],
 }
@@ -16,7 +18,12 @@ pub struct Encoder {
 impl Encoder {
     /// Plans for a code.
     pub fn new(code: &Code) -> Self {
-        Self { code: code.clone(), level: SimdLevel::current(), parity: [0; 256] }
+        Self {
+            code: code.clone(),
+            scratch: Scratch::default(),
+            level: SimdLevel::current(),
+            parity: [0; 256],
+        }
     }
 
     /// Encodes any number of messages, given back to back.

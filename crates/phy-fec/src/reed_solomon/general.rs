@@ -15,6 +15,7 @@
 
 use std::sync::Arc;
 
+use super::binary::Scratch;
 use super::check_erasures;
 use super::remainder::Divider;
 use crate::algebraic::Solver;
@@ -85,12 +86,15 @@ impl Code {
 
 /// The systematic encoder of a [`Code`].
 #[derive(Debug, Clone)]
-pub struct Encoder(Code);
+pub struct Encoder {
+    pub(super) code: Code,
+    pub(super) scratch: Scratch<u16>,
+}
 
 impl Encoder {
     /// Plans for a code.
     pub fn new(code: &Code) -> Self {
-        Self(code.clone())
+        Self { code: code.clone(), scratch: Scratch::default() }
     }
 
     /// Encodes any number of messages, given back to back.
@@ -98,11 +102,11 @@ impl Encoder {
     /// # Errors
     /// If the buffers do not hold the same number of whole frames, or a symbol is outside the field.
     pub fn encode(&mut self, messages: &[u16], codewords: &mut [u16]) -> Result<()> {
-        let (k, n) = (self.0.k(), self.0.n());
+        let (k, n) = (self.code.k(), self.code.n());
         check_encoding(k, n, messages, codewords)?;
-        self.0.check_symbols(messages)?;
+        self.code.check_symbols(messages)?;
         for (message, word) in messages.chunks(k).zip(codewords.chunks_mut(n)) {
-            self.0.divider.divide(message, word);
+            self.code.divider.divide(message, word);
             word[..k].copy_from_slice(message);
         }
         Ok(())
@@ -113,7 +117,7 @@ impl Encoder {
     /// # Errors
     /// If the messages are not whole, or a symbol is outside the field.
     pub fn encode_vec(&mut self, messages: &[u16]) -> Result<Vec<u16>> {
-        let mut codewords = vec![0; messages.len() / self.0.k() * self.0.n()];
+        let mut codewords = vec![0; messages.len() / self.code.k() * self.code.n()];
         self.encode(messages, &mut codewords).map(|()| codewords)
     }
 }
@@ -122,7 +126,8 @@ impl Encoder {
 /// [decoder of bytes](super::Decoder).
 #[derive(Debug, Clone)]
 pub struct Decoder {
-    code: Code,
+    pub(super) code: Code,
+    pub(super) scratch: Scratch<u16>,
     solver: Solver,
     remainder: Vec<u16>,
     word: Vec<u16>,
@@ -134,6 +139,7 @@ impl Decoder {
         let checks = code.checks;
         Self {
             code: code.clone(),
+            scratch: Scratch::default(),
             solver: Solver::new(&code.field, code.n, code.first_root, checks),
             remainder: vec![0; code.n],
             word: vec![0; code.n],

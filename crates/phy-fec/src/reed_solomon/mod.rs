@@ -12,6 +12,7 @@
 //! ```
 
 mod basis;
+mod binary;
 mod code;
 mod decoder;
 mod encoder;

@@ -4,8 +4,10 @@ mod algebraic;
 mod convolutional;
 mod crc;
 mod distance;
+mod erasures;
 mod files;
 mod interleaver;
+mod laws;
 mod ldpc;
 mod lifted;
 mod multi_input;
@@ -15,6 +17,7 @@ mod positions;
 mod reed_solomon;
 mod rounded;
 mod soft;
+mod stream;
 mod trellis;
 
 use phy_core::{Bit, Gaussian, Llr, Rng};

@@ -131,3 +131,38 @@ fn the_gaussian_approximation_keeps_the_universal_order() -> Result<()> {
     }
     Ok(())
 }
+
+proptest! {
+    #![proptest_config(config(60))]
+
+    #[test]
+    fn a_systematic_word_shows_its_message_and_is_a_word_of_the_plain_code(
+        is_frozen in prop::collection::vec(any::<bool>(), 32),
+        seed in phy_core::strategies::seed(),
+    ) {
+        let role = |&is_frozen: &bool| if is_frozen { Role::Frozen } else { Role::Information };
+        let plain = Code::from_roles(&is_frozen.iter().map(role).collect::<Vec<_>>(), None)?;
+        let code = plain.clone().into_systematic()?;
+        let message = Bit::random_vec(code.k(), &mut seed.stream(0));
+        let word = Encoder::new(&code).encode_vec(&message)?;
+        let shown: Vec<Bit> = (0..32).filter(|&i| !is_frozen[i]).map(|i| word[i]).collect();
+        prop_assert_eq!(&shown, &message);
+        let llrs: Vec<Llr> = word.iter().map(|&bit| Llr::from_bit(bit, 2.0)).collect();
+        let inputs = Decoder::new(&plain, 1)?.decode_vec(&llrs)?.0;
+        prop_assert_eq!(Encoder::new(&plain).encode_vec(&inputs)?, word);
+        for list in [1, 4] {
+            prop_assert_eq!(&Decoder::new(&code, list)?.decode_vec(&llrs)?.0, &message);
+        }
+    }
+
+    #[test]
+    fn shortened_bits_are_zero((n, k) in (2..300usize).prop_flat_map(|n| (Just(n), 1..=n))) {
+        let order = Reliability::for_dimension(n.next_power_of_two(), k)?;
+        let (code, matching) = Code::shortened(&order, n, k, None)?;
+        prop_assert_eq!((code.k(), matching.n()), (k, n));
+        let messages = Bit::random_vec(8 * k, &mut phy_core::Seed::new(1).stream(0));
+        for word in Encoder::new(&code).encode_vec(&messages)?.chunks(code.n()) {
+            prop_assert!(matching.shortened().iter().all(|&place| word[place as usize] == Bit::Zero));
+        }
+    }
+}

@@ -1,9 +1,10 @@
 use phy_core::{Bit, Llr};
 use phy_fec::convolutional::{Bcjr, Code, Encoder, Viterbi};
-use phy_fec::{Outcome, Precision};
+use phy_fec::decoding::decode_true;
+use phy_fec::{Frames, Outcome, Precision, SuccessTest};
 
-use super::lazy::forward;
-use super::{Codec, Coding, Lazy, Structure, Traits};
+use super::pair::forward;
+use super::{Codec, Coding, Lazy, Pair, Structure, Traits};
 use crate::Result;
 
 impl Codec {
@@ -13,24 +14,37 @@ impl Codec {
     /// As for [`Viterbi::new`].
     pub fn convolutional(code: &Code, precision: Precision) -> Result<Self> {
         let memory = Viterbi::memory(code)? + 4 * (code.k() + 3 * code.n());
-        let traits =
-            Traits { batch: 32, iterative: false, ..Traits::iterative(code.k(), code.n(), memory) };
-        let coding = Convolutional {
-            encoder: Encoder::new(code),
-            decoder: Lazy::new(code, move |code| Viterbi::new(code, precision)),
-            soft_decoder: Lazy::new(code, Bcjr::new),
+        let traits = Traits {
+            batch: 32,
+            iterative: false,
+            test: SuccessTest::None,
+            range: Bcjr::RANGE,
+            ..Traits::iterative(code.k(), code.n(), memory)
         };
+        let decoder = Lazy::new(code, move |code| Viterbi::new(code, precision));
+        let pair = Pair { encoder: Encoder::new(code), decoder };
+        let coding = Convolutional { pair, soft_decoder: Lazy::new(code, Bcjr::new) };
         Ok(Self::new(traits, coding).with_structure(Structure::Trellis(code.clone())))
     }
 }
 
 #[derive(Debug, Clone)]
 struct Convolutional {
-    encoder: Encoder,
-    decoder: Lazy<Viterbi>,
+    pair: Pair<Encoder, Viterbi>,
     soft_decoder: Lazy<Bcjr>,
 }
 
 impl Coding for Convolutional {
-    forward!(soft outputs from soft_decoder);
+    forward!(encode, decode);
+
+    fn decode_soft(
+        &mut self,
+        llrs: &[Llr],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+        extrinsics: &mut [Llr],
+    ) -> Result<()> {
+        let frames = Frames::new(llrs, messages, outcomes).with_extrinsics(extrinsics);
+        Ok(decode_true(self.soft_decoder.get()?, frames)?)
+    }
 }

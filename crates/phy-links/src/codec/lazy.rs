@@ -23,6 +23,14 @@ impl<T> Lazy<T> {
         Self { plan: Arc::new(move || level.scope(|| plan(&code)).map_err(E::into)), value: None }
     }
 
+    /// One that is planned already.
+    pub(super) fn ready(value: T) -> Self
+    where
+        T: Clone + Send + Sync + 'static,
+    {
+        Self::new(&value, |value| Ok::<_, Error>(value.clone()))
+    }
+
     pub(super) fn get(&mut self) -> Result<&mut T> {
         Ok(match &mut self.value {
             Some(value) => value,
@@ -36,29 +44,3 @@ impl<T: std::fmt::Debug> std::fmt::Debug for Lazy<T> {
         self.value.fmt(f)
     }
 }
-
-/// The methods of a [`Coding`](super::Coding) that only pass their call to the fields `encoder` and
-/// `decoder`, of which the second is [`Lazy`].
-macro_rules! forward {
-    ($(soft outputs from $soft_decoder:ident)?) => {
-        fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
-            Ok(self.encoder.encode(messages, codewords)?)
-        }
-
-        fn decode(&mut self, llrs: &[Llr], bits: &mut [Bit], ends: &mut [Outcome]) -> Result<()> {
-            Ok(self.decoder.get()?.decode(llrs, bits, ends)?)
-        }
-
-        $(fn decode_soft(
-            &mut self,
-            llrs: &[Llr],
-            messages: &mut [Bit],
-            outcomes: &mut [Outcome],
-            extrinsics: &mut [Llr],
-        ) -> Result<()> {
-            Ok(self.$soft_decoder.get()?.decode_soft(llrs, messages, extrinsics, outcomes)?)
-        })?
-    };
-}
-
-pub(super) use forward;

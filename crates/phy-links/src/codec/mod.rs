@@ -1,11 +1,14 @@
 //! Every channel code behind one interface, for the links to use.
 
 mod algebraic;
+mod coding;
+mod combining;
 mod convolutional;
 mod lazy;
 mod ldpc;
 mod nr;
 mod own;
+mod pair;
 mod polar;
 mod rate_matched;
 mod search;
@@ -13,22 +16,30 @@ mod search;
 mod turbo;
 mod uncoded;
 
-use phy_core::{Bit, Llr, Stream};
-use phy_fec::Outcome;
-use phy_fec::decoding::{check_decoding, check_encoding};
+use phy_core::{Bit, Llr};
+use phy_fec::{ChannelDecoder, ChannelEncoder, Frames, LlrRange, Outcome, SuccessTest};
 use phy_sim::Blocking;
+use phy_standards::RedundancyVersion;
 
+pub use self::coding::Coding;
 use self::lazy::Lazy;
 pub use self::own::Decode;
+pub(crate) use self::own::HarqInput;
+use self::pair::Pair;
 use self::search::Structure;
-use crate::Result;
+use crate::{Error, Result};
 
 /// A channel code with its encoder and decoder, as a link uses it.
+///
+/// It is a [`ChannelEncoder`] and a [`ChannelDecoder`], so its own methods take soft values of any
+/// scale. A link's LLRs are true ones, and are always taken at face value.
 #[derive(Debug)]
 pub struct Codec {
     traits: Traits,
     coding: Box<dyn CloneCoding>,
     structure: Structure,
+    /// The LDPC code in it, if there is one.
+    ldpc: Option<phy_fec::ldpc::Code>,
 }
 
 /// What a link must know of a code.
@@ -46,109 +57,44 @@ pub(crate) struct Traits {
     pub soft: bool,
     /// About how many bytes a clone needs while it works on a batch.
     pub memory: u64,
+    /// What the decoder's success rests on.
+    pub test: SuccessTest,
+    /// The LLRs that the decoder takes at face value.
+    pub range: LlrRange,
+    /// The LLRs in a frame's soft buffer, if its transmissions differ.
+    pub buffer: Option<usize>,
+    /// That of the first transmission, if the code has a standard's versions.
+    pub version: Option<RedundancyVersion>,
 }
 
 impl Traits {
     /// A fixed code whose decoder iterates on LLRs, and whose encoder and decoder take `memory` bytes.
     fn iterative(k: usize, n: usize, memory: usize) -> Self {
-        Self { k, n, batch: 64, redrawn: false, iterative: true, soft: true, memory: memory as u64 }
+        Self {
+            k,
+            n,
+            batch: 64,
+            redrawn: false,
+            iterative: true,
+            soft: true,
+            memory: memory as u64,
+            test: SuccessTest::Parity,
+            range: LlrRange::ANY,
+            buffer: None,
+            version: None,
+        }
+    }
+
+    /// Those of a user's code.
+    fn checked(k: usize, n: usize) -> Result<Self> {
+        phy_core::Error::check_range("n", n, 1..=1 << 24)?;
+        phy_core::Error::check_range("k", k, 1..=n)?;
+        Ok(Self::iterative(k, n, 0))
     }
 
     /// A fixed code whose decoder takes hard decisions, a frame at a time.
     fn hard(k: usize, n: usize) -> Self {
         Self { batch: 1, iterative: false, soft: false, ..Self::iterative(k, n, 8 * n) }
-    }
-}
-
-/// An encoder and its decoder. Implement it to put a code of your own into any coded link, through
-/// [`Codec::custom`]. Frames go back to back, as in the codes' own crates.
-pub trait Coding: std::fmt::Debug + Send + Sync {
-    /// Starts a block, with the stream that its frames share.
-    ///
-    /// # Errors
-    /// Whatever the code refuses. It ends the run.
-    #[doc(hidden)]
-    fn start_block(&mut self, _rng: &mut Stream) -> Result<()> {
-        Ok(())
-    }
-
-    /// Writes the codeword of each message.
-    ///
-    /// # Errors
-    /// Whatever the code refuses. It ends the run.
-    fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()>;
-
-    /// Writes the best guess and the outcome of each frame.
-    ///
-    /// # Errors
-    /// Whatever the code refuses. It ends the run.
-    fn decode(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-    ) -> Result<()>;
-
-    /// [`decode`](Self::decode), which also writes what the code says of each bit of the codeword:
-    /// its a-posteriori LLR less the one given. An iterative receiver feeds these back.
-    ///
-    /// By default, a frame that passed the decoder's test is encoded again and taken as certain, and
-    /// any other says nothing.
-    ///
-    /// # Errors
-    /// Whatever the code refuses. It ends the run.
-    fn decode_soft(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-        extrinsics: &mut [Llr],
-    ) -> Result<()> {
-        self.decode(llrs, messages, outcomes)?;
-        let mut codewords = vec![Bit::Zero; llrs.len()];
-        self.encode(messages, &mut codewords)?;
-        let n = llrs.len() / outcomes.len().max(1);
-        for (index, (extrinsic, &bit)) in extrinsics.iter_mut().zip(&codewords).enumerate() {
-            let certainty = if outcomes[index / n].success { Llr::LIMIT } else { 0.0 };
-            *extrinsic = Llr::from_bit(bit, certainty);
-        }
-        Ok(())
-    }
-
-    /// Writes the n bits that hybrid ARQ sends for each message in transmission number
-    /// `transmission`, counted from 0. By default they are the codeword again.
-    ///
-    /// # Errors
-    /// Whatever the code refuses. It ends the run.
-    fn encode_transmission(
-        &mut self,
-        transmission: usize,
-        messages: &[Bit],
-        codewords: &mut [Bit],
-    ) -> Result<()> {
-        let _ = transmission;
-        self.encode(messages, codewords)
-    }
-
-    /// Decodes from all transmissions so far. Entry t holds the LLRs of transmission t, for every
-    /// frame. By default they are added, which is Chase combining.
-    ///
-    /// # Errors
-    /// Whatever the code refuses. It ends the run.
-    fn decode_transmissions(
-        &mut self,
-        transmissions: &[&[Llr]],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        let mut sums = vec![Llr::ERASURE; transmissions.first().map_or(0, |llrs| llrs.len())];
-        for llrs in transmissions {
-            phy_core::Error::check_length("a transmission", llrs.len(), sums.len())?;
-            for (sum, llr) in sums.iter_mut().zip(*llrs) {
-                sum.0 += Llr::saturating(llr.0).0;
-            }
-        }
-        self.decode(&sums, messages, outcomes)
     }
 }
 
@@ -164,7 +110,12 @@ impl<C: Coding + Clone + 'static> CloneCoding for C {
 
 impl Clone for Codec {
     fn clone(&self) -> Self {
-        Self { traits: self.traits, coding: self.coding.boxed(), structure: self.structure.clone() }
+        Self {
+            traits: self.traits,
+            coding: self.coding.boxed(),
+            structure: self.structure.clone(),
+            ldpc: self.ldpc.clone(),
+        }
     }
 }
 
@@ -203,9 +154,7 @@ impl Codec {
     /// # Errors
     /// Unless 1 ≤ k ≤ n ≤ 2²⁴.
     pub fn custom(k: usize, n: usize, coding: impl Coding + Clone + 'static) -> Result<Self> {
-        phy_core::Error::check_range("n", n, 1..=1 << 24)?;
-        phy_core::Error::check_range("k", k, 1..=n)?;
-        Ok(Self::new(Traits::iterative(k, n, 0), coding))
+        Ok(Self::new(Traits::checked(k, n)?, coding))
     }
 
     fn new(mut traits: Traits, coding: impl Coding + Clone + 'static) -> Self {
@@ -214,11 +163,21 @@ impl Codec {
         }
         // A batch's messages, codewords, LLRs and decisions.
         traits.memory += (traits.batch * (2 * traits.k + 5 * traits.n)) as u64;
-        Self { traits, coding: Box::new(coding), structure: Structure::Unknown }
+        Self { traits, coding: Box::new(coding), structure: Structure::Unknown, ldpc: None }
     }
 
     fn with_structure(self, structure: Structure) -> Self {
         Self { structure, ..self }
+    }
+
+    fn with_ldpc(self, code: Option<&phy_fec::ldpc::Code>) -> Self {
+        Self { ldpc: code.cloned(), ..self }
+    }
+
+    /// The matrix of an LDPC code, before any puncturing or shortening. NR's is that of one code
+    /// block, with the rows that its redundancy version needs, and DVB-S2's that of the inner code.
+    pub fn parity_check(&self) -> Option<&phy_fec::ldpc::ParityCheck> {
+        self.ldpc.as_ref().map(phy_fec::ldpc::Code::matrix)
     }
 
     /// The bits in a message.
@@ -264,8 +223,7 @@ impl Codec {
     /// # Errors
     /// If the buffers do not hold the same number of whole frames.
     pub fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
-        check_encoding(self.k(), self.n(), messages, codewords)?;
-        self.coding.encode(messages, codewords)
+        ChannelEncoder::encode(self, messages, codewords)
     }
 
     /// Decodes any number of frames, given back to back, with one outcome for each.
@@ -278,8 +236,7 @@ impl Codec {
         messages: &mut [Bit],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        check_decoding(self.k(), self.n(), llrs, messages, outcomes)?;
-        self.coding.decode(llrs, messages, outcomes)
+        ChannelDecoder::decode(self, llrs, messages, outcomes)
     }
 
     /// [`decode`](Self::decode), which also writes an extrinsic LLR for each of the n bits of a
@@ -294,9 +251,7 @@ impl Codec {
         outcomes: &mut [Outcome],
         extrinsics: &mut [Llr],
     ) -> Result<()> {
-        check_decoding(self.k(), self.n(), llrs, messages, outcomes)?;
-        phy_core::Error::check_length("extrinsics", extrinsics.len(), llrs.len())?;
-        self.coding.decode_soft(llrs, messages, outcomes, extrinsics)
+        ChannelDecoder::decode_soft(self, llrs, messages, extrinsics, outcomes)
     }
 
     pub(crate) fn traits(&self) -> Traits {
@@ -314,6 +269,54 @@ impl Codec {
         } else {
             Blocking::Independent { frames }
         }
+    }
+}
+
+impl ChannelEncoder for Codec {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.traits.k
+    }
+
+    fn n(&self) -> usize {
+        self.traits.n
+    }
+
+    fn encode_batch(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
+        self.coding.encode(messages, codewords)
+    }
+}
+
+impl ChannelDecoder for Codec {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.traits.k
+    }
+
+    fn n(&self) -> usize {
+        self.traits.n
+    }
+
+    fn decode_batch(&mut self, frames: Frames) -> Result<()> {
+        self.coding.decode_batch(frames)
+    }
+
+    fn success_test(&self) -> SuccessTest {
+        self.traits.test
+    }
+
+    fn range(&self) -> LlrRange {
+        self.traits.range
+    }
+
+    fn has_soft_output(&self) -> bool {
+        true
+    }
+
+    fn reencode(&mut self, messages: &[Bit]) -> Result<Option<Vec<Bit>>> {
+        self.encode_vec(messages).map(Some)
     }
 }
 

@@ -1,12 +1,14 @@
 use phy_core::{Bit, Llr};
-use phy_fec::Outcome;
+use phy_fec::decoding::Combining;
 use phy_fec::ldpc::DecoderConfig;
+use phy_fec::{ChannelDecoder, Frames, Outcome};
 use phy_standards::RedundancyVersion;
 use phy_standards::nr::ldpc::{self, Transmission};
-use phy_standards::nr::polar;
+use phy_standards::nr::{polar, small_block};
 
-use super::lazy::forward;
-use super::{Codec, Coding, Lazy, Structure, Traits};
+use super::coding::SoftBuffer;
+use super::pair::forward;
+use super::{Codec, Coding, Lazy, Pair, Structure, Traits};
 use crate::Result;
 
 impl Codec {
@@ -22,7 +24,7 @@ impl Codec {
             blocks: blocks.into_iter().cloned().collect(),
             probe: NrLdpc::codec(code, Structure::ldpc_probe())?.into(),
         };
-        Ok(NrLdpc::codec(code, config)?.with_structure(structure))
+        Ok(NrLdpc::codec(code, config)?.with_structure(structure).with_ldpc(Some(mother)))
     }
 
     /// One of 5G NR's polar chains, with a `list` of paths.
@@ -36,38 +38,58 @@ impl Codec {
     ) -> Result<Self> {
         let mothers = 64 * 7 * code.segments() * code.mother().n();
         let memory = phy_fec::polar::Decoder::memory(code.mother(), list)? + mothers;
-        let traits = Traits { iterative: false, ..Traits::iterative(code.k(), code.n(), memory) };
+        let range = phy_fec::polar::Decoder::range_of(precision);
+        let traits =
+            Traits { iterative: false, range, ..Traits::iterative(code.k(), code.n(), memory) };
         let decoder = Lazy::new(code, move |code| {
             polar::Decoder::new(code, list).map(|decoder| decoder.with_precision(precision))
         });
-        let coding = NrPolar { encoder: polar::Encoder::new(code), decoder };
+        let coding = Pair { encoder: polar::Encoder::new(code), decoder };
         Ok(Self::new(traits, coding).with_structure(Structure::Linear))
+    }
+
+    /// One of 5G NR's codes of 1 to 11 bits, with maximum-likelihood decoding.
+    pub fn nr_small_block(code: &small_block::Code) -> Self {
+        let decoder = small_block::Decoder::new(code);
+        let (test, range) = (decoder.success_test(), decoder.range());
+        let traits =
+            Traits { iterative: false, test, range, ..Traits::iterative(code.k(), code.n(), 0) };
+        let decoder = Lazy::ready(decoder);
+        let coding = Pair { encoder: small_block::Encoder::new(code), decoder };
+        Self::new(traits, coding).with_structure(Structure::Linear)
     }
 }
 
 #[derive(Debug, Clone)]
 struct NrLdpc {
     first: RedundancyVersion,
-    encoder: ldpc::Encoder,
-    decoder: Lazy<ldpc::Decoder>,
+    pair: Pair<ldpc::Encoder, ldpc::Decoder>,
 }
 
 impl NrLdpc {
     fn codec(code: &ldpc::Code, config: DecoderConfig) -> Result<Codec> {
         let memory = ldpc::Decoder::memory(code, config)?;
         let batch = 64usize.div_ceil(code.segmentation().blocks);
-        let traits = Traits { batch, ..Traits::iterative(code.k(), code.n(), memory) };
-        let coding = Self {
-            first: code.version(),
-            encoder: ldpc::Encoder::new(code),
-            decoder: Lazy::new(code, move |code| ldpc::Decoder::new(code, config)),
+        let traits = Traits {
+            batch,
+            range: config.range(),
+            buffer: Some(code.buffer_length()),
+            version: Some(code.version()),
+            ..Traits::iterative(code.k(), code.n(), memory)
         };
-        Ok(Codec::new(traits, coding))
+        let decoder = Lazy::new(code, move |code| ldpc::Decoder::new(code, config));
+        let pair = Pair { encoder: ldpc::Encoder::new(code), decoder };
+        Ok(Codec::new(traits, Self { first: code.version(), pair }))
+    }
+
+    /// Each transmission with its version.
+    fn labelled<'a>(&self, transmissions: &[&'a [Llr]]) -> Vec<(RedundancyVersion, &'a [Llr])> {
+        (0..).map(|index| self.first.after(index)).zip(transmissions.iter().copied()).collect()
     }
 }
 
 impl Coding for NrLdpc {
-    forward!(soft outputs from decoder);
+    forward!(encode, decode, decode_soft);
 
     fn encode_transmission(
         &mut self,
@@ -75,7 +97,7 @@ impl Coding for NrLdpc {
         messages: &[Bit],
         codewords: &mut [Bit],
     ) -> Result<()> {
-        Ok(self.encoder.encode_version(self.first.after(transmission), messages, codewords)?)
+        Ok(self.pair.encoder.encode_version(self.first.after(transmission), messages, codewords)?)
     }
 
     fn decode_transmissions(
@@ -84,18 +106,24 @@ impl Coding for NrLdpc {
         messages: &mut [Bit],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        let label = |(llrs, index)| Transmission::new(self.first.after(index), llrs);
-        let labelled: Vec<_> = transmissions.iter().copied().zip(0..).map(label).collect();
-        Ok(self.decoder.get()?.decode_combined(&labelled, messages, outcomes)?)
+        let labelled = self.labelled(transmissions);
+        Ok(self.pair.decoder.get()?.decode_versions(&labelled, messages, outcomes)?)
+    }
+
+    fn soft_buffer(&mut self) -> Option<&mut dyn SoftBuffer> {
+        Some(self)
     }
 }
 
-#[derive(Debug, Clone)]
-struct NrPolar {
-    encoder: polar::Encoder,
-    decoder: Lazy<polar::Decoder>,
-}
+impl SoftBuffer for NrLdpc {
+    fn fill(&mut self, transmissions: &[&[Llr]], buffers: &mut [Llr]) -> Result<()> {
+        let labelled = self.labelled(transmissions).into_iter();
+        let sent: Vec<_> =
+            labelled.map(|(version, llrs)| Transmission::new(version, llrs)).collect();
+        Ok(self.pair.decoder.get()?.fill_buffers(&sent, buffers)?)
+    }
 
-impl Coding for NrPolar {
-    forward!();
+    fn decode(&mut self, buffers: Frames) -> Result<()> {
+        Ok(self.pair.decoder.get()?.decode_buffers(buffers)?)
+    }
 }

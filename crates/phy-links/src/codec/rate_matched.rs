@@ -1,6 +1,7 @@
 use phy_core::{Bit, Llr, Stream};
-use phy_fec::{Outcome, RateMatching};
+use phy_fec::{Frames, Outcome, RateMatching};
 
+use super::coding::SoftBuffer;
 use super::{Codec, Coding, Structure, Traits};
 use crate::Result;
 
@@ -30,7 +31,15 @@ impl Codec {
             phy_core::Error::check_length("a mother word", matching.mother_length(), self.n())?;
             phy_core::Error::check_length("a transmission", matching.n(), matchings[0].n())?;
         }
-        let traits = Traits { k: self.k() - fillers, n: matchings[0].n(), ..self.traits };
+        let differ = matchings.iter().any(|matching| *matching != matchings[0]);
+        let traits = Traits {
+            k: self.k() - fillers,
+            n: matchings[0].n(),
+            buffer: differ.then_some(self.n()),
+            version: None,
+            ..self.traits
+        };
+        let ldpc = self.ldpc.clone();
         let structure = std::mem::replace(&mut self.structure, Structure::Unknown);
         let coding = RateMatched {
             mother: self,
@@ -42,6 +51,7 @@ impl Codec {
             learnt: Vec::new(),
         };
         Ok(Self::new(traits, coding)
+            .with_ldpc(ldpc.as_ref())
             .with_structure(structure.rate_matched(fillers, &matchings[0])?))
     }
 }
@@ -133,8 +143,27 @@ impl Coding for RateMatched {
         outcomes: &mut [Outcome],
     ) -> Result<()> {
         self.combine(transmissions, outcomes.len())?;
-        self.mother.decode(&self.combined, &mut self.filled, outcomes)?;
+        self.mother.coding.decode(&self.combined, &mut self.filled, outcomes)?;
         self.drop_fillers(messages);
+        Ok(())
+    }
+
+    fn soft_buffer(&mut self) -> Option<&mut dyn SoftBuffer> {
+        Some(self)
+    }
+}
+
+impl SoftBuffer for RateMatched {
+    fn fill(&mut self, transmissions: &[&[Llr]], buffers: &mut [Llr]) -> Result<()> {
+        self.combine(transmissions, buffers.len() / self.mother.n())?;
+        buffers.copy_from_slice(&self.combined);
+        Ok(())
+    }
+
+    fn decode(&mut self, buffers: Frames) -> Result<()> {
+        self.filled.resize(buffers.outcomes.len() * self.mother.k(), Bit::Zero);
+        self.mother.coding.decode(&buffers.llrs(), &mut self.filled, buffers.outcomes)?;
+        self.drop_fillers(buffers.messages);
         Ok(())
     }
 }

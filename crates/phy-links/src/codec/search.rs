@@ -163,6 +163,6 @@ impl LinearCode for BlackBox {
     fn decode(&mut self, llrs: &[Llr], messages: &mut [Bit]) -> Result<bool> {
         let Some(probe) = &mut self.probe else { return Ok(false) };
         let mut outcomes = vec![Outcome::default(); llrs.len() / probe.n()];
-        probe.decode(llrs, messages, &mut outcomes).map(|()| true)
+        probe.coding().decode(llrs, messages, &mut outcomes).map(|()| true)
     }
 }

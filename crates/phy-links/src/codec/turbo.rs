@@ -1,10 +1,11 @@
 use phy_core::{Bit, Llr, Seed, Stream};
+use phy_fec::SuccessTest;
 use turbo_hcc::{
     Algorithm, Code, Decoder, DecoderConfig, Encoder, Ensemble, Outcome, Precision, Stopping,
 };
 
-use super::lazy::forward;
-use super::{Codec, Coding, Lazy, Structure, Traits};
+use super::pair::forward;
+use super::{Codec, Coding, Lazy, Pair, Structure, Traits};
 use crate::Result;
 
 impl Codec {
@@ -32,8 +33,7 @@ impl Codec {
 
 #[derive(Debug, Clone)]
 struct Turbo {
-    encoder: Encoder,
-    decoder: Lazy<Decoder>,
+    pair: Pair<Encoder, Decoder>,
     redraw: Option<Ensemble>,
 }
 
@@ -42,10 +42,14 @@ impl Turbo {
         // The encoder's planes and the interleavers take some six words for each bit of the mother word.
         let tables = 24 * code.ensemble().inner_word().end;
         let memory = Decoder::memory(code.ensemble(), config)? + tables;
-        let traits =
-            Traits { redrawn: redraw.is_some(), ..Traits::iterative(code.k(), code.n(), memory) };
+        let traits = Traits {
+            redrawn: redraw.is_some(),
+            test: SuccessTest::Confidence,
+            range: config.range(),
+            ..Traits::iterative(code.k(), code.n(), memory)
+        };
         let decoder = Lazy::new(code, move |code| Decoder::new(code, config));
-        Ok(Codec::new(traits, Self { encoder: Encoder::new(code), decoder, redraw }))
+        Ok(Codec::new(traits, Self { pair: Pair { encoder: Encoder::new(code), decoder }, redraw }))
     }
 }
 
@@ -53,11 +57,11 @@ impl Coding for Turbo {
     fn start_block(&mut self, rng: &mut Stream) -> Result<()> {
         if let Some(ensemble) = &self.redraw {
             let code = Code::draw(ensemble, rng)?;
-            self.encoder.set_code(&code)?;
-            self.decoder.get()?.set_code(&code)?;
+            self.pair.encoder.set_code(&code)?;
+            self.pair.decoder.get()?.set_code(&code)?;
         }
         Ok(())
     }
 
-    forward!(soft outputs from decoder);
+    forward!(encode, decode, decode_soft);
 }

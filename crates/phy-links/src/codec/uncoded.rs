@@ -1,5 +1,5 @@
 use phy_core::{Bit, Llr};
-use phy_fec::Outcome;
+use phy_fec::{Outcome, SuccessTest};
 
 use super::{Codec, Coding, Traits};
 use crate::Result;
@@ -11,7 +11,7 @@ impl Codec {
     /// If `k` is 0 or too large.
     pub fn uncoded(k: usize) -> Result<Self> {
         phy_core::Error::check_range("k", k, 1..=1 << 24)?;
-        Ok(Self::new(Traits { memory: 0, ..Traits::hard(k, k) }, Uncoded))
+        Ok(Self::new(Traits { memory: 0, test: SuccessTest::None, ..Traits::hard(k, k) }, Uncoded))
     }
 }
 

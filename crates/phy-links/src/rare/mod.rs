@@ -206,7 +206,7 @@ impl GaussianLink for GaussianChain {
             }
             self.decided.resize(frames.len() * k, Bit::Zero);
             self.outcomes.resize(frames.len(), Outcome::default());
-            self.codec.decode(&self.llrs, &mut self.decided, &mut self.outcomes)?;
+            self.codec.coding().decode(&self.llrs, &mut self.decided, &mut self.outcomes)?;
             for ((frame, decided), wrong) in frames.iter().zip(self.decided.chunks(k)).zip(wrong) {
                 *wrong = bit_errors(&frame.sent.message, decided)?;
             }

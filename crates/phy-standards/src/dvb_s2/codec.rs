@@ -1,9 +1,8 @@
-use phy_core::{Bit, Llr};
-use phy_fec::decoding::{check_decoding, check_encoding, decoded_vec};
-use phy_fec::{Outcome, bch, ldpc};
+use phy_core::Bit;
+use phy_fec::{ChannelDecoder, ChannelEncoder, Frames, LlrRange, Outcome, bch, ldpc};
 
 use super::Code;
-use crate::Result;
+use crate::{Error, Result, is_evidence};
 
 /// The encoder of a [`Code`]. Its buffer grows to the largest batch that it is given.
 #[derive(Debug, Clone)]
@@ -25,30 +24,32 @@ impl Encoder {
         }
     }
 
-    /// Encodes any number of messages, given back to back.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames.
-    pub fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
-        let frames = check_encoding(self.code.k(), self.code.n(), messages, codewords)?;
+    phy_fec::encoder_aliases!(Error);
+}
+
+impl ChannelEncoder for Encoder {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.code.k()
+    }
+
+    fn n(&self) -> usize {
+        self.code.n()
+    }
+
+    fn encode_batch(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
+        let frames = messages.len() / self.code.k();
         self.outer_words.resize(frames * self.code.bch().n(), Bit::Zero);
         self.outer.encode(messages, &mut self.outer_words)?;
         Ok(self.inner.encode(&self.outer_words, codewords)?)
-    }
-
-    /// [`encode`](Self::encode) into a new vector.
-    ///
-    /// # Errors
-    /// If the messages are not whole.
-    pub fn encode_vec(&mut self, messages: &[Bit]) -> Result<Vec<Bit>> {
-        let mut codewords = vec![Bit::Zero; messages.len() / self.code.k() * self.code.n()];
-        self.encode(messages, &mut codewords).map(|()| codewords)
     }
 }
 
 /// The decoder of a [`Code`]: belief propagation, and then BCH decoding of its decisions.
 ///
 /// An [`Outcome`] has the iterations of the first, and the success and corrections of the second.
+/// The extrinsic LLRs are those of the first.
 /// Its buffers grow to the largest batch that it is given.
 #[derive(Debug, Clone)]
 pub struct Decoder {
@@ -74,64 +75,42 @@ impl Decoder {
         })
     }
 
-    /// Decodes any number of frames, given back to back, with one outcome for each.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames, or an LLR is NaN.
-    pub fn decode(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        self.prepare(llrs, messages, outcomes)?;
-        self.inner.decode(llrs, &mut self.outer_words, &mut self.inner_outcomes)?;
-        self.decode_outer(messages, outcomes)
+    phy_fec::decoder_aliases!(Error: decode, decode_soft);
+}
+
+impl ChannelDecoder for Decoder {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.code.k()
     }
 
-    /// [`decode`](Self::decode) into new vectors.
-    ///
-    /// # Errors
-    /// If the frames are not whole, or an LLR is NaN.
-    pub fn decode_vec(&mut self, llrs: &[Llr]) -> Result<(Vec<Bit>, Vec<Outcome>)> {
-        decoded_vec(self.code.k(), llrs.len() / self.code.n(), |messages, outcomes| {
-            self.decode(llrs, messages, outcomes)
-        })
+    fn n(&self) -> usize {
+        self.code.n()
     }
 
-    /// [`decode`](Self::decode) that also writes the LDPC decoder's extrinsic LLRs.
-    ///
-    /// # Errors
-    /// As for [`decode`](Self::decode), and if `extrinsics` is not as long as `llrs`.
-    pub fn decode_soft(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        extrinsics: &mut [Llr],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        self.prepare(llrs, messages, outcomes)?;
-        self.inner.decode_soft(
-            llrs,
-            &mut self.outer_words,
-            extrinsics,
-            &mut self.inner_outcomes,
-        )?;
-        self.decode_outer(messages, outcomes)
-    }
-
-    fn prepare(&mut self, llrs: &[Llr], messages: &[Bit], outcomes: &[Outcome]) -> Result<()> {
-        let frames = check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
-        self.outer_words.resize(frames * self.code.bch().n(), Bit::Zero);
-        self.inner_outcomes.resize(frames, Outcome::default());
-        Ok(())
-    }
-
-    fn decode_outer(&mut self, messages: &mut [Bit], outcomes: &mut [Outcome]) -> Result<()> {
+    fn decode_batch(&mut self, frames: Frames) -> Result<()> {
+        let Frames { received, messages, extrinsics, outcomes, .. } = frames;
+        self.outer_words.resize(outcomes.len() * self.code.bch().n(), Bit::Zero);
+        self.inner_outcomes.resize(outcomes.len(), Outcome::default());
+        let inner = Frames::new(received, &mut self.outer_words, &mut self.inner_outcomes);
+        self.inner.decode_batch(inner.with_extrinsics(extrinsics))?;
         self.outer.decode(&self.outer_words, messages, outcomes)?;
-        for (outcome, inner) in outcomes.iter_mut().zip(&self.inner_outcomes) {
+        let frames = outcomes.iter_mut().zip(messages.chunks(self.code.k()));
+        for ((outcome, message), inner) in frames.zip(&self.inner_outcomes) {
             outcome.iterations = inner.iterations;
+            if !is_evidence(inner.success, message) {
+                *outcome = Outcome::new(inner.iterations, false);
+            }
         }
         Ok(())
+    }
+
+    fn range(&self) -> LlrRange {
+        self.inner.range()
+    }
+
+    fn has_soft_output(&self) -> bool {
+        true
     }
 }

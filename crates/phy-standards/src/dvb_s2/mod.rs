@@ -16,12 +16,14 @@
 
 mod codec;
 mod normal;
+mod rings;
 mod short;
 
 use phy_fec::ldpc::{self, ParityCheck};
 use phy_fec::{GaloisField, RateMatching, bch};
 
 pub use self::codec::{Decoder, Encoder};
+pub use self::rings::ring_ratios;
 use crate::{Error, Rate, Result, find_rate};
 
 /// The message bits that share a line of addresses.
@@ -39,6 +41,19 @@ pub enum Frame {
 }
 
 phy_core::named!(Frame, "frame", "normal" => Normal, "short" => Short);
+
+impl Frame {
+    fn tables(self) -> &'static [Table] {
+        match self {
+            Self::Normal => &normal::TABLES,
+            Self::Short => &short::TABLES,
+        }
+    }
+
+    pub(crate) fn rates(self) -> Vec<(usize, usize)> {
+        self.tables().iter().map(|table| table.rate).collect()
+    }
+}
 
 struct Table {
     rate: (usize, usize),
@@ -62,12 +77,11 @@ impl Code {
     /// # Errors
     /// For any other rate. The error names the nearest.
     pub fn new(frame: Frame, rate: Rate) -> Result<Self> {
-        let (n, polynomial, tables) = match frame {
-            Frame::Normal => (64_800, 0x1_002d, &normal::TABLES[..]),
-            Frame::Short => (16_200, 0x402b, &short::TABLES[..]),
+        let (n, polynomial) = match frame {
+            Frame::Normal => (64_800, 0x1_002d),
+            Frame::Short => (16_200, 0x402b),
         };
-        let rates: Vec<_> = tables.iter().map(|table| table.rate).collect();
-        let table = &tables[find_rate(rate, &rates)?];
+        let table = &frame.tables()[find_rate(rate, &frame.rates())?];
         let inner_k = GROUP * table.addresses.len();
         let field = GaloisField::new(polynomial)?;
         let bch = bch::Code::from_field(inner_k, inner_k - table.t * field.bits(), &field, 1)?;

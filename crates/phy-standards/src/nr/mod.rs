@@ -3,10 +3,6 @@
 pub mod ldpc;
 mod mcs;
 pub mod polar;
+pub mod small_block;
 
 pub use mcs::{Mcs, McsTable};
-
-/// Whether nothing of a frame was received. It would decode to zeros, which pass any CRC.
-fn is_erased(llrs: &[phy_core::Llr]) -> bool {
-    llrs.iter().all(|llr| llr.0 == 0.0)
-}

@@ -6,8 +6,8 @@ use phy_fec::ldpc::Code;
 
 use crate::{Error, Rate, Result, find_rate, lift};
 
-const LENGTHS: [usize; 3] = [648, 1296, 1944];
-const RATES: [(usize, usize); 4] = [(1, 2), (2, 3), (3, 4), (5, 6)];
+pub(crate) const LENGTHS: [usize; 3] = [648, 1296, 1944];
+pub(crate) const RATES: [(usize, usize); 4] = [(1, 2), (2, 3), (3, 4), (5, 6)];
 const COLUMNS: usize = 24;
 
 /// The code of `n` bits at this rate, with its message first. A packet's shortening, puncturing

@@ -2,6 +2,7 @@
 
 mod block_codes;
 mod known_answers;
+mod laws;
 mod nr;
 
 use phy_core::{Bit, Llr};

@@ -1,4 +1,4 @@
-use phy_fec::{Precision, Stopping};
+use phy_fec::{LlrRange, Precision, Stopping};
 
 use crate::Result;
 
@@ -67,6 +67,19 @@ impl DecoderConfig {
     /// Sets when to stop. The early test passes once every message bit has an |LLR| above 12.
     pub fn with_stopping(self, stopping: Stopping) -> Self {
         Self { stopping, ..self }
+    }
+
+    /// The LLRs that the decoder takes at face value. Stronger ones that are not true can pass the
+    /// test of confidence with a wrong word.
+    #[doc(hidden)]
+    pub fn range(self) -> LlrRange {
+        let step = match self.algorithm {
+            Algorithm::LogMap => 1e-3,
+            Algorithm::MaxLog(Precision::I8) => 1.0 / 3.0,
+            Algorithm::MaxLog(Precision::I16) => 1.0 / 32.0,
+            Algorithm::MaxLog(_) => 0.0,
+        };
+        LlrRange::of(0.5, 3.0, step)
     }
 
     pub(super) fn check(self) -> Result<Self> {

@@ -14,12 +14,10 @@ mod schedule;
 mod shape;
 mod shuffle;
 
+use phy_core::Bit;
 use phy_core::simd::{AlignedBuffer, SimdLevel};
-use phy_core::{Bit, Llr, RoundedLlr};
-use phy_fec::decoding::{check_decoding, decoded_vec};
-use phy_fec::queue::{self, Frames};
-use phy_fec::received::{Received, Transposer};
-use phy_fec::{Outcome, Precision};
+use phy_fec::received::Transposer;
+use phy_fec::{ChannelDecoder, Frames, LlrRange, Precision, SuccessTest, queue};
 
 use self::arithmetic::{Arithmetic, MaxLog, Probability};
 pub use self::bcjr::Bcjr;
@@ -29,7 +27,7 @@ use self::folding::Folding;
 use self::layouts::{FrameLanes, WindowLanes};
 pub(crate) use self::probe::{Prior, Probe};
 use self::schedule::Batch;
-use crate::{Code, Ensemble, Result};
+use crate::{Code, Encoder, Ensemble, Error, Result};
 
 /// The iterative decoder of a [`Code`].
 ///
@@ -38,6 +36,12 @@ use crate::{Code, Ensemble, Result};
 /// whose frames stop early take the next frames, so pass many at once. A code without an inner
 /// encoder is also vectorised within a frame, which the decoder chooses for few or long frames. The
 /// results are the same, and the first such call allocates.
+///
+/// A frame succeeds once every message bit has an |LLR| above 12. Where the LLRs given are so strong
+/// that this proves little, its codeword must also fit them.
+///
+/// A bit's extrinsic LLR is the sum of what the component decoders said of it in the frame's last
+/// iteration, each clipped and scaled as for the others. The first call for them allocates.
 #[derive(Debug, Clone)]
 pub struct Decoder {
     code: Code,
@@ -107,82 +111,7 @@ impl Decoder {
         self.code.replace(code)
     }
 
-    /// Decodes any number of frames, given back to back, with one outcome for each.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames, or an LLR is NaN.
-    pub fn decode(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
-        self.dispatch(Frames::new(Received::Exact(llrs), messages, outcomes))
-    }
-
-    /// [`decode`](Self::decode) from LLRs in bytes.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames.
-    pub fn decode_rounded(
-        &mut self,
-        llrs: &[RoundedLlr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
-        self.dispatch(Frames::new(Received::Rounded(llrs), messages, outcomes))
-    }
-
-    /// [`decode`](Self::decode) into new vectors.
-    ///
-    /// # Errors
-    /// If the frames are not whole, or an LLR is NaN.
-    pub fn decode_vec(&mut self, llrs: &[Llr]) -> Result<(Vec<Bit>, Vec<Outcome>)> {
-        decoded_vec(self.code.k(), llrs.len() / self.code.n(), |messages, outcomes| {
-            self.decode(llrs, messages, outcomes)
-        })
-    }
-
-    /// [`decode`](Self::decode) that also writes the extrinsic LLR of every codeword bit: the sum of
-    /// what the component decoders said of it in the frame's last iteration, each clipped and scaled
-    /// as for the others. The decisions are the same. The first call allocates.
-    ///
-    /// # Errors
-    /// As for [`decode`](Self::decode), and if `extrinsics` is not as long as `llrs`.
-    pub fn decode_soft(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        extrinsics: &mut [Llr],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        check_decoding(self.code.k(), self.code.n(), llrs, messages, outcomes)?;
-        phy_core::Error::check_length("extrinsics", extrinsics.len(), llrs.len())?;
-        if self.soft.is_empty() {
-            let mother = self.code.ensemble().inner_word().end;
-            self.soft = AlignedBuffer::zeroed(mother * self.level.lanes::<u8>());
-        }
-        let extrinsics = Some(Llr::as_f32s_mut(extrinsics));
-        self.dispatch(Frames { llrs: Received::Exact(llrs), bits: messages, extrinsics, outcomes })
-    }
-
-    fn dispatch(&mut self, frames: Frames) -> Result<()> {
-        frames.llrs.check()?;
-        let scale = self.config.extrinsic_scale;
-        let ensemble = self.code.ensemble();
-        match self.config.algorithm {
-            Algorithm::LogMap => self.run(Probability::new(ensemble.branches.len() + 1), frames),
-            Algorithm::MaxLog(Precision::I8) => {
-                let new =
-                    if ensemble.inner.is_some() { MaxLog8::serial } else { MaxLog8::parallel };
-                self.run(new(scale), frames)
-            }
-            Algorithm::MaxLog(Precision::I16) => self.run(MaxLog16::new(scale), frames),
-            Algorithm::MaxLog(_) => self.run(MaxLog::new(scale), frames),
-        }
-    }
+    phy_fec::decoder_aliases!(Error: decode, decode_rounded, decode_soft);
 
     fn run<A: Arithmetic>(&mut self, arithmetic: A, frames: Frames) -> Result<()> {
         let Self { code, config, level, planes, transposer, .. } = self;
@@ -206,5 +135,51 @@ impl Decoder {
         let mut lanes = FrameLanes { batch, transposer, planes };
         queue::decode(&mut lanes, config.iterations, config.stopping, frames);
         Ok(())
+    }
+}
+
+impl ChannelDecoder for Decoder {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.code.k()
+    }
+
+    fn n(&self) -> usize {
+        self.code.n()
+    }
+
+    fn decode_batch(&mut self, frames: Frames) -> Result<()> {
+        let scale = self.config.extrinsic_scale;
+        let ensemble = self.code.ensemble();
+        if frames.extrinsics.is_some() && self.soft.is_empty() {
+            self.soft = AlignedBuffer::zeroed(ensemble.inner_word().end * self.level.lanes::<u8>());
+        }
+        match self.config.algorithm {
+            Algorithm::LogMap => self.run(Probability::new(ensemble.branches.len() + 1), frames),
+            Algorithm::MaxLog(Precision::I8) => {
+                let new =
+                    if ensemble.inner.is_some() { MaxLog8::serial } else { MaxLog8::parallel };
+                self.run(new(scale), frames)
+            }
+            Algorithm::MaxLog(Precision::I16) => self.run(MaxLog16::new(scale), frames),
+            Algorithm::MaxLog(_) => self.run(MaxLog::new(scale), frames),
+        }
+    }
+
+    fn success_test(&self) -> SuccessTest {
+        SuccessTest::Confidence
+    }
+
+    fn range(&self) -> LlrRange {
+        self.config.range()
+    }
+
+    fn has_soft_output(&self) -> bool {
+        true
+    }
+
+    fn reencode(&mut self, messages: &[Bit]) -> Result<Option<Vec<Bit>>> {
+        Encoder::new(&self.code).encode_vec(messages).map(Some)
     }
 }

@@ -3,6 +3,7 @@
 mod analysis;
 mod bcjr;
 mod codec;
+mod laws;
 mod pinned;
 mod soft;
 mod windows;

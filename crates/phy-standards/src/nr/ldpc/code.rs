@@ -102,6 +102,16 @@ impl Code {
         Ok((&mother.code, self.pieces(mother, version).map(|piece| piece.matching).collect()))
     }
 
+    /// The bits in the circular buffers of all blocks: C·N_cb.
+    pub fn buffer_length(&self) -> usize {
+        self.segmentation.blocks * self.buffer
+    }
+
+    /// The places of the circular buffer in a block's mother word.
+    pub(super) fn buffer_places(&self) -> Range<usize> {
+        self.buffer_layout(self.version()).0
+    }
+
     /// The code with enough rows for all of these versions.
     pub(super) fn mother(
         &self,
@@ -109,6 +119,17 @@ impl Code {
     ) -> Result<&Mother> {
         let rows =
             versions.into_iter().map(|version| self.rows(version)).fold(CORE_ROWS, usize::max);
+        self.mother_of(rows)
+    }
+
+    /// The code with enough rows to check the bit at this place of a codeword.
+    pub(super) fn mother_reaching(&self, place: usize) -> Result<&Mother> {
+        let columns = (place + 1).div_ceil(self.segmentation.lifting);
+        let rows = columns.saturating_sub(self.segmentation.graph.message_columns());
+        self.mother_of(rows.max(CORE_ROWS))
+    }
+
+    fn mother_of(&self, rows: usize) -> Result<&Mother> {
         self.mothers[rows].get_or_init(|| self.plan(rows)).as_ref().map_err(Error::clone)
     }
 

@@ -1,14 +1,13 @@
 use std::ops::Range;
 
 use phy_core::{Bit, Llr};
-use phy_fec::decoding::{check_decoding, decoded_vec};
-use phy_fec::{Outcome, ldpc};
+use phy_fec::decoding::{Combining, decode_combined};
+use phy_fec::{ChannelDecoder, Frames, LlrRange, Outcome, ldpc};
 
 use super::Code;
 use super::code::Mother;
 use super::encoder::BLOCKS_AT_ONCE;
-use crate::nr::is_erased;
-use crate::{RedundancyVersion, Result};
+use crate::{Error, RedundancyVersion, Result, is_evidence};
 
 /// What was received of some frames in one redundancy version.
 #[derive(Debug, Clone, Copy)]
@@ -29,8 +28,8 @@ impl<'a> Transmission<'a> {
 
 /// The decoder of a [`Code`].
 ///
-/// A frame succeeds if all its CRCs pass, or without CRCs if every check holds, unless all of it was
-/// erased. Its iterations are those of its slowest block. The first call for each mix of redundancy
+/// A frame succeeds if all its CRCs pass, or without CRCs if every check holds. Its iterations are
+/// those of its slowest block. `decode` takes the code's own redundancy version. The first call for each mix of redundancy
 /// versions plans and allocates.
 #[derive(Debug, Clone)]
 pub struct Decoder {
@@ -72,44 +71,7 @@ impl Decoder {
         Ok(ldpc::Decoder::memory(mother, config)? + blocks * (5 * mother.n() + 2 * mother.k()))
     }
 
-    /// Decodes any number of frames of the code's own redundancy version, given back to back.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames, or an LLR is NaN.
-    pub fn decode(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        self.run(&[Transmission { version: self.code.version(), llrs }], messages, None, outcomes)
-    }
-
-    /// [`decode`](Self::decode) into new vectors.
-    ///
-    /// # Errors
-    /// If the frames are not whole, or an LLR is NaN.
-    pub fn decode_vec(&mut self, llrs: &[Llr]) -> Result<(Vec<Bit>, Vec<Outcome>)> {
-        decoded_vec(self.code.k(), llrs.len() / self.code.n(), |messages, outcomes| {
-            self.decode(llrs, messages, outcomes)
-        })
-    }
-
-    /// [`decode`](Self::decode) that also writes the extrinsic LLR of every bit that was sent.
-    ///
-    /// # Errors
-    /// As for [`decode`](Self::decode), and if `extrinsics` is not as long as `llrs`.
-    pub fn decode_soft(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        extrinsics: &mut [Llr],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        phy_core::Error::check_length("extrinsics", extrinsics.len(), llrs.len())?;
-        let only = Transmission { version: self.code.version(), llrs };
-        self.run(&[only], messages, Some(extrinsics), outcomes)
-    }
+    phy_fec::decoder_aliases!(Error: decode, decode_soft);
 
     /// Decodes from several transmissions of the same frames, adding the LLRs of each bit.
     ///
@@ -121,8 +83,53 @@ impl Decoder {
         messages: &mut [Bit],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        phy_core::Error::check_range("transmissions", transmissions.len(), 1..=1024)?;
-        self.run(transmissions, messages, None, outcomes)
+        let labelled: Vec<_> = transmissions.iter().map(|sent| (sent.version, sent.llrs)).collect();
+        decode_combined(self, &labelled, messages, outcomes)
+    }
+
+    /// Writes each frame's circular buffers, with the sum of what was received of each bit, and
+    /// certain zeros for the fillers. The lengths have been checked.
+    ///
+    /// # Errors
+    /// If an LLR is NaN.
+    #[doc(hidden)]
+    pub fn fill_buffers(&mut self, transmissions: &[Transmission], llrs: &mut [Llr]) -> Result<()> {
+        let Self { code, buffers, .. } = self;
+        let mother = code.mother(transmissions.iter().map(|transmission| transmission.version))?;
+        let frames = llrs.len() / code.buffer_length();
+        buffers.combine(code, mother, transmissions, &(0..frames * code.n()))?;
+        let places = code.buffer_places();
+        llrs.fill(Llr::ERASURE);
+        for (buffer, word) in
+            llrs.chunks_mut(places.len()).zip(buffers.combined.chunks(mother.code.n()))
+        {
+            buffer.iter_mut().zip(&word[places.start..]).for_each(|(to, from)| *to = *from);
+        }
+        Ok(())
+    }
+
+    /// Decodes what [`fill_buffers`](Self::fill_buffers) wrote. The frames have been checked.
+    ///
+    /// # Errors
+    /// None for a code that [`Code::new`] accepted.
+    #[doc(hidden)]
+    pub fn decode_buffers(&mut self, frames: Frames) -> Result<()> {
+        let Self { code, config, decoders, buffers } = self;
+        let places = code.buffer_places();
+        let llrs = frames.llrs();
+        let used = |buffer: &[Llr]| buffer.iter().rposition(|llr| llr.0 != 0.0).unwrap_or(0);
+        let last = places.start + llrs.chunks(places.len()).map(used).max().unwrap_or(0);
+        let mother = code.mother_reaching(last)?;
+        buffers.clear(mother, llrs.len() / places.len());
+        for (buffer, word) in
+            llrs.chunks(places.len()).zip(buffers.combined.chunks_mut(mother.code.n()))
+        {
+            word[places.start..].iter_mut().zip(buffer).for_each(|(to, from)| *to = *from);
+        }
+        let blocks = Frames::new(&buffers.combined[..], &mut buffers.blocks, &mut buffers.outcomes);
+        planned(decoders, mother, *config)?.decode_batch(blocks)?;
+        buffers.join(code, frames.messages, frames.outcomes);
+        Ok(())
     }
 
     /// The `extrinsics` are those of the first transmission.
@@ -134,17 +141,8 @@ impl Decoder {
         outcomes: &mut [Outcome],
     ) -> Result<()> {
         let Self { code, config, decoders, buffers } = self;
-        for transmission in transmissions {
-            check_decoding(code.k(), code.n(), transmission.llrs, messages, outcomes)?;
-            Llr::check(transmission.llrs)?;
-        }
         let mother = code.mother(transmissions.iter().map(|transmission| transmission.version))?;
-        let known = decoders.iter().position(|(length, _)| *length == mother.code.n());
-        let index = known.unwrap_or(decoders.len());
-        if known.is_none() {
-            decoders.push((mother.code.n(), ldpc::Decoder::new(&mother.code, *config)?));
-        }
-        let decoder = &mut decoders[index].1;
+        let decoder = planned(decoders, mother, *config)?;
 
         let group = (BLOCKS_AT_ONCE / code.segmentation().blocks).max(1);
         let outputs = messages.chunks_mut(group * code.k()).zip(outcomes.chunks_mut(group));
@@ -152,27 +150,85 @@ impl Decoder {
             let span = first * code.n()..(first + outcomes.len()) * code.n();
             buffers.combine(code, mother, transmissions, &span)?;
             let Buffers { combined, learnt, blocks, outcomes: ends, .. } = buffers;
+            let blocks = Frames::new(&combined[..], blocks, ends);
             if let Some(extrinsics) = &mut extrinsics {
                 learnt.resize(combined.len(), Llr::ERASURE);
-                decoder.decode_soft(combined, blocks, learnt, ends)?;
+                decoder.decode_batch(blocks.with_extrinsics(&mut learnt[..]))?;
                 let Transmission { version, llrs } = transmissions[0];
                 let sent = Transmission { version, llrs: &llrs[span.clone()] };
                 buffers.spread(code, mother, sent, &mut extrinsics[span])?;
             } else {
-                decoder.decode(combined, blocks, ends)?;
+                decoder.decode_batch(blocks)?;
             }
             buffers.join(code, messages, outcomes);
-        }
-        for (frame, outcome) in outcomes.iter_mut().enumerate() {
-            let is_lost =
-                |sent: &Transmission| is_erased(&sent.llrs[frame * code.n()..][..code.n()]);
-            outcome.success &= !transmissions.iter().all(is_lost);
         }
         Ok(())
     }
 }
 
+impl ChannelDecoder for Decoder {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.code.k()
+    }
+
+    fn n(&self) -> usize {
+        self.code.n()
+    }
+
+    fn decode_batch(&mut self, frames: Frames) -> Result<()> {
+        let only = Transmission { version: self.code.version(), llrs: &frames.llrs() };
+        self.run(&[only], frames.messages, frames.extrinsics, frames.outcomes)
+    }
+
+    fn range(&self) -> LlrRange {
+        self.config.range()
+    }
+
+    fn has_soft_output(&self) -> bool {
+        true
+    }
+}
+
+impl Combining for Decoder {
+    type Version = RedundancyVersion;
+
+    fn decode_versions(
+        &mut self,
+        transmissions: &[(RedundancyVersion, &[Llr])],
+        messages: &mut [Bit],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        let transmissions: Vec<_> =
+            transmissions.iter().map(|&(version, llrs)| Transmission { version, llrs }).collect();
+        self.run(&transmissions, messages, None, outcomes)
+    }
+}
+
+/// The decoder of a mother code, which is added to `decoders` when first needed.
+fn planned<'a>(
+    decoders: &'a mut Vec<(usize, ldpc::Decoder)>,
+    mother: &Mother,
+    config: ldpc::DecoderConfig,
+) -> Result<&'a mut ldpc::Decoder> {
+    let known = decoders.iter().position(|(length, _)| *length == mother.code.n());
+    let index = known.unwrap_or(decoders.len());
+    if known.is_none() {
+        decoders.push((mother.code.n(), ldpc::Decoder::new(&mother.code, config)?));
+    }
+    Ok(&mut decoders[index].1)
+}
+
 impl Buffers {
+    /// Makes room for so many blocks, of which nothing is known.
+    fn clear(&mut self, mother: &Mother, blocks: usize) {
+        self.blocks.resize(blocks * mother.code.k(), Bit::Zero);
+        self.outcomes.resize(blocks, Outcome::default());
+        self.combined.clear();
+        self.combined.resize(blocks * mother.code.n(), Llr::ERASURE);
+    }
+
     /// Adds this span of every transmission into the blocks' mother words.
     fn combine(
         &mut self,
@@ -181,11 +237,7 @@ impl Buffers {
         transmissions: &[Transmission],
         span: &Range<usize>,
     ) -> Result<()> {
-        let count = span.len() / code.n() * code.segmentation().blocks;
-        self.blocks.resize(count * mother.code.k(), Bit::Zero);
-        self.outcomes.resize(count, Outcome::default());
-        self.combined.clear();
-        self.combined.resize(count * mother.code.n(), Llr::ERASURE);
+        self.clear(mother, span.len() / code.n() * code.segmentation().blocks);
         for &Transmission { version, llrs } in transmissions {
             let mut words = self.combined.chunks_mut(mother.code.n());
             for llrs in llrs[span.clone()].chunks(code.n()) {
@@ -227,10 +279,9 @@ impl Buffers {
         {
             let converged = ends.iter().all(|end| end.success);
             let crc = segments.join(blocks, &mut self.checked, payload);
-            // Bits of which nothing is known decide as zeros, and zeros pass any CRC.
-            let is_evidence = converged || payload.contains(&Bit::One);
             let iterations = ends.iter().map(|end| end.iterations).fold(0, usize::max);
-            *outcome = Outcome::new(iterations, crc.map_or(converged, |crc| crc && is_evidence));
+            let success = crc.map_or(converged, |crc| crc && is_evidence(converged, payload));
+            *outcome = Outcome::new(iterations, success);
         }
     }
 }

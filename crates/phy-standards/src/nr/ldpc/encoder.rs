@@ -1,14 +1,15 @@
 use phy_core::Bit;
 use phy_fec::decoding::check_encoding;
-use phy_fec::ldpc;
+use phy_fec::{ChannelEncoder, ldpc};
 
 use super::Code;
-use crate::{RedundancyVersion, Result};
+use crate::{Error, RedundancyVersion, Result};
 
 /// The code blocks that are worked on at once, unless one payload has more.
 pub(super) const BLOCKS_AT_ONCE: usize = 64;
 
 /// The encoder of a [`Code`]. The first call for each redundancy version plans and allocates.
+/// `encode` uses the code's own version.
 #[derive(Debug, Clone)]
 pub struct Encoder {
     code: Code,
@@ -31,22 +32,7 @@ impl Encoder {
         }
     }
 
-    /// Encodes any number of payloads, given back to back, in the code's own redundancy version.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames.
-    pub fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
-        self.encode_version(self.code.version(), messages, codewords)
-    }
-
-    /// [`encode`](Self::encode) into a new vector.
-    ///
-    /// # Errors
-    /// If the payloads are not whole.
-    pub fn encode_vec(&mut self, messages: &[Bit]) -> Result<Vec<Bit>> {
-        let mut codewords = vec![Bit::Zero; messages.len() / self.code.k() * self.code.n()];
-        self.encode(messages, &mut codewords).map(|()| codewords)
-    }
+    phy_fec::encoder_aliases!(Error);
 
     /// [`encode`](Self::encode) in any redundancy version.
     ///
@@ -84,5 +70,21 @@ impl Encoder {
             }
         }
         Ok(())
+    }
+}
+
+impl ChannelEncoder for Encoder {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.code.k()
+    }
+
+    fn n(&self) -> usize {
+        self.code.n()
+    }
+
+    fn encode_batch(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
+        self.encode_version(self.code.version(), messages, codewords)
     }
 }

@@ -1,10 +1,8 @@
 use phy_core::{Bit, Llr};
-use phy_fec::decoding::{check_decoding, check_encoding, decoded_vec};
-use phy_fec::{Outcome, polar};
+use phy_fec::{ChannelDecoder, ChannelEncoder, Frames, LlrRange, Outcome, polar};
 
 use super::Code;
-use crate::Result;
-use crate::nr::is_erased;
+use crate::{Error, Result};
 
 /// The encoder of a [`Code`]. Its buffers grow to the largest batch that it is given.
 #[derive(Debug, Clone)]
@@ -29,14 +27,24 @@ impl Encoder {
         }
     }
 
-    /// Encodes any number of messages, given back to back.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames.
-    pub fn encode(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
+    phy_fec::encoder_aliases!(Error);
+}
+
+impl ChannelEncoder for Encoder {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.code.k()
+    }
+
+    fn n(&self) -> usize {
+        self.code.n()
+    }
+
+    fn encode_batch(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<()> {
         let parts = &*self.code.0;
         let (k, n) = (self.code.k(), self.code.n());
-        let count = check_encoding(k, n, messages, codewords)? * parts.segments;
+        let count = messages.len() / k * parts.segments;
         self.information.resize(count * parts.mother.k(), Bit::Zero);
         self.mothers.resize(count * parts.mother.n(), Bit::Zero);
 
@@ -55,15 +63,6 @@ impl Encoder {
             odd_bit.fill(Bit::Zero);
         }
         Ok(())
-    }
-
-    /// [`encode`](Self::encode) into a new vector.
-    ///
-    /// # Errors
-    /// If the messages are not whole.
-    pub fn encode_vec(&mut self, messages: &[Bit]) -> Result<Vec<Bit>> {
-        let mut codewords = vec![Bit::Zero; messages.len() / self.code.k() * self.code.n()];
-        self.encode(messages, &mut codewords).map(|()| codewords)
     }
 }
 
@@ -102,21 +101,26 @@ impl Decoder {
         Self { decoder: self.decoder.with_precision(precision), ..self }
     }
 
-    /// Decodes any number of frames, given back to back, with one outcome for each.
-    ///
-    /// # Errors
-    /// If the buffers do not hold the same number of whole frames, or an LLR is NaN.
-    pub fn decode(
-        &mut self,
-        llrs: &[Llr],
-        messages: &mut [Bit],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
+    phy_fec::decoder_aliases!(Error: decode);
+}
+
+impl ChannelDecoder for Decoder {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.code.k()
+    }
+
+    fn n(&self) -> usize {
+        self.code.n()
+    }
+
+    fn decode_batch(&mut self, frames: Frames) -> Result<()> {
         let Self { code, decoder, padded, combined, information, outcomes: ends } = self;
         let parts = &*code.0;
         let (k, n) = (code.k(), code.n());
-        let count = check_decoding(k, n, llrs, messages, outcomes)? * parts.segments;
-        Llr::check(llrs)?;
+        let llrs = frames.llrs();
+        let count = frames.outcomes.len() * parts.segments;
         information.resize(count * parts.mother.k(), Bit::Zero);
         ends.resize(count, Outcome::default());
         combined.clear();
@@ -127,10 +131,10 @@ impl Decoder {
             parts.matching.combine(&llrs[..n - n % parts.segments], mothers)?;
         }
         let passes = |candidate: &[Bit]| parts.recover(candidate, &mut padded[..parts.payload]);
-        decoder.decode_checked(combined, information, ends, passes)?;
+        decoder.checked(passes).decode_batch(Frames::new(&combined[..], information, ends))?;
         let mut segments = information.chunks(parts.mother.k());
-        for ((message, outcome), llrs) in messages.chunks_mut(k).zip(outcomes).zip(llrs.chunks(n)) {
-            let mut passed = !is_erased(llrs);
+        for (message, outcome) in frames.messages.chunks_mut(k).zip(frames.outcomes) {
+            let mut passed = true;
             for (payload, information) in padded.chunks_mut(parts.payload).zip(&mut segments) {
                 passed &= parts.recover(information, payload);
             }
@@ -140,13 +144,7 @@ impl Decoder {
         Ok(())
     }
 
-    /// [`decode`](Self::decode) into new vectors.
-    ///
-    /// # Errors
-    /// If the frames are not whole, or an LLR is NaN.
-    pub fn decode_vec(&mut self, llrs: &[Llr]) -> Result<(Vec<Bit>, Vec<Outcome>)> {
-        decoded_vec(self.code.k(), llrs.len() / self.code.n(), |messages, outcomes| {
-            self.decode(llrs, messages, outcomes)
-        })
+    fn range(&self) -> LlrRange {
+        self.decoder.range()
     }
 }

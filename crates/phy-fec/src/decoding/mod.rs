@@ -1,9 +1,17 @@
 //! What all encoders and decoders share. The crates of other codes use its checks too.
 
-use std::any::TypeId;
+mod aliases;
+mod decoder;
+mod frames;
+mod properties;
+mod rescaling;
+mod survey;
+mod transmissions;
 
-use phy_core::{Llr, RoundedLlr};
-
+pub use self::decoder::{ChannelDecoder, decode_true};
+pub use self::frames::Frames;
+pub use self::properties::{LlrRange, SuccessTest};
+pub use self::transmissions::{Combining, decode_combined};
 use crate::Result;
 
 /// How the decoding of one frame ended. The decoder's best guess is written in either case.
@@ -26,6 +34,10 @@ impl Outcome {
     /// The outcome of a decoder that does not count its corrections.
     pub fn new(iterations: usize, success: bool) -> Self {
         Self { iterations, success, corrected: None }
+    }
+
+    fn fail(&mut self) {
+        *self = Self::new(self.iterations, false);
     }
 
     pub(crate) fn correcting(corrected: Option<usize>) -> Self {
@@ -54,14 +66,14 @@ pub enum Stopping {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Precision {
-    /// 16-bit fixed point: twice the lanes, for a loss below 0.05 dB. It takes LLRs at face value,
-    /// and clips them at ±16 or ±32, so it loses more on soft values that overstate their certainty.
+    /// 16-bit fixed point: twice the lanes, for a loss below 0.05 dB on true LLRs. It clips them at
+    /// ±16 or more.
     #[default]
     I16,
     /// 32-bit floating point.
     F32,
     /// 8-bit fixed point, for turbo, LDPC and polar decoders: four times the lanes, for a loss below
-    /// 0.1 dB. It takes LLRs at face value and rounds them to about a quarter, so it needs true LLRs.
+    /// 0.1 dB on true LLRs. It rounds them to about a quarter.
     /// It was measured down to an Es/N0 of −11 dB for a code's bits, and will lose more below that.
     I8,
 }
@@ -82,20 +94,18 @@ pub fn check_encoding<T>(
     phy_core::Error::check_length("codewords", codewords.len(), frames * n).map(|()| frames)
 }
 
-/// Checks the buffers of a decoder of `n` values into `k`, and returns the number of frames.
+/// Checks the buffers of a hard decoder of `n` values into `k`, and returns the number of frames.
 ///
 /// # Errors
 /// If the buffers do not hold the same number of whole frames.
-pub fn check_decoding<R: 'static, T>(
+pub fn check_decoding<T>(
     k: usize,
     n: usize,
-    received: &[R],
+    words: &[T],
     messages: &[T],
     outcomes: &[Outcome],
 ) -> phy_core::Result<usize> {
-    let is_soft = [TypeId::of::<Llr>(), TypeId::of::<RoundedLlr>()].contains(&TypeId::of::<R>());
-    let name = if is_soft { "llrs" } else { "words" };
-    let frames = phy_core::Error::check_frames(name, received.len(), n)?;
+    let frames = phy_core::Error::check_frames("words", words.len(), n)?;
     phy_core::Error::check_length("messages", messages.len(), frames * k)?;
     phy_core::Error::check_length("outcomes", outcomes.len(), frames).map(|()| frames)
 }

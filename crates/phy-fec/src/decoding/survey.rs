@@ -1,0 +1,126 @@
+//! The one pass over a decoder's input, which finds a NaN and the frames of unusual strength.
+
+use phy_core::simd::fearless_simd::prelude::*;
+use phy_core::simd::load;
+use phy_core::{Llr, RoundedLlr, vectorize};
+
+use super::LlrRange;
+use crate::received::Received;
+
+/// Why a frame cannot simply be taken at face value.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Finding {
+    /// It has fewer than k LLRs that are not 0.
+    Erased,
+    /// It is below the range, or fewer than k LLRs survive rounding.
+    Weak,
+    /// It is above the range.
+    Strong,
+}
+
+/// The sum of a frame's magnitudes, and how many of them survive rounding.
+struct Strength {
+    sum: f32,
+    resolved: usize,
+}
+
+/// The unusual frames, by their index. With none, it does not allocate.
+pub(super) fn survey(
+    received: Received,
+    k: usize,
+    n: usize,
+    range: LlrRange,
+) -> phy_core::Result<Vec<(usize, Finding)>> {
+    vectorize!(simd => survey_kernel(simd, received, k, n, range))
+}
+
+#[inline(always)]
+fn survey_kernel<S: Simd>(
+    simd: S,
+    received: Received,
+    k: usize,
+    n: usize,
+    range: LlrRange,
+) -> phy_core::Result<Vec<(usize, Finding)>> {
+    let mut unusual = Vec::new();
+    for frame in 0..received.count() / n {
+        let llrs = received.part(frame * n, n);
+        let Strength { sum, resolved } = match llrs {
+            Received::Exact(llrs) => of_floats(simd, Llr::as_f32s(llrs), range.step / 2.0),
+            Received::Rounded(llrs) => of_bytes(simd, llrs),
+        };
+        if sum.is_nan() {
+            received.check()?;
+        }
+        if resolved < k {
+            unusual.push((frame, of_unresolved(llrs, k)));
+        } else if sum < range.lowest * resolved as f32 {
+            unusual.push((frame, Finding::Weak));
+        } else if sum > range.highest * resolved as f32 {
+            unusual.push((frame, Finding::Strong));
+        }
+    }
+    Ok(unusual)
+}
+
+#[cold]
+fn of_unresolved(llrs: Received, k: usize) -> Finding {
+    if LlrRange::ANY.resolves(&llrs.exact(), k) { Finding::Weak } else { Finding::Erased }
+}
+
+/// Magnitudes up to `lost` round to 0. A NaN makes the sum NaN.
+#[inline(always)]
+fn of_floats<S: Simd>(simd: S, llrs: &[f32], lost: f32) -> Strength {
+    // So many sums at once hide the latency of an addition.
+    const SUMS: usize = 4;
+    let mut sums = [S::f32s::splat(simd, 0.0); SUMS];
+    let mut counts = [S::i32s::splat(simd, 0); SUMS];
+    let groups = llrs.chunks_exact(SUMS * S::f32s::LEN);
+    let rest = groups.remainder();
+    for group in groups {
+        for i in 0..SUMS {
+            let magnitudes = load::<S, S::f32s>(simd, group, i).abs();
+            sums[i] += magnitudes;
+            counts[i] -= magnitudes.simd_gt(lost).to_vector();
+        }
+    }
+    let sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    let count = (counts[0] + counts[1]) + (counts[2] + counts[3]);
+    let mut strength = Strength { sum: sum.reduce_sum(), resolved: count.reduce_sum() as usize };
+    for llr in rest {
+        strength.sum += llr.abs();
+        strength.resolved += usize::from(llr.abs() > lost);
+    }
+    strength
+}
+
+/// Every decoder resolves a quarter.
+#[inline(always)]
+fn of_bytes<S: Simd>(simd: S, llrs: &[RoundedLlr]) -> Strength {
+    // The vectors whose sums cannot overflow a lane.
+    const RUN: usize = 64;
+    let lanes = S::i8s::LEN;
+    let bytes: &[i8] = bytemuck::cast_slice(llrs);
+    let (whole, rest) = bytes.split_at(bytes.len() - bytes.len() % lanes);
+    let mut quarters = rest.iter().map(|byte| usize::from(byte.unsigned_abs())).sum::<usize>();
+    let mut zeros = rest.iter().filter(|&&byte| byte == 0).count();
+    for run in whole.chunks(RUN * lanes) {
+        let mut sums = S::u16s::splat(simd, 0);
+        let mut counts = S::i8s::splat(simd, 0);
+        for vector in run.chunks_exact(lanes) {
+            let vector = S::i8s::from_slice(simd, vector);
+            sums += pair_sums::<S>(vector.abs());
+            counts -= vector.simd_eq(0).to_vector();
+        }
+        quarters += sums.as_slice().iter().map(|&sum| u32::from(sum)).sum::<u32>() as usize;
+        zeros += usize::from(pair_sums::<S>(counts).reduce_sum());
+    }
+    Strength { sum: quarters as f32 / RoundedLlr::UNIT, resolved: llrs.len() - zeros }
+}
+
+/// The sums of neighbouring bytes, taken as unsigned.
+#[inline(always)]
+fn pair_sums<S: Simd>(bytes: S::i8s) -> S::u16s {
+    let pairs: S::u16s = bytes.bitcast();
+    (pairs & 0xff) + (pairs >> 8u32)
+}
