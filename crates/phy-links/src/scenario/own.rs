@@ -5,6 +5,7 @@ use chanest::slot::SlotEstimator;
 #[cfg(feature = "mimo-stbc")]
 use mimo_stbc::Detect;
 use phy_core::names::fold;
+use phy_fec::ldpc::ParityCheck;
 
 use super::{Reading, Section};
 use crate::{Decode, Result};
@@ -12,6 +13,7 @@ use crate::{Decode, Result};
 /// What a [`Reading`] has been given.
 #[derive(Debug, Clone, Default)]
 pub(super) struct OwnParts {
+    pub matrices: Named<ParityCheck>,
     pub decoders: Named<Box<dyn Decode>>,
     #[cfg(feature = "mimo-stbc")]
     pub detectors: Named<Box<dyn Detect>>,
@@ -49,6 +51,13 @@ impl<T: Clone> Named<T> {
 /// A scenario can use each of these parts wherever it names one of ours, `[vary]` included. A
 /// checkpoint knows a part only by its name, so give a changed part a new one.
 impl Reading {
+    /// Adds a parity-check matrix, which `h = "name"` makes that of an `ldpc` code. A checkpoint knows
+    /// it by its entries.
+    pub fn with_matrix(mut self, name: impl Into<String>, matrix: ParityCheck) -> Self {
+        self.own.matrices.0.push((name.into(), matrix));
+        self
+    }
+
     /// Adds a decoder, which `decoder = "name"` puts behind the link's code.
     pub fn with_decoder(mut self, name: impl Into<String>, decoder: impl Decode + 'static) -> Self {
         self.own.decoders.0.push((name.into(), Box::new(decoder)));

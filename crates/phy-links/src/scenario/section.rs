@@ -135,9 +135,20 @@ impl<'a> Section<'a> {
 
     /// The folded `kind` of the table under `key`, before that table is read.
     pub(super) fn kind_of(&self, key: &str) -> Option<String> {
-        let table = self.lookup(key)?.get_ref().as_table()?;
-        let (_, kind) = table.iter().find(|(name, _)| names::fold(name.get_ref()) == "kind")?;
-        kind.get_ref().as_str().map(names::fold)
+        self.peek_within::<String>(key, "kind").map(|kind| names::fold(&kind))
+    }
+
+    /// The value of a key, if it is given as a `T`. It is not described.
+    pub(super) fn peek<T: Setting>(&mut self, key: &'static str) -> Option<T> {
+        T::read(self.find(key)?.get_ref())
+    }
+
+    /// The same for a key of the table under `table`, before that table is read.
+    pub(super) fn peek_within<T: Setting>(&self, table: &str, key: &str) -> Option<T> {
+        let mut entries = self.lookup(table)?.get_ref().as_table()?.iter();
+        let (_, value) =
+            entries.find(|(name, _)| names::fold(name.get_ref()) == names::fold(key))?;
+        T::read(value.get_ref())
     }
 
     /// The value of a key that may be left out.

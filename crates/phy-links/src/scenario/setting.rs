@@ -75,7 +75,7 @@ impl Setting for HarqInterval {
     }
 }
 
-/// The digits of an octal number, written as `133`, `0o133` or `"133"`.
+/// The digits of an octal number, written as `133` or `0o133`, in quotes or not.
 #[derive(Clone, Copy)]
 pub(super) struct Digits(pub u32);
 
@@ -93,7 +93,7 @@ impl Setting for Digits {
     fn read(value: &DeValue) -> Option<Self> {
         let digits = match value {
             DeValue::Integer(number) if [8, 10].contains(&number.radix()) => number.as_str(),
-            _ => value.as_str()?.trim(),
+            _ => value.as_str()?.trim().trim_start_matches("0o").trim_start_matches("0O"),
         };
         digits.parse().ok().map(Self)
     }

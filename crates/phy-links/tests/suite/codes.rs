@@ -2,6 +2,7 @@
 
 mod distance;
 mod keys;
+mod own_codes;
 
 use phy_core::{Bit, Llr, Seed};
 use phy_fec::Outcome;

@@ -29,12 +29,15 @@ const SWEEPS: [&str; 11] = [
     "shared-slot",
 ];
 /// The links whose model has been corrected, each with the former values of its keys.
-const CORRECTED: [(&str, &[&str]); 6] = [
+const CORRECTED: [(&str, &[&str]); 9] = [
     ("passes", &["later_passes=overwrite"]),
     ("harq-ofdm", &["harq_interval=independent", "throughput_per=energy"]),
     ("harq-coherence", &["harq_interval=independent"]),
     ("short-prefix", &["prefix_interference=ignored"]),
     ("sparse", &["sparse_variance=found-paths"]),
+    ("mcs", &["modulation=bpsk"]),
+    ("rings", &["ring_ratios=[2.85]"]),
+    ("erasures", &["erasures=zeros"]),
     ("study", &["harq_interval=independent"]),
 ];
 const SHORTER_SWEEP: &str = "stop.max_frames=100";

@@ -1,10 +1,13 @@
 //! The keys of the `reed-solomon` and `bch` codes.
 
+use phy_core::Bit;
 use phy_fec::reed_solomon::{self, Basis, Roots, general};
 use phy_fec::{GaloisField, bch};
 
 use super::{Context, Section};
 use crate::{Codec, Result};
+
+const FIELD_KEYS: [&str; 4] = ["m", "polynomial", "first_root", "root_step"];
 
 /// The field and the generator's roots βᶠ, βᶠ⁺¹, …, where β = xˢ.
 struct FieldKeys {
@@ -45,9 +48,27 @@ pub(super) fn reed_solomon(code: &mut Section, _: Context) -> Result<Codec> {
 
 pub(super) fn bch(code: &mut Section, _: Context) -> Result<Codec> {
     let n = phy_core::Error::check_range("n", code.get("n", 255)?, 2..=0xffff)?;
+    if let Some(polynomial) = code.optional::<u64>("generator")? {
+        code.unused(&FIELD_KEYS, "without generator")?;
+        let powers = (0..=polynomial.checked_ilog2().unwrap_or(0)).rev();
+        let generator: Vec<Bit> = powers.map(|power| Bit::lowest(polynomial >> power)).collect();
+        let cyclic = bch::Code::from_generator(n, &generator)?;
+        if code.get("k", cyclic.k())? != cyclic.k() {
+            return Err(
+                code.invalid("k", format_args!("{}: n less the generator's degree", cyclic.k()))
+            );
+        }
+        return Ok(Codec::bch(&cyclic));
+    }
     let k = code.get("k", 239)?;
     let FieldKeys { field, first_root, .. } = field(code, fewest_bits(n))?;
-    Ok(Codec::bch(&bch::Code::from_field(n, k, &field, first_root)?))
+    let is_usual = n >= 4 && !FIELD_KEYS.into_iter().any(|key| code.has(key));
+    let chosen = if is_usual {
+        bch::Code::new(n, k)
+    } else {
+        bch::Code::from_field(n, k, &field, first_root)
+    };
+    Ok(Codec::bch(&chosen?))
 }
 
 /// The bits of the smallest field that holds a code of `n` symbols.

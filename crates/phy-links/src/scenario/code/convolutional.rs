@@ -1,11 +1,11 @@
 //! The keys of the `convolutional`, `rcpc` and `ccsds-convolutional` codes.
 
-use phy_core::Bit;
-use phy_fec::convolutional::{Code, Ending, MultiInput, Puncturing, Rate, Rcpc, Spectrum};
+use phy_fec::convolutional::{Code, Ending, MultiInput, Puncturing, Rate, Rcpc, Spectrum, Start};
 use phy_fec::{Octal, Precision, Trellis};
 
 use super::super::setting::Digits;
-use super::{Context, Section};
+use super::puncturing::puncturing;
+use super::{Context, Section, rate};
 use crate::{Codec, Result};
 
 pub(super) fn convolutional(code: &mut Section, context: Context) -> Result<Codec> {
@@ -31,14 +31,14 @@ pub(super) fn convolutional(code: &mut Section, context: Context) -> Result<Code
 
 pub(super) fn rcpc(code: &mut Section, context: Context) -> Result<Codec> {
     let family = Rcpc::new(code.get("memory", 4)?)?;
-    let puncturing = family.puncturing(code.named("rate", Rate::new(1, 2)?)?)?;
+    let puncturing = family.puncturing(rate(code, Rate::new(1, 2)?)?)?;
     let block = block(code, context, family.trellis()?, puncturing)?;
     codec(code, context, &block)
 }
 
 pub(super) fn ccsds(code: &mut Section, context: Context) -> Result<Codec> {
-    let rate = code.named("rate", Rate::new(1, 2)?)?;
-    let ending = code.named("ending", Ending::Terminated)?;
+    let rate = rate(code, Rate::new(1, 2)?)?;
+    let ending = ending(code)?;
     let of_length = |k| phy_standards::ccsds::convolutional(rate, ending, k);
     let k = message_length(code, context, |room| {
         let any = of_length(1024)?;
@@ -73,7 +73,7 @@ fn several_inputs(code: &mut Section, context: Context) -> Result<Code> {
     let encoder =
         MultiInput::new(&lengths, &rows).map_err(|cause| code.blame("generators", cause))?;
     let encoder = encoder.with_puncturing(&puncturing(code, rows[0].len())?)?;
-    let ending = code.named("ending", Ending::Terminated)?;
+    let ending = ending(code)?;
     let usual = match context.room.filter(|_| !code.has("k")) {
         Some(room) => encoder.fitting(ending, room)?.k(),
         None => 1024usize.next_multiple_of(encoder.inputs()),
@@ -87,7 +87,7 @@ fn block(
     trellis: Trellis,
     puncturing: Puncturing,
 ) -> Result<Code> {
-    let ending = code.named("ending", Ending::Terminated)?;
+    let ending = ending(code)?;
     let fitting = |room| Ok(Code::fitting(trellis.clone(), puncturing.clone(), ending, room)?);
     let k = message_length(code, context, fitting)?;
     Ok(Code::punctured(trellis, puncturing, ending, k)?)
@@ -106,10 +106,25 @@ fn message_length(
     code.get("k", usual)
 }
 
+/// A piece of a stream has no tail, unless it is the last.
+fn ending(code: &mut Section) -> Result<Ending> {
+    let is_piece = start(code)? == Start::Unknown;
+    code.named("ending", if is_piece { Ending::Truncated } else { Ending::Terminated })
+}
+
+fn start(code: &mut Section) -> Result<Start> {
+    let start = code.named("start", Start::Known)?;
+    if start == Start::Known {
+        code.leave_out("start");
+    }
+    Ok(start)
+}
+
 fn codec(code: &mut Section, context: Context, block: &Code) -> Result<Codec> {
     // Interference makes a MIMO detector's LLRs overconfident, which 16 bits would clip.
     let usual = if context.room.is_some() { Precision::F32 } else { Precision::I16 };
-    Codec::convolutional(block, code.named("precision", usual)?)
+    let block = block.clone().with_start(start(code)?)?;
+    Codec::convolutional(&block, code.named("precision", usual)?)
 }
 
 fn is_catastrophic(block: &Code) -> bool {
@@ -126,44 +141,4 @@ fn inverted(code: &mut Section, outputs: usize) -> Result<Vec<usize>> {
         );
     }
     Ok((0..outputs).filter(|&output| flags[output]).collect())
-}
-
-/// A row for each generator, or MATLAB's single row. Either is text, or lists of 0 and 1.
-fn puncturing(code: &mut Section, outputs: usize) -> Result<Puncturing> {
-    const KEY: &str = "puncture";
-    let digits = |row: &Vec<u64>| row.iter().map(|flag| flag.min(&9).to_string()).collect();
-    let rows: Vec<String> = if code.is::<Vec<Vec<u64>>>(KEY) {
-        code.required::<Vec<Vec<u64>>>(KEY)?.iter().map(digits).collect()
-    } else if code.is::<Vec<u64>>(KEY) {
-        vec![digits(&code.required(KEY)?)]
-    } else if code.is::<Vec<String>>(KEY) {
-        code.required(KEY)?
-    } else if code.has(KEY) && !code.is::<String>(KEY) {
-        let forms =
-            r#"a row for each generator, as in "101;110", or one list, as in [1, 1, 0, 1, 1, 0]"#;
-        return Err(code.invalid(KEY, forms));
-    } else {
-        vec![code.get(KEY, Puncturing::none(outputs)?.to_string())?]
-    };
-    let pattern =
-        parse_pattern(&rows.join(";"), outputs).map_err(|cause| code.blame(KEY, cause))?;
-    code.describe(KEY, pattern.to_string());
-    Ok(pattern)
-}
-
-fn parse_pattern(text: &str, outputs: usize) -> phy_fec::Result<Puncturing> {
-    let by_rows = text.parse::<Puncturing>();
-    if by_rows.as_ref().is_ok_and(|pattern| pattern.outputs() == outputs) {
-        return by_rows;
-    }
-    let groups = text.split(|mark: char| mark.is_whitespace() || "[],;".contains(mark));
-    let groups: Vec<&str> = groups.filter(|group| !group.is_empty()).collect();
-    // A row, or a column, of single flags; or all of them run together.
-    let is_row = !text.contains(';') || text.matches(';').count() + 1 == groups.len();
-    let is_vector = groups.len() == 1 || (is_row && groups.iter().all(|group| group.len() == 1));
-    if !is_vector || !groups.concat().chars().all(|mark| "01".contains(mark)) {
-        return by_rows;
-    }
-    let flags: Vec<Bit> = groups.concat().chars().map(|mark| Bit::from(mark == '1')).collect();
-    Puncturing::from_vector(&flags, outputs)
 }

@@ -6,6 +6,7 @@ use phy_fec::ldpc::{
     Algorithm, Code, DecoderConfig, Degrees, MessagePositions, ParityCheck, QuasiCyclic, Schedule,
 };
 
+use super::matrix::{self, summary};
 use super::{Context, Section, digest, precision, read_file, stopping};
 use crate::{Codec, Result};
 
@@ -16,14 +17,21 @@ pub(super) fn ldpc(code: &mut Section, context: Context) -> Result<Codec> {
     let config = decoder(code)?;
     let mut punctured = Vec::new();
     let mother = if code.has("qc") {
-        code.unused(&[&CONSTRUCTION_KEYS[..], &["alist", "transpose"]].concat(), "without qc")?;
+        code.unused(
+            &[&CONSTRUCTION_KEYS[..], &["alist", "h", "transpose"]].concat(),
+            "without qc",
+        )?;
         let file = read_file(code, "qc", |path| QuasiCyclic::read_qc(path))?;
         punctured.extend(file.punctured_bits());
         code.describe("qc", format!("{}, {}", summary(file.matrix()), summarise(&punctured)));
         plan_file(code, file.matrix().clone())?
     } else if code.has("alist") {
-        code.unused(&CONSTRUCTION_KEYS, "without alist")?;
-        let matrix = read_alist(code)?;
+        code.unused(&[&CONSTRUCTION_KEYS[..], &["h"]].concat(), "without alist")?;
+        let matrix = matrix::alist(code)?;
+        plan_file(code, matrix)?
+    } else if code.has("h") {
+        code.unused(&CONSTRUCTION_KEYS, "without h")?;
+        let matrix = matrix::dense(code)?;
         plan_file(code, matrix)?
     } else {
         construct(code, context.seed)?
@@ -62,21 +70,6 @@ pub(super) fn decoder(code: &mut Section) -> Result<DecoderConfig> {
     Ok(config
         .with_algorithm(Algorithm::MinSum(precision(code)?))
         .with_correction(scale as f32, offset as f32))
-}
-
-fn read_alist(code: &mut Section) -> Result<ParityCheck> {
-    let matrix = read_file(code, "alist", |path| ParityCheck::read_alist(path))?;
-    code.describe("alist", summary(&matrix));
-    let share = matrix.edges() as f64 / (matrix.checks() as f64 * matrix.length() as f64);
-    if matrix.length() >= 64 && share > 0.15 {
-        let text = "of the entries are ones, too many for belief propagation: is it a generator?";
-        code.note("alist", format_args!("{:.0}% {text}", 100.0 * share));
-    }
-    Ok(if code.get("transpose", false)? { matrix.transposed() } else { matrix })
-}
-
-fn summary(matrix: &ParityCheck) -> String {
-    format!("{} x {}, {:016x}", matrix.checks(), matrix.length(), digest(matrix.rows()))
 }
 
 fn summarise(punctured: &[usize]) -> String {
@@ -126,7 +119,7 @@ fn plan_file(code: &mut Section, matrix: ParityCheck) -> Result<Code> {
 }
 
 fn construct(code: &mut Section, seed: u64) -> Result<Code> {
-    code.unused(&["transpose"], "with alist")?;
+    code.unused(&["transpose"], "with alist or h")?;
     let degrees = if code.has("lambda") || code.has("rho") {
         code.unused(&["max_degree"], "without lambda and rho")?;
         Degrees::new(&fractions(code, "lambda")?, &fractions(code, "rho")?)?

@@ -3,8 +3,10 @@
 mod algebraic;
 mod convolutional;
 mod ldpc;
+mod matrix;
 mod nr;
 mod polar;
+mod puncturing;
 mod standards;
 #[cfg(feature = "turbo-hcc")]
 mod turbo;
@@ -12,8 +14,9 @@ mod turbo;
 use std::fmt::Display;
 use std::path::Path;
 
+use phy_core::{Bit, Llr, Seed};
 use phy_fec::{Precision, Stopping};
-use phy_standards::RedundancyVersion;
+use phy_standards::{Rate, RedundancyVersion};
 
 use super::Section;
 use crate::{Codec, Result};
@@ -63,8 +66,43 @@ pub(super) fn read(code: &mut Section, context: Context) -> Result<Codec> {
             "n",
             format_args!("{n} bits cannot carry {k}: only later transmissions can decode"),
         );
+    } else if code.peek::<usize>("rv") == Some(3) && !decodes_alone(codec.clone())? {
+        code.note("rv", "version 3 starts in the parity, and at this rate does not decode alone");
     }
     Ok(codec)
+}
+
+/// Whether one transmission without noise gives a random message back.
+fn decodes_alone(mut codec: Codec) -> Result<bool> {
+    let message = Bit::random_vec(codec.k(), &mut Seed::new(0).stream(0));
+    let word = phy_fec::ChannelEncoder::encode_vec(&mut codec, &message)?;
+    let llrs: Vec<Llr> = word.iter().map(|&bit| Llr::from_bit(bit, 10.0)).collect();
+    let (decided, _) = phy_fec::ChannelDecoder::decode_vec(&mut codec, &llrs)?;
+    Ok(decided == message)
+}
+
+/// The `rate`, as a fraction in quotes or as a number.
+fn rate(code: &mut Section, default: Rate) -> Result<Rate> {
+    let Some(number) = decimal(code.peek("rate"), code.peek("rate")) else {
+        return code.named("rate", default);
+    };
+    let rate = Rate::try_from(number)?;
+    code.describe("rate", rate.to_string());
+    Ok(rate)
+}
+
+/// The [`rate`] of a link's code, if it is given and valid, before the code is read.
+pub(super) fn peek_rate(link: &Section) -> Option<Rate> {
+    let text = link.peek_within::<String>("code", "rate");
+    match decimal(link.peek_within("code", "rate"), text.clone()) {
+        Some(number) => Rate::try_from(number).ok(),
+        None => text?.parse().ok(),
+    }
+}
+
+/// A number, which may stand in quotes.
+fn decimal(number: Option<f64>, text: Option<String>) -> Option<f64> {
+    number.or_else(|| text?.trim().parse().ok())
 }
 
 /// The default length fills whole symbols of every constellation.

@@ -1,8 +1,8 @@
 //! The keys of the `nr-ldpc` and `nr-polar` codes.
 
-use phy_standards::nr::McsTable;
 use phy_standards::nr::ldpc::{self, Config, Framing};
 use phy_standards::nr::polar::{self, Channel};
+use phy_standards::nr::{McsTable, small_block};
 
 use super::{Context, Section, redundancy_version};
 use crate::{Codec, Result};
@@ -68,6 +68,9 @@ pub(super) fn polar(code: &mut Section, context: Context) -> Result<Codec> {
         code.unused(&["rnti"], r#"with use = "dci""#)?;
     }
     let k = code.get("k", if channel == Channel::Pbch { 32 } else { 64usize })?;
+    if channel == Channel::Uci && k <= small_block::Code::MAX_K {
+        return small_block(code, context, k);
+    }
     let usual = match channel {
         Channel::Pbch => 864,
         Channel::Dci { .. } => context.room.unwrap_or(216),
@@ -75,4 +78,12 @@ pub(super) fn polar(code: &mut Section, context: Context) -> Result<Codec> {
     };
     let chain = polar::Code::new(channel, k, code.get("n", usual)?)?;
     Codec::nr_polar(&chain, code.get("list", 8)?, code.named("precision", phy_fec::Precision::F32)?)
+}
+
+/// The polar decoder's keys are only checked, so that a study can vary `k` across both kinds.
+fn small_block(code: &mut Section, context: Context, k: usize) -> Result<Codec> {
+    code.optional::<usize>("list")?;
+    code.optional::<String>("precision")?;
+    let n = code.get("n", context.room.unwrap_or(32))?;
+    Ok(Codec::nr_small_block(&small_block::Code::new(k, n, context.bits_per_symbol)?))
 }

@@ -3,18 +3,18 @@
 use phy_standards::dvb_s2::{self, Frame};
 use phy_standards::{Rate, ccsds, wifi};
 
-use super::{Context, Section, ldpc};
+use super::{Context, Section, ldpc, rate};
 use crate::{Codec, Result};
 
 pub(super) fn wifi_ldpc(code: &mut Section, _: Context) -> Result<Codec> {
     let n = code.get("n", 1944)?;
-    let rate = code.named("rate", Rate::new(1, 2)?)?;
+    let rate = rate(code, Rate::new(1, 2)?)?;
     Codec::ldpc(&wifi::ldpc(n, rate)?, ldpc::decoder(code)?)
 }
 
 pub(super) fn dvb_s2(code: &mut Section, context: Context) -> Result<Codec> {
     let frame = code.named("frame", Frame::Normal)?;
-    let both = dvb_s2::Code::new(frame, code.named("rate", Rate::new(1, 2)?)?)?;
+    let both = dvb_s2::Code::new(frame, rate(code, Rate::new(1, 2)?)?)?;
     let config = ldpc::decoder(code)?;
     let has_bch = code.get("bch", true)?;
     let codec =
@@ -35,7 +35,7 @@ pub(super) fn dvb_s2(code: &mut Section, context: Context) -> Result<Codec> {
 pub(super) fn ccsds_ldpc(code: &mut Section, _: Context) -> Result<Codec> {
     let k = code.get("k", 1024)?;
     let usual = if k == 7136 { Rate::new(7, 8)? } else { Rate::new(1, 2)? };
-    let chosen = ccsds::Ldpc::new(k, code.named("rate", usual)?)?;
+    let chosen = ccsds::Ldpc::new(k, rate(code, usual)?)?;
     let mother = Codec::ldpc(&chosen.code, ldpc::decoder(code)?)?;
     mother.rate_matched(chosen.fillers, &[chosen.rate_matching])
 }

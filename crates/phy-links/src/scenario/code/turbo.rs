@@ -5,6 +5,7 @@ use phy_fec::{Interleaver, Termination};
 use phy_standards::lte;
 use turbo_hcc::{Algorithm, Code, DecoderConfig, Lambda, Tuned, TunedType};
 
+use super::puncturing::punctured;
 use super::{Context, Section, digest, precision, read_file, redundancy_version, stopping};
 use crate::{Codec, Result};
 
@@ -13,6 +14,11 @@ const BRANCH_KEYS: [&str; 3] = ["interleaver", "interleaver_2", "interleaver_3"]
 const INNER_KEY: &str = "inner_interleaver";
 
 pub(super) fn tuned(code: &mut Section, context: Context) -> Result<Codec> {
+    let mother = tuned_mother(code, context)?;
+    punctured(code, mother, 1)
+}
+
+fn tuned_mother(code: &mut Section, context: Context) -> Result<Codec> {
     let tuned = Tuned::new(code.named("type", TunedType::A)?, code.get("states", 2)?)?;
     let builder = tuned.builder(Lambda::new(code.get("lambda", 0.5)?)?, code.get("k", 1024)?)?;
     let termination = if code.get("terminated", false)? {
@@ -62,13 +68,15 @@ pub(super) fn lte(code: &mut Section, _: Context) -> Result<Codec> {
     let codec = Codec::turbo(&mother, decoder(code, 6, 0.75)?)?;
     let Some(n) = code.optional("n")? else {
         code.unused(&["rv", "fillers"], "with n, the bits that rate matching sends")?;
-        return Ok(codec);
+        return punctured(code, codec, 3);
     };
+    code.unused(&["puncture"], "without n")?;
     let first = redundancy_version(code)?;
     let fillers = code.changed("fillers", 0)?.unwrap_or(0);
     let matchings =
         (0..4).map(|index| lte::rate_matching(mother.k(), fillers, n, first.after(index)));
-    codec.rate_matched(fillers, &matchings.collect::<Result<Vec<_>, _>>()?)
+    let matchings: Vec<_> = matchings.collect::<Result<_, _>>()?;
+    Ok(codec.rate_matched(fillers, &matchings)?.with_first_version(first))
 }
 
 fn decoder(code: &mut Section, iterations: usize, scale: f64) -> Result<DecoderConfig> {

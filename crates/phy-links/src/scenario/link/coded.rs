@@ -1,8 +1,9 @@
 //! The keys of a `coded` link.
 
 use channels::{BinaryChannel, FlatRayleigh, FlatRician};
-use phy_core::Modulation;
 use phy_core::special::from_db;
+use phy_core::{Modulation, names};
+use phy_fec::SuccessTest;
 
 use super::{Section, Snr, code, common};
 use crate::{AnyLink, Chain, ChainConfig, Codec, FlatChannel, FlatTransport, Result, Transport};
@@ -115,8 +116,15 @@ fn binary(
     ];
     link.unused(&of_signals, "with a channel of signals, and not one of bits")?;
     let channel = channel(link.required("probability")?)?;
-    let codec =
+    let mut codec =
         common::codec(link, code::Context { seed, bits_per_symbol: 1, layers: 1, room: None })?;
+    let is_algebraic = !codec.traits().soft && codec.traits().test == SuccessTest::Parity;
+    let is_erasure = link.peek::<String>("channel").is_some_and(|name| names::fold(&name) == "bec");
+    if !link.is_corrected("erasures", ["zeros", "decoded"], is_algebraic && is_erasure)?
+        && is_algebraic
+    {
+        codec = codec.ignoring_erasures();
+    }
     let config = common::chain_config(link, ChainConfig::default(), seed)?;
     Ok((finish(link, codec, channel, &config)?, Snr::Fixed))
 }

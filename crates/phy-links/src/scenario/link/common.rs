@@ -1,12 +1,14 @@
-//! The keys that several kinds of link share: the constellation, the code, and the chain's own.
+//! The keys that several kinds of link share: the code, and the chain's own.
 
 use std::fmt::Display;
 use std::str::FromStr;
 
-use phy_core::{Constellation, Labelling, Modulation, names};
+use phy_core::names;
 use phy_fec::Interleaver;
 
+pub(super) use super::constellation::constellation;
 use super::{Section, code};
+use crate::codec::HarqInput;
 #[cfg(feature = "chanest")]
 use crate::transport::OwnReceiver;
 use crate::{Chain, ChainConfig, Codec, HarqInterval, Interleaving, Result};
@@ -24,50 +26,9 @@ where
     Ok(value)
 }
 
-pub(super) fn constellation(link: &mut Section, default: Modulation) -> Result<Constellation> {
-    if link.has("constellation_file") {
-        link.unused(&["modulation", "labelling", "ring_ratios"], "without constellation_file")?;
-        let path = link.path("constellation_file")?;
-        let constellation = Constellation::read(&path).map_err(|cause| {
-            link.blame("constellation_file", format_args!("{}: {cause}", path.display()))
-        })?;
-        let parts: Vec<u32> = constellation
-            .points()
-            .iter()
-            .flat_map(|point| [point.re.to_bits(), point.im.to_bits()])
-            .collect();
-        link.describe(
-            "constellation_file",
-            format!("{} points, {:016x}", constellation.points().len(), code::digest([&parts[..]])),
-        );
-        return Ok(constellation);
-    }
-    let modulation = link.named("modulation", default)?;
-    let usual = usual_labelling(link, modulation);
-    let constellation =
-        Constellation::labelled(modulation, named_if_changed(link, "labelling", usual)?)?;
-    if ![Modulation::APSK16, Modulation::APSK32].contains(&modulation) {
-        link.unused(&["ring_ratios"], "with 16apsk and 32apsk")?;
-    }
-    let Some(ratios) = link.optional::<Vec<f64>>("ring_ratios")? else { return Ok(constellation) };
-    if ratios.len() + 3 != modulation.bits_per_symbol() {
-        return Err(link.invalid("ring_ratios", "one ratio for 16apsk, and two for 32apsk"));
-    }
-    Ok(Constellation::apsk(&ratios)?)
-}
-
-/// The interleavers of NR and DVB-S2 are made for their own standards' labels.
-fn usual_labelling(link: &Section, modulation: Modulation) -> Labelling {
-    match link.kind_of("code").as_deref() {
-        Some("nrldpc" | "nrpolar") if modulation.is_square_qam() => Labelling::ThreeGpp,
-        Some("dvbs2") if modulation == Modulation::PSK8 => Labelling::DvbS2,
-        _ => Labelling::Gray,
-    }
-}
-
 pub(super) fn codec(link: &mut Section, context: code::Context) -> Result<Codec> {
     let codec = link.table("code", |table| code::read(table, context))?;
-    let Some(decoder) = link.own().decoders.chosen(link, "decoder")? else {
+    let Some(mut decoder) = link.own().decoders.chosen(link, "decoder")? else {
         if let Some(name) = link.optional::<String>("decoder")? {
             if names::fold(&name) != "builtin" {
                 let allowed = "built-in, or a decoder of your own that Rust or Python supplies";
@@ -78,10 +39,16 @@ pub(super) fn codec(link: &mut Section, context: code::Context) -> Result<Codec>
         }
         return Ok(codec);
     };
-    if link.has("harq") {
-        link.note("harq", "with a decoder of your own, every transmission repeats the codeword");
+    let has_redundancy = link.has("harq") && codec.buffer_length().is_some();
+    let suits = has_redundancy && codec.suits_buffers(&mut *decoder)?;
+    if link.has("harq") && !suits {
+        let remedy = if has_redundancy { ", since it does not decode the soft buffer" } else { "" };
+        let text = "with a decoder of your own, every transmission repeats the codeword";
+        link.note("harq", format_args!("{text}{remedy}"));
     }
-    codec.with_boxed_decoder(decoder).map_err(|cause| link.blame("decoder", cause))
+    let is_chosen = link.is_corrected("decoder_input", ["word", "buffer"], suits)?;
+    let input = if suits && is_chosen { HarqInput::Buffer } else { HarqInput::Word };
+    codec.with_boxed_decoder(decoder, input).map_err(|cause| link.blame("decoder", cause))
 }
 
 /// The `estimator`: one of ours, or else one of the user's own, which takes the place of `perfect`.

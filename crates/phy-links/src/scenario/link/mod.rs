@@ -4,6 +4,7 @@
 mod antennas;
 mod coded;
 mod common;
+mod constellation;
 #[cfg(feature = "chanest")]
 mod mimo_ofdm;
 #[cfg(feature = "chanest")]
