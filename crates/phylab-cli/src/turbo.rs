@@ -6,7 +6,7 @@ use turbo_hcc::{Ensemble, Lambda, Tuned, TunedType};
 
 use crate::print::{self, rounded};
 
-/// Analyse and choose tuned turbo codes, without simulating.
+/// Analyse and choose tuned turbo codes.
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     Analyze(Analyze),
@@ -55,11 +55,10 @@ pub(crate) struct Design {
     json: bool,
 }
 
-const LEFT_OUT: &str = "required_db is the larger of the EXIT threshold and the Eb/N0 at which the union bound meets the \
-target. That bound counts only words up to weight 128, so floor_db is optimistic where it is below about 2 dB, above all \
-for short blocks. It leaves out the width of the waterfall (about 0.7 dB to BER 1e-3 at K = 1024, and more for lower rates and \
-shorter blocks), the iterative decoder's own failures, and the gain from choosing a good interleaver. \
-Simulate the best few with `phylab sim`.";
+const LEFT_OUT: &str = "required_db is the larger of waterfall_db and floor_db. The waterfall is simulated at this \
+length down to a frame error rate of about 1e-2, and continued by its scaling law; threshold_db is where it would lie for endless \
+blocks. The floor is the union bound on words up to weight 128. Both leave out the iterative decoder's rarer failures, and the gain \
+from choosing a good interleaver. Confirm the best few with `phylab sim` or `phylab rare`.";
 
 /// The message length that stands for an endless one: it only rounds λ.
 const LONG: usize = 100_000;
@@ -121,7 +120,8 @@ fn design(arguments: Design) -> Result<()> {
             "required_db": db(candidate.required()),
             "threshold_db": db(Some(candidate.threshold)),
             "floor_db": db(candidate.floor),
-            "limited_by": if candidate.required() == Some(candidate.threshold) { "threshold" } else { "floor" },
+            "limited_by": if candidate.floor == candidate.required() { "floor" } else { "threshold" },
+            "waterfall_db": db(candidate.waterfall),
         })
     };
     let ranking: Vec<_> =

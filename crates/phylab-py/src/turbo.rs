@@ -106,6 +106,7 @@ pub(crate) struct Candidate {
     required_db: Option<f64>,
     threshold_db: f64,
     floor_db: Option<f64>,
+    waterfall_db: Option<f64>,
 }
 
 #[pyfunction]
@@ -123,6 +124,7 @@ pub(crate) fn design(
         required_db: candidate.required().map(EbN0::db),
         threshold_db: candidate.threshold.db(),
         floor_db: candidate.floor.map(EbN0::db),
+        waterfall_db: candidate.waterfall.map(EbN0::db),
     };
     released(py, || {
         let lambdas: Vec<Lambda> =

@@ -48,3 +48,20 @@ fn a_searched_code_is_written_and_read_back() {
     assert!(folder.fail("stbc analyze --code golden --modulation 1024qam").contains("16777216"));
     assert!(folder.fail("stbc analyze --code goldn").contains("did you mean golden?"));
 }
+
+#[test]
+fn a_simulation_confirms_what_turbo_design_requires() {
+    let folder = Folder::new();
+    let best = json(&folder, "turbo design --k 256 --fer 3e-3 --lambda 0.5")["ranking"][0].clone();
+    let code = format!(
+        "kind = 'tuned-turbo', k = 256, type = {}, states = {}",
+        best["type"], best["states"]
+    );
+    let required = best["required_db"].as_f64().unwrap();
+    let points = [required - 0.3, required + 0.3];
+    folder.write("s.toml", format!("ebn0_db = {points:?}\nstop.max_frames = 8000\nlink = {{ kind = 'coded', code = {{ {code} }} }}"));
+    folder.succeed("sim s.toml --out r.csv");
+    let rates =
+        phy_sim::Table::parse("r.csv", &folder.read("r.csv")).unwrap().column("fer").unwrap();
+    assert!(rates[0].unwrap() > 3e-3 && rates[1].unwrap() < 3e-3, "{rates:?} around {required} dB");
+}

@@ -129,8 +129,9 @@ def design(
     """Ranks the four tuned ensembles, at each of `lambdas`, by the Eb/N0 that an error rate needs.
 
     The columns are `type`, `states`, `lambda`, `threshold_db`, `floor_db` (where the union bound
-    meets the target, or NaN if it never does) and `required_db`, the larger of the two. That leaves
-    out the width of the waterfall, about 0.7 dB at k = 1024, so simulate the best few.
+    meets the target), `waterfall_db` (where the simulated waterfall of this length would meet it)
+    and `required_db`, the larger of those two. Each is NaN if the target is never met. They leave
+    out the iterative decoder's rarer failures, so confirm the best few with `sim` or `rare`.
     """
     tunings = as_list("lambdas", as_doubles("lambdas", lambdas))
     rows = patiently(_native.design, as_count("k", k), rate, as_number("target", target), tunings)

@@ -1,10 +1,10 @@
 use phy_core::EbN0;
 
 use super::bounds::check_target;
-use super::{ErrorRate, Exit, Spectrum, Truncation};
+use super::{ErrorRate, Exit, Spectrum, Truncation, waterfall};
 use crate::{Ensemble, Lambda, Result, Tuned};
 
-/// A tuned turbo ensemble, with the two limits on the Eb/N0 that it needs.
+/// A tuned turbo ensemble, with the limits on the Eb/N0 that it needs.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Candidate {
@@ -16,25 +16,26 @@ pub struct Candidate {
     pub threshold: EbN0,
     /// Where the union bound under [`Truncation::FLOOR`] meets the target, if it does.
     pub floor: Option<EbN0>,
+    /// Where the waterfall of this length meets the target, if it does by 20 dB.
+    pub waterfall: Option<EbN0>,
 }
 
 impl Candidate {
-    /// The larger of the two limits; none if the floor stays above the target.
+    /// The larger of the floor and the waterfall; none if either stays above the target.
     pub fn required(&self) -> Option<EbN0> {
-        self.floor.map(|floor| if floor > self.threshold { floor } else { self.threshold })
+        let (floor, waterfall) = self.floor.zip(self.waterfall)?;
+        Some(if floor > waterfall { floor } else { waterfall })
     }
 }
 
 /// Ranks the four tuned ensembles, at each of `lambdas`, by the Eb/N0 that messages of `k` bits need
 /// to reach an error rate of `target`. It runs a thread for each ensemble.
 ///
-/// The prediction leaves out:
+/// The waterfall is simulated with the default decoder, down to a frame error rate of about 10⁻², and
+/// continued from there by the scaling law of finite lengths. The prediction leaves out:
 ///
-/// - the width of the waterfall. The threshold holds for endless blocks and iterations; at K = 1024 a
-///   BER of 10⁻³ comes about 0.7 dB later, and lower rates and shorter blocks later still;
-/// - heavy words, which the floor does not count. Below about 2 dB they can outweigh the light
-///   ones, above all in short blocks;
-/// - the iterative decoder's own faults, since the floor is that of maximum-likelihood decoding;
+/// - the iterative decoder's own faults below that rate, since the floor is that of
+///   maximum-likelihood decoding;
 /// - the choice of interleaver. The floor is the mean over all of them, which a few bad ones
 ///   dominate, so most single codes do better.
 ///
@@ -56,11 +57,13 @@ pub fn design(
             .collect::<Result<_>>()?;
         let spectra = Spectrum::of_each(&ensembles, Truncation::FLOOR)?;
         let candidate = |((&lambda, ensemble), spectrum): ((&Lambda, &Ensemble), Spectrum)| {
+            let threshold = Exit::new(ensemble)?.threshold()?;
             Ok(Candidate {
                 tuned,
                 lambda,
-                threshold: Exit::new(ensemble)?.threshold()?,
+                threshold,
                 floor: spectrum.union_bound_reaches(rate, target)?,
+                waterfall: waterfall::reaches(ensemble, threshold, rate, target)?,
             })
         };
         lambdas.iter().zip(&ensembles).zip(spectra).map(candidate).collect()

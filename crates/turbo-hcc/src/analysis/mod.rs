@@ -28,6 +28,7 @@ mod perron;
 mod row;
 mod solve;
 mod spectrum;
+mod waterfall;
 
 pub use asymptote::{Asymptote, trellis_exponent};
 pub use bounds::{
