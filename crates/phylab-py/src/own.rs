@@ -130,6 +130,17 @@ impl Decode for Callback {
     ) -> Result<(), AnyError> {
         self.decode_batch(llrs, messages, outcomes, Some(extrinsics))
     }
+
+    fn passes_trial(&mut self, buffer: &[Llr], message: &[Bit]) -> bool {
+        let give = |arguments: &Bound<'_, PyDict>| {
+            set_array(arguments, "buffer", Llr::as_f32s(buffer))?;
+            set_array(arguments, "message", Bit::as_bytes(message))
+        };
+        let take = |passed: Bound<'_, PyAny>| {
+            if passed.is_truthy()? { Ok(()) } else { Err("failed".into()) }
+        };
+        self.call(give, take).is_ok()
+    }
 }
 
 impl Detect for Callback {

@@ -6,10 +6,11 @@ use phy_core::AnyError;
 use phy_links::{Example, LinkSpec, Reading};
 use phy_sim::serde_json::Value;
 use phy_sim::{Output, StudyResults, Target};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::call::released;
-use crate::code::Codec;
+use crate::code::{Codec, Matrix};
 use crate::own::Callback;
 use crate::watch::Watch;
 
@@ -59,7 +60,8 @@ impl Scenario {
         decoders: Parts,
         detectors: Parts,
         estimators: Parts,
-    ) -> Self {
+        matrices: Vec<(String, Matrix)>,
+    ) -> PyResult<Self> {
         let mut reading = assignments.into_iter().fold(Reading::default(), Reading::set);
         for (name, function) in decoders {
             reading = reading.with_decoder(name, Callback::new(function));
@@ -70,7 +72,13 @@ impl Scenario {
         for (name, function) in estimators {
             reading = reading.with_estimator(name, Callback::new(function));
         }
-        Self { reading: reading.in_folder(&path), path, text }
+        for (name, matrix) in matrices {
+            let matrix = matrix
+                .parity_check()
+                .map_err(|error| PyValueError::new_err(format!("h: {error}")))?;
+            reading = reading.with_matrix(name, matrix);
+        }
+        Ok(Self { reading: reading.in_folder(&path), path, text })
     }
 
     fn sim(

@@ -126,3 +126,22 @@ fn distance_says_whether_it_is_exact() {
     let [distance, _, exact, bound] = fields(" --set code.n=127 --set code.k=64");
     assert_eq!([distance, exact, bound], ["21", "false", "21"]);
 }
+
+#[test]
+fn two_redundancy_versions_decode_what_neither_can() {
+    let folder = Folder::new();
+    folder
+        .write("s.toml", "[link]\nkind = 'coded'\ncode = { kind = 'nr-ldpc', k = 1000, n = 900 }");
+    let message = format!("{}\n", ["0 1 1 0 1"; 200].join(" "));
+    folder.write("in.txt", &message);
+    for version in [0, 2] {
+        folder.succeed(&format!("encode s.toml in.txt rv{version}.txt --set code.rv={version}"));
+    }
+    assert!(folder.succeed("decode s.toml rv0.txt out.txt --hard").contains("0,false"));
+    for arguments in
+        ["rv0.txt out.txt --combine rv2.txt", "rv2.txt out.txt --combine 0=rv0.txt --set code.rv=2"]
+    {
+        assert!(folder.succeed(&format!("decode s.toml {arguments} --hard")).contains("0,true"));
+        assert_eq!(folder.read("out.txt"), message);
+    }
+}

@@ -3,11 +3,14 @@
 An array that already has the right type and order is returned as it is.
 """
 
+import math
 from types import NoneType
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from ._notes import warn
 
 Array: TypeAlias = NDArray[Any]
 Bits: TypeAlias = NDArray[np.uint8]
@@ -22,15 +25,23 @@ T = TypeVar("T", bound=np.generic)
 def as_bits(name: str, value: ArrayLike) -> Bits:
     """Zeros and ones of any real type, as bytes."""
     array = numbers(name, value, "biuf", "bits")
-    is_clean = array.dtype.kind == "b" or (array.dtype.kind == "u" and array.max(initial=0) <= 1)
-    if not is_clean:
+    if array.dtype.kind == "b":
+        # Pillow's true is the byte 255.
+        array = array.view(np.uint8)
+        return contiguous(array if array.max(initial=0) <= 1 else array != 0, np.uint8)
+    if not (array.dtype.kind == "u" and array.max(initial=0) <= 1):
         refuse_any(name, array, (array != 0) & (array != 1), "0 or 1")
-    return contiguous(array.view(np.uint8) if array.dtype.kind == "b" else array, np.uint8)
+    return contiguous(array, np.uint8)
 
 
 def as_llrs(name: str, value: ArrayLike) -> Reals:
     """Real numbers in single precision. What can only be bits is refused."""
     array = numbers(name, value, "biuf", "real numbers")
+    wrap = _wrap(name, array)
+    if wrap is not None and array.dtype.kind == "u":
+        raise ValueError(wrap)
+    if wrap is not None:
+        warn(wrap)
     if array.dtype.kind in "bu" or _is_zeros_and_ones(array):
         raise ValueError(
             f"{name} looks like bits ({array.dtype}), but must hold LLRs, ln P(0)/P(1): "
@@ -47,9 +58,33 @@ def _is_zeros_and_ones(array: Array) -> bool:
     return bool(0 < ones < array.size and ones == np.count_nonzero(array))
 
 
+def _wrap(name: str, array: Array) -> str | None:
+    """What to say of an array whose two values are those of 1 and -1 in an unsigned type.
+
+    Only its first values are looked at, which for any other array settles it at once.
+    """
+    first = [abs(value) for value in array.flat[:3].tolist()]
+    if len(set(first)) == 3:
+        return None
+    values = np.unique(np.abs(array.flat[:256].real.astype(np.float64))).tolist()
+    if len(values) != 2 or values[0] == 0:
+        return None
+    for bits in (8, 16, 32, 64):
+        if math.isclose(values[1] / values[0], 2**bits - 1, rel_tol=1e-6):
+            return (
+                f"{name} holds only {values[0]:g} and {values[1]:g}: in uint{bits}, 1 - 2 * bits "
+                f"wraps around to {2**bits - 1} in place of -1. Write 1.0 - 2.0 * bits"
+            )
+    return None
+
+
 def as_samples(name: str, value: ArrayLike) -> Samples:
     """Real or complex numbers, as complex ones in single precision."""
-    return contiguous(numbers(name, value, "iufc", "numbers"), np.complex64)
+    array = numbers(name, value, "iufc", "numbers")
+    wrap = _wrap(name, array)
+    if wrap is not None:
+        warn(wrap)
+    return contiguous(array, np.complex64)
 
 
 def as_doubles(name: str, value: ArrayLike) -> Doubles:

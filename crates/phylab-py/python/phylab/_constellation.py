@@ -50,6 +50,11 @@ class Constellation:
     """
 
     def __init__(self, modulation: str, labelling: str = "gray") -> None:
+        if not isinstance(modulation, str):
+            raise TypeError(
+                f"modulation = {modulation!r}: it must be a name, such as '16qam' or '16psk'. "
+                "For points of your own, use Constellation.from_points"
+            )
         self._start(Plan(_native.Constellation, modulation, labelling))
 
     @classmethod

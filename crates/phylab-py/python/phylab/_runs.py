@@ -125,7 +125,9 @@ def info(scenario: Scenario, *, set: Keys | None = None) -> list[dict[str, Any]]
     >>> curve["n"], curve["settings"]["link"]["code"]["iterations"]
     (132, 6)
     """
-    return list(json.loads(Watcher[str](None).run(Source(scenario, set).native().info)))
+    watcher = Watcher[str](None)
+    native = Source(scenario, set).native(partial(_adapt, watcher))
+    return list(json.loads(watcher.run(native.info)))
 
 
 def example(name: str) -> str:
@@ -160,20 +162,21 @@ def _run(
     work: Callable[[_native.Scenario, _native.Watch], _native.Report],
 ) -> Table:
     watcher = Watcher[_native.Report](progress)
-
-    def adapt(socket: str, function: Function) -> Function:
-        return lambda **batch: watcher.job.ask(partial(CALLS[socket], function, **batch))
-
     guard = stopped_at_exit(watcher.job, watcher.watch.stop)
     try:
         with guard if source.has_functions() else nullcontext():
-            report = watcher.run(partial(work, source.native(adapt)))
+            report = watcher.run(partial(work, source.native(partial(_adapt, watcher))))
     except KeyboardInterrupt:
         raise Interrupted(_table(_last_report(watcher), watcher.notes)) from None
     finally:
         if options.out is not None and watcher.job.is_running():
             leave_behind(watcher.job, options.out)
     return _table(report, watcher.notes)
+
+
+def _adapt(watcher: Watcher[Any], socket: str, function: Function) -> Function:
+    """What Rust calls in place of a user's function, which then runs on the user's own thread."""
+    return lambda **batch: watcher.job.ask(partial(CALLS[socket], function, **batch))
 
 
 def _last_report(watcher: Watcher[_native.Report]) -> _native.Report | None:

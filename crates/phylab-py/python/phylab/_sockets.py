@@ -7,6 +7,7 @@ import numpy as np
 from . import _native
 from ._arrays import (
     Array,
+    Bits,
     Doubles,
     Reals,
     Samples,
@@ -25,6 +26,20 @@ from ._estimator import Estimate, Slots
 from ._grid import ResourceGrid
 from ._source import Function
 from ._space_code import SpaceCode
+
+
+def decode_or_try(function: Function, **batch: Any) -> object:
+    """Calls a decoder on a batch, or on a trial of hybrid ARQ's soft buffer."""
+    return takes_buffers(function, **batch) if "buffer" in batch else decode(function, **batch)
+
+
+def takes_buffers(function: Function, *, buffer: Reals, message: Bits) -> bool:
+    """Whether a decoder gives the message of a clean buffer, which is not of a codeword's length."""
+    try:
+        bits, _, _ = _three(function(buffer.reshape(1, -1)))
+        return np.array_equal(np.ravel(bits), message)
+    except Exception:  # noqa: BLE001
+        return False
 
 
 def decode(function: Function, *, llrs: Reals, frames: int, k: int, is_soft: bool) -> object:
@@ -123,7 +138,7 @@ def estimate(
     }
 
 
-CALLS: dict[str, Function] = {"decoder": decode, "detector": detect, "estimator": estimate}
+CALLS: dict[str, Function] = {"decoder": decode_or_try, "detector": detect, "estimator": estimate}
 
 
 def _three(result: Any) -> tuple[Any, ...]:

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from . import _native
+from ._matrix import Matrix, as_matrix, is_matrix
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Keys: TypeAlias = Mapping[str, Any]
@@ -20,6 +21,9 @@ SOCKETS = ("decoder", "detector", "estimator")
 
 class Source:
     """A scenario that is yet to be read, with the functions that its keys hold."""
+
+    # Older pickles lack it.
+    _matrices: tuple[tuple[str, Matrix], ...] = ()
 
     def __init__(self, scenario: Scenario, changes: Keys | None) -> None:
         self._functions: dict[str, dict[str, Function]] = {socket: {} for socket in SOCKETS}
@@ -40,7 +44,7 @@ class Source:
             [(name, adapt(socket, each) if adapt else each) for name, each in functions.items()]
             for socket, functions in self._functions.items()
         ]
-        return _native.Scenario(self._path, self._text, self._assignments, *parts)
+        return _native.Scenario(self._path, self._text, self._assignments, *parts, matrices=list(self._matrices))
 
     def has_functions(self) -> bool:
         """Whether any key holds a function."""
@@ -52,6 +56,10 @@ class Source:
         return [f"{_quoted(key)} = {self._toml(key, value)}" for key, value in given]
 
     def _toml(self, key: str, value: Any) -> str:
+        if fold(key.rpartition(".")[2]) == "h" and is_matrix(value):
+            name = f"matrix {len(self._matrices) + 1}"
+            self._matrices += ((name, as_matrix(key, value)),)
+            return _quoted(name)
         if hasattr(value, "__array__") and not isinstance(value, np.generic | Mapping):
             value = _as_array(key, value)
         if isinstance(value, bool | np.bool_):
@@ -70,9 +78,7 @@ class Source:
         if callable(value):
             return _quoted(self._register(key, value))
         if hasattr(value, "toarray"):
-            raise ValueError(
-                f"{key} is a sparse matrix: it must be a number, a text, a list or a dict"
-            )
+            raise ValueError(f"{key} is a sparse matrix, which only an LDPC code's h can be")
         if isinstance(value, Iterable) and not isinstance(value, bytes | set | frozenset):
             return "[" + ", ".join(self._toml(key, entry) for entry in value) + "]"
         raise ValueError(f"{key} = {value!r}: it must be a number, a text, a list or a dict")
