@@ -1,10 +1,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use phy_ofdm::plan_transforms;
+use phy_fft::{Fft, Real};
 use rustfft::num_complex::Complex;
 use rustfft::num_traits::Zero;
-use rustfft::{Fft, FftNum};
 
 /// A buffer that moves between taps and carriers. Neither direction scales.
 #[derive(Clone)]
@@ -15,9 +14,9 @@ pub(crate) struct Fourier<T> {
     scratch: Vec<Complex<T>>,
 }
 
-impl<T: FftNum> Fourier<T> {
+impl<T: Real> Fourier<T> {
     pub(crate) fn new(size: usize) -> Self {
-        let [forward, inverse] = plan_transforms(size);
+        let [forward, inverse] = T::plan_transforms(size);
         let scratch = forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len());
         Self {
             values: vec![Complex::zero(); size],

@@ -2,7 +2,6 @@
 
 mod equalize;
 mod error;
-mod fft;
 mod fine;
 mod grid;
 mod layout;
@@ -19,8 +18,6 @@ mod wimax;
 
 pub use equalize::{equalize, equalize_vec};
 pub use error::{Error, Result};
-#[doc(hidden)]
-pub use fft::plan_transforms;
 pub use grid::{Cell, Pilot, ResourceGrid};
 pub use layout::{Dc, Layout};
 pub use modem::Ofdm;

@@ -5,9 +5,9 @@ use phy_core::simd::fearless_simd::f32x8;
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{AlignedBuffer, load, store};
 use phy_core::{Complex32, vectorize};
-use rustfft::Fft;
+use phy_fft::{Fft, Real};
 
-use crate::{Layout, Result, plan_transforms};
+use crate::{Layout, Result};
 
 /// Samples transformed in one call: enough to hide its overhead, and few enough to stay in cache.
 const TILE: usize = 1024;
@@ -65,7 +65,7 @@ impl Ofdm {
                 _ => runs.push(Run { place, bin, length: 1 }),
             }
         }
-        let [forward, inverse] = plan_transforms(size);
+        let [forward, inverse] = f32::plan_transforms(size);
         let scratch = [&forward, &inverse].iter().fold(0, |most, fft| {
             fft.get_inplace_scratch_len()
                 .max(fft.get_outofplace_scratch_len())

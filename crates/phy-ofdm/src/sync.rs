@@ -3,12 +3,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use phy_core::{Complex32, Complex64};
-use rustfft::Fft;
+use phy_fft::{Fft, Real};
 
 use crate::papr::power;
 use crate::timing::Timing;
 use crate::tones::{self, Tone};
-use crate::{Preamble, Result, fine, plan_transforms};
+use crate::{Preamble, Result, fine};
 
 const MAX_CAPTURE: usize = 1 << 24;
 /// The chance that white noise alone passes for a preamble, in one capture.
@@ -158,7 +158,7 @@ impl Synchronizer {
         let density = 2 * ((template.len() + fft_size / 2) / fft_size).max(1);
         let period = density * fft_size;
         let size = period * max_capture.div_ceil(period).next_power_of_two();
-        let [forward, inverse] = plan_transforms(size);
+        let [forward, inverse] = f32::plan_transforms(size);
         let mut matched = template.clone();
         matched.resize(size, Complex32::ZERO);
         forward.process(&mut matched);

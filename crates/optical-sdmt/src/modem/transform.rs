@@ -1,8 +1,7 @@
 use std::sync::Arc;
 
 use phy_core::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
-use rustfft::{Fft, FftPlanner};
+use phy_fft::{ComplexToReal, Fft, Real, RealToComplex, plan_real_transforms};
 
 use crate::{Bin, Size};
 
@@ -23,11 +22,8 @@ const BAND_ROWS: usize = 8;
 
 impl Transform {
     pub(super) fn new(size: Size, highest: Bin) -> Self {
-        let mut real = RealFftPlanner::new();
-        let mut complex = FftPlanner::new();
-        let rows = (real.plan_fft_forward(size.width), real.plan_fft_inverse(size.width));
-        let columns =
-            (complex.plan_fft_forward(size.height), complex.plan_fft_inverse(size.height));
+        let rows = plan_real_transforms(size.width);
+        let columns: (_, _) = f32::plan_transforms(size.height).into();
         let scratch = (rows.0.get_scratch_len().max(rows.1.get_scratch_len()))
             .max(columns.0.get_inplace_scratch_len().max(columns.1.get_inplace_scratch_len()));
         Self {
