@@ -28,6 +28,7 @@ fn a_header_and_an_index_are_no_values() {
         format!(",0,1,2,3,4,5,6\n{}", rows(",", |number| format!("{number},"))),
         format!("frame;0;1;2;3;4;5;6\n{}", rows(";", |number| format!("f{number};"))),
         format!("\t0\t1\t2\t3\t4\t5\t6\n{}", rows("\t", |number| format!("{number}\t"))),
+        format!("0.0 1.0 2.0 3.0 4.0 5.0 6.0\n{}", rows(" ", plain)),
         format!("My LLRs\n\na,b,c,d,e,f,g\n{}", rows(",", plain)),
         format!("V1 V2 V3 V4 V5 V6 V7\n{}", rows(" ", |number| format!("\"{}\" ", number + 1))),
         LLRS.as_flattened()

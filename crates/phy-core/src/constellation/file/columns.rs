@@ -62,6 +62,15 @@ impl Columns {
             2 => vec![Real, Imaginary],
             _ => vec![Real],
         };
+        let names_more = |heading: &Heading| {
+            let names = names(heading.text);
+            names.len() > width && names.into_iter().all(|name| Column::named(name).is_some())
+        };
+        if let Some(row) = rows.iter().find(|row| row.has_empty_cell)
+            && headings.iter().any(names_more)
+        {
+            return Err(at_line(row.line, "a cell that the heading names is empty".into()));
+        }
         for heading in headings.iter().rev() {
             if let Some(columns) = named(heading, &usual)? {
                 return Ok(Self(columns));

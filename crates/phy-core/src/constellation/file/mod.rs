@@ -96,6 +96,7 @@ struct Row {
     line: usize,
     fields: Vec<String>,
     numbers: Vec<Complex32>,
+    has_empty_cell: bool,
 }
 
 impl<'a> Sheet<'a> {
@@ -116,7 +117,8 @@ impl<'a> Sheet<'a> {
                 let heading = Heading { line, text: text.trim(), is_comment };
                 sheet.headings.extend(Some(heading).filter(|heading| !heading.text.is_empty()));
             } else if !fields.is_empty() {
-                sheet.add(Row { line, fields, numbers }, text.trim())?;
+                let has_empty_cell = data.split([',', ';']).any(|cell| cell.trim().is_empty());
+                sheet.add(Row { line, fields, numbers, has_empty_cell }, text.trim())?;
             }
         }
         Ok(sheet)
@@ -149,9 +151,11 @@ fn number(field: &str) -> Option<Complex32> {
 }
 
 fn fields(line: &str) -> Vec<String> {
-    let line = line.replace(['"', '(', ')'], "").replace('−', "-");
-    let is_complex = line.trim_end().ends_with(['i', 'j']);
-    let line = if is_complex { line.replace(" + ", "+").replace(" - ", "-") } else { line };
+    let line = line.replace('"', "").replace('−', "-");
+    // Brackets around a real number may be an accountant's minus, so they stay.
+    let is_complex = line.trim_end().trim_end_matches(')').ends_with(['i', 'j']);
+    let joined = || line.replace(['(', ')'], "").replace(" + ", "+").replace(" - ", "-");
+    let line = if is_complex { joined() } else { line };
     let is_gap = |c: char| c.is_whitespace() || c == ';';
     let parts: Vec<&str> = line.split(is_gap).filter(|part| !part.is_empty()).collect();
     let has_decimal_commas = parts.len() > 1

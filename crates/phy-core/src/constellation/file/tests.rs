@@ -40,6 +40,8 @@ fn a_bad_line_or_an_unclear_heading_is_named() {
             "line 1: the heading \"magnitude,phase\" gives the phase no unit",
         ),
         ("gain_db,phase_deg\n0,0\n0,180", "must name I and Q"),
+        ("I,Q\n1,\n-1,", "line 2: a cell that the heading names is empty"),
+        ("1,0\n(1),0", "line 2"),
         ("Q,Q\n0,1\n1,0", "must name I and Q"),
         ("1+1j 1-1j\n-1+1j -1-1j", "one complex number"),
     ] {

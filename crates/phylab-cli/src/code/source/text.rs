@@ -42,8 +42,9 @@ impl Header {
         let starts_empty = first_cell.is_some_and(|cell| cell.chars().all(is_separator));
         let has_index = starts_empty || (names > 0 && !numbers.is_empty());
         // "0" and "0,1" may be values.
-        let is_numbered = (0..).zip(numbers).all(|(place, word)| *word == place.to_string())
-            && (numbers.len() >= 3 || (starts_empty && numbers.len() == 1));
+        let is_numbered =
+            (0u32..).zip(numbers).all(|(place, word)| word.parse() == Ok(f64::from(place)))
+                && (numbers.len() >= 3 || (starts_empty && numbers.len() == 1));
         if line.is_whole && (is_numbered || numbers.is_empty()) {
             Ok(Self { is_numbered, has_index, line })
         } else {
@@ -97,12 +98,15 @@ impl<R: Read> Text<R> {
             return self.take_row(&header.line, values);
         }
         // R gives the index no cell in the header.
-        let has_unnamed_index =
-            columns.is_multiple_of(self.frame) && words(&first_row.text).count() == columns + 1;
+        let starts_whole = words(&first_row.text).take(1).all(|word| word.parse::<u64>().is_ok());
+        let has_unnamed_index = starts_whole
+            && columns.is_multiple_of(self.frame)
+            && words(&first_row.text).count() == columns + 1;
         let is_table = first_row.text.contains(DELIMITERS);
         self.has_index = (header.has_index && is_table) || has_unnamed_index;
         let index = if self.has_index { ", and the first column as an index" } else { "" };
-        self.notes.push(format!("line {} is taken as a header{index}", header.line.number));
+        let order = if header.is_numbered { "" } else { "; the columns are read in their order" };
+        self.notes.push(format!("line {} is taken as a header{index}{order}", header.line.number));
         Ok(())
     }
 
