@@ -195,7 +195,12 @@ fn split(line: &str, delimiter: u8) -> Vec<String> {
         .buffer_capacity(256)
         .from_reader(line.as_bytes());
     let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
-    record.iter().map(|field| field.trim().trim_matches('"').to_owned()).collect()
+    // The reader leaves the quotes of a field that starts with a space.
+    let unquoted = |field: &str| match field.strip_prefix(char::is_whitespace) {
+        Some(rest) => rest.trim().trim_matches('"').to_owned(),
+        None => field.trim().to_owned(),
+    };
+    record.iter().map(unquoted).collect()
 }
 
 /// Whether a number ends like 12,800 or 12.800, which in a count can only be thousands.

@@ -85,9 +85,9 @@ def test_varied_values_come_back_as_they_were_given():
         assert table["code.puncture"].tolist() == patterns
         assert phylab.Table.read(f"{patterns[0]}.csv")["code.puncture"].tolist() == patterns
     for seeds in ([2**53, 2**53 + 1], [1, 2**64 - 1]):
-        vary = {"code.seed": seeds}
-        table = phylab.sim(run | {"vary": vary}, set={"code": {"kind": "ldpc", "length": 96}})
-        assert table["code.seed"].tolist() == seeds
+        vary = {"code.code_seed": seeds}
+        table = phylab.sim(run | {"vary": vary}, set={"code": {"kind": "ldpc", "length": 1000}})
+        assert table["code.code_seed"].tolist() == seeds
 
 
 def test_a_text_survives_a_result_file():

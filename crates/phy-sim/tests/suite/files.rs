@@ -167,7 +167,7 @@ fn a_second_run_through_a_symbolic_link_is_refused() -> Outcome {
 
 #[test]
 fn a_quoted_line_break_stays_in_its_field() -> Outcome {
-    let note = "two\n\n# \"lines\", and more";
+    let note = "two\n\n# \"lines\", and \"more\"";
     let curve = Curve::new(Variant::default().with("note", note), Bursts::PLAIN);
     let csv = Study::new(sweep(&[0.0, 1.0], 16)?, [curve])?.run()?.to_csv();
     let table = Table::parse("r.csv", &csv)?;
