@@ -38,6 +38,11 @@ impl Output {
         Self { resume: true, ..self }
     }
 
+    /// Whether the run continues from the checkpoint, if there is one.
+    pub fn is_resumed(&self) -> bool {
+        self.resume
+    }
+
     /// The checkpoint: the result file's name with `.json` added.
     pub fn checkpoint(&self) -> PathBuf {
         with_suffix(&self.csv, ".json")

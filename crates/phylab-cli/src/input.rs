@@ -23,7 +23,7 @@ impl Input {
         read: impl FnOnce(&PathBuf, Reading) -> phy_links::Result<T>,
     ) -> Result<T> {
         interrupt::catch()?;
-        let reading = self.set.iter().fold(Reading::default(), Reading::set);
+        let reading = self.set.iter().fold(Reading::default().building_on_demand(), Reading::set);
         let contents = read(&self.scenario, reading.with_setup(progress::setup()));
         progress::clear();
         let contents = contents?;

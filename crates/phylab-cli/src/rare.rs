@@ -14,12 +14,12 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(Arguments { options }: Arguments) -> Result<u8> {
     let Prepared { scenario, output, opening } = options.prepare()?;
-    let mut study = scenario.into_rare(&progress::setup())?;
+    let mut study = match output {
+        Some(output) => scenario.into_rare_with_output(&progress::setup(), output)?,
+        None => scenario.into_rare(&progress::setup())?,
+    };
     if let Some(threads) = options.threads {
         study = study.with_threads(threads);
-    }
-    if let Some(output) = output {
-        study = study.with_output(output);
     }
     let callback = |event: Event<RareProgress>| {
         match event {

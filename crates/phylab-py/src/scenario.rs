@@ -78,7 +78,7 @@ impl Scenario {
                 .map_err(|error| PyValueError::new_err(format!("h: {error}")))?;
             reading = reading.with_matrix(name, matrix);
         }
-        Ok(Self { reading: reading.in_folder(&path), path, text })
+        Ok(Self { reading: reading.in_folder(&path).building_on_demand(), path, text })
     }
 
     fn sim(
@@ -110,12 +110,12 @@ impl Scenario {
     fn rare(&self, py: Python<'_>, watch: &Watch, options: Options) -> PyResult<Report> {
         released(py, || {
             let (scenario, output) = self.prepare(watch, &options)?;
-            let mut study = scenario.into_rare(&watch.setup())?;
+            let mut study = match output {
+                Some(output) => scenario.into_rare_with_output(&watch.setup(), output)?,
+                None => scenario.into_rare(&watch.setup())?,
+            };
             if let Some(threads) = options.threads {
                 study = study.with_threads(threads);
-            }
-            if let Some(output) = output {
-                study = study.with_output(output);
             }
             let results = study.run_with(|event| watch.answer(event, |report| report.fraction))?;
             watch.add_notes(results.warnings());

@@ -9,6 +9,7 @@ use phy_core::{
     Setup, Stream, bit_errors, bpsk,
 };
 use phy_fec::Outcome;
+use phy_fec::distance::ErrorEvent;
 use phy_sim::LinkError;
 use phy_sim::rare::{ErrorEvents, GaussianLink, NoisyFrame};
 
@@ -72,6 +73,13 @@ impl GaussianChain {
     /// If the chain has anything random but messages and Gaussian noise, several antennas, an
     /// iterative receiver or hybrid ARQ; and if `setup` stops the search.
     pub fn new(chain: &Chain, setup: &Setup) -> Result<Self> {
+        Self::new_with(chain, |codec| codec.error_events(setup))
+    }
+
+    fn new_with(
+        chain: &Chain,
+        search: impl FnOnce(&Codec) -> Result<Vec<ErrorEvent>>,
+    ) -> Result<Self> {
         let parts = chain.gaussian().map_err(unsupported)?;
         let codec = parts.codec.clone();
         let constellation = parts.constellation.clone();
@@ -86,8 +94,7 @@ impl GaussianChain {
             None => (0..codec.n()).collect(),
         };
         // Hard decisions fail by the count of wrong bits, which a shift towards a word does not aim at.
-        let found =
-            if demapper == Demapper::Hard { Vec::new() } else { codec.error_events(setup)? };
+        let found = if demapper == Demapper::Hard { Vec::new() } else { search(&codec)? };
         let symbols = constellation.symbols_for(codec.n());
         let is_bpsk = constellation == Constellation::new(Modulation::BPSK);
         Ok(Self {
@@ -114,7 +121,15 @@ impl GaussianChain {
     ///
     /// As [`new`](Self::new), and if the link is no chain of a code and a constellation.
     pub fn of(link: &AnyLink, setup: &Setup) -> Result<Self> {
-        Self::new(link.chain().ok_or_else(|| unsupported("another kind"))?, setup)
+        Self::of_with(link, |codec| codec.error_events(setup))
+    }
+
+    /// [`of`](Self::of), with the error events that `search` gives.
+    pub(crate) fn of_with(
+        link: &AnyLink,
+        search: impl FnOnce(&Codec) -> Result<Vec<ErrorEvent>>,
+    ) -> Result<Self> {
+        Self::new_with(link.chain().ok_or_else(|| unsupported("another kind"))?, search)
     }
 
     /// The light codewords and trapping sets that importance sampling aims at.

@@ -1,8 +1,10 @@
 //! The scenario file: a sweep and a link, in TOML. Each kind of link has its own reader.
 
 mod code;
+mod deferred;
 mod edit;
 mod examples;
+mod kept_events;
 mod link;
 mod migrate;
 mod own;
@@ -16,17 +18,19 @@ mod top;
 use std::path::{Path, PathBuf};
 
 use phy_core::Setup;
+use phy_fec::distance::ErrorEvent;
 use phy_sim::rare::{Populations, RareStudy};
 use phy_sim::{Output, Study, Sweep};
 
 pub use self::examples::Example;
+use self::kept_events::KeptEvents;
 use self::reading::Contents;
 pub use self::reading::Reading;
 use self::section::Section;
 pub use self::spec::LinkSpec;
 use self::top::Need;
 use crate::rare::GaussianChain;
-use crate::{AnyLink, Error, Result};
+use crate::{AnyLink, Codec, Error, Result};
 
 /// A checked scenario, ready to run.
 ///
@@ -113,8 +117,8 @@ impl Scenario {
     ///
     /// If two curves have the same values.
     pub fn into_study(self) -> Result<Study<AnyLink>> {
-        let curves = self.curves.into_iter().map(|curve| curve.into_curve(Ok));
-        Ok(Study::new(self.sweep, curves.collect::<Result<Vec<_>>>()?)?)
+        let curves = self.curves.into_iter().map(|curve| curve.into_curve(|link| link));
+        Ok(Study::new(self.sweep, curves)?)
     }
 
     /// The study that estimates the rare errors of every curve. It first searches each code for its
@@ -124,7 +128,40 @@ impl Scenario {
     ///
     /// As [`GaussianChain::of`].
     pub fn into_rare(self, setup: &Setup) -> Result<RareStudy<GaussianChain>> {
-        let curve = |curve: LinkSpec| curve.into_curve(|link| GaussianChain::of(&link, setup));
+        self.into_rare_by(|_, codec| codec.error_events(setup))
+    }
+
+    /// [`into_rare`](Self::into_rare), with a result file and a checkpoint. Each curve's error events
+    /// are kept beside them as soon as they are found, and a run that resumes does not search again.
+    ///
+    /// ```no_run
+    /// let scenario = phy_links::Scenario::read("study.toml")?;
+    /// let output = scenario.output("r.csv").resume();
+    /// scenario.into_rare_with_output(&phy_core::Setup::default(), output)?.run()?;
+    /// # Ok::<(), phy_links::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`into_rare`](Self::into_rare), and if the files cannot be written.
+    pub fn into_rare_with_output(
+        self,
+        setup: &Setup,
+        output: Output,
+    ) -> Result<RareStudy<GaussianChain>> {
+        let mut kept = KeptEvents::open(&output)?;
+        let study = self.into_rare_by(|spec, codec| kept.find(spec.identity(), codec, setup))?;
+        Ok(study.with_output(output))
+    }
+
+    fn into_rare_by(
+        self,
+        mut events: impl FnMut(&LinkSpec, &Codec) -> Result<Vec<ErrorEvent>>,
+    ) -> Result<RareStudy<GaussianChain>> {
+        let curve = |spec: LinkSpec| {
+            let chain = GaussianChain::of_with(&spec.built()?, |codec| events(&spec, codec))?;
+            Ok(spec.into_curve(|_| chain))
+        };
         let curves = self.curves.into_iter().map(curve).collect::<Result<Vec<_>>>()?;
         Ok(RareStudy::new(self.sweep, curves)?.with_populations(self.populations))
     }

@@ -1,11 +1,14 @@
 //! From a scenario's text to its links.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use phy_core::Setup;
 use phy_sim::Sweep;
 use phy_sim::rare::Populations;
 
+use super::deferred::{Budget, Builder, Deferred};
 use super::edit::{self, Assignment};
 use super::migrate::Measured;
 use super::own::OwnParts;
@@ -31,6 +34,7 @@ pub struct Reading {
     pub(super) own: OwnParts,
     checkpoint: Option<PathBuf>,
     folder: PathBuf,
+    is_on_demand: bool,
 }
 
 /// What a scenario holds.
@@ -67,6 +71,22 @@ impl Reading {
         Self { folder: folder.into(), ..self }
     }
 
+    /// Lets a large study hold only the links that are running. Once its links state a
+    /// [`memory`](phy_sim::Link::memory) of 128 MiB in all, each further large one is checked and
+    /// freed, and is built again when its turn comes. The counts are the same, but such a link has no
+    /// [`chain`](crate::AnyLink::chain) to look into. The first curve's link is always kept.
+    ///
+    /// ```
+    /// use phy_links::{Reading, Scenario};
+    /// let text = "ebn0_db = 4\nlink.kind = 'coded'\nvary.modulation = ['qpsk', '16qam']";
+    /// let scenario = Scenario::parse_with(text, &Reading::default().building_on_demand())?;
+    /// assert_eq!(scenario.into_study()?.run()?.curves.len(), 2);
+    /// # Ok::<(), phy_links::Error>(())
+    /// ```
+    pub fn building_on_demand(self) -> Self {
+        Self { is_on_demand: true, ..self }
+    }
+
     pub(super) fn file(&self, path: &Path, need: Need) -> Result<Contents> {
         let text =
             phy_core::text::read(path, Scenario::MAX_BYTES).map_err(|cause| unread(path, cause))?;
@@ -83,31 +103,26 @@ impl Reading {
     }
 
     fn read(&self, path: &Path, file: &str, need: Need) -> Result<Contents> {
-        let mut text = with_plain_spaces(file);
-        let file_length = text.len();
-        let append = |assignment| Assignment::append(String::as_str(assignment), &mut text);
-        let assignments = self.assignments.iter().map(append).collect::<Result<Vec<_>, _>>()?;
-        let source = Source { path, text: &text, file_length };
-        let mut keys = source.parse()?;
-        assignments.iter().try_for_each(|assignment| assignment.apply(source, &mut keys))?;
-
-        let measured = self.checkpoint.as_deref().map(Measured::read).unwrap_or_default();
+        let measured = Arc::new(self.checkpoint.as_deref().map(Measured::read).unwrap_or_default());
+        let plan = Plan {
+            reading: self.clone(),
+            path: path.to_owned(),
+            file: file.to_owned(),
+            need,
+            measured: measured.clone(),
+        };
+        let again = plan.clone();
+        let builder = Builder::new(move |curve| again.curve(curve));
+        let mut budget = Budget::default();
         let mut run = None;
         let mut curves = Vec::new();
-        for edit::Combination { variant, top } in edit::combinations(source, keys)? {
-            let measured = measured.of(&variant);
-            let read = Section::root(source, &top, self, measured, |top| top::read(top, need));
-            let (top, record) = read.map_err(|error| match error {
-                Error::Scenario { path, line, cause } if !variant.is_empty() => Error::Scenario {
-                    path,
-                    line,
-                    cause: format!("{cause} (on the curve {variant})"),
-                },
-                other => other,
-            })?;
-            run = Some((top.sweep, top.populations));
-            curves.push(LinkSpec::new(variant, top.link, record));
-        }
+        plan.for_each_curve(0..usize::MAX, |sweep, populations, mut spec| {
+            if self.is_on_demand && !budget.admits(spec.link()) {
+                spec.defer(Deferred::new(&spec, builder.clone(), curves.len()));
+            }
+            run = Some((sweep, populations));
+            curves.push(spec);
+        })?;
         let written = [file, &self.assignments.concat()].concat();
         if let Some(migration) = migrate::needed(&measured, &written, &curves) {
             let as_before = self.clone().set(migration.assignment);
@@ -117,6 +132,57 @@ impl Reading {
         }
         let (sweep, populations) = run.ok_or_else(|| unread(path, "has no curve"))?;
         Ok(Contents { sweep, populations, curves })
+    }
+}
+
+/// All that it takes to build a scenario's links.
+#[derive(Clone)]
+struct Plan {
+    reading: Reading,
+    path: PathBuf,
+    file: String,
+    need: Need,
+    measured: Arc<Measured>,
+}
+
+impl Plan {
+    fn curve(&self, number: usize) -> Result<LinkSpec> {
+        let mut found = None;
+        self.for_each_curve(number..number + 1, |_, _, spec| found = Some(spec))?;
+        found.ok_or_else(|| unread(&self.path, "has no such curve"))
+    }
+
+    /// Builds the curves of these numbers, one at a time.
+    fn for_each_curve(
+        &self,
+        numbers: Range<usize>,
+        mut take: impl FnMut(Sweep, Populations, LinkSpec),
+    ) -> Result<()> {
+        let Self { reading, path, file, need, measured } = self;
+        let mut text = with_plain_spaces(file);
+        let file_length = text.len();
+        let append = |assignment| Assignment::append(String::as_str(assignment), &mut text);
+        let assignments = reading.assignments.iter().map(append).collect::<Result<Vec<_>, _>>()?;
+        let source = Source { path, text: &text, file_length };
+        let mut keys = source.parse()?;
+        assignments.iter().try_for_each(|assignment| assignment.apply(source, &mut keys))?;
+
+        let combinations = edit::combinations(source, keys)?.into_iter();
+        for edit::Combination { variant, top } in combinations.take(numbers.end).skip(numbers.start)
+        {
+            let measured = measured.of(&variant);
+            let read = Section::root(source, &top, reading, measured, |top| top::read(top, *need));
+            let (top, record) = read.map_err(|error| match error {
+                Error::Scenario { path, line, cause } if !variant.is_empty() => Error::Scenario {
+                    path,
+                    line,
+                    cause: format!("{cause} (on the curve {variant})"),
+                },
+                other => other,
+            })?;
+            take(top.sweep, top.populations, LinkSpec::new(variant, top.link, record));
+        }
+        Ok(())
     }
 }
 

@@ -4,6 +4,7 @@ use phy_sim::{Curve, Link, Note, Output, Variant};
 use serde_json::{Value, json};
 
 use super::Reading;
+use super::deferred::Deferred;
 use super::reading::unread;
 use super::section::Record;
 use super::top::Need;
@@ -24,6 +25,8 @@ use crate::{AnyLink, Result};
 pub struct LinkSpec {
     variant: Variant,
     link: AnyLink,
+    /// What `link` is, if it only stands for one that is built on demand.
+    deferred: Option<Deferred>,
     /// What a checkpoint stores of the link.
     description: Value,
     digests: Vec<(String, String)>,
@@ -39,7 +42,15 @@ impl LinkSpec {
         }
         let description = record.description.remove("link").unwrap_or_default();
         let Record { digests, settings, notes, .. } = record;
-        Self { variant, link, description, digests, settings: settings.into(), notes }
+        Self {
+            variant,
+            link,
+            deferred: None,
+            description,
+            digests,
+            settings: settings.into(),
+            notes,
+        }
     }
 
     /// Reads the link of a file. Paths in it are relative to its folder.
@@ -141,6 +152,22 @@ impl LinkSpec {
         &self.description
     }
 
+    /// All that decides what the link is.
+    pub(super) fn identity(&self) -> Value {
+        json!({ "seed": self.settings["seed"], "link": self.description, "digests": self.digests })
+    }
+
+    /// Frees the link, and puts in its place one that builds it again when it runs.
+    pub(super) fn defer(&mut self, deferred: Deferred) {
+        self.link = AnyLink::new(deferred.clone());
+        self.deferred = Some(deferred);
+    }
+
+    /// The link itself, even if it was deferred.
+    pub(super) fn built(&self) -> Result<AnyLink> {
+        self.deferred.as_ref().map_or_else(|| Ok(self.link.clone()), Deferred::build)
+    }
+
     pub(super) fn add_note(&mut self, note: Note) {
         self.notes.push(note);
     }
@@ -151,11 +178,10 @@ impl LinkSpec {
     }
 
     /// The curve of this link, or of one that is made from it.
-    pub(super) fn into_curve<L>(self, make: impl FnOnce(AnyLink) -> Result<L>) -> Result<Curve<L>> {
-        let curve = Curve::new(self.variant, make(self.link)?).with_description(self.description);
-        Ok(self
-            .digests
+    pub(super) fn into_curve<L>(self, make: impl FnOnce(AnyLink) -> L) -> Curve<L> {
+        let curve = Curve::new(self.variant, make(self.link)).with_description(self.description);
+        self.digests
             .into_iter()
-            .fold(curve, |curve, (name, digest)| curve.with_digest(name, digest)))
+            .fold(curve, |curve, (name, digest)| curve.with_digest(name, digest))
     }
 }

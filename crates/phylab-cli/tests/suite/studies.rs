@@ -89,3 +89,52 @@ fn a_search_with_too_few_errors_for_an_interval_names_the_key() {
     assert!(remarks(10).contains("raise stop.frame_errors"), "{}", remarks(10));
     assert!(!remarks(100).contains("warning"));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_study_of_long_codes_holds_only_those_that_run() {
+    let folder = Folder::new();
+    let link = "link = { kind = 'coded', code = { kind = 'dvb-s2' } }";
+    let iterations: Vec<usize> = (1..=36).collect();
+    folder.write(
+        "s.toml",
+        format!(
+            "ebn0_db = 0.5\nstop.max_frames = 1\n{link}\nvary.'code.iterations' = {iterations:?}"
+        ),
+    );
+    let capped = format!("ulimit -d 130000; exec '{}' \"$@\"", env!("CARGO_BIN_EXE_phylab"));
+    let mut shell = std::process::Command::new("sh");
+    shell
+        .args(["-c", &capped, "sh", "sim", "s.toml", "--threads", "1"])
+        .current_dir(folder.0.path());
+    let output = shell.output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let study = String::from_utf8(output.stdout).unwrap();
+    let alone = folder.succeed("sim s.toml --set code.iterations=36");
+    for name in ["bit_errors", "mean_iterations"] {
+        assert_eq!(column(&study, name).last(), column(&alone, name).last());
+    }
+}
+
+#[test]
+fn a_resumed_estimate_takes_its_error_events_from_their_file() {
+    let folder = folder();
+    let run = "rare s.toml --out r.csv --set code={kind='convolutional',k=4,generators=[5,7]} --set rare.max_populations=2";
+    let known = |options: &str| {
+        let remarks = folder.remarks(&format!("{run}{options}"));
+        remarks
+            .lines()
+            .find_map(|line| line.strip_prefix("known error events: "))
+            .unwrap()
+            .to_owned()
+    };
+    // Of the code's 15 nonzero words, one is too heavy to be listed.
+    assert_eq!(known(""), "14, 14");
+    let mut kept: Value = serde_json::from_str(&folder.read("r.csv.events.json")).unwrap();
+    kept["curves"][1][1].as_array_mut().unwrap().truncate(3);
+    folder.write("r.csv.events.json", kept.to_string());
+    assert_eq!(known(" --resume"), "14, 3");
+    kept["curves"][1][1][0][0][0] = 12.into();
+    folder.write("r.csv.events.json", kept.to_string());
+    assert_eq!(known(" --resume"), "14, 14");
+}
