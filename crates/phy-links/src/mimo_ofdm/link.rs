@@ -5,7 +5,7 @@ use chanest::mimo::{DataAided, Feedback, PilotEstimator};
 use channels::DelayLine;
 use mimo_stbc::{MimoChannel, Variation};
 use phy_core::{Efficiency, Setup};
-use phy_sim::{Block, Link, LinkError, StopRule};
+use phy_sim::{Block, Link, LinkError, Note, StopRule};
 
 use super::fraction::Chosen;
 use super::{FractionTrainer, MimoEstimator, MimoOfdmConfig, PilotFraction};
@@ -15,6 +15,10 @@ use crate::{
     Antennas, Chain, ChainConfig, Codec, Error, GridEstimator, Interleaving, OfdmConfig,
     OfdmTransport, Result,
 };
+
+/// What follows where the channel outlasts the taps.
+const UNSEEN_ERROR: &str =
+    "The estimator does not know of it, so a code can make more errors at a higher SNR";
 
 /// A code, an interleaver, QAM, a space-frequency code and pilots, sample by sample through a
 /// multipath MIMO channel: a [`Chain`] over an [`OfdmTransport`] whose slot is one block.
@@ -97,7 +101,8 @@ impl MimoOfdmLink {
         let transport = transport(config, &own, fraction)?;
         let note = transport
             .note_on_taps("taps", config.taps)
-            .filter(|_| config.estimator != MimoEstimator::Perfect);
+            .filter(|_| config.estimator != MimoEstimator::Perfect)
+            .map(|note| Note::new(note.key, format!("{}. {UNSEEN_ERROR}", note.text)));
         // A block has unit power a carrier whatever the fraction, so that counts the pilots.
         let blocks = codec.n().div_ceil(transport.bits_per_slot());
         let efficiency = Efficiency::new(codec.k(), blocks * config.fft_size)?

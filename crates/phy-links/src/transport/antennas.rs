@@ -1,4 +1,6 @@
-use mimo_stbc::{Algorithm, Code, Detect, Detector, MaximalRatio, MimoChannel};
+use mimo_stbc::{
+    Algorithm, Code, Detect, Detector, Group, MaximalRatio, MimoChannel, Structure, Variation,
+};
 use phy_core::{Constellation, Demapper};
 
 use crate::Result;
@@ -88,6 +90,14 @@ impl Antennas {
     /// Whether the symbols go as they are from one antenna to one, with nothing for a detector to do.
     pub(crate) fn is_single(&self) -> bool {
         self.rx == 1 && self.only_combines()
+    }
+
+    /// Whether the detector is the combiner, on words whose symbols interfere.
+    pub(super) fn ignores_interference(&self, variation: Variation) -> bool {
+        let interferes = |group: &Group| !group.searched().is_empty();
+        self.algorithm == Algorithm::Combiner
+            && self.own.is_none()
+            && Structure::new(&self.code, variation).groups().iter().any(interferes)
     }
 
     pub(crate) fn only_combines(&self) -> bool {

@@ -15,6 +15,7 @@ pub(super) struct Spatial {
     pub output: Output,
     /// Whether a word is just its symbol.
     is_plain: bool,
+    ignores_interference: bool,
     detector: Box<dyn Detect>,
     symbols: Vec<Complex32>,
     words: Vec<Complex32>,
@@ -42,6 +43,7 @@ impl Spatial {
             constellation: constellation.clone(),
             output: if soft { Output::Soft } else { Output::Hard },
             is_plain: MaximalRatio::suits(antennas.code()),
+            ignores_interference: antennas.ignores_interference(variation),
             detector: antennas.detector(constellation, channel, demapper)?,
             symbols: Vec::new(),
             words: Vec::new(),
@@ -86,11 +88,15 @@ impl Spatial {
 
     pub(super) fn notes(&self) -> Vec<Note> {
         let overload = self.channel.check_separates(&self.code, &self.constellation).err();
-        overload
-            .iter()
-            .map(|cause| {
-                Note::new("rx", format!("{cause}. Only a tree search has no error floor here"))
-            })
-            .collect()
+        let mut notes = Vec::new();
+        if let Some(cause) = overload {
+            let text = format!("{cause}. Only a tree search has no error floor here");
+            notes.push(Note::new("rx", text));
+        }
+        if self.ignores_interference {
+            let text = "the combiner ignores the interference between symbols, so it has an error floor, and can make more errors at a higher SNR; mmse allows for it";
+            notes.push(Note::new("detector", text));
+        }
+        notes
     }
 }

@@ -15,7 +15,7 @@ fn a_short_prefix_breaks_the_law_of_more_snr_only_if_its_interference_is_ignored
     for link in [
         "kind = 'ofdm', modulation = '64qam', channel = 'tdl-c', delay_spread_ns = 1000, symbols = 4",
         "kind = 'wimax', fft_size = 256, channel = 'itu-veh-b', prefix = 16, estimator = 'mmse'",
-        "kind = 'mimo-ofdm', prefix = 1, modulation = '16qam', blocks = 3",
+        "kind = 'mimo-ofdm', prefix = 3, modulation = '64qam', blocks = 3",
     ] {
         let with = |model| format!("{link}, {code}, prefix_interference = '{model}'");
         obeys("[25, 60]", 256, &with("counted")).unwrap();
@@ -36,6 +36,22 @@ fn an_unchecked_decoder_breaks_the_law_of_more_passes_only_if_they_overwrite() {
         obeys("3", 512, &format!("{link}, {code}, later_passes = 'overwrite'")).unwrap_err();
     assert_eq!(violation.law, "no more errors with more passes");
     assert!(violation.input.starts_with("receiver_iterations = 2"), "{violation}");
+}
+
+#[test]
+fn a_receiver_that_cannot_see_its_interference_has_a_note_that_says_so() {
+    for (link, key) in [
+        ("kind = 'ofdm', space_code = 'alamouti', detector = 'combiner'", Some("detector")),
+        ("kind = 'coded', tx = 2, detector = 'combiner'", Some("detector")),
+        ("kind = 'stbc', code = 'alamouti', detector = 'combiner'", None),
+        ("kind = 'mimo-ofdm', channel_taps = 9", Some("taps")),
+        ("kind = 'ofdm', channel = 'tdl-c', delay_spread_ns = 1000", None),
+    ] {
+        let scenario: Scenario = format!("snr_db = 0\nlink = {{ {link} }}").parse().unwrap();
+        let notes = scenario.link().notes();
+        let excuse = notes.iter().find(|note| note.text.contains(laws::MORE_ERRORS));
+        assert_eq!(excuse.map(|note| note.key.as_str()), key, "{link}");
+    }
 }
 
 const CODES: &[&str] = &[
