@@ -141,23 +141,32 @@ impl Settings {
 }
 
 #[pyclass(frozen, module = "phylab._native")]
-pub(crate) struct DelayLine(Copies<channels::DelayLine>);
+pub(crate) struct DelayLine {
+    pub copies: Copies<channels::DelayLine>,
+    /// The profile's, in seconds, before its delays are realised.
+    #[pyo3(get)]
+    delay_spread: f64,
+}
 
 #[pymethods]
 impl DelayLine {
     #[new]
     fn new(py: Python<'_>, settings: Settings) -> PyResult<Self> {
-        released(py, || Ok(Self(Copies::new(channels::DelayLine::new(&settings.config()?)?))))
+        released(py, || {
+            let config = settings.config()?;
+            let copies = Copies::new(channels::DelayLine::new(&config)?);
+            Ok(Self { copies, delay_spread: config.profile.delay_spread() })
+        })
     }
 
     #[getter]
     fn memory(&self) -> usize {
-        self.0.original().memory()
+        self.copies.original().memory()
     }
 
     /// Each path's delay in samples, and its power.
     fn paths(&self) -> Vec<(f64, f64)> {
-        self.0.original().paths().collect()
+        self.copies.original().paths().collect()
     }
 
     fn apply(
@@ -171,7 +180,7 @@ impl DelayLine {
         let streams = streams.as_slice()?;
         let samples = samples.as_slice()?;
         let faded = faded.as_slice_mut()?;
-        self.0.run(py, |line| {
+        self.copies.run(py, |line| {
             let inputs = samples.chunks(row_length(samples, streams.len()));
             let outputs = faded.chunks_mut(row_length(faded, streams.len()));
             for ((input, output), &stream) in inputs.zip(outputs).zip(streams) {
@@ -194,7 +203,7 @@ impl DelayLine {
     ) -> PyResult<()> {
         let streams = streams.as_slice()?;
         let responses = responses.as_slice_mut()?;
-        self.0.run(py, |line| {
+        self.copies.run(py, |line| {
             let plan = band.map(|(size, carriers)| FrequencyResponse::new(line, size, &carriers));
             let plan = plan.transpose()?;
             let mut rows = responses.chunks_mut(row_length(responses, streams.len() * times.len()));

@@ -90,6 +90,11 @@ pub(crate) fn comb_pilots(
     })
 }
 
+/// `paths` holds each delay in samples with its power, and `doppler` is in cycles a symbol.
+pub(crate) fn statistics(paths: Vec<(f64, f64)>, doppler: f64) -> chanest::Result<Statistics> {
+    Statistics::new(DelayProfile::new(paths)?).with_motion(doppler, 0.0)
+}
+
 #[pyclass(frozen, module = "phylab._native")]
 pub(crate) struct Estimator {
     grid: ResourceGrid,
@@ -98,7 +103,6 @@ pub(crate) struct Estimator {
 
 #[pymethods]
 impl Estimator {
-    /// `paths` holds each delay in samples with its power, and `doppler` is in cycles a symbol.
     #[new]
     fn new(
         py: Python<'_>,
@@ -109,8 +113,7 @@ impl Estimator {
         taps: usize,
     ) -> PyResult<Self> {
         released(py, || {
-            let statistics =
-                Statistics::new(DelayProfile::new(paths)?).with_motion(doppler, 0.0)?;
+            let statistics = statistics(paths, doppler)?;
             let estimator = kind.parse::<GridEstimator>()?.plan(&grid.0, &statistics, taps)?;
             Ok(Self { grid: grid.0.clone(), copies: Copies::new(estimator) })
         })
@@ -121,6 +124,7 @@ impl Estimator {
     fn estimate(
         &self,
         py: Python<'_>,
+        channel_power: Option<f64>,
         received: Input<Complex32>,
         noise_variances: Input<f64>,
         data_means: Option<Input<Complex32>>,
@@ -143,6 +147,7 @@ impl Estimator {
             for (index, ((cells, &noise), (response, variance))) in inputs.zip(outputs).enumerate()
             {
                 let mut slot = Slot::new(grid, cells, NoiseVariance::new(noise)?)?;
+                slot.channel_power = channel_power;
                 if let Some((means, variances)) = data {
                     let length = grid.tx() * grid.data_cells();
                     let own = index * length..(index + 1) * length;

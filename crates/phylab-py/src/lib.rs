@@ -9,6 +9,7 @@ mod channels;
 mod code;
 mod constellation;
 mod estimator;
+mod laws;
 mod mimo;
 mod ofdm;
 mod own;
@@ -33,6 +34,10 @@ mod _native {
     };
     #[pymodule_export]
     use crate::estimator::{Estimator, Grid, comb_pilots};
+    #[pymodule_export]
+    use crate::laws::{
+        check_channel, check_code, check_delay_line, check_detector, check_estimator,
+    };
     #[pymodule_export]
     use crate::mimo::{
         Detector, SpaceCode, custom_space_code, multiplexing, named_space_code, read_space_code,

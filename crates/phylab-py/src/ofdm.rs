@@ -54,12 +54,17 @@ impl Synchronizer {
         fft_size: usize,
         prefix: usize,
         max_offset: f64,
+        threshold: Option<f64>,
         max_capture: usize,
     ) -> PyResult<Self> {
         let preamble = preamble.as_slice()?;
         let plan = phy_ofdm::Synchronizer::from_samples;
         released(py, || {
-            Ok(Self(Copies::new(plan(preamble, fft_size, prefix, max_offset, max_capture)?)))
+            let mut synchronizer = plan(preamble, fft_size, prefix, max_offset, max_capture)?;
+            if let Some(threshold) = threshold {
+                synchronizer = synchronizer.with_threshold(threshold)?;
+            }
+            Ok(Self(Copies::new(synchronizer)))
         })
     }
 

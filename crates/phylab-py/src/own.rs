@@ -33,7 +33,7 @@ impl Callback {
     }
 
     /// Calls the function with the keyword arguments that `give` sets, and hands its result to `take`.
-    fn call(
+    pub(crate) fn call(
         &self,
         give: impl for<'py> FnOnce(&Bound<'py, PyDict>) -> PyResult<()>,
         take: impl for<'py> FnOnce(Bound<'py, PyAny>) -> Result<(), AnyError>,
@@ -71,6 +71,9 @@ impl Callback {
             for (outcome, (&iterations, &success)) in outcomes.iter_mut().zip(ends) {
                 *outcome = Outcome::new(iterations.try_into()?, success);
             }
+            for (outcome, &count) in outcomes.iter_mut().zip(decoded.corrected.as_slice()?) {
+                outcome.corrected = count.try_into().ok();
+            }
             if let Some(extrinsics) = extrinsics {
                 let given = arrays::optional(&decoded.extrinsics)?.unwrap_or_default();
                 copy("extrinsics", Llr::from_f32s(given), extrinsics)?;
@@ -86,6 +89,7 @@ struct Decoded<'py> {
     bits: Input<'py, u8>,
     success: Input<'py, bool>,
     iterations: Input<'py, i64>,
+    corrected: Input<'py, i64>,
     extrinsics: Option<Input<'py, f32>>,
 }
 
@@ -97,7 +101,11 @@ struct Estimated<'py> {
     unbiased: bool,
 }
 
-fn set_array<T: Element>(arguments: &Bound<'_, PyDict>, name: &str, values: &[T]) -> PyResult<()> {
+pub(crate) fn set_array<T: Element>(
+    arguments: &Bound<'_, PyDict>,
+    name: &str,
+    values: &[T],
+) -> PyResult<()> {
     arguments.set_item(name, PyArray1::from_slice(arguments.py(), values))
 }
 

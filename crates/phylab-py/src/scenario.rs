@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 
 use crate::call::released;
 use crate::code::{Codec, Matrix};
+use crate::laws::Broken;
 use crate::own::Callback;
 use crate::watch::Watch;
 
@@ -127,6 +128,17 @@ impl Scenario {
     fn info(&self, py: Python<'_>, watch: &Watch) -> PyResult<String> {
         released(py, || {
             Ok(Value::from_iter(self.links(watch)?.iter().map(LinkSpec::info)).to_string())
+        })
+    }
+
+    /// The first law of a link that the only curve breaks.
+    fn check_laws(&self, py: Python<'_>) -> PyResult<Option<Broken>> {
+        released(py, || {
+            let read = |reading: &Reading| match &self.text {
+                Some(text) => phy_links::Scenario::parse_with(text, reading),
+                None => phy_links::Scenario::read_with(&self.path, reading),
+            };
+            Ok(phy_links::laws::all(&self.reading, read).err().map(Broken::from))
         })
     }
 

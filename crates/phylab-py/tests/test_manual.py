@@ -23,7 +23,7 @@ def test_the_docstrings_examples_hold():
     assert sum(result.attempted for result in results) > 60
 
 
-@pytest.mark.parametrize("module", [phylab, phylab.turbo])
+@pytest.mark.parametrize("module", [phylab, phylab.laws, phylab.turbo])
 def test_everything_public_has_a_docstring(module):
     for item in (getattr(module, name) for name in module.__all__):
         members = vars(item).items() if inspect.isclass(item) else []

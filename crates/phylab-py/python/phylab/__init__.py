@@ -9,7 +9,7 @@ Leading axes are batch axes. An LLR is ln P(0)/P(1), a noise variance is that of
 and constellations have unit mean energy.
 """
 
-from . import _native, turbo
+from . import _native, laws, turbo
 from ._channels import awgn, flat_fading, shift_frequency
 from ._code import Code, Outcomes
 from ._constellation import Constellation, theory_ber
@@ -53,6 +53,7 @@ __all__ = [
     "example",
     "flat_fading",
     "info",
+    "laws",
     "papr_db",
     "plot",
     "rare",

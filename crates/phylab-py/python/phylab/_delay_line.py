@@ -1,6 +1,6 @@
 """Multipath fading."""
 
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,9 +23,17 @@ from ._arrays import (
     spread,
 )
 from ._channels import Rng, seed_from, streams
+from ._notes import warn
 from ._ofdm import Ofdm
 from ._pace import Inputs, Pace
 from ._plan import Plan
+
+# Rounding that changes the delay spread by more than this share gets a warning.
+SPREAD_TOLERANCE = 0.2
+# So does more than this share of the power behind an OFDM prefix.
+LATE_POWER = 1e-4
+# The interpolator of fractional delays is flat within this share of the sample rate.
+FLAT_BAND = 0.41
 
 
 class DelayLine:
@@ -38,7 +46,8 @@ class DelayLine:
         delay_spread_ns: Stretches the profile to this RMS spread.
         doppler_hz: The largest shift of Jakes fading. By default a draw stands still.
         fractional_delays: Interpolates delays between samples, which makes every path 15 samples
-            later. By default they are rounded.
+            later and is accurate within 0.41 of the sample rate. By default they are rounded, with
+            a warning if that changes the delay spread by over a fifth.
         tx: The transmit antennas. If it is given, inputs and responses have an axis for them.
         rx: The receive antennas, likewise for outputs and responses.
         tx_correlation: That of neighbouring antennas, or the whole matrix.
@@ -89,6 +98,9 @@ class DelayLine:
         self.memory = self._plan.native.memory
         self._filtering = Pace(values=1 << 21)
         self._responding = Pace(values=1 << 21)
+        self._is_interpolated = bool(np.any(self.delays % 1))
+        if not fractional_delays:
+            self._check_spread(as_number("sample_rate", sample_rate))
 
     def draw(self, shape: int | Shape = (), rng: Rng = None) -> "Realization":
         """An independent channel for each member of a batch. `rng` is a seed or a NumPy generator."""
@@ -101,6 +113,39 @@ class DelayLine:
         return self.draw(batch_of("samples", samples, *self._tx_axis, "samples"), rng).apply(
             samples
         )
+
+    def _check_spread(self, sample_rate: float) -> None:
+        wanted = 1e9 * self._plan.native.delay_spread
+        deviations = self.delays - self.powers @ self.delays
+        realised = 1e9 * np.sqrt(self.powers @ deviations**2) / sample_rate
+        if abs(realised - wanted) > SPREAD_TOLERANCE * wanted + 1e-6:
+            warn(
+                f"rounding the delays to samples makes their spread {realised:.3g} ns, in place of"
+                f" {wanted:.3g}: set fractional_delays=True, or raise the sample rate"
+            )
+
+    @cached_property
+    def _tap_powers(self) -> Doubles:
+        """The mean power at each lag, over some draws."""
+        taps = self.draw(8, rng=0).impulse_response().reshape(-1, self.memory + 1)
+        return np.asarray(np.mean(np.abs(taps) ** 2, axis=0), np.float64)
+
+    def _check_modem(self, ofdm: Ofdm) -> None:
+        """Warns where a modem's cells do not meet the channel that its frequency response states."""
+        late = self._tap_powers[ofdm.prefix + 1 :].sum() if self.memory > ofdm.prefix else 0.0
+        if late > LATE_POWER:
+            cause = ", with the 15 that fractional_delays adds" if self._is_interpolated else ""
+            warn(
+                f"the channel reaches {self.memory} samples{cause}, and outlasts the prefix of"
+                f" {ofdm.prefix}. So `apply` adds interference that this response leaves out:"
+                " lengthen the prefix, or multiply the cells by the response"
+            )
+        frequencies = (ofdm.carriers / ofdm.fft_size + 0.5) % 1 - 0.5
+        if self._is_interpolated and np.abs(frequencies).max() > FLAT_BAND + 0.02:
+            warn(
+                f"fractional_delays weakens the carriers beyond {FLAT_BAND} of the sample rate:"
+                " use a larger FFT at a higher sample rate"
+            )
 
 
 class Realization:
@@ -135,8 +180,10 @@ class Realization:
     def frequency_response(self, ofdm: Ofdm, times: ArrayLike = 0) -> Samples:
         """The gains (..., [rx,] [tx,] [times,] carriers) of a modem's carriers.
 
-        Under Doppler, ask for the sample at the centre of each symbol's FFT window.
+        Under Doppler, ask for the sample at the centre of each symbol's FFT window. It warns if the
+        channel outlasts the prefix, as the cells that `apply` gives then have interference too.
         """
+        self._line._check_modem(ofdm)
         return self._response(times, (ofdm.fft_size, ofdm.carriers.tolist()), len(ofdm.carriers))
 
     def _response(

@@ -29,7 +29,7 @@ from ._source import fold
 from ._space_code import SpaceCode
 
 # The detectors whose work does not depend on what was received.
-FIXED_WORK = ("zf", "mmse", "ep", "kbest", "combiner", "exhaustive")
+FIXED_WORK = ("zf", "zfcomplex", "mmse", "mmsecomplex", "ep", "kbest", "combiner", "exhaustive")
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +84,8 @@ class Detector:
 
     Args:
         kind: "zf", "mmse", "ep", "k-best", "ml", "sphere" or another `detector` of a scenario.
+            With BPSK and PAM, "zf" and "mmse" are widely linear: they know that the symbols are
+            real. The textbook's are "zf-complex" and "mmse-complex".
         constellation: The symbols' points, or their name.
         code: The space-time code. By default each antenna sends a symbol as it is.
         survivors: For "k-best", the paths kept.

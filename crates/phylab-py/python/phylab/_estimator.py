@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,8 +23,14 @@ from ._arrays import (
 )
 from ._grid import ResourceGrid
 from ._job import patiently
+from ._notes import warn
 from ._pace import Inputs, Pace
 from ._plan import Plan
+
+# So many slots show a channel's mean power, whatever its fading.
+SLOTS_FOR_POWER = 16
+# Mean powers that are not 1, but at which a single slot may still pass for a fade or a peak.
+DOUBTFUL_POWERS = ((1e-6, 0.03), (4.0, 1e3))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +78,7 @@ class Estimator:
     """Estimates the channel in every cell of a slot, from its pilots.
 
     A cell receives the sum over the antennas of H x, plus noise, and every H has unit mean power.
+    For cells of another scale, see `estimate`.
 
     Args:
         kind: "lmmse", "nearest", "linear", "dft" or "sparse", as in an `ofdm` link.
@@ -100,10 +108,8 @@ class Estimator:
         taps: int | None = None,
     ) -> None:
         self.grid = grid
-        lags = as_list("delays", as_doubles("delays", delays))
-        weights = spread("powers", as_doubles("powers", powers), (len(lags),)).tolist()
-        paths = list(zip(lags, weights, strict=True))
-        longest = min(max([0, *lags]), grid.fft_size)
+        paths = paths_of(delays, powers)
+        longest = min(max([0, *(delay for delay, _ in paths)]), grid.fft_size)
         reach = math.ceil(longest) + 1 if taps is None else as_count("taps", taps, 1)
         motion = as_number("doppler", doppler)
         self._plan = Plan(patiently, _native.Estimator, kind, grid._plan, paths, motion, reach)
@@ -117,6 +123,7 @@ class Estimator:
         *,
         data_means: ArrayLike | None = None,
         data_variances: ArrayLike | None = None,
+        channel_power: float | None = None,
     ) -> Estimate:
         """From cells (..., rx, symbols, carriers) to the channel in each.
 
@@ -126,6 +133,9 @@ class Estimator:
             data_means: What each antenna is believed to have sent (..., tx, data_cells). "lmmse"
                 learns from it too.
             data_variances: The variances of those beliefs. By default they are certain.
+            channel_power: The mean power of a gain, for cells of another scale such as a
+                converter's counts. By default it is 1, unless a slot's pilots show a power that
+                fading cannot explain, above 16 or below 1e-4. That power is then taken for the slot.
         """
         tx, *cells = self.grid.pilots.shape
         received = as_samples("received", received)
@@ -151,5 +161,30 @@ class Estimator:
         response = np.empty((*batch, rx, tx, *cells), np.complex64)
         variance = np.empty((*batch, tx, *cells), np.float32)
         pace = self._pace if means is None else self._aided_pace
-        is_unbiased = pace.run(self._plan.native.estimate, batch, inputs, response, variance)
+        power = None if channel_power is None else as_number("channel_power", channel_power)
+        call = partial(self._plan.native.estimate, power)
+        is_unbiased = pace.run(call, batch, inputs, response, variance)
+        if power is None and math.prod(batch) >= SLOTS_FOR_POWER:
+            self._check_power(received, float(noise.mean()))
         return Estimate(response, variance, unbiased=any(is_unbiased))
+
+    def _check_power(self, received: Samples, noise: float) -> None:
+        """Warns if the batch's first slots have a mean power that is not 1."""
+        sent = (np.abs(self.grid.pilots.astype(complex)) ** 2).sum(axis=0)
+        slots = received.reshape(-1, *received.shape[-3:])[: 4 * SLOTS_FOR_POWER]
+        powers = np.abs(slots[..., sent > 0].astype(complex)) ** 2
+        pilot = sent[sent > 0].mean()
+        power = (powers.mean() - noise) / pilot
+        margin = 4 * noise / pilot / math.sqrt(powers.size)
+        if any(low < power - margin and power + margin < high for low, high in DOUBTFUL_POWERS):
+            warn(
+                f"the pilots show a mean channel power of {power:.3g}, and the estimator takes it"
+                " as 1: give channel_power, or scale the cells and the noise variance"
+            )
+
+
+def paths_of(delays: ArrayLike, powers: ArrayLike) -> list[tuple[float, float]]:
+    """Each path's delay and power, as Rust takes them."""
+    lags = as_list("delays", as_doubles("delays", delays))
+    weights = spread("powers", as_doubles("powers", powers), (len(lags),)).tolist()
+    return list(zip(lags, weights, strict=True))

@@ -25,6 +25,11 @@ __all__ = [
     "Watch",
     "apsk_constellation",
     "awgn",
+    "check_channel",
+    "check_code",
+    "check_delay_line",
+    "check_detector",
+    "check_estimator",
     "columns",
     "comb_pilots",
     "csv_field",
@@ -85,6 +90,7 @@ class Scenario:
     def sim(self, watch: Watch, options: Options, find: str | None) -> Report: ...
     def rare(self, watch: Watch, options: Options) -> Report: ...
     def info(self, watch: Watch) -> str: ...
+    def check_laws(self) -> tuple[str, str, str] | None: ...
     def codec(self, watch: Watch) -> Codec: ...
 
 def example(name: str) -> str: ...
@@ -152,7 +158,13 @@ class Modem:
 @final
 class Synchronizer:
     def __new__(
-        cls, preamble: Samples, fft_size: int, prefix: int, max_offset: float, max_capture: int
+        cls,
+        preamble: Samples,
+        fft_size: int,
+        prefix: int,
+        max_offset: float,
+        threshold: float | None,
+        max_capture: int,
     ) -> Synchronizer: ...
     def acquire(self, captures: Samples, found: Doubles) -> None: ...
 
@@ -166,6 +178,8 @@ class DelayLine:
     def __new__(cls, settings: _Fields) -> DelayLine: ...
     @property
     def memory(self) -> int: ...
+    @property
+    def delay_spread(self) -> float: ...
     def paths(self) -> _Pairs: ...
     def apply(self, seed: int, streams: _Streams, samples: Samples, faded: Samples) -> None: ...
     def response(
@@ -214,6 +228,7 @@ class Estimator:
     ) -> Estimator: ...
     def estimate(
         self,
+        channel_power: float | None,
         received: Samples,
         noise_variances: Doubles,
         data_means: Samples | None,
@@ -274,3 +289,18 @@ class Ensemble:
 
 def parallel_ensemble(feedback: int, parity: int, k: int) -> Ensemble: ...
 def design(k: int, rate: str, target: float, lambdas: list[float]) -> list[_Fields]: ...
+
+_Broken: TypeAlias = tuple[str, str, str] | None
+_Function: TypeAlias = Callable[..., Any]
+
+def check_code(
+    laws: list[str], encoder: _Function, decoder: _Function, k: int, n: int
+) -> _Broken: ...
+def check_estimator(
+    laws: list[str], estimator: _Function, grid: Grid, paths: _Pairs, doppler: float
+) -> _Broken: ...
+def check_detector(
+    laws: list[str], detector: _Function, code: SpaceCode, constellation: Constellation, rx: int
+) -> _Broken: ...
+def check_channel(laws: list[str], channel: _Function, tx: int, rx: int) -> _Broken: ...
+def check_delay_line(laws: list[str], line: DelayLine) -> _Broken: ...

@@ -1,4 +1,4 @@
-"""Between Rust's flat batches and a user's decoder, detector or estimator."""
+"""Between Rust's flat batches and a user's encoder, decoder, detector or estimator."""
 
 from typing import Any
 
@@ -59,12 +59,21 @@ def decode(function: Function, *, llrs: Reals, frames: int, k: int, is_soft: boo
     name = "the decoder's bits"
     success = as_bits("the decoder's success", outcomes.success).view(np.bool_)
     iterations = as_integers("the decoder's iterations", outcomes.iterations, 0, 2**31)
+    corrected = as_integers("the decoder's corrections", outcomes.corrected, -1, 2**31)
     return {
         "bits": _shaped(name, as_bits(name, bits), frames, k),
         "success": spread("the decoder's success", success, (frames,)),
         "iterations": spread("the decoder's iterations", iterations, (frames,)),
+        "corrected": spread("the decoder's corrections", corrected, (frames,)),
         "extrinsics": extrinsics,
     }
+
+
+def encode(function: Function, *, bits: Bits, k: int, n: int) -> object:
+    """Calls an encoder, which returns a codeword for each message."""
+    messages = bits.reshape(-1, k)
+    name = "the encoder's codewords"
+    return _shaped(name, as_bits(name, function(messages)), len(messages), n)
 
 
 def detect(

@@ -45,6 +45,8 @@ class SpaceCode:
 
     Args:
         name: One of the catalogue, such as "alamouti", "ostbc", "golden", "silver" or "osb3".
+            From the symbols a and b, "alamouti" sends (a, b) and then (-b*, a*), as in Alamouti's
+            paper. 802.11n and LTE send (a, -b*) and then (b, a*), which is "alamouti-transposed".
 
     Attributes:
         tx: The transmit antennas.

@@ -35,11 +35,15 @@ class Acquisition:
 class Synchronizer:
     """Finds a known preamble in time and frequency, by a bank of matched filters.
 
+    Tones that last through a capture, such as a spur or a DC offset, do not mislead it.
+
     Args:
         preamble: Its samples, of up to 16 symbols. It should fill most of the band.
         fft_size: That of the data which follow, which sets the spacing of the carriers.
         prefix: The samples in their cyclic prefix.
         max_offset: The largest frequency offset to look for, in carriers.
+        threshold: The `Acquisition.quality` that a preamble must exceed, from 0 to 1. By default
+            it is what white noise exceeds in one capture in 1000.
 
     >>> rng = np.random.default_rng(1)
     >>> preamble = np.exp(2j * np.pi * rng.random(160))
@@ -50,7 +54,13 @@ class Synchronizer:
     """
 
     def __init__(
-        self, preamble: ArrayLike, fft_size: int, prefix: int, max_offset: float = 0.5
+        self,
+        preamble: ArrayLike,
+        fft_size: int,
+        prefix: int,
+        max_offset: float = 0.5,
+        *,
+        threshold: float | None = None,
     ) -> None:
         self._preamble = np.array(
             as_list("preamble", as_samples("preamble", preamble)), np.complex64
@@ -58,6 +68,7 @@ class Synchronizer:
         self._fft_size = as_count("fft_size", fft_size)
         self._prefix = as_count("prefix", prefix)
         self._max_offset = as_number("max_offset", max_offset)
+        self._threshold = None if threshold is None else as_number("threshold", threshold)
         self._planned = self._plan(len(self._preamble))
         self._pace = Pace(values=1 << 20)
 
@@ -87,5 +98,5 @@ class Synchronizer:
         return shift_frequency(captures, -acquisition.frequency_offset / self._fft_size)
 
     def _plan(self, length: int) -> tuple[int, Plan[_native.Synchronizer]]:
-        settings = (self._preamble, self._fft_size, self._prefix, self._max_offset)
+        settings = (self._preamble, self._fft_size, self._prefix, self._max_offset, self._threshold)
         return length, Plan(patiently, _native.Synchronizer, *settings, length)
