@@ -98,7 +98,7 @@ class DelayLine:
         self.memory = self._plan.native.memory
         self._filtering = Pace(values=1 << 21)
         self._responding = Pace(values=1 << 21)
-        self._is_interpolated = bool(np.any(self.delays % 1))
+        self._is_fractional = bool(fractional_delays)
         if not fractional_delays:
             self._check_spread(as_number("sample_rate", sample_rate))
 
@@ -131,17 +131,16 @@ class DelayLine:
         return np.asarray(np.mean(np.abs(taps) ** 2, axis=0), np.float64)
 
     def _check_modem(self, ofdm: Ofdm) -> None:
-        """Warns where a modem's cells do not meet the channel that its frequency response states."""
+        """Warns where interpolating the delays costs a modem what exact delays would not."""
         late = self._tap_powers[ofdm.prefix + 1 :].sum() if self.memory > ofdm.prefix else 0.0
         if late > LATE_POWER:
-            cause = ", with the 15 that fractional_delays adds" if self._is_interpolated else ""
             warn(
-                f"the channel reaches {self.memory} samples{cause}, and outlasts the prefix of"
-                f" {ofdm.prefix}. So `apply` adds interference that this response leaves out:"
-                " lengthen the prefix, or multiply the cells by the response"
+                f"the channel reaches {self.memory} samples, with the 15 that fractional_delays"
+                f" adds, and outlasts the prefix of {ofdm.prefix}. So `apply` adds interference"
+                " that this response leaves out: lengthen the prefix, or multiply the cells by it"
             )
         frequencies = (ofdm.carriers / ofdm.fft_size + 0.5) % 1 - 0.5
-        if self._is_interpolated and np.abs(frequencies).max() > FLAT_BAND + 0.02:
+        if np.any(self.delays % 1) and np.abs(frequencies).max() > FLAT_BAND + 0.02:
             warn(
                 f"fractional_delays weakens the carriers beyond {FLAT_BAND} of the sample rate:"
                 " use a larger FFT at a higher sample rate"
@@ -180,10 +179,11 @@ class Realization:
     def frequency_response(self, ofdm: Ofdm, times: ArrayLike = 0) -> Samples:
         """The gains (..., [rx,] [tx,] [times,] carriers) of a modem's carriers.
 
-        Under Doppler, ask for the sample at the centre of each symbol's FFT window. It warns if the
-        channel outlasts the prefix, as the cells that `apply` gives then have interference too.
+        Under Doppler, ask for the sample at the centre of each symbol's FFT window. It warns if
+        fractional delays outlast the prefix, as the cells that `apply` gives then have interference too.
         """
-        self._line._check_modem(ofdm)
+        if self._line._is_fractional:
+            self._line._check_modem(ofdm)
         return self._response(times, (ofdm.fft_size, ofdm.carriers.tolist()), len(ofdm.carriers))
 
     def _response(
