@@ -154,7 +154,8 @@ fn sending_replaces_an_earlier_transfer_only_by_force() {
         (3 + 2, "kept".into())
     );
     let page = folder.read("sent/index.html");
-    assert!(page.contains("FRAMES = 3,") && !page.contains('@') && !page.contains("://"));
+    let has_placeholder = page.split('@').skip(1).any(|rest| rest.starts_with(char::is_uppercase));
+    assert!(page.contains("data-frames=\"3\"") && !has_placeholder && !page.contains("://"));
     assert!(
         folder.fail("optical send short --out x --profile dence").contains("did you mean dense")
     );
