@@ -78,6 +78,8 @@ fn what_would_be_misread_is_refused_with_the_remedy() {
         ("a.csv", "1,-2,,4,5,6,7\n".repeat(7).into(), "line 1: cell 3 is empty"),
         ("a.csv", "1,-2,3,4,5,6,7\n1,-2,3,4,5,6,\n".into(), "line 2: cell 7 is empty"),
         ("a.csv", "1\t-2\t\t4\t5\t6\t7\n".into(), "line 1: cell 3 is empty"),
+        ("a.csv", "b1,b0,b2,b3,b4,b5,b6\n1,-2,3,4,5,6,7".into(), "order of their names"),
+        ("a.csv", "g,f,e,d,c,b,a\n1,-2,3,4,5,6,7".into(), "order of their names"),
         ("a.csv", ",0\n0,1.5\n1,\n".into(), "line 3: the cells after its index are empty"),
         ("a.csv", "0,1,1,1,1,1,1,-1\n1,1,1,1,1,1,1,1\n2,1,1,1,1,1,1,1\n".into(), "an index"),
     ] {

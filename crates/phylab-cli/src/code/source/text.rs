@@ -91,6 +91,11 @@ impl<R: Read> Text<R> {
     fn begin(&mut self, first_row: &Line, values: &mut VecDeque<f32>) -> Result<()> {
         self.has_begun = true;
         let Some(header) = self.header.take() else { return Ok(()) };
+        ensure!(
+            !is_shuffled(&header.line.text),
+            "line {}: the columns are not in the order of their names: sort them, or remove the header",
+            header.line.number
+        );
         let columns = words(&header.line.text).count();
         let is_wider = words(&first_row.text).count() > columns;
         if header.is_numbered && columns == 1 && !is_wider {
@@ -193,6 +198,16 @@ fn truth(word: &str) -> Option<bool> {
 fn is_name(word: &str) -> bool {
     let is_value = word.parse::<f32>().is_ok() || truth(word).is_some() || word == "NA";
     word.starts_with(char::is_alphabetic) && !is_value
+}
+
+/// Whether a header's names form a series, such as llr0, llr1 or a, b, and are out of order.
+fn is_shuffled(header: &str) -> bool {
+    let names: Vec<&str> = words(header).collect();
+    let stem = names.first().map_or("", |name| name.trim_end_matches(char::is_numeric));
+    let numbers: Option<Vec<u64>> =
+        names.iter().map(|name| name.strip_prefix(stem)?.parse().ok()).collect();
+    let are_letters = names.iter().all(|name| name.len() == 1 && is_name(name));
+    numbers.map_or(are_letters && !names.is_sorted(), |numbers| !numbers.is_sorted())
 }
 
 /// Whether a field is like -3,25.
