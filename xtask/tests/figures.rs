@@ -18,8 +18,8 @@ fn a_quick_run_writes_a_gallery_whose_links_all_work_and_gives_no_verdicts() {
         assert!(files.contains(&format!("wimax/fig{number}.png").as_str()), "Fig. {number}");
     }
     let claims = read("claims.csv");
-    assert!(claims.starts_with("paper,claim,stated,measured,verdict\nwimax,"));
-    assert!(claims.lines().skip(1).all(|claim| claim.ends_with(',')));
+    assert!(claims.starts_with("paper,claim,stated,measured,verdict,reason\nwimax,"));
+    assert!(claims.lines().skip(1).all(|claim| claim.ends_with(",,")));
 }
 
 #[test]
