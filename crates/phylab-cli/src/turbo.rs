@@ -56,9 +56,9 @@ pub(crate) struct Design {
 }
 
 const LEFT_OUT: &str = "required_db is the larger of waterfall_db and floor_db. The waterfall is simulated at this \
-length down to a frame error rate of about 1e-2, and continued by its scaling law; threshold_db is where it would lie for endless \
-blocks. The floor is the union bound on words up to weight 128. Both leave out the iterative decoder's rarer failures, and the gain \
-from choosing a good interleaver. Confirm the best few with `phylab sim` or `phylab rare`.";
+length down to the error rate simulated_to, furthest for the best rows, and continued from there: the further that is from the \
+target, the more hopeful the row. threshold_db is where it would lie for endless blocks. The floor is the union bound on words up to \
+weight 128. Both are means over interleavers, and a good one does better. Confirm the best few with `phylab sim` or `phylab rare`.";
 
 /// The message length that stands for an endless one: it only rounds λ.
 const LONG: usize = 100_000;
@@ -122,6 +122,7 @@ fn design(arguments: Design) -> Result<()> {
             "floor_db": db(candidate.floor),
             "limited_by": if candidate.floor == candidate.required() { "floor" } else { "threshold" },
             "waterfall_db": db(candidate.waterfall),
+            "simulated_to": format!("{:.1e}", candidate.simulated_to).parse::<f64>().ok(),
         })
     };
     let ranking: Vec<_> =

@@ -107,6 +107,7 @@ pub(crate) struct Candidate {
     threshold_db: f64,
     floor_db: Option<f64>,
     waterfall_db: Option<f64>,
+    simulated_to: f64,
 }
 
 #[pyfunction]
@@ -125,6 +126,7 @@ pub(crate) fn design(
         threshold_db: candidate.threshold.db(),
         floor_db: candidate.floor.map(EbN0::db),
         waterfall_db: candidate.waterfall.map(EbN0::db),
+        simulated_to: candidate.simulated_to,
     };
     released(py, || {
         let lambdas: Vec<Lambda> =

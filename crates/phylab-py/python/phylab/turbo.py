@@ -130,8 +130,9 @@ def design(
 
     The columns are `type`, `states`, `lambda`, `threshold_db`, `floor_db` (where the union bound
     meets the target), `waterfall_db` (where the simulated waterfall of this length would meet it)
-    and `required_db`, the larger of those two. Each is NaN if the target is never met. They leave
-    out the iterative decoder's rarer failures, so confirm the best few with `sim` or `rare`.
+    and `required_db`, the larger of those two. Each is NaN if the target is never met. The waterfall is
+    simulated down to the rate `simulated_to`, furthest for the best rows, and continued from there.
+    So confirm the best few with `sim` or `rare`.
     """
     tunings = as_list("lambdas", as_doubles("lambdas", lambdas))
     rows = patiently(_native.design, as_count("k", k), rate, as_number("target", target), tunings)

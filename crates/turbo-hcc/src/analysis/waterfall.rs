@@ -1,7 +1,8 @@
-//! The waterfall of an ensemble of finite length, measured at its top and continued downwards.
+//! The error rate of an ensemble of finite length, simulated downwards and continued from there.
 //!
-//! By the scaling law of Amraoui, Montanari, Richardson and Urbanke (2009), the frame error rate
-//! there is Q(z), with z about linear in the Eb/N0 in dB. The line is fitted to a short simulation.
+//! By the scaling law of Amraoui, Montanari, Richardson and Urbanke (2009), the frame error rate in
+//! the waterfall is Q(z), with z about linear in the Eb/N0 in dB. An iterative decoder's curve
+//! flattens below that, so the line is fitted to the last few points alone.
 
 use phy_core::special::{ln_q, q};
 use phy_core::{Bit, EbN0, Gaussian, Llr, Seed, Stream, bit_errors};
@@ -14,10 +15,14 @@ use crate::{Code, Decoder, DecoderConfig, Encoder, Ensemble, Result};
 
 /// The frames that share a code.
 const BATCH: usize = 32;
-/// A point ends with so many errors, or else with so many frames, and is then the last.
-const ERRORS: usize = 24;
-const FRAMES: usize = 768;
+/// A point ends with so many errors.
+const ERRORS: usize = 16;
+/// Without them it ends after so many frames in a first survey, and else after so many message bits.
+const SURVEY_FRAMES: usize = 512;
+const MAX_BITS: usize = 1 << 24;
 const MAX_POINTS: usize = 24;
+/// The points to which the line is fitted.
+const FITTED: usize = 3;
 /// The highest Eb/N0 that is reported.
 const MAX_DB: f64 = 20.0;
 
@@ -37,50 +42,108 @@ impl Point {
     }
 }
 
-/// Where the default decoder's waterfall reaches `target`, if it does. The result is the same every time.
-pub(super) fn reaches(
-    ensemble: &Ensemble,
-    threshold: EbN0,
+/// The simulation of one ensemble with the default decoder. It is the same every time.
+pub(super) struct Waterfall {
+    ensemble: Ensemble,
     rate: ErrorRate,
     target: f64,
-) -> Result<Option<EbN0>> {
-    let points = measure(ensemble, threshold)?;
-    // The fit takes the lower half of the waterfall, and the point just above it.
-    let first = points.iter().rposition(|point| point.frame_error_rate() > 0.5).unwrap_or(0);
-    let points = &points[first.min(points.len() - 2)..];
-    let wrong_bits: u64 = points.iter().map(|point| point.bit_errors).sum();
-    let wrong_frames: usize = points.iter().map(|point| point.errors).sum();
-    let frame_target = match rate {
-        ErrorRate::Bit => {
-            target * (wrong_frames.max(1) * ensemble.k()) as f64 / wrong_bits.max(1) as f64
-        }
-        ErrorRate::Frame => target,
-    };
-    let Line { db, z, slope } = fit(points);
-    let reached = db + (inverse_q(frame_target.min(0.99)) - z) / slope;
-    Ok(EbN0::from_db(reached).ok().filter(|_| slope > 0.0 && reached <= MAX_DB))
+    /// In dB: about the width over which z grows by 1.
+    step: f64,
+    points: Vec<Point>,
+    rng: Stream,
 }
 
-/// At least two points, from below the threshold to where errors become rare.
-fn measure(ensemble: &Ensemble, threshold: EbN0) -> Result<Vec<Point>> {
-    // About the width over which z grows by 1.
-    let step = (5.0 / (ensemble.k() as f64).sqrt()).min(1.0);
-    let mut rng = Seed::new(0).stream(0);
-    let mut decoder = Decoder::new(&Code::draw(ensemble, &mut rng)?, DecoderConfig::default())?;
-    let mut points = Vec::new();
-    while points.len() < MAX_POINTS {
-        let db = threshold.db() + step * (points.len() as f64 - 1.0);
-        let mut point = Point { db, ..Point::default() };
-        while point.errors < ERRORS && point.frames < FRAMES {
-            add_batch(ensemble, &mut decoder, &mut point, &mut rng)?;
+impl Waterfall {
+    /// Simulates from below the `threshold` to a frame error rate of about 10⁻².
+    pub(super) fn survey(
+        ensemble: &Ensemble,
+        threshold: EbN0,
+        rate: ErrorRate,
+        target: f64,
+    ) -> Result<Self> {
+        let step = (5.0 / (ensemble.k() as f64).sqrt()).min(1.0);
+        let points = vec![Point { db: threshold.db() - step, ..Point::default() }];
+        let rng = Seed::new(0).stream(0);
+        let mut waterfall = Self { ensemble: ensemble.clone(), rate, target, step, points, rng };
+        waterfall.count(SURVEY_FRAMES)?;
+        while waterfall.points.len() < 2
+            || (waterfall.last().errors >= ERRORS && !waterfall.is_finished())
+        {
+            waterfall.add_point(step);
+            waterfall.count(SURVEY_FRAMES)?;
         }
-        let is_last = point.errors < ERRORS && !points.is_empty();
-        points.push(point);
-        if is_last {
-            break;
+        Ok(waterfall)
+    }
+
+    /// Whether the simulation has passed the target, or has gone as far as it may.
+    pub(super) fn is_finished(&self) -> bool {
+        let last = self.last();
+        let is_spent = last.errors < ERRORS && last.frames >= self.most_frames();
+        is_spent
+            || self.points.len() >= MAX_POINTS
+            || last.frame_error_rate() <= self.frame_target()
+    }
+
+    /// Completes the last point, or else adds one.
+    pub(super) fn deepen(&mut self) -> Result<()> {
+        if self.last().errors >= ERRORS {
+            self.add_point(2.0 * self.step);
+        }
+        self.count(self.most_frames())
+    }
+
+    /// Where the curve meets the target, if it does.
+    pub(super) fn reaches(&self) -> Option<EbN0> {
+        let Line { db, z, slope } = fit(self.fitted());
+        let reached = db + (inverse_q(self.frame_target()) - z) / slope;
+        EbN0::from_db(reached).ok().filter(|_| slope > 0.0 && reached <= MAX_DB)
+    }
+
+    /// The error rate at the last point, of the target's kind.
+    pub(super) fn simulated_to(&self) -> f64 {
+        self.last().frame_error_rate() * self.share()
+    }
+
+    fn last(&self) -> &Point {
+        &self.points[self.points.len() - 1]
+    }
+
+    fn fitted(&self) -> &[Point] {
+        &self.points[self.points.len().saturating_sub(FITTED)..]
+    }
+
+    fn most_frames(&self) -> usize {
+        (MAX_BITS / self.ensemble.k().max(256)).max(SURVEY_FRAMES)
+    }
+
+    /// The target's kind of rate over that of frames.
+    fn share(&self) -> f64 {
+        let bits: u64 = self.fitted().iter().map(|point| point.bit_errors).sum();
+        let frames: usize = self.fitted().iter().map(|point| point.errors).sum();
+        match self.rate {
+            ErrorRate::Bit => bits.max(1) as f64 / (frames.max(1) * self.ensemble.k()) as f64,
+            ErrorRate::Frame => 1.0,
         }
     }
-    Ok(points)
+
+    fn frame_target(&self) -> f64 {
+        (self.target / self.share()).min(0.99)
+    }
+
+    fn add_point(&mut self, step: f64) {
+        self.points.push(Point { db: self.last().db + step, ..Point::default() });
+    }
+
+    /// Runs the last point until it has its errors, or so many `frames`.
+    fn count(&mut self, frames: usize) -> Result<()> {
+        let Self { ensemble, points, rng, .. } = self;
+        let Some(point) = points.last_mut() else { return Ok(()) };
+        let mut decoder = Decoder::new(&Code::draw(ensemble, rng)?, DecoderConfig::default())?;
+        while point.errors < ERRORS && point.frames < frames {
+            add_batch(ensemble, &mut decoder, point, rng)?;
+        }
+        Ok(())
+    }
 }
 
 /// Sends a batch of frames of a new code through BPSK and Gaussian noise.
