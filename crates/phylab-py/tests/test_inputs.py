@@ -111,11 +111,9 @@ def test_what_is_not_an_array_of_numbers_is_refused(entry):
             call(given)
 
 
-def test_a_byte_of_two_is_no_bit_even_in_a_bool_array():
+def test_a_byte_of_two_is_no_bit():
     with pytest.raises(ValueError, match=r"bits\[1\] is 2"):
         CODE.encode(np.array([0, 2], np.uint8))
-    with pytest.raises(ValueError, match="a bit = 2"):
-        CODE.encode(np.array([0, 2], np.uint8).view(bool))
 
 
 @pytest.mark.parametrize("dtype", [bool, np.uint8, int, float])

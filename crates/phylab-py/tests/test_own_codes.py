@@ -3,9 +3,10 @@
 import pickle
 
 import numpy as np
-import phylab
 import pytest
 import scipy.sparse
+
+import phylab
 
 HAMMING = np.array([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
 
@@ -60,7 +61,8 @@ def test_versions_combine_in_any_order():
     assert not code.decode(llrs[0])[1].success.any()
     for parts, rv in [([llrs[0], llrs[2]], None), ([llrs[2], llrs[0]], [2, 0])]:
         bits, outcomes = code.decode_combined(parts, rv=rv)
-        assert np.array_equal(bits, messages) and outcomes.success.all()
+        assert np.array_equal(bits, messages)
+        assert outcomes.success.all()
 
 
 def test_a_decoder_that_calls_ours_has_our_counts_under_harq():

@@ -73,7 +73,7 @@ fn bad_codes_are_named() {
             "link.code.generators: generator = 181",
         ),
         ("kind = 'convolutional', puncture = [[1, 2], [1, 1]]", "rows of 0 and 1"),
-        ("kind = 'convolutional', puncture = [1, 1, 0]", "2 flags a step"),
+        ("kind = 'convolutional', puncture = [1, 0, 0]", "rate = 3/2"),
         ("kind = 'convolutional', feedback = 133, ending = 'tail-biting'", "has feedback"),
         (
             "kind = 'rcpc', rate = '3/4'",

@@ -38,7 +38,7 @@ def takes_buffers(function: Function, *, buffer: Reals, message: Bits) -> bool:
     try:
         bits, _, _ = _three(function(buffer.reshape(1, -1)))
         return np.array_equal(np.ravel(bits), message)
-    except Exception:  # noqa: BLE001
+    except Exception:
         return False
 
 

@@ -40,11 +40,19 @@ class Source:
 
     def native(self, adapt: Callable[[str, Function], Function] | None = None) -> _native.Scenario:
         """Rust's scenario. `adapt` makes what Rust calls from a socket's name and its function."""
-        parts = [
+        decoders, detectors, estimators = (
             [(name, adapt(socket, each) if adapt else each) for name, each in functions.items()]
             for socket, functions in self._functions.items()
-        ]
-        return _native.Scenario(self._path, self._text, self._assignments, *parts, matrices=list(self._matrices))
+        )
+        return _native.Scenario(
+            self._path,
+            self._text,
+            self._assignments,
+            decoders,
+            detectors,
+            estimators,
+            list(self._matrices),
+        )
 
     def has_functions(self) -> bool:
         """Whether any key holds a function."""

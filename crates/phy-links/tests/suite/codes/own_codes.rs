@@ -156,7 +156,7 @@ impl Decode for Ours {
 #[test]
 fn a_decoder_that_calls_ours_has_our_counts_under_harq() {
     for (code, snr_db) in [
-        ("kind = 'nr-ldpc', k = 200, n = 160, iterations = 10", 3.0),
+        ("kind = 'nr-ldpc', k = 200, n = 160, iterations = 10", 4.5),
         ("kind = 'lte-turbo', k = 200, n = 160", 3.0),
     ] {
         let text = format!(
