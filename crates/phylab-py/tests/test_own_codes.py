@@ -102,6 +102,20 @@ def test_a_wrap_of_unsigned_bits_is_named():
         code.decode(wrapped)
 
 
+def test_a_noisy_wrap_and_probabilities_are_named():
+    rng = np.random.default_rng(1)
+    code = phylab.Code("wifi-ldpc", n=648)
+    word = code.encode(rng.integers(2, size=code.k))
+    with pytest.warns(phylab.PhylabWarning, match="wraps around to 255"):
+        code.decode(4 * (1 - 2 * word + 0.5 * rng.standard_normal(648)))
+    with pytest.warns(phylab.PhylabWarning, match="probabilities"):
+        code.decode(0.1 + 0.8 * word)
+
+
+def test_a_frozen_set_may_be_a_set():
+    assert phylab.Code("polar", n=8, frozen={4, 0, 1, 2}).k == 4
+
+
 def test_booleans_whose_true_is_255_are_bits():
     bits = np.array([255, 0, 255, 255], np.uint8).view(bool)
     code = phylab.Code("bch", n=7, k=4)

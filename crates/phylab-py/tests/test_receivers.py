@@ -143,7 +143,7 @@ def test_the_union_bound_sums_the_spectrum():
 
 
 def test_a_design_is_ranked_by_its_larger_limit():
-    table = phylab.turbo.design(k=32, target=1e-5, lambdas=[0.5])
+    table = phylab.turbo.design(k=32, target=1e-3, lambdas=[0.5])
     assert sorted(zip(table["type"], table["states"], strict=True)) == [
         ("A", 2),
         ("A", 4),
@@ -151,5 +151,5 @@ def test_a_design_is_ranked_by_its_larger_limit():
         ("B", 4),
     ]
     assert_allclose(
-        table["required_db"], np.sort(np.maximum(table["threshold_db"], table["floor_db"]))
+        table["required_db"], np.sort(np.maximum(table["waterfall_db"], table["floor_db"]))
     )

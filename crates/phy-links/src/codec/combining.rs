@@ -2,7 +2,7 @@
 
 use phy_core::{Bit, Llr};
 use phy_fec::decoding::{Combining, check_encoding, decode_combined};
-use phy_fec::{Frames, Outcome};
+use phy_fec::{ChannelDecoder, Frames, LlrRange, Outcome, SuccessTest};
 use phy_standards::RedundancyVersion;
 
 use super::Codec;
@@ -34,7 +34,7 @@ impl Codec {
         messages: &[Bit],
         codewords: &mut [Bit],
     ) -> Result<()> {
-        check_encoding(self.k(), self.n(), messages, codewords)?;
+        check_encoding(self.traits.k, self.traits.n, messages, codewords)?;
         self.coding.encode_transmission(transmission, messages, codewords)
     }
 
@@ -78,7 +78,7 @@ impl Codec {
         self.traits.buffer
     }
 
-    /// Decodes the soft buffers that hybrid ARQ hands to a [`Decode`](super::Decode), at face value.
+    /// Decodes the soft buffers that hybrid ARQ hands to a [`Decode`](super::Decode).
     ///
     /// # Errors
     /// If the code has no [soft buffer](Self::buffer_length), and as for [`decode`](Self::decode).
@@ -88,18 +88,26 @@ impl Codec {
         messages: &mut [Bit],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        let k = self.k();
-        let (length, buffer) = self.soft_buffer()?;
-        let frames = phy_core::Error::check_frames("llrs", llrs.len(), length)?;
-        phy_core::Error::check_length("messages", messages.len(), frames * k)?;
-        phy_core::Error::check_length("outcomes", outcomes.len(), frames)?;
+        // Only the fillers are known of a frame that is all erased.
+        let known = self.buffers(&[&vec![Llr::ERASURE; self.traits.n]], 1)?;
+        phy_core::Error::check_frames("llrs", llrs.len(), known.len())?;
         Llr::check(llrs)?;
-        buffer.decode(Frames::new(llrs, messages, outcomes))?;
-        let is_received = |llr: &Llr| llr.0 != 0.0 && llr.0 != Llr::LIMIT;
-        for (outcome, llrs) in outcomes.iter_mut().zip(llrs.chunks(length)) {
-            outcome.success &= llrs.iter().any(is_received);
+        let unknown = (0..known.len()).filter(|&place| known[place] == Llr::ERASURE).collect();
+        let mut decoder = Buffers { codec: self, known, unknown };
+        let received = decoder.without_fillers(llrs);
+        decoder.decode(&received, messages, outcomes)
+    }
+
+    /// The buffers of `messages` after a transmission without noise in each redundancy version.
+    pub(super) fn clean_buffers(&mut self, messages: &[Bit]) -> Result<Vec<Llr>> {
+        let frames = messages.len() / self.traits.k;
+        let mut words = vec![Bit::Zero; frames * self.traits.n];
+        let mut transmissions: Vec<Vec<Llr>> = Vec::new();
+        for number in 0..4 {
+            self.encode_transmission(number, messages, &mut words)?;
+            transmissions.push(words.iter().map(|&bit| Llr::from_bit(bit, 8.0)).collect());
         }
-        Ok(())
+        self.buffers(&transmissions.iter().map(Vec::as_slice).collect::<Vec<_>>(), frames)
     }
 
     /// The buffers of so many `frames` after these transmissions, which have been checked.
@@ -124,6 +132,57 @@ impl Codec {
     }
 }
 
+/// The decoder of the code whose word is a soft buffer without its fillers.
+struct Buffers<'a> {
+    codec: &'a mut Codec,
+    /// A buffer with only its fillers, and its other places.
+    known: Vec<Llr>,
+    unknown: Vec<usize>,
+}
+
+impl Buffers<'_> {
+    fn without_fillers(&self, buffers: &[Llr]) -> Vec<Llr> {
+        let buffers = buffers.chunks(self.known.len());
+        buffers.flat_map(|buffer| self.unknown.iter().map(|&place| buffer[place])).collect()
+    }
+}
+
+impl ChannelDecoder for Buffers<'_> {
+    type Error = Error;
+
+    fn k(&self) -> usize {
+        self.codec.traits.k
+    }
+
+    fn n(&self) -> usize {
+        self.unknown.len()
+    }
+
+    fn decode_batch(&mut self, frames: Frames) -> Result<()> {
+        let mut buffers = self.known.repeat(frames.outcomes.len());
+        for (buffer, llrs) in
+            buffers.chunks_mut(self.known.len()).zip(frames.llrs().chunks(self.unknown.len()))
+        {
+            self.unknown.iter().zip(llrs).for_each(|(&place, &llr)| buffer[place] = llr);
+        }
+        let (_, decoder) = self.codec.soft_buffer()?;
+        decoder.decode(Frames::new(&buffers[..], frames.messages, frames.outcomes))
+    }
+
+    fn success_test(&self) -> SuccessTest {
+        self.codec.success_test()
+    }
+
+    fn range(&self) -> LlrRange {
+        self.codec.range()
+    }
+
+    fn reencode(&mut self, messages: &[Bit]) -> Result<Option<Vec<Bit>>> {
+        let buffers = self.codec.clean_buffers(messages)?;
+        Ok(Some(self.without_fillers(&buffers).into_iter().map(Llr::decide).collect()))
+    }
+}
+
 impl Combining for Codec {
     type Version = usize;
 
@@ -135,7 +194,7 @@ impl Combining for Codec {
         outcomes: &mut [Outcome],
     ) -> Result<(), Error> {
         let count = transmissions.iter().map(|&(number, _)| number + 1).max().unwrap_or(0);
-        let mut sums = vec![vec![Llr::ERASURE; outcomes.len() * self.n()]; count];
+        let mut sums = vec![vec![Llr::ERASURE; outcomes.len() * self.traits.n]; count];
         for &(number, llrs) in transmissions {
             for (sum, llr) in sums[number].iter_mut().zip(llrs) {
                 sum.0 += Llr::saturating(llr.0).0;
@@ -146,7 +205,7 @@ impl Combining for Codec {
     }
 
     fn reencode_version(&mut self, number: usize, messages: &[Bit]) -> Result<Option<Vec<Bit>>> {
-        let mut codewords = vec![Bit::Zero; messages.len() / self.k() * self.n()];
+        let mut codewords = vec![Bit::Zero; messages.len() / self.traits.k * self.traits.n];
         self.encode_transmission(number, messages, &mut codewords)?;
         Ok(Some(codewords))
     }

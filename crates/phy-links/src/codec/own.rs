@@ -96,16 +96,8 @@ impl Codec {
         if self.buffer_length().is_none() {
             return Ok(false);
         }
-        let mut code = self.clone();
         let message = Bit::random_vec(self.k(), &mut Seed::new(0).stream(0));
-        let mut word = vec![Bit::Zero; self.n()];
-        let mut transmissions: Vec<Vec<Llr>> = Vec::new();
-        for number in 0..4 {
-            code.encode_transmission(number, &message, &mut word)?;
-            transmissions.push(word.iter().map(|&bit| Llr::from_bit(bit, 8.0)).collect());
-        }
-        let transmissions: Vec<&[Llr]> = transmissions.iter().map(Vec::as_slice).collect();
-        Ok(decoder.passes_trial(&code.buffers(&transmissions, 1)?, &message))
+        Ok(decoder.passes_trial(&self.clone().clean_buffers(&message)?, &message))
     }
 
     pub(crate) fn with_boxed_decoder(

@@ -65,7 +65,7 @@ impl Section<'_> {
         }
         let now: Value = corrected.into();
         let text = format_args!(
-            "the checkpoint was measured with {value}, so the run goes on with that. A fresh run has {now}"
+            "the checkpoint was measured with {value}, so the run goes on with that. A fresh run has {now}, and so has any curve that the checkpoint lacks"
         );
         self.note(key, text);
         former

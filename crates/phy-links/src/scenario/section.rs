@@ -143,6 +143,11 @@ impl<'a> Section<'a> {
         T::read(self.find(key)?.get_ref())
     }
 
+    /// The same for a key that this table need not have.
+    pub(super) fn peek_unasked<T: Setting>(&self, key: &str) -> Option<T> {
+        T::read(self.lookup(key)?.get_ref())
+    }
+
     /// The same for a key of the table under `table`, before that table is read.
     pub(super) fn peek_within<T: Setting>(&self, table: &str, key: &str) -> Option<T> {
         let mut entries = self.lookup(table)?.get_ref().as_table()?.iter();

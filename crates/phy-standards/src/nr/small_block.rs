@@ -128,7 +128,8 @@ impl ChannelEncoder for Encoder {
     }
 }
 
-/// The maximum-likelihood decoder of a [`Code`], which tries every message. It has no test of its own.
+/// The maximum-likelihood decoder of a [`Code`], which tries every message. It has no test of its own,
+/// but fails if two messages are equally likely.
 #[derive(Debug, Clone)]
 pub struct Decoder {
     code: Code,
@@ -142,8 +143,8 @@ impl Decoder {
 
     phy_fec::decoder_aliases!(Error: decode);
 
-    /// The message whose word has the least sum of LLRs at its ones.
-    fn likeliest(&self, llrs: &[Llr; LENGTH]) -> usize {
+    /// The message whose word has the least sum of LLRs at its ones, and whether no other has it.
+    fn likeliest(&self, llrs: &[Llr; LENGTH]) -> (usize, bool) {
         // For each four bits of a word, their sum in each of their 16 patterns.
         let mut sums = [[0.0; 16]; LENGTH / 4];
         for (sums, llrs) in sums.iter_mut().zip(llrs.chunks(4)) {
@@ -156,8 +157,16 @@ impl Decoder {
             let varying = (word ^ self.code.words[0]) as usize;
             sums.iter().enumerate().map(|(i, sums)| sums[varying >> (4 * i) & 15]).sum()
         };
-        let costs = self.code.words.iter().map(cost).enumerate();
-        costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(message, _)| message)
+        let mut best = (0, true);
+        let mut least = f64::INFINITY;
+        for (message, cost) in self.code.words.iter().map(cost).enumerate() {
+            if cost < least {
+                (best, least) = ((message, true), cost);
+            } else if cost == least {
+                best.1 = false;
+            }
+        }
+        best
     }
 }
 
@@ -174,13 +183,17 @@ impl ChannelDecoder for Decoder {
 
     fn decode_batch(&mut self, frames: Frames) -> Result<()> {
         let llrs = frames.llrs();
-        for (llrs, message) in llrs.chunks(self.n()).zip(frames.messages.chunks_mut(self.k())) {
+        let outputs = frames.messages.chunks_mut(self.k()).zip(frames.outcomes);
+        for (llrs, (message, outcome)) in llrs.chunks(self.n()).zip(outputs) {
             let mut mother = [Llr::ERASURE; LENGTH];
             self.code.matching.combine(llrs, &mut mother)?;
-            let index = self.likeliest(&mother) as u64;
-            message.iter_mut().zip(0..).for_each(|(bit, place)| *bit = Bit::lowest(index >> place));
+            let (index, is_unique) = self.likeliest(&mother);
+            *outcome = Outcome::new(1, is_unique);
+            message
+                .iter_mut()
+                .zip(0..)
+                .for_each(|(bit, place)| *bit = Bit::lowest(index as u64 >> place));
         }
-        frames.outcomes.fill(Outcome::new(1, true));
         Ok(())
     }
 

@@ -21,6 +21,9 @@ Shape: TypeAlias = tuple[int, ...]
 
 T = TypeVar("T", bound=np.generic)
 
+# The values by which an array is judged.
+_SAMPLE = 256
+
 
 def as_bits(name: str, value: ArrayLike) -> Bits:
     """Zeros and ones of any real type, as bytes."""
@@ -47,6 +50,10 @@ def as_llrs(name: str, value: ArrayLike) -> Reals:
             f"{name} looks like bits ({array.dtype}), but must hold LLRs, ln P(0)/P(1): "
             "for hard decisions, pass numpy.where(bits, -4.0, 4.0)"
         )
+    if _are_probabilities(array):
+        warn(
+            f"{name} lie from 0 to 1: if they are the probabilities p of a 1, pass log((1 - p) / p)"
+        )
     return contiguous(array, np.float32)
 
 
@@ -59,23 +66,34 @@ def _is_zeros_and_ones(array: Array) -> bool:
 
 
 def _wrap(name: str, array: Array) -> str | None:
-    """What to say of an array whose two values are those of 1 and -1 in an unsigned type.
+    """What to say of an array whose first values are those of 1 and -1 in an unsigned type.
 
-    Only its first values are looked at, which for any other array settles it at once.
+    They may have been scaled. Noise may have been added too, if there are enough of them.
     """
-    first = [abs(value) for value in array.flat[:3].tolist()]
-    if len(set(first)) == 3:
+    values = array.flat[:_SAMPLE].real.astype(np.float64)
+    largest = np.abs(values).max(initial=0)
+    if not 0 < largest < math.inf:
         return None
-    values = np.unique(np.abs(array.flat[:256].real.astype(np.float64))).tolist()
-    if len(values) != 2 or values[0] == 0:
+    is_high = np.abs(values) > 0.9 * largest
+    high, low = values[is_high], values[~is_high]
+    if low.size == 0 or np.abs(low).max() > 0.05 * largest or low.mean() == 0:
+        return None
+    is_exact = np.ptp(high) == 0 and np.ptp(low) == 0
+    if not is_exact and min(high.size, low.size) < max(16, values.size // 4):
         return None
     for bits in (8, 16, 32, 64):
-        if math.isclose(values[1] / values[0], 2**bits - 1, rel_tol=1e-6):
+        if math.isclose(high.mean() / low.mean(), 2**bits - 1, rel_tol=1e-6 if is_exact else 0.3):
             return (
-                f"{name} holds only {values[0]:g} and {values[1]:g}: in uint{bits}, 1 - 2 * bits "
-                f"wraps around to {2**bits - 1} in place of -1. Write 1.0 - 2.0 * bits"
+                f"{name} holds only values near {low.mean():.3g} and {high.mean():.4g}: in uint{bits}, "
+                f"1 - 2 * bits wraps around to {2**bits - 1} in place of -1. Write 1.0 - 2.0 * bits"
             )
     return None
+
+
+def _are_probabilities(array: Array) -> bool:
+    """Whether many first values lie from 0 to 1, near both ends. LLRs so small would have both signs."""
+    values = array.flat[:_SAMPLE]
+    return bool(values.size >= 64 and 0 < values.min() < 0.25 and 0.75 < values.max() <= 1)
 
 
 def as_samples(name: str, value: ArrayLike) -> Samples:

@@ -68,6 +68,8 @@ class Source:
             name = f"matrix {len(self._matrices) + 1}"
             self._matrices += ((name, as_matrix(key, value)),)
             return _quoted(name)
+        if fold(key.rpartition(".")[2]) == "frozen" and isinstance(value, set | frozenset):
+            value = sorted(value)
         if hasattr(value, "__array__") and not isinstance(value, np.generic | Mapping):
             value = _as_array(key, value)
         if isinstance(value, bool | np.bool_):

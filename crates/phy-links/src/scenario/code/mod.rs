@@ -77,8 +77,8 @@ fn decodes_alone(mut codec: Codec) -> Result<bool> {
     let message = Bit::random_vec(codec.k(), &mut Seed::new(0).stream(0));
     let word = phy_fec::ChannelEncoder::encode_vec(&mut codec, &message)?;
     let llrs: Vec<Llr> = word.iter().map(|&bit| Llr::from_bit(bit, 10.0)).collect();
-    let (decided, _) = phy_fec::ChannelDecoder::decode_vec(&mut codec, &llrs)?;
-    Ok(decided == message)
+    let (decided, outcomes) = phy_fec::ChannelDecoder::decode_vec(&mut codec, &llrs)?;
+    Ok(decided == message && outcomes[0].success)
 }
 
 /// The `rate`, as a fraction in quotes or as a number.

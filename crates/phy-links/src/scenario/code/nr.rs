@@ -4,7 +4,7 @@ use phy_standards::nr::ldpc::{self, Config, Framing};
 use phy_standards::nr::polar::{self, Channel};
 use phy_standards::nr::{McsTable, small_block};
 
-use super::{Context, Section, redundancy_version};
+use super::{Context, Section, decodes_alone, redundancy_version};
 use crate::{Codec, Result};
 
 pub(super) fn ldpc(code: &mut Section, context: Context) -> Result<Codec> {
@@ -82,8 +82,18 @@ pub(super) fn polar(code: &mut Section, context: Context) -> Result<Codec> {
 
 /// The polar decoder's keys are only checked, so that a study can vary `k` across both kinds.
 fn small_block(code: &mut Section, context: Context, k: usize) -> Result<Codec> {
-    code.optional::<usize>("list")?;
-    code.optional::<String>("precision")?;
+    let list = code.optional("list")?.unwrap_or(1);
+    phy_core::Error::check_range("list", list, 1..=phy_fec::polar::Decoder::MAX_LIST)?;
+    if code.has("precision") {
+        code.named("precision", phy_fec::Precision::F32)?;
+    }
     let n = code.get("n", context.room.unwrap_or(32))?;
-    Ok(Codec::nr_small_block(&small_block::Code::new(k, n, context.bits_per_symbol)?))
+    let codec = Codec::nr_small_block(&small_block::Code::new(k, n, context.bits_per_symbol)?);
+    if !decodes_alone(codec.clone())? {
+        code.note(
+            "n",
+            format_args!("in so few bits, some messages of {k} bits have the same word"),
+        );
+    }
+    Ok(codec)
 }

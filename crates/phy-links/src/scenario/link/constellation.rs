@@ -58,10 +58,16 @@ fn modulation(link: &mut Section, default: Modulation) -> Result<Modulation> {
     link.named(KEY, usual.parse()?)
 }
 
-/// A scheme that does not exist is the code's to refuse.
+/// A scheme that does not exist is the code's to refuse. One whose symbols do not fill a given `n`
+/// sets only the rate, and the code notes that.
 fn scheme_modulation(link: &Section) -> Option<Modulation> {
     let table = McsTable::new(link.peek_within("code", "mcs_table").unwrap_or(1)).ok()?;
     let scheme = table.scheme(link.peek_within("code", "mcs")?).ok()?;
+    let layers = link.peek_within("code", "layers").or(link.peek_unasked("tx")).unwrap_or(1);
+    let n: usize = link.peek_within("code", "n").unwrap_or(0);
+    if !n.is_multiple_of(scheme.bits_per_symbol.saturating_mul(layers)) {
+        return None;
+    }
     let modulations = [Modulation::QPSK, Modulation::QAM16, Modulation::QAM64, Modulation::QAM256];
     modulations
         .into_iter()

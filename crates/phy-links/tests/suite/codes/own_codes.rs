@@ -178,3 +178,25 @@ fn a_decoder_that_calls_ours_has_our_counts_under_harq() {
         assert!(built_in == mine && mine < 100, "{code}: {built_in} and {mine}");
     }
 }
+
+#[test]
+fn soft_buffers_are_guarded_as_words_are() {
+    let mut codec =
+        codec("kind = 'nr-ldpc', k = 100, n = 300, algorithm = 'min-sum', precision = 'i8'");
+    let length = codec.buffer_length().unwrap();
+    let weak = Bit::random_vec(length, &mut Seed::new(1).stream(0));
+    let weak = weak.into_iter().map(|bit| Llr::from_bit(bit, 0.1)).collect();
+    let few = (0..length).map(|place| Llr(if place < 3 { 5.0 } else { 0.0 })).collect();
+    for llrs in [weak, few] as [Vec<Llr>; 2] {
+        let mut outcomes = [Outcome::default()];
+        codec.decode_buffers(&llrs, &mut [Bit::Zero; 100], &mut outcomes).unwrap();
+        assert!(!outcomes[0].success);
+    }
+}
+
+#[test]
+fn sizes_that_do_not_suit_still_run_with_a_note() {
+    assert!(has_note("kind = 'nr-ldpc', k = 1000, n = 1100, mcs = 28", "link.code.mcs"));
+    assert!(has_note("kind = 'nr-polar', k = 11, n = 16", "link.code.n"));
+    assert!(!has_note("kind = 'nr-polar', k = 11, n = 20", "link.code.n"));
+}
