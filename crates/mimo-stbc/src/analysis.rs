@@ -1,4 +1,5 @@
-//! How good a code is in Rayleigh block fading, from the differences D = X − X′ of its words.
+//! How good a code is in Rayleigh block fading, from the differences D = X − X′ of its words,
+//! and how much work a sphere decoder has with it.
 //!
 //! A call enumerates at most 2²⁴ difference vectors, and refuses more at once.
 //!
@@ -14,6 +15,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use phy_core::{Complex64, EsN0, Modulation};
 
+pub use crate::complexity::{Complexity, complexity};
 use crate::difference::{Differences, factor, gram};
 use crate::{Code, MimoChannel, Result, Structure, Variation};
 use phy_core::pam::Pam;

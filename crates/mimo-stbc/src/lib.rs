@@ -4,6 +4,7 @@ pub mod analysis;
 mod catalogue;
 mod channel;
 mod code;
+mod complexity;
 pub mod design;
 mod detect;
 mod difference;

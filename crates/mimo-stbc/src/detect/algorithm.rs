@@ -58,6 +58,9 @@ phy_core::named!(
 );
 
 /// The work of detection, summed over the words of a batch and over a code's parallel decoders.
+///
+/// It counts what this detector did, and a search rejects most candidates before they count. To
+/// compare codes, use [`analysis::complexity`](crate::analysis::complexity).
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Effort {

@@ -1,10 +1,10 @@
 use std::f64::consts::FRAC_PI_4;
 
 use mimo_stbc::Catalogue::{self, *};
-use mimo_stbc::analysis::{diversity, union_bound};
-use mimo_stbc::{Code, Structure, Variation};
+use mimo_stbc::analysis::{complexity, diversity, union_bound};
+use mimo_stbc::{Algorithm, Code, Structure, Variation};
 use phy_core::theory::{Fading, ber};
-use phy_core::{Complex64, Modulation};
+use phy_core::{Complex64, EsN0, Modulation, Seed};
 
 use crate::link::db;
 
@@ -82,4 +82,31 @@ fn structure_follows_from_the_matrices() {
     matrices.rotate_right(3);
     let shuffled = Code::new("shuffled", 4, 4, &matrices.concat()).unwrap();
     assert_eq!(Structure::new(&shuffled, Variation::PerWord).groups()[0].searched(), [1, 2]);
+}
+
+fn work(entry: Catalogue, algorithm: Algorithm, words: usize) -> mimo_stbc::Result<f64> {
+    let snr = EsN0::from_db(10.0)?;
+    let rng = &mut Seed::new(1).stream(0);
+    Ok(complexity(&entry.code()?, Modulation::QPSK, 1, snr, algorithm, words, rng)?.vectors)
+}
+
+#[test]
+fn the_vectors_that_a_plain_sphere_decoder_tries_meet_the_reference() {
+    for (entry, algorithm, expected) in [
+        (Osb3, Algorithm::FastSphere, 1.8),
+        (Lcp, Algorithm::Sphere, 2.5),
+        (Qostbc, Algorithm::Sphere, 4.1),
+        (Dast, Algorithm::Sphere, 4.3),
+        (Ciod, Algorithm::Sphere, 8.1),
+    ] {
+        let vectors = work(entry, algorithm, 4000).unwrap();
+        // The reference does not give the order of the symbols, which moves a count by several percent.
+        assert!((vectors / expected - 1.0).abs() < 0.1, "{entry}: {vectors}");
+    }
+}
+
+#[test]
+fn complexity_refuses_other_detectors_and_no_words() {
+    assert!(work(Osb3, Algorithm::Mmse, 1).unwrap_err().to_string().contains("fast-sphere"));
+    assert!(work(Osb3, Algorithm::Sphere, 0).unwrap_err().to_string().contains("words"));
 }
