@@ -54,6 +54,48 @@ impl DftEstimator {
             fourier: Fourier::new(size),
         })
     }
+
+    /// As [`new`](Self::new), but scaled by N/Np, the FFT's size over the number of pilots.
+    ///
+    /// The two agree if the pilots cover the whole band. With guard carriers this one's gain is too
+    /// high, by the whole band over the part in use.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn scaled_by_pilot_count(grid: &Grid, taps: usize) -> Result<Self> {
+        Ok(Self { scale: (grid.pilots().len() as f32).recip(), ..Self::new(grid, taps)? })
+    }
+
+    /// An Np-point inverse DFT of the pilots alone, cut to `taps` values and interpolated by a DFT
+    /// of Np·d points, for pilots d carriers apart.
+    ///
+    /// It takes the pilots' span for the whole band, so its taps lie N/(Np·d) samples apart. It has
+    /// no error floor on a flat channel, and a path between its taps gives it one.
+    ///
+    /// # Errors
+    /// `taps` is not from 1 to the FFT's size, or the pilots are not two or more, evenly spaced.
+    pub fn over_pilots(grid: &Grid, taps: usize) -> Result<Self> {
+        phy_core::Error::check_range("taps", taps, 1..=grid.fft_size())?;
+        let pilots = grid.sorted_pilots();
+        let mut gaps: Vec<i32> = pilots.array_windows().map(|[low, high]| high.0 - low.0).collect();
+        gaps.sort_unstable();
+        gaps.dedup();
+        let [spacing] = gaps[..] else {
+            let found = format_args!("{} with the spacings {gaps:?}", pilots.len());
+            let allowed = "two or more, evenly spaced, for a DFT of the pilots alone";
+            return Err(phy_core::Error::invalid("pilots", found, allowed).into());
+        };
+        // With zeros between the pilots, the long inverse DFT repeats the short one.
+        let period = pilots.len() * spacing as usize;
+        Ok(Self {
+            grid: grid.clone(),
+            taps: taps.min(pilots.len()),
+            scale: (pilots.len() as f32).recip(),
+            pilot_bins: Grid::bins(grid.pilots(), period),
+            carrier_bins: Grid::bins(grid.carriers(), period),
+            fourier: Fourier::new(period),
+        })
+    }
 }
 
 impl Estimator for DftEstimator {

@@ -118,3 +118,28 @@ fn the_noise_estimate_is_unbiased_off_the_sample_grid() -> Result<()> {
     assert!(NoiseEstimator::new(&grid, 400).is_err());
     Ok(())
 }
+
+#[test]
+fn the_other_readings_of_the_transform_meet_the_reference() -> Result<()> {
+    let grid = wimax(1024);
+    let flat = DelayProfile::uniform(1)?;
+    let b = profile(VEHICULAR_B, f64::round);
+    for (mut estimator, profile, snr_db, expected) in [
+        (DftEstimator::scaled_by_pilot_count(&grid, 256)?, &b, 29.03, -12.4),
+        (DftEstimator::over_pilots(&grid, 256)?, &flat, 49.03, -49.4),
+        (DftEstimator::over_pilots(&grid, 256)?, &b, 49.03, -16.2),
+    ] {
+        let exact = to_db(estimator.mse(profile, noise_at(snr_db))?);
+        assert!((exact - expected).abs() < 0.1, "{exact}, not {expected}");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_dft_of_the_pilots_alone_needs_them_evenly_spaced() -> Result<()> {
+    for pilots in [&[0][..], &[0, 2, 5]] {
+        let refusal = DftEstimator::over_pilots(&Grid::new(16, pilots, &[1])?, 1).unwrap_err();
+        assert!(refusal.to_string().contains("evenly spaced"), "{refusal}");
+    }
+    Ok(())
+}

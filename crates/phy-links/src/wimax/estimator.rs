@@ -32,6 +32,11 @@ pub enum WimaxEstimator {
     Sparse,
     /// `perfect`: the true response at the centre of each data symbol.
     Perfect,
+    /// `dft-eq6`: the transform with the factor of the paper's eq. 6, which is
+    /// [`DftEstimator::scaled_by_pilot_count`].
+    TransformEq6,
+    /// `dft-pilots`: the transform of the pilots alone, [`DftEstimator::over_pilots`].
+    TransformOfPilots,
 }
 
 phy_core::named!(
@@ -46,6 +51,8 @@ phy_core::named!(
     "mmse-sliding" => Sliding,
     "sparse" => Sparse,
     "perfect" => Perfect,
+    "dft-eq6" => TransformEq6,
+    "dft-pilots" => TransformOfPilots,
 );
 
 /// A planned estimator across the carriers.
@@ -77,6 +84,12 @@ impl Plan {
             WimaxEstimator::Constant => Self::Interpolator(Interpolator::constant(grid)),
             WimaxEstimator::Linear => Self::Interpolator(Interpolator::linear(grid)),
             WimaxEstimator::Transform => Self::Transform(DftEstimator::new(grid, taps)?),
+            WimaxEstimator::TransformEq6 => {
+                Self::Transform(DftEstimator::scaled_by_pilot_count(grid, taps)?)
+            }
+            WimaxEstimator::TransformOfPilots => {
+                Self::Transform(DftEstimator::over_pilots(grid, taps)?)
+            }
             WimaxEstimator::Mmse => Self::Mmse(Mmse::new(grid, truth)?),
             WimaxEstimator::FixedMmse => Self::Fixed(FixedMmse::new(grid, taps)?),
             WimaxEstimator::LowRank => Self::Mmse(Mmse::low_rank(

@@ -54,8 +54,17 @@ fn the_time_domain_chain_meets_the_reference_errors_on_vehicular_b() {
 #[test]
 fn every_linear_estimator_meets_its_exact_error() -> Result<()> {
     let config = WimaxConfig::paper(256, StandardProfile::ItuVehicularB.profile())?;
-    for name in ["constant", "linear", "dft", "mmse", "mmse-fixed", "mmse-low-rank", "mmse-sliding"]
-    {
+    for name in [
+        "constant",
+        "linear",
+        "dft",
+        "dft-eq6",
+        "dft-pilots",
+        "mmse",
+        "mmse-fixed",
+        "mmse-low-rank",
+        "mmse-sliding",
+    ] {
         let mut link = WimaxLink::new(&config.clone().with_estimator(name.parse()?))?;
         let exact = to_db(link.mse(EsN0::from_db(12.0)?)?);
         let noises = if name == "mmse-sliding" { &["known"][..] } else { &["known", "estimated"] };
