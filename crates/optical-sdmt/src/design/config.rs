@@ -24,6 +24,7 @@ pub struct DesignConfig {
     pub(super) training_frames: usize,
     pub(super) target_ber: f64,
     pub(super) word_length: usize,
+    pub(super) reed_solomon_k: Option<[usize; 3]>,
 }
 
 impl Default for DesignConfig {
@@ -36,6 +37,7 @@ impl Default for DesignConfig {
             training_frames: 50,
             target_ber: 1e-9,
             word_length: 100_000,
+            reed_solomon_k: None,
         }
     }
 }
@@ -66,6 +68,15 @@ impl DesignConfig {
     /// a margin below the link's 10⁻⁷.
     pub fn with_target_ber(self, target_ber: f64) -> Self {
         Self { target_ber, ..self }
+    }
+
+    /// Fixes the k of the (255, k) Reed-Solomon codes of b₂, b₃ and b₄, each odd, and leaves the
+    /// higher levels uncoded. The paper's Table I has 133, 237 and 249.
+    ///
+    /// The target is then not used. [`Level::decoded_error_rate`](crate::Level::decoded_error_rate)
+    /// tells what each code reaches.
+    pub fn with_reed_solomon_k(self, k: [usize; 3]) -> Self {
+        Self { reed_solomon_k: Some(k), ..self }
     }
 
     /// Sets the bits in an LDPC word, a multiple of 100 from 4000 to 10⁶. The default is

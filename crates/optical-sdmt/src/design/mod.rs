@@ -11,7 +11,7 @@ use phy_fec::ldpc::{self, Degrees, ParityCheck};
 pub use self::config::{DesignConfig, Scheme};
 pub use self::loading::Loading;
 pub use self::rates::Level;
-use self::rates::Rates;
+use self::rates::{RS_LENGTH, Rates};
 pub use self::response::{Response, water_pour};
 use crate::{Channel, Drive, Error, FreeBins, Modem, MultilevelCode, Result, Shaping};
 
@@ -56,6 +56,10 @@ impl Design {
         phy_core::Error::check_range("word_length", config.word_length, 4000..=1_000_000)?;
         if !config.word_length.is_multiple_of(100) {
             return Err(Error::invalid("word_length", config.word_length, "a multiple of 100"));
+        }
+        let mut fixed = config.reed_solomon_k.into_iter().flatten();
+        if let Some(k) = fixed.find(|&k| k > RS_LENGTH || k.is_multiple_of(2)) {
+            return Err(Error::invalid("reed_solomon_k", k, "odd, from 1 to 255"));
         }
         let mut trainer = Trainer { channel: channel.clone(), config };
         let clip_ratio = match (config.clip_ratio, config.scheme) {
@@ -217,7 +221,7 @@ impl Trainer {
     }
 
     fn choose_codes(&self, snrs: &[f64]) -> Result<(Loading, Rates)> {
-        let DesignConfig { scheme, word_length: n, target_ber, .. } = self.config;
+        let DesignConfig { scheme, word_length: n, target_ber, reed_solomon_k, .. } = self.config;
         let (max_bits, losses, excess) = match scheme {
             Scheme::Paper => (8, &RATE_LOSSES[..1], 1.0),
             Scheme::Shaped => {
@@ -235,7 +239,8 @@ impl Trainer {
                 _ if usable >= 0.33 => (100.0 * (usable - FITTED_MARGIN)).min(85.0) as usize,
                 _ => continue,
             };
-            let rates = Rates::new(&loading, (n, n * percent / 100), target_ber, excess)?;
+            let word = (n, n * percent / 100);
+            let rates = Rates::new(&loading, word, target_ber, excess, reed_solomon_k)?;
             candidates.push((loading, rates));
         }
         candidates.into_iter().max_by_key(|(_, rates)| rates.frame_bits()).ok_or_else(|| {

@@ -39,12 +39,14 @@ pub(crate) struct Rates {
 }
 
 impl Rates {
-    /// `excess` is the factor on the noise at which the upper levels must still meet the `target`.
+    /// `excess` is the factor on the noise at which the upper levels must still meet the `target`,
+    /// unless their codes are `fixed`.
     pub(super) fn new(
         loading: &Loading,
         word: (usize, usize),
         target: f64,
         excess: f64,
+        fixed: Option<[usize; 3]>,
     ) -> Result<Self> {
         let low_bits = loading.bins_at(0) + loading.bins_at(1);
         let frames = (WORDS * word.0).div_ceil(low_bits.max(1));
@@ -56,7 +58,10 @@ impl Rates {
         let level = |index: usize| {
             let bins = loading.bins_at(index);
             let error_rate = loading.error_rate(index);
-            let k = highest_k(loading.error_rate_in_noise(index, excess), target)?;
+            let k = match fixed {
+                Some(fixed) => fixed.get(index - 2).copied().unwrap_or(RS_LENGTH),
+                None => highest_k(loading.error_rate_in_noise(index, excess), target)?,
+            };
             let frame_bits = match k {
                 RS_LENGTH => bins,
                 _ => frames * bins / (8 * RS_LENGTH) * 8 * k / frames,

@@ -218,3 +218,16 @@ fn a_hopeless_channel_is_an_error() -> Result<()> {
     assert!(matches!(train(&noisy, DesignConfig::default()), Err(Error::TooPoor { .. })));
     Ok(())
 }
+
+#[test]
+fn fixed_codes_replace_the_chosen_ones() -> Result<()> {
+    let config = DesignConfig::default().with_reed_solomon_k([133, 237, 249]);
+    let design = train(&Channel::paper(), config)?;
+    let codes: Vec<usize> = design.levels().iter().map(|level| level.k).collect();
+    assert_eq!(codes[..4], [133, 237, 249, 255]);
+    assert_near(design.rate_bits() as f64, 17_550.0, 0.02);
+    for k in [0, 238, 257] {
+        assert!(train(&Channel::paper(), config.with_reed_solomon_k([133, k, 249])).is_err());
+    }
+    Ok(())
+}

@@ -21,6 +21,8 @@ fn bad_optical_links_are_refused_by_key() {
         ("design = 'shapd'", "did you mean shaped"),
         ("psf_sigma = -1", "psf_sigma"),
         ("clip_ratio = 0", "clip_ratio"),
+        ("reed_solomon_k = [133, 237]", "three numbers"),
+        ("reed_solomon_k = [133, 238, 249]", "odd"),
         ("camera = [154]", "[width, height]"),
     ] {
         assert!(refusal(&format!("[link]\nkind = 'sdmt'\n{keys}")).contains(words), "{keys}");

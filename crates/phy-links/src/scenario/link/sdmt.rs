@@ -18,6 +18,11 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     if let Some(projections) = link.optional("projections")? {
         config = config.with_projections(projections);
     }
+    if let Some(k) = link.optional::<Vec<usize>>("reed_solomon_k")? {
+        let allowed = "three numbers, for b2, b3 and b4";
+        let k = k.try_into().map_err(|_| link.invalid("reed_solomon_k", allowed))?;
+        config = config.with_reed_solomon_k(k);
+    }
     let display = size(link, "display", 512)?;
     let camera = size(link, "camera", 154)?;
     let geometry = Geometry::new(display, camera, link.get("extension", 10)?)?;
