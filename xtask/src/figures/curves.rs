@@ -7,6 +7,7 @@ use phy_sim::{
     Variant,
 };
 
+use super::decibels::Decibels;
 use super::report::{Effort, Report};
 
 /// What a curve is swept over.
@@ -93,17 +94,23 @@ impl Curve {
         )
     }
 
-    /// Where the curve falls through `ber`, interpolated on a logarithmic scale. It is NaN if
-    /// the curve does not, and a claim that compares a NaN differs.
-    pub(super) fn db_at(&self, ber: f64) -> f64 {
+    /// Where the curve falls through `ber`, interpolated on a logarithmic scale. The margin is NaN
+    /// unless some point lies clearly on each side.
+    pub(super) fn crossing(&self, ber: f64) -> Decibels {
         let crossing = || {
             let counted = self.counted().map(|(_, point)| point);
-            let snr_db = Threshold::of(counted, Target::ber(ber).ok()?).snr_db?.value;
+            let snr_db = Threshold::of(counted, Target::ber(ber).ok()?).snr_db?;
             // The swept axis is the link's SNR but for a constant.
             let (db, point) = self.0.first()?;
-            Some(snr_db + db - point.snr_db?)
+            let width = snr_db.high.zip(snr_db.low).map_or(f64::NAN, |(high, low)| high - low);
+            Some(Decibels { value: snr_db.value + db - point.snr_db?, margin: width / 2.0 })
         };
-        crossing().unwrap_or(f64::NAN)
+        crossing().unwrap_or(Decibels::NONE)
+    }
+
+    /// The value of [`crossing`](Self::crossing).
+    pub(super) fn db_at(&self, ber: f64) -> f64 {
+        self.crossing(ber).value
     }
 
     /// The points with enough errors to draw: one or two say little more than none.

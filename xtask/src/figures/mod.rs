@@ -2,8 +2,10 @@
 
 mod claims;
 mod curves;
+mod decibels;
 mod gallery;
 mod osb_stbc;
+mod panels;
 mod pilot_design;
 mod report;
 mod sdmt;

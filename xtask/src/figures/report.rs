@@ -48,6 +48,23 @@ impl Contents {
     }
 }
 
+/// What is written for one figure.
+pub(super) struct Files {
+    pub svg: String,
+    pub png: Vec<u8>,
+    pub csv: Option<String>,
+}
+
+impl Files {
+    pub(super) fn of(figure: &Figure) -> Result<Self> {
+        Ok(Self {
+            svg: figure.svg().into(),
+            png: figure.png()?,
+            csv: figure.csv().map(String::from),
+        })
+    }
+}
+
 pub(super) struct Report {
     pub folder: PathBuf,
     pub effort: Effort,
@@ -81,13 +98,18 @@ impl Report {
 
     /// Writes `name.svg`, `name.png` and, if there is data, `name.csv`.
     pub(super) fn figure(&mut self, name: &str, caption: &str, figure: &Figure) -> Result<()> {
-        self.write(name, "svg", figure.svg().as_bytes())?;
-        self.write(name, "png", &figure.png()?)?;
-        figure.csv().map_or(Ok(()), |csv| self.write(name, "csv", csv.as_bytes()))?;
+        self.files(name, caption, &Files::of(figure)?)
+    }
+
+    /// The same, for a figure that is put together from several.
+    pub(super) fn files(&mut self, name: &str, caption: &str, files: &Files) -> Result<()> {
+        self.write(name, "svg", files.svg.as_bytes())?;
+        self.write(name, "png", &files.png)?;
+        files.csv.as_ref().map_or(Ok(()), |csv| self.write(name, "csv", csv.as_bytes()))?;
         self.add(Item {
             name: name.into(),
             caption: caption.into(),
-            has_csv: figure.csv().is_some(),
+            has_csv: files.csv.is_some(),
             rows: Vec::new(),
         });
         Ok(())

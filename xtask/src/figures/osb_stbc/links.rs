@@ -1,8 +1,8 @@
-//! Figs. 1 to 3: error rates and decoding effort, with four antennas, one receiver and QPSK.
+//! Figs. 1 and 2: error rates with four antennas, one receiver and QPSK.
 
 use anyhow::Result;
 use mimo_stbc::Catalogue::{self, *};
-use mimo_stbc::{Algorithm, analysis};
+use mimo_stbc::analysis;
 use phy_core::{EsN0, Modulation};
 use phy_links::{StbcConfig, StbcLink};
 use phy_plot::{Axis, Line, Markers, Plot, Point, Series};
@@ -10,8 +10,9 @@ use phy_sim::{Points, StopRule};
 
 use super::Report;
 use crate::figures::curves::{Curve, Over, Plan, ber_axis};
+use crate::figures::decibels::Decibels;
 
-const CODES: [(Catalogue, &str); 8] = [
+pub(super) const CODES: [(Catalogue, &str); 8] = [
     (Osb3, "OSB-STBC-3"),
     (Qostbc, "QOSTBC"),
     (Ciod, "CIOD"),
@@ -22,8 +23,8 @@ const CODES: [(Catalogue, &str); 8] = [
     (OsbUnion, "Union-bound search"),
 ];
 /// The first codes are those that the paper's Figs. 2 and 3 compare.
-const COMPARED: usize = 5;
-const SETTINGS: &str =
+pub(super) const COMPARED: usize = 5;
+pub(super) const SETTINGS: &str =
     "4 transmit antennas, 1 receive antenna, QPSK, a new Rayleigh channel for each word";
 
 /// Where a code stands in [`CODES`], and its curve among the curves.
@@ -35,7 +36,7 @@ fn name(code: Catalogue) -> &'static str {
     CODES[place(code)].1
 }
 
-fn snr_axis() -> Axis {
+pub(super) fn snr_axis() -> Axis {
     Axis::linear("SNR at the receive antenna (dB)")
 }
 
@@ -71,15 +72,11 @@ pub(super) fn make(report: &mut Report) -> Result<()> {
         &fig2,
     )?;
     ratios(report, &curves)?;
-    claims(report, &curves);
-    effort(report)
+    claims(report, &curves)
 }
 
 /// The OSB codes' error rates over OSB-STBC-3's union bound, which shows differences of a few percent.
 fn ratios(report: &mut Report, curves: &[Curve]) -> Result<()> {
-    let bound = |code: Catalogue, db| {
-        anyhow::Ok(analysis::union_bound(&code.code()?, Modulation::QPSK, 1, EsN0::from_db(db)?)?)
-    };
     let axis = Axis::linear("Bit error rate over OSB-STBC-3's union bound");
     let mut plot =
         Plot::new("The OSB codes, magnified", snr_axis(), axis).note(report.note(SETTINGS));
@@ -110,99 +107,43 @@ fn ratios(report: &mut Report, curves: &[Curve]) -> Result<()> {
     report.figure("extra-magnified", caption, &plot.draw()?)
 }
 
-fn claims(report: &mut Report, curves: &[Curve]) {
+fn bound(code: Catalogue, snr_db: f64) -> Result<f64> {
+    Ok(analysis::union_bound(&code.code()?, Modulation::QPSK, 1, EsN0::from_db(snr_db)?)?)
+}
+
+fn claims(report: &mut Report, curves: &[Curve]) -> Result<()> {
     // The curves run side by side, so a mean over three error rates steadies their distance.
-    let needs = |code| {
-        [1e-3, 3e-4, 1e-4].map(|ber| curves[place(code)].db_at(ber)).iter().sum::<f64>() / 3.0
-    };
+    let needs =
+        |code| Decibels::mean(&[1e-3, 3e-4, 1e-4].map(|ber| curves[place(code)].crossing(ber)));
     let gap = |code| needs(code) - needs(Osb3);
     let gaps = |codes: &[Catalogue]| {
-        let each = codes.iter().map(|&code| format!("{} {:+.2} dB", name(code), gap(code)));
+        let each = codes.iter().map(|&code| format!("{} {} dB", name(code), gap(code)));
         each.collect::<Vec<_>>().join(", ")
     };
-    let beside = "SNR needed for BER 1e-3 to 1e-4, beside OSB-STBC-3";
-    for code in [Osb1, Osb2] {
-        report.claim(&format!("{beside}: {}", name(code)), "more", &gaps(&[code]), gap(code) > 0.0);
-    }
-    let close = [Qostbc, Ciod].iter().all(|&code| gap(code).abs() < 0.5);
+    let beside =
+        |codes: &str| format!("SNR needed for BER 1e-3 to 1e-4, beside OSB-STBC-3: {codes}");
+    report.claim(&beside(name(Osb1)), "more", &gaps(&[Osb1]), gap(Osb1).is_positive()).because(format!(
+        "The paper does not print OSB-STBC-1, so ours is what our own run of its search finds, and need not \
+         be the authors'. It has OSB-STBC-3's diversity product and kissing number. The union bounds, which \
+         need no simulation, agree with the curves: {:.3e} against OSB-STBC-3's {:.3e} at 20 dB. So the \
+         first strategy can do as well as the third, though the authors' run of it may not have.",
+        bound(Osb1, 20.0)?,
+        bound(Osb3, 20.0)?
+    ));
+    report.claim(&beside(name(Osb2)), "more", &gaps(&[Osb2]), gap(Osb2).is_positive());
     report.claim(
-        &format!("{beside}: QOSTBC and CIOD"),
+        &beside("QOSTBC and CIOD"),
         "very close (read as within 0.5 dB)",
         &gaps(&[Qostbc, Ciod]),
-        close,
+        [Qostbc, Ciod].iter().all(|&code| gap(code).value.abs() < 0.5),
     );
-    let is_worse = |other| [Osb3, Qostbc, Ciod].iter().all(|&code| needs(code) < needs(other));
+    let is_worse =
+        |other| [Osb3, Qostbc, Ciod].iter().all(|&code| (needs(other) - needs(code)).is_positive());
     report.claim(
-        &format!("{beside}: LCP and DAST"),
+        &beside("LCP and DAST"),
         "more than those three",
         &gaps(&[Lcp, Dast]),
         is_worse(Lcp) && is_worse(Dast),
     );
-}
-
-fn effort(report: &mut Report) -> Result<()> {
-    let plan = Plan {
-        over: Over::Snr,
-        points: Points::range(0.0, 20.0, 2.0)?,
-        stop: StopRule::max_frames(report.pick(64, 1024, 16_384))?,
-        floor: 0.0,
-    };
-    let mut links = Vec::new();
-    for &(code, name) in &CODES[..COMPARED] {
-        let detector = if code == Osb3 { Algorithm::FastSphere } else { Algorithm::Sphere };
-        links.push((
-            name.to_owned(),
-            StbcLink::new(&StbcConfig::new(code.code()?).with_detector(detector))?,
-        ));
-    }
-    let curves = report.study("effort", links, &plan)?;
-    for (name, measure, what) in [
-        ("fig3", "points_visited", "Symbol vectors"),
-        ("extra-nodes", "nodes_visited", "Tree nodes"),
-    ] {
-        let counts: Vec<Vec<(f64, f64)>> = curves
-            .iter()
-            .map(|curve| {
-                curve
-                    .0
-                    .iter()
-                    .filter_map(|(db, point)| Some((*db, point.measure(measure)?)))
-                    .collect()
-            })
-            .collect();
-        let empty = Plot::new(
-            "Decoding effort",
-            snr_axis(),
-            Axis::linear(format!("{what} visited in a word")),
-        )
-        .note(report.note(SETTINGS));
-        let plot = counts.iter().zip(CODES).fold(empty, |plot, (counts, (_, name))| {
-            plot.series(Series::new(name, counts.clone()))
-        });
-        let caption = format!(
-            "{what} that the Schnorr–Euchner decoder visits, added over a code's parallel decoders."
-        );
-        report.figure(name, &caption, &plot.draw()?)?;
-
-        let lowest = (0..plan.points.len())
-            .filter(|&p| counts[1..].iter().all(|other| counts[0][p].1 < other[p].1))
-            .count();
-        let at_10_db = counts
-            .iter()
-            .zip(CODES)
-            .map(|(counts, (_, name))| format!("{name} {:.2}", counts[5].1))
-            .collect::<Vec<_>>();
-        let measured = format!(
-            "lowest at {lowest} of {} SNRs; at 10 dB {}",
-            plan.points.len(),
-            at_10_db.join(", ")
-        );
-        report.claim(
-            &format!("{what} visited by OSB-STBC-3's decoder"),
-            "the lowest complexity",
-            &measured,
-            lowest == plan.points.len(),
-        );
-    }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! High-rate space-time block codes with fast ML decoding.
 
 mod detectors;
+mod effort;
 mod links;
 mod searches;
 
@@ -15,6 +16,7 @@ pub(super) const PAPER: Paper = Paper {
 
 fn make(report: &mut Report) -> anyhow::Result<()> {
     links::make(report)?;
+    effort::make(report)?;
     detectors::make(report)?;
     searches::make(report)
 }

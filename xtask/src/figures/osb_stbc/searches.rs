@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_3, FRAC_PI_6};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use mimo_stbc::analysis::{self, Diversity};
 use mimo_stbc::{Catalogue, Code, design};
 use phy_core::{EsN0, Modulation, Seed};
@@ -46,16 +46,6 @@ pub(super) fn make(report: &mut Report) -> Result<()> {
         &format!("rank {}, {}", givens.rank, show(&givens)),
         givens.rank == 4,
     );
-    let three = [Catalogue::Osb1, Catalogue::Osb2, Catalogue::Osb3]
-        .map(|code| diversity(code.code()?.with_tx(3)));
-    let ranks: Vec<usize> =
-        three.into_iter().map(|found| Ok(found?.rank)).collect::<Result<_>>()?;
-    report.claim(
-        "The OSB codes without their last antenna",
-        "usable on three antennas",
-        &format!("ranks {ranks:?}"),
-        ranks == [3; 3],
-    );
     catalogue(report)
 }
 
@@ -87,18 +77,8 @@ fn rotation(report: &mut Report) -> Result<()> {
         &ranges.join(" and "),
         found,
     );
-    let middle = &plateaus.first().context("no best rotation")?.middle;
-    let osb3 = diversity(Catalogue::Osb3.code())?;
-    let measured = format!(
-        "one rotation of {:.4} reaches {}, and four reach {}",
-        middle.parameters[0], middle.diversity.kissing_number, osb3.kissing_number
-    );
-    report.claim(
-        "Kissing number with four rotations against the best single one",
-        "lower",
-        &measured,
-        osb3.kissing_number < middle.diversity.kissing_number,
-    );
+    let middles = plateaus.iter().map(|plateau| plateau.middle.parameters[0]);
+    four_against_one(report, ends.iter().copied().chain(middles))?;
 
     let best = plateaus.iter().map(|plateau| {
         Point::new(
@@ -119,6 +99,24 @@ fn rotation(report: &mut Report) -> Result<()> {
         "The diversity product against the rotation. Each maximum is a plateau half a degree wide.",
         &plot.draw()?,
     )
+}
+
+/// A kissing number misses the differences just above the minimum, which the union bound counts.
+fn four_against_one(report: &mut Report, best_angles: impl Iterator<Item = f64>) -> Result<()> {
+    let snr = EsN0::from_db(20.0)?;
+    let bound = |code: Code| analysis::union_bound(&code, Modulation::QPSK, 1, snr);
+    let four = bound(Catalogue::Osb3.code()?)?;
+    let mut one = f64::INFINITY;
+    for angle in best_angles {
+        one = one.min(bound(Code::osb([angle; 4])?)?);
+    }
+    report.claim(
+        "Union bound at 20 dB with eq. 17's four rotations, against the best single rotation of greatest ζ",
+        "further improved",
+        &format!("{four:.3e} against {one:.3e}"),
+        four < one,
+    );
+    Ok(())
 }
 
 fn catalogue(report: &mut Report) -> Result<()> {

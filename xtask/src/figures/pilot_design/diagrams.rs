@@ -4,21 +4,19 @@ use anyhow::Result;
 use phy_core::Complex32;
 use phy_plot::{Diagram, Fill};
 
-use super::{Report, config};
+use super::{NAMES, Report, config};
 
 pub(super) fn make(report: &mut Report) -> Result<()> {
     system(report)?;
     placement(report)?;
     let [first, second] =
         [config(0)?.design()?, config(1)?.design()?].map(|design| design.data().len() as f64);
-    report.claim_number("Data carriers of design 1", 48.0, first, 0.0);
-    report.claim_number("Data carriers of design 2", 32.0, second, 0.0);
-    report.claim_number(
-        "Fall in the data rate from design 1 to design 2, in %",
-        50.0,
-        100.0 * (1.0 - second / first),
-        1.0,
-    );
+    let claim = "Fall in the data rate from Nt = 2 to Nt = 4, in %";
+    report.claim_number(claim, 50.0, 100.0 * (1.0 - second / first), 0.5).because(format!(
+        "The paper's own sentence gives {first} and {second} data carriers, as we have. The first is {:.0}% \
+         more than the second, so the percentage seems to have been taken the other way round.",
+        100.0 * (first / second - 1.0)
+    ));
     Ok(())
 }
 
@@ -71,20 +69,20 @@ fn system(report: &mut Report) -> Result<()> {
         .arrow(&[(x(4), 224.0), (x(4), 196.0), (x(2), 196.0), (x(2), 224.0)])
         .text((x(3), 184.0), "data carriers");
     diagram.arrow(&[(x(0), 276.0), (x(0), 320.0), (x(3), 320.0), (x(3), 276.0)]);
-    diagram.text((310.0, 336.0), "decided codeword (our iterative receiver only)");
+    diagram.text((310.0, 336.0), "soft output (our iterative receiver only)");
     report.figure("fig1", "The transmitter and the receiver.", &diagram.draw()?)
 }
 
 fn placement(report: &mut Report) -> Result<()> {
     let mut diagram = Diagram::new("Pilot placement", (880.0, 290.0));
     diagram.note("The first 32 of 64 carriers. Shaded cells are pilots, with their signs; the others carry data");
-    for index in 0..2 {
+    for (index, name) in NAMES.into_iter().enumerate() {
         let design = config(index)?.design()?;
         let top = 30.0 + 135.0 * index as f64;
         let blocks = design.multiplex_vec(&vec![Complex32::ZERO; 2 * design.data().len()])?;
         diagram.text(
             (440.0, top - 6.0),
-            &format!("Design {}: sets {:?}", index + 1, super::DESIGNS[index]),
+            &format!("The {name} design: sets {:?}", super::DESIGNS[index]),
         );
         let x = |k: usize| 84.0 + 25.0 * k as f64;
         for (antenna, block) in blocks.chunks(design.fft_size()).enumerate() {

@@ -5,42 +5,40 @@ use phy_links::PilotFraction;
 use phy_plot::{Line, Markers, Plot, Series};
 use rayon::prelude::*;
 
-use super::{Report, cell, coded, config, in_db, searched, snr_axis, waterfall};
+use super::{NAMES, Report, cell, coded, config, searched, snr_axis, waterfall};
 use crate::figures::curves::{Curve, ber_axis, ebn0_axis};
 
 /// Each rate, with the SNR at which its curves start.
 const RATES: [(&str, f64); 4] = [("1/4", -3.0), ("1/3", -2.0), ("1/2", 0.0), ("2/3", 1.0)];
-const POWERS: [&str; 2] = ["equal", "optimal"];
+pub(super) const POWERS: [&str; 2] = ["equal", "optimal"];
 const NOTE: &str = "2 × 2, 4-QAM, least squares, joint ML, memory-4 RCPC over 16 blocks";
 
 /// A design, a rate and a power, each by its index.
 type Setting = [usize; 3];
 
-struct Curves(Vec<(Setting, Curve)>);
+pub(super) struct Curves(Vec<(Setting, Curve)>);
 
-/// Returns the curve of design 1 at rate 1/2 with optimal power.
-pub(super) fn make(report: &mut Report) -> Result<Curve> {
+pub(super) fn make(report: &mut Report) -> Result<Curves> {
     let settings: Vec<Setting> = (0..16).map(|i| [i / 8, i / 2 % 4, i % 2]).collect();
     // The curves start at different SNRs, and run side by side.
     let curves = settings.par_iter().map(|&setting| Ok((setting, simulate(report, setting)?)));
-    let mut curves = Curves(curves.collect::<Result<_>>()?);
+    let curves = Curves(curves.collect::<Result<_>>()?);
 
     for (name, design, rates) in
         [("fig3", 0, [2, 1]), ("fig4", 1, [2, 1]), ("fig5", 0, [3, 0]), ("fig6", 1, [3, 0])]
     {
-        let title = format!("Design {}: equal and optimal power", design + 1);
+        let title = format!("The {} design: equal and optimal power", NAMES[design]);
         let pair = |rate| [0, 1].map(|power| ([design, rate, power], POWERS[power].to_owned()));
         curves.draw(report, name, &title, rates.map(pair))?;
     }
     for (name, power) in [("fig7", 0), ("fig8", 1)] {
         let title = format!("Both designs with {} power", POWERS[power]);
-        let pair =
-            |rate| [0, 1].map(|design| ([design, rate, power], format!("design {}", design + 1)));
+        let pair = |rate| [0, 1].map(|design| ([design, rate, power], NAMES[design].to_owned()));
         curves.draw(report, name, &title, [2, 1].map(pair))?;
     }
     curves.per_bit(report)?;
-    curves.claims(report)?;
-    Ok(curves.0.swap_remove(Curves::index([0, 2, 1])).1)
+    curves.thresholds(report)?;
+    Ok(curves)
 }
 
 fn simulate(report: &Report, [design, rate, power]: Setting) -> Result<Curve> {
@@ -61,7 +59,7 @@ impl Curves {
         8 * design + 2 * rate + power
     }
 
-    fn get(&self, setting: Setting) -> &Curve {
+    pub(super) fn get(&self, setting: Setting) -> &Curve {
         &self.0[Self::index(setting)].1
     }
 
@@ -90,36 +88,19 @@ impl Curves {
             Plot::new("Both designs at equal Eb/N0, with optimal power", ebn0_axis(), ber_axis())
                 .note(report.note(NOTE));
         for (rate, design) in [(2, 0), (2, 1), (1, 0), (1, 1)] {
-            let label = format!("Rate {}, design {}", RATES[rate].0, design + 1);
+            let label = format!("Rate {}, {}", RATES[rate].0, NAMES[design]);
             plot = plot.series(styled(self.over_ebn0([design, rate, 1]).ber(label), rate, design));
         }
         let caption = "Fig. 8 against Eb/N0, which counts the pilots, the prefix and the tail.";
         report.figure("extra-ebn0", caption, &plot.draw()?)
     }
 
-    fn claims(&self, report: &mut Report) -> Result<()> {
-        let at = |setting| self.get(setting).db_at(1e-3);
-        let by_rate = |value: &dyn Fn(usize) -> f64| [0, 1, 2, 3].map(value);
-        let rates = "at BER 1e-3, rates 1/4, 1/3, 1/2, 2/3";
-        for design in 0..2 {
-            let gains = by_rate(&|rate| at([design, rate, 0]) - at([design, rate, 1]));
-            let claim = format!("Design {}: gain of optimal over equal power {rates}", design + 1);
-            report.claim(&claim, "positive", &in_db(&gains), gains.iter().all(|&db| db > 0.0));
-            let stated = "substantial (read as 1 dB at any rate)";
-            report.claim(&claim, stated, &in_db(&gains), gains.iter().any(|&db| db >= 1.0));
-        }
-        for (power, name) in POWERS.iter().enumerate() {
-            let gains = by_rate(&|rate| at([0, rate, power]) - at([1, rate, power]));
-            let claim =
-                format!("Gain of design 2 over design 1 in SNR, with {name} power, {rates}");
-            report.claim(&claim, "positive", &in_db(&gains), gains.iter().all(|&db| db > 0.0));
-        }
-
+    fn thresholds(&self, report: &mut Report) -> Result<()> {
         let rows = self.0.iter().map(|&(setting @ [design, rate, power], ref curve)| {
-            let decibels = [at(setting), self.over_ebn0(setting).db_at(1e-3)].map(cell);
+            let decibels = [curve.db_at(1e-3), self.over_ebn0(setting).db_at(1e-3)].map(cell);
             let fractions = curve.0.iter().filter_map(|(_, point)| point.measure("pilot_fraction"));
             let fractions: Vec<String> = fractions.map(|theta| format!("{theta:.2}")).collect();
-            let names = [(design + 1).to_string(), RATES[rate].0.into(), POWERS[power].into()];
+            let names = [NAMES[design].to_owned(), RATES[rate].0.into(), POWERS[power].into()];
             [&names[..], &decibels, &[fractions.join(" ")]].concat()
         });
         let header =

@@ -7,7 +7,7 @@ use phy_links::{MimoOfdmConfig, PilotFraction};
 use phy_plot::{Axis, Line, Markers, Plot, Series};
 use phy_sim::StopRule;
 
-use super::{Report, config, searched, uncoded};
+use super::{NAMES, Report, config, searched, uncoded};
 use crate::figures::curves::{Curve, Over, Plan, ber_axis};
 
 const SNR_DB: f64 = 10.0;
@@ -25,17 +25,17 @@ pub(super) fn make(report: &mut Report) -> Result<()> {
         let at =
             |fraction| simulate(report, name, &config.clone().with_pilot_fraction(fraction), 5.0);
         let [equal, optimal] =
-            [at(PilotFraction::Equal)?, at(searched(report))?].map(|curve| curve.0[0].1.ber.value);
+            [at(PilotFraction::Equal)?, at(searched(report))?].map(|curve| curve.0[0].1.ber);
         let claim = format!(
             "{name}, {} pilot sets, uncoded at 5 dB: BER with optimal and with equal power",
             config.pilot_sets.len()
         );
-        let measured = format!("{optimal:.2e}, {equal:.2e}");
+        let measured = format!("{:.2e}, {:.2e}", optimal.value, equal.value);
         report.claim(
             &claim,
-            "the gain extends to any number of antennas",
+            "the gain extends to any number of antennas (read as lower, beyond our intervals)",
             &measured,
-            optimal < equal,
+            optimal.high < equal.low,
         );
     }
     Ok(())
@@ -63,13 +63,12 @@ fn error_rates(report: &mut Report) -> Result<()> {
                 "Uncoded, SNR 10 dB, least squares, joint ML. Equal power is θ = 0.25 and 0.5",
             ),
         );
-    for design in 0..2 {
-        let name = format!("Design {}", design + 1);
+    for (design, name) in NAMES.into_iter().enumerate() {
         let mut points = Vec::new();
         for theta in (1..20).step_by(report.pick(3, 1, 1)).map(|i| f64::from(i) / 20.0) {
             let config = config(design)?.with_pilot_fraction(PilotFraction::Fixed(theta));
             points.extend(
-                simulate(report, &name, &config, SNR_DB)?
+                simulate(report, &format!("Design {}", design + 1), &config, SNR_DB)?
                     .0
                     .into_iter()
                     .map(|(_, point)| (theta, point)),
@@ -99,9 +98,8 @@ fn training(report: &mut Report) -> Result<()> {
     .note(report.note(
         "Uncoded, SNR 10 dB. The receiver sees only the error probability that its LLRs imply",
     ));
-    for design in 0..2 {
+    for (design, name) in NAMES.into_iter().enumerate() {
         let link = uncoded(&config(design)?)?;
-        let name = format!("Design {}", design + 1);
         let best = closed_form(design)?;
         let mut ends = Vec::new();
         for (start, markers) in [(0.1, Markers::Filled), (0.9, Markers::Open)] {
@@ -115,14 +113,14 @@ fn training(report: &mut Report) -> Result<()> {
         plot = plot.series(rule.look(design).line(Line::Dashed).markers(Markers::None));
         report.claim(
             &format!("{name}, uncoded at 10 dB: θ after training from 0.1 and from 0.9"),
-            "converges to the best (read as within 0.07 of the closed form)",
+            "converges to the best (read as within 0.05 of the closed form, half a step of the paper's search)",
             &format!(
                 "{:.3}, {:.3}; the closed form is {best:.3}, and the search picks {}",
                 ends[0],
                 ends[1],
                 link.search(snr, report.pick(16, 512, 4096))?
             ),
-            ends.iter().all(|end| (end - best).abs() < 0.07),
+            ends.iter().all(|end| (end - best).abs() < 0.05),
         );
     }
     report.figure(

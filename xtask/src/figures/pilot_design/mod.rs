@@ -1,8 +1,10 @@
 //! Joint pilot placement and space-frequency code design for MIMO-OFDM.
 
 mod diagrams;
+mod doppler;
 mod experiments;
 mod fraction;
+mod gains;
 mod receivers;
 
 use anyhow::Result;
@@ -24,13 +26,18 @@ pub(super) const PAPER: Paper = Paper {
 
 /// The pilot sets of designs 1 and 2.
 const DESIGNS: [&[usize]; 2] = [&[0, 2], &[0, 2, 4, 6]];
+/// The paper's names for them. They count the sets: both designs have two transmit antennas.
+const NAMES: [&str; 2] = ["Nt = 2", "Nt = 4"];
 const BLOCKS: usize = 16;
 
 fn make(report: &mut Report) -> Result<()> {
     diagrams::make(report)?;
-    let best_least_squares = experiments::make(report)?;
+    let curves = experiments::make(report)?;
+    let under_jakes = doppler::make(report)?;
+    gains::make(report, &curves, under_jakes)?;
     fraction::make(report)?;
-    receivers::make(report, &best_least_squares)
+    // Design 1 at rate 1/2, with optimal power.
+    receivers::make(report, curves.get([0, 2, 1]))
 }
 
 /// The paper's system, with its design 1 at index 0.
@@ -71,11 +78,6 @@ fn waterfall(report: &Report, from: f64) -> Result<Plan> {
 
 fn snr_axis() -> Axis {
     Axis::linear("SNR: mean power sent on a carrier over N0 (dB)")
-}
-
-fn in_db(values: &[f64]) -> String {
-    values.iter().map(|db| format!("{db:.2}")).collect::<Vec<_>>().join(", ").replace('-', "−")
-        + " dB"
 }
 
 /// A table's cell, which is empty where a thin curve never reached the level.

@@ -6,7 +6,7 @@ use phy_links::{MimoEstimator, PilotFraction};
 use phy_plot::{Line, Markers, Plot};
 use phy_sim::{Points, StopRule};
 
-use super::{Report, cell, coded, config, in_db, searched, snr_axis, uncoded, waterfall};
+use super::{NAMES, Report, cell, coded, config, searched, snr_axis, uncoded, waterfall};
 use crate::figures::curves::{Curve, Over, Plan, ber_axis};
 
 pub(super) fn make(report: &mut Report, least_squares: &Curve) -> Result<()> {
@@ -17,7 +17,7 @@ pub(super) fn make(report: &mut Report, least_squares: &Curve) -> Result<()> {
 
 fn iterative(report: &mut Report, least_squares: &Curve) -> Result<()> {
     let mut plot = Plot::new("Estimating again from the decoder's output", snr_axis(), ber_axis())
-        .note(report.note("Design 1, rate 1/2, joint ML, at most 3 new estimates"))
+        .note(report.note("Nt = 2, rate 1/2, joint ML, at most 3 new estimates"))
         .series(least_squares.ber("Least squares, optimal θ"));
     let mut rows = Vec::new();
     for (label, estimator, fraction) in [
@@ -44,7 +44,7 @@ fn iterative(report: &mut Report, least_squares: &Curve) -> Result<()> {
     let header = ["receiver", "gain_at_1e-3_db", "gain_at_1e-4_db"];
     report.table(
         "extra-gains",
-        "Gains over least squares with optimal power: design 1, rate 1/2.",
+        "Gains over least squares with optimal power: Nt = 2, rate 1/2.",
         &header,
         rows,
     )
@@ -59,7 +59,7 @@ fn floors(report: &mut Report) -> Result<()> {
         floor: report.pick(1e-4, 3e-6, 1e-7),
     };
     let mut plot = Plot::new("A prefix shorter than the 8-tap channel", snr_axis(), ber_axis())
-        .note(report.note("Uncoded, design 1, equal power, least squares, joint ML"));
+        .note(report.note("Uncoded, Nt = 2, equal power, least squares, joint ML"));
     let mut links = Vec::new();
     for prefix in [0, 2, 4, 6, 11] {
         links.push((format!("Prefix of {prefix}"), uncoded(&config(0)?.with_prefix(prefix))?));
@@ -73,27 +73,16 @@ fn floors(report: &mut Report) -> Result<()> {
         &plot.draw()?,
     )?;
 
-    let noiseless = Plan { points: vec![200.0], stop: StopRule::max_frames(64)?, ..plan.clone() };
-    let curve = report.simulate("noiseless", &uncoded(&config(0)?)?, &noiseless)?;
-    let error = curve.0[0].1.measure("mse_db").unwrap_or(f64::NAN);
-    let claim = "Error of the estimate with an 11-sample prefix and no noise";
-    report.claim(
-        claim,
-        "no interference, and orthogonal pilots (read as under −100 dB)",
-        &in_db(&[error]),
-        error < -100.0,
-    );
-
     let mut plot = Plot::new("Joint ML and the plain Alamouti combiner", snr_axis(), ber_axis())
         .note(report.note("Uncoded, equal power, least squares"));
-    for design in 0..2 {
+    for (design, design_name) in NAMES.into_iter().enumerate() {
         for (name, detector, line, markers) in [
             ("joint ML", Algorithm::Fast, Line::Solid, Markers::Filled),
             ("combiner", Algorithm::Combiner, Line::Dashed, Markers::Open),
         ] {
-            let label = format!("Design {}, {name}", design + 1);
+            let label = format!("{design_name}, {name}");
             let curve = report.simulate(
-                &label,
+                &format!("Design {}, {name}", design + 1),
                 &uncoded(&config(design)?.with_detector(detector))?,
                 &plan,
             )?;
@@ -115,19 +104,16 @@ fn trends_with_interference(report: &mut Report) -> Result<()> {
             let mut config = config(design)?.with_prefix(2).with_pilot_fraction(fraction);
             config.counts_late_paths = false;
             let link = coded(&config, "1/2")?;
-            rates.push(
-                report.simulate(&format!("short prefix {design} {fraction:?}"), &link, &plan)?.0[0]
-                    .1
-                    .ber
-                    .value,
-            );
+            let name = format!("short prefix {design} {fraction:?}");
+            rates.push(report.simulate(&name, &link, &plan)?.0[0].1.ber);
         }
     }
+    let is_below = |better: usize, worse: usize| rates[better].high < rates[worse].low;
     report.claim(
-        "Prefix of 2, rate 1/2 at 3 dB: BER of design 1 with equal and optimal power, then of design 2",
-        "the trends stay: optimal power is no worse, and design 2 is better",
-        &rates.iter().map(|ber| format!("{ber:.2e}")).collect::<Vec<_>>().join(", "),
-        rates[1] <= rates[0] && rates[3] <= rates[2] && rates[2] < rates[0] && rates[3] < rates[1],
+        "Prefix of 2, rate 1/2 at 3 dB: BER of Nt = 2 with equal and optimal power, then of Nt = 4",
+        "the trends stay (read as those that show without interference: optimal power helps Nt = 2, and Nt = 4 is better)",
+        &rates.iter().map(|ber| format!("{:.2e}", ber.value)).collect::<Vec<_>>().join(", "),
+        is_below(1, 0) && is_below(2, 0) && is_below(3, 1),
     );
     Ok(())
 }

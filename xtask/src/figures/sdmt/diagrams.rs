@@ -5,7 +5,8 @@ use phy_plot::{Diagram, Fill};
 
 use super::Report;
 
-pub(super) fn make(report: &mut Report) -> Result<()> {
+/// `sigma` is the fitted blur.
+pub(super) fn make(report: &mut Report, sigma: f64) -> Result<()> {
     let mut prototype = Diagram::new("The prototype link", (760.0, 190.0));
     prototype.note("The optical axes are aligned, and the lens is focused on the panel.");
     prototype
@@ -34,10 +35,10 @@ pub(super) fn make(report: &mut Report) -> Result<()> {
     report.figure("fig1", "The paper's experimental prototype.", &prototype.draw()?)?;
 
     let mut model = Diagram::new("The channel model", (860.0, 170.0));
-    model.note("The paper does not give its point-spread function. Ours is Gaussian, with σ fitted to the paper's capacity.");
+    model.note("The paper does not give its point-spread function. Ours is Gaussian, with σ fitted to two of the paper's numbers.");
     let stages = [
         "Gamma\n0.0011 I^2.4\n+ 20.2",
-        "Blur\nσ = 3.9 pixels",
+        &format!("Blur\nσ = {sigma:.2} pixels"),
         "Bilinear\nresampling",
         "Add",
         "Round\nto 8 bits",

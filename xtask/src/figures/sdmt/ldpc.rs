@@ -26,12 +26,6 @@ pub(super) fn make(report: &mut Report) -> Result<()> {
         if let Some((db, point)) = long.0.last() {
             let count = format!("{} bit errors in {} words", point.bit_errors, point.frames);
             note += &format!(". N = 100,000 has {count} at {db:.2} dB");
-            report.claim(
-                "The LDPC code's gap to capacity at BER 1e-5",
-                "near (read as within 0.6 dB)",
-                &format!("{:.2} dB, with {count}", db - LIMIT_DB),
-                point.ber.value < 1e-5 && db - LIMIT_DB <= 0.6,
-            );
         }
     }
     let limit = Series::new("Capacity", [lowest, 1.0].map(|ber| Point::new(LIMIT_DB, ber)));

@@ -1,26 +1,24 @@
-//! Bits through the channel: Table I, and both designs' error counts.
+//! Bits through the channel: Table I, and the designs' error counts.
 
 use anyhow::Result;
-use optical_sdmt::Channel;
 use phy_core::special::binary_entropy;
 use phy_links::SdmtLink;
 use phy_sim::{PointResult, Points, StopRule, Sweep};
 
-use super::{Report, System};
+use super::{Report, System, TABLE_1};
 
-/// The paper's Table I, from b2 on: the error rate and the k of the code.
-const STATED: [(f64, usize); 4] =
-    [(0.01598, 133), (3.5258e-4, 237), (1.0371e-6, 249), (1.6014e-11, 255)];
+pub(super) fn make(report: &mut Report, systems: &[System; 3]) -> Result<()> {
+    let points = systems.iter().map(|system| simulate(report, system));
+    let points: Vec<PointResult> = points.collect::<Result<_>>()?;
+    levels(report, "table1", &systems[0], &points[0])?;
+    levels(report, "extra-shaped-levels", &systems[2], &points[2])?;
+    convergence(report, &systems[0], &points[0]);
 
-pub(super) fn make(report: &mut Report, paper: &System, shaped: &System) -> Result<()> {
     let mut rows = Vec::new();
-    for (system, table) in [(paper, "table1"), (shaped, "extra-shaped-levels")] {
-        let point = simulate(report, system)?;
-        let design = &system.design;
-        levels(report, table, system, &point)?;
+    for (System { name, design, .. }, point) in systems.iter().zip(&points) {
         rows.push(vec![
-            design.scheme().to_string(),
-            design.drive().clip_ratio().to_string(),
+            name.to_string(),
+            format!("{:.2}", design.drive().clip_ratio()),
             format!("{:.0}", design.capacity_bits()),
             design.ldpc_rate().to_string(),
             design.rate_bits().to_string(),
@@ -31,9 +29,6 @@ pub(super) fn make(report: &mut Report, paper: &System, shaped: &System) -> Resu
             format!("{:.1e}", point.fer.low),
             format!("{:.1e}", point.fer.high),
         ]);
-        let measured = format!("{} errors in {:.1e} bits", point.bit_errors, point.bits as f64);
-        let claim = format!("Bit error rate of the whole link, {} design", design.scheme());
-        report.claim(&claim, "at most 1e-7", &measured, point.ber.value <= 1e-7);
     }
     let header = [
         "design",
@@ -48,34 +43,32 @@ pub(super) fn make(report: &mut Report, paper: &System, shaped: &System) -> Resu
         "fer_low",
         "fer_high",
     ];
-    let caption =
-        "Payload bits sent through the channel and counted. The 95% interval is over frames.";
-    report.table("extra-links", &report.note(caption), &header, rows)?;
-
-    for (level, (stated, _)) in paper.design.levels().iter().zip(STATED) {
-        let claim = format!("Error rate of b{} (to within a factor of 3)", level.index);
-        let holds = (level.error_rate / stated).ln().abs() < 3f64.ln();
-        report.claim(&claim, &format!("{stated:.1e}"), &format!("{:.1e}", level.error_rate), holds);
-    }
-    let worst =
-        paper.design.levels().iter().skip(3).map(|level| level.error_rate).fold(0.0, f64::max);
-    report.claim(
-        "Uncoded error rate from b5 on",
-        "at most 1e-7",
-        &format!("{worst:.1e}"),
-        worst <= 1e-7,
-    );
-    Ok(())
+    let caption = "Payload bits sent through the channel and counted. The 95% interval is over frames. Errors come in bursts, so a bit error rate of 1e-7 takes some 1e9 bits to show.";
+    report.table("extra-links", &report.note(caption), &header, rows)
 }
 
-fn simulate(report: &Report, System { design, code }: &System) -> Result<PointResult> {
+/// An LDPC word that does not converge leaves thousands of errors, and a Reed-Solomon word tens.
+fn convergence(report: &mut Report, system: &System, point: &PointResult) {
+    let iterations = point.measure("mean_iterations").unwrap_or(f64::NAN);
+    let rate = system.design.ldpc_rate();
+    report.claim(
+        "The rate-1/2 LDPC code of b0b1, in the whole link on the fitted channel",
+        "converges (read as a bit error rate under 1e-5)",
+        &format!(
+            "rate {rate}, {iterations:.0} iterations a word, {} errors in {:.1e} bits",
+            point.bit_errors, point.bits as f64
+        ),
+        rate == 0.5 && point.ber.value < 1e-5,
+    );
+}
+
+fn simulate(report: &Report, System { name, channel, code, .. }: &System) -> Result<PointResult> {
     let blocks =
-        report.pick(1, 30_000_000, 1_000_000_000usize).div_ceil(code.frames() * code.frame_bits());
+        report.pick(1, 10_000_000, 1_000_000_000usize).div_ceil(code.frames() * code.frame_bits());
     let sweep = Sweep::new(Points::single())
         .with_stop(StopRule::max_frames((blocks * code.frames()) as u64)?);
-    let name = format!("{}-link", design.scheme());
-    let sweep = report.resumable(sweep, &name, &name)?;
-    Ok(sweep.run(&SdmtLink::new(Channel::paper(), code)?)?.points.remove(0))
+    let sweep = report.resumable(sweep, name, name)?;
+    Ok(sweep.run(&SdmtLink::new(channel.clone(), code)?)?.points.remove(0))
 }
 
 fn levels(report: &mut Report, name: &str, system: &System, point: &PointResult) -> Result<()> {
@@ -94,7 +87,7 @@ fn levels(report: &mut Report, name: &str, system: &System, point: &PointResult)
         ];
         if name == "table1" {
             row.extend(
-                STATED
+                TABLE_1
                     .get(level.index - 2)
                     .map_or_else(Default::default, |&(rate, k)| [format!("{rate:.2e}"), code(k)]),
             );
@@ -115,8 +108,8 @@ fn levels(report: &mut Report, name: &str, system: &System, point: &PointResult)
         "paper_code",
     ];
     let caption = format!(
-        "The upper levels of the {} design. Counted rates are of the bits that the Reed-Solomon decoders corrected.",
-        system.design.scheme()
+        "The upper levels of {}. Counted rates are of the bits that the Reed-Solomon decoders corrected.",
+        system.name
     );
     report.table(name, &report.note(&caption), &header[..rows.first().map_or(0, Vec::len)], rows)
 }

@@ -7,6 +7,10 @@ use phy_core::{Bit, Seed};
 use phy_plot::{Axis, Heatmap, Line, Markers, Palette, Plot, Point, Series};
 
 use super::{Report, System};
+use crate::figures::report::Files;
+
+/// The display code at the top of the frames' grey scale.
+const WHITE: u8 = 170;
 
 pub(super) fn make(report: &mut Report, paper: &System, shaped: &System) -> Result<()> {
     frame(report, "fig4", paper)?;
@@ -31,8 +35,8 @@ pub(super) fn make(report: &mut Report, paper: &System, shaped: &System) -> Resu
     section(report, &bowl, level)?;
 
     for (name, system) in [("extra-loading", paper), ("extra-shaped-loading", shaped)] {
-        let (loading, title) =
-            (system.design.loading(), format!("Bit loading, {} design", system.design.scheme()));
+        let loading = system.design.loading();
+        let title = format!("Bit loading of {}", system.name);
         let bits: Vec<f64> = loading.bits().iter().map(|&bits| bits.into()).collect();
         let note = format!("{} of {} independent bins are loaded.", loading.bins_at(0), bits.len());
         let map = over_bins(&title, Axis::linear("Bits in a symbol").range(0.0, 10.0), &bits, 0.0);
@@ -57,7 +61,8 @@ fn section(report: &mut Report, bowl: &[f64], level: f64) -> Result<()> {
     report.figure("extra-bowl-section", caption, &plot.draw()?)
 }
 
-fn frame(report: &mut Report, name: &str, System { design, code }: &System) -> Result<()> {
+fn frame(report: &mut Report, name: &str, system: &System) -> Result<()> {
+    let System { design, code, .. } = system;
     let size = Geometry::PAPER.frame();
     let mut transmitter = Transmitter::new(code);
     let mut pixels = vec![0; size.pixels()];
@@ -65,20 +70,39 @@ fn frame(report: &mut Report, name: &str, System { design, code }: &System) -> R
         .load(&Bit::random_vec(code.frames() * code.frame_bits(), &mut Seed::new(2).stream(0)))?;
     transmitter.frame(0, &mut pixels)?;
 
-    let title = format!("A transmitted frame, {} design", design.scheme());
-    let axes = [
-        Axis::linear("x (pixels)"),
-        Axis::linear("y (pixels)"),
-        Axis::linear("Display code").range(0.0, 170.0),
-    ];
-    let values = pixels.chunks(size.width).rev().flatten().map(|&code| code.into()).collect();
-    let note = format!(
-        "{} payload bits, clip ratio {}. The outer 10 pixels are the cyclic extension.",
+    let title = format!("A frame of {}", system.name);
+    let note = report.note(&format!(
+        "{} payload bits, clip ratio {:.1}. The cyclic extension lies outside the dashed line.",
         code.frame_bits(),
         design.drive().clip_ratio()
-    );
-    let map = Heatmap::new(&title, axes, size.width, values).palette(Palette::Grey);
-    report.figure(name, &format!("{title}."), &map.note(report.note(&note)).draw()?)
+    ));
+    let draw = |pixels: &[u8]| {
+        let axes = [
+            Axis::linear("x (pixels)"),
+            Axis::linear("y (pixels)"),
+            Axis::linear("Display code").range(0.0, WHITE.into()),
+        ];
+        let values = pixels.chunks(size.width).rev().flatten().map(|&code| code.into()).collect();
+        Heatmap::new(&title, axes, size.width, values).palette(Palette::Grey).note(&note).draw()
+    };
+    // The line is in the picture only, and not in the data.
+    let csv = draw(&pixels)?.csv().map(String::from);
+    outline_core(&mut pixels);
+    report.files(name, &format!("{title}."), &Files { csv, ..Files::of(&draw(&pixels)?)? })
+}
+
+/// Draws a line of black and white dashes on the two outermost pixels of a square core.
+fn outline_core(pixels: &mut [u8]) {
+    let stride = Geometry::PAPER.frame().width;
+    let first = Geometry::PAPER.extension();
+    let last = stride - 1 - first;
+    for along in first..=last {
+        let shade = [0, WHITE][along / 8 % 2];
+        for across in [first, first + 1, last - 1, last] {
+            pixels[across * stride + along] = shade;
+            pixels[along * stride + across] = shade;
+        }
+    }
 }
 
 /// A value for each independent bin, mirrored over the whole band.

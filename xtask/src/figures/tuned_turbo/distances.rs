@@ -82,7 +82,7 @@ fn claims(report: &mut Report, bounds: &[Vec<Vec<usize>>], lengths: &[usize], va
             &format!("{tuned}: distance bound at N = {n} for λ = 0, 0.2 … 1"),
             "rises with λ",
             &row(i),
-            bounds[i][last].is_sorted(),
+            bounds[i][last].is_sorted_by(|a, b| a < b),
         );
     }
     for (larger, smaller) in [(0, 1), (2, 0), (3, 1), (3, 0)] {
@@ -100,8 +100,8 @@ fn claims(report: &mut Report, bounds: &[Vec<Vec<usize>>], lengths: &[usize], va
         format!("A4's distance bound over the Varshamov bound at N = {n}, for λ = 0.6, 0.8 and 1");
     report.claim(
         &claim,
-        "very close (read as above 0.85)",
+        "very close (read as within a tenth)",
         &list(ratios.clone(), 2),
-        ratios.iter().all(|&ratio| ratio > 0.85),
+        ratios.iter().all(|&ratio| ratio > 0.9),
     );
 }

@@ -1,4 +1,4 @@
-//! Figs. 5 and 6 continued to error rates that cannot be counted, for one code of each ensemble.
+//! Error rates that cannot be counted, for one unterminated code of each ensemble.
 
 use anyhow::Result;
 use phy_core::{EbN0, Setup};
@@ -87,7 +87,7 @@ fn figure(report: &mut Report, name: &str, tuned: Tuned) -> Result<Vec<Vec<Strin
     let ensembles: Vec<_> = lambdas(report).iter().map(ensemble).collect::<Result<_, _>>()?;
     let spectra = Spectrum::of_each(&ensembles, truncation(report))?;
     let settings = format!(
-        "K = {}, one code from code_seed = {CODE_SEED}, {}, at most 20 iterations",
+        "K = {}, unterminated, one code from code_seed = {CODE_SEED}, {}, at most 20 iterations",
         length(report),
         algorithm(report)
     );
@@ -120,7 +120,7 @@ fn figure(report: &mut Report, name: &str, tuned: Tuned) -> Result<Vec<Vec<Strin
         }
     }
     let caption = format!(
-        "{}: rare-event estimates for one code of each ensemble, and the ensembles' union bounds.",
+        "{}: rare-event estimates for one unterminated code of each ensemble, and the ensembles' union bounds.",
         title(tuned)
     );
     report.figure(name, &caption, &plot.draw()?)?;

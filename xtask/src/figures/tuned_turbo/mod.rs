@@ -3,6 +3,8 @@
 mod distances;
 mod encoder;
 mod floors;
+mod long_blocks;
+mod thresholds;
 mod trade_off;
 mod waterfalls;
 
@@ -20,8 +22,9 @@ pub(super) const PAPER: Paper = Paper {
 fn make(report: &mut Report) -> anyhow::Result<()> {
     encoder::make(report)?;
     let slopes = distances::make(report)?;
-    trade_off::make(report, &slopes)?;
-    waterfalls::make(report)?;
+    let limits = trade_off::make(report, &slopes)?;
+    thresholds::make(report, &limits)?;
+    waterfalls::make(report, &limits)?;
     floors::make(report)
 }
 

@@ -1,4 +1,4 @@
-//! Fig. 2, Table 1 and their extras: distance growth against the decoding threshold.
+//! Fig. 2 and its extras: distance growth against the decoding threshold.
 
 use anyhow::Result;
 use phy_core::EbN0;
@@ -8,21 +8,14 @@ use turbo_hcc::analysis::{Asymptote, Exit, gilbert_varshamov_distance};
 use turbo_hcc::{Ensemble, Lambda, Tuned};
 
 use super::distances::Slopes;
-use super::{Report, list, title};
+use super::{Report, title};
 
-/// The paper's Table 1: thresholds in dB of Types A and B with 4 states, for λ = 0, 0.1 … 1.
-const TABLE_1: [[f64; 11]; 2] = [
-    [0.92, 1.35, 1.95, 2.66, 3.28, 3.84, 4.48, 4.98, 5.38, 5.48, 5.61],
-    [-0.03, 0.36, 0.53, 0.87, 1.19, 1.50, 1.80, 2.10, 2.24, 2.52, 2.65],
-];
-/// How far apart two EXIT analyses may be and still agree, in dB.
-const TOLERANCE_DB: f64 = 0.12;
-
+/// What an ensemble reaches in long blocks.
 #[derive(Clone, Copy)]
-struct Limits {
-    lambda: f64,
-    threshold_db: f64,
-    growth_rate: f64,
+pub(super) struct Limits {
+    pub lambda: f64,
+    pub threshold_db: f64,
+    pub growth_rate: f64,
 }
 
 impl Limits {
@@ -34,13 +27,10 @@ impl Limits {
             growth_rate: Asymptote::new(&ensemble)?.growth_rate(),
         })
     }
-
-    fn in_table_1(&self, kind: usize) -> f64 {
-        TABLE_1[kind][(self.lambda * 10.0).round() as usize]
-    }
 }
 
-pub(super) fn make(report: &mut Report, slopes: &Slopes) -> Result<()> {
+/// Returns the limits by [`Tuned::ALL`], and then by λ.
+pub(super) fn make(report: &mut Report, slopes: &Slopes) -> Result<Vec<Vec<Limits>>> {
     let lambdas: Vec<Lambda> = Lambda::grid(report.pick(1, 10, 10)).collect();
     let limits: Vec<Vec<Limits>> = Tuned::ALL
         .par_iter()
@@ -51,14 +41,14 @@ pub(super) fn make(report: &mut Report, slopes: &Slopes) -> Result<()> {
         Axis::linear("Decoding threshold, Eb/N0 (dB)").range(-0.25, 2.25),
         Axis::linear("Distance growth rate ρ₀").range(0.0, 0.2),
     );
-    let mut plot = Plot::new("Distance growth against threshold, 2 states", axes.0, axes.1).note(
-        report.note("λ goes from 0 to 1 in steps of 0.1, and every second point is labelled"),
-    );
+    let mut plot = Plot::new("Distance growth against threshold, 2 states", axes.0, axes.1)
+        .note(report.note("λ goes from 0 to 1 in steps of 0.1, and the labels give it"));
     for (tuned, limits) in Tuned::ALL.into_iter().zip(&limits[..2]) {
         let point = |limits: &Limits| {
             let point = Point::new(limits.threshold_db, limits.growth_rate);
-            if (limits.lambda * 5.0).fract() < 0.25 {
-                point.label(limits.lambda.to_string())
+            if [0.0, 0.5, 1.0].contains(&limits.lambda) {
+                // The space moves a label clear of the curve.
+                point.label(format!("\u{a0}\u{a0}{}", limits.lambda))
             } else {
                 point
             }
@@ -71,23 +61,9 @@ pub(super) fn make(report: &mut Report, slopes: &Slopes) -> Result<()> {
         &plot.draw()?,
     )?;
 
-    let row = |(a, b): (&Limits, &Limits)| {
-        let thresholds = [a.threshold_db, b.threshold_db, a.in_table_1(0), b.in_table_1(1)]
-            .map(|db| format!("{db:.2}"));
-        [&[a.lambda.to_string()], &thresholds[..]].concat()
-    };
-    let header = ["lambda", "type_a_db", "type_b_db", "paper_type_a_db", "paper_type_b_db"];
-    report.table(
-        "table1",
-        &report.note("EXIT thresholds with 4 states."),
-        &header,
-        limits[2].iter().zip(&limits[3]).map(row).collect(),
-    )?;
-
     growth(report, &limits, slopes)?;
     chart(report)?;
-    claims(report, &limits);
-    Ok(())
+    Ok(limits)
 }
 
 fn growth(report: &mut Report, limits: &[Vec<Limits>], slopes: &Slopes) -> Result<()> {
@@ -134,62 +110,4 @@ fn chart(report: &mut Report) -> Result<()> {
         );
     }
     report.figure("extra-exit", "An EXIT chart at the threshold, and 1 dB above it.", &plot.draw()?)
-}
-
-fn claims(report: &mut Report, limits: &[Vec<Limits>]) {
-    let ends = |i: usize| [limits[i][0], limits[i][limits[i].len() - 1]];
-    for (i, growth_rate, thresholds) in [(0, 0.1793, [-0.04, 2.05]), (1, 0.1179, [0.63, 1.03])] {
-        for ((end, rate), db) in ends(i).into_iter().zip([0.0, growth_rate]).zip(thresholds) {
-            report.claim_number(
-                &format!("{}: growth rate at λ = {}", Tuned::ALL[i], end.lambda),
-                rate,
-                end.growth_rate,
-                1e-4,
-            );
-            report.claim_number(
-                &format!("{}: threshold in dB at λ = {}", Tuned::ALL[i], end.lambda),
-                db,
-                end.threshold_db,
-                TOLERANCE_DB,
-            );
-        }
-    }
-    let range = |i: usize| ends(i)[1].threshold_db - ends(i)[0].threshold_db;
-    report.claim(
-        "A2: range of thresholds",
-        "more than 2 dB",
-        &format!("{:.2} dB", range(0)),
-        range(0) > 2.0,
-    );
-    report.claim_number("B2: range of thresholds in dB", 0.4, range(1), TOLERANCE_DB);
-    let gap = (ends(3)[0].threshold_db - ends(0)[0].threshold_db).abs();
-    report.claim(
-        "Thresholds of B4 and A2 at λ = 0",
-        "similar (read as within 0.2 dB)",
-        &format!("{gap:.2} dB apart"),
-        gap < 0.2,
-    );
-    for (tuned, limits) in Tuned::ALL.into_iter().zip(limits) {
-        let rates: Vec<f64> = limits[1..].iter().map(|limits| limits.growth_rate).collect();
-        let stated = if tuned.states() == 2 {
-            "positive, and rising with λ"
-        } else {
-            "conjectured to be positive"
-        };
-        report.claim(
-            &format!("{tuned}: growth rates for λ > 0"),
-            stated,
-            &list(rates.clone(), 4),
-            rates[0] > 0.0 && rates.is_sorted(),
-        );
-    }
-    for (kind, limits) in limits[2..]
-        .iter()
-        .enumerate()
-        .flat_map(|(kind, all)| all.iter().map(move |limits| (kind, limits)))
-    {
-        let claim =
-            format!("Table 1, {}: threshold in dB at λ = {}", Tuned::ALL[2 + kind], limits.lambda);
-        report.claim_number(&claim, limits.in_table_1(kind), limits.threshold_db, TOLERANCE_DB);
-    }
 }

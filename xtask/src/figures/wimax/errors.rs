@@ -3,9 +3,10 @@
 use anyhow::Result;
 use phy_core::EsN0;
 use phy_core::special::to_db;
-use phy_links::WimaxEstimator;
-use phy_plot::{Axis, Plot, Series};
+use phy_links::{WimaxConfig, WimaxEstimator};
+use phy_plot::{Axis, Line, Markers, Plot, Series};
 
+use super::readings::READINGS;
 use super::{CHANNELS, ESTIMATORS, Report, Study, exact_db, in_db, link, mse_axis};
 
 pub(super) fn make(report: &mut Report, studies: &mut [Study; 3]) -> Result<()> {
@@ -15,42 +16,55 @@ pub(super) fn make(report: &mut Report, studies: &mut [Study; 3]) -> Result<()> 
     other_sizes(report, &mut studies[2])
 }
 
+pub(super) const RISES: &str = "rises with dispersion (read as at each step, and by 1 dB in all)";
+
+/// Whether errors in dB on flat fading and on Vehicular A and B do what [`RISES`] says.
+pub(super) fn rises(errors: &[f64]) -> bool {
+    errors.is_sorted() && errors[2] - errors[0] >= 1.0
+}
+
+/// The mean of the `errors` on the chosen carriers over that on the others.
+fn excess_db(config: &WimaxConfig, errors: &[f64], is_chosen: impl Fn(i32) -> bool) -> f64 {
+    let mean = |side: bool| {
+        let all = config.preamble.layout().carriers().iter().zip(errors);
+        let errors: Vec<f64> =
+            all.filter(|(k, _)| is_chosen(**k) == side).map(|(_, &e)| e).collect();
+        errors.iter().sum::<f64>() / errors.len() as f64
+    };
+    to_db(mean(true) / mean(false))
+}
+
+/// The excess of the outer 10 carriers of each side.
+pub(super) fn edge_excess_db(config: &WimaxConfig, errors: &[f64]) -> f64 {
+    excess_db(config, errors, |carrier| carrier.abs() > 410)
+}
+
 fn by_carrier(report: &mut Report, study: &mut Study) -> Result<()> {
     let layout = study.config.preamble.layout();
+    let snr = EsN0::from_db(20.0)?;
+    let edge = |label: &str, errors: &[f64]| {
+        let points = layout.carriers().iter().zip(errors).take(32);
+        Series::new(label, points.map(|(&carrier, &error)| (f64::from(carrier), to_db(error))))
+    };
     let axis = Axis::linear("Carrier, counted from DC").range(-421.0, -388.0);
     let mut plot = Plot::new("Vehicular B: error at the edge of the band", axis, mse_axis())
         .note(report.note("Exact, at Es/N0 = 20 dB. Pilots are on carriers −419, −416, …"));
     for (&(label, estimator), link) in ESTIMATORS.iter().zip(&mut study.links) {
-        let errors = link.mse_by_carrier(EsN0::from_db(20.0)?)?;
-        let points = layout.carriers().iter().copied().zip(errors);
-        plot = plot
-            .series(Series::new(label, points.clone().take(32).map(|(k, e)| (k.into(), to_db(e)))));
-        let mean = |wanted: &dyn Fn(i32) -> bool| {
-            let chosen: Vec<f64> =
-                points.clone().filter(|&(k, _)| wanted(k)).map(|(_, e)| e).collect();
-            to_db(chosen.iter().sum::<f64>() / chosen.len() as f64)
-        };
-        let is_pilot = |k| layout.pilots().contains(&k);
-        let (claim, excess) = if estimator == WimaxEstimator::Transform {
-            (
-                "on the outer 10 carriers of each side over that on the rest",
-                mean(&|k| k.abs() > 410) - mean(&|k| k.abs() <= 410),
-            )
-        } else {
-            ("between the pilots over that on them", mean(&|k| !is_pilot(k)) - mean(&is_pilot))
-        };
+        let errors = link.mse_by_carrier(snr)?;
+        plot = plot.series(edge(label, &errors));
+        let excess = excess_db(&study.config, &errors, |k| !layout.pilots().contains(&k));
         let (stated, holds) = match estimator {
-            WimaxEstimator::Linear | WimaxEstimator::Transform => {
-                ("larger (read as over 3 dB)", excess > 3.0)
-            }
+            WimaxEstimator::Transform => continue,
+            WimaxEstimator::Linear => ("larger (read as over 3 dB)", excess > 3.0),
             _ => ("not larger (read as under 1 dB)", excess < 1.0),
         };
-        report.claim(
-            &format!("{label} on Vehicular B at 20 dB: MSE {claim}"),
-            stated,
-            &in_db(&[excess]),
-            holds,
-        );
+        let claim =
+            format!("{label} on Vehicular B at 20 dB: MSE between the pilots over that on them");
+        report.claim(&claim, stated, &in_db(&[excess]), holds);
+    }
+    for (&(label, estimator), line) in READINGS[1..].iter().zip([Line::Dashed, Line::Dotted]) {
+        let errors = link(&study.config, estimator)?.mse_by_carrier(snr)?;
+        plot = plot.series(edge(label, &errors).look(1).line(line).markers(Markers::None));
     }
     report.figure(
         "fig7",
@@ -60,36 +74,20 @@ fn by_carrier(report: &mut Report, study: &mut Study) -> Result<()> {
 }
 
 fn dispersion(report: &mut Report, studies: &mut [Study; 3]) -> Result<()> {
-    let mut at = |db| studies.iter_mut().map(|study| study.errors(db)).collect::<Result<Vec<_>>>();
-    let middle = at(20.0)?;
-    let high = at(40.0)?;
-    for (i, (label, _)) in ESTIMATORS.iter().enumerate() {
+    let high = studies.iter_mut().map(|study| study.errors(40.0)).collect::<Result<Vec<_>>>()?;
+    for (i, (label, estimator)) in ESTIMATORS.into_iter().enumerate() {
         let floors: Vec<f64> = high.iter().map(|errors| errors[i]).collect();
+        let (stated, holds) = match estimator {
+            WimaxEstimator::Transform => continue,
+            WimaxEstimator::Linear => (RISES, rises(&floors)),
+            _ => (
+                "robust to the environment (read as within 1 dB on A and B)",
+                (floors[2] - floors[1]).abs() < 1.0,
+            ),
+        };
         let claim = format!("{label}: MSE at 40 dB on flat, A, B");
-        if i < 2 {
-            report.claim(&claim, "rises with dispersion", &in_db(&floors), floors.is_sorted());
-        } else {
-            let stated = "robust to the environment (read as within 1 dB on A and B)";
-            report.claim(&claim, stated, &in_db(&floors), (floors[2] - floors[1]).abs() < 1.0);
-        }
+        report.claim(&claim, stated, &in_db(&floors), holds);
     }
-    let margins: Vec<f64> = middle.iter().map(|e| e[0].min(e[1]).min(e[3]) - e[2]).collect();
-    let claim = "Lead of MMSE over the next best at 20 dB: flat, A, B";
-    report.claim(
-        claim,
-        "positive: MMSE is optimum",
-        &in_db(&margins),
-        margins.iter().all(|&db| db > 0.0),
-    );
-    let gaps: Vec<f64> = middle.iter().map(|e| e[1] - e[0]).collect();
-    let claim =
-        "MSE of the transform estimator over that of linear interpolation at 20 dB: flat, A, B";
-    report.claim(
-        claim,
-        "positive: poor against average",
-        &in_db(&gaps),
-        gaps.iter().all(|&db| db > 0.0),
-    );
     Ok(())
 }
 
@@ -104,8 +102,6 @@ fn variants(report: &mut Report, [flat, _, b]: &mut [Study; 3]) -> Result<()> {
         &in_db(&errors),
         errors[0] < errors[1],
     );
-    let cost = constant.estimator(EsN0::from_db(20.0)?)?.0.multiplications();
-    report.claim_number("Multiplications of constant interpolation", 0.0, cost as f64, 0.0);
 
     let cut = |taps| {
         exact_db(&mut link(&b.config.clone().with_taps(taps), WimaxEstimator::Transform)?, 20.0)

@@ -2,6 +2,7 @@
 
 mod errors;
 mod extras;
+mod readings;
 mod sweeps;
 mod tables;
 
@@ -61,6 +62,7 @@ fn make(report: &mut Report) -> Result<()> {
     let mut studies = [flat?, a?, b?];
     sweeps::make(report, &mut studies)?;
     errors::make(report, &mut studies)?;
+    readings::make(report, &mut studies)?;
     tables::make(report, &mut studies)?;
     extras::make(report, &studies)
 }

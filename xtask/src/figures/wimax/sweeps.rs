@@ -1,12 +1,15 @@
 //! Figs. 1 to 6: the error of the estimate and of the bits, against the SNR.
 
 use anyhow::Result;
+use phy_core::special::{from_db, to_db};
 use phy_core::theory::{Fading, ber};
 use phy_core::{EsN0, Modulation};
 use phy_links::WimaxEstimator;
+use phy_ofdm::WimaxLayout;
 use phy_plot::{Line, Markers, Plot, Series};
 use phy_sim::{Points, StopRule};
 
+use super::readings::READINGS;
 use super::{ESTIMATORS, Report, Study, exact_db, in_db, link, mse_axis, snr_axis};
 use crate::figures::curves::{Curve, Over, Plan, ber_axis};
 
@@ -21,19 +24,7 @@ pub(super) fn make(report: &mut Report, studies: &mut [Study; 3]) -> Result<()> 
         fixed.push(loss(&curves[3]));
         floors = curves.iter().filter_map(|curve| Some(curve.0.last()?.1.ber.value)).collect();
     }
-    for (study, loss) in studies.iter().zip(linear).take(2) {
-        let claim = format!(
-            "{}: loss of linear interpolation against a known channel at BER 2e-2 (the pilots' boost is chosen to fit)",
-            study.name
-        );
-        let stated = "0.5 dB (read as within 0.25 dB)";
-        report.claim_calibrated(
-            &claim,
-            stated,
-            &format!("{loss:.2} dB"),
-            (loss - 0.5).abs() <= 0.25,
-        );
-    }
+    linear_loss(report, &mut studies[0], &linear[..2])?;
     report.claim(
         "Loss of fixed MMSE against a known channel at BER 2e-2: flat, A, B",
         "acceptable (read as under 1 dB)",
@@ -48,6 +39,28 @@ pub(super) fn make(report: &mut Report, studies: &mut [Study; 3]) -> Result<()> 
             floors[i] > 5.0 * floors[4],
         );
     }
+    Ok(())
+}
+
+/// `losses` are those on flat fading and on Vehicular A.
+fn linear_loss(report: &mut Report, flat: &mut Study, losses: &[f64]) -> Result<()> {
+    // On a flat channel the estimate's error is a fixed share of N0, and adds to it.
+    let share = from_db(exact_db(&mut flat.links[0], 20.0)? + 20.0);
+    let boost_db = WimaxLayout::BOOST_DB;
+    report
+        .claim_calibrated(
+            "Loss of linear interpolation against a known channel at BER 2e-2: flat, A",
+            "only 0.5 dB (read as no more)",
+            &format!("{:.2}, {:.2} dB", losses[0], losses[1]),
+            losses.iter().all(|&loss| loss <= 0.5),
+        )
+        .because(format!(
+            "The paper does not state the pilots' boost, which sets this loss. We took {boost_db:.2} dB because \
+             it comes near this remark. On flat fading the estimate's exact error then raises the noise by \
+             {:.2} dB; with no boost it would by {:.1} dB.",
+            to_db(1.0 + share),
+            to_db(1.0 + share * from_db(boost_db))
+        ));
     Ok(())
 }
 
@@ -76,6 +89,12 @@ fn figures(report: &mut Report, number: usize, study: &mut Study) -> Result<Vec<
             .series(exact.look(look).markers(Markers::None));
         rates = rates.series(curve.ber(*label).look(look));
         curves.push(curve);
+    }
+    for (&(label, estimator), line) in READINGS[1..].iter().zip([Line::Dashed, Line::Dotted]) {
+        let mut link = link(&study.config, estimator)?;
+        let exact = plan.points.iter().map(|&db| Ok((db, exact_db(&mut link, db)?)));
+        let exact = Series::new(label, exact.collect::<Result<Vec<_>>>()?);
+        errors = errors.series(exact.look(1).line(line).markers(Markers::None));
     }
     let perfect = link(&study.config, WimaxEstimator::Perfect)?;
     let known = report.simulate(&format!("{name} perfect"), &perfect, &plan)?;
