@@ -18,10 +18,13 @@ pub(super) enum Finding {
     Strong,
 }
 
-/// The sum of a frame's magnitudes, and how many of them survive rounding.
+/// The sum of some magnitudes of a frame.
 struct Strength {
     sum: f32,
+    /// The magnitudes that are known to survive rounding.
     resolved: usize,
+    /// Those, and any that were summed without being counted.
+    terms: usize,
 }
 
 /// The unusual frames, by their index. With none, it does not allocate.
@@ -45,22 +48,39 @@ fn survey_kernel<S: Simd>(
     let mut unusual = Vec::new();
     for frame in 0..received.count() / n {
         let llrs = received.part(frame * n, n);
-        let Strength { sum, resolved } = match llrs {
-            Received::Exact(llrs) => of_floats(simd, Llr::as_f32s(llrs), range.step / 2.0),
-            Received::Rounded(llrs) => of_bytes(simd, llrs),
-        };
+        // Counting costs more than the rest, so it ends once it has surely passed k.
+        let mut strength = measure(simd, llrs, n.min((k + k / 8).next_multiple_of(64)), range);
+        if strength.resolved < k {
+            strength = measure(simd, llrs, n, range);
+        }
+        let Strength { sum, resolved, terms } = strength;
         if sum.is_nan() {
             received.check()?;
         }
         if resolved < k {
             unusual.push((frame, of_unresolved(llrs, k)));
-        } else if sum < range.lowest * resolved as f32 {
+        } else if sum < range.lowest * terms as f32 {
             unusual.push((frame, Finding::Weak));
-        } else if sum > range.highest * resolved as f32 {
+        } else if sum > range.highest * terms as f32 {
             unusual.push((frame, Finding::Strong));
         }
     }
     Ok(unusual)
+}
+
+/// Counts among the `first` LLRs. Floats after those are still summed, which finds a NaN.
+#[inline(always)]
+fn measure<S: Simd>(simd: S, llrs: Received, first: usize, range: LlrRange) -> Strength {
+    match llrs {
+        Received::Rounded(llrs) => of_bytes(simd, &llrs[..first]),
+        Received::Exact(llrs) => {
+            let (counted, rest) = Llr::as_f32s(llrs).split_at(first);
+            let strength = of_floats(simd, counted, range.step / 2.0);
+            // Its count is not used, and so is not compiled.
+            let sum = strength.sum + of_floats(simd, rest, 0.0).sum;
+            Strength { sum, terms: strength.terms + rest.len(), ..strength }
+        }
+    }
 }
 
 #[cold]
@@ -84,14 +104,13 @@ fn of_floats<S: Simd>(simd: S, llrs: &[f32], lost: f32) -> Strength {
             counts[i] -= magnitudes.simd_gt(lost).to_vector();
         }
     }
-    let sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-    let count = (counts[0] + counts[1]) + (counts[2] + counts[3]);
-    let mut strength = Strength { sum: sum.reduce_sum(), resolved: count.reduce_sum() as usize };
+    let mut sum = ((sums[0] + sums[1]) + (sums[2] + sums[3])).reduce_sum();
+    let mut resolved = ((counts[0] + counts[1]) + (counts[2] + counts[3])).reduce_sum() as usize;
     for llr in rest {
-        strength.sum += llr.abs();
-        strength.resolved += usize::from(llr.abs() > lost);
+        sum += llr.abs();
+        resolved += usize::from(llr.abs() > lost);
     }
-    strength
+    Strength { sum, resolved, terms: resolved }
 }
 
 /// Every decoder resolves a quarter.
@@ -115,7 +134,8 @@ fn of_bytes<S: Simd>(simd: S, llrs: &[RoundedLlr]) -> Strength {
         quarters += sums.as_slice().iter().map(|&sum| u32::from(sum)).sum::<u32>() as usize;
         zeros += usize::from(pair_sums::<S>(counts).reduce_sum());
     }
-    Strength { sum: quarters as f32 / RoundedLlr::UNIT, resolved: llrs.len() - zeros }
+    let resolved = llrs.len() - zeros;
+    Strength { sum: quarters as f32 / RoundedLlr::UNIT, resolved, terms: resolved }
 }
 
 /// The sums of neighbouring bytes, taken as unsigned.
