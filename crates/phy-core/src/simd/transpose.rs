@@ -9,6 +9,7 @@ use fearless_simd::prelude::*;
 ///
 /// log₂ N perfect shuffles rotate the row index into the column index. A large square does not fit in
 /// the registers, so it goes through `scratch` once.
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_mut, unused_variables))]
 #[inline(always)]
 pub(super) fn transpose<S: Simd, V: SimdBase<S>, const N: usize>(
     simd: S,

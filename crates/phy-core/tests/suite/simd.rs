@@ -69,5 +69,5 @@ fn bytes_transpose_too() {
 #[cfg(target_arch = "aarch64")]
 fn every_arm_processor_has_neon() {
     let levels = phy_core::simd::SimdLevel::available();
-    assert_eq!(levels.last().map(ToString::to_string).as_deref(), Some("neon"));
+    assert_eq!(levels.last().map(|level| level.name()), Some("neon"));
 }

@@ -114,8 +114,10 @@ fn every_number_format_takes_values_of_unknown_scale() -> Result<(), AnyError> {
     Ok(())
 }
 
+type Fault<D> = fn(&mut D, &[Llr], &mut [Bit], &mut [Outcome]) -> phy_fec::Result<()>;
+
 /// A decoder whose `decode` is a planted fault around the kernel of another.
-struct Faulty<D>(D, fn(&mut D, &[Llr], &mut [Bit], &mut [Outcome]) -> phy_fec::Result<()>);
+struct Faulty<D>(D, Fault<D>);
 
 impl<D: ChannelDecoder<Error = phy_fec::Error>> ChannelDecoder for Faulty<D> {
     type Error = phy_fec::Error;
