@@ -44,8 +44,8 @@ pub(super) fn make(report: &mut Report) -> Result<()> {
     let plan = Plan {
         over: Over::Snr,
         points: Points::range(0.0, 22.0, report.pick(4.0, 2.0, 2.0))?,
-        stop: StopRule::max_frames(report.pick(2_000, 200_000, 5_000_000))?
-            .or_relative_error(report.pick(0.1, 0.012, 0.005))?,
+        stop: StopRule::max_frames(report.pick(2_000, 100_000, 5_000_000))?
+            .or_relative_error(report.pick(0.1, 0.017, 0.005))?,
         floor: 0.0,
     };
     let mut links = Vec::new();

@@ -57,7 +57,13 @@ fn rotation(report: &mut Report) -> Result<()> {
     let curve: Vec<(f64, f64)> = (0..=steps)
         .map(|i| point(90.0 * f64::from(i) / f64::from(steps)))
         .collect::<Result<_>>()?;
-    report.claim_number("Diversity product of eq. 15 without rotation", 0.0, curve[0].1, 1e-6);
+    let rank = diversity(Code::osb([0.0; 4]))?.rank;
+    report.claim(
+        "Rank of eq. 15 without rotation",
+        "no full diversity",
+        &format!("{rank} of 4"),
+        rank < 4,
+    );
 
     let plateaus = design::single_rotation()?;
     let ends: Vec<f64> = plateaus

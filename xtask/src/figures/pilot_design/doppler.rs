@@ -34,20 +34,22 @@ pub(super) fn make(report: &mut Report) -> Result<Decibels> {
         for &doppler_hz in shifts_hz {
             let needed = |fraction| needed(report, design, doppler_hz, fraction);
             let gain = needed(PilotFraction::Equal)? - needed(PilotFraction::ClosedForm)?;
-            if gain.margin.is_nan() {
-                continue;
-            }
-            let point = Point::new(doppler_hz, gain.value);
-            points.push(point.interval(gain.value - gain.margin, gain.value + gain.margin));
+            points.extend(point(doppler_hz, gain));
             if largest.value.is_nan() || gain.value > largest.value {
                 largest = gain;
             }
         }
         plot = plot.series(Series::new(name, points));
     }
-    let caption = "The gain against the Doppler shift. The paper's figures here have an independent channel for each block.";
+    let caption = "The gain against the Doppler shift. Figs. 3 to 8 have an independent channel for each block.";
     report.figure("extra-doppler", caption, &plot.draw()?)?;
     Ok(largest)
+}
+
+/// A thin run may give a gain no interval, or no value.
+fn point(doppler_hz: f64, Decibels { value, margin }: Decibels) -> Option<Point> {
+    let point = value.is_finite().then(|| Point::new(doppler_hz, value))?;
+    Some(if margin.is_finite() { point.interval(value - margin, value + margin) } else { point })
 }
 
 /// The SNR for [`BER`].

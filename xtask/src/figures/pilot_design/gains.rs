@@ -21,9 +21,10 @@ pub(super) fn make(report: &mut Report, curves: &Curves, under_jakes: Decibels) 
         let claim = format!("{name}: gain of optimal over equal power {WHERE}");
         let holds = gains.iter().all(|gain| gain.is_positive());
         report.claim(&claim, POSITIVE, &Decibels::list(gains), holds).because(format!(
-            "The gain is too small for these curves to show, which is not to say that there is none. In \
-             closed form it is {limit:.2} dB at high SNR. Where the paper's search over 0.1 … 0.9 picks \
-             the equal share itself, it is exactly 0; the table of thresholds lists each pick."
+            "The gain is too small for these curves to show, which is not to say that there is none. Equal \
+             power is already near the best: the closed form for least squares leaves {limit:.2} dB to gain \
+             at high SNR. We tried the paper's search at all four rates, and the closed form's share under \
+             Jakes fading, which has a figure of its own."
         ));
     }
 

@@ -92,9 +92,14 @@ impl Calibration {
         Ok(Self { fitted: tangent.solve(TARGETS), corners })
     }
 
-    /// The least and the most that the corners give for a quantity.
+    /// The mean of a quantity over the corners, less and plus three standard deviations. Their least
+    /// and most would be too narrow: a fifth training falls outside four others two times in five.
     pub(super) fn range(&self, quantity: impl Fn(&Design) -> f64) -> (f64, f64) {
-        let widen = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
-        self.corners.iter().map(quantity).fold((f64::INFINITY, f64::NEG_INFINITY), widen)
+        let values: Vec<f64> = self.corners.iter().map(quantity).collect();
+        let count = values.len() as f64;
+        let mean = values.iter().sum::<f64>() / count;
+        let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+        let deviation = (squares / (count - 1.0)).sqrt();
+        (mean - 3.0 * deviation, mean + 3.0 * deviation)
     }
 }

@@ -22,7 +22,7 @@ pub(super) fn make(report: &mut Report, design: &Design) -> Result<()> {
         .claim_calibrated(
             "Range compression by iterative projection",
             "nearly 30%",
-            &format!("{most:.0}%, {middle:.0}% and {least:.0}%, clipping at {LEVELS:?} times the rms"),
+            &format!("{most:.0}%, {middle:.0}% and {least:.0}%, clipping at {} times the rms", LEVELS.map(|level| level.to_string()).join(", ")),
             (least..=most).contains(&30.0),
         )
         .because(format!(

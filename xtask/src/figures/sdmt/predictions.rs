@@ -96,7 +96,7 @@ fn error_rates(report: &mut Report, calibration: &Calibration, fitted: &Design, 
                 "We tried the fit of both parameters, and that of the blur alone, which gives {:.1e}. The \
                  rate is a Gaussian tail, set by the weakest bins that carry the level. It thus depends on the \
                  shape of the blur and on the constellations of odd size, and the paper gives neither, so this \
-                 does not show that it is wrong. Table 1 sets our computed rates beside those that the link counts.",
+                 does not show that it is wrong. Our Table 1 sets our computed rates beside those that the link counts.",
                 error_rate(usual)
             ));
     }
@@ -158,6 +158,6 @@ fn table(
         }));
     }
     let header = ["quantity", "role", "paper", "fitted_channel", "low", "high", "default_channel"];
-    let caption = "What was fitted, and what the fit predicts. Low and high span four trainings, fitted to the ends of the paper's rounding.";
+    let caption = "What was fitted, and what the fit predicts. Low and high are three standard deviations about the mean of four trainings, fitted to the ends of the paper's rounding.";
     report.table("extra-calibration", &report.note(caption), &header, rows)
 }

@@ -150,8 +150,9 @@ fn claims(report: &mut Report, readings: &[Reading]) {
             "We tried FFTs of 1024 points scaled by the pilots' spacing (dft), the same with eq. 6's \
              factor (dft-eq6), and a 280-point inverse DFT of the pilots (dft-pilots). With 1024 points \
              the floor is the leakage of the earliest paths to negative delays, and flat fading has all \
-             its power there: eq. 6 gives {} on flat, A and B. The errors are exact expectations, and the \
-             simulated markers of Figs. 1, 3 and 5 check the method.",
-            in_db(&readings[1].floors)
+             its power there: dft gives {} on flat, A and B. Eq. 6's factor adds a gain error, \
+             which levels the three. The errors are exact expectations, and the simulated markers of \
+             Figs. 1, 3 and 5 check the method.",
+            in_db(&readings[0].floors)
         ));
 }
