@@ -74,7 +74,7 @@ fn what_would_be_misread_is_refused_with_the_remedy() {
     for (name, contents, words) in [
         ("a.npy", npy("|u1", "False", "(7,)", &[200, 60, 200, 60, 60, 200, 200]), "128.0 - x"),
         ("a.npy", [&one[..], &one[..one.len() - 1]].concat(), "cut short"),
-        ("a.npy", npy("<f4", "False", &"(".repeat(40), &[]), "records"),
+        ("a.npy", npy("<f4", "False", &"(".repeat(40), &[]), "header is damaged"),
         ("a.csv", "1,-2,,4,5,6,7\n".repeat(7).into(), "line 1: cell 3 is empty"),
         ("a.csv", "1,-2,3,4,5,6,7\n1,-2,3,4,5,6,\n".into(), "line 2: cell 7 is empty"),
         ("a.csv", "1\t-2\t\t4\t5\t6\t7\n".into(), "line 1: cell 3 is empty"),
