@@ -18,10 +18,14 @@ fn blocks<'a>(page: &'a str, language: &str) -> impl Iterator<Item = &'a str> {
     fenced.filter(move |(tag, _)| tag.trim() == language).map(|(_, block)| block)
 }
 
-/// The scenario with a stop rule that takes little time.
+/// The scenario with a stop rule that takes little time, whether or not it had one.
 fn shortened(scenario: &str) -> String {
     let lines = scenario.lines().filter(|line| !line.starts_with("max_frames"));
-    lines.map(|line| line.replace("[stop]", "[stop]\nmax_frames = 128") + "\n").collect()
+    let mut text: String = lines.map(|line| format!("{line}\n")).collect();
+    if text.contains("[link") && !text.contains("[stop]") {
+        text += "[stop]\n";
+    }
+    text.replace("[stop]", "[stop]\nmax_frames = 128")
 }
 
 #[test]
