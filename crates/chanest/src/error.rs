@@ -39,6 +39,16 @@ pub enum Error {
         /// What is wrong with them.
         cause: &'static str,
     },
+    /// A method was planned without the statistics that it filters by.
+    #[error(
+        "{0} must be told the channel's statistics: give them, or use adaptive, which learns them"
+    )]
+    NoStatistics(crate::Method),
+    /// A method was planned without the pilot design that made the grid.
+    #[error(
+        "{0} works only on the block of a pilot design: give the one that made the grid, or use lmmse or adaptive"
+    )]
+    NoDesign(crate::Method),
     /// Two pilot sets are the same.
     #[error("pilot set {0} is given twice: the sets must not overlap")]
     OverlappingSets(usize),

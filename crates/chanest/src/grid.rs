@@ -60,6 +60,13 @@ impl Grid {
         &self.carriers
     }
 
+    /// The delays that the pilots tell apart: d carriers apart, they confuse those N/d apart.
+    pub fn resolved_taps(&self) -> usize {
+        let pilots = self.sorted_pilots();
+        let gaps = pilots.array_windows().map(|[a, b]| a.0.abs_diff(b.0) as usize);
+        self.fft_size.div_ceil(gaps.min().unwrap_or(self.fft_size))
+    }
+
     /// The response of a unit path, e^(−j2πkτ/N).
     pub(crate) fn steering(&self, carrier: i32, delay: f64) -> Complex64 {
         Complex64::cis(-TAU * (f64::from(carrier) * delay / self.fft_size as f64).fract())

@@ -7,6 +7,10 @@ use super::{ErrorModel, Estimate, Slot, SlotEstimator};
 use crate::mimo::{DataAided, PilotEstimator};
 
 impl SlotEstimator for PilotEstimator {
+    fn reads_truth(&self) -> bool {
+        false
+    }
+
     fn estimate(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError> {
         at_unit_power(slot, estimate, |slot, estimate| {
             Self::estimate(self, slot.received, slot.noise, &mut estimate.response)?;
@@ -19,6 +23,10 @@ impl SlotEstimator for PilotEstimator {
 }
 
 impl SlotEstimator for DataAided {
+    fn reads_truth(&self) -> bool {
+        false
+    }
+
     fn estimate(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError> {
         let Some(data) = slot.data else {
             return SlotEstimator::estimate(self.pilots_alone(), slot, estimate);

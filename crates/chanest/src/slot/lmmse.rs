@@ -292,6 +292,10 @@ impl Lmmse {
 }
 
 impl SlotEstimator for Lmmse {
+    fn reads_truth(&self) -> bool {
+        false
+    }
+
     fn estimate(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError> {
         slot.check(self.tx, self.weights.len(), estimate)?;
         at_unit_power(slot, estimate, |slot, estimate| self.filter(slot, estimate))

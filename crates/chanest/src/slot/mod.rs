@@ -55,6 +55,17 @@ pub trait SlotEstimator: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
     /// The slot or the estimate does not fit the grid that the estimator was planned for.
     fn estimate(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError>;
 
+    /// Whether it may read [`Slot::truth`]. If not, a simulation need not work that out.
+    fn reads_truth(&self) -> bool {
+        true
+    }
+
+    /// Whether it learns everything from the received cells. It then ignores [`Slot::noise`],
+    /// [`Slot::truth`] and [`Slot::channel_power`], and writes [`Estimate::noise`].
+    fn is_told_nothing(&self) -> bool {
+        false
+    }
+
     /// Whether a call costs much whatever its size, as that of a neural network does. A link then
     /// passes the slots of a whole batch of frames to [`estimate_batch`](Self::estimate_batch).
     fn prefers_batches(&self) -> bool {
@@ -151,6 +162,8 @@ pub struct Estimate {
     pub variance: Vec<f32>,
     /// What the error is independent of.
     pub error_model: ErrorModel,
+    /// The variance of noise and interference in a cell, if the estimator found it and was not told.
+    pub noise: Option<NoiseVariance>,
 }
 
 impl Estimate {
@@ -160,6 +173,7 @@ impl Estimate {
             response: vec![Complex32::ZERO; rx * grid.pilots().len()],
             variance: vec![0.0; grid.pilots().len()],
             error_model: ErrorModel::default(),
+            noise: None,
         }
     }
 }
@@ -193,6 +207,7 @@ impl SlotEstimator for Perfect {
         phy_core::Error::check_length("response", estimate.response.len(), truth.len())?;
         estimate.response.copy_from_slice(truth);
         estimate.variance.fill(0.0);
+        estimate.noise = None;
         Ok(())
     }
 }

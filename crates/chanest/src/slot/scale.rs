@@ -23,6 +23,7 @@ pub(super) fn at_unit_power(
         Some(stated) => phy_core::Error::check_range("channel_power", stated, 1e-36..=1e36)?,
         None => implausible_power(slot).unwrap_or(1.0),
     };
+    estimate.noise = None;
     if power == 1.0 {
         return estimator(slot, estimate);
     }

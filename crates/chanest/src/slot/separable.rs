@@ -247,6 +247,10 @@ impl<E: Estimator + Clone> Separable<E> {
 }
 
 impl<E: Estimator + Clone> SlotEstimator for Separable<E> {
+    fn reads_truth(&self) -> bool {
+        false
+    }
+
     fn estimate(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError> {
         slot.check(self.antennas.len(), self.cells, estimate)?;
         at_unit_power(slot, estimate, |slot, estimate| self.interpolate(slot, estimate))
