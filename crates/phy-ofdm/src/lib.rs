@@ -8,12 +8,14 @@ mod layout;
 mod modem;
 mod papr;
 mod preamble;
+mod search;
 mod series;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 mod sync;
 mod timing;
 mod tones;
+mod tracking;
 mod wimax;
 
 pub use equalize::{equalize, equalize_vec};
@@ -23,8 +25,10 @@ pub use layout::{Dc, Layout};
 pub use modem::Ofdm;
 pub use papr::papr_db;
 pub use preamble::Preamble;
+pub use search::{Detection, PacketSearch};
 pub use series::PreambleSequence;
 /// Another name for [`PreambleSequence`].
 pub use series::PreambleSequence as Series;
 pub use sync::{Acquisition, Synchronizer};
+pub use tracking::{Offsets, Tracker};
 pub use wimax::WimaxLayout;

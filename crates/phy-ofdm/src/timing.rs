@@ -15,7 +15,7 @@ const FALSE_PATH: f64 = 1e-4;
 const WEAKEST_PATH: f32 = 0.01;
 const MAX_STEPS: usize = 64;
 /// The most samples by which the start is put ahead of the first path seen, in case of a weaker one.
-const MARGIN: usize = 4;
+pub(crate) const MARGIN: usize = 4;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Timing {

@@ -3,4 +3,5 @@
 mod interference;
 mod modem;
 mod preambles;
+mod streams;
 mod timing;

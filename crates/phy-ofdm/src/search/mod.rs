@@ -1,0 +1,269 @@
+//! Every preamble in a stream.
+
+mod evidence;
+mod history;
+mod repetition;
+
+use std::ops::Range;
+
+use phy_core::{Complex32, Complex64};
+
+use self::evidence::Evidence;
+use self::history::History;
+use self::repetition::Repetition;
+use crate::{Acquisition, Preamble, Result, Synchronizer};
+
+/// A peak of the timing metric above this is examined. White noise has one in about 200 windows.
+const TRIGGER: f64 = 6.0;
+/// A peak above this is no noise. If it is no preamble either, its mirror image is examined.
+const CERTAIN: f64 = 30.0;
+/// The matched filter counts the paths that have this many times the mean output of noise.
+const WEAKEST_PATH: f64 = 8.0;
+/// The evidence that makes a match a preamble, in nats. It leaves room for the thousands of lags
+/// and offsets among which the match was the best.
+const LEAST_EVIDENCE: f64 = 22.0;
+/// With fewer carriers, even a clean preamble could lack that evidence.
+const LEAST_CARRIERS: usize = 48;
+/// A peak is examined on so many antennas at most, from the one that repeats best.
+const MAX_TRIES: usize = 4;
+
+/// A preamble in a stream.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Detection {
+    /// The position of its first sample. It errs early, as [`Acquisition::start`] does.
+    pub start: u64,
+    /// The frequency offset in the preamble's carriers, whole ones included.
+    pub frequency_offset: f64,
+}
+
+/// Finds every preamble in a stream of any length, with the same result in pieces of any size.
+///
+/// The preamble is a symbol that is sent several times, as by [`Preamble::samples`]. A cheap test
+/// for that repetition runs over the whole stream. Where it peaks, a [`Synchronizer`] finds the time
+/// and the frequency, and a last test refuses what noise or tones could have matched as well. The
+/// stream's gain and DC offset do not matter.
+///
+/// The search keeps the samples from the latest detection on, so a receiver can wait for the rest of
+/// the packet, read it with [`samples`](Self::samples), and then [`skip_to`](Self::skip_to) its end.
+///
+/// ```
+/// use phy_core::{Bit, Complex32, Seed};
+/// use phy_ofdm::{Layout, PacketSearch, Preamble};
+/// let bits = Bit::random_vec(64, &mut Seed::new(0).stream(0));
+/// let values: Vec<Complex32> = bits.iter().map(|bit| bit.sign().into()).collect();
+/// let preamble = Preamble::new(Layout::full(64)?.with_comb(0, 1)?, &values)?;
+///
+/// let mut search = PacketSearch::new(&preamble, 16, 2, 4.0, 1)?;
+/// search.push(&[Complex32::ZERO; 1000])?;
+/// search.push(&preamble.samples(16, 2)?)?;
+/// search.push(&[Complex32::ZERO; 1000])?;
+/// assert!(search.find()?.is_some_and(|found| (996..=1000).contains(&found.start)));
+/// assert_eq!(search.find()?, None);
+/// # Ok::<(), phy_ofdm::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct PacketSearch {
+    period: u64,
+    length: u64,
+    history: History,
+    repetition: Repetition,
+    synchronizer: Synchronizer,
+    evidence: Evidence,
+    /// The highest reading above the trigger that has not been examined.
+    peak: Option<Peak>,
+    /// No further preamble starts before this.
+    earliest: u64,
+    /// The start of the latest detection, until the caller goes on.
+    held: Option<u64>,
+    has_ended: bool,
+    mirrored: u64,
+    capture: Vec<Complex32>,
+}
+
+#[derive(Debug, Clone)]
+struct Peak {
+    position: u64,
+    metric: f64,
+    /// The antennas, from the one that repeats best.
+    antennas: Vec<usize>,
+    /// Whether a whole window has passed without a higher reading.
+    is_final: bool,
+}
+
+impl PacketSearch {
+    /// Plans for a symbol that is sent `repeats` times behind one `prefix`, with an offset within
+    /// ±`max_offset` carriers. The symbol's values should look random, and fill the used band.
+    ///
+    /// # Errors
+    /// `repeats` is not from 2 to 15, `antennas` not from 1 to 256, the symbol has fewer than 48
+    /// values, or as for [`Synchronizer::new`].
+    pub fn new(
+        preamble: &Preamble,
+        prefix: usize,
+        repeats: usize,
+        max_offset: f64,
+        antennas: usize,
+    ) -> Result<Self> {
+        phy_core::Error::check_range("repeats", repeats, 2..=15)?;
+        phy_core::Error::check_range("antennas", antennas, 1..=256)?;
+        let period = preamble.layout().fft_size();
+        let evidence = Evidence::new(preamble, prefix, repeats)?;
+        let allowed = LEAST_CARRIERS..=period.max(LEAST_CARRIERS);
+        phy_core::Error::check_range("carriers in the preamble", evidence.carriers(), allowed)?;
+        let template = preamble.samples(prefix, repeats)?;
+        let length = template.len();
+        let synchronizer =
+            Synchronizer::from_samples(&template, period, prefix, max_offset, 2 * length)?;
+        Ok(Self {
+            period: period as u64,
+            length: length as u64,
+            history: History::new(antennas),
+            repetition: Repetition::new(period, length, antennas),
+            synchronizer: synchronizer.with_threshold(WEAKEST_PATH / length as f64)?,
+            evidence,
+            peak: None,
+            earliest: 0,
+            held: None,
+            has_ended: false,
+            mirrored: 0,
+            capture: Vec::new(),
+        })
+    }
+
+    /// Appends a piece of the stream, which holds each antenna's samples in turn. Memory stays
+    /// bounded if [`find`](Self::find) keeps up.
+    ///
+    /// # Errors
+    /// The piece does not divide among the antennas or is not finite, or the stream has ended.
+    pub fn push(&mut self, piece: &[Complex32]) -> Result<()> {
+        let count = phy_core::Error::check_frames("piece", piece.len(), self.history.antennas())?;
+        phy_core::Error::check_finite("piece", piece)?;
+        if self.has_ended {
+            return Err(phy_core::Error::invalid("a piece", "after the end", "before it").into());
+        }
+        let next_peak = self.peak.as_ref().map_or(self.repetition.earliest(), |peak| peak.position);
+        let searched = self.capture_around(next_peak).start;
+        self.history.release(self.held.map_or(searched, |held| held.min(searched)));
+        self.history.append(piece, count);
+        Ok(())
+    }
+
+    /// Ends the stream, so that its last samples are searched without waiting for more.
+    pub fn finish(&mut self) {
+        self.has_ended = true;
+    }
+
+    /// The next preamble, or `None` until more samples have come.
+    ///
+    /// # Errors
+    /// None is expected: they would be those of the [`Synchronizer`].
+    pub fn find(&mut self) -> Result<Option<Detection>> {
+        self.held = None;
+        loop {
+            self.climb();
+            let Some(range) = self.peak.as_ref().map(|peak| self.capture_around(peak.position))
+            else {
+                return Ok(None);
+            };
+            let is_ready = |peak: &mut Peak| {
+                self.has_ended || peak.is_final && range.end <= self.history.end()
+            };
+            let Some(peak) = self.peak.take_if(is_ready) else { return Ok(None) };
+            if let Some(found) =
+                self.examine(&peak, range.start..range.end.min(self.history.end()))?
+            {
+                self.held = Some(found.start);
+                self.earliest = found.start + self.length - self.period / 2;
+                self.repetition.skip_to(self.earliest);
+                return Ok(Some(found));
+            }
+        }
+    }
+
+    /// Leaves out the samples before a position, such as the end of a packet. A preamble that starts
+    /// up to half a symbol before it is still found.
+    pub fn skip_to(&mut self, position: u64) {
+        self.held = None;
+        self.earliest = self.earliest.max(position.saturating_sub(self.period / 2));
+        self.peak.take_if(|peak| peak.position < self.earliest);
+        self.repetition.skip_to(self.earliest);
+    }
+
+    /// The number of samples that each antenna has had.
+    pub fn received(&self) -> u64 {
+        self.history.end()
+    }
+
+    /// Some samples of one antenna, if they have come and are still kept.
+    pub fn samples(&self, antenna: usize, positions: Range<u64>) -> Option<&[Complex32]> {
+        self.history.get(antenna, positions)
+    }
+
+    /// The preambles so far that matched only with their spectrum mirrored, as when I and Q are
+    /// swapped. They are not detections.
+    pub fn mirrored(&self) -> u64 {
+        self.mirrored
+    }
+
+    /// Follows the timing metric until a peak is final, or the samples run out.
+    fn climb(&mut self) {
+        while !self.peak.as_ref().is_some_and(|peak| peak.is_final) {
+            let Some(reading) = self.repetition.advance(&self.history) else { return };
+            if reading.metric > self.peak.as_ref().map_or(TRIGGER, |peak| peak.metric) {
+                let coefficients = self.repetition.coefficients();
+                let mut antennas: Vec<usize> = (0..coefficients.len()).collect();
+                antennas.sort_by(|&a, &b| coefficients[b].total_cmp(&coefficients[a]));
+                let (position, metric) = (reading.position, reading.metric);
+                self.peak = Some(Peak { position, metric, antennas, is_final: false });
+            } else if let Some(peak) = &mut self.peak {
+                peak.is_final = reading.position >= peak.position + self.repetition.window() as u64;
+            }
+        }
+    }
+
+    /// The samples of a preamble that starts within half its length of a position.
+    fn capture_around(&self, position: u64) -> Range<u64> {
+        let start = position.saturating_sub(self.length / 2).max(self.earliest);
+        start..start.saturating_add(2 * self.length)
+    }
+
+    fn examine(&mut self, peak: &Peak, range: Range<u64>) -> Result<Option<Detection>> {
+        if range.start + self.length > range.end {
+            return Ok(None);
+        }
+        for &antenna in peak.antennas.iter().take(MAX_TRIES) {
+            self.history
+                .get(antenna, range.clone())
+                .unwrap_or_default()
+                .clone_into(&mut self.capture);
+            normalise(&mut self.capture);
+            if let Some(Acquisition { start, frequency_offset, .. }) = self.acquire()? {
+                return Ok(Some(Detection { start: range.start + start as u64, frequency_offset }));
+            }
+            if peak.metric > CERTAIN && antenna == peak.antennas[0] {
+                self.capture.iter_mut().for_each(|sample| *sample = sample.conj());
+                self.mirrored += u64::from(self.acquire()?.is_some());
+            }
+        }
+        Ok(None)
+    }
+
+    fn acquire(&mut self) -> Result<Option<Acquisition>> {
+        let Some(found) = self.synchronizer.acquire(&self.capture)? else { return Ok(None) };
+        Ok((self.evidence.weigh(&self.capture, &found)? >= LEAST_EVIDENCE).then_some(found))
+    }
+}
+
+/// Removes the samples' mean, and scales them to a mean power of 1.
+fn normalise(samples: &mut [Complex32]) {
+    let widen = |x: &Complex32| Complex64::new(x.re.into(), x.im.into());
+    let count = samples.len() as f64;
+    let mean = samples.iter().map(widen).sum::<Complex64>() / count;
+    let power = samples.iter().map(|x| (widen(x) - mean).norm_sqr()).sum::<f64>() / count;
+    let scale = if power > 0.0 { power.sqrt().recip() } else { 0.0 };
+    for sample in samples {
+        let value = (widen(sample) - mean) * scale;
+        *sample = Complex32::new(value.re as f32, value.im as f32);
+    }
+}
