@@ -11,6 +11,8 @@ pub use optical_sdmt;
 pub use phy_core;
 #[cfg(feature = "phy-fec")]
 pub use phy_fec;
+#[cfg(feature = "phy-iq")]
+pub use phy_iq;
 #[cfg(feature = "phy-links")]
 pub use phy_links;
 #[cfg(feature = "phy-ofdm")]

@@ -17,6 +17,7 @@ use optical_sdmt::screen::{Collector, Packet};
 use phy_core::{Constellation, Setup};
 use phy_fec::Interleaver;
 use phy_fec::ldpc::{ParityCheck, QuasiCyclic};
+use phy_iq::{ReadOptions, Reader};
 use phy_links::{Reading, Scenario};
 use phy_sim::Table;
 
@@ -32,6 +33,9 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("FUZZ_
     Ok("npy") => |bytes| frames(&file("input.npy", bytes)),
     Ok("raw") => |bytes| ["input.bin", "input.f32"].into_iter().for_each(|name| frames(&file(name, bytes))),
     Ok("video") => video,
+    Ok("sigmf") => sigmf,
+    Ok("archive") => |bytes| recording(&file("input.sigmf", bytes)),
+    Ok("samples") => |bytes| recording(&file("input.cs8", bytes)),
     Ok("scenario") => scenario,
     Ok("code") => code,
     Ok("result") => result,
@@ -81,6 +85,27 @@ fn frames(path: &Path) {
             assert!(content == Content::Llrs || values.iter().all(|bit| [0.0, 1.0].contains(bit)));
         }
         source.notes();
+    }
+}
+
+fn sigmf(bytes: &[u8]) {
+    file("input.sigmf-data", &[1; 256]);
+    recording(&file("input.sigmf-meta", bytes));
+}
+
+/// Reads a recording as a file and as a pipe. WAV and NumPy are known by their first bytes.
+fn recording(path: &Path) {
+    let told = ReadOptions::default().with_rate(1.0);
+    for options in [ReadOptions::default(), told.clone(), told.ignoring_length()] {
+        let pipe = std::fs::File::open(path).unwrap();
+        for reader in [Reader::open(path, &options), Reader::from_stream(pipe, &options)] {
+            let Ok(mut reader) = reader else { continue };
+            let mut piece = Vec::new();
+            while let Ok(count @ 1..) = reader.read(5, &mut piece) {
+                assert_eq!(piece.len(), count * reader.antennas());
+                assert!(piece.iter().all(|sample| sample.is_finite()));
+            }
+        }
     }
 }
 
