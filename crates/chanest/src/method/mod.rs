@@ -8,7 +8,7 @@ use phy_ofdm::ResourceGrid;
 pub use self::band::BandEstimator;
 pub use self::settings::Settings;
 use crate::mimo::{DataAided, Feedback, PilotEstimator};
-use crate::slot::{Lmmse, Perfect, Separable, SlotEstimator, TimeInterpolation};
+use crate::slot::{Adaptive, Lmmse, Perfect, Separable, SlotEstimator, TimeInterpolation};
 use crate::{Grid, Result};
 
 /// A channel estimator, by name.
@@ -33,6 +33,8 @@ use crate::{Grid, Result};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
+    /// `adaptive`: [`Adaptive`], which is told nothing and learns the statistics from each slot.
+    Adaptive,
     /// `lmmse`: [`Lmmse`] in frequency and time together, from the statistics. In an iterative
     /// receiver it learns from the data too.
     Lmmse,
@@ -71,6 +73,7 @@ pub enum Method {
 
 phy_core::named!(
     Method, "estimator",
+    "adaptive" => Adaptive,
     "lmmse" => Lmmse,
     "ls" => LeastSquares,
     "nearest" => Nearest,
@@ -97,6 +100,10 @@ impl Method {
     /// the method needs statistics or a pilot design that `settings` lacks.
     pub fn plan(self, grid: &ResourceGrid, settings: &Settings) -> Result<Box<dyn SlotEstimator>> {
         Ok(match self {
+            Self::Adaptive => Box::new(match settings.prefix {
+                Some(prefix) => Adaptive::with_prefix(grid, prefix)?,
+                None => Adaptive::new(grid)?,
+            }),
             Self::Lmmse => Box::new(Lmmse::new(grid, settings.statistics_for(self)?)?),
             Self::TapLeastSquares => {
                 Box::new(PilotEstimator::least_squares(settings.design_for(self, grid)?))

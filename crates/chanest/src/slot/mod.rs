@@ -5,6 +5,7 @@
 //!
 //! | Estimator | Pilots | Knows |
 //! |---|---|---|
+//! | [`Adaptive`] | One antenna in a cell; also the data | Nothing, not even the noise |
 //! | [`Lmmse`] | Anywhere; also the data, if a decoder has an opinion | The delay profile and the Doppler shift |
 //! | [`Separable`] | One antenna in a cell | What its [`Estimator`](crate::Estimator) across the carriers does |
 //! | [`PilotEstimator`](crate::mimo::PilotEstimator), [`DataAided`](crate::mimo::DataAided) | A [`PilotDesign`](crate::mimo::PilotDesign) | The delay profile, or nothing |
@@ -26,6 +27,7 @@
 //! # Ok::<(), phy_core::AnyError>(())
 //! ```
 
+mod adaptive;
 mod basis;
 mod block;
 pub(crate) mod calibration;
@@ -38,6 +40,7 @@ mod time;
 use phy_core::{AnyError, Complex32, NoiseVariance};
 use phy_ofdm::ResourceGrid;
 
+pub use self::adaptive::{Adaptive, Findings};
 pub use self::lmmse::Lmmse;
 pub use self::separable::Separable;
 pub use self::statistics::Statistics;
@@ -164,6 +167,8 @@ pub struct Estimate {
     pub error_model: ErrorModel,
     /// The variance of noise and interference in a cell, if the estimator found it and was not told.
     pub noise: Option<NoiseVariance>,
+    /// What the estimator learnt of the channel, if it was told nothing.
+    pub findings: Option<Findings>,
 }
 
 impl Estimate {
@@ -174,6 +179,7 @@ impl Estimate {
             variance: vec![0.0; grid.pilots().len()],
             error_model: ErrorModel::default(),
             noise: None,
+            findings: None,
         }
     }
 }
@@ -208,6 +214,7 @@ impl SlotEstimator for Perfect {
         estimate.response.copy_from_slice(truth);
         estimate.variance.fill(0.0);
         estimate.noise = None;
+        estimate.findings = None;
         Ok(())
     }
 }

@@ -24,6 +24,7 @@ pub(super) fn at_unit_power(
         None => implausible_power(slot).unwrap_or(1.0),
     };
     estimate.noise = None;
+    estimate.findings = None;
     if power == 1.0 {
         return estimator(slot, estimate);
     }
