@@ -24,15 +24,12 @@ impl AnyLink {
     /// The [`Chain`] that this link is or runs. Of this crate's links, only `sdmt` has none.
     pub fn chain(&self) -> Option<&Chain> {
         let link: &dyn Any = &*self.0;
-        #[cfg(feature = "chanest")]
         if let Some(link) = link.downcast_ref::<crate::MimoOfdmLink>() {
             return Some(link.chain());
         }
-        #[cfg(feature = "chanest")]
         if let Some(link) = link.downcast_ref::<crate::WimaxLink>() {
             return Some(&link.chain);
         }
-        #[cfg(feature = "mimo-stbc")]
         if let Some(link) = link.downcast_ref::<crate::StbcLink>() {
             return Some(&link.chain);
         }

@@ -17,15 +17,12 @@ pub enum Error {
     #[error(transparent)]
     Fec(#[from] phy_fec::Error),
     /// A refused OFDM layout or preamble.
-    #[cfg(feature = "chanest")]
     #[error(transparent)]
     Ofdm(#[from] phy_ofdm::Error),
     /// A refused pilot design or estimator.
-    #[cfg(feature = "chanest")]
     #[error(transparent)]
     Estimation(#[from] chanest::Error),
     /// A refused space-time code or detector.
-    #[cfg(feature = "mimo-stbc")]
     #[error(transparent)]
     SpaceTime(#[from] mimo_stbc::Error),
     /// A refused optical channel or design.
@@ -61,4 +58,46 @@ pub enum Error {
     /// What an estimator or a detector met, or any part of your own.
     #[error(transparent)]
     Component(#[from] phy_core::AnyError),
+}
+
+impl Error {
+    /// The parameter that it refuses, if it refuses one.
+    pub(crate) fn parameter(&self) -> Option<&'static str> {
+        let input = match self {
+            Self::Input(input)
+            | Self::Channel(channels::Error::Input(input))
+            | Self::Fec(phy_fec::Error::Input(input))
+            | Self::Ofdm(phy_ofdm::Error::Input(input))
+            | Self::Estimation(chanest::Error::Input(input))
+            | Self::SpaceTime(mimo_stbc::Error::Input(input))
+            | Self::Standard(phy_standards::Error::Input(input))
+            | Self::Standard(phy_standards::Error::Fec(phy_fec::Error::Input(input)))
+            | Self::Sweep(phy_sim::Error::Input(input)) => input,
+            #[cfg(feature = "optical-sdmt")]
+            Self::Optical(optical_sdmt::Error::Input(input)) => input,
+            #[cfg(feature = "turbo-hcc")]
+            Self::Turbo(turbo_hcc::Error::Input(input)) => input,
+            _ => return None,
+        };
+        match input {
+            phy_core::Error::Invalid { name, .. } => Some(name),
+            _ => None,
+        }
+    }
+}
+
+/// The modem's errors keep the variants that they have when this crate meets them itself.
+impl From<phy_modem::Error> for Error {
+    fn from(error: phy_modem::Error) -> Self {
+        match error {
+            phy_modem::Error::Input(cause) => Self::Input(cause),
+            phy_modem::Error::Ofdm(cause) => Self::Ofdm(cause),
+            phy_modem::Error::Estimation(cause) => Self::Estimation(cause),
+            phy_modem::Error::SpaceTime(cause) => Self::SpaceTime(cause),
+            phy_modem::Error::Component(cause) => {
+                cause.downcast().map_or_else(Self::Component, |input| Self::Input(*input))
+            }
+            other => Self::Component(other.into()),
+        }
+    }
 }

@@ -79,14 +79,14 @@ impl StbcConfig {
     ) -> Result<Chain> {
         MimoChannel::new(&self.code, self.rx, self.variation)?
             .check_separates(&self.code, &self.modulation.into())?;
-        let mut antennas =
+        let antennas =
             tune(Antennas::new(self.code.clone(), self.rx).with_algorithm(self.detector));
-        antennas.reports_words = true;
         let coherence = if self.variation == Variation::PerSlot { 1 } else { self.code.slots() };
         let transport = FlatTransport::new(self.modulation)
             .with_antennas(antennas)
+            .with_word_measures()
             .with_channel(FlatChannel::Rayleigh(FlatRayleigh::new(coherence)?));
-        Chain::with_config(codec, transport, &ChainConfig { block_frames: Some(64), ..config })
+        Chain::with_config(codec, transport, &config.with_block_frames(64))
     }
 }
 

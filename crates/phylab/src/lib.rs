@@ -15,6 +15,8 @@ pub use phy_fec;
 pub use phy_iq;
 #[cfg(feature = "phy-links")]
 pub use phy_links;
+#[cfg(feature = "phy-modem")]
+pub use phy_modem;
 #[cfg(feature = "phy-ofdm")]
 pub use phy_ofdm;
 #[cfg(feature = "phy-plot")]

@@ -3,10 +3,8 @@
 use phy_core::{Bit, Llr, NoiseVariance, Stream};
 use phy_fec::Outcome;
 
-use super::convoy::{Arrivals, Convoy};
-use super::courier::{Arrival, Courier};
-use crate::transport::Retransmission;
-use crate::{ChainConfig, Codec, Result};
+use super::path::Path;
+use crate::{ChainConfig, Codec, Result, Retransmission};
 
 /// Each buffer holds its frames back to back. They grow at the first batch, in the thread that runs it.
 #[derive(Debug, Clone, Default)]
@@ -23,21 +21,20 @@ pub(super) struct Batch {
     pub transmissions: Vec<usize>,
     /// For each of the transport's frames, if they meet an earlier channel again; else empty.
     pub retransmissions: Vec<Retransmission>,
-    extrinsics: Vec<Llr>,
+    pub extrinsics: Vec<Llr>,
     earlier: Vec<Bit>,
-    convoy: Convoy,
 }
 
 impl Batch {
     /// Makes room for a frame for each of `streams`.
-    pub(super) fn fit(&mut self, codec: &Codec, courier: &Courier, measures: usize) {
+    pub(super) fn fit(&mut self, codec: &Codec, path: &Path) {
         let frames = self.streams.len();
         self.messages.resize(frames * codec.k(), Bit::Zero);
         self.codewords.resize(frames * codec.n(), Bit::Zero);
         self.llrs.resize(frames * codec.n(), Llr::ERASURE);
         self.decided.resize(frames * codec.k(), Bit::Zero);
         self.outcomes.resize(frames, Outcome::default());
-        self.measures.resize(frames.div_ceil(courier.framing.words) * measures, None);
+        self.measures.resize(frames.div_ceil(path.framer.framing.words) * path.measures, None);
         self.transmissions.clear();
         self.transmissions.resize(frames, 1);
     }
@@ -48,39 +45,11 @@ impl Batch {
         }
     }
 
-    /// Takes the codewords to their LLRs. Words that share a frame use the first one's stream.
-    pub(super) fn transmit(
-        &mut self,
-        codec: &Codec,
-        courier: &mut Courier,
-        noise: NoiseVariance,
-    ) -> Result<()> {
-        let words = courier.framing.words;
-        if courier.is_batched {
-            let Self { llrs, measures, codewords, streams, retransmissions, .. } = self;
-            let arrivals = Arrivals { frame_length: words * codec.n(), noise, llrs, measures };
-            return self.convoy.transmit(courier, codewords, streams, retransmissions, arrivals);
-        }
-        let measures = self.measures_per_frame(words);
-        let frames =
-            self.codewords.chunks(words * codec.n()).zip(self.llrs.chunks_mut(words * codec.n()));
-        for (place, (codewords, llrs)) in frames.enumerate() {
-            let measures = &mut self.measures[place * measures..][..measures];
-            courier.transmit(
-                codewords,
-                Arrival { place, noise, llrs, measures },
-                self.retransmissions.get_mut(place),
-                &mut self.streams[place * words],
-            )?;
-        }
-        Ok(())
-    }
-
     /// Decodes, and goes round the receiver again as often as `config` allows.
     pub(super) fn decode(
         &mut self,
         codec: &mut Codec,
-        courier: &mut Courier,
+        path: &mut Path,
         noise: NoiseVariance,
         config: &ChainConfig,
     ) -> Result<()> {
@@ -108,40 +77,16 @@ impl Batch {
             self.earlier.clone_from(&self.decided);
             // An accepted word is received again with any that shares its frame, but keeps its LLRs.
             let n = codec.n();
-            let shared = if courier.framing.words > 1 { &kept[..] } else { &[] };
+            let words = path.framer.framing.words;
+            let shared = if words > 1 { &kept[..] } else { &[] };
             let before = select(&self.llrs, n, shared);
-            self.refine(codec, courier, noise, &open)?;
+            let is_open = |(_, words): &(usize, &[bool])| words.contains(&true);
+            let frames = open.chunks(words).enumerate().filter(is_open);
+            let places: Vec<usize> = frames.map(|(place, _)| place).collect();
+            path.refine(self, &places, noise)?;
             for (&frame, llrs) in shared.iter().zip(before.chunks(n)) {
                 self.llrs[frame * n..][..n].copy_from_slice(llrs);
             }
-        }
-        Ok(())
-    }
-
-    /// Receives again each frame that holds a word which is still `open`.
-    fn refine(
-        &mut self,
-        codec: &Codec,
-        courier: &mut Courier,
-        noise: NoiseVariance,
-        open: &[bool],
-    ) -> Result<()> {
-        let words = courier.framing.words;
-        let frame_length = words * codec.n();
-        let frames = open.chunks(words).enumerate();
-        let places = frames.filter(|(_, open)| open.contains(&true)).map(|(place, _)| place);
-        if courier.is_batched {
-            let Self { llrs, measures, .. } = self;
-            let arrivals = Arrivals { frame_length, noise, llrs, measures };
-            let places: Vec<usize> = places.collect();
-            return self.convoy.refine(courier, &self.extrinsics, &places, arrivals);
-        }
-        let measures = self.measures_per_frame(words);
-        for place in places {
-            let bits = place * frame_length..self.llrs.len().min((place + 1) * frame_length);
-            let llrs = &mut self.llrs[bits.clone()];
-            let measures = &mut self.measures[place * measures..][..measures];
-            courier.refine(&self.extrinsics[bits], Arrival { place, noise, llrs, measures })?;
         }
         Ok(())
     }
@@ -162,10 +107,6 @@ impl Batch {
         let bits = frame * codec.k()..(frame + 1) * codec.k();
         let passed = codec.traits().iterative && self.outcomes[frame].success;
         passed || self.earlier.get(bits.clone()) == Some(&self.decided[bits])
-    }
-
-    pub(super) fn measures_per_frame(&self, words: usize) -> usize {
-        self.measures.len() / self.streams.len().div_ceil(words)
     }
 }
 

@@ -140,9 +140,22 @@ impl ChainConfig {
         Self { harq_interval: Some(interval), ..self }
     }
 
+    /// Adds the measures `raw_ber`, the error rate before decoding, and `implied_ber`, the mean error
+    /// probability of the LLRs.
+    pub fn with_llr_measures(self) -> Self {
+        Self { measures_llrs: true, ..self }
+    }
+
+    /// Sets the codewords in a block, from 1 to 2¹⁶, in place of the code's choice. A sweep checks
+    /// its stop rule after each block.
+    pub fn with_block_frames(self, frames: usize) -> Self {
+        Self { block_frames: Some(frames), ..self }
+    }
+
     pub(super) fn check(&self) -> Result<()> {
         phy_core::Error::check_range("receiver_iterations", self.receiver_iterations, 1..=101)?;
         phy_core::Error::check_range("harq", self.harq.unwrap_or(1), 1..=32)?;
+        phy_core::Error::check_range("block_frames", self.block_frames.unwrap_or(1), 1..=1 << 16)?;
         if let Some(HarqInterval::Slots(slots)) = self.harq_interval {
             phy_core::Error::check_range("harq_interval", slots, 0..=1_000_000_000)?;
         }

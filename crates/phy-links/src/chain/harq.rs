@@ -3,9 +3,8 @@
 use phy_core::{Llr, NoiseVariance, Stream};
 
 use super::batch::{Batch, select};
-use super::courier::Courier;
-use crate::transport::Retransmission;
-use crate::{Codec, Result};
+use super::path::Path;
+use crate::{Codec, Result, Retransmission};
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Harq {
@@ -17,8 +16,8 @@ pub(super) struct Harq {
 
 impl Harq {
     /// If the channel runs on, the stream of each of the transport's frames. Ask before they are sent.
-    pub(super) fn origins(self, batch: &Batch, courier: &Courier) -> Vec<Stream> {
-        let streams = batch.streams.iter().step_by(courier.framing.words);
+    pub(super) fn origins(self, batch: &Batch, path: &Path) -> Vec<Stream> {
+        let streams = batch.streams.iter().step_by(path.framer.framing.words);
         if self.interval.is_some() { streams.cloned().collect() } else { Vec::new() }
     }
 
@@ -28,13 +27,13 @@ impl Harq {
         self,
         batch: &mut Batch,
         codec: &mut Codec,
-        courier: &mut Courier,
+        path: &mut Path,
         noise: NoiseVariance,
         first: Vec<Llr>,
         origins: &[Stream],
     ) -> Result<()> {
         let (k, n) = (codec.k(), codec.n());
-        let words = courier.framing.words;
+        let words = path.framer.framing.words;
         // The LLRs of each transmission so far, for every frame of the batch.
         let mut history = vec![first];
         for number in 1..self.transmissions {
@@ -44,7 +43,7 @@ impl Harq {
             }
             let mut again = Batch::default();
             again.streams = resent.iter().map(|&frame| batch.streams[frame].clone()).collect();
-            again.fit(codec, courier, batch.measures_per_frame(words));
+            again.fit(codec, path);
             again.messages = select(&batch.messages, k, &resent);
             if let Some(interval) = self.interval {
                 let origins = resent.iter().step_by(words).map(|frame| &origins[frame / words]);
@@ -52,7 +51,7 @@ impl Harq {
                 again.retransmissions = origins.map(of).collect();
             }
             codec.coding().encode_transmission(number, &again.messages, &mut again.codewords)?;
-            again.transmit(codec, courier, noise)?;
+            path.transmit(&mut again, noise)?;
 
             let earlier: Vec<Vec<Llr>> =
                 history.iter().map(|llrs| select(llrs, n, &resent)).collect();

@@ -55,6 +55,8 @@ pub(crate) struct Traits {
     pub iterative: bool,
     /// Whether the decoder uses more of an LLR than its sign.
     pub soft: bool,
+    /// Whether its own rate matching interleaves its bits, so that a link adds no interleaver.
+    pub interleaved: bool,
     /// About how many bytes a clone needs while it works on a batch.
     pub memory: u64,
     /// What the decoder's success rests on.
@@ -77,6 +79,7 @@ impl Traits {
             redrawn: false,
             iterative: true,
             soft: true,
+            interleaved: false,
             memory: memory as u64,
             test: SuccessTest::Parity,
             range: LlrRange::ANY,

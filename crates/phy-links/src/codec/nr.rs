@@ -39,8 +39,12 @@ impl Codec {
         let mothers = 64 * 7 * code.segments() * code.mother().n();
         let memory = phy_fec::polar::Decoder::memory(code.mother(), list)? + mothers;
         let range = phy_fec::polar::Decoder::range_of(precision);
-        let traits =
-            Traits { iterative: false, range, ..Traits::iterative(code.k(), code.n(), memory) };
+        let traits = Traits {
+            iterative: false,
+            interleaved: true,
+            range,
+            ..Traits::iterative(code.k(), code.n(), memory)
+        };
         let decoder = Lazy::new(code, move |code| {
             polar::Decoder::new(code, list).map(|decoder| decoder.with_precision(precision))
         });
@@ -52,8 +56,13 @@ impl Codec {
     pub fn nr_small_block(code: &small_block::Code) -> Self {
         let decoder = small_block::Decoder::new(code);
         let (test, range) = (decoder.success_test(), decoder.range());
-        let traits =
-            Traits { iterative: false, test, range, ..Traits::iterative(code.k(), code.n(), 0) };
+        let traits = Traits {
+            iterative: false,
+            interleaved: true,
+            test,
+            range,
+            ..Traits::iterative(code.k(), code.n(), 0)
+        };
         let decoder = Lazy::ready(decoder);
         let coding = Pair { encoder: small_block::Encoder::new(code), decoder };
         Self::new(traits, coding).with_structure(Structure::Linear)
@@ -71,6 +80,7 @@ impl NrLdpc {
         let memory = ldpc::Decoder::memory(code, config)?;
         let batch = 64usize.div_ceil(code.segmentation().blocks);
         let traits = Traits {
+            interleaved: true,
             batch,
             range: config.range(),
             buffer: Some(code.buffer_length()),

@@ -1,3 +1,4 @@
+use chanest::Method;
 use chanest::mimo::PilotDesign;
 use channels::{DelayLineConfig, Fading, Profile};
 use mimo_stbc::{Algorithm, Catalogue, Code, MimoChannel};
@@ -28,6 +29,17 @@ phy_core::named!(
     "iterative" => Iterative,
     "perfect" => Perfect,
 );
+
+impl From<MimoEstimator> for Method {
+    fn from(estimator: MimoEstimator) -> Self {
+        match estimator {
+            MimoEstimator::LeastSquares => Self::TapLeastSquares,
+            MimoEstimator::Lmmse => Self::TapLmmse,
+            MimoEstimator::Iterative => Self::Iterative,
+            MimoEstimator::Perfect => Self::Perfect,
+        }
+    }
+}
 
 /// How θ, the pilots' share of the power, is chosen at each SNR.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]

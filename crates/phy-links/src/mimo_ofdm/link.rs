@@ -1,8 +1,6 @@
 use std::sync::Arc;
 
-use chanest::DelayProfile;
-use chanest::mimo::{DataAided, Feedback, PilotEstimator};
-use channels::DelayLine;
+use chanest::Settings;
 use mimo_stbc::{MimoChannel, Variation};
 use phy_core::{Efficiency, Setup};
 use phy_sim::{Block, Link, LinkError, Note, StopRule};
@@ -10,10 +8,10 @@ use phy_sim::{Block, Link, LinkError, Note, StopRule};
 use super::fraction::Chosen;
 use super::{FractionTrainer, MimoEstimator, MimoOfdmConfig, PilotFraction};
 use crate::chain::describe_through_chain;
-use crate::transport::{Metric, OwnReceiver};
+use crate::transport::OwnParts;
 use crate::{
-    Antennas, Chain, ChainConfig, Codec, Error, GridEstimator, Interleaving, OfdmConfig,
-    OfdmTransport, Result,
+    Antennas, Chain, ChainConfig, Codec, Error, Interleaving, Metric, OfdmConfig, OfdmTransport,
+    Packing, Result,
 };
 
 /// What follows where the channel outlasts the taps.
@@ -44,7 +42,7 @@ const UNSEEN_ERROR: &str =
 pub struct MimoOfdmLink {
     pub(super) chain: Chain,
     pub(super) config: MimoOfdmConfig,
-    pub(super) own: OwnReceiver,
+    pub(super) own: OwnParts,
     /// The share that the chain's pilots have now.
     fraction: f64,
     pub(super) chosen: Arc<Chosen>,
@@ -60,7 +58,7 @@ impl MimoOfdmLink {
     /// antennas are too few.
     pub fn new(config: &MimoOfdmConfig, codec: Codec) -> Result<Self> {
         let chain = Self::usual_chain(config, &codec)?;
-        Self::with_chain(config, codec, chain, OwnReceiver::default())
+        Self::with_chain(config, codec, chain, OwnParts::default())
     }
 
     /// Reports the search for the pilots' share to `setup`, which can stop it.
@@ -84,7 +82,7 @@ impl MimoOfdmLink {
         config: &MimoOfdmConfig,
         codec: Codec,
         chain: ChainConfig,
-        own: OwnReceiver,
+        own: OwnParts,
     ) -> Result<Self> {
         let mut fraction = config.design()?.fraction();
         match config.pilot_fraction {
@@ -99,16 +97,16 @@ impl MimoOfdmLink {
             PilotFraction::Equal | PilotFraction::ClosedForm => {}
         }
         let transport = transport(config, &own, fraction)?;
-        let note = transport
-            .note_on_taps("taps", config.taps)
+        let note = ofdm_config(config, fraction)?
+            .medium()?
+            .note_on_late_paths("taps", config.taps - 1, "what the pilots resolve")
             .filter(|_| config.estimator != MimoEstimator::Perfect)
             .map(|note| Note::new(note.key, format!("{}. {UNSEEN_ERROR}", note.text)));
         // A block has unit power a carrier whatever the fraction, so that counts the pilots.
         let blocks = codec.n().div_ceil(transport.bits_per_slot());
         let efficiency = Efficiency::new(codec.k(), blocks * config.fft_size)?
             .with_prefix(config.fft_size, config.prefix)?;
-        let chain =
-            Chain::with_config(codec, transport, &ChainConfig { measures_llrs: true, ..chain })?;
+        let chain = Chain::with_config(codec, transport, &chain.with_llr_measures())?;
         Ok(Self {
             chain: chain.with_notes(note),
             config: config.clone(),
@@ -132,38 +130,25 @@ impl MimoOfdmLink {
 /// The transport whose pilots have this share of the power.
 pub(super) fn transport(
     config: &MimoOfdmConfig,
-    own: &OwnReceiver,
+    own: &OwnParts,
     fraction: f64,
 ) -> Result<OfdmTransport> {
+    OfdmTransport::new(ofdm_config(config, fraction)?.with_own(own)?)
+}
+
+fn ofdm_config(config: &MimoOfdmConfig, fraction: f64) -> Result<OfdmConfig> {
     let code = &config.space_code;
     let design = config.design()?.with_fraction(fraction)?;
     let channel = config.channel()?;
     MimoChannel::new(code, config.rx, Variation::PerSlot)?
         .check_separates(code, &config.modulation.into())?;
-    // The pilots cannot see past L taps, so the prior leaves out any later paths.
-    let prior = || -> Result<DelayProfile> {
-        let line = DelayLine::new(&channel)?;
-        let seen = DelayProfile::new(line.paths().filter(|path| path.0 < config.taps as f64));
-        Ok(seen.or_else(|_| DelayProfile::uniform(config.taps))?)
-    };
-    let antennas = Antennas::new(code.clone(), config.rx).with_algorithm(config.detector);
-    let mut ofdm =
-        OfdmConfig::new(design.grid()?, config.prefix, channel.clone(), config.modulation)
-            .with_antennas(antennas);
-    ofdm.packs_words = false;
-    ofdm.counts_late_paths = config.counts_late_paths;
-    ofdm.metrics = vec![Metric::Mse, Metric::PilotFraction(fraction)];
-    let ofdm = match config.estimator {
-        MimoEstimator::LeastSquares => {
-            ofdm.with_own_estimator(PilotEstimator::least_squares(&design))
-        }
-        MimoEstimator::Lmmse => ofdm.with_own_estimator(PilotEstimator::lmmse(&design, &prior()?)?),
-        MimoEstimator::Iterative => {
-            ofdm.with_own_estimator(DataAided::new(&design, &prior()?, Feedback::Extrinsic)?)
-        }
-        MimoEstimator::Perfect => ofdm.with_estimator(GridEstimator::Perfect),
-    };
-    OfdmTransport::new(ofdm.with_own(own)?)
+    let ofdm = OfdmConfig::new(design.grid()?, config.prefix, channel, config.modulation)
+        .with_antennas(Antennas::new(code.clone(), config.rx).with_algorithm(config.detector))
+        .with_method(config.estimator.into())
+        .with_settings(Settings::default().with_design(design))
+        .with_packing(Packing::OneWord)
+        .with_metrics([Metric::Mse, Metric::Setting("pilot_fraction", fraction)]);
+    Ok(if config.counts_late_paths { ofdm } else { ofdm.ignoring_late_paths() })
 }
 
 impl Link for MimoOfdmLink {

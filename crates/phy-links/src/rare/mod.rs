@@ -4,22 +4,22 @@ mod events;
 
 use std::sync::Arc;
 
-use phy_core::{
-    Bit, Complex32, Constellation, Demapper, Efficiency, EsN0, Llr, Modulation, NoiseVariance,
-    Setup, Stream, bit_errors, bpsk,
-};
+use mimo_stbc::Output;
+use phy_core::{Bit, Complex32, Efficiency, EsN0, Llr, Seed, Setup, Stream, bit_errors};
 use phy_fec::Outcome;
 use phy_fec::distance::ErrorEvent;
 use phy_sim::LinkError;
 use phy_sim::rare::{ErrorEvents, GaussianLink, NoisyFrame};
 
 use self::events::Events;
-use crate::{AnyLink, Chain, Codec, Error, FlatTransport, Result};
+use crate::chain::Framer;
+use crate::{AnyLink, Chain, Codec, Error, ModemTransport, Randomness, Result};
 
 /// The batches that go to the decoder at once, so that it can refill the lanes that stop early.
 const BATCHES: usize = 4;
 
-/// A code and a constellation on the Gaussian channel, with the noise in the caller's hands.
+/// A [`Chain`] on the Gaussian channel, with the noise in the caller's hands. It runs that chain's
+/// own code, interleaver, transmitter, medium and receiver.
 ///
 /// ```
 /// use phy_core::{Modulation, Setup};
@@ -38,18 +38,11 @@ const BATCHES: usize = 4;
 #[derive(Debug, Clone)]
 pub struct GaussianChain {
     codec: Codec,
-    constellation: Constellation,
-    demapper: Demapper,
-    /// The position at which each bit of a codeword is sent.
-    place: Arc<[usize]>,
+    framer: Framer,
+    modem: ModemTransport,
     events: Arc<Events>,
-    efficiency: Efficiency,
-    /// The draws of a symbol: 1 for BPSK, whose imaginary noise does nothing, and else 2.
-    dimensions: usize,
-    /// The LLR of a hard decision, at the last noise for which it was needed.
-    hard_magnitude: Option<(NoiseVariance, f32)>,
-    reals: Vec<f32>,
-    received: Vec<Complex32>,
+    /// The medium draws nothing from it, as its only randomness is the noise.
+    unused: Stream,
     sent_llrs: Vec<Llr>,
     llrs: Vec<Llr>,
     decided: Vec<Bit>,
@@ -60,7 +53,7 @@ pub struct GaussianChain {
 #[derive(Debug, Clone)]
 pub struct Transmission {
     message: Vec<Bit>,
-    symbols: Vec<Complex32>,
+    cells: Vec<Complex32>,
     labels: Vec<u16>,
 }
 
@@ -80,38 +73,26 @@ impl GaussianChain {
         chain: &Chain,
         search: impl FnOnce(&Codec) -> Result<Vec<ErrorEvent>>,
     ) -> Result<Self> {
-        let parts = chain.gaussian().map_err(unsupported)?;
-        let codec = parts.codec.clone();
-        let constellation = parts.constellation.clone();
-        let demapper = parts.demapper;
-        if codec.is_redrawn() {
-            return Err(unsupported("a redrawn code (set redraw = false)"));
-        }
-        let place: Arc<[usize]> = match parts.interleaver {
+        let modem = gaussian_modem(chain).map_err(unsupported)?.clone();
+        let codec = chain.codec().clone();
+        let place: Vec<usize> = match chain.interleaver() {
             Some(interleaver) => {
                 interleaver.inverse().sources().iter().map(|&to| to as usize).collect()
             }
             None => (0..codec.n()).collect(),
         };
         // Hard decisions fail by the count of wrong bits, which a shift towards a word does not aim at.
-        let found = if demapper == Demapper::Hard { Vec::new() } else { search(&codec)? };
-        let symbols = constellation.symbols_for(codec.n());
-        let is_bpsk = constellation == Constellation::new(Modulation::BPSK);
+        let found = if modem.output() == Output::Hard { Vec::new() } else { search(&codec)? };
         Ok(Self {
-            events: Arc::new(Events::new(&found, &place, &constellation)),
-            efficiency: Efficiency::new(codec.k(), symbols)?,
-            dimensions: if is_bpsk && demapper != Demapper::Hard { 1 } else { 2 },
-            hard_magnitude: None,
-            reals: vec![0.0; symbols],
-            received: vec![Complex32::ZERO; symbols],
-            sent_llrs: vec![Llr::ERASURE; codec.n()],
+            events: Arc::new(Events::new(&found, &place, modem.format().constellation())),
+            framer: chain.framer().clone(),
+            unused: Seed::new(0).stream(0),
+            sent_llrs: vec![Llr::ERASURE; chain.framing().bits],
             llrs: Vec::new(),
             decided: Vec::new(),
             outcomes: Vec::new(),
             codec,
-            constellation,
-            demapper,
-            place,
+            modem,
         })
     }
 
@@ -137,35 +118,34 @@ impl GaussianChain {
         self.events.len()
     }
 
-    /// The factor on the demapper's output: for hard decisions, their LLR as the chain gives it.
-    fn llr_scale(&mut self, noise: NoiseVariance) -> Result<f32> {
-        if self.demapper != Demapper::Hard {
-            return Ok(1.0);
-        }
-        let magnitude = match self.hard_magnitude {
-            Some((known, magnitude)) if known == noise => magnitude,
-            _ => FlatTransport::hard_magnitude(&self.constellation, noise, self.codec.n())?,
-        };
-        self.hard_magnitude = Some((noise, magnitude));
-        Ok(magnitude)
+    /// The draws of a symbol: 1 for real BPSK, and else 2.
+    fn dimensions(&self) -> usize {
+        if self.modem.format().is_real() { 1 } else { 2 }
     }
+}
 
-    /// Adds a frame's noise, and writes the LLRs in the order sent.
-    fn demap(&mut self, frame: &NoisyFrame<Transmission>, noise: NoiseVariance) -> Result<()> {
-        let deviation = noise.real_deviation();
-        let symbols = &frame.sent.symbols;
-        if self.dimensions == 1 {
-            for ((real, symbol), draw) in self.reals.iter_mut().zip(symbols).zip(frame.noise) {
-                *real = symbol.re + deviation * draw;
-            }
-            return Ok(bpsk::demap(&self.reals, noise, &mut self.sent_llrs)?);
-        }
-        let draws = frame.noise.as_chunks().0.iter().map(|&[re, im]| Complex32::new(re, im));
-        for ((received, symbol), draw) in self.received.iter_mut().zip(symbols).zip(draws) {
-            *received = symbol + deviation * draw;
-        }
-        Ok(self.constellation.demap(self.demapper, &self.received, noise, &mut self.sent_llrs)?)
+/// The chain's three parts, or else what it has besides Gaussian noise between single antennas.
+fn gaussian_modem(chain: &Chain) -> Result<&ModemTransport, &'static str> {
+    let is_flat = |modem: &&ModemTransport| modem.format().grid().is_none();
+    let modem = chain.modem().filter(is_flat).ok_or("OFDM or a binary channel")?;
+    match modem.medium().randomness() {
+        Randomness::Noise => {}
+        Randomness::Fading => return Err("a fading channel"),
+        Randomness::Other => return Err("a channel of your own"),
     }
+    if modem.rx() * modem.format().code().word_len() > 1 {
+        return Err("several antennas");
+    }
+    if chain.config().receiver_iterations > 1 {
+        return Err("receiver_iterations");
+    }
+    if chain.config().harq.is_some() {
+        return Err("harq");
+    }
+    if chain.codec().is_redrawn() {
+        return Err("a redrawn code (set redraw = false)");
+    }
+    Ok(modem)
 }
 
 fn unsupported(what: &'static str) -> Error {
@@ -177,7 +157,7 @@ impl GaussianLink for GaussianChain {
     type Sent = Transmission;
 
     fn efficiency(&self) -> Efficiency {
-        self.efficiency
+        self.framer.framing.efficiency
     }
 
     fn bits(&self) -> usize {
@@ -185,21 +165,22 @@ impl GaussianLink for GaussianChain {
     }
 
     fn draws(&self) -> usize {
-        self.dimensions * self.received.len()
+        self.dimensions() * self.modem.format().constellation().symbols_for(self.sent_llrs.len())
     }
 
     fn send(&mut self, rng: &mut Stream) -> Result<Transmission, LinkError> {
         let message = Bit::random_vec(self.codec.k(), rng);
         let mut codeword = vec![Bit::Zero; self.codec.n()];
         self.codec.encode(&message, &mut codeword)?;
-        let width = self.constellation.bits_per_symbol();
-        let mut labels = vec![0; self.received.len()];
-        for (&bit, &place) in codeword.iter().zip(&*self.place) {
-            labels[place / width] |= u16::from(bit == Bit::One) << (width - 1 - place % width);
-        }
-        let points = self.constellation.points();
-        let symbols = labels.iter().map(|&label| points[usize::from(label)]).collect();
-        Ok(Transmission { message, symbols, labels })
+        let mut bits = vec![Bit::Zero; self.sent_llrs.len()];
+        self.framer.pack(&codeword, &mut bits, rng)?;
+        let width = self.modem.format().constellation().bits_per_symbol();
+        let label = |bits: &[Bit]| {
+            let value = bits.iter().fold(0, |label, &bit| label << 1 | u16::from(bit == Bit::One));
+            value << (width - bits.len())
+        };
+        let labels = bits.chunks(width).map(label).collect();
+        Ok(Transmission { message, cells: self.modem.map(&bits)?, labels })
     }
 
     fn receive(
@@ -208,16 +189,21 @@ impl GaussianLink for GaussianChain {
         frames: &[NoisyFrame<Transmission>],
         wrong: &mut [u64],
     ) -> Result<(), LinkError> {
-        let k = self.codec.k();
+        let (k, n) = (self.codec.k(), self.codec.n());
         let noise = snr.noise_variance();
-        let scale = self.llr_scale(noise)?;
         let batch = BATCHES * self.codec.batch();
         for (frames, wrong) in frames.chunks(batch).zip(wrong.chunks_mut(batch)) {
-            self.llrs.clear();
-            for frame in frames {
-                self.demap(frame, noise)?;
-                self.llrs
-                    .extend(self.place.iter().map(|&place| Llr(scale * self.sent_llrs[place].0)));
+            self.llrs.resize(frames.len() * n, Llr::ERASURE);
+            for (frame, llrs) in frames.iter().zip(self.llrs.chunks_exact_mut(n)) {
+                let (rng, sent_llrs) = (&mut self.unused, &mut self.sent_llrs);
+                self.modem.transmit_steered(
+                    &frame.sent.cells,
+                    frame.noise,
+                    rng,
+                    noise,
+                    sent_llrs,
+                )?;
+                self.framer.unpack(sent_llrs, llrs)?;
             }
             self.decided.resize(frames.len() * k, Bit::Zero);
             self.outcomes.resize(frames.len(), Outcome::default());
@@ -231,11 +217,13 @@ impl GaussianLink for GaussianChain {
 
     fn error_events(&self, sent: &Transmission, snr: EsN0, events: &mut ErrorEvents) {
         let deviation = snr.noise_variance().real_deviation();
+        let dimensions = self.dimensions();
+        let points = self.modem.format().constellation().points();
         let draws = |(symbol, shift): (usize, Complex32)| {
             let parts = [shift.re, shift.im].map(|part| part / deviation);
-            (self.dimensions * symbol..).zip(parts).take(self.dimensions)
+            (dimensions * symbol..).zip(parts).take(dimensions)
         };
-        for (class, shift) in self.events.shifts(&sent.labels, self.constellation.points()) {
+        for (class, shift) in self.events.shifts(&sent.labels, points) {
             events.push(class, shift.flat_map(draws));
         }
     }

@@ -1,24 +1,24 @@
 //! Parts of the user's own, which a scenario chooses by name.
 
-#[cfg(feature = "chanest")]
 use chanest::slot::SlotEstimator;
-#[cfg(feature = "mimo-stbc")]
 use mimo_stbc::Detect;
 use phy_core::names::fold;
 use phy_fec::ldpc::ParityCheck;
+use phy_modem::{Format, Receiver};
 
 use super::{Reading, Section};
-use crate::{Decode, Result};
+use crate::transport::Planner;
+use crate::{Decode, Medium, Result};
 
 /// What a [`Reading`] has been given.
 #[derive(Debug, Clone, Default)]
-pub(super) struct OwnParts {
+pub(super) struct Supplied {
     pub matrices: Named<ParityCheck>,
     pub decoders: Named<Box<dyn Decode>>,
-    #[cfg(feature = "mimo-stbc")]
     pub detectors: Named<Box<dyn Detect>>,
-    #[cfg(feature = "chanest")]
     pub estimators: Named<Box<dyn SlotEstimator>>,
+    pub media: Named<Planner<Box<dyn Medium>>>,
+    pub receivers: Named<Planner<Box<dyn Receiver>>>,
 }
 
 /// The parts for one socket. Of two with one name, the later counts.
@@ -79,7 +79,6 @@ impl Reading {
     /// assert_eq!(curves[0].results.points[0].bit_errors, curves[1].results.points[0].bit_errors);
     /// # Ok::<(), phy_links::Error>(())
     /// ```
-    #[cfg(feature = "mimo-stbc")]
     pub fn with_detector(
         mut self,
         name: impl Into<String>,
@@ -90,13 +89,36 @@ impl Reading {
     }
 
     /// Adds an estimator, which `estimator = "name"` chooses.
-    #[cfg(feature = "chanest")]
     pub fn with_estimator(
         mut self,
         name: impl Into<String>,
         estimator: impl SlotEstimator + 'static,
     ) -> Self {
         self.own.estimators.0.push((name.into(), Box::new(estimator)));
+        self
+    }
+
+    /// Adds a medium, which `channel = "name"` chooses in a `coded` or an `ofdm` link. `plan` makes it
+    /// for the link's format and its number of receive antennas.
+    pub fn with_medium<M: Medium + 'static>(
+        mut self,
+        name: impl Into<String>,
+        plan: impl Fn(&Format, usize) -> Result<M> + Send + Sync + 'static,
+    ) -> Self {
+        let boxed = move |format: &Format, rx| Ok(Box::new(plan(format, rx)?) as Box<dyn Medium>);
+        self.own.media.0.push((name.into(), Planner::new(boxed)));
+        self
+    }
+
+    /// Adds a whole receiver, which `receiver = "name"` puts in the place of a `coded` or an `ofdm`
+    /// link's estimator and detector. `plan` is as for [`with_medium`](Self::with_medium).
+    pub fn with_receiver<R: Receiver + 'static>(
+        mut self,
+        name: impl Into<String>,
+        plan: impl Fn(&Format, usize) -> Result<R> + Send + Sync + 'static,
+    ) -> Self {
+        let boxed = move |format: &Format, rx| Ok(Box::new(plan(format, rx)?) as Box<dyn Receiver>);
+        self.own.receivers.0.push((name.into(), Planner::new(boxed)));
         self
     }
 }

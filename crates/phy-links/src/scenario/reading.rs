@@ -11,7 +11,7 @@ use phy_sim::rare::Populations;
 use super::deferred::{Budget, Builder, Deferred};
 use super::edit::{self, Assignment};
 use super::migrate::Measured;
-use super::own::OwnParts;
+use super::own::Supplied;
 use super::source::{Source, with_plain_spaces};
 use super::top::{self, Need};
 use super::{LinkSpec, Scenario, Section, migrate};
@@ -31,7 +31,7 @@ use crate::{Error, Result};
 pub struct Reading {
     assignments: Vec<String>,
     pub(super) setup: Setup,
-    pub(super) own: OwnParts,
+    pub(super) own: Supplied,
     checkpoint: Option<PathBuf>,
     folder: PathBuf,
     is_on_demand: bool,

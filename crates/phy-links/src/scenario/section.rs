@@ -12,7 +12,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::Reading;
 use super::edit::is_top_key;
-use super::own::OwnParts;
+use super::own::Supplied;
 use super::setting::Setting;
 use super::source::Source;
 use crate::{Error, Result};
@@ -287,7 +287,7 @@ impl<'a> Section<'a> {
     }
 
     /// The parts of the user's own that keys may name.
-    pub(super) fn own(&self) -> &'a OwnParts {
+    pub(super) fn own(&self) -> &'a Supplied {
         &self.reading.own
     }
 
@@ -384,11 +384,10 @@ impl<'a> Section<'a> {
         Some(format!("it belongs under [{table}], as {table}.{given}"))
     }
 
-    /// Gives a library's error a line. Such an error starts with the parameter that it refuses, and
-    /// parameters are named as their keys are.
+    /// Gives a library's error a line. Parameters are named as their keys are.
     fn locate(&self, error: Error) -> Error {
         let cause = error.to_string();
-        match self.known.iter().find(|key| cause.starts_with(&format!("{key} = "))) {
+        match self.known.iter().find(|&&key| error.parameter() == Some(key)) {
             _ if matches!(error, Error::Scenario { .. }) => error,
             Some(key) => self.blame(key, cause),
             None if self.prefix.is_empty() => self.source.error(self.offset, cause),

@@ -2,6 +2,7 @@ use mimo_stbc::{
     Algorithm, Code, Detect, Detector, Group, MaximalRatio, MimoChannel, Structure, Variation,
 };
 use phy_core::{Constellation, Demapper};
+use phy_sim::Note;
 
 use crate::Result;
 
@@ -23,8 +24,6 @@ pub struct Antennas {
     survivors: usize,
     rounds: usize,
     own: Option<Box<dyn Detect>>,
-    /// Whether the flat transport reports the errors and the effort of each word.
-    pub(crate) reports_words: bool,
 }
 
 impl Antennas {
@@ -37,7 +36,6 @@ impl Antennas {
             survivors: Detector::SURVIVORS,
             rounds: Detector::ROUNDS,
             own: None,
-            reports_words: false,
         }
     }
 
@@ -73,10 +71,6 @@ impl Antennas {
         Self { own, ..self }
     }
 
-    pub(super) fn prefers_batches(&self) -> bool {
-        self.own.as_ref().is_some_and(|own| own.prefers_batches())
-    }
-
     /// The space-time code.
     pub fn code(&self) -> &Code {
         &self.code
@@ -87,13 +81,22 @@ impl Antennas {
         self.rx
     }
 
-    /// Whether the symbols go as they are from one antenna to one, with nothing for a detector to do.
-    pub(crate) fn is_single(&self) -> bool {
-        self.rx == 1 && self.only_combines()
+    /// Remarks on a detector that has an error floor on this channel.
+    pub(super) fn notes(&self, constellation: &Constellation, channel: MimoChannel) -> Vec<Note> {
+        let mut notes = Vec::new();
+        if let Err(cause) = channel.check_separates(&self.code, constellation) {
+            let text = format!("{cause}. Only a tree search has no error floor here");
+            notes.push(Note::new("rx", text));
+        }
+        if self.ignores_interference(channel.variation()) {
+            let text = "the combiner ignores the interference between symbols, so it has an error floor, and can make more errors at a higher SNR; mmse allows for it";
+            notes.push(Note::new("detector", text));
+        }
+        notes
     }
 
     /// Whether the detector is the combiner, on words whose symbols interfere.
-    pub(super) fn ignores_interference(&self, variation: Variation) -> bool {
+    fn ignores_interference(&self, variation: Variation) -> bool {
         let interferes = |group: &Group| !group.searched().is_empty();
         self.algorithm == Algorithm::Combiner
             && self.own.is_none()
@@ -101,7 +104,7 @@ impl Antennas {
     }
 
     pub(crate) fn only_combines(&self) -> bool {
-        MaximalRatio::suits(&self.code) && self.own.is_none() && !self.reports_words
+        MaximalRatio::suits(&self.code) && self.own.is_none()
     }
 
     pub(super) fn detector(
@@ -111,18 +114,23 @@ impl Antennas {
         demapper: Demapper,
     ) -> Result<Box<dyn Detect>> {
         if demapper == Demapper::Hard {
-            return Err(phy_core::Error::invalid(
-                "demapper",
-                demapper,
-                "exact or max-log with several antennas",
-            )
-            .into());
-        }
-        if let Some(own) = &self.own {
-            return Ok(own.clone());
+            let allowed = "exact or max-log with several antennas";
+            return Err(phy_core::Error::invalid("demapper", demapper, allowed).into());
         }
         if self.only_combines() {
             return Ok(Box::new(MaximalRatio::new(demapper)));
+        }
+        self.general_detector(constellation, channel)
+    }
+
+    /// The detector without the short cut for one transmit antenna, so that it counts its work.
+    pub(super) fn general_detector(
+        &self,
+        constellation: &Constellation,
+        channel: MimoChannel,
+    ) -> Result<Box<dyn Detect>> {
+        if let Some(own) = &self.own {
+            return Ok(own.clone());
         }
         let detector =
             Detector::for_constellation(&self.code, constellation, channel, self.algorithm)?;

@@ -1,43 +1,16 @@
-use channels::{FlatRayleigh, FlatRician};
-use phy_core::{Bit, Constellation, Demapper, Llr, Stream};
+//! A constellation over a flat channel, as a setting of the three parts.
+
+use mimo_stbc::{MimoChannel, Variation};
+use phy_core::{Bit, Constellation, Demapper, Llr, Modulation, Stream};
+use phy_modem::{FlatMimoReceiver, FlatReceiver, Format};
 use phy_sim::{Measure, Note};
 
-use super::single::Single;
-#[cfg(feature = "mimo-stbc")]
-use super::{Antennas, Batched, array::Array};
-use super::{Demand, Frame, Framing, Transport, not_planned};
-use crate::Result;
-
-/// A channel without memory, whose gains the receiver knows.
-///
-/// Where several antennas have a line of sight, or no fading, transmit antenna t reaches receive
-/// antenna r if t ≡ r modulo the smaller of their numbers. So square arrays have parallel channels.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum FlatChannel {
-    /// Noise alone.
-    #[default]
-    Awgn,
-    /// Rayleigh fading, and noise.
-    Rayleigh(FlatRayleigh),
-    /// Rician fading, and noise.
-    Rician(FlatRician),
-}
-
-impl FlatChannel {
-    pub(super) fn fading(self) -> Option<FlatRician> {
-        match self {
-            Self::Awgn => None,
-            Self::Rayleigh(fading) => Some(fading.into()),
-            Self::Rician(fading) => Some(fading),
-        }
-    }
-}
-
-/// Fading that outlasts a frame of so many channel uses runs on into the very next transmission.
-pub(super) fn harq_interval(fading: Option<FlatRician>, uses: usize) -> Option<u64> {
-    fading.is_some_and(|fading| fading.coherence() > uses).then_some(1)
-}
+use super::hard::HardDecisions;
+use super::{
+    Antennas, Demand, Frame, Framing, Metric, ModemTransport, OwnParts, Packing, Transport,
+    not_planned,
+};
+use crate::{FlatChannel, FlatMedium, Medium, Result};
 
 /// A constellation over a [`FlatChannel`], with one antenna at each end or with any array.
 ///
@@ -64,16 +37,10 @@ pub struct FlatTransport {
     constellation: Constellation,
     channel: FlatChannel,
     demapper: Option<Demapper>,
-    #[cfg(feature = "mimo-stbc")]
     antennas: Option<Antennas>,
-    plan: Option<Plan>,
-}
-
-#[derive(Debug, Clone)]
-enum Plan {
-    Single(Single),
-    #[cfg(feature = "mimo-stbc")]
-    Array(Box<Array>),
+    counts_words: bool,
+    own: OwnParts,
+    planned: Option<ModemTransport>,
 }
 
 impl FlatTransport {
@@ -83,9 +50,10 @@ impl FlatTransport {
             constellation: constellation.into(),
             channel: FlatChannel::Awgn,
             demapper: None,
-            #[cfg(feature = "mimo-stbc")]
             antennas: None,
-            plan: None,
+            counts_words: false,
+            own: OwnParts::default(),
+            planned: None,
         }
     }
 
@@ -102,7 +70,6 @@ impl FlatTransport {
     }
 
     /// Sets the space-time code, the receive antennas and the detector.
-    #[cfg(feature = "mimo-stbc")]
     pub fn with_antennas(self, antennas: Antennas) -> Self {
         Self { antennas: Some(antennas), ..self }
     }
@@ -111,92 +78,110 @@ impl FlatTransport {
         if soft { Demapper::Exact } else { Demapper::MaxLog }
     }
 
-    /// The constellation and the demapper, if there is only noise between single antennas.
-    pub(crate) fn gaussian(&self) -> Result<(&Constellation, Demapper), &'static str> {
-        match &self.plan {
-            _ if self.channel != FlatChannel::Awgn => Err("a fading channel"),
-            Some(Plan::Single(single)) => Ok((&self.constellation, single.demapper())),
-            _ => Err("several antennas"),
+    /// Adds the measures `word_error_rate`, `points_visited` and `nodes_visited` of the detector that
+    /// [`with_antennas`](Self::with_antennas) sets, which then runs with one transmit antenna too.
+    pub fn with_word_measures(self) -> Self {
+        Self { counts_words: true, ..self }
+    }
+
+    /// Puts in the user's medium and receiver.
+    pub(crate) fn with_own(self, own: OwnParts) -> Self {
+        Self { own, ..self }
+    }
+
+    fn medium(&self, ours: FlatMedium, format: &Format) -> Result<Box<dyn Medium>> {
+        match &self.own.medium {
+            Some(own) => own.plan(format, ours.channel().rx()),
+            None => Ok(Box::new(ours)),
         }
     }
 
-    /// The magnitude that a hard decision's LLR is given over AWGN, in frames of `n` bits.
-    pub(crate) fn hard_magnitude(
-        constellation: &Constellation,
-        noise: phy_core::NoiseVariance,
-        n: usize,
-    ) -> Result<f32> {
-        Single::new(constellation, FlatChannel::Awgn, Demapper::Hard, n, 0).hard_magnitude(noise, n)
+    /// The parts between single antennas, where the receiver divides and demaps.
+    fn single(&self, demapper: Demapper, demand: &Demand) -> Result<ModemTransport> {
+        let is_real = self.constellation == Constellation::new(Modulation::BPSK)
+            && self.channel == FlatChannel::Awgn
+            && self.own.medium.is_none()
+            && demapper != Demapper::Hard;
+        let format =
+            if is_real { Format::real_bpsk() } else { Format::flat(self.constellation.clone()) };
+        let medium = self.medium(FlatMedium::new(self.channel, &format, 1)?, &format)?;
+        let receiver = FlatReceiver::new(&format, demapper)?;
+        let transport = if demapper == Demapper::Hard {
+            let mut exact = self.single(Demapper::Exact, demand)?;
+            exact.plan(&Demand::new(demand.k, demand.n))?;
+            let receiver = HardDecisions::new(receiver, exact);
+            ModemTransport::from_boxes(&format, medium, Box::new(receiver))?
+        } else {
+            ModemTransport::from_boxes(&format, medium, Box::new(receiver))?
+        };
+        Ok(transport.with_packing(Packing::Exact))
+    }
+
+    /// The parts with several antennas, a detector or a receiver of the user's.
+    fn array(&self, antennas: &Antennas, demapper: Demapper) -> Result<ModemTransport> {
+        let format = Format::flat(self.constellation.clone()).with_code(antennas.code().clone())?;
+        let rx = antennas.rx();
+        if let Some(own) = &self.own.receiver {
+            let medium = self.medium(FlatMedium::new(self.channel, &format, rx)?, &format)?;
+            return ModemTransport::from_boxes(&format, medium, own.plan(&format, rx)?);
+        }
+        let ours = FlatMedium::by_words(self.channel, &format, rx)?;
+        let channel = match self.own.medium {
+            Some(_) => MimoChannel::new(format.code(), rx, Variation::PerSlot)?,
+            None => ours.channel(),
+        };
+        let mut metrics = vec![Metric::AbandonedSearches];
+        let detector = if self.counts_words {
+            metrics
+                .splice(..0, [Metric::WordErrorRate, Metric::PointsVisited, Metric::NodesVisited]);
+            antennas.general_detector(&self.constellation, channel)?
+        } else {
+            antennas.detector(&self.constellation, channel, demapper)?
+        };
+        let receiver = Box::new(FlatMimoReceiver::new(&format, channel, detector)?);
+        let transport = ModemTransport::from_boxes(&format, self.medium(ours, &format)?, receiver)?;
+        Ok(transport.with_metrics(metrics).with_notes(antennas.notes(&self.constellation, channel)))
+    }
+
+    fn assemble(&self, demand: &Demand) -> Result<ModemTransport> {
+        demand.check()?;
+        let demapper = self.demapper.unwrap_or(Self::default_demapper(demand.soft));
+        let antennas = self.antennas.clone().map_or_else(|| Antennas::multiplexing(1, 1), Ok)?;
+        let is_single = antennas.rx() == 1 && antennas.only_combines();
+        if is_single && !self.counts_words && self.own.receiver.is_none() {
+            return self.single(demapper, demand);
+        }
+        Ok(self.array(&antennas, demapper)?.with_rx(antennas.rx()))
     }
 }
 
 impl Transport for FlatTransport {
     fn plan(&mut self, demand: &Demand) -> Result<Framing> {
-        demand.check()?;
-        let demapper = self.demapper.unwrap_or(Self::default_demapper(demand.soft));
-        #[cfg(feature = "mimo-stbc")]
-        if let Some(antennas) = self.antennas.as_ref().filter(|antennas| !antennas.is_single()) {
-            let array = Array::new(antennas, &self.constellation, self.channel, demapper, demand)?;
-            let framing = array.framing(demand)?;
-            self.plan = Some(Plan::Array(Box::new(array)));
-            return Ok(framing);
-        }
-        let single =
-            Single::new(&self.constellation, self.channel, demapper, demand.n, demand.held);
-        self.plan = Some(Plan::Single(single));
-        let symbols = self.constellation.symbols_for(demand.n);
-        let framing = Framing::new(demand.n, phy_core::Efficiency::new(demand.k, symbols)?);
-        Ok(Framing { harq_interval: harq_interval(self.channel.fading(), symbols), ..framing })
+        let transport = self.assemble(demand)?;
+        self.planned.insert(transport).plan(demand)
     }
 
     fn transmit(&mut self, bits: &[Bit], frame: Frame<'_>, rng: &mut Stream) -> Result<()> {
-        match self.plan.as_mut().ok_or_else(not_planned)? {
-            Plan::Single(single) => single.transmit(bits, frame, rng),
-            #[cfg(feature = "mimo-stbc")]
-            Plan::Array(array) => array.transmit(bits, frame, rng),
-        }
+        self.planned.as_mut().ok_or_else(not_planned)?.transmit(bits, frame, rng)
     }
 
     fn refine(&mut self, priors: &[Llr], frame: Frame<'_>) -> Result<()> {
-        match self.plan.as_mut().ok_or_else(not_planned)? {
-            Plan::Single(single) => single.refine(priors, frame),
-            #[cfg(feature = "mimo-stbc")]
-            Plan::Array(array) => array.refine(priors, frame),
-        }
+        self.planned.as_mut().ok_or_else(not_planned)?.refine(priors, frame)
     }
 
-    #[cfg(feature = "mimo-stbc")]
-    fn batched(&mut self) -> Option<&mut dyn Batched> {
-        match &mut self.plan {
-            Some(Plan::Array(array)) if self.antennas.as_ref()?.prefers_batches() => {
-                Some(&mut **array)
-            }
-            _ => None,
-        }
+    fn parts(&self, demand: &Demand) -> Result<Option<ModemTransport>> {
+        self.assemble(demand).map(Some)
     }
 
     fn measures(&self) -> Vec<Measure> {
-        match &self.plan {
-            #[cfg(feature = "mimo-stbc")]
-            Some(Plan::Array(array)) => array.measures(),
-            _ => Vec::new(),
-        }
+        self.planned.as_ref().map(Transport::measures).unwrap_or_default()
     }
 
     fn notes(&self) -> Vec<Note> {
-        match &self.plan {
-            #[cfg(feature = "mimo-stbc")]
-            Some(Plan::Array(array)) => array.notes(),
-            _ => Vec::new(),
-        }
+        self.planned.as_ref().map(Transport::notes).unwrap_or_default()
     }
 
     fn memory(&self) -> u64 {
-        match &self.plan {
-            Some(Plan::Single(single)) => single.memory(),
-            #[cfg(feature = "mimo-stbc")]
-            Some(Plan::Array(array)) => array.memory(),
-            None => 0,
-        }
+        self.planned.as_ref().map_or(0, Transport::memory)
     }
 }

@@ -1,17 +1,12 @@
 //! What carries a codeword's bits to the receiver's LLRs.
 
-#[cfg(feature = "mimo-stbc")]
 mod antennas;
-#[cfg(feature = "mimo-stbc")]
-mod array;
-mod batched;
 mod flat;
-#[cfg(feature = "chanest")]
+mod hard;
+mod metric;
+mod modem;
 mod ofdm;
-mod retransmission;
-mod single;
-#[cfg(feature = "mimo-stbc")]
-mod spatial;
+mod own;
 
 use std::any::Any;
 
@@ -19,19 +14,18 @@ use channels::BinaryChannel;
 use phy_core::{Bit, Efficiency, Llr, NoiseVariance, Stream};
 use phy_sim::{Measure, Note};
 
-#[cfg(feature = "mimo-stbc")]
 pub use self::antennas::Antennas;
-pub(crate) use self::batched::{Batched, Frames, Pass};
-pub use self::flat::{FlatChannel, FlatTransport};
-#[cfg(feature = "chanest")]
+pub use self::flat::FlatTransport;
+pub use self::metric::Metric;
+pub use self::modem::{ModemTransport, Packing};
+pub(crate) use self::ofdm::correlated;
 pub use self::ofdm::{GridEstimator, NoiseKnowledge, OfdmConfig, OfdmTransport};
-#[cfg(feature = "chanest")]
-pub(crate) use self::ofdm::{Metric, OwnReceiver, correlated, resolved_taps};
-pub(crate) use self::retransmission::Retransmission;
+pub(crate) use self::own::{OwnParts, Planner};
 use crate::Result;
 
 /// A mapper, a channel and a receiver: all of a [`Chain`](crate::Chain) between its encoder and its
-/// decoder. Implement it, with `Clone`, to put a waveform or a channel of your own into the link.
+/// decoder. Implement it, with `Clone`, to put a whole waveform of your own into the link. For only a
+/// channel or a receiver, see [`ModemTransport`].
 ///
 /// ```
 /// use phy_core::{Bit, Llr, RngExt, Stream};
@@ -98,10 +92,12 @@ pub trait Transport: Any + dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
         Ok(())
     }
 
-    /// Its two ends apart, if its receiver prefers a whole batch of frames in one call.
+    /// The transmitter, the medium and the receiver that it is made of, if it is. A chain then runs
+    /// those in its place.
     #[doc(hidden)]
-    fn batched(&mut self) -> Option<&mut dyn Batched> {
-        None
+    fn parts(&self, demand: &Demand) -> Result<Option<ModemTransport>> {
+        let _ = demand;
+        Ok(None)
     }
 
     /// Its own columns of the result file, in the order of [`Frame::measures`].
@@ -205,13 +201,12 @@ pub struct Frame<'a> {
     pub llrs: &'a mut [Llr],
     /// One for each of [`Transport::measures`]. One that is left `None` is not counted.
     pub measures: &'a mut [Option<f64>],
-    pub(crate) retransmission: Option<&'a Retransmission>,
 }
 
 impl<'a> Frame<'a> {
     /// The frame at place 0, with room for its LLRs and none for measures.
     pub fn new(noise: NoiseVariance, llrs: &'a mut [Llr]) -> Self {
-        Self { place: 0, noise, llrs, measures: &mut [], retransmission: None }
+        Self { place: 0, noise, llrs, measures: &mut [] }
     }
 
     /// Sets which of the held frames it is.
@@ -232,29 +227,6 @@ impl Transport for BinaryChannel {
     fn transmit(&mut self, bits: &[Bit], frame: Frame<'_>, rng: &mut Stream) -> Result<()> {
         Ok(self.apply(bits, frame.llrs, rng)?)
     }
-}
-
-/// What a transport's buffers may hold, in complex gains.
-#[cfg(feature = "mimo-stbc")]
-const MAX_GAINS: usize = 1 << 27;
-
-/// How many of the `wanted` frames a transport holds, if each has so many gains. `keys` names the
-/// settings that make a frame smaller.
-#[cfg(feature = "mimo-stbc")]
-fn frames_held(wanted: usize, gains: usize, keys: &str) -> Result<usize> {
-    if gains > MAX_GAINS {
-        let allowed = format_args!("at most {MAX_GAINS}: lower {keys}, or shorten the code");
-        return Err(phy_core::Error::invalid("channel gains in a frame", gains, allowed).into());
-    }
-    // Frames this large gain little from a batch, so a smaller one stays well within the limit.
-    let fits = wanted.saturating_mul(gains) <= MAX_GAINS;
-    Ok(if fits { wanted } else { MAX_GAINS / 8 / gains }.max(1))
-}
-
-/// The buffers of the frame at `place`.
-fn at_place<T>(held: &mut [T], place: usize) -> Result<&mut T> {
-    let last = held.len().checked_sub(1).ok_or_else(not_planned)?;
-    Ok(&mut held[phy_core::Error::check_range("place", place, 0..=last)?])
 }
 
 pub(crate) fn not_planned() -> crate::Error {

@@ -34,7 +34,8 @@ pub struct WimaxConfig {
     pub window: Option<usize>,
     /// Where the noise variance comes from.
     pub noise: NoiseKnowledge,
-    /// As in [`OfdmConfig`](crate::OfdmConfig).
+    /// Whether the receiver counts a short prefix's interference as noise, and whether `sparse`
+    /// corrects its variance by the statistics. In older checkpoints neither did.
     pub(crate) counts_late_paths: bool,
     pub(crate) calibrates_sparse: bool,
 }

@@ -1,13 +1,12 @@
-use chanest::slot::{Separable, TimeInterpolation};
-use chanest::{DelayProfile, Estimator, Pilots};
-use phy_core::{Bit, Complex32, EsN0, NoiseVariance, Rng, Seed};
+use chanest::slot::TimeInterpolation;
+use chanest::{BandEstimator, DelayProfile, Estimator, Grid, Method, Pilots, Settings};
+use phy_core::{Complex32, EsN0, NoiseVariance, Rng, Seed};
 use phy_ofdm::{Layout, Pilot, ResourceGrid};
 
-use super::estimator::Plan;
 use super::{WimaxConfig, WimaxEstimator};
 use crate::chain::link_through_chain;
-use crate::transport::{Metric, OwnReceiver};
-use crate::{Chain, ChainConfig, Codec, GridEstimator, OfdmConfig, OfdmTransport, Result};
+use crate::transport::OwnParts;
+use crate::{Chain, ChainConfig, Codec, Metric, NoiseKnowledge, OfdmConfig, OfdmTransport, Result};
 
 /// A preamble and uncoded OFDM symbols, sample by sample through one draw of a multipath channel:
 /// a [`Chain`] over an [`OfdmTransport`].
@@ -23,7 +22,7 @@ use crate::{Chain, ChainConfig, Codec, GridEstimator, OfdmConfig, OfdmTransport,
 /// let config = WimaxConfig::paper(512, StandardProfile::ItuVehicularA.profile())?;
 /// let link = WimaxLink::new(&config.with_estimator(WimaxEstimator::Linear))?;
 /// let sweep = Sweep::new(Points::snr_db([10.0])?).with_stop(StopRule::max_frames(64)?);
-/// assert!(sweep.run(&link)?.points[0].measure("mse_db") < Some(-20.0));
+/// assert!(sweep.run(&link)?.points[0].measure("mse_db").unwrap() < -20.0);
 /// # Ok::<(), phy_links::Error>(())
 /// ```
 #[derive(Debug, Clone)]
@@ -33,7 +32,8 @@ pub struct WimaxLink {
     /// The true profile.
     profile: DelayProfile,
     pilots: Pilots,
-    plan: Option<Plan>,
+    /// The estimator across the carriers, if it is one of those.
+    plan: Option<BandEstimator>,
     observed: Vec<Complex32>,
 }
 
@@ -45,14 +45,14 @@ impl WimaxLink {
     /// the pilots or the source of its noise variance.
     pub fn new(config: &WimaxConfig) -> Result<Self> {
         let codec = Codec::uncoded(config.frame_bits()?)?;
-        Self::with_codec(config, codec, ChainConfig::default(), &OwnReceiver::default())
+        Self::with_codec(config, codec, ChainConfig::default(), &OwnParts::default())
     }
 
     pub(crate) fn with_codec(
         config: &WimaxConfig,
         codec: Codec,
         chain: ChainConfig,
-        own: &OwnReceiver,
+        own: &OwnParts,
     ) -> Result<Self> {
         let pairs = config.channel.tx.antennas() * config.channel.rx.antennas();
         phy_core::Error::check_range("antenna pairs", pairs, 1..=1)?;
@@ -68,36 +68,32 @@ impl WimaxLink {
             .without_data_in(0)?;
         let mut ofdm =
             OfdmConfig::new(grid.clone(), config.prefix, config.channel.clone(), config.modulation)
-                .with_estimator(GridEstimator::Perfect)
-                .with_noise(config.noise);
-        ofdm.metrics = vec![Metric::Mse];
-        ofdm.counts_late_paths = config.counts_late_paths;
-        let statistics = ofdm.statistics()?;
-        let plan = Plan::new(config, statistics.profile())?;
-        if let Some(plan) = &plan {
-            let mut estimator =
-                Separable::new(&grid, &statistics, TimeInterpolation::Nearest, |_| {
-                    Ok(plan.clone())
-                })?;
-            if !config.calibrates_sparse {
-                estimator = estimator.without_calibration();
-            }
-            ofdm = ofdm.with_own_estimator(estimator);
+                .with_method(Method::Perfect)
+                .with_noise(config.noise)
+                .with_metrics([Metric::Mse]);
+        if !config.counts_late_paths {
+            ofdm = ofdm.ignoring_late_paths();
         }
-        let transport = OfdmTransport::new(ofdm.with_own(own)?)?;
-        let knows_paths = matches!(
-            config.estimator,
-            WimaxEstimator::Mmse | WimaxEstimator::Perfect | WimaxEstimator::LeastSquares
-        );
-        let note =
-            transport.note_on_taps("taps", config.taps_in_use().max(1)).filter(|_| !knows_paths);
+        let statistics = ofdm.statistics()?;
+        let band = Grid::new(layout.fft_size(), layout.pilots(), layout.carriers())?;
+        let settings = settings(config, &band)?.with_statistics(statistics.clone());
+        let method = Method::from(config.estimator);
+        let is_across_carriers = !matches!(method, Method::Perfect | Method::Adaptive);
+        let plan = is_across_carriers.then(|| method.plan_band(&band, &settings)).transpose()?;
+        let knows_paths = matches!(method, Method::Mmse | Method::LeastSquares);
+        let reach = config.taps_in_use() - 1;
+        let note = ofdm.medium()?.note_on_late_paths("taps", reach, "what the pilots resolve");
+        let note = note.filter(|_| is_across_carriers && !knows_paths);
+
+        // As a part of its own, the estimator brings no notes on keys that this link lacks.
+        let mut own = own.clone();
+        if own.estimator.is_none() {
+            own.estimator = Some(method.plan(&grid, &settings)?);
+        }
+        let transport = OfdmTransport::new(ofdm.with_own(&own)?)?;
+        let chain = Chain::with_config(codec, transport, &chain.with_block_frames(64))?;
         Ok(Self {
-            chain: Chain::with_config(
-                codec,
-                transport,
-                &ChainConfig { block_frames: Some(64), ..chain },
-            )?
-            .with_notes(note),
+            chain: chain.with_notes(note),
             layout: layout.clone(),
             profile: statistics.profile().clone(),
             pilots: Pilots::new(config.preamble.pilots())?,
@@ -110,10 +106,16 @@ impl WimaxLink {
     /// knows its channel has none, which is an error.
     ///
     /// # Errors
-    /// The estimator is `perfect`.
+    /// The estimator is `perfect` or `adaptive`.
     pub fn estimator(&mut self, snr: EsN0) -> Result<(&mut dyn Estimator, NoiseVariance)> {
         let noise = self.pilots.noise(snr.noise_variance())?;
-        let none = || phy_core::Error::invalid("estimator", "perfect", "one that estimates");
+        let none = || {
+            phy_core::Error::invalid(
+                "estimator",
+                "perfect or adaptive",
+                "one that estimates across the carriers",
+            )
+        };
         Ok((self.plan.as_mut().ok_or_else(none)?.tuned(noise)?, noise))
     }
 
@@ -142,14 +144,29 @@ impl WimaxLink {
     /// The SNR is so low that the samples overflow.
     pub fn observe(&mut self, snr: EsN0, rng: &mut (impl Rng + ?Sized)) -> Result<&[Complex32]> {
         let rng = &mut Seed::new(rng.next_u64()).stream(0);
-        let ofdm: &mut OfdmTransport =
-            self.chain.transport_mut().expect("the link is made with one");
-        let bits = Bit::random_vec(ofdm.bits_per_slot(), rng);
-        let cells = ofdm.send(&bits, 0, snr.noise_variance(), None, rng)?;
+        let cells = self.chain.draw(snr.noise_variance(), rng)?.received.cells;
         let on_pilots = self.layout.extract_pilots_vec(&cells[..self.layout.carriers().len()])?;
         self.observed = self.pilots.observe_vec(&on_pilots)?;
         Ok(&self.observed)
     }
+}
+
+/// The estimator's options. One preamble serves all the symbols that follow it.
+fn settings(config: &WimaxConfig, band: &Grid) -> Result<Settings> {
+    let taps =
+        phy_core::Error::check_range("taps", config.taps_in_use(), 1..=band.resolved_taps())?;
+    if config.estimator == WimaxEstimator::Sliding && config.noise == NoiseKnowledge::Estimated {
+        let allowed = "known for mmse-sliding, whose weights are made once for an SNR";
+        return Err(phy_core::Error::invalid("noise", "estimated", allowed).into());
+    }
+    let mut settings = Settings::default()
+        .with_prefix(config.prefix)
+        .with_taps(taps)
+        .with_rank(config.rank_in_use())
+        .with_window(config.window_in_use())
+        .with_time(TimeInterpolation::Nearest);
+    settings.calibrates_sparse = config.calibrates_sparse;
+    Ok(settings)
 }
 
 impl From<WimaxLink> for Chain {

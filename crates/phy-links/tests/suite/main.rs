@@ -9,6 +9,7 @@ mod convolutional;
 mod edges;
 mod harq;
 mod laws;
+mod media;
 mod mimo_ofdm;
 mod ofdm;
 mod own;

@@ -6,6 +6,7 @@ use phy_core::{Modulation, names};
 use phy_fec::SuccessTest;
 
 use super::{Section, Snr, code, common};
+use crate::transport::OwnParts;
 use crate::{AnyLink, Chain, ChainConfig, Codec, FlatChannel, FlatTransport, Result, Transport};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -33,7 +34,9 @@ struct Array {
 }
 
 pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
-    let channel = link.choice("channel", CHANNELS)?;
+    let own = common::own_ends(link)?;
+    let channel =
+        if own.medium.is_some() { Channel::Awgn } else { link.choice("channel", CHANNELS)? };
     if ![Channel::Rayleigh, Channel::Rician].contains(&channel) {
         link.unused(&["coherence"], r#"with channel = "rayleigh" or "rician""#)?;
     }
@@ -43,15 +46,15 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     match channel {
         Channel::Symmetric => binary(link, BinaryChannel::symmetric, seed),
         Channel::Erasure => binary(link, BinaryChannel::erasure, seed),
-        _ => flat(link, channel, seed),
+        _ => flat(link, channel, own, seed),
     }
 }
 
-fn flat(link: &mut Section, channel: Channel, seed: u64) -> Result<(AnyLink, Snr)> {
+fn flat(link: &mut Section, channel: Channel, own: OwnParts, seed: u64) -> Result<(AnyLink, Snr)> {
     link.unused(&["probability"], r#"with channel = "bsc" or "bec""#)?;
     let constellation = common::constellation(link, Modulation::BPSK)?;
     let bits_per_symbol = constellation.bits_per_symbol();
-    let (transport, array) = with_antennas(link, FlatTransport::new(constellation))?;
+    let (transport, array) = with_antennas(link, FlatTransport::new(constellation).with_own(own))?;
     let mut transport = transport.with_channel(match channel {
         Channel::Rayleigh => {
             FlatChannel::Rayleigh(FlatRayleigh::new(link.get("coherence", array.slots)?)?)
@@ -84,7 +87,6 @@ fn flat(link: &mut Section, channel: Channel, seed: u64) -> Result<(AnyLink, Snr
 }
 
 fn with_antennas(link: &mut Section, transport: FlatTransport) -> Result<(FlatTransport, Array)> {
-    #[cfg(feature = "mimo-stbc")]
     if super::antennas::KEYS.into_iter().filter(|key| link.has(key)).count() > 0 {
         let antennas = super::antennas::read(link)?;
         let code = antennas.code();
@@ -113,6 +115,7 @@ fn binary(
         "rx",
         "space_code",
         "detector",
+        "receiver",
     ];
     link.unused(&of_signals, "with a channel of signals, and not one of bits")?;
     let channel = channel(link.required("probability")?)?;

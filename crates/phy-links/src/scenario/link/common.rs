@@ -9,8 +9,7 @@ use phy_fec::Interleaver;
 pub(super) use super::constellation::constellation;
 use super::{Section, code};
 use crate::codec::HarqInput;
-#[cfg(feature = "chanest")]
-use crate::transport::OwnReceiver;
+use crate::transport::OwnParts;
 use crate::{Chain, ChainConfig, Codec, HarqInterval, Interleaving, Result};
 
 /// [`Section::named`] for a key that a checkpoint stores only if it differs from its default.
@@ -29,14 +28,7 @@ where
 pub(super) fn codec(link: &mut Section, context: code::Context) -> Result<Codec> {
     let codec = link.table("code", |table| code::read(table, context))?;
     let Some(mut decoder) = link.own().decoders.chosen(link, "decoder")? else {
-        if let Some(name) = link.optional::<String>("decoder")? {
-            if names::fold(&name) != "builtin" {
-                let allowed = "built-in, or a decoder of your own that Rust or Python supplies";
-                return Err(link.invalid("decoder", allowed));
-            }
-            // As the default, it stays out of the checkpoint.
-            link.changed("decoder", name)?;
-        }
+        built_in(link, "decoder")?;
         return Ok(codec);
     };
     let has_redundancy = link.has("harq") && codec.buffer_length().is_some();
@@ -51,28 +43,46 @@ pub(super) fn codec(link: &mut Section, context: code::Context) -> Result<Codec>
     codec.with_boxed_decoder(decoder, input).map_err(|cause| link.blame("decoder", cause))
 }
 
+/// The user's own `channel` and `receiver`, where the keys name any.
+pub(super) fn own_ends(link: &mut Section) -> Result<OwnParts> {
+    let medium = link.own().media.chosen(link, "channel")?;
+    let receiver = link.own().receivers.chosen(link, "receiver")?;
+    if receiver.is_none() {
+        built_in(link, "receiver")?;
+    }
+    Ok(OwnParts { medium, receiver, ..OwnParts::default() })
+}
+
+/// Checks that a `key` which names no part of the user's is left out, or names ours.
+fn built_in(link: &mut Section, key: &'static str) -> Result<()> {
+    let Some(name) = link.optional::<String>(key)? else { return Ok(()) };
+    if names::fold(&name) != "builtin" {
+        let allowed = format!("built-in, or a {key} of your own that Rust or Python supplies");
+        return Err(link.invalid(key, allowed));
+    }
+    // As the default, it stays out of the checkpoint.
+    link.changed(key, name).map(drop)
+}
+
 /// The `estimator`: one of ours, or else one of the user's own, which takes the place of `perfect`.
-#[cfg(feature = "chanest")]
 pub(super) fn estimator<T: FromStr<Err: Display> + Display>(
     link: &mut Section,
     default: T,
     perfect: T,
-) -> Result<(T, OwnReceiver)> {
+) -> Result<(T, OwnParts)> {
     let estimator = link.own().estimators.chosen(link, "estimator")?;
     let ours = if estimator.is_some() { perfect } else { link.named("estimator", default)? };
-    Ok((ours, OwnReceiver { estimator, detector: None }))
+    Ok((ours, OwnParts { estimator, ..OwnParts::default() }))
 }
 
 /// [`codec`] for a link whose neighbouring bits fade together, with the interleaving that suits the
-/// code: a random one, unless the decoder is hard or the code has NR's own.
-#[cfg(feature = "chanest")]
+/// code: a random one, unless the decoder is hard or the code has its own.
 pub(super) fn codec_and_interleaving(
     link: &mut Section,
     context: code::Context,
 ) -> Result<(Codec, Interleaving)> {
-    let has_own = matches!(link.kind_of("code").as_deref(), Some("nrldpc" | "nrpolar"));
     let codec = codec(link, context)?;
-    let needs_one = codec.traits().soft && !has_own;
+    let needs_one = codec.traits().soft && !codec.traits().interleaved;
     Ok((
         codec,
         if needs_one { Interleaving::Random { seed: context.seed } } else { Interleaving::None },

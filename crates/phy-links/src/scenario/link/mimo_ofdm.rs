@@ -4,7 +4,7 @@ use channels::Profile;
 use mimo_stbc::{Catalogue, Code};
 
 use super::{Section, Snr, antennas, code, common, multipath};
-use crate::transport::OwnReceiver;
+use crate::transport::OwnParts;
 use crate::{AnyLink, MimoEstimator, MimoOfdmConfig, MimoOfdmLink, PilotFraction, Result};
 
 pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
@@ -45,7 +45,7 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     let context = code::Context { seed, bits_per_symbol, layers: 1, room: Some(room) };
     let codec = common::codec(link, context)?;
     let chain = common::chain_config(link, MimoOfdmLink::usual_chain(&config, &codec)?, seed)?;
-    let own = OwnReceiver { detector, ..own };
+    let own = OwnParts { detector, ..own };
     let mut preset = MimoOfdmLink::with_chain(&config, codec, chain, own)?.with_setup(link.setup());
     common::finish(link, preset.chain_mut())?;
     Ok((AnyLink::new(preset), Snr::Swept))

@@ -1,21 +1,15 @@
 //! The kinds of link. Each has its own reader, and they share those of the parts.
 
-#[cfg(feature = "mimo-stbc")]
 mod antennas;
 mod coded;
 mod common;
 mod constellation;
-#[cfg(feature = "chanest")]
 mod mimo_ofdm;
-#[cfg(feature = "chanest")]
 mod multipath;
-#[cfg(feature = "chanest")]
 mod ofdm;
 #[cfg(feature = "optical-sdmt")]
 mod sdmt;
-#[cfg(feature = "mimo-stbc")]
 mod stbc;
-#[cfg(feature = "chanest")]
 mod wimax;
 
 use super::{Section, code};
@@ -26,13 +20,9 @@ type LinkReader = fn(&mut Section, u64) -> Result<(AnyLink, Snr)>;
 
 const LINKS: &[(&str, LinkReader)] = &[
     ("coded", coded::read),
-    #[cfg(feature = "chanest")]
     ("ofdm", ofdm::read),
-    #[cfg(feature = "mimo-stbc")]
     ("stbc", stbc::read),
-    #[cfg(feature = "chanest")]
     ("wimax", wimax::read),
-    #[cfg(feature = "chanest")]
     ("mimo-ofdm", mimo_ofdm::read),
     #[cfg(feature = "optical-sdmt")]
     ("sdmt", sdmt::read),

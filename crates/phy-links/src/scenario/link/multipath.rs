@@ -8,19 +8,28 @@ use crate::Result;
 
 /// A profile by name or by its paths, stretched and delayed if asked.
 pub(super) fn profile(link: &mut Section, default: StandardProfile) -> Result<Profile> {
-    let mut profile = if link.has("delays_ns") {
+    if link.has("delays_ns") {
         link.unused(&["channel"], "without delays_ns")?;
-        let delays: Vec<f64> = link.required("delays_ns")?;
-        let powers = link.get("powers_db", vec![0.0; delays.len()])?;
-        if powers.len() != delays.len() {
-            return Err(link.invalid("powers_db", "as long as delays_ns"));
-        }
-        let paths = delays.iter().zip(powers).map(|(ns, db)| Path::rayleigh(ns / 1e9, from_db(db)));
-        Profile::new(paths).map_err(|cause| link.blame("delays_ns", cause))?
-    } else {
-        link.unused(&["powers_db"], "with delays_ns")?;
-        link.named("channel", default)?.profile()
-    };
+        return listed_profile(link);
+    }
+    link.unused(&["powers_db"], "with delays_ns")?;
+    let profile = link.named("channel", default)?.profile();
+    adjusted(link, profile)
+}
+
+/// The paths of `delays_ns` and `powers_db`, stretched and delayed if asked.
+pub(super) fn listed_profile(link: &mut Section) -> Result<Profile> {
+    let delays: Vec<f64> = link.required("delays_ns")?;
+    let powers = link.get("powers_db", vec![0.0; delays.len()])?;
+    if powers.len() != delays.len() {
+        return Err(link.invalid("powers_db", "as long as delays_ns"));
+    }
+    let paths = delays.iter().zip(powers).map(|(ns, db)| Path::rayleigh(ns / 1e9, from_db(db)));
+    let profile = Profile::new(paths).map_err(|cause| link.blame("delays_ns", cause))?;
+    adjusted(link, profile)
+}
+
+fn adjusted(link: &mut Section, mut profile: Profile) -> Result<Profile> {
     if let Some(ns) = link.optional::<f64>("delay_spread_ns")? {
         profile = profile
             .with_delay_spread(ns / 1e9)

@@ -1,83 +1,13 @@
-use std::f64::consts::PI;
-
-use chanest::slot::{Lmmse, Perfect, Separable, SlotEstimator, Statistics, TimeInterpolation};
-use chanest::{DelayProfile, DftEstimator, Grid, Interpolator, Sparse};
-use channels::{Correlation, DelayLine, DelayLineConfig, Delays, Fading};
-use mimo_stbc::Detect;
+use chanest::slot::{SlotEstimator, Statistics};
+use chanest::{DelayProfile, Method, Settings};
+use channels::{Correlation, DelayLine, DelayLineConfig, Fading};
 use phy_core::Constellation;
+use phy_modem::Format;
 use phy_ofdm::ResourceGrid;
 
-use super::Metric;
-use crate::{Antennas, Result};
-
-/// How an [`OfdmTransport`](crate::OfdmTransport) learns the channel of each slot.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum GridEstimator {
-    /// `lmmse`: [`Lmmse`], with the true statistics. In an iterative receiver it learns from the data too.
-    #[default]
-    Lmmse,
-    /// `nearest`: least squares, and the nearest pilot in frequency and in time.
-    Nearest,
-    /// `linear`: least squares, and straight lines in frequency and in time.
-    Linear,
-    /// `dft`: [`DftEstimator`] across the carriers, and straight lines in time.
-    Dft,
-    /// `sparse`: [`Sparse`] across the carriers, and straight lines in time.
-    Sparse,
-    /// `perfect`: the true response at the centre of each symbol.
-    Perfect,
-}
-
-phy_core::named!(
-    GridEstimator, "estimator",
-    "lmmse" => Lmmse,
-    "nearest" => Nearest,
-    "linear" => Linear,
-    "dft" => Dft,
-    "sparse" => Sparse,
-    "perfect" => Perfect,
-);
-
-impl GridEstimator {
-    /// Plans this estimator for a grid. `Lmmse` filters by the `statistics`, and the others use them
-    /// only to state their error. `Dft` and `Sparse` allow for delays of up to `taps` samples, or as
-    /// many as the pilots resolve.
-    ///
-    /// # Errors
-    /// An antenna has no pilot, or the estimator does not suit the pilots.
-    pub fn plan(
-        self,
-        grid: &ResourceGrid,
-        statistics: &Statistics,
-        taps: usize,
-    ) -> Result<Box<dyn SlotEstimator>> {
-        use TimeInterpolation::{Linear, Nearest};
-        Ok(match self {
-            Self::Lmmse => Box::new(Lmmse::new(grid, statistics)?),
-            Self::Nearest => Box::new(Separable::new(grid, statistics, Nearest, |band| {
-                Ok(Interpolator::constant(band))
-            })?),
-            Self::Linear => Box::new(Separable::new(grid, statistics, Linear, |band| {
-                Ok(Interpolator::linear(band))
-            })?),
-            Self::Dft => Box::new(Separable::new(grid, statistics, Linear, |band| {
-                DftEstimator::new(band, taps_within(band, taps))
-            })?),
-            Self::Sparse => Box::new(sparse(grid, statistics, taps)?),
-            Self::Perfect => Box::new(Perfect),
-        })
-    }
-}
-
-fn sparse(grid: &ResourceGrid, statistics: &Statistics, taps: usize) -> Result<Separable<Sparse>> {
-    let plan = |band: &Grid| Sparse::new(band, taps_within(band, taps));
-    Ok(Separable::new(grid, statistics, TimeInterpolation::Linear, plan)?)
-}
-
-fn taps_within(band: &Grid, taps: usize) -> usize {
-    taps.min(resolved_taps(band.fft_size(), band.pilots()))
-}
+use super::GridEstimator;
+use crate::transport::OwnParts;
+use crate::{Antennas, Metric, OfdmChannel, Packing, Result};
 
 /// Where a receiver gets the noise variance that it is tuned to.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -100,17 +30,13 @@ pub struct OfdmConfig {
     pub(super) antennas: Option<Antennas>,
     pub(super) frequency_offset_hz: f64,
     pub(super) noise: NoiseKnowledge,
-    channel: DelayLineConfig,
-    pub(super) estimator: GridEstimator,
-    pub(super) own_estimator: Option<Box<dyn SlotEstimator>>,
-    pub(super) taps: Option<usize>,
-    /// Whether a slot takes several short codewords, or one and padding.
-    pub(crate) packs_words: bool,
-    pub(crate) metrics: Vec<Metric>,
-    /// Whether the receiver counts a short prefix's interference as noise, and whether `sparse`
-    /// corrects its variance by the statistics. In older checkpoints neither did.
-    pub(crate) counts_late_paths: bool,
-    pub(crate) calibrates_sparse: bool,
+    pub(super) channel: DelayLineConfig,
+    pub(super) method: Method,
+    pub(super) settings: Settings,
+    pub(super) own: OwnParts,
+    pub(super) packing: Packing,
+    pub(super) metrics: Vec<Metric>,
+    pub(super) counts_late_paths: bool,
 }
 
 impl OfdmConfig {
@@ -118,8 +44,8 @@ impl OfdmConfig {
     /// to as many receive antennas as the channel has, or else to as many again. The receiver has the
     /// LMMSE estimator and the MMSE detector.
     ///
-    /// An OFDM signal is known between its samples, so [`Delays::Fractional`] is realised without an
-    /// interpolator, as [`Delays::Polyphase`].
+    /// An OFDM signal is known between its samples, so fractional delays are realised without an
+    /// interpolator, as in [`OfdmChannel`].
     pub fn new(
         grid: ResourceGrid,
         prefix: usize,
@@ -134,13 +60,12 @@ impl OfdmConfig {
             frequency_offset_hz: 0.0,
             noise: NoiseKnowledge::Known,
             channel,
-            estimator: GridEstimator::default(),
-            own_estimator: None,
-            taps: None,
-            packs_words: true,
-            metrics: vec![Metric::Mse, Metric::ReportedMse, Metric::Abandoned],
+            method: Method::Lmmse,
+            settings: Settings::default(),
+            own: OwnParts::default(),
+            packing: Packing::Shared,
+            metrics: vec![Metric::Mse, Metric::ReportedMse, Metric::AbandonedSearches],
             counts_late_paths: true,
-            calibrates_sparse: true,
         }
     }
 
@@ -152,21 +77,36 @@ impl OfdmConfig {
 
     /// Sets one of our estimators.
     pub fn with_estimator(self, estimator: GridEstimator) -> Self {
-        Self { estimator, own_estimator: None, ..self }
+        self.with_method(estimator.into())
+    }
+
+    /// Sets any of our estimators.
+    pub fn with_method(mut self, method: Method) -> Self {
+        self.own.estimator = None;
+        Self { method, ..self }
+    }
+
+    /// Sets the estimator's options. The statistics and the prefix, if they are left out, are the
+    /// link's true ones.
+    pub fn with_settings(self, settings: Settings) -> Self {
+        Self { settings, ..self }
     }
 
     /// Sets an estimator of your own.
-    pub fn with_own_estimator(self, estimator: impl SlotEstimator + 'static) -> Self {
-        Self { own_estimator: Some(Box::new(estimator)), ..self }
+    pub fn with_own_estimator(mut self, estimator: impl SlotEstimator + 'static) -> Self {
+        self.own.estimator = Some(Box::new(estimator));
+        self
     }
 
     /// Sets the delays, in samples, that `dft` and `sparse` allow for. By default they are those of
     /// the prefix. They are never more than the pilots resolve.
-    pub fn with_taps(self, taps: usize) -> Self {
-        Self { taps: Some(taps), ..self }
+    pub fn with_taps(mut self, taps: usize) -> Self {
+        self.settings.taps = Some(taps);
+        self
     }
 
-    /// Sets the offset between the two ends' oscillators. The receiver does not correct it.
+    /// Sets the offset between the two ends' oscillators. The receiver does not correct it, though
+    /// `lmmse` and `adaptive` follow the phase that it adds from symbol to symbol.
     pub fn with_frequency_offset(self, frequency_offset_hz: f64) -> Self {
         Self { frequency_offset_hz, ..self }
     }
@@ -174,6 +114,41 @@ impl OfdmConfig {
     /// Sets where the noise variance comes from.
     pub fn with_noise(self, noise: NoiseKnowledge) -> Self {
         Self { noise, ..self }
+    }
+
+    /// Sets how codewords fill the slots.
+    pub fn with_packing(self, packing: Packing) -> Self {
+        Self { packing, ..self }
+    }
+
+    /// Sets the columns that the transport adds to the results.
+    pub fn with_metrics(self, metrics: impl IntoIterator<Item = Metric>) -> Self {
+        Self { metrics: metrics.into_iter().collect(), ..self }
+    }
+
+    /// Has a receiver that is told the noise not count, as part of it, the interference of paths
+    /// that outlast the prefix.
+    pub fn ignoring_late_paths(self) -> Self {
+        Self { counts_late_paths: false, ..self }
+    }
+
+    /// The settings that the transmitter and the receiver share.
+    ///
+    /// # Errors
+    /// The antennas of the grid and the code disagree, or the grid has too few data cells for a word.
+    pub fn format(&self) -> Result<Format> {
+        let code = self.antennas()?.code().clone();
+        let format = Format::ofdm(self.grid.clone(), self.prefix, self.constellation.clone())?;
+        Ok(format.with_code(code)?.with_sample_rate(self.sample_rate())?)
+    }
+
+    /// The channel, with this link's antennas and its frequency offset.
+    ///
+    /// # Errors
+    /// The format or the channel is refused.
+    pub fn medium(&self) -> Result<OfdmChannel> {
+        let channel = OfdmChannel::new(&self.format()?, &self.line()?)?;
+        channel.with_frequency_offset(self.frequency_offset_hz)
     }
 
     /// The true statistics of the channel, as it is realised.
@@ -198,37 +173,9 @@ impl OfdmConfig {
         }
     }
 
-    /// The share of a carrier's amplitude that the frequency offset leaves on it.
-    pub(super) fn offset_gain(&self) -> f64 {
-        let size = self.grid.layout().fft_size() as f64;
-        let angle = PI * self.frequency_offset_hz / self.sample_rate();
-        if angle == 0.0 { 1.0 } else { (size * angle).sin() / (size * angle.sin()) }
-    }
-
-    /// The power that reaches a cell from the others, which the receiver takes for noise.
-    pub(super) fn interference(&self, line: &DelayLine) -> f64 {
-        let of_prefix = if self.counts_late_paths { self.late_interference(line) } else { 0.0 };
-        self.scattered_power() + of_prefix
-    }
-
-    /// A path that is d samples too late has the wrong symbol in d of the FFT's N samples. There it
-    /// both lacks the right one and adds another, which is 2d/N of its power.
-    fn late_interference(&self, line: &DelayLine) -> f64 {
-        let size = self.grid.layout().fft_size() as f64;
-        let share = |delay: f64| 2.0 * (delay.ceil() - self.prefix as f64).clamp(0.0, size) / size;
-        let of_unit_cells: f64 = line.paths().map(|(delay, power)| power * share(delay)).sum();
-        of_unit_cells * self.grid.energy() / self.grid.cells().len() as f64
-    }
-
     /// Whether a path has a line of sight.
     pub(super) fn has_line_of_sight(&self) -> bool {
         self.channel.profile.paths().iter().any(|path| path.k_factor > 0.0)
-    }
-
-    /// The power that Doppler and the offset scatter between carriers.
-    fn scattered_power(&self) -> f64 {
-        let turns = self.doppler_hz() * self.grid.layout().fft_size() as f64 / self.sample_rate();
-        ((PI * turns).powi(2) / 6.0 + 1.0 - self.offset_gain().powi(2)).clamp(0.0, 1.0)
     }
 
     fn has_antennas_in_channel(&self) -> bool {
@@ -267,49 +214,28 @@ impl OfdmConfig {
             )
             .into());
         }
-        if matches!(line.delays, Delays::Fractional { .. }) {
-            // Each phase in use costs a transform, and few paths use few.
-            let steps = if line.profile.paths().len() <= 32 { 1000 } else { 32 };
-            line.delays = Delays::Polyphase { steps };
-        }
-        Ok(line)
+        Ok(OfdmChannel::realised(&line))
     }
 
     pub(super) fn plan_estimator(&self) -> Result<Box<dyn SlotEstimator>> {
-        if let Some(own) = &self.own_estimator {
+        if let Some(own) = &self.own.estimator {
             return Ok(own.clone());
         }
-        let taps = self.taps.unwrap_or(self.prefix + 1);
-        let statistics = self.statistics()?;
-        if self.estimator == GridEstimator::Sparse && !self.calibrates_sparse {
-            return Ok(Box::new(sparse(&self.grid, &statistics, taps)?.without_calibration()));
+        let mut settings = self.settings.clone();
+        settings.prefix.get_or_insert(self.prefix);
+        if settings.statistics.is_none() {
+            settings.statistics = Some(self.statistics()?);
         }
-        self.estimator.plan(&self.grid, &statistics, taps)
+        Ok(self.method.plan(&self.grid, &settings)?)
     }
 
     /// Puts in whichever parts of the user's own there are.
-    pub(crate) fn with_own(mut self, own: &OwnReceiver) -> Result<Self> {
-        if own.estimator.is_some() {
-            self.own_estimator = own.estimator.clone();
-        }
+    pub(crate) fn with_own(mut self, own: &OwnParts) -> Result<Self> {
         if own.detector.is_some() {
             self.antennas = Some(self.antennas()?.with_own(own.detector.clone()));
         }
-        Ok(self)
+        Ok(Self { own: own.clone(), ..self })
     }
-}
-
-/// The parts of the user's own that take the place of a link's.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct OwnReceiver {
-    pub estimator: Option<Box<dyn SlotEstimator>>,
-    pub detector: Option<Box<dyn Detect>>,
-}
-
-/// The delays that pilots on these carriers tell apart: d carriers apart, they confuse those N/d apart.
-pub(crate) fn resolved_taps(fft_size: usize, pilots: &[i32]) -> usize {
-    let gaps = pilots.array_windows().map(|[a, b]| a.abs_diff(*b) as usize);
-    fft_size.div_ceil(gaps.min().unwrap_or(fft_size).max(1))
 }
 
 /// Antennas whose neighbours have the correlation `rho`, which is the setting `name`.

@@ -1,68 +1,53 @@
 //! Settings of an OFDM link that run, but leave an error floor.
 
-use channels::DelayLine;
+use chanest::{Grid, Method};
 use phy_core::Complex32;
+use phy_ofdm::ResourceGrid;
 use phy_sim::Note;
 
-use super::{GridEstimator, OfdmConfig, resolved_taps};
+use super::OfdmConfig;
+use crate::OfdmChannel;
 
-/// Paths with less of the power than this are not worth a note.
-const NEGLIGIBLE: f64 = 1e-5;
-
-pub(super) fn of(config: &OfdmConfig, line: &DelayLine) -> Vec<Note> {
+pub(super) fn of(config: &OfdmConfig, channel: &OfdmChannel) -> Vec<Note> {
     let mut notes = Vec::new();
-    notes.extend(outlasts(line, "prefix", config.prefix as f64, "the prefix"));
+    if config.own.medium.is_some() {
+        return notes;
+    }
     let has_layers = config.antennas().is_ok_and(|array| array.code().rate() > 1.0);
     if has_layers && config.has_line_of_sight() {
         let text = "its line of sight reaches every pair of antennas with one phase, so it has rank one, and only the scattered waves tell the layers apart";
         notes.push(Note::new("channel", text));
     }
-    if config.own_estimator.is_some() || config.estimator == GridEstimator::Perfect {
+    let is_own = config.own.estimator.is_some() || config.own.receiver.is_some();
+    // A pilot design has pilots for the taps that it was made for.
+    if is_own || config.method == Method::Perfect || config.method.needs_design() {
         return notes;
     }
-    let layout = config.grid.layout();
-    let resolved = |sent: &[Complex32]| {
-        let has_pilot = |place: &usize| {
-            sent[*place..]
-                .iter()
-                .step_by(layout.carriers().len())
-                .any(|&value| value != Complex32::ZERO)
-        };
-        let pilots: Vec<i32> = (0..layout.carriers().len())
-            .filter(has_pilot)
-            .map(|place| layout.carriers()[place])
-            .collect();
-        resolved_taps(layout.fft_size(), &pilots)
-    };
-    let least =
-        config.grid.pilots().chunks(config.grid.cells().len()).map(resolved).min().unwrap_or(1);
-    notes.extend(outlasts(
-        line,
-        "pilot_spacing",
-        (least - 1) as f64,
-        "what each antenna's pilots resolve",
-    ));
-    if let (GridEstimator::Dft | GridEstimator::Sparse, Some(taps)) =
-        (config.estimator, config.taps)
-    {
-        notes.extend(outlasts(line, "taps", taps.saturating_sub(1) as f64, "the estimator's taps"));
+    let reach = resolved_taps(&config.grid) - 1;
+    let what = "what each antenna's pilots resolve";
+    notes.extend(channel.note_on_late_paths("pilot_spacing", reach, what));
+    if let Some(taps) = config.settings.taps.filter(|_| config.method.uses_taps()) {
+        let reach = taps.saturating_sub(1);
+        notes.extend(channel.note_on_late_paths("taps", reach, "the estimator's taps"));
     }
-    if config.estimator == GridEstimator::Dft && layout.carriers().len() < layout.fft_size() {
-        notes.push(Note::new(
-            "estimator",
-            "dft has an error floor where the carriers do not fill the FFT; lmmse has none",
-        ));
+    let layout = config.grid.layout();
+    if config.method == Method::Dft && layout.carriers().len() < layout.fft_size() {
+        let text = "dft has an error floor where the carriers do not fill the FFT; lmmse has none";
+        notes.push(Note::new("estimator", text));
     }
     notes
 }
 
-/// A note on `key`, if paths arrive later than `reach` samples.
-pub(super) fn outlasts(line: &DelayLine, key: &str, reach: f64, what: &str) -> Option<Note> {
-    let late: f64 = line.paths().filter(|path| path.0 > reach).map(|path| path.1).sum();
-    let text = format!(
-        "the channel's delays reach {} samples, and outlast {what}, at {reach}. {:.2}% of its power is late, which makes an error floor",
-        line.memory(),
-        100.0 * late
-    );
-    (late > NEGLIGIBLE).then(|| Note::new(key, text))
+/// The fewest delays that any antenna's pilots tell apart.
+fn resolved_taps(grid: &ResourceGrid) -> usize {
+    let layout = grid.layout();
+    let carriers = layout.carriers();
+    let of_antenna = |sent: &[Complex32]| {
+        let is_pilot = |value: &Complex32| *value != Complex32::ZERO;
+        let has_pilot = |place: &usize| sent[*place..].iter().step_by(carriers.len()).any(is_pilot);
+        let places = (0..carriers.len()).filter(has_pilot);
+        let pilots: Vec<i32> = places.map(|place| carriers[place]).collect();
+        Grid::new(layout.fft_size(), &pilots, carriers).map_or(1, |band| band.resolved_taps())
+    };
+    grid.pilots().chunks(grid.cells().len()).map(of_antenna).min().unwrap_or(1)
 }

@@ -2,28 +2,29 @@
 
 use std::ops::Range;
 
-use chanest::slot::{ErrorModel, Estimate};
-use phy_core::{Complex32, NoiseVariance};
+use phy_core::Complex32;
 use phy_ofdm::{Cell, ResourceGrid};
+
+use crate::Format;
 
 /// The data cells that carry words. Any that are left over stay empty.
 #[derive(Debug, Clone)]
-pub(super) struct Mapping {
+pub(crate) struct Mapping {
     tx: usize,
-    rx: usize,
     /// The cells of one antenna.
-    cells: usize,
-    used: Vec<usize>,
+    pub cells: usize,
+    pub used: Vec<usize>,
     /// The same, as runs of neighbours.
     runs: Vec<Range<usize>>,
     /// The cells of the symbols that carry data, over which an estimate's error is measured.
     pub measured: Vec<Range<usize>>,
     /// The amplitude of one antenna's share of a data cell.
-    amplitude: f32,
+    pub amplitude: f32,
 }
 
 impl Mapping {
-    pub(super) fn new(grid: &ResourceGrid, rx: usize, used: usize) -> Self {
+    pub(crate) fn new(grid: &ResourceGrid, format: &Format) -> Self {
+        let used = format.words_per_slot() * format.code().slots();
         let used: Vec<usize> = grid.data_runs().iter().cloned().flatten().take(used).collect();
         let symbols = grid.cells().chunks(grid.carriers()).enumerate();
         let with_data = symbols.filter(|(_, cells)| cells.contains(&Cell::Data));
@@ -32,7 +33,6 @@ impl Mapping {
             .collect();
         Self {
             tx: grid.tx(),
-            rx,
             cells: grid.cells().len(),
             runs: runs(&used),
             used,
@@ -42,12 +42,12 @@ impl Mapping {
     }
 
     /// The cells that carry words.
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.used.len()
     }
 
     /// Puts a slot's words in their cells.
-    pub(super) fn place(&self, words: &[Complex32], cells: &mut [Complex32]) {
+    pub(crate) fn place(&self, words: &[Complex32], cells: &mut [Complex32]) {
         if self.tx == 1 {
             return self.for_each_run(|run, among_data| {
                 scale(&words[among_data], self.amplitude, &mut cells[run])
@@ -61,7 +61,7 @@ impl Mapping {
     }
 
     /// Takes out what a detector needs of a slot: by cell, the samples and the matrix of gains.
-    pub(super) fn gather(
+    pub(crate) fn gather(
         &self,
         cells: &[Complex32],
         response: &[Complex32],
@@ -70,61 +70,6 @@ impl Mapping {
     ) {
         self.transpose(cells, 1.0, received);
         self.transpose(response, self.amplitude, gains);
-    }
-
-    /// The variance of noise and of the estimate's error together, in the data cell of this index.
-    pub(super) fn disturbance(
-        &self,
-        index: usize,
-        estimate: &Estimate,
-        noise: NoiseVariance,
-    ) -> f64 {
-        self.disturbance_of(self.error_in(self.used[index], estimate), estimate, noise)
-    }
-
-    /// Scales each cell's samples and gains, so that all have the disturbance `reference`.
-    pub(super) fn whiten(
-        &self,
-        estimate: &Estimate,
-        noise: NoiseVariance,
-        reference: f64,
-        received: &mut [Complex32],
-        gains: &mut [Complex32],
-    ) {
-        let first = estimate.variance[0];
-        let is_even =
-            estimate.variance.iter().fold(true, |all, &variance| all & (variance == first));
-        if is_even && self.disturbance(0, estimate, noise) == reference {
-            return;
-        }
-        let mut last_error = f32::NAN;
-        let mut weight = 1.0;
-        for (index, &cell) in self.used.iter().enumerate() {
-            let error = self.error_in(cell, estimate);
-            if error != last_error {
-                last_error = error;
-                weight = ((reference / self.disturbance_of(error, estimate, noise)) as f32).sqrt();
-            }
-            if weight != 1.0 {
-                let pairs = self.rx * self.tx;
-                received[index * self.rx..][..self.rx].iter_mut().for_each(|y| *y *= weight);
-                gains[index * pairs..][..pairs].iter_mut().for_each(|h| *h *= weight);
-            }
-        }
-    }
-
-    /// The error variances in a cell, summed over the transmit antennas.
-    #[inline]
-    fn error_in(&self, cell: usize, estimate: &Estimate) -> f32 {
-        (0..self.tx).map(|antenna| estimate.variance[antenna * self.cells + cell]).sum()
-    }
-
-    fn disturbance_of(&self, error: f32, estimate: &Estimate, noise: NoiseVariance) -> f64 {
-        let error = f64::from(error);
-        let excess =
-            if estimate.error_model == ErrorModel::Unbiased { error / self.tx as f64 } else { 0.0 };
-        (noise.get() * (1.0 + excess) + f64::from(self.amplitude).powi(2) * error)
-            .clamp(1e-30, 1e30)
     }
 
     /// From rows of cells to a group of values for each data cell.

@@ -1,5 +1,5 @@
 //! What must hold of every [`Link`], ours or yours: it makes no more errors with more SNR, more
-//! passes of its receiver, or more transmissions.
+//! passes of its receiver, or more transmissions. [`medium`] has the laws of a channel.
 //!
 //! A [`Sweep`] without an output gives the SNRs and the effort. A law fails if a frame error rate
 //! rises so far that the two 95% intervals do not overlap, and does so again with another seed. So
@@ -15,9 +15,12 @@
 //! # Ok::<(), phy_core::AnyError>(())
 //! ```
 
+mod medium;
+
 use phy_core::laws::Violation;
 use phy_sim::{Link, PointResult, Sweep};
 
+pub use self::medium::medium;
 use crate::{Reading, Result, Scenario};
 
 /// The words with which a note says that a link does not obey these laws, and why.

@@ -3,15 +3,14 @@
 use chanest::mimo::SoftSymbols;
 use phy_core::{Complex32, Llr};
 
-use crate::Result;
-use crate::transport::spatial::Spatial;
+use crate::{Format, Result};
 
 /// The mean and the variance of what each antenna sent in the data cells of one slot. The variance
 /// is what weighs a cell in the estimate, so a doubtful symbol counts for little.
 #[derive(Debug, Clone)]
 pub(super) struct Feedback {
     /// By symbol of a word, slot and antenna: the power that it sends for unit variance.
-    spreads: Vec<f32>,
+    powers: Vec<f32>,
     posteriors: Vec<Llr>,
     symbols: Vec<Complex32>,
     symbol_variances: Vec<f32>,
@@ -22,20 +21,21 @@ pub(super) struct Feedback {
 }
 
 impl Feedback {
-    /// For a slot of `words` words in `cells` data cells.
-    pub(super) fn new(spatial: &Spatial, words: usize, cells: usize) -> Self {
-        let code = &spatial.code;
+    /// For a slot of so many data cells.
+    pub(super) fn new(format: &Format, cells: usize) -> Self {
+        let words = format.words_per_slot();
+        let code = format.code();
         let matrices: Vec<_> = code.matrices().collect();
         // A symbol's variance is taken as even between its real and its imaginary part.
-        let spreads = matrices.chunks(2).flat_map(|parts| {
+        let powers = matrices.chunks(2).flat_map(|parts| {
             parts[0]
                 .iter()
                 .zip(parts[1])
                 .map(|(re, im)| ((re.norm_sqr() + im.norm_sqr()) / (2 * code.tx()) as f64) as f32)
         });
         Self {
-            spreads: spreads.collect(),
-            posteriors: vec![Llr::ERASURE; words * spatial.bits_per_word()],
+            powers: powers.collect(),
+            posteriors: vec![Llr::ERASURE; words * format.bits_per_word()],
             symbols: vec![Complex32::ZERO; words * code.symbols()],
             symbol_variances: vec![0.0; words * code.symbols()],
             words: vec![Complex32::ZERO; words * code.word_len()],
@@ -47,17 +47,17 @@ impl Feedback {
     /// From a slot's extrinsic LLRs: the decoder's, and the detector's.
     pub(super) fn data(
         &mut self,
-        spatial: &Spatial,
+        format: &Format,
         priors: &[Llr],
         detected: &[Llr],
     ) -> Result<SoftSymbols<'_>> {
-        let code = &spatial.code;
+        let code = format.code();
         for (posterior, (prior, detected)) in
             self.posteriors.iter_mut().zip(priors.iter().zip(detected))
         {
             posterior.0 = Llr::saturating(prior.0).0 + Llr::saturating(detected.0).0;
         }
-        spatial.constellation.soft_map(
+        format.constellation().soft_map(
             &self.posteriors,
             &mut self.symbols,
             &mut self.symbol_variances,
@@ -72,10 +72,10 @@ impl Feedback {
         for (word, (means, variances)) in words.enumerate() {
             for (entry, mean) in means.iter().enumerate() {
                 let place = entry % code.tx() * cells + word * code.slots() + entry / code.tx();
-                let spreads = self.spreads[entry..].iter().step_by(code.word_len());
+                let powers = self.powers[entry..].iter().step_by(code.word_len());
                 self.means[place] = mean * share;
                 self.variances[place] =
-                    spreads.zip(variances).map(|(spread, variance)| spread * variance).sum();
+                    powers.zip(variances).map(|(power, variance)| power * variance).sum();
             }
         }
         Ok(SoftSymbols::new(&self.means, &self.variances)?)

@@ -1,10 +1,11 @@
 //! Meeting a channel again in hybrid ARQ. It is drawn once more from the first transmission's stream,
-//! so a transport keeps nothing between the two.
+//! so a medium keeps nothing between the two.
 
 use std::ops::Range;
 
 use phy_core::{Rng, Seed, Stream};
 
+use super::Propagation;
 use crate::Result;
 
 /// A later transmission through the channel of the first.
@@ -23,8 +24,14 @@ impl Retransmission {
         Self { first, number: number as u64, interval }
     }
 
+    /// A copy of the stream that the medium was given with the first transmission. Drawing the
+    /// channel from it gives that channel again.
+    pub fn first_stream(&self) -> Stream {
+        self.first.clone()
+    }
+
     /// The slots from the start of the first transmission to that of this one, if each has `slots`.
-    pub(super) fn start(&self, slots: usize) -> u64 {
+    pub fn start(&self, slots: usize) -> u64 {
         self.number * self.interval.max(slots as u64)
     }
 }
@@ -34,20 +41,21 @@ impl Retransmission {
 pub(super) fn draw_block_fading(
     coherence: usize,
     uses: usize,
-    retransmission: Option<&Retransmission>,
-    rng: &mut Stream,
+    propagation: &mut Propagation<'_>,
     mut draw: impl FnMut(Range<usize>, &mut Stream) -> channels::Result<()>,
 ) -> Result<()> {
-    let Some(again) = retransmission else { return Ok(draw(0..uses, rng)?) };
+    let Some(again) = propagation.retransmission else {
+        return Ok(draw(0..uses, propagation.rng)?);
+    };
     let coherence = coherence as u64;
     let start = again.start(1) * uses as u64;
-    let later_blocks = Seed::new(again.first.clone().next_u64());
+    let later_blocks = Seed::new(again.first_stream().next_u64());
     let mut done = 0;
     while done < uses {
         let time = start + done as u64;
         let count = (coherence - time % coherence).min((uses - done) as u64) as usize;
         let mut stream = match time / coherence {
-            0 => again.first.clone(),
+            0 => again.first_stream(),
             block => later_blocks.stream(block),
         };
         draw(done..done + count, &mut stream)?;

@@ -1,0 +1,150 @@
+//! What lies between a transmitter and a receiver.
+
+mod flat;
+mod ofdm;
+mod retransmission;
+
+use channels::Awgn;
+use phy_core::{Complex32, NoiseVariance, Stream};
+use phy_modem::{Domain, Signal};
+use phy_sim::Note;
+
+pub use self::flat::{FlatChannel, FlatMedium};
+pub use self::ofdm::OfdmChannel;
+pub use self::retransmission::Retransmission;
+use crate::Result;
+
+/// The channel and the noise. Implement it, with `Clone`, to put a channel of your own between our
+/// transmitter and any receiver, in a [`ModemTransport`](crate::ModemTransport).
+///
+/// ```
+/// use phy_core::{Demapper, Modulation};
+/// use phy_links::{Chain, Codec, Medium, ModemTransport, Propagation, Result};
+/// use phy_modem::{FlatReceiver, Format, Signal};
+/// use phy_sim::{Points, Sweep};
+///
+/// /// Half of the power is lost on the way.
+/// #[derive(Debug, Clone)]
+/// struct Loss;
+///
+/// impl Medium for Loss {
+///     fn propagate(&mut self, signal: &mut Signal, propagation: &mut Propagation<'_>) -> Result<()> {
+///         signal.cells.iter_mut().for_each(|cell| *cell *= 0.5f32.sqrt());
+///         propagation.add_noise(&mut signal.cells)
+///     }
+/// }
+///
+/// let format = Format::flat(Modulation::BPSK);
+/// let transport = ModemTransport::new(&format, Loss, FlatReceiver::new(&format, Demapper::Exact)?)?;
+/// let results = Sweep::new(Points::snr_db([0.0])?).run(&Chain::new(Codec::uncoded(1000)?, transport)?)?;
+/// assert!((results.points[0].ber.value - 0.1587).abs() < 0.005); // Q(1)
+/// # Ok::<(), phy_links::Error>(())
+/// ```
+pub trait Medium: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
+    /// Turns the frame that was sent into the one that arrives, in the cells or the samples of
+    /// `signal` as [`domain`](Self::domain) says. It adds the noise too. If it knows its gains and
+    /// [`Propagation::needs_response`], it writes [`Signal::response`].
+    ///
+    /// The channel should have unit mean power, so that the SNR keeps its meaning. Every random draw
+    /// must come from `propagation`, and nothing may be carried over from an earlier frame.
+    ///
+    /// # Errors
+    /// Whatever its parts refuse. It ends the sweep.
+    fn propagate(&mut self, signal: &mut Signal, propagation: &mut Propagation<'_>) -> Result<()>;
+
+    /// Whether it works on cells or on samples. The link modulates and demodulates around it.
+    fn domain(&self) -> Domain {
+        Domain::Cells
+    }
+
+    /// The receive antennas, if they are not as many as those that send.
+    fn rx(&self) -> Option<usize> {
+        None
+    }
+
+    /// What it draws at random.
+    fn randomness(&self) -> Randomness {
+        Randomness::Other
+    }
+
+    /// If its channel outlasts a frame with so many cells at each antenna: the usual slots between
+    /// the transmissions of hybrid ARQ. It is then given a [`Retransmission`] with each later one.
+    fn harq_interval(&self, cells: usize) -> Option<u64> {
+        let _ = cells;
+        None
+    }
+
+    /// Remarks on settings that are legal, but probably not what was meant.
+    fn notes(&self) -> Vec<Note> {
+        Vec::new()
+    }
+
+    /// About how many bytes it needs besides the signal.
+    fn memory(&self) -> u64 {
+        0
+    }
+}
+
+dyn_clone::clone_trait_object!(Medium);
+
+/// What a [`Medium`] draws at random, which decides whether its rare errors can be estimated.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Randomness {
+    /// Only the noise, which it adds once to the cells as they were sent.
+    Noise,
+    /// Gaussian gains too.
+    Fading,
+    /// Anything else.
+    Other,
+}
+
+/// What a [`Medium`] is given with each frame: the noise to add, and its random draws.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Propagation<'a> {
+    /// N0, for a signal of unit mean power at each receive antenna.
+    pub noise: NoiseVariance,
+    /// The source of every draw but the noise's.
+    pub rng: &'a mut Stream,
+    /// Whether anything will read [`Signal::response`].
+    pub needs_response: bool,
+    /// Whether the receiver reads [`Signal::samples`]. If a medium of cells leaves them empty, the
+    /// link modulates its cells.
+    pub needs_samples: bool,
+    /// In hybrid ARQ, how to meet the channel of the first transmission again.
+    pub retransmission: Option<&'a Retransmission>,
+    /// The unit Gaussian draws of the noise, if the caller chooses them.
+    pub(crate) steered: Option<&'a [f32]>,
+}
+
+impl<'a> Propagation<'a> {
+    /// A first transmission, whose response is wanted.
+    pub fn new(noise: NoiseVariance, rng: &'a mut Stream) -> Self {
+        Self {
+            noise,
+            rng,
+            needs_response: true,
+            needs_samples: false,
+            retransmission: None,
+            steered: None,
+        }
+    }
+
+    /// Adds white Gaussian noise of variance N0 to cells or to samples.
+    ///
+    /// # Errors
+    /// A value is not finite.
+    pub fn add_noise(&mut self, values: &mut [Complex32]) -> Result<()> {
+        let Some(draws) = &mut self.steered else {
+            return Ok(Awgn::new(self.noise).apply(values, self.rng)?);
+        };
+        let reals: &mut [f32] = bytemuck::cast_slice_mut(values);
+        // Real BPSK of an odd length has no draw for the half of a cell that it leaves empty.
+        let (used, rest) = draws.split_at(reals.len().min(draws.len()));
+        let deviation = self.noise.real_deviation();
+        reals.iter_mut().zip(used).for_each(|(real, draw)| *real += deviation * draw);
+        *draws = rest;
+        Ok(())
+    }
+}

@@ -1,0 +1,26 @@
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod flat;
+mod flat_mimo;
+mod format;
+#[cfg(feature = "proptest")]
+pub mod laws;
+mod mapping;
+mod receiver;
+mod signal;
+mod slot;
+#[cfg(feature = "proptest")]
+pub mod strategies;
+mod transmitter;
+mod waveform;
+
+pub use error::{Error, Result};
+pub use flat::FlatReceiver;
+pub use flat_mimo::FlatMimoReceiver;
+pub use format::Format;
+pub use receiver::{Frames, Receiver, Report};
+pub use signal::{Domain, Signal};
+pub use slot::SlotReceiver;
+pub use transmitter::Transmitter;
+pub use waveform::Waveform;

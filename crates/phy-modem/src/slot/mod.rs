@@ -1,0 +1,226 @@
+//! The receiver of OFDM slots: channel estimation, and detection.
+
+mod equations;
+mod feedback;
+mod inputs;
+mod measures;
+mod whitening;
+
+use chanest::slot::{Estimate, Slot, SlotEstimator};
+use mimo_stbc::{Detect, MimoChannel, Output, Variation, Words};
+use phy_core::{AnyError, NoiseVariance};
+use phy_ofdm::Cell;
+
+use self::equations::Equations;
+use self::inputs::{Inputs, NoiseSource, Scratch};
+use self::measures::{Mean, mean_power, mean_squared_error, mean_variance};
+use crate::mapping::Mapping;
+use crate::{Format, Frames, Receiver, Report, Result, Signal};
+
+/// Estimates the channel of each slot, weighs each data cell by the noise and the estimate's error
+/// there, and detects. On a later pass the estimator and the detector both get the decoder's beliefs.
+///
+/// With an estimator that [is told nothing](SlotEstimator::is_told_nothing), so is this receiver, and
+/// the cells may have any scale. With any other it is told the noise, and takes the channel's mean
+/// power to be 1. The [crate's page](crate) has an example.
+#[derive(Debug, Clone)]
+pub struct SlotReceiver {
+    format: Format,
+    channel: MimoChannel,
+    mapping: Mapping,
+    source: NoiseSource,
+    estimator: Box<dyn SlotEstimator>,
+    detector: Box<dyn Detect>,
+    /// One for each of the slots that are estimated together, as is `scratches`.
+    estimates: Vec<Estimate>,
+    scratches: Vec<Scratch>,
+    equations: Equations,
+}
+
+impl SlotReceiver {
+    /// A receiver with `rx` antennas. The estimator must be planned for the format's grid, and the
+    /// detector as [`Format::detector`] plans one.
+    ///
+    /// # Errors
+    /// The format is flat, or `rx` is not from 1 to 256.
+    pub fn new(
+        format: &Format,
+        rx: usize,
+        estimator: Box<dyn SlotEstimator>,
+        detector: Box<dyn Detect>,
+    ) -> Result<Self> {
+        let source = match estimator.is_told_nothing() {
+            true => NoiseSource::Estimator,
+            false => NoiseSource::Told { interference: 0.0 },
+        };
+        Ok(Self {
+            mapping: Mapping::new(format.needed_grid()?, format),
+            format: format.clone(),
+            channel: MimoChannel::new(format.code(), rx, Variation::PerSlot)?,
+            source,
+            estimator,
+            detector,
+            estimates: Vec::new(),
+            scratches: Vec::new(),
+            equations: Equations::default(),
+        })
+    }
+
+    /// Tells it of power that reaches each cell besides the noise, as from other carriers under
+    /// Doppler. A receiver that measures its noise measures this with it, and is not told.
+    ///
+    /// # Errors
+    /// The power is negative or NaN.
+    pub fn with_interference(mut self, power: f64) -> Result<Self> {
+        phy_core::Error::check_range("interference", power, 0.0..=f64::INFINITY)?;
+        if let NoiseSource::Told { interference } = &mut self.source {
+            *interference = power;
+        }
+        Ok(self)
+    }
+
+    /// Has it measure the noise in the empty cells of each slot, unless its estimator finds it.
+    ///
+    /// # Errors
+    /// The grid has no empty cell.
+    pub fn with_measured_noise(mut self) -> Result<Self> {
+        if matches!(self.source, NoiseSource::Estimator) {
+            return Ok(self);
+        }
+        let cells = self.format.needed_grid()?.cells();
+        let is_empty = |cell: &usize| cells[cell % cells.len()] == Cell::Empty;
+        let empty: Vec<usize> = (0..self.channel.rx() * cells.len()).filter(is_empty).collect();
+        if empty.is_empty() {
+            let allowed = "known, as no carrier is empty";
+            return Err(phy_core::Error::invalid("noise", "estimated", allowed).into());
+        }
+        self.source = NoiseSource::EmptyCells(empty);
+        Ok(self)
+    }
+
+    /// The estimate of the slot that was received last.
+    pub fn last_estimate(&self) -> Option<&Estimate> {
+        self.estimates.last()
+    }
+
+    /// The slots in each frame.
+    fn slots_per_frame(&self, frames: &Frames<'_>) -> Result<usize> {
+        let bits = frames.bits()?;
+        let slots = phy_core::Error::check_frames("llrs", bits, self.format.bits_per_slot())?;
+        let cells = self.channel.rx() * self.format.frame_cells(bits);
+        for Signal { cells: received, response, .. } in frames.signals {
+            phy_core::Error::check_length("the signal's cells", received.len(), cells)?;
+            if !response.is_empty() {
+                let gains = cells * self.format.tx();
+                phy_core::Error::check_length("the signal's response", response.len(), gains)?;
+            }
+        }
+        Ok(slots)
+    }
+
+    /// Estimates every slot, adds to the reports, and sets up the equations of the data cells.
+    fn estimate(&mut self, frames: &mut Frames<'_>) -> Result<(), AnyError> {
+        let slots_per_frame = self.slots_per_frame(frames)?;
+        let slots = frames.signals.len() * slots_per_frame;
+        let Self { format, mapping, estimator, estimates, scratches, equations, .. } = self;
+        let grid = format.needed_grid()?;
+        let rx = self.channel.rx();
+        let together = if estimator.prefers_batches() { slots } else { 1 };
+        estimates.resize_with(together, || Estimate::new(grid, rx));
+        scratches.resize_with(together, Scratch::default);
+        equations.start(slots, mapping.len() * rx, format.tx());
+        frames.reports.fill(Report::default());
+
+        // Signs alone do not depend on a scale that a whole word shares.
+        let is_told = frames.signals[0].noise.is_some() && !estimator.is_told_nothing();
+        let weighs_cells =
+            frames.output == Output::Soft || format.code().word_len() > 1 || !is_told;
+        let inputs = Inputs {
+            format,
+            grid,
+            rx,
+            signals: frames.signals,
+            slots_per_frame,
+            source: &self.source,
+            priors: frames.priors,
+            llrs: frames.llrs,
+            needs_variance: weighs_cells || frames.needs_variance,
+        };
+        let mut take = |index: usize, slot: &Slot<'_>, estimate: &Estimate| -> Result<()> {
+            check(estimate, slot)?;
+            if let Some(report) = frames.reports.get_mut(index / slots_per_frame) {
+                let mut add = Mean { report, slots: slots_per_frame as f64 };
+                if let Some(truth) = inputs.truth(index) {
+                    add.mse(mean_squared_error(&estimate.response, truth, grid, mapping));
+                }
+                if frames.needs_variance {
+                    add.reported_mse(mean_variance(&estimate.variance, grid, mapping));
+                }
+                if let Some(noise) = estimate.noise {
+                    let sent = f64::from(grid.data_amplitude()).powi(2);
+                    add.noise(noise, sent * mean_power(&estimate.response))?;
+                }
+            }
+            equations.gather(index, mapping, slot, estimate);
+            if weighs_cells {
+                equations.whiten(index, mapping, estimate, estimate.noise.unwrap_or(slot.noise));
+            }
+            Ok(())
+        };
+        if !estimator.prefers_batches() {
+            for index in 0..slots {
+                let slot = inputs.slot(index, &mut scratches[0])?;
+                estimator.estimate(&slot, &mut estimates[0])?;
+                take(index, &slot, &estimates[0])?;
+            }
+            return Ok(());
+        }
+        let scratches = scratches.iter_mut().enumerate();
+        let all = scratches.map(|(index, scratch)| inputs.slot(index, scratch));
+        let all: Vec<Slot> = all.collect::<Result<_>>()?;
+        estimator.estimate_batch(&all, estimates)?;
+        for (index, (slot, estimate)) in all.iter().zip(&*estimates).enumerate() {
+            take(index, slot, estimate)?;
+        }
+        Ok(())
+    }
+}
+
+impl Receiver for SlotReceiver {
+    fn receive(&mut self, mut frames: Frames<'_>) -> Result<(), AnyError> {
+        self.estimate(&mut frames)?;
+        let Equations { received, gains, variance, .. } = &self.equations;
+        let noise = variance.map_or_else(|| frames.signals[0].told_noise(), NoiseVariance::new)?;
+        let (code, constellation) = (self.format.code(), self.format.constellation());
+        let mut words = Words::new(code, constellation, self.channel, received, gains, noise);
+        words.priors = frames.priors;
+        words.output = frames.output;
+        let effort = self.detector.detect(&words, frames.llrs)?;
+        if let Some(first) = frames.reports.first_mut() {
+            first.effort = effort;
+        }
+        Ok(())
+    }
+
+    fn needs_response(&self) -> bool {
+        self.estimator.reads_truth()
+    }
+
+    fn prefers_batches(&self) -> bool {
+        self.estimator.prefers_batches() || self.detector.prefers_batches()
+    }
+}
+
+/// Checks what an estimator wrote, as it may be anyone's.
+fn check(estimate: &Estimate, slot: &Slot<'_>) -> phy_core::Result<()> {
+    let Estimate { response, variance, .. } = estimate;
+    let cells = slot.grid.pilots().len();
+    phy_core::Error::check_length("the estimate's response", response.len(), slot.rx() * cells)?;
+    phy_core::Error::check_length("the estimate's variance", variance.len(), cells)?;
+    let is_valid = || variance.iter().fold(true, |all, &variance| all & (variance >= 0.0));
+    if slot.needs_variance && !is_valid() {
+        let name = "the estimate's variance";
+        return Err(phy_core::Error::invalid(name, "negative or NaN", "at least 0"));
+    }
+    Ok(())
+}
