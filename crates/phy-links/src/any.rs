@@ -1,9 +1,9 @@
 use std::any::Any;
 
-use phy_core::Efficiency;
+use phy_core::{Efficiency, EsN0};
 use phy_sim::{Block, Blocking, CodeSize, Link, LinkError, Measure, Note};
 
-use crate::{Chain, Codec};
+use crate::{Chain, Codec, Result};
 
 /// A link whose kind is chosen at run time, as by a scenario file.
 #[derive(Clone)]
@@ -40,6 +40,17 @@ impl AnyLink {
             return link.chain();
         }
         link.downcast_ref()
+    }
+
+    /// The chain of a scenario's link, with the settings that it has at this SNR.
+    pub(crate) fn chain_at(&mut self, snr: EsN0) -> Result<&mut Chain> {
+        let link: &mut dyn Any = &mut *self.0;
+        let chain = if link.is::<Chain>() {
+            link.downcast_mut()
+        } else {
+            link.downcast_mut::<crate::MimoOfdmLink>().map(|link| link.chain_at(snr)).transpose()?
+        };
+        Ok(chain.ok_or_else(|| phy_core::Error::invalid("link", "sdmt", "one with cells"))?)
     }
 
     /// The channel code of its [`chain`](Self::chain).

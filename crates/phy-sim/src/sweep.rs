@@ -40,6 +40,19 @@ impl Sweep {
         Self { seed, ..self }
     }
 
+    /// The seed of its frames.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The SNR at which a link of this efficiency runs at each point.
+    ///
+    /// # Errors
+    /// One is out of range.
+    pub fn snrs(&self, efficiency: phy_core::Efficiency) -> Result<Vec<phy_core::EsN0>> {
+        self.points.values.iter().map(|&db| self.points.axis.snr(db, efficiency)).collect()
+    }
+
     /// Sets the number of threads.
     pub fn with_threads(self, threads: usize) -> Self {
         Self { threads: Some(threads), ..self }

@@ -8,6 +8,7 @@ mod call;
 mod channels;
 mod code;
 mod constellation;
+mod ends;
 mod estimator;
 mod laws;
 mod mimo;
@@ -32,6 +33,8 @@ mod _native {
     use crate::constellation::{
         Constellation, apsk_constellation, custom_constellation, read_constellation, theory_ber,
     };
+    #[pymodule_export]
+    use crate::ends::Layout;
     #[pymodule_export]
     use crate::estimator::{Estimator, Grid, comb_pilots};
     #[pymodule_export]

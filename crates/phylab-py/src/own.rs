@@ -110,7 +110,7 @@ pub(crate) fn set_array<T: Element>(
 }
 
 /// Sets an array that joins a part of each slot, or `None` if the slots have no such part.
-fn set_joined<'a, T: Element + Copy + 'a>(
+pub(crate) fn set_joined<'a, T: Element + Copy + 'a>(
     arguments: &Bound<'_, PyDict>,
     name: &str,
     parts: impl Iterator<Item = Option<&'a [T]>>,

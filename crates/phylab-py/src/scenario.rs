@@ -8,9 +8,11 @@ use phy_sim::serde_json::Value;
 use phy_sim::{Output, StudyResults, Target};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::call::released;
 use crate::code::{Codec, Matrix};
+use crate::ends::{Layout, OwnChannel, OwnReceiver, training_set};
 use crate::laws::Broken;
 use crate::own::Callback;
 use crate::watch::Watch;
@@ -24,7 +26,7 @@ pub(crate) struct Scenario {
 }
 
 /// How a run is made.
-#[derive(FromPyObject)]
+#[derive(Default, FromPyObject)]
 struct Options {
     out: Option<PathBuf>,
     resume: bool,
@@ -48,8 +50,11 @@ impl Report {
     }
 }
 
-/// Python's functions for one socket, by name.
-type Parts = Vec<(String, Py<PyAny>)>;
+/// The most bytes in a training set.
+const MAX_DRAWN: usize = 4 << 30;
+
+/// A Python function, with its socket and its name.
+type Part = (String, String, Py<PyAny>);
 
 #[pymethods]
 impl Scenario {
@@ -58,20 +63,12 @@ impl Scenario {
         path: PathBuf,
         text: Option<String>,
         assignments: Vec<String>,
-        decoders: Parts,
-        detectors: Parts,
-        estimators: Parts,
+        functions: Vec<Part>,
         matrices: Vec<(String, Matrix)>,
     ) -> PyResult<Self> {
         let mut reading = assignments.into_iter().fold(Reading::default(), Reading::set);
-        for (name, function) in decoders {
-            reading = reading.with_decoder(name, Callback::new(function));
-        }
-        for (name, function) in detectors {
-            reading = reading.with_detector(name, Callback::new(function));
-        }
-        for (name, function) in estimators {
-            reading = reading.with_estimator(name, Callback::new(function));
+        for (socket, name, function) in functions {
+            reading = with_function(reading, &socket, name, Callback::new(function))?;
         }
         for (name, matrix) in matrices {
             let matrix = matrix
@@ -122,6 +119,37 @@ impl Scenario {
             watch.add_notes(results.warnings());
             Ok(Report { csv: results.to_csv(), points_csv: None, complete: results.is_complete() })
         })
+    }
+
+    /// The flat arrays of so many frames of the only curve, by name.
+    fn draw<'py>(
+        &self,
+        py: Python<'py>,
+        watch: &Watch,
+        frames: usize,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (drawn, layout) = released(py, || {
+            let (scenario, _) = self.prepare(watch, &Options::default())?;
+            let setup = watch.setup();
+            let mut drawn = Vec::new();
+            for frame in scenario.draws()?.take(frames) {
+                let frame = frame?;
+                let values =
+                    frame.sent.len() + frame.received.cells.len() + frame.received.response.len();
+                let fit = MAX_DRAWN / (8 * values + frame.bits.len() + frame.messages.len());
+                if frames > fit {
+                    let limit = MAX_DRAWN >> 30;
+                    let remedy = format!("draw fewer, at most {fit}, and again with another seed");
+                    return Err(format!("{frames} frames take over {limit} GiB: {remedy}").into());
+                }
+                drawn.push(frame);
+                setup.report("drawing frames", drawn.len() as f64 / frames as f64)?;
+            }
+            let modem = scenario.link().chain().and_then(phy_links::Chain::modem);
+            let modem = modem.ok_or("the link has no cells")?;
+            Ok((drawn, Layout::new(modem.format(), modem.rx())))
+        })?;
+        training_set(py, &drawn, layout)
     }
 
     /// A JSON list, with what is known of each curve.
@@ -185,6 +213,26 @@ impl Scenario {
         watch.add_notes(output.note("resume=True"));
         Ok((scenario, Some(output)))
     }
+}
+
+/// Puts a function in the socket that its key names.
+fn with_function(
+    reading: Reading,
+    socket: &str,
+    name: String,
+    callback: Callback,
+) -> PyResult<Reading> {
+    Ok(match socket {
+        "decoder" => reading.with_decoder(name, callback),
+        "detector" => reading.with_detector(name, callback),
+        "estimator" => reading.with_estimator(name, callback),
+        "channel" => reading
+            .with_medium(name, move |format, rx| OwnChannel::new(callback.clone(), format, rx)),
+        "receiver" => reading.with_receiver(name, move |format, rx| {
+            Ok(OwnReceiver { callback: callback.clone(), format: format.clone(), rx })
+        }),
+        _ => return Err(PyValueError::new_err(format!("{socket} cannot be a function"))),
+    })
 }
 
 /// A text was made from a dict, so its lines mean nothing to the user.

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use chanest::Settings;
 use mimo_stbc::{MimoChannel, Variation};
-use phy_core::{Efficiency, Setup};
+use phy_core::{Efficiency, EsN0, Setup};
 use phy_sim::{Block, Link, LinkError, Note, StopRule};
 
 use super::fraction::Chosen;
@@ -122,6 +122,16 @@ impl MimoOfdmLink {
         &self.chain
     }
 
+    /// The chain, with the pilots' share that belongs to this SNR.
+    pub(crate) fn chain_at(&mut self, snr: EsN0) -> Result<&mut Chain> {
+        let fraction = self.fraction_at(snr)?;
+        if fraction != self.fraction {
+            self.chain.set_transport(transport(&self.config, &self.own, fraction)?)?;
+            self.fraction = fraction;
+        }
+        Ok(&mut self.chain)
+    }
+
     pub(crate) fn chain_mut(&mut self) -> &mut Chain {
         &mut self.chain
     }
@@ -157,18 +167,11 @@ impl Link for MimoOfdmLink {
     }
 
     fn run(&mut self, block: &mut Block) -> Result<(), LinkError> {
-        let fraction = match self.fraction_at(block.snr()) {
+        match self.chain_at(block.snr()) {
             // Bare, so that the engine knows it, and keeps the points that it has.
-            Err(Error::Input(stop @ phy_core::Error::Interrupted { .. })) => {
-                return Err(stop.into());
-            }
-            fraction => fraction?,
-        };
-        if fraction != self.fraction {
-            self.chain.set_transport(transport(&self.config, &self.own, fraction)?)?;
-            self.fraction = fraction;
+            Err(Error::Input(stop @ phy_core::Error::Interrupted { .. })) => Err(stop.into()),
+            chain => chain?.run(block),
         }
-        self.chain.run(block)
     }
 
     describe_through_chain!();

@@ -2,6 +2,7 @@
 
 mod code;
 mod deferred;
+mod draws;
 mod edit;
 mod examples;
 mod kept_events;

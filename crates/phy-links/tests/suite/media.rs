@@ -2,7 +2,7 @@
 
 use channels::{DelayLineConfig, Fading, FlatRayleigh, FlatRician, StandardProfile};
 use mimo_stbc::Catalogue;
-use phy_core::special::q_function;
+use phy_core::special::q;
 use phy_core::{AnyError, Complex32, Demapper, Modulation, NoiseVariance, Seed};
 use phy_links::{
     FlatChannel, FlatMedium, Medium, OfdmConfig, Propagation, Reading, Result, Scenario, laws,
@@ -73,8 +73,7 @@ fn reading() -> Reading {
 }
 
 fn run(snr_db: f64, link: &str) -> PointResult {
-    let text =
-        format!("snr_db = {snr_db}\nstop.max_frames = 256\nstop.errors = 1e9\nlink = {{ {link} }}");
+    let text = format!("snr_db = {snr_db}\nstop.max_frames = 256\nlink = {{ {link} }}");
     let scenario = Scenario::parse_with(&text, &reading()).unwrap();
     scenario.sweep().run(scenario.link()).unwrap().points.remove(0)
 }
@@ -92,7 +91,7 @@ fn a_medium_that_only_adds_noise_counts_as_awgn_does() {
 #[test]
 fn an_unknown_gain_is_learnt_by_default_in_ofdm() {
     let point = run(6.0, "kind = 'ofdm', carriers = 256, channel = 'turned'");
-    assert_ber(&point, q_function(10f64.powf(0.3)), 0.08);
+    assert_ber(&point, q(10f64.powf(0.3)), 0.08);
     assert_eq!(point.measure("mse_db"), None);
     assert!(point.measure("reported_mse_db").unwrap() < -20.0);
 }

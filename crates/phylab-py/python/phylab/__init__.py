@@ -20,7 +20,8 @@ from ._figure import Figure
 from ._grid import ResourceGrid
 from ._notes import PhylabWarning
 from ._ofdm import Ofdm, equalize, papr_db
-from ._runs import Interrupted, example, info, rare, sim
+from ._runs import Interrupted, draw, example, info, rare, sim
+from ._signals import Arrival, Reception, TrainingSet, Transmission
 from ._space_code import Diversity, SpaceCode
 from ._synchronizer import Acquisition, Synchronizer
 from ._table import Table, plot
@@ -29,6 +30,7 @@ __version__: str = _native.VERSION
 
 __all__ = [
     "Acquisition",
+    "Arrival",
     "Code",
     "Constellation",
     "DelayLine",
@@ -42,13 +44,17 @@ __all__ = [
     "Outcomes",
     "PhylabWarning",
     "Realization",
+    "Reception",
     "ResourceGrid",
     "Slots",
     "SpaceCode",
     "Synchronizer",
     "Table",
+    "TrainingSet",
+    "Transmission",
     "Words",
     "awgn",
+    "draw",
     "equalize",
     "example",
     "flat_fading",

@@ -17,6 +17,7 @@ __all__ = [
     "Estimator",
     "Figure",
     "Grid",
+    "Layout",
     "Modem",
     "Report",
     "Scenario",
@@ -52,7 +53,6 @@ __all__ = [
 
 _Streams: TypeAlias = NDArray[np.uint64]
 _Matrix: TypeAlias = tuple[int, int, NDArray[np.int64], NDArray[np.int64]]
-_Parts: TypeAlias = list[tuple[str, Callable[..., Any]]]
 _Pairs: TypeAlias = list[tuple[float, float]]
 _Fields: TypeAlias = Mapping[str, Any]
 
@@ -76,19 +76,31 @@ class Report:
     def complete(self) -> bool: ...
 
 @final
+class Layout:
+    @property
+    def grid(self) -> Grid | None: ...
+    @property
+    def constellation(self) -> Constellation: ...
+    @property
+    def code(self) -> SpaceCode: ...
+    @property
+    def rx(self) -> int: ...
+    @property
+    def sample_rate(self) -> float | None: ...
+
+@final
 class Scenario:
     def __new__(
         cls,
         path: str,
         text: str | None,
         assignments: list[str],
-        decoders: _Parts,
-        detectors: _Parts,
-        estimators: _Parts,
+        functions: list[tuple[str, str, Callable[..., Any]]],
         matrices: list[tuple[str, _Matrix]],
     ) -> Scenario: ...
     def sim(self, watch: Watch, options: Options, find: str | None) -> Report: ...
     def rare(self, watch: Watch, options: Options) -> Report: ...
+    def draw(self, watch: Watch, frames: int) -> dict[str, Any]: ...
     def info(self, watch: Watch) -> str: ...
     def check_laws(self) -> tuple[str, str, str] | None: ...
     def codec(self, watch: Watch) -> Codec: ...

@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 
 from . import _native
 from ._arrays import as_count
+from ._ends import Shapes
 from ._lifetime import leave_behind, stopped_at_exit, wait_for_earlier_run
 from ._progress import Progress
+from ._signals import TrainingSet
 from ._sockets import CALLS
 from ._source import Function, Keys, PathLike, Scenario, Source
 from ._table import Table
@@ -48,6 +50,8 @@ def sim(
     decoder: Function | None = None,
     detector: Function | None = None,
     estimator: Function | None = None,
+    channel: Function | None = None,
+    receiver: Function | None = None,
 ) -> Table:
     """Counts the errors of a scenario's link, exactly as the program `phylab sim` does.
 
@@ -65,9 +69,12 @@ def sim(
             `Code.decode_soft` returns.
         detector: A function from `Words` to LLRs (words, bits).
         estimator: A function from `Slots` to an `Estimate`, or to its response.
+        channel: A function from a `Transmission` to the samples or the cells that arrive.
+        receiver: A function from a `Reception` to LLRs, in place of the estimator and the detector.
 
-    Each of the three functions is called on this thread, once for a batch of frames. They may also
-    stand under their keys in the scenario, and so in a list under `vary` beside ours.
+    Each function is called on this thread: a channel once for each frame, and the others once for a
+    batch. They may also stand under their keys in the scenario, and so in a list under `vary`
+    beside ours.
 
     Raises:
         ValueError: A key is unknown or not allowed, or the checkpoint is of another run.
@@ -86,7 +93,8 @@ def sim(
             raise ValueError(f"find = {find} must name one rate, as in {{'fer': 1e-2}}")
         [(name, rate)] = find.items()
         find = f"{name}={rate}"
-    source = Source(scenario, _with(set, decoder=decoder, detector=detector, estimator=estimator))
+    changes = _with(set, decoder=decoder, detector=detector, estimator=estimator)
+    source = Source(scenario, _with(changes, channel=channel, receiver=receiver))
     options = _options(out, resume, threads)
     return _run(source, options, progress, lambda native, watch: native.sim(watch, options, find))
 
@@ -114,6 +122,36 @@ def rare(
     source = Source(scenario, _with(set, decoder=decoder))
     options = _options(out, resume, threads)
     return _run(source, options, progress, lambda native, watch: native.rare(watch, options))
+
+
+def draw(
+    scenario: Scenario, frames: int, *, set: Keys | None = None, progress: Progress = None
+) -> TrainingSet:
+    """Frames of a scenario's link as its receiver meets them, with all that was sent.
+
+    The frames take the scenario's SNRs in turn. They depend on its `seed`, and are not those that
+    `sim` counts, so a receiver that is trained on them is tested on others. The arguments are those
+    of `sim`.
+
+    Raises:
+        ValueError: The scenario has several curves or no signal, or the arrays would pass 4 GiB.
+
+    >>> frames = draw({"snr_db": [0, 10], "link": {"kind": "ofdm", "rx": 2}}, 8)
+    >>> frames.bits.shape, frames.received.shape, frames.response.shape
+    ((8, 1728), (8, 2, 14, 72), (8, 2, 1, 14, 72))
+    """
+    count = as_count("frames", frames, 1)
+    watcher = Watcher[dict[str, Any]](progress)
+    native = Source(scenario, set).native(partial(_adapt, watcher))
+    arrays = watcher.run(lambda watch: native.draw(watch, count))
+    shapes = Shapes(arrays["layout"])
+    batch = shapes.reception(arrays["received"], arrays["noise_variance"], arrays["response"])
+    return TrainingSet(
+        **vars(batch),
+        bits=arrays["bits"].reshape(len(batch.received), -1),
+        sent=shapes.rows(arrays["sent"], count, shapes.tx),
+        messages=arrays["messages"].reshape(count, -1),
+    )
 
 
 def info(scenario: Scenario, *, set: Keys | None = None) -> list[dict[str, Any]]:

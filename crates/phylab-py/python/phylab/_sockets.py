@@ -1,4 +1,4 @@
-"""Between Rust's flat batches and a user's encoder, decoder, detector or estimator."""
+"""Between Rust's flat batches and a user's encoder, decoder, detector, estimator or receiver."""
 
 from typing import Any
 
@@ -22,6 +22,7 @@ from ._arrays import (
 from ._code import Outcomes
 from ._constellation import Constellation
 from ._detector import Words
+from ._ends import Shapes, propagate
 from ._estimator import Estimate, Slots
 from ._grid import ResourceGrid
 from ._source import Function
@@ -147,7 +148,21 @@ def estimate(
     }
 
 
-CALLS: dict[str, Function] = {"decoder": decode_or_try, "detector": detect, "estimator": estimate}
+def receive(function: Function, *, bits: int, layout: _native.Layout, **arrays: Any) -> object:
+    """Calls a receiver, which returns an LLR for each bit of each slot."""
+    batch = Shapes(layout).reception(**arrays)
+    rows = len(batch.received)
+    length = bits * len(arrays["noise_variance"]) // rows
+    return _llrs("the receiver's LLRs", function(batch), rows, length)
+
+
+CALLS: dict[str, Function] = {
+    "decoder": decode_or_try,
+    "detector": detect,
+    "estimator": estimate,
+    "channel": propagate,
+    "receiver": receive,
+}
 
 
 def _three(result: Any) -> tuple[Any, ...]:

@@ -16,7 +16,7 @@ Keys: TypeAlias = Mapping[str, Any]
 Scenario: TypeAlias = PathLike | Keys
 Function: TypeAlias = Callable[..., Any]
 
-SOCKETS = ("decoder", "detector", "estimator")
+SOCKETS = ("decoder", "detector", "estimator", "channel", "receiver")
 
 
 class Source:
@@ -40,19 +40,13 @@ class Source:
 
     def native(self, adapt: Callable[[str, Function], Function] | None = None) -> _native.Scenario:
         """Rust's scenario. `adapt` makes what Rust calls from a socket's name and its function."""
-        decoders, detectors, estimators = (
-            [(name, adapt(socket, each) if adapt else each) for name, each in functions.items()]
-            for socket, functions in self._functions.items()
-        )
-        return _native.Scenario(
-            self._path,
-            self._text,
-            self._assignments,
-            decoders,
-            detectors,
-            estimators,
-            list(self._matrices),
-        )
+        functions = [
+            (socket, name, adapt(socket, each) if adapt else each)
+            for socket, named in self._functions.items()
+            for name, each in named.items()
+        ]
+        matrices = list(self._matrices)
+        return _native.Scenario(self._path, self._text, self._assignments, functions, matrices)
 
     def has_functions(self) -> bool:
         """Whether any key holds a function."""
