@@ -2,8 +2,8 @@
 //! Bölcskei: a node is kept while it could still lower the least metric of some value of some bit.
 
 use super::lanes::UNSEEN;
+use super::symbol_metrics::SymbolMetrics;
 use super::tree::Tree;
-use super::verdict::Verdict;
 use super::{Detector, Effort, Output};
 
 /// Which nodes a search may leave out.
@@ -37,10 +37,10 @@ impl DepthFirst {
         lane: usize,
         pruning: Pruning,
         output: Output,
-        verdict: &mut Verdict<'_>,
+        symbols: &mut SymbolMetrics<'_>,
     ) -> Effort {
         let depth = tree.parts.len();
-        self.start(tree, verdict.alphabet.bits);
+        self.start(tree, symbols.alphabet.bits);
         let mut effort = Effort::default();
         let mut best = UNSEEN;
         let mut radius = UNSEEN;
@@ -57,7 +57,7 @@ impl DepthFirst {
             self.levels[level].rank = rank;
             effort.nodes += 1;
             if (pruning, output) == (Pruning::Exact, Output::Soft)
-                && metric >= self.bound(level, verdict)
+                && metric >= self.bound(level, symbols)
             {
                 continue;
             }
@@ -75,14 +75,14 @@ impl DepthFirst {
             }
             effort.vectors += 1;
             let loosest = match output {
-                Output::Soft => self.record(tree, lane, metric, verdict),
+                Output::Soft => self.record(tree, lane, metric, symbols),
                 Output::Hard => {
                     if metric < best {
                         best = metric;
                         tree.parts
                             .iter()
                             .zip(&self.levels)
-                            .for_each(|(&part, level)| verdict.choose(lane, part, level.rank));
+                            .for_each(|(&part, level)| symbols.choose(lane, part, level.rank));
                     }
                     best
                 }
@@ -116,25 +116,31 @@ impl DepthFirst {
     }
 
     /// The metric below which a path that is fixed from `level` up can improve some bit.
-    fn bound(&self, level: usize, verdict: &Verdict<'_>) -> f32 {
+    fn bound(&self, level: usize, symbols: &SymbolMetrics<'_>) -> f32 {
         let (free, fixed) = self.levels.split_at(level);
         let mut bound = free.iter().fold(0.0, |bound, level| level.loosest.max(bound));
         for level in fixed {
             for (index, least) in level.least.iter().enumerate() {
-                bound = bound.max(least[verdict.alphabet.bit(level.rank, index)]);
+                bound = bound.max(least[symbols.alphabet.bit(level.rank, index)]);
             }
         }
         bound
     }
 
     /// Records the path as a vector, and returns the metric beyond which no other matters.
-    fn record(&mut self, tree: &Tree, lane: usize, metric: f32, verdict: &mut Verdict<'_>) -> f32 {
+    fn record(
+        &mut self,
+        tree: &Tree,
+        lane: usize,
+        metric: f32,
+        symbols: &mut SymbolMetrics<'_>,
+    ) -> f32 {
         let mut loosest = 0f32;
         for (level, &part) in self.levels.iter_mut().zip(&tree.parts) {
-            verdict.record(lane, part, level.rank, metric);
+            symbols.record(lane, part, level.rank, metric);
             level.loosest = 0.0;
             for (index, least) in level.least.iter_mut().enumerate() {
-                let value = verdict.alphabet.bit(level.rank, index);
+                let value = symbols.alphabet.bit(level.rank, index);
                 least[value] = least[value].min(metric);
                 level.loosest = level.loosest.max(least[0]).max(least[1]);
             }

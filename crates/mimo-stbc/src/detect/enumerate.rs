@@ -11,7 +11,7 @@ use phy_core::pam::Pam;
 use super::Effort;
 use super::lanes::{LANES, Row, Rows, UNSEEN, cost, dot, get, lower, nearest};
 use super::model::Model;
-use super::verdict::Verdict;
+use super::symbol_metrics::SymbolMetrics;
 use crate::Group;
 
 /// A residual below this share of the metric's terms is within reach of their rounding.
@@ -64,7 +64,7 @@ impl Enumerator {
         pam: Pam,
         model: &Model,
         group: &Group,
-        verdict: &mut Verdict<'_>,
+        symbols: &mut SymbolMetrics<'_>,
     ) -> Effort {
         let members = group.members();
         let apart = group.orthogonal;
@@ -75,7 +75,7 @@ impl Enumerator {
         let trial = &mut self.trial[..n];
         let ranks = &mut self.ranks[..n];
         let received = model.received();
-        let has_priors = SOFT && !verdict.priors.is_empty();
+        let has_priors = SOFT && !symbols.priors.is_empty();
         for (k, &symbol) in members.iter().enumerate() {
             let column = model.column(symbol);
             for j in if k < apart { k } else { 0 }..=k {
@@ -99,7 +99,7 @@ impl Enumerator {
                 }
                 let mut own = cost(get(simd, &g[k]), get(simd, &above[k]), x);
                 if has_priors {
-                    own += verdict.prior(simd, members[k], ranks[k]);
+                    own += symbols.prior(simd, members[k], ranks[k]);
                 }
                 here[k] = (get(simd, &above[k + 1]) + own).to_array();
                 trial[k] = x.to_array();
@@ -115,7 +115,7 @@ impl Enumerator {
                     own = f32x16::splat(simd, UNSEEN);
                     for rank in 0..pam.levels {
                         let level = f32x16::splat(simd, pam.level(rank));
-                        own = own.min(cost(g, r, level) + verdict.prior(simd, members[k], rank));
+                        own = own.min(cost(g, r, level) + symbols.prior(simd, members[k], rank));
                     }
                 }
                 total += own;
@@ -127,15 +127,15 @@ impl Enumerator {
                     let g = get(simd, &gram[k * width]);
                     let r = get(simd, &rest[k]);
                     let others = total - get(simd, &trial[k]);
-                    verdict.offer(simd, members[k], [g, r, others]);
+                    symbols.offer(simd, members[k], [g, r, others]);
                 }
                 for k in apart..n {
-                    lower(simd, &mut verdict.metrics[members[k] * pam.levels + ranks[k]], total);
+                    lower(simd, &mut symbols.metrics[members[k] * pam.levels + ranks[k]], total);
                 }
             } else {
                 let better = total.simd_lt(best);
                 for (&symbol, x) in members.iter().zip(&*trial) {
-                    let level = &mut verdict.levels[symbol];
+                    let level = &mut symbols.levels[symbol];
                     *level = better.select(get(simd, x), get(simd, level)).to_array();
                 }
             }

@@ -5,6 +5,9 @@
 //! is m + E·Aᵀ(y − Am), where E = (AᵀA + R)⁻¹. Dividing a part's own site out of it leaves its
 //! *cavity*, the metric xᵀGx − 2rᵀx. Zero forcing has sites of infinite variance, MMSE takes them
 //! from the priors, and expectation propagation refits each to its cavity and its alphabet.
+//!
+//! The terms and the iteration are those of Céspedes, Olmos, Sánchez-Fernández and Pérez-Cruz,
+//! "Expectation propagation detection for high-order high-dimensional MIMO systems" (2014).
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
@@ -16,7 +19,7 @@ use super::alphabet::Alphabet;
 use super::lanes::{LANES, Row, Rows, UNSEEN, cost, dot, get, nearest};
 use super::model::Model;
 use super::qr::{MIN_RIDGE, Qr};
-use super::verdict::Verdict;
+use super::symbol_metrics::SymbolMetrics;
 
 /// A ridge is at most this times its column's energy. What that leaves of a symbol's interference is
 /// far below the noise, and dividing the site out still leaves digits.
@@ -76,21 +79,21 @@ impl Gaussian {
         qr: &mut Qr,
         members: &[usize],
         (sites, output): (Sites, Output),
-        verdict: &mut Verdict<'_>,
+        symbols: &mut SymbolMetrics<'_>,
     ) {
         let n = members.len();
-        let dimensions = verdict.alphabet.dimensions;
+        let dimensions = symbols.alphabet.dimensions;
         for k in 0..n {
             let (mean, variance) = self.uniform[k % dimensions];
             self.means[k] = [mean; LANES];
             self.variances[k] =
                 [if sites == Sites::Flat { f32::INFINITY } else { variance }; LANES];
         }
-        if sites != Sites::Flat && !verdict.priors.is_empty() {
+        if sites != Sites::Flat && !symbols.priors.is_empty() {
             for rows in [&mut self.gains, &mut self.crosses, &mut self.matched] {
                 rows.fill([0.0; LANES]);
             }
-            self.refit(level, model, members, 1.0, verdict);
+            self.refit(level, model, members, 1.0, symbols);
         }
         if sites == Sites::Circular {
             for [real, imaginary] in self.variances[..n].as_chunks_mut::<2>().0 {
@@ -104,10 +107,10 @@ impl Gaussian {
             qr.factor(level, model, members, n, &self.ridges[..n], &self.residual);
             vectorize!(level, simd => self.cavities(simd, qr, n, dimensions));
             if round < rounds {
-                self.refit(level, model, members, DAMPING, verdict);
+                self.refit(level, model, members, DAMPING, symbols);
             }
         }
-        vectorize!(level, simd => self.conclude(simd, members, output, verdict));
+        vectorize!(level, simd => self.conclude(simd, members, output, symbols));
     }
 
     /// Takes the sites' means out of what was received, and turns their variances into ridges.
@@ -128,7 +131,11 @@ impl Gaussian {
         }
     }
 
-    /// E = u⁻¹·d⁻¹·u⁻ᵀ, and the posterior's offset from the sites is u⁻¹c.
+    /// Finds each part's cavity:
+    ///
+    /// 1. Invert u, since the posterior's covariance is E = u⁻¹·d⁻¹·u⁻ᵀ.
+    /// 2. Take the part's block of E, and the posterior mean's offset from its site, in u⁻¹c.
+    /// 3. Divide the site out: G is the block's inverse less the ridge, and r = G·m + block⁻¹·offset.
     #[inline(always)]
     fn cavities<S: Simd>(&mut self, simd: S, qr: &Qr, n: usize, dimensions: usize) {
         let one = f32x16::splat(simd, 1.0);
@@ -144,47 +151,49 @@ impl Gaussian {
         for i in (0..n).step_by(dimensions) {
             let first = &inverse[i * n + i..][..n - i];
             let offset = dot(simd, first, &upper[n * n + i..]);
-            let spread = weighted(simd, first, first, &pivots[i..]);
+            let posterior_variance = weighted(simd, first, first, &pivots[i..]);
             if dimensions == 1 {
-                let gain = (one / spread - get(simd, &self.ridges[i])).max(0.0);
+                let gain = (one / posterior_variance - get(simd, &self.ridges[i])).max(0.0);
                 self.gains[i] = gain.to_array();
                 self.matched[i] =
-                    gain.mul_add(get(simd, &self.means[i]), offset / spread).to_array();
+                    gain.mul_add(get(simd, &self.means[i]), offset / posterior_variance).to_array();
                 continue;
             }
             let second = &inverse[(i + 1) * (n + 1)..][..n - i - 1];
             let offsets = [offset, dot(simd, second, &upper[n * n + i + 1..])];
-            let spreads = [spread, weighted(simd, second, second, &pivots[i + 1..])];
-            let shared = weighted(simd, &first[1..], second, &pivots[i + 1..]);
-            let product = spreads[0] * spreads[1];
-            let scale = one / (product - shared * shared).max(product * 1e-6);
-            let cross = -shared * scale;
+            let posterior_variances =
+                [posterior_variance, weighted(simd, second, second, &pivots[i + 1..])];
+            let covariance = weighted(simd, &first[1..], second, &pivots[i + 1..]);
+            let product = posterior_variances[0] * posterior_variances[1];
+            let scale = one / (product - covariance * covariance).max(product * 1e-6);
+            let cross = -covariance * scale;
             self.crosses[i] = cross.to_array();
             for (own, other) in [(0, 1), (1, 0)] {
-                let whole = spreads[other] * scale;
+                let whole = posterior_variances[other] * scale;
                 let gain = (whole - get(simd, &self.ridges[i + own])).max(0.0);
-                let pull = cross * (offsets[other] + get(simd, &self.means[i + other]));
+                let from_other_part = cross * (offsets[other] + get(simd, &self.means[i + other]));
                 self.gains[i + own] = gain.to_array();
-                self.matched[i + own] =
-                    (whole * offsets[own] + gain * get(simd, &self.means[i + own]) + pull)
-                        .to_array();
+                self.matched[i + own] = (whole * offsets[own]
+                    + gain * get(simd, &self.means[i + own])
+                    + from_other_part)
+                    .to_array();
             }
         }
     }
 
     /// Fills `metrics` with the cavity and the prior of the part whose first unknown is at `k`.
     #[inline(always)]
-    fn score<S: Simd>(&mut self, simd: S, k: usize, part: usize, verdict: &Verdict<'_>) {
+    fn score<S: Simd>(&mut self, simd: S, k: usize, part: usize, symbols: &SymbolMetrics<'_>) {
         for (rank, (metric, point)) in
-            self.metrics.iter_mut().zip(&verdict.alphabet.points).enumerate()
+            self.metrics.iter_mut().zip(&symbols.alphabet.points).enumerate()
         {
             let x = f32x16::splat(simd, point[0]);
             let mut sum = cost(get(simd, &self.gains[k]), get(simd, &self.matched[k]), x);
-            if verdict.alphabet.dimensions == 2 {
+            if symbols.alphabet.dimensions == 2 {
                 let matched = get(simd, &self.matched[k + 1]) - get(simd, &self.crosses[k]) * x;
                 sum += cost(get(simd, &self.gains[k + 1]), matched, f32x16::splat(simd, point[1]));
             }
-            *metric = (sum + verdict.prior(simd, part, rank)).to_array();
+            *metric = (sum + symbols.prior(simd, part, rank)).to_array();
         }
     }
 
@@ -195,12 +204,12 @@ impl Gaussian {
         model: &Model,
         members: &[usize],
         step: f32,
-        verdict: &Verdict<'_>,
+        symbols: &SymbolMetrics<'_>,
     ) {
-        let dimensions = verdict.alphabet.dimensions;
+        let dimensions = symbols.alphabet.dimensions;
         vectorize!(level, simd => for k in (0..members.len()).step_by(dimensions) {
-            self.score(simd, k, members[k] / dimensions, verdict);
-            self.match_moments(simd, k, get(simd, &model.precision), step, verdict.alphabet);
+            self.score(simd, k, members[k] / dimensions, symbols);
+            self.match_moments(simd, k, get(simd, &model.precision), step, symbols.alphabet);
         });
     }
 
@@ -256,20 +265,20 @@ impl Gaussian {
         simd: S,
         members: &[usize],
         output: Output,
-        verdict: &mut Verdict<'_>,
+        symbols: &mut SymbolMetrics<'_>,
     ) {
-        let alphabet = verdict.alphabet;
+        let alphabet = symbols.alphabet;
         for k in (0..members.len()).step_by(alphabet.dimensions) {
             let part = members[k] / alphabet.dimensions;
             if let (Some(pam), Output::Hard) = (alphabet.pam, output) {
-                verdict.levels[part] =
+                symbols.levels[part] =
                     nearest(simd, pam, get(simd, &self.gains[k]), get(simd, &self.matched[k]))
                         .to_array();
                 continue;
             }
-            self.score(simd, k, part, verdict);
+            self.score(simd, k, part, symbols);
             if output == Output::Soft {
-                verdict.metrics[part * alphabet.size()..][..alphabet.size()]
+                symbols.metrics[part * alphabet.size()..][..alphabet.size()]
                     .copy_from_slice(&self.metrics);
                 continue;
             }
@@ -280,7 +289,7 @@ impl Gaussian {
                     get(simd, metric).simd_lt(least).select(f32x16::splat(simd, rank as f32), best);
                 least = least.min(get(simd, metric));
             }
-            verdict.levels[part] = best.to_array();
+            symbols.levels[part] = best.to_array();
         }
     }
 }

@@ -11,9 +11,9 @@ use fearless_simd::prelude::*;
 use phy_core::simd::{load, members, store};
 
 use super::lanes::LANES;
+use super::symbol_metrics::SymbolMetrics;
 use super::threshold::{ABSENT, bisect, extremes, keys, within};
 use super::tree::Tree;
-use super::verdict::Verdict;
 use super::{Effort, Output};
 
 #[derive(Debug, Clone, Default)]
@@ -57,7 +57,7 @@ impl KBest {
         lane: usize,
         most: usize,
         output: Output,
-        verdict: &mut Verdict<'_>,
+        symbols: &mut SymbolMetrics<'_>,
     ) -> Effort {
         self.start(tree, most);
         let mut effort = Effort::default();
@@ -86,8 +86,8 @@ impl KBest {
         effort.vectors = (count * tree.size()) as u64;
         effort.nodes += effort.vectors;
         match output {
-            Output::Soft => self.record(simd, tree, lane, row, verdict),
-            Output::Hard => self.choose(tree, lane, row, verdict),
+            Output::Soft => self.record(simd, tree, lane, row, symbols),
+            Output::Hard => self.choose(tree, lane, row, symbols),
         }
         effort
     }
@@ -229,7 +229,7 @@ impl KBest {
         tree: &Tree,
         lane: usize,
         row: usize,
-        verdict: &mut Verdict<'_>,
+        symbols: &mut SymbolMetrics<'_>,
     ) {
         let mut least = &mut self.metrics[..];
         let mut best = f32::INFINITY;
@@ -243,7 +243,7 @@ impl KBest {
                 store(metrics.min(load::<S, S::f32s>(simd, least, i)), least, i);
             }
             best = best.min(of_rank.reduce_min());
-            verdict.record(lane, tree.parts[0], rank, of_rank.reduce_min());
+            symbols.record(lane, tree.parts[0], rank, of_rank.reduce_min());
         }
         let mut rows = &mut self.dropped.by_parent[self.stride..];
         for level in 1..tree.parts.len() {
@@ -259,21 +259,21 @@ impl KBest {
                 lower(&mut above[usize::from(step.parent)], metric);
             }
             for (rank, &metric) in of_ranks.iter().enumerate() {
-                verdict.record(lane, tree.parts[level], rank, metric);
+                symbols.record(lane, tree.parts[level], rank, metric);
             }
             least = above;
         }
     }
 
     /// Follows the best child of the last level back to the root.
-    fn choose(&self, tree: &Tree, lane: usize, row: usize, verdict: &mut Verdict<'_>) {
+    fn choose(&self, tree: &Tree, lane: usize, row: usize, symbols: &mut SymbolMetrics<'_>) {
         let children = self.children[..tree.size() * row].iter().enumerate();
         let best = children.min_by_key(|(_, metric)| metric.to_bits()).map_or(0, |(i, _)| i);
-        verdict.choose(lane, tree.parts[0], best / row);
+        symbols.choose(lane, tree.parts[0], best / row);
         let mut path = best % row;
         for (level, &part) in tree.parts.iter().enumerate().skip(1) {
             let step = self.steps[level * self.stride + path];
-            verdict.choose(lane, part, step.rank.into());
+            symbols.choose(lane, part, step.rank.into());
             path = step.parent.into();
         }
     }

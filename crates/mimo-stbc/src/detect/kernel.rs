@@ -15,8 +15,8 @@ use super::lanes::{LANES, Row};
 use super::model::Model;
 use super::qr::{MIN_RIDGE, Qr};
 use super::sphere::Sphere;
+use super::symbol_metrics::Scores;
 use super::tree::Tree;
-use super::verdict::Scores;
 use super::{Algorithm, Effort, Output};
 use crate::{Code, Group, MimoChannel};
 
@@ -134,7 +134,7 @@ impl Kernel {
     }
 
     fn equalise(&mut self, sites: Sites, output: Output, words: usize) -> Effort {
-        let verdict = &mut self.scores.verdict(&self.alphabet);
+        let symbols = &mut self.scores.symbol_metrics(&self.alphabet);
         for group in &self.groups {
             self.gaussian.run(
                 self.level,
@@ -142,7 +142,7 @@ impl Kernel {
                 &mut self.qr,
                 &group.members,
                 (sites, output),
-                verdict,
+                symbols,
             );
         }
         let each = Effort {
@@ -154,16 +154,16 @@ impl Kernel {
     }
 
     fn enumerate(&mut self, pam: Pam, output: Output, words: usize) -> Effort {
-        let verdict = &mut self.scores.verdict(&self.alphabet);
+        let symbols = &mut self.scores.symbol_metrics(&self.alphabet);
         let mut each = Effort::default();
         self.enumerator.start();
         for group in &self.groups {
             each += match output {
                 Output::Hard => {
-                    vectorize!(self.level, simd => self.enumerator.run::<_, false>(simd, pam, &self.model, group, verdict))
+                    vectorize!(self.level, simd => self.enumerator.run::<_, false>(simd, pam, &self.model, group, symbols))
                 }
                 Output::Soft => {
-                    vectorize!(self.level, simd => self.enumerator.run::<_, true>(simd, pam, &self.model, group, verdict))
+                    vectorize!(self.level, simd => self.enumerator.run::<_, true>(simd, pam, &self.model, group, symbols))
                 }
             };
         }
@@ -172,7 +172,7 @@ impl Kernel {
             let blurred =
                 vectorize!(self.level, simd => self.enumerator.blurred(simd, &self.model));
             if blurred[..words].contains(&true) {
-                (0..words).filter(|&lane| blurred[lane]).for_each(|lane| verdict.forget(lane));
+                (0..words).filter(|&lane| blurred[lane]).for_each(|lane| symbols.forget(lane));
                 effort += self.walk(Walk::Precise, output, &blurred[..words]);
             }
         }
@@ -182,7 +182,7 @@ impl Kernel {
     fn zigzag(&mut self, pam: Pam, output: Output, words: usize) -> Effort {
         // With one bit on an axis ‖x‖² is constant, so a ridge keeps the search exact, and narrows it.
         let ridge = if pam.bits == 1 { self.noise_ridge() } else { [MIN_RIDGE; LANES] };
-        let verdict = &mut self.scores.verdict(&self.alphabet);
+        let symbols = &mut self.scores.symbol_metrics(&self.alphabet);
         let mut effort = Effort::default();
         for group in &self.groups {
             let pinned = if self.algorithm == Algorithm::Sphere { 0 } else { group.orthogonal };
@@ -197,10 +197,10 @@ impl Kernel {
             let shape = (pinned.max(1), group.members.len());
             match output {
                 Output::Hard => vectorize!(self.level, _ => for lane in 0..words {
-                    effort += self.sphere.search::<false>(pam, &self.qr, lane, shape, verdict);
+                    effort += self.sphere.search::<false>(pam, &self.qr, lane, shape, symbols);
                 }),
                 Output::Soft => vectorize!(self.level, _ => for lane in 0..words {
-                    effort += self.sphere.search::<true>(pam, &self.qr, lane, shape, verdict);
+                    effort += self.sphere.search::<true>(pam, &self.qr, lane, shape, symbols);
                 }),
             }
         }
@@ -211,7 +211,7 @@ impl Kernel {
     fn walk(&mut self, walk: Walk, output: Output, wanted: &[bool]) -> Effort {
         let ridge =
             if matches!(walk, Walk::Precise) { [MIN_RIDGE; LANES] } else { self.noise_ridge() };
-        let verdict = &mut self.scores.verdict(&self.alphabet);
+        let symbols = &mut self.scores.symbol_metrics(&self.alphabet);
         let mut effort = Effort::default();
         for group in &self.groups {
             let width = group.members.len();
@@ -226,16 +226,16 @@ impl Kernel {
                 self.model.received(),
             );
             for lane in (0..wanted.len()).filter(|&lane| wanted[lane]) {
-                self.tree.load(&self.qr, lane, width, ridge[lane], verdict);
+                self.tree.load(&self.qr, lane, width, ridge[lane], symbols);
                 effort += match walk {
                     Walk::DepthFirst(pruning) => {
-                        self.depth_first.search(&self.tree, lane, pruning, output, verdict)
+                        self.depth_first.search(&self.tree, lane, pruning, output, symbols)
                     }
                     Walk::Precise => {
-                        self.depth_first.search(&self.tree, lane, Pruning::Exact, output, verdict)
+                        self.depth_first.search(&self.tree, lane, Pruning::Exact, output, symbols)
                     }
                     Walk::KBest => {
-                        vectorize!(self.level, simd => self.k_best.search(simd, &self.tree, lane, self.survivors, output, verdict))
+                        vectorize!(self.level, simd => self.k_best.search(simd, &self.tree, lane, self.survivors, output, symbols))
                     }
                 };
             }

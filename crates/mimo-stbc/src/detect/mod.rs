@@ -13,9 +13,9 @@ mod maximal_ratio;
 mod model;
 mod qr;
 mod sphere;
+mod symbol_metrics;
 mod threshold;
 mod tree;
-mod verdict;
 
 pub use algorithm::{Algorithm, Effort};
 pub use interface::{Detect, Output, Words};

@@ -2,12 +2,15 @@
 //!
 //! Soft output takes a single pass too. A node is kept while it could still lower the least metric
 //! of some value of some bit.
+//!
+//! The order is that of Schnorr and Euchner (1994), and the soft output is the single tree search of
+//! Studer, Burg and Bölcskei, "Soft-output sphere decoding" (2008).
 
 use phy_core::pam::Pam;
 
 use super::lanes::UNSEEN;
 use super::qr::Qr;
-use super::verdict::Verdict;
+use super::symbol_metrics::SymbolMetrics;
 use super::{Detector, Effort};
 
 /// Centres are updated in runs of this length, whose constant size vectorises.
@@ -66,9 +69,9 @@ impl Level {
         rank: usize,
         metric: f32,
         lane: usize,
-        verdict: &mut Verdict<'_>,
+        symbols: &mut SymbolMetrics<'_>,
     ) {
-        let seen = &mut verdict.metrics[self.symbol * pam.levels + rank][lane];
+        let seen = &mut symbols.metrics[self.symbol * pam.levels + rank][lane];
         if metric < *seen {
             *seen = metric;
             self.loosest = 0.0;
@@ -96,6 +99,10 @@ impl Sphere {
     }
 
     /// Searches the word in `lane`, whose first `apart` of `n` columns are orthogonal.
+    ///
+    /// 1. At a leaf, slice the orthogonal symbols, record the vector, and shrink the radius.
+    /// 2. At any other node, go down to the level nearest its centre, if that is within the radius.
+    /// 3. Otherwise go up until a symbol has an untried level within the radius, and take that.
     #[inline(always)]
     pub(super) fn search<const SOFT: bool>(
         &mut self,
@@ -103,7 +110,7 @@ impl Sphere {
         qr: &Qr,
         lane: usize,
         (apart, n): (usize, usize),
-        verdict: &mut Verdict<'_>,
+        symbols: &mut SymbolMetrics<'_>,
     ) -> Effort {
         let runs = n.div_ceil(RUN);
         self.load::<SOFT>(qr, lane, n);
@@ -125,10 +132,10 @@ impl Sphere {
                 effort.vectors += 1;
                 effort.nodes += apart as u64;
                 if SOFT {
-                    radius = record(pam, levels, apart, metric, lane, verdict);
+                    radius = record(pam, levels, apart, metric, lane, symbols);
                 } else if metric < radius {
                     radius = metric;
-                    levels.iter().for_each(|level| verdict.levels[level.symbol][lane] = level.x);
+                    levels.iter().for_each(|level| symbols.levels[level.symbol][lane] = level.x);
                 }
             } else if !SOFT || metric < bound(levels, k, pam) {
                 let level = &mut levels[k - 1];
@@ -196,7 +203,7 @@ fn record(
     apart: usize,
     total: f32,
     lane: usize,
-    out: &mut Verdict<'_>,
+    out: &mut SymbolMetrics<'_>,
 ) -> f32 {
     let mut radius = 0f32;
     for (k, level) in levels.iter_mut().enumerate() {

@@ -4,7 +4,7 @@ use std::ops::{Add, Mul, Sub};
 
 use super::alphabet::Alphabet;
 use super::qr::Qr;
-use super::verdict::Verdict;
+use super::symbol_metrics::SymbolMetrics;
 
 #[derive(Debug, Clone)]
 pub(super) struct Tree {
@@ -70,7 +70,7 @@ impl Tree {
         lane: usize,
         width: usize,
         ridge: f32,
-        verdict: &Verdict<'_>,
+        symbols: &SymbolMetrics<'_>,
     ) {
         self.width = width;
         self.parts.clear();
@@ -88,7 +88,7 @@ impl Tree {
         for (level, &part) in self.parts.iter().enumerate() {
             let costs = &mut self.costs[level * size..][..size];
             costs.iter_mut().zip(&self.slack).for_each(|(cost, slack)| *cost = ridge * slack);
-            let priors = verdict.priors.get(part * size..).unwrap_or_default();
+            let priors = symbols.priors.get(part * size..).unwrap_or_default();
             costs.iter_mut().zip(priors).for_each(|(cost, prior)| *cost += prior[lane]);
         }
     }

@@ -23,48 +23,21 @@
 //! # Ok::<(), optical_sdmt::Error>(())
 //! ```
 
-mod assembler;
-mod blend;
-mod bullseye;
 mod camera;
-mod capture;
-mod cause;
-mod codes;
-mod equalise;
-mod find;
-mod fit;
-mod fountain;
-mod header;
-mod homography;
-mod layout;
-mod lens;
-mod light;
-mod marks;
-mod overflow;
-mod packet;
-mod payload;
-mod picture;
-mod pilots;
-mod profile;
-mod reader;
-mod register;
-mod shading;
-mod shift;
-mod tear;
+mod frame;
+mod receive;
+mod send;
 #[cfg(test)]
 mod tests;
-mod tone;
-mod warp;
-mod writer;
 
-pub use assembler::{Assembler, Outcome};
 pub use camera::Camera;
-pub use capture::{Capture, Glance};
-pub use cause::Cause;
-pub use fountain::{Collector, Sender};
-pub use layout::FRAME;
-pub use packet::{FrameId, Packet, Transfer};
-pub use picture::Picture;
-pub use profile::Profile;
-pub use reader::{FrameReader, Reading};
-pub use writer::{FrameWriter, Greys};
+pub use frame::fountain::{Collector, Sender};
+pub use frame::layout::FRAME;
+pub use frame::packet::{FrameId, Packet, Transfer};
+pub use frame::profile::Profile;
+pub use receive::assembler::{Assembler, Outcome};
+pub use receive::capture::{Capture, Glance};
+pub use receive::cause::Cause;
+pub use receive::picture::Picture;
+pub use receive::reader::{FrameReader, Reading};
+pub use send::writer::{FrameWriter, Greys};

@@ -3,8 +3,8 @@
 use phy_core::simd::SimdLevel;
 use sha2::{Digest, Sha256};
 
-use super::codes::WORD_BITS;
-use super::layout::{self, Layout};
+use super::frame::codes::WORD_BITS;
+use super::frame::layout::{self, Layout};
 use super::{
     Collector, FRAME, FrameId, FrameReader, FrameWriter, Packet, Picture, Profile, Sender,
     Transfer, marks,

@@ -55,7 +55,8 @@ impl<'a> Frames<'a> {
     }
 
     /// The same buffers, lent for a while.
-    pub(super) fn reborrow(&mut self) -> Frames<'_> {
+    #[doc(hidden)]
+    pub fn reborrow(&mut self) -> Frames<'_> {
         Frames {
             received: self.received,
             messages: self.messages,

@@ -48,11 +48,10 @@ fn doubts<D: ChannelDecoder + ?Sized>(
     let codewords = codewords(decoder, &messages.concat())?;
     let mut doubts = Vec::new();
     for (index, &(frame, finding)) in unusual.iter().enumerate() {
-        let llrs = || frames.received.part(frame * n, n).exact();
-        let discrepancy =
-            codewords.as_ref().map(|all| discrepancy(&llrs(), &all[index * n..][..n]));
+        let llrs = frames.received.part(frame * n, n).exact();
+        let discrepancy = codewords.as_ref().map(|all| discrepancy(&llrs, &all[index * n..][..n]));
         let is_borne_out = match (finding, discrepancy) {
-            (Finding::Strong, Some(discrepancy)) => is_plausible(&llrs(), discrepancy),
+            (Finding::Strong, Some(discrepancy)) => is_plausible(&llrs, discrepancy),
             (Finding::Strong, None) => true,
             // LLRs that round to 0 decide as zeros, and zeros pass any test of parity.
             _ => {

@@ -25,6 +25,8 @@ struct Strength {
     resolved: usize,
     /// Those, and any that were summed without being counted.
     terms: usize,
+    /// Whether the counted part is so strong that erasures among the rest could hide it.
+    is_in_doubt: bool,
 }
 
 /// The unusual frames, by their index. With none, it does not allocate.
@@ -49,11 +51,12 @@ fn survey_kernel<S: Simd>(
     for frame in 0..received.count() / n {
         let llrs = received.part(frame * n, n);
         // Counting costs more than the rest, so it ends once it has surely passed k.
-        let mut strength = measure(simd, llrs, n.min((k + k / 8).next_multiple_of(64)), range);
-        if strength.resolved < k {
+        let first = n.min((k + k / 8).next_multiple_of(64));
+        let mut strength = measure(simd, llrs, first, range);
+        if first < n && (strength.resolved < k || strength.is_in_doubt) {
             strength = measure(simd, llrs, n, range);
         }
-        let Strength { sum, resolved, terms } = strength;
+        let Strength { sum, resolved, terms, .. } = strength;
         if sum.is_nan() {
             received.check()?;
         }
@@ -78,7 +81,10 @@ fn measure<S: Simd>(simd: S, llrs: Received, first: usize, range: LlrRange) -> S
             let strength = of_floats(simd, counted, range.step / 2.0);
             // Its count is not used, and so is not compiled.
             let sum = strength.sum + of_floats(simd, rest, 0.0).sum;
-            Strength { sum, terms: strength.terms + rest.len(), ..strength }
+            let terms = strength.terms + rest.len();
+            let is_strong = |sum: f32, terms: usize| sum > range.highest * terms as f32;
+            let is_in_doubt = is_strong(strength.sum, strength.terms) && !is_strong(sum, terms);
+            Strength { sum, terms, is_in_doubt, ..strength }
         }
     }
 }
@@ -110,7 +116,7 @@ fn of_floats<S: Simd>(simd: S, llrs: &[f32], lost: f32) -> Strength {
         sum += llr.abs();
         resolved += usize::from(llr.abs() > lost);
     }
-    Strength { sum, resolved, terms: resolved }
+    Strength { sum, resolved, terms: resolved, is_in_doubt: false }
 }
 
 /// Every decoder resolves a quarter.
@@ -135,7 +141,12 @@ fn of_bytes<S: Simd>(simd: S, llrs: &[RoundedLlr]) -> Strength {
         zeros += usize::from(pair_sums::<S>(counts).reduce_sum());
     }
     let resolved = llrs.len() - zeros;
-    Strength { sum: quarters as f32 / RoundedLlr::UNIT, resolved, terms: resolved }
+    Strength {
+        sum: quarters as f32 / RoundedLlr::UNIT,
+        resolved,
+        terms: resolved,
+        is_in_doubt: false,
+    }
 }
 
 /// The sums of neighbouring bytes, taken as unsigned.

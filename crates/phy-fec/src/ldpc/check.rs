@@ -63,33 +63,33 @@ pub(super) fn check<S: Simd, R: Rule>(
         let input = minus::<S, R>(heard, old);
         signs = R::Number::xor::<S>(signs, input);
         store::<S, _>(input, scratch, 0);
-        rule.hear(&mut earlier, input, i, &mut scratch[lanes..]);
+        rule.variable_to_check(&mut earlier, input, i, &mut scratch[lanes..]);
     }
     let mut later = rule.empty(simd);
-    let mut next_reply = zero;
+    let mut next_outgoing = zero;
     for (i, (&bit, scratch)) in
         row.iter().zip(scratch.chunks_exact(SCRATCH * lanes)).enumerate().rev()
     {
         let input: Vector<R, S> = load(simd, scratch, 0);
-        let magnitude = rule.reply(&mut later, input, i, &scratch[lanes..]);
-        let mut reply = R::Number::flip::<S>(magnitude, R::Number::xor::<S>(signs, input));
+        let magnitude = rule.check_to_variable(&mut later, input, i, &scratch[lanes..]);
+        let mut outgoing = R::Number::flip::<S>(magnitude, R::Number::xor::<S>(signs, input));
         let old = message::<S, R>(simd, stored, i);
         let before: Vector<R, S> = load(simd, sums, bit as usize);
         let rest = if frozen.is_some() { before - old } else { input };
-        let mut sum = rest + reply;
+        let mut sum = rest + outgoing;
         if R::Number::SATURATES {
             // Only what the sum took is stored, so that it stays the channel's LLR plus the messages.
             // Otherwise it would wear away, until a word that was nearly right fell apart.
-            sum = R::Number::plus::<S>(before, reply - old);
-            reply = old + (sum - before);
+            sum = R::Number::plus::<S>(before, outgoing - old);
+            outgoing = old + (sum - before);
         }
         store::<S, _>(sum, sums, bit as usize);
         if packed::<R::Number>(lanes) == 1 {
-            store::<S, _>(reply, stored, i);
+            store::<S, _>(outgoing, stored, i);
         } else if i % 2 == 0 {
-            store::<S, _>(R::Number::pack::<S>(reply, next_reply), stored, i / 2);
+            store::<S, _>(R::Number::pack::<S>(outgoing, next_outgoing), stored, i / 2);
         }
-        next_reply = reply;
+        next_outgoing = outgoing;
     }
 }
 

@@ -1,4 +1,4 @@
-//! The min-sum rule: a check replies with the least of the other magnitudes, corrected.
+//! The min-sum rule: a check sends the least of the other magnitudes, corrected.
 
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{load, store};
@@ -33,7 +33,7 @@ impl<C: Correction> Rule for MinSum<C> {
     }
 
     #[inline(always)]
-    fn hear<S: Simd>(
+    fn variable_to_check<S: Simd>(
         self,
         before: &mut Vector<Self, S>,
         input: Vector<Self, S>,
@@ -45,7 +45,7 @@ impl<C: Correction> Rule for MinSum<C> {
     }
 
     #[inline(always)]
-    fn reply<S: Simd>(
+    fn check_to_variable<S: Simd>(
         self,
         after: &mut Vector<Self, S>,
         input: Vector<Self, S>,
@@ -63,7 +63,7 @@ impl<C: Correction> Rule for MinSum<C> {
 pub(super) trait Correction: Copy {
     type Number: Message;
 
-    /// The magnitude from which on a reply grows no more.
+    /// The magnitude from which on a message grows no more.
     fn certain(self) -> Self::Number;
     /// Corrects magnitudes up to [`certain`](Self::certain).
     fn apply<S: Simd>(

@@ -12,7 +12,7 @@ pub(super) const NOTES: usize = 3;
 
 /// The magnitude that a check sends to each bit, from what the others sent it.
 ///
-/// A check hears its bits from first to last, and replies from last to first. A reply thus joins
+/// A check takes its inputs from first to last, and sends from last to first. A message thus joins
 /// what was noted of the bits before it with a summary of those after it.
 pub(super) trait Rule: Copy {
     type Number: Message;
@@ -28,7 +28,7 @@ pub(super) trait Rule: Copy {
     fn empty<S: Simd>(self, simd: S) -> Self::Summary<S>;
 
     /// Notes what the bits `before` bit `index` say, and then adds its `input` to them.
-    fn hear<S: Simd>(
+    fn variable_to_check<S: Simd>(
         self,
         before: &mut Self::Summary<S>,
         input: Vector<Self, S>,
@@ -37,7 +37,7 @@ pub(super) trait Rule: Copy {
     );
 
     /// Gives the magnitude for bit `index`, and then adds its `input` to the bits `after` it.
-    fn reply<S: Simd>(
+    fn check_to_variable<S: Simd>(
         self,
         after: &mut Self::Summary<S>,
         input: Vector<Self, S>,

@@ -2,7 +2,7 @@
 //!
 //! A sign is wrong with the odds e^−|L|. The rule follows the weights of an even and of an odd number
 //! of wrong signs, which unlike a product of tanh keep their precision as the bits grow certain. A
-//! reply is the logarithm of their ratio, and is within 10⁻⁵ of the exact one for each bit heard.
+//! message is the logarithm of their ratio, and is within 10⁻⁵ of the exact one for each input.
 
 use std::f32::consts::{LN_2, LOG2_E};
 
@@ -40,7 +40,7 @@ impl Rule for SumProduct {
     }
 
     #[inline(always)]
-    fn hear<S: Simd>(
+    fn variable_to_check<S: Simd>(
         self,
         before: &mut Parity<S>,
         input: S::f32s,
@@ -55,7 +55,7 @@ impl Rule for SumProduct {
     }
 
     #[inline(always)]
-    fn reply<S: Simd>(
+    fn check_to_variable<S: Simd>(
         self,
         after: &mut Parity<S>,
         input: S::f32s,

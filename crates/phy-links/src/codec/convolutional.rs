@@ -1,7 +1,7 @@
 use phy_core::{Bit, Llr};
 use phy_fec::convolutional::{Bcjr, Code, Encoder, Viterbi};
 use phy_fec::decoding::decode_true;
-use phy_fec::{Frames, Outcome, Precision, SuccessTest};
+use phy_fec::{ChannelDecoder, Frames, Outcome, Precision, SuccessTest};
 
 use super::pair::forward;
 use super::{Codec, Coding, Lazy, Pair, Structure, Traits};
@@ -46,5 +46,12 @@ impl Coding for Convolutional {
     ) -> Result<()> {
         let frames = Frames::new(llrs, messages, outcomes).with_extrinsics(extrinsics);
         Ok(decode_true(self.soft_decoder.get()?, frames)?)
+    }
+
+    fn decode_batch(&mut self, frames: Frames) -> Result<()> {
+        match frames.extrinsics {
+            Some(_) => Ok(self.soft_decoder.get()?.decode_batch(frames)?),
+            None => self.pair.decode_batch(frames),
+        }
     }
 }

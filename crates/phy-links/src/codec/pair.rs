@@ -72,14 +72,12 @@ where
         Ok(decode_true(self.decoder.get()?, frames).map_err(Into::into)?)
     }
 
-    fn decode_batch(&mut self, frames: Frames) -> Result<()> {
-        let llrs = frames.llrs();
-        match frames.extrinsics {
-            Some(extrinsics) => {
-                self.decode_soft(&llrs, frames.messages, frames.outcomes, extrinsics)
-            }
-            None => Ok(self.decoder.get()?.decode_batch(frames).map_err(Into::into)?),
-        }
+    fn decode_batch(&mut self, mut frames: Frames) -> Result<()> {
+        let decoder = self.decoder.get()?;
+        let by_encoding = frames.extrinsics.take_if(|_| !decoder.has_soft_output());
+        decoder.decode_batch(frames.reborrow()).map_err(Into::into)?;
+        let Some(extrinsics) = by_encoding else { return Ok(()) };
+        extrinsics_by_encoding(self, frames.messages, frames.outcomes, extrinsics)
     }
 }
 

@@ -195,7 +195,7 @@ fn the_papers_links_take_a_code() {
         "kind = 'mimo-ofdm'",
     ] {
         let point = run(&format!("snr_db = 20\nstop.max_frames = 32\nlink = {{ {link}, {code} }}"));
-        assert!(point.bit_errors == 0 && point.measure("throughput") > Some(0.0), "{link}");
+        assert!(point.bit_errors == 0 && point.measure("throughput").unwrap() > 0.0, "{link}");
     }
 }
 

@@ -4,6 +4,7 @@ use channels::{DelayLineConfig, Fading, FlatRayleigh, FlatRician, StandardProfil
 use mimo_stbc::Catalogue;
 use phy_core::special::q;
 use phy_core::{AnyError, Complex32, Demapper, Modulation, NoiseVariance, Seed};
+use phy_fec::ChannelEncoder;
 use phy_links::{
     FlatChannel, FlatMedium, Medium, OfdmConfig, Propagation, Reading, Result, Scenario, laws,
 };

@@ -95,7 +95,7 @@ fn a_batched_detector_counts_exactly_what_ours_does_on_a_flat_channel() {
         let text = format!("{TWO_BLOCKS}link = {{ {link}, detector = 'mmse' }}");
         let ours = run(&text);
         let (own, calls) = run_wrapped(&text, "detector", true);
-        assert!(ours.bit_errors > 0 || ours.measure("mean_transmissions") > Some(1.0), "{link}");
+        assert!(ours.bit_errors > 0 || ours.measure("mean_transmissions").unwrap() > 1.0, "{link}");
         assert_eq!((own, calls), (ours, expected_calls), "{link}");
     }
 }

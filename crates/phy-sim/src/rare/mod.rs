@@ -54,7 +54,7 @@ use std::ops::ControlFlow;
 pub use self::link::{ErrorEvents, GaussianLink, NoisyFrame};
 pub use self::populations::Populations;
 pub use self::results::{Doubt, RareCurve, RarePoint, RareResults};
-use self::run::{Climber, Keeper, Queue};
+use self::run::{Keeper, LadderWorker, Queue};
 use self::state::CurveState;
 use crate::checkpoint::Format;
 use crate::curve::{self, Copies};
@@ -160,7 +160,7 @@ impl<L: GaussianLink + Clone + Send + Sync> RareStudy<L> {
         if cluster.rank() > 0 {
             match plan {
                 Ok((states, threads)) => follow(cluster, Ok(self.crew(&states, threads))),
-                Err(error) => follow::<Climber<L>>(cluster, Err(error)),
+                Err(error) => follow::<LadderWorker<L>>(cluster, Err(error)),
             }
             return Ok(None);
         }
@@ -191,8 +191,8 @@ impl<L: GaussianLink + Clone + Send + Sync> RareStudy<L> {
         Ok((states, Threads::plan(self.sweep.threads, most)?))
     }
 
-    fn crew<'a>(&'a self, plan: &'a [CurveState], threads: Threads) -> Crew<Climber<'a, L>> {
-        let climber = |_| Climber { links: Copies::new(&self.curves), plan };
-        Crew::new((0..threads.count).map(climber).collect(), &plan)
+    fn crew<'a>(&'a self, plan: &'a [CurveState], threads: Threads) -> Crew<LadderWorker<'a, L>> {
+        let worker = |_| LadderWorker { links: Copies::new(&self.curves), plan };
+        Crew::new((0..threads.count).map(worker).collect(), &plan)
     }
 }

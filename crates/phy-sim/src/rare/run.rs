@@ -18,12 +18,12 @@ use crate::{Event, Output, Result, Stop, Warning};
 const SEED_LABEL: u64 = u64::MAX;
 
 /// Runs populations.
-pub(super) struct Climber<'a, L> {
+pub(super) struct LadderWorker<'a, L> {
     pub links: Copies<'a, L>,
     pub plan: &'a [CurveState],
 }
 
-impl<L: GaussianLink + Clone + Send + Sync> Worker for Climber<'_, L> {
+impl<L: GaussianLink + Clone + Send + Sync> Worker for LadderWorker<'_, L> {
     type Outcome = Vec<Finding>;
     const JOBS_HELD: usize = 1;
 

@@ -6,7 +6,7 @@ use phy_core::{Rng, RngExt};
 
 use super::{Camera, Wave};
 use crate::screen::FRAME;
-use crate::screen::homography::Homography;
+use crate::screen::receive::homography::Homography;
 use crate::{Error, Gamma, Result, Size};
 
 /// The side of the squares of clutter around the screen, in pixels.
