@@ -7,8 +7,8 @@
 use phy_core::{Complex32, Complex64};
 use phy_ofdm::Cell;
 
-use super::learner::Model;
-use super::partition::Plan;
+use super::model::Model;
+use super::plan::Plan;
 use super::posterior::{Posterior, Projections};
 use super::synthesis::{Synthesis, Target};
 use super::{MAX_UNKNOWNS, zeroed};
@@ -149,9 +149,7 @@ impl Aided {
         let in_symbol =
             |symbol: usize| target.band.iter().map(move |each| symbol * target.carriers + each.1);
         let seen = &mut self.projections;
-        seen.rows.clear();
-        seen.grams.clear();
-        seen.correlations.clear();
+        seen.clear();
         for symbol in 0..cells / target.carriers {
             let weights = in_symbol(symbol).map(|i| weighted(i) * widen(means[i]) * model.gain);
             fourier.taps_from(target.bins(size), weights);

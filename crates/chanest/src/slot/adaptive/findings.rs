@@ -1,7 +1,7 @@
 use phy_core::NoiseVariance;
 
-use super::learner::Model;
-use super::partition::Plan;
+use super::model::Model;
+use super::plan::Plan;
 use crate::Result;
 
 /// What an estimator has learnt of the channel from one slot, for a receiver to report.
@@ -11,7 +11,7 @@ use crate::Result;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Findings {
-    /// The variance of noise and interference in a cell.
+    /// The variance of noise and interference in a cell. It is held at 10³⁰ if it is larger.
     pub noise: NoiseVariance,
     /// The mean of |H|² over all antenna pairs.
     pub signal_power: f64,
@@ -30,18 +30,13 @@ impl Findings {
     pub(super) fn of(plan: &Plan, model: &Model) -> Result<Self> {
         let samples_per_step = plan.fft_size as f64 / plan.partitions[model.partition].size as f64;
         let prior = &model.prior;
-        let total: f64 = prior.powers.iter().sum();
-        let mean_of = |value: &dyn Fn(f64) -> f64| {
-            let paths = prior.delays.iter().zip(&prior.powers);
-            paths.map(|(&delay, power)| power / total * value(f64::from(delay))).sum::<f64>()
-        };
-        let mean = mean_of(&|delay| delay);
+        let (mean, spread) = prior.moments();
         let sees_motion = plan.dopplers.len() > 1;
         Ok(Self {
-            noise: NoiseVariance::new((prior.noise * model.received_power).min(1e37))?,
+            noise: NoiseVariance::new((prior.noise * model.received_power).min(1e30))?,
             signal_power: prior.power * model.gain.powi(2),
             mean_delay: mean * samples_per_step,
-            delay_spread: mean_of(&|delay| (delay - mean).powi(2)).sqrt() * samples_per_step,
+            delay_spread: spread * samples_per_step,
             doppler: sees_motion.then_some(plan.dopplers[model.motion.doppler]),
             frequency_offset: sees_motion.then_some(model.motion.offset),
         })

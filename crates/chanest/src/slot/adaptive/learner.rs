@@ -2,14 +2,16 @@
 
 use phy_core::Complex32;
 
-use super::cholesky::norm_sqr;
+use super::model::Model;
 use super::motion::{Motion, OffsetMeter};
 use super::observations::Observations;
-use super::partition::{Member, Partition, Plan};
-use super::posterior::{Posterior, Prior, Projections};
+use super::partition::{Member, Partition};
+use super::plan::Plan;
+use super::posterior::Prior;
 use super::search::Search;
+use super::smooth::Sampling;
 use super::window::{Periodogram, assumed_window};
-use super::{LEAST_NOISE, MAX_PATHS, MAX_UNKNOWNS, make_room};
+use super::{ASSUMED_NOISE, MAX_PATHS, make_room};
 use crate::Result;
 use crate::fourier::Fourier;
 use crate::linalg::widen;
@@ -17,50 +19,38 @@ use crate::slot::Slot;
 
 /// Assumed paths lie this far apart, in units of what the band resolves.
 const ASSUMED_SPACING: f64 = 0.6;
-/// The noise that is assumed if the pilots cannot show it, relative to their power.
-const ASSUMED_NOISE: f64 = 0.01;
-
-/// What has been learnt from a slot.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Model {
-    /// The index of the partition in use.
-    pub partition: usize,
-    /// The mean power of the received pilots, which is the unit of the prior's noise.
-    pub received_power: f64,
-    /// The unit of the response.
-    pub gain: f64,
-    pub prior: Prior,
-    pub motion: Motion,
-    /// The error that comes of learning the statistics, which the posterior knows nothing of.
-    pub learning_error: f64,
-    /// One for each group.
-    pub posteriors: Vec<Posterior>,
-}
+/// With fewer paths than this, their error is too small for a smooth profile to be worth trying.
+const FEW_PATHS_PER_PILOT: f64 = 0.005;
+/// What the fitted parameters of each path, and of a smooth profile, cost in log-evidence.
+const PATH_COST: f64 = 3.0;
+const SMOOTH_COST: f64 = 1.0;
+/// A smooth profile's powers count as much as so many gains, against what the pilots show of each.
+const SMOOTH_INERTIA: f64 = 2.0;
 
 #[derive(Debug, Clone)]
 pub(super) struct Learner {
     /// One for each partition, of the length of its cycle.
     transforms: Vec<Fourier<f64>>,
-    /// One of each for each group.
+    /// One for each group.
     observations: Vec<Observations>,
-    projections: Vec<Projections>,
     periodogram: Periodogram,
     offset_meter: OffsetMeter,
     search: Search,
     model: Model,
+    /// The single paths, while a smooth profile is tried.
+    paths: Prior,
 }
 
 impl Learner {
     pub(super) fn new(plan: &Plan) -> Self {
-        let groups = plan.partitions.iter().map(|each| each.groups.len()).fold(0, usize::max);
         Self {
             transforms: plan.partitions.iter().map(|each| Fourier::new(each.cycle())).collect(),
-            observations: vec![Observations::default(); groups],
-            projections: vec![Projections::default(); groups],
+            observations: vec![Observations::default(); plan.most_groups()],
             periodogram: Periodogram::default(),
             offset_meter: OffsetMeter::new(plan),
             search: Search::default(),
-            model: Model { posteriors: vec![Posterior::default(); groups], ..Model::default() },
+            model: Model::default(),
+            paths: Prior::default(),
         }
     }
 
@@ -73,41 +63,29 @@ impl Learner {
         }
         self.model.gain = (self.model.received_power / plan.pilot_power).sqrt();
         let offset = self.find_paths(plan, slot);
-        let partition = &plan.partitions[self.model.partition];
-        self.project(partition);
+        self.fit_paths(plan, offset);
+        let is_smooth = self.try_smooth_profile(plan);
 
-        let pilots = (plan.pilots * slot.rx()) as f64;
-        // Found paths come with their powers nearly right, and assumed ones do not.
-        let (rounds, updates) = if partition.is_searched { (2, 1) } else { (3, 4) };
-        for _ in 0..rounds {
-            self.model.prior.power = (1.0 - self.model.prior.noise).max(pilots.recip());
-            self.model.motion = Motion::likeliest(plan, offset, |motion| {
-                let fit = self.fit(plan, motion);
-                fit.explained - fit.complexity
-            });
-            for _ in 0..updates {
-                self.update_prior(plan, pilots);
-            }
-        }
-        self.model.prior.power = (1.0 - self.model.prior.noise).max(pilots.recip());
-        self.solve(plan);
-        let snapshots = (partition.bands.len() * plan.tx * slot.rx()) as f64;
-        let learnt = 1.0 + 0.7 * self.model.prior.delays.len() as f64;
-        self.model.learning_error = self.model.prior.noise * learnt * snapshots.powf(0.3) / pilots;
-        Ok(Some(&mut self.model))
+        // The powers were rough when the motion was chosen, and the two depend on each other.
+        let model = &mut self.model;
+        model.motion = model.motion.refined(plan, |motion| model.evidence(plan, motion));
+        let paths = model.prior.delays.len() as f64;
+        let (chosen, inertia) = if is_smooth { (1.0, SMOOTH_INERTIA) } else { (paths, 0.0) };
+        model.update(plan, inertia, chosen / 2.0);
+        model.solve(plan);
+        model.learning_error = learning_error(plan, model, chosen);
+        Ok(Some(model))
     }
 
     fn reserve(&mut self, plan: &Plan, rx: usize) {
-        make_room(&mut self.model.prior.delays, MAX_PATHS);
-        make_room(&mut self.model.prior.powers, MAX_PATHS);
+        self.model.reserve(plan, rx);
+        make_room(&mut self.paths.delays, MAX_PATHS);
+        make_room(&mut self.paths.powers, MAX_PATHS);
         for partition in &plan.partitions {
             self.periodogram.reserve(partition);
             self.search.reserve(partition, rx);
-            for (index, group) in partition.groups.iter().enumerate() {
-                let (rows, snapshots) = (group.symbols().count(), group.members.len() * rx);
-                self.observations[index].reserve(partition, group, rx);
-                self.projections[index].reserve(rows, group.series().len(), snapshots);
-                self.model.posteriors[index].reserve(rows, snapshots, group.is_coupled);
+            for (observations, group) in self.observations.iter_mut().zip(&partition.groups) {
+                observations.reserve(partition, group, rx);
             }
         }
     }
@@ -144,91 +122,57 @@ impl Learner {
         offset
     }
 
-    /// Keeps what the pilots show at the delays that were found.
-    fn project(&mut self, partition: &Partition) {
-        let delays = &self.model.prior.delays;
-        let groups = partition.groups.iter().zip(&self.observations);
-        for ((group, observations), seen) in groups.zip(&mut self.projections) {
-            seen.rows.clear();
-            seen.grams.clear();
-            seen.correlations.clear();
-            for (index, (series, kernel)) in group.series().iter().zip(&group.kernels).enumerate() {
-                seen.rows.extend(series.symbols.iter().map(|&symbol| (symbol, index)));
-                seen.push_gram(kernel, delays);
-            }
-            let window = &observations.window;
-            for row in observations.correlations().flat_map(|rows| rows.chunks(window.len())) {
-                seen.correlations.extend(delays.iter().map(|d| row[(d - window.start) as usize]));
+    /// Fits the motion, the powers and the noise to the delays.
+    fn fit_paths(&mut self, plan: &Plan, mut offset: f64) {
+        let model = &mut self.model;
+        model.project(plan, &self.observations);
+        model.set_noise(plan, model.prior.noise);
+        // Found paths come with their powers nearly right, and assumed ones do not.
+        let (rounds, updates, spent) = match plan.partitions[model.partition].is_searched {
+            true => (1, 1, model.prior.delays.len() as f64 / 2.0),
+            false => (3, 3, 0.0),
+        };
+        for _ in 0..rounds {
+            model.motion = Motion::likeliest(plan, offset, |motion| model.evidence(plan, motion));
+            (0..updates).for_each(|_| model.update(plan, 0.0, spent));
+            if model.motion.offset != 0.0 {
+                offset = model.motion.offset;
             }
         }
     }
 
-    /// Factors every group's posterior for a motion.
-    fn fit(&mut self, plan: &Plan, motion: Motion) -> Fit {
-        let partition = &plan.partitions[self.model.partition];
-        let prior = &self.model.prior;
-        let snr = partition.row_weight * prior.power / prior.noise;
-        let most_coupled = MAX_UNKNOWNS / prior.delays.len();
-        let mut fit = Fit { explained: 0.0, complexity: 0.0 };
-        let groups = partition.groups.iter().zip(&self.projections);
-        for ((group, seen), posterior) in groups.zip(&mut self.model.posteriors) {
-            let basis = plan.basis(group.members[0].antenna, motion.doppler);
-            let modes = basis.modes_above_noise(snr);
-            let modes = if group.is_coupled { modes.min(most_coupled) } else { modes };
-            posterior.factor(seen, prior, basis, modes, group.is_coupled);
-            fit.explained += posterior.whiten(seen, prior.noise, basis, motion.offset);
-            fit.complexity += posterior.complexity();
+    /// Puts a smooth profile in place of the paths if it is likelier, and says whether it did.
+    fn try_smooth_profile(&mut self, plan: &Plan) -> bool {
+        let model = &mut self.model;
+        let paths = model.prior.delays.len() as f64;
+        if paths / model.pilots(plan) < FEW_PATHS_PER_PILOT {
+            return false;
         }
-        fit
-    }
-
-    /// Works out the posterior means, and returns the energy that they leave, over the noise, less
-    /// that of the pilots.
-    fn solve(&mut self, plan: &Plan) -> f64 {
-        let explained = self.fit(plan, self.model.motion).explained;
-        let groups = plan.partitions[self.model.partition].groups.len();
-        let posteriors = &mut self.model.posteriors[..groups];
-        posteriors.iter_mut().for_each(Posterior::solve);
-        explained + posteriors.iter().map(|each| norm_sqr(&each.means)).sum::<f64>()
-    }
-
-    /// One step of MacKay's fixed-point rule for the powers and the noise that maximise the evidence.
-    /// γ, which is 1 less an unknown's posterior variance, says how well the pilots determine it.
-    fn update_prior(&mut self, plan: &Plan, pilots: f64) {
-        let removed = self.solve(plan);
-        let partition = &plan.partitions[self.model.partition];
-        let posteriors = &mut self.model.posteriors[..partition.groups.len()];
-        let prior = &mut self.model.prior;
-        let paths = prior.powers.len();
-        let snapshots: usize = posteriors.iter().map(Posterior::snapshots).sum();
-        let least_power = 0.1 * prior.noise * snapshots as f64 / pilots;
-        let mut freedom = pilots;
-        for (path, power) in prior.powers.iter_mut().enumerate() {
-            let (mut energy, mut determined) = (0.0, f64::MIN_POSITIVE);
-            for posterior in posteriors.iter_mut() {
-                let means = posterior.means[path..].iter().step_by(paths);
-                energy += means.map(|mean| mean.norm_sqr()).sum::<f64>();
-                for mode in 0..posterior.modes {
-                    let gamma = (1.0 - posterior.variance(mode * paths + path)).max(0.0);
-                    determined += posterior.snapshots() as f64 * gamma;
-                }
-            }
-            *power = (*power * energy / determined).min(2.0).max(least_power);
-            freedom -= determined;
+        let window = self.observations[0].window.clone();
+        let resolution = plan.partitions[model.partition].resolution;
+        let Some(sampling) = Sampling::around(&model.prior, window, resolution) else {
+            return false;
+        };
+        let of_paths = model.evidence(plan, model.motion) - PATH_COST * paths + SMOOTH_COST;
+        self.paths.copy_paths(&model.prior);
+        model.prior.delays.clear();
+        model.prior.delays.extend(sampling.delays());
+        model.project(plan, &self.observations);
+        let is_likelier = sampling.fit(plan, model) > of_paths;
+        if !is_likelier {
+            model.prior.copy_paths(&self.paths);
+            model.project(plan, &self.observations);
         }
-        // Each delay that was chosen to fit the pilots took half a complex degree of freedom.
-        freedom -= if partition.is_searched { paths as f64 / 2.0 } else { 0.0 };
-        let residual = (pilots - removed * prior.noise).max(0.0);
-        let lacking = (1.0 - freedom).clamp(0.0, 1.0);
-        let noise = (residual + lacking * prior.noise) / freedom.max(1.0);
-        prior.noise = noise.clamp(LEAST_NOISE, 1.0);
+        is_likelier
     }
 }
 
-/// The two parts of the evidence for a model.
-struct Fit {
-    explained: f64,
-    complexity: f64,
+/// The error that comes of having chosen so many delays by the same pilots. Each costs a share of
+/// what a gain does, and so does the motion, and more snapshots lower that share. The constants are
+/// fitted to simulations of exponential, uniform and two-path profiles.
+fn learning_error(plan: &Plan, model: &Model, chosen: f64) -> f64 {
+    let gains = (1.0 + 0.7 * chosen) * model.snapshots(plan).powf(0.3);
+    gains * model.prior.noise / model.pilots(plan)
 }
 
 /// Spreads paths of equal power over the assumed window, and returns whether they cover it.

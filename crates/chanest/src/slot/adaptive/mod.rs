@@ -1,17 +1,24 @@
 //! An estimator that learns the channel's statistics from the slot that it estimates.
+//!
+//! `plan` lays out the sub-bands. For each slot, `learner` narrows down the delays (`window`), finds
+//! paths among them (`search`), and fits the motion (`motion`), the powers and the noise (`model`) or
+//! a smooth profile (`smooth`). `synthesis` writes the posterior out, and `aided` adds the data.
 
 mod aided;
 mod cholesky;
 mod doppler;
 mod findings;
 mod learner;
+mod model;
 mod motion;
 mod observations;
 mod partition;
 mod pattern;
+mod plan;
 mod posterior;
 mod pursuit;
 mod search;
+mod smooth;
 mod synthesis;
 mod window;
 
@@ -23,7 +30,7 @@ use phy_ofdm::ResourceGrid;
 use self::aided::Aided;
 pub use self::findings::Findings;
 use self::learner::Learner;
-use self::partition::Plan;
+use self::plan::Plan;
 use self::synthesis::Synthesis;
 use super::{ErrorModel, Estimate, Slot, SlotEstimator};
 use crate::Result;
@@ -34,6 +41,8 @@ const MAX_PATHS: usize = 64;
 const MAX_UNKNOWNS: usize = 256;
 /// The least noise that is assumed, relative to the power of the received pilots: 80 dB below.
 const LEAST_NOISE: f64 = 1e-8;
+/// The noise that is assumed until the pilots show it, in the same unit.
+const ASSUMED_NOISE: f64 = 0.01;
 
 /// The linear MMSE estimate for statistics that it learns from the same slot. It is told nothing.
 ///

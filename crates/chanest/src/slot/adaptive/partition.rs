@@ -1,115 +1,20 @@
-//! What is worked out from the grid alone: the ways to cut the band, and the pilots in each.
+//! One way to cut the band into sub-bands, with the pilots in each.
 
-use phy_core::{Complex32, Complex64};
+use phy_core::Complex64;
 use phy_ofdm::ResourceGrid;
 
-use super::doppler::{self, TimeBasis};
-use super::pattern::{Carrier, Pattern, Series, usual_gap};
+use super::pattern::{Carrier, Pattern, Series, span, usual_gap};
+use super::plan::Plan;
 use crate::fourier::Fourier;
-use crate::linalg::energy;
-use crate::{Error, Result};
 
-const MAX_SYMBOLS: usize = 1024;
-const MAX_SPAN: u32 = 32_768;
-/// Wider bands are always cut. Up to this width, a few paths are worth finding in one piece.
-const WIDEST: usize = 1280;
 /// A sub-band has pilots of each antenna on at least so many carriers.
 const LEAST_PILOTS: usize = 30;
 /// Sub-bands hold a multiple of this, so that the usual combs fall alike in each.
 const ALIGNMENT: usize = 12;
+/// The least steps of delay within what a sub-band resolves.
+const OVERSAMPLING: usize = 3;
 /// The most series of a group that the search for paths uses.
 pub(super) const MAX_SEARCHED: usize = 4;
-
-#[derive(Debug)]
-pub(super) struct Plan {
-    pub fft_size: usize,
-    pub tx: usize,
-    pub symbols: usize,
-    pub carriers: usize,
-    /// The number of pilots, and their mean power.
-    pub pilots: usize,
-    pub pilot_power: f64,
-    /// Into ever narrower sub-bands.
-    pub partitions: Vec<Partition>,
-    /// The least distance between an antenna's pilot symbols, if any antenna has two.
-    pub gap: Option<usize>,
-    pub dopplers: Vec<f64>,
-    /// By set of observed symbols and Doppler shift. The first set is the whole slot.
-    bases: Vec<Vec<TimeBasis>>,
-    /// The set of each antenna.
-    sets: Vec<usize>,
-}
-
-impl Plan {
-    pub(super) fn new(grid: &ResourceGrid, prefix: Option<usize>) -> Result<Self> {
-        let symbols = phy_core::Error::check_range("symbols", grid.symbols(), 1..=MAX_SYMBOLS)?;
-        let mut band: Vec<Carrier> = grid.layout().carriers().iter().copied().zip(0..).collect();
-        band.sort_unstable();
-        phy_core::Error::check_range("the span of the carriers", span(&band), 1..=MAX_SPAN)?;
-        let pilots = count_pilots(grid)?;
-
-        let mut observed = vec![(0..symbols).collect::<Vec<_>>()];
-        let mut sets = Vec::new();
-        for sent in grid.pilots().chunks(grid.cells().len()) {
-            let rows = sent.chunks(grid.carriers()).enumerate();
-            let with_pilots = rows.filter(|(_, row)| row.iter().any(|&x| x != Complex32::ZERO));
-            let own: Vec<usize> = with_pilots.map(|(symbol, _)| symbol).collect();
-            sets.push(observed.iter().position(|other| *other == own).unwrap_or_else(|| {
-                observed.push(own);
-                observed.len() - 1
-            }));
-        }
-        let gaps = sets.iter().flat_map(|&set| observed[set].array_windows().map(|[a, b]| b - a));
-        let gap = gaps.min();
-        let dopplers = doppler::ladder(symbols, gap);
-        let bases = observed.iter().map(|set| {
-            dopplers.iter().map(|&doppler| TimeBasis::new(doppler, symbols, set)).collect()
-        });
-        let mut plan = Self {
-            fft_size: grid.layout().fft_size(),
-            tx: grid.tx(),
-            symbols,
-            carriers: grid.carriers(),
-            pilots,
-            pilot_power: energy(grid.pilots()) / pilots as f64,
-            partitions: Vec::new(),
-            gap,
-            bases: bases.collect(),
-            dopplers,
-            sets,
-        };
-        plan.partitions = plan.partition(grid, &band, prefix);
-        Ok(plan)
-    }
-
-    /// The modes in time as an antenna's pilots see them.
-    pub(super) fn basis(&self, antenna: usize, doppler: usize) -> &TimeBasis {
-        &self.bases[self.sets[antenna]][doppler]
-    }
-
-    /// The modes in time as a whole slot sees them.
-    pub(super) fn whole_basis(&self, doppler: usize) -> &TimeBasis {
-        &self.bases[0][doppler]
-    }
-
-    fn partition(
-        &self,
-        grid: &ResourceGrid,
-        band: &[Carrier],
-        prefix: Option<usize>,
-    ) -> Vec<Partition> {
-        let mut partitions = Vec::new();
-        let mut parts = band.len().div_ceil(WIDEST);
-        while let Some(partition) = Partition::new(self, grid, band, parts, prefix) {
-            partitions.push(partition);
-            parts *= 2;
-        }
-        if partitions.is_empty() {
-            partitions.extend(Partition::new(self, grid, band, 1, prefix));
-        }
-        partitions
-    }
-}
 
 /// The band in sub-bands. They share their paths' delays and powers, and have gains of their own.
 ///
@@ -129,6 +34,8 @@ pub(super) struct Partition {
     pub row_weight: f64,
     /// Whether single symbols have enough pilots to find paths in.
     pub is_searched: bool,
+    /// The pilot symbols that it takes to tell the delays apart.
+    pub rows_to_resolve: usize,
     /// Whether the pilots come in runs so long that a tapered periodogram hardly leaks.
     pub is_regular: bool,
 }
@@ -171,7 +78,7 @@ impl Group {
 
 impl Partition {
     /// There is none if so many parts would have too few pilots each.
-    fn new(
+    pub(super) fn new(
         plan: &Plan,
         grid: &ResourceGrid,
         band: &[Carrier],
@@ -227,6 +134,7 @@ impl Partition {
             prefix: prefix.map(|prefix| prefix as f64 * size as f64 / plan.fft_size as f64),
             row_weight,
             is_searched,
+            rows_to_resolve: seen.len().div_ceil(in_row.len()),
         })
     }
 
@@ -269,38 +177,13 @@ fn join(groups: &mut Vec<Group>, plan: &Plan, member: Member) {
     });
 }
 
-/// A quick size of FFT that puts several steps of delay within what a band of this span resolves.
-/// A narrow band can afford more.
+/// A quick size of FFT for the pilots of a band of this span.
 fn transform_size(span: usize, comb: usize) -> usize {
-    let wanted = (3 * span).max((8 * span).min(768)).div_ceil(comb);
+    let wanted = (OVERSAMPLING * span).div_ceil(comb);
     let sizes = [1, 3, 9].map(|odd: usize| odd * wanted.div_ceil(odd).next_power_of_two());
     sizes.into_iter().fold(usize::MAX, usize::min)
 }
 
-fn span(band: &[Carrier]) -> u32 {
-    band[band.len() - 1].0.abs_diff(band[0].0) + 1
-}
-
 fn gcd(a: usize, b: usize) -> usize {
     if b == 0 { a } else { gcd(b, a % b) }
-}
-
-/// Checks that each antenna has pilots, in cells of its own.
-fn count_pilots(grid: &ResourceGrid) -> Result<usize> {
-    let mut is_taken = vec![false; grid.cells().len()];
-    let mut total = 0;
-    for (antenna, sent) in grid.pilots().chunks(grid.cells().len()).enumerate() {
-        let before = total;
-        for (is_taken, _) in is_taken.iter_mut().zip(sent).filter(|(_, x)| **x != Complex32::ZERO) {
-            if std::mem::replace(is_taken, true) {
-                let cause = "they share a cell with another antenna's: despread them, or use lmmse";
-                return Err(Error::Pattern { antenna, cause });
-            }
-            total += 1;
-        }
-        if total == before {
-            return Err(Error::Pattern { antenna, cause: "there are none" });
-        }
-    }
-    Ok(total)
 }

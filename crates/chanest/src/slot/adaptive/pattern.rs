@@ -129,3 +129,8 @@ pub(super) fn usual_gap(offsets: &[usize]) -> usize {
     gaps.sort_unstable();
     gaps.get(gaps.len() * 3 / 5).copied().unwrap_or(1)
 }
+
+/// The carriers from the first to the last of an ascending list, with its holes.
+pub(super) fn span(band: &[Carrier]) -> u32 {
+    band[band.len() - 1].0.abs_diff(band[0].0) + 1
+}

@@ -22,6 +22,22 @@ pub(super) struct Prior {
     pub power: f64,
 }
 
+impl Prior {
+    pub(super) fn copy_paths(&mut self, other: &Self) {
+        self.delays.clone_from(&other.delays);
+        self.powers.clone_from(&other.powers);
+    }
+
+    /// The mean delay and the rms spread.
+    pub(super) fn moments(&self) -> (f64, f64) {
+        let total = self.powers.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        let paths = self.delays.iter().zip(&self.powers).map(|(&d, p)| (f64::from(d), p / total));
+        let mean: f64 = paths.clone().map(|(delay, share)| share * delay).sum();
+        let variance: f64 = paths.map(|(delay, share)| share * (delay - mean).powi(2)).sum();
+        (mean, variance.sqrt())
+    }
+}
+
 /// What some symbols show of the paths.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Projections {
@@ -38,6 +54,12 @@ impl Projections {
         make_room(&mut self.rows, rows);
         make_room(&mut self.grams, grams * MAX_PATHS * MAX_PATHS);
         make_room(&mut self.correlations, snapshots * rows * MAX_PATHS);
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.rows.clear();
+        self.grams.clear();
+        self.correlations.clear();
     }
 
     /// Adds the Gram matrix of cells whose weights have the transform `kernel`.

@@ -1,4 +1,5 @@
-//! Orthogonal least squares on one series of pilots, for all its snapshots together.
+//! Orthogonal least squares (Chen, Billings and Luo, 1989) on one series of pilots, for all its
+//! snapshots together.
 //!
 //! It never touches the pilots after the start. For a path aₖ at each candidate delay it keeps aₖᴴ·r,
 //! where r is what the chosen paths leave of a snapshot, and the energy of aₖ outside their span.

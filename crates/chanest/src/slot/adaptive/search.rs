@@ -9,10 +9,18 @@ use super::partition::{MAX_SEARCHED, Partition};
 use super::pattern::MAX_TERMS;
 use super::posterior::Prior;
 use super::pursuit::{Energies, Energy, Pursuit};
-use super::{LEAST_NOISE, MAX_PATHS, make_room, zeroed};
+use super::{ASSUMED_NOISE, LEAST_NOISE, MAX_PATHS, make_room, zeroed};
 
 /// The search ends after so many delays in a row that do not count.
 const PATIENCE: usize = 2;
+/// The paths that are expected away from any cluster, in a whole period of delays.
+const LONE_PATHS: f64 = 0.3;
+/// The log of the posterior odds that a delay needs in order to count.
+const LEAST_LN_ODDS: f64 = 0.5;
+/// The power that a path is expected to have at most, relative to the whole channel.
+const PLAUSIBLE_POWER: f64 = 0.25;
+/// About the SNR of the weakest path that one snapshot shows.
+const DETECTABLE_SNR: f64 = 5.0;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Search {
@@ -50,12 +58,13 @@ impl Search {
             pursuit.start(&partition.groups[group], &observations[group], offset);
             add(&mut residuals, &pursuit.residuals);
         }
-        let anywhere = 0.3 * partition.resolution / partition.period as f64;
+        let anywhere = LONE_PATHS * partition.resolution / partition.period as f64;
         zeroed(&mut self.odds, window.len()).fill(anywhere);
         prior.delays.clear();
         prior.powers.clear();
 
-        let mut noise = noise_in(&residuals).unwrap_or(Energy { sum: 0.1, count: 1.0 });
+        let assumed = Energy { sum: ASSUMED_NOISE, count: 1.0 };
+        let mut noise = noise_in(&residuals).unwrap_or(assumed);
         let mut all_captured = Energies::default();
         let mut kept = 0;
         while prior.delays.len() < MAX_PATHS.min(kept + PATIENCE) {
@@ -66,9 +75,9 @@ impl Search {
             }
             prior.delays.push(window.start + candidate as i32);
             prior.powers.push(step.power.min(1.0));
-            noise = noise_in(&step.residuals).unwrap_or(noise);
+            noise = noise_in(&step.residuals).unwrap_or(if kept == 0 { assumed } else { noise });
             let evidence = ln_likelihood_ratio(&step.captured, &shares(&all_captured), noise);
-            if kept == 0 || evidence + self.odds[candidate].min(1.0).ln() > 0.0 {
+            if kept == 0 || evidence + self.odds[candidate].min(1.0).ln() > LEAST_LN_ODDS {
                 kept = prior.delays.len();
                 prior.noise = noise.sum / noise.count;
             }
@@ -90,11 +99,11 @@ impl Search {
         let noise = noise.sum / noise.count;
         // The weights are the best ones for a path that is just strong enough to be found.
         let snapshots: usize = observations.iter().map(|each| each.snapshots).sum();
-        let snr = 5.0 / (snapshots as f64).sqrt();
+        let snr = DETECTABLE_SNR / (snapshots as f64).sqrt();
         let weights = shares.map(|share| snr * share / (1.0 + snr * share) / noise);
         let scores = zeroed(&mut self.scores, self.odds.len());
         for pursuit in in_use(&mut self.pursuits, partition) {
-            pursuit.score(&weights, noise, scores);
+            pursuit.score(&weights, noise / PLAUSIBLE_POWER, scores);
         }
         let mut best = (0, f64::NEG_INFINITY);
         for (candidate, (&score, odds)) in scores.iter().zip(&self.odds).enumerate() {
@@ -122,12 +131,11 @@ impl Search {
         step
     }
 
+    /// Expects one more path near this one, with odds that fall as the square of the distance.
     fn expect_cluster(&mut self, path: usize, resolution: f64) {
-        let width = 3.0;
-        let peak = 1.0 / (2.0 * width);
-        let slope = (width * resolution).recip();
+        let slope = resolution.recip();
         for (candidate, odds) in self.odds.iter_mut().enumerate() {
-            *odds += peak / (1.0 + candidate.abs_diff(path) as f64 * slope).powi(2);
+            *odds += 0.5 / (1.0 + candidate.abs_diff(path) as f64 * slope).powi(2);
         }
     }
 }

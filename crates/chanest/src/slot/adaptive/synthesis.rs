@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use phy_core::{Complex32, Complex64};
 
 use super::doppler::{MAX_MODES, TimeBasis};
-use super::learner::Model;
-use super::partition::Plan;
+use super::model::Model;
 use super::pattern::Carrier;
+use super::plan::Plan;
 use super::posterior::Posterior;
 use super::{make_room, zeroed};
 use crate::fourier::Fourier;
@@ -67,6 +67,9 @@ pub(super) struct Synthesis {
     lags: Vec<Complex64>,
     covariances: Vec<f32>,
     pairs: Vec<(usize, usize)>,
+    /// Those covariances on the carriers of a sub-band.
+    in_band: Vec<f32>,
+    /// Room for a sub-band in one symbol, if the layout has its carriers in another order.
     response_row: Vec<Complex32>,
     variance_row: Vec<f32>,
 }
@@ -80,6 +83,7 @@ impl Synthesis {
             lags: Vec::new(),
             covariances: Vec::new(),
             pairs: Vec::new(),
+            in_band: Vec::new(),
             response_row: Vec::new(),
             variance_row: Vec::new(),
         }
@@ -90,6 +94,7 @@ impl Synthesis {
         make_room(&mut self.responses, MAX_MODES * plan.carriers);
         make_room(&mut self.lags, MAX_MODES * size);
         make_room(&mut self.covariances, MAX_PAIRS * size);
+        make_room(&mut self.in_band, MAX_PAIRS * plan.carriers);
         make_room(&mut self.pairs, MAX_PAIRS);
         make_room(&mut self.response_row, plan.carriers);
         make_room(&mut self.variance_row, plan.carriers);
@@ -213,14 +218,17 @@ impl Synthesis {
         let Target { model, basis, .. } = target;
         let size = self.covariances.len() / self.pairs.len();
         let unit = model.gain.powi(2).min(f32::MAX.into()) as f32;
-        let (pairs, covariances) = (&self.pairs, &self.covariances);
+        self.in_band.clear();
+        for covariances in self.covariances.chunks(size) {
+            self.in_band.extend(target.bins(size).map(|bin| covariances[bin]));
+        }
+        let (pairs, in_band) = (&self.pairs, &self.in_band);
         target.write(cells, &mut self.variance_row, |symbol, row| {
             row.fill(0.0);
-            for (&(a, b), covariances) in pairs.iter().zip(covariances.chunks(size)) {
+            for (&(a, b), covariances) in pairs.iter().zip(in_band.chunks(row.len())) {
                 let count = if a == b { 1.0 } else { 2.0 };
                 let factor = (count * basis.mode(a)[symbol] * basis.mode(b)[symbol]) as f32;
-                let on_carriers = target.bins(size).map(|bin| covariances[bin]);
-                row.iter_mut().zip(on_carriers).for_each(|(sum, value)| *sum += factor * value);
+                row.iter_mut().zip(covariances).for_each(|(sum, value)| *sum += factor * value);
             }
             let rest = (model.prior.power * basis.left_out(modes, symbol) + extra) as f32;
             row.iter_mut().for_each(|sum| *sum = ((sum.max(0.0) + rest) * unit).min(f32::MAX));

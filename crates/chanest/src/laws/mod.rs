@@ -20,6 +20,8 @@
 //! # Ok::<(), phy_core::AnyError>(())
 //! ```
 
+mod untold;
+
 use std::f32::consts::{FRAC_PI_2, FRAC_PI_4};
 
 use nalgebra::DMatrix;
@@ -29,6 +31,7 @@ use phy_core::{AnyError, Complex32, Gaussian, NoiseVariance, RngExt, Seed, Strea
 use phy_ofdm::ResourceGrid;
 use proptest::prelude::Just;
 
+pub use self::untold::needs_to_be_told_nothing;
 use crate::Grid;
 use crate::linalg::widen;
 use crate::slot::calibration::superpose;
@@ -40,7 +43,8 @@ const FACTOR: f64 = 2.0;
 /// An error below this is the rounding of `f32`.
 const ROUNDING: f64 = 1e-10;
 
-/// Checks every law of this module.
+/// Checks every law of this module. The last is only for an estimator that says it
+/// [is told nothing](SlotEstimator::is_told_nothing).
 ///
 /// # Errors
 /// The first law that fails.
@@ -50,7 +54,11 @@ pub fn all(
     statistics: &Statistics,
 ) -> Result<(), Violation> {
     variance_is_error(estimator, grid, statistics)?;
-    scale_changes_nothing(estimator, grid, statistics)
+    scale_changes_nothing(estimator, grid, statistics)?;
+    if estimator.is_told_nothing() {
+        needs_to_be_told_nothing(estimator, grid, statistics)?;
+    }
+    Ok(())
 }
 
 /// From 0 to 60 dB, the mean of [`Estimate::variance`] is the mean squared error, within 3 dB and
