@@ -1,11 +1,10 @@
 //! The resource grid, and the estimators over it.
 
-use chanest::DelayProfile;
 use chanest::mimo::SoftSymbols;
-use chanest::slot::{ErrorModel, Estimate, Slot, SlotEstimator, Statistics};
+use chanest::slot::{ErrorModel, Estimate, Findings, Slot, SlotEstimator, Statistics};
+use chanest::{DelayProfile, Method, Settings};
 use numpy::PyArray1;
 use phy_core::{Complex32, NoiseVariance};
-use phy_links::GridEstimator;
 use phy_ofdm::{Cell, Layout, Pilot, ResourceGrid};
 use pyo3::prelude::*;
 
@@ -98,6 +97,8 @@ pub(crate) fn statistics(paths: Vec<(f64, f64)>, doppler: f64) -> chanest::Resul
 #[pyclass(frozen, module = "phylab._native")]
 pub(crate) struct Estimator {
     grid: ResourceGrid,
+    #[pyo3(get)]
+    is_told_nothing: bool,
     copies: Copies<Box<dyn SlotEstimator>>,
 }
 
@@ -108,18 +109,24 @@ impl Estimator {
         py: Python<'_>,
         kind: &str,
         grid: &Grid,
-        paths: Vec<(f64, f64)>,
+        paths: Option<Vec<(f64, f64)>>,
         doppler: f64,
-        taps: usize,
+        taps: Option<usize>,
+        prefix: Option<usize>,
     ) -> PyResult<Self> {
         released(py, || {
-            let statistics = statistics(paths, doppler)?;
-            let estimator = kind.parse::<GridEstimator>()?.plan(&grid.0, &statistics, taps)?;
-            Ok(Self { grid: grid.0.clone(), copies: Copies::new(estimator) })
+            let mut settings = Settings::default();
+            settings.statistics = paths.map(|paths| statistics(paths, doppler)).transpose()?;
+            settings.taps = taps;
+            settings.prefix = prefix;
+            let estimator = kind.parse::<Method>()?.plan(&grid.0, &settings)?;
+            let is_told_nothing = estimator.is_told_nothing();
+            Ok(Self { grid: grid.0.clone(), is_told_nothing, copies: Copies::new(estimator) })
         })
     }
 
     /// Estimates a slot for each noise variance, and says whether the estimates are unbiased.
+    /// `findings` takes a row for each slot, if the estimator has any.
     #[expect(clippy::too_many_arguments, reason = "they are the Python method's")]
     fn estimate(
         &self,
@@ -131,12 +138,14 @@ impl Estimator {
         data_variances: Option<Input<f32>>,
         mut responses: Output<Complex32>,
         mut variances: Output<f32>,
+        mut findings: Output<f64>,
     ) -> PyResult<bool> {
         let received = received.as_slice()?;
         let noises = noise_variances.as_slice()?;
         let data = arrays::optional(&data_means)?.zip(arrays::optional(&data_variances)?);
         let responses = responses.as_slice_mut()?;
         let variances = variances.as_slice_mut()?;
+        let (findings, _) = findings.as_slice_mut()?.as_chunks_mut();
         self.copies.run(py, |estimator| {
             let grid = &self.grid;
             let samples = row_length(received, noises.len());
@@ -156,8 +165,23 @@ impl Estimator {
                 estimator.estimate(&slot, &mut estimate)?;
                 copy("response", &estimate.response, response)?;
                 copy("variance", &estimate.variance, variance)?;
+                if let Some((row, found)) = findings.get_mut(index).zip(estimate.findings) {
+                    *row = in_a_row(found);
+                }
             }
             Ok(estimate.error_model == ErrorModel::Unbiased)
         })
     }
+}
+
+/// The fields in the order of Python's class, with NaN for a motion that the pilots cannot show.
+fn in_a_row(found: Findings) -> [f64; 6] {
+    [
+        found.noise.get(),
+        found.signal_power,
+        found.mean_delay,
+        found.delay_spread,
+        found.doppler.unwrap_or(f64::NAN),
+        found.frequency_offset.unwrap_or(f64::NAN),
+    ]
 }

@@ -47,6 +47,23 @@ def test_an_estimator_finds_each_pair_of_antennas_and_knows_its_error(kind, gaus
     assert estimate.variance.mean() == pytest.approx(mse, rel=tolerance)
 
 
+def test_the_adaptive_estimator_finds_the_channel_and_the_noise_at_any_scale(gaussian):
+    grid = phylab.ResourceGrid(256, 240, symbols=4, pilot_symbols=[0, 3])
+    gains = 1e6 * np.exp(2j * np.pi * 5 * np.array(grid.carriers) / 256)
+    deviations = np.array([1e4, 1e5])
+    noise = deviations[:, None, None, None] * gaussian(2, 1, 4, 240)
+    estimate = phylab.Estimator("adaptive", grid, prefix=18).estimate(gains * grid.pilots + noise)
+    assert abs(estimate.response - gains).max() < 5e4
+    # 480 pilots give the noise to 5%.
+    powers = np.mean(abs(noise) ** 2, axis=(1, 2, 3))
+    assert_allclose(estimate.findings.noise_variance, powers, rtol=0.2)
+    assert_allclose(estimate.findings.mean_delay, -5, atol=0.2)
+    with pytest.raises(TypeError, match="noise_variance is missing"):
+        phylab.Estimator("linear", grid).estimate(grid.pilots)
+    with pytest.raises(ValueError, match="must be told"):
+        phylab.Estimator("lmmse", grid)
+
+
 def test_a_silent_symbol_carries_no_data():
     grid = phylab.ResourceGrid.from_pilots(2, 2, [[[1, 0], [0, 0]]], silent_symbols=[0])
     assert grid.fill([[3, 4]]).tolist() == [[[1, 0], [3, 4]]]

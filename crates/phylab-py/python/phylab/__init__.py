@@ -15,7 +15,7 @@ from ._code import Code, Outcomes
 from ._constellation import Constellation, theory_ber
 from ._delay_line import DelayLine, Realization
 from ._detector import Detector, Words
-from ._estimator import Estimate, Estimator, Slots
+from ._estimator import Estimate, Estimator, Findings, Slots
 from ._figure import Figure
 from ._grid import ResourceGrid
 from ._notes import PhylabWarning
@@ -39,6 +39,7 @@ __all__ = [
     "Estimate",
     "Estimator",
     "Figure",
+    "Findings",
     "Interrupted",
     "Ofdm",
     "Outcomes",

@@ -236,8 +236,16 @@ def comb_pilots(
 @final
 class Estimator:
     def __new__(
-        cls, kind: str, grid: Grid, paths: _Pairs, doppler: float, taps: int
+        cls,
+        kind: str,
+        grid: Grid,
+        paths: _Pairs | None,
+        doppler: float,
+        taps: int | None,
+        prefix: int | None,
     ) -> Estimator: ...
+    @property
+    def is_told_nothing(self) -> bool: ...
     def estimate(
         self,
         channel_power: float | None,
@@ -247,6 +255,7 @@ class Estimator:
         data_variances: Reals | None,
         responses: Samples,
         variances: Reals,
+        findings: Doubles,
     ) -> bool: ...
 
 @final
