@@ -15,3 +15,6 @@ struct Conventions;
 
 #[doc = include_str!("../../docs/property-testing.md")]
 struct PropertyTesting;
+
+#[doc = include_str!("../../docs/estimators.md")]
+struct Estimators;

@@ -3,6 +3,7 @@
 mod claims;
 mod curves;
 mod decibels;
+mod estimators;
 mod gallery;
 mod osb_stbc;
 mod panels;
@@ -52,6 +53,7 @@ const PAPERS: &[Paper] = &[
     osb_stbc::PAPER,
     tuned_turbo::PAPER,
     standards::PAPER,
+    estimators::PAPER,
 ];
 
 pub(crate) fn run(arguments: Arguments) -> Result<()> {
