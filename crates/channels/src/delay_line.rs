@@ -2,14 +2,13 @@ use std::sync::Arc;
 
 use phy_core::{Complex32, Rng, Seed};
 
-use crate::filter::Filter;
 use crate::gains::Gains;
 use crate::profile::check_sample_rate;
 use crate::pulse::Pulse;
-use crate::{DelayLineConfig, Path, Result};
-
-const MAX_GAINS: usize = 1 << 20;
-const MAX_CELLS: usize = 1 << 25;
+use crate::sampled::Sampled;
+use crate::span::Span;
+use crate::taps::Taps;
+use crate::{DelayLineConfig, Delays, Path, PathModel, Result};
 
 /// A fading multipath channel: yᵣ(n) = Σₜ Σₗ hᵣₜ(n, l)·xₜ(n − l). It adds no noise.
 ///
@@ -29,19 +28,43 @@ const MAX_CELLS: usize = 1 << 25;
 /// ```
 #[derive(Debug, Clone)]
 pub struct DelayLine {
-    pulses: Arc<[Pulse]>,
-    powers: Vec<f64>,
-    phases: Vec<f64>,
-    /// The taps that any pulse reaches, as [`Filter`] numbers them, and where each pulse starts.
-    lags: Vec<usize>,
-    starts: Vec<usize>,
-    transmitters: usize,
-    receivers: usize,
-    gains: Gains,
-    /// Indexed by order, receiver, transmitter and lag.
-    taps: Vec<Complex32>,
-    filter: Filter,
+    source: Source,
+    taps: Taps,
+    /// Each path's realised delay and mean power.
+    paths: Vec<(f64, f64)>,
+    sample_rate: f64,
+    delays: Delays,
     time: u64,
+    /// The last that [`path_gains`](Self::path_gains) gave.
+    gains: Vec<Complex32>,
+}
+
+// A model is only ever changed through `&mut`, and a new draw starts it afresh.
+impl std::panic::UnwindSafe for DelayLine {}
+impl std::panic::RefUnwindSafe for DelayLine {}
+
+/// Where the paths' gains come from.
+#[derive(Debug, Clone)]
+enum Source {
+    Fading(Gains),
+    /// With the delays for which the taps are laid out.
+    Model(Sampled, Vec<f64>),
+}
+
+impl Source {
+    fn span(&self) -> Span {
+        match self {
+            Self::Fading(gains) => gains.span(),
+            Self::Model(sampled, _) => sampled.span(),
+        }
+    }
+
+    fn terms(&self) -> &[Complex32] {
+        match self {
+            Self::Fading(gains) => gains.terms(),
+            Self::Model(sampled, _) => sampled.terms(),
+        }
+    }
 }
 
 impl DelayLine {
@@ -52,63 +75,78 @@ impl DelayLine {
     /// range.
     pub fn new(config: &DelayLineConfig) -> Result<Self> {
         let (paths, pulses) = realise(config)?;
-        let transmitters = config.tx.antennas();
-        let receivers = config.rx.antennas();
-        let mut phases: Vec<f64> = pulses.iter().map(|pulse| pulse.advance).collect();
-        phases.sort_by(f64::total_cmp);
-        phases.dedup();
-        let tap = |pulse: &Pulse, lag: usize| {
-            lag * phases.len() + phases.partition_point(|&phase| phase < pulse.advance)
-        };
-        let mut lags: Vec<usize> =
-            pulses.iter().flat_map(|pulse| pulse.lags().map(|lag| tap(pulse, lag))).collect();
-        lags.sort_unstable();
-        lags.dedup();
-        let pairs = transmitters * receivers;
-        phy_core::Error::check_range("paths × antenna pairs", paths.len() * pairs, 1..=MAX_GAINS)?;
-        let cells = (lags[lags.len() - 1] + 1).saturating_mul(pairs);
-        phy_core::Error::check_range("channel length × antenna pairs", cells, 1..=MAX_CELLS)?;
-        let gains = Gains::new(&paths, config)?;
-        let mut line = Self {
-            starts: pulses
-                .iter()
-                .map(|pulse| lags.partition_point(|&lag| lag < tap(pulse, pulse.first)))
-                .collect(),
-            pulses: pulses.into(),
-            powers: paths.iter().map(|path| path.power).collect(),
-            taps: vec![Complex32::ZERO; gains.orders() * pairs * lags.len()],
-            filter: Filter::new(&lags, transmitters, phases.len()),
-            phases,
-            lags,
-            transmitters,
-            receivers,
-            gains,
-            time: 0,
-        };
+        let powers = paths.iter().map(|path| path.power);
+        let realised = pulses.iter().map(|pulse| pulse.delay).zip(powers).collect();
+        let taps = Taps::new(pulses, config.tx.antennas(), config.rx.antennas())?;
+        let source = Source::Fading(Gains::new(&paths, config)?);
+        Self::start(source, taps, realised, config.sample_rate, config.delays)
+    }
+
+    /// Plans a line for any model of the paths. If the model's delays change from draw to draw, so do
+    /// the line's [`memory`](Self::memory) and [`phases`](Self::phases).
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), and if an end does not have 1 to 256 antennas or the model fails.
+    pub fn from_model(model: Box<dyn PathModel>, sample_rate: f64, delays: Delays) -> Result<Self> {
+        check_sample_rate(sample_rate)?;
+        let tx = phy_core::Error::check_range("tx", model.tx(), 1..=256)?;
+        let rx = phy_core::Error::check_range("rx", model.rx(), 1..=256)?;
+        let realise = |path: &Path| Ok((delays.pulse(path.delay * sample_rate)?.delay, path.power));
+        let paths = model.profile().paths().iter().map(realise).collect::<Result<_>>()?;
+        let taps = Taps::of_delays(&[0.0], sample_rate, delays, [tx, rx])?;
+        let source = Source::Model(Sampled::new(model, sample_rate)?, vec![0.0]);
+        Self::start(source, taps, paths, sample_rate, delays)
+    }
+
+    fn start(
+        source: Source,
+        taps: Taps,
+        paths: Vec<(f64, f64)>,
+        sample_rate: f64,
+        delays: Delays,
+    ) -> Result<Self> {
+        let mut line =
+            Self { source, taps, paths, sample_rate, delays, time: 0, gains: Vec::new() };
         line.redraw(&mut Seed::new(0).stream(0));
+        line.check()?;
         Ok(line)
+    }
+
+    /// Samples a second.
+    pub fn sample_rate(&self) -> f64 {
+        self.sample_rate
+    }
+
+    /// How delays between samples are realised.
+    pub fn delays(&self) -> Delays {
+        self.delays
+    }
+
+    /// Whether it is planned for gains that stay as they are from one draw to the next.
+    pub fn is_constant(&self) -> bool {
+        self.source.span() == Span::ENDLESS
     }
 
     /// The number of transmit antennas.
     pub fn tx(&self) -> usize {
-        self.transmitters
+        self.taps.tx
     }
 
     /// The number of receive antennas.
     pub fn rx(&self) -> usize {
-        self.receivers
+        self.taps.rx
     }
 
     /// The longest lag in samples: the shortest cyclic prefix that avoids interference.
     pub fn memory(&self) -> usize {
-        self.filter.memory()
+        self.taps.filter.memory()
     }
 
     /// The instants at which the line needs its input, in samples after each sampling instant and
     /// below 1. Only with [`Delays::Polyphase`](crate::Delays::Polyphase) are they other than `[0]`.
     /// The input then holds the streams x(n + phase) of each antenna in turn.
     pub fn phases(&self) -> &[f64] {
-        &self.phases
+        &self.taps.phases
     }
 
     /// The samples since the last draw.
@@ -119,20 +157,34 @@ impl DelayLine {
     /// Each path's delay in samples, as realised and with any latency, and its mean power.
     /// With fractional delays this describes the line within the band of [`Delays`](crate::Delays).
     pub fn paths(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.pulses.iter().zip(&self.powers).map(|(pulse, &power)| (pulse.delay, power))
+        self.paths.iter().copied()
     }
 
     /// Starts an independent frame: new gains, time 0 and no past input. All that follows
     /// depends on `rng` alone.
     pub fn redraw(&mut self, rng: &mut (impl Rng + ?Sized)) {
         self.next_block(rng);
-        self.filter.clear();
+        self.taps.filter.clear();
     }
 
     /// Draws new gains and restarts the time, but keeps the past input, which then interferes.
     pub fn next_block(&mut self, rng: &mut (impl Rng + ?Sized)) {
-        self.gains.draw(rng);
-        self.shape();
+        match &mut self.source {
+            Source::Fading(gains) => gains.draw(rng),
+            Source::Model(sampled, laid_out) => {
+                let delays = sampled.draw(rng);
+                let antennas = [self.taps.tx, self.taps.rx];
+                if delays != *laid_out {
+                    match Taps::of_delays(&delays, self.sample_rate, self.delays, antennas) {
+                        Ok(taps) => (self.taps, *laid_out) = (taps, delays),
+                        Err(cause) => sampled.fail(cause),
+                    }
+                }
+                sampled.fit(antennas[0] * antennas[1] * laid_out.len());
+                sampled.seek(0);
+            }
+        }
+        self.taps.invalidate();
         self.time = 0;
     }
 
@@ -143,7 +195,7 @@ impl DelayLine {
 
     /// Moves to sample `time` of the same draw, with no past input, as after a pause in sending.
     pub fn resume_at(&mut self, time: u64) {
-        self.filter.clear();
+        self.taps.filter.clear();
         self.time = time;
     }
 
@@ -154,30 +206,24 @@ impl DelayLine {
     pub fn apply(&mut self, input: &[Complex32], output: &mut [Complex32]) -> Result<()> {
         let length = input.len().div_ceil(self.streams());
         phy_core::Error::check_length("input", input.len(), length * self.streams())?;
-        phy_core::Error::check_length("output", output.len(), length * self.receivers)?;
+        phy_core::Error::check_length("output", output.len(), length * self.taps.rx)?;
         phy_core::Error::check_finite("input", input)?;
-        let width = self.transmitters * self.lags.len();
         let mut done = 0;
         while done < length {
             self.seek(self.time);
-            let (time, left) = self.gains.place(self.time);
-            let count = left.min(self.filter.chunk().min(length - done) as u64) as usize;
+            self.taps.shape(self.source.terms());
+            let (time, left) = self.source.span().place(self.time);
+            let count = left.min(self.taps.filter.chunk().min(length - done) as u64) as usize;
             for (antenna, stream) in input.chunks_exact(length).enumerate() {
-                self.filter.load(antenna, &stream[done..done + count]);
+                self.taps.filter.load(antenna, &stream[done..done + count]);
             }
             for (antenna, stream) in output.chunks_exact_mut(length).enumerate() {
-                let taps =
-                    |order| &self.taps[(order * self.receivers + antenna) * width..][..width];
-                let stream = &mut stream[done..done + count];
-                match self.gains.orders() {
-                    1 => self.filter.run([taps(0)], time, stream),
-                    _ => self.filter.run([taps(0), taps(1), taps(2)], time, stream),
-                }
+                self.taps.run(antenna, time, &mut stream[done..done + count]);
             }
-            self.filter.advance(count);
+            self.taps.filter.advance(count);
             (done, self.time) = (done + count, self.time.wrapping_add(count as u64));
         }
-        Ok(())
+        self.check()
     }
 
     /// [`apply`](Self::apply) into a new vector.
@@ -185,7 +231,7 @@ impl DelayLine {
     /// # Errors
     /// As for [`apply`](Self::apply).
     pub fn apply_vec(&mut self, input: &[Complex32]) -> Result<Vec<Complex32>> {
-        let mut output = vec![Complex32::ZERO; input.len() / self.streams() * self.receivers];
+        let mut output = vec![Complex32::ZERO; input.len() / self.streams() * self.taps.rx];
         self.apply(input, &mut output)?;
         Ok(output)
     }
@@ -201,66 +247,82 @@ impl DelayLine {
         phy_core::Error::check_length(
             "response",
             response.len(),
-            self.receivers * self.transmitters * length,
+            self.taps.rx * self.taps.tx * length,
         )?;
         self.seek(time);
+        self.taps.shape(self.source.terms());
         response.fill(Complex32::ZERO);
         for (pair, response) in response.chunks_exact_mut(length).enumerate() {
-            for (i, &lag) in self.lags.iter().enumerate() {
-                response[lag] = self.evaluate(&self.taps, pair * self.lags.len() + i, time);
+            for (i, &lag) in self.taps.lags.iter().enumerate() {
+                response[lag] =
+                    self.evaluate(&self.taps.values, pair * self.taps.lags.len() + i, time);
             }
         }
-        Ok(())
+        self.check()
     }
 
     /// [`impulse_response`](Self::impulse_response) into a new vector.
     pub fn impulse_response_vec(&mut self, time: u64) -> Vec<Complex32> {
         let mut response =
-            vec![Complex32::ZERO; self.receivers * self.transmitters * self.response_length()];
-        self.impulse_response(time, &mut response).expect("the length is the one it asks for");
+            vec![Complex32::ZERO; self.taps.rx * self.taps.tx * self.response_length()];
+        // The length is right, and a model that fails leaves zeros, which the next call reports.
+        let _ = self.impulse_response(time, &mut response);
         response
     }
 
     pub(crate) fn pulses(&self) -> &Arc<[Pulse]> {
-        &self.pulses
+        &self.taps.pulses
     }
 
-    pub(crate) fn path_gain(&mut self, pair: usize, path: usize, time: u64) -> Complex32 {
+    /// Each path's gain at a sample, by receiver, transmitter and path.
+    pub(crate) fn path_gains(&mut self, time: u64) -> Result<&[Complex32]> {
         self.seek(time);
-        self.evaluate(self.gains.terms(), pair * self.pulses.len() + path, time)
+        self.check()?;
+        if self.is_constant() {
+            return Ok(self.source.terms());
+        }
+        let t = self.source.span().place(time).0;
+        let terms = self.source.terms();
+        let (values, rest) = terms.split_at(terms.len() / 3);
+        let (slopes, bends) = rest.split_at(values.len());
+        let terms = values.iter().zip(slopes.iter().zip(bends));
+        self.gains.clear();
+        self.gains.extend(terms.map(|(value, (slope, bend))| value + (slope + bend * t) * t));
+        Ok(&self.gains)
+    }
+
+    /// Returns what has gone wrong with a model in this draw.
+    fn check(&self) -> Result<()> {
+        match &self.source {
+            Source::Fading(_) => Ok(()),
+            Source::Model(sampled, _) => sampled.check(),
+        }
     }
 
     fn streams(&self) -> usize {
-        self.transmitters * self.phases.len()
+        self.taps.tx * self.taps.phases.len()
     }
 
     fn response_length(&self) -> usize {
-        (self.memory() + 1) * self.phases.len()
+        (self.memory() + 1) * self.taps.phases.len()
     }
 
     fn evaluate(&self, terms: &[Complex32], index: usize, time: u64) -> Complex32 {
-        if self.gains.orders() == 1 {
+        if self.is_constant() {
             return terms[index];
         }
-        let t = self.gains.place(time).0;
+        let t = self.source.span().place(time).0;
         let count = terms.len() / 3;
         terms[index] + (terms[count + index] + terms[2 * count + index] * t) * t
     }
 
     fn seek(&mut self, time: u64) {
-        if self.gains.seek(time) {
-            self.shape();
-        }
-    }
-
-    /// Spreads the gains of the paths over the taps.
-    fn shape(&mut self) {
-        self.taps.fill(Complex32::ZERO);
-        let gains = self.gains.terms().chunks_exact(self.pulses.len());
-        for (taps, gains) in self.taps.chunks_exact_mut(self.lags.len()).zip(gains) {
-            for ((pulse, &start), gain) in self.pulses.iter().zip(&self.starts).zip(gains) {
-                taps[start..].iter_mut().zip(&pulse.weights).for_each(|(tap, w)| *tap += gain * w);
-            }
+        let has_moved = match &mut self.source {
+            Source::Fading(gains) => gains.seek(time),
+            Source::Model(sampled, _) => sampled.seek(time),
+        };
+        if has_moved {
+            self.taps.invalidate();
         }
     }
 }

@@ -22,4 +22,16 @@ pub enum Error {
     /// A response plan was used with a delay line that it was not made for.
     #[error("the frequency response was planned for a delay line with other delays")]
     OtherLine,
+    /// A [`PathModel`](crate::PathModel) failed, or gave what a delay line cannot take.
+    #[error("the channel's model failed: {cause}")]
+    Model {
+        /// What went wrong.
+        cause: String,
+    },
+    /// A file of paths is refused.
+    #[error("{cause}")]
+    File {
+        /// What is wrong with it.
+        cause: String,
+    },
 }

@@ -1,17 +1,16 @@
 //! The gain of every path between every pair of antennas, as a function of time.
 //!
-//! Time is cut into spans, over which a gain is the quadratic Taylor polynomial about the span's
-//! centre. The fastest wave turns at most 1/16 rad either side of it: an error below −87 dB.
+//! Over each [`Span`] a gain is the quadratic Taylor polynomial about its centre.
 
 use std::f32::consts::TAU;
 
 use phy_core::{Complex32, Gaussian, Rng};
 
 use crate::jakes::{Jakes, PERIODS_PER_BANK, TURN};
+use crate::span::Span;
 use crate::{Correlation, DelayLineConfig, Fading, Path, Result};
 
 const DIRECT_DOPPLER: f32 = 0.7;
-const MAX_SPAN: f64 = 4096.0;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Gains {
@@ -25,7 +24,7 @@ pub(crate) struct Gains {
     banks: usize,
     /// Turns per span.
     doppler: f32,
-    span: u64,
+    span: Span,
     /// The span that `terms` describes.
     expanded: u64,
     /// Indexed by order, receiver, transmitter and path.
@@ -48,18 +47,10 @@ impl Gains {
         let (processes, orders) =
             if config.fading == Fading::Block { (0, 1) } else { (count * banks, 3) };
         let (span, doppler) = match config.fading {
-            Fading::Block => (u64::MAX, 0.0),
+            Fading::Block => (Span::ENDLESS, 0.0),
             Fading::Jakes { doppler_hz } => {
-                phy_core::Error::check_range(
-                    "doppler_hz",
-                    doppler_hz,
-                    0.0..=config.sample_rate / 2.0,
-                )?;
-                let turns = doppler_hz.abs() / config.sample_rate;
-                let span = (0.125 / (f64::from(TAU) * turns)).clamp(1.0, MAX_SPAN) as u64;
-                // Whole tiles of the filter, where the span allows it.
-                let span = if span >= 32 { span / 32 * 32 } else { span };
-                (span, (turns * span as f64) as f32)
+                let span = Span::new(doppler_hz, config.sample_rate)?;
+                (span, (doppler_hz.abs() / config.sample_rate * span.samples() as f64) as f32)
             }
         };
         let direct = paths.iter().enumerate().filter(|(_, path)| path.k_factor > 0.0);
@@ -95,22 +86,15 @@ impl Gains {
 
     /// Makes [`terms`](Self::terms) describe the span around `time`, and tells if they changed.
     pub(crate) fn seek(&mut self, time: u64) -> bool {
-        let moved = !self.processes.is_empty() && time / self.span != self.expanded;
+        let moved = self.span.index(time) != self.expanded;
         if moved {
-            self.expand(time / self.span);
+            self.expand(self.span.index(time));
         }
         moved
     }
 
-    /// The samples from the centre of its span to `time`, and from `time` to the span's end.
-    pub(crate) fn place(&self, time: u64) -> (f32, u64) {
-        let into = time % self.span;
-        (into as f32 - (self.span - 1) as f32 / 2.0, self.span - into)
-    }
-
-    /// The number of coefficients in a gain's polynomial.
-    pub(crate) fn orders(&self) -> usize {
-        if self.processes.is_empty() { 1 } else { 3 }
+    pub(crate) fn span(&self) -> Span {
+        self.span
     }
 
     /// The coefficients, with time in samples.
@@ -121,8 +105,8 @@ impl Gains {
     fn expand(&mut self, span: u64) {
         self.expanded = span;
         let paths = self.scattered.len();
-        let count = self.terms.len() / self.orders();
-        let per_sample = 1.0 / self.span as f32;
+        let count = self.terms.len() / self.span.orders();
+        let per_sample = 1.0 / self.span.samples() as f32;
         let share = (self.banks as f32).sqrt().recip();
         let processes = self.processes.chunks_exact(self.banks);
         phy_core::vectorize!(simd => for (i, banks) in processes.enumerate() {

@@ -6,6 +6,9 @@ use phy_core::{Complex32, Complex64};
 use crate::pulse::Pulse;
 use crate::{DelayLine, Error, Result};
 
+/// The carriers whose sums stay in registers while the paths go by.
+const TILE: usize = 32;
+
 /// A plan for the true response of a [`DelayLine`] on some carriers: H(k) = Σₗ h(l)·e^(−j2πkl/N).
 ///
 /// It is the response of the taps that filter the samples, interpolation and latency included.
@@ -22,10 +25,9 @@ use crate::{DelayLine, Error, Result};
 pub struct FrequencyResponse {
     pulses: Arc<[Pulse]>,
     carriers: usize,
-    /// The response of each path at unit gain.
-    spectra: Vec<Complex32>,
-    /// The same times j, so that a product with a gain is two real ones.
-    turned: Vec<Complex32>,
+    /// By tile of carriers and path: the response at unit gain, and the same times j, so that a
+    /// product with a gain is two real ones.
+    spectra: Vec<[[f32; 2 * TILE]; 2]>,
 }
 
 impl FrequencyResponse {
@@ -52,12 +54,24 @@ impl FrequencyResponse {
             let value = sum * Complex64::cis(angle * (pulse.first as f64 - pulse.advance));
             Complex32::new(value.re as f32, value.im as f32)
         };
-        let spectra: Vec<Complex32> = pulses
-            .iter()
-            .flat_map(|pulse| carriers.iter().map(move |&k| spectrum(pulse, k)))
-            .collect();
-        let turned = spectra.iter().map(|value| Complex32::new(-value.im, value.re)).collect();
-        Ok(Self { pulses, carriers: carriers.len(), spectra, turned })
+        let mut spectra = Vec::with_capacity(carriers.len().div_ceil(TILE) * pulses.len());
+        for tile in carriers.chunks(TILE) {
+            for pulse in pulses.iter() {
+                let mut both = [[Complex32::ZERO; TILE]; 2];
+                for (place, &carrier) in tile.iter().enumerate() {
+                    let value = spectrum(pulse, carrier);
+                    both[0][place] = value;
+                    both[1][place] = Complex32::new(-value.im, value.re);
+                }
+                spectra.push(both.map(bytemuck::cast));
+            }
+        }
+        Ok(Self { pulses, carriers: carriers.len(), spectra })
+    }
+
+    /// Whether the line has the delays that this was planned for.
+    pub fn suits(&self, line: &DelayLine) -> bool {
+        Arc::ptr_eq(&self.pulses, line.pulses()) || self.pulses == *line.pulses()
     }
 
     /// The response at sample `time` of the line's draw, indexed by receiver, transmitter and
@@ -66,23 +80,12 @@ impl FrequencyResponse {
     /// # Errors
     /// `line` has other delays than the plan, or `response` has another length.
     pub fn at(&self, line: &mut DelayLine, time: u64, response: &mut [Complex32]) -> Result<()> {
-        if !Arc::ptr_eq(&self.pulses, line.pulses()) && self.pulses != *line.pulses() {
+        if !self.suits(line) {
             return Err(Error::OtherLine);
         }
         phy_core::Error::check_length("response", response.len(), self.length(line))?;
-        response.fill(Complex32::ZERO);
-        let length = 2 * self.carriers;
-        let response: &mut [f32] = bytemuck::cast_slice_mut(response);
-        phy_core::vectorize!(_ => for (pair, response) in response.chunks_exact_mut(length).enumerate() {
-            let spectra = bytemuck::cast_slice::<_, f32>(&self.spectra).chunks_exact(length);
-            let turned = bytemuck::cast_slice::<_, f32>(&self.turned).chunks_exact(length);
-            for (path, (spectrum, turned)) in spectra.zip(turned).enumerate() {
-                let gain = line.path_gain(pair, path, time);
-                for ((sum, value), turned) in response.iter_mut().zip(spectrum).zip(turned) {
-                    *sum += gain.re * value + gain.im * turned;
-                }
-            }
-        });
+        let gains = line.path_gains(time)?;
+        phy_core::vectorize!(_ => self.sum(gains, response));
         Ok(())
     }
 
@@ -94,6 +97,28 @@ impl FrequencyResponse {
         let mut response = vec![Complex32::ZERO; self.length(line)];
         self.at(line, time, &mut response)?;
         Ok(response)
+    }
+
+    /// Σ gain × spectrum over the paths, for each pair of antennas.
+    #[inline(always)]
+    fn sum(&self, gains: &[Complex32], response: &mut [Complex32]) {
+        let paths = self.pulses.len();
+        for (tile, spectra) in self.spectra.chunks_exact(paths).enumerate() {
+            let rows = response.chunks_exact_mut(self.carriers);
+            for (gains, row) in gains.chunks_exact(paths).zip(rows) {
+                let mut sums = [0.0; 2 * TILE];
+                for (gain, [spectrum, turned]) in gains.iter().zip(spectra) {
+                    for i in 0..2 * TILE {
+                        sums[i] += gain.re * spectrum[i] + gain.im * turned[i];
+                    }
+                }
+                let rest: &mut [f32] = bytemuck::cast_slice_mut(&mut row[tile * TILE..]);
+                match rest.first_chunk_mut() {
+                    Some(whole) => *whole = sums,
+                    None => rest.copy_from_slice(&{ sums }[..rest.len()]),
+                }
+            }
+        }
     }
 
     fn length(&self, line: &DelayLine) -> usize {

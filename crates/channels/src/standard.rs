@@ -51,6 +51,12 @@ pub enum StandardProfile {
     TdlD,
     /// 3GPP TR 38.901 TDL-E, with a line of sight.
     TdlE,
+    /// TDLA30, of 3GPP's receiver tests.
+    Tdla30,
+    /// TDLB100, of 3GPP's receiver tests.
+    Tdlb100,
+    /// TDLC300, of 3GPP's receiver tests.
+    Tdlc300,
 }
 
 impl StandardProfile {

@@ -1,4 +1,4 @@
-//! The published delays (ns) and powers (dB). TDL delays are scaled to a spread of 100 ns.
+//! The published delays (ns) and powers (dB). TDL-A to E are scaled to a spread of 100 ns.
 
 use crate::StandardProfile::{self, *};
 
@@ -12,7 +12,7 @@ pub(crate) struct Table {
 }
 
 /// In the order of the enum.
-pub(crate) const TABLES: [Table; 16] = [
+pub(crate) const TABLES: [Table; 19] = [
     Table {
         model: Flat,
         name: "flat",
@@ -160,5 +160,28 @@ pub(crate) const TABLES: [Table; 16] = [
             -22.03, -15.8, -18.1, -19.8, -22.9, -22.4, -18.6, -20.8, -22.6, -22.3, -25.6, -20.2,
             -29.8, -29.2,
         ],
+    },
+    Table {
+        model: Tdla30,
+        name: "tdla30",
+        line_of_sight_db: None,
+        delays_ns: &[0.0, 10.0, 15.0, 20.0, 25.0, 50.0, 65.0, 75.0, 105.0, 135.0, 150.0, 290.0],
+        powers_db: &[-15.5, 0.0, -5.1, -5.1, -9.6, -8.2, -13.1, -11.5, -11.0, -16.2, -16.6, -26.2],
+    },
+    Table {
+        model: Tdlb100,
+        name: "tdlb100",
+        line_of_sight_db: None,
+        delays_ns: &[0.0, 10.0, 20.0, 30.0, 35.0, 45.0, 55.0, 120.0, 170.0, 245.0, 330.0, 480.0],
+        powers_db: &[0.0, -2.2, -0.6, -0.6, -0.3, -1.2, -5.9, -2.2, -0.8, -6.3, -7.5, -7.1],
+    },
+    Table {
+        model: Tdlc300,
+        name: "tdlc300",
+        line_of_sight_db: None,
+        delays_ns: &[
+            0.0, 65.0, 70.0, 190.0, 195.0, 200.0, 240.0, 325.0, 520.0, 1045.0, 1510.0, 2595.0,
+        ],
+        powers_db: &[-6.9, 0.0, -7.7, -2.5, -2.4, -9.9, -8.0, -6.6, -7.1, -13.0, -14.2, -16.0],
     },
 ];

@@ -3,6 +3,7 @@
 pub mod analysis;
 mod catalogue;
 mod channel;
+mod cholesky;
 mod code;
 mod complexity;
 pub mod design;
@@ -12,9 +13,11 @@ mod error;
 mod file;
 #[cfg(feature = "proptest")]
 pub mod laws;
+pub mod precoding;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 mod structure;
+mod whitener;
 
 pub use catalogue::Catalogue;
 pub use channel::{MimoChannel, Variation};
@@ -22,3 +25,4 @@ pub use code::Code;
 pub use detect::{Algorithm, Detect, Detector, Effort, MaximalRatio, Output, Words};
 pub use error::{Error, Result};
 pub use structure::{Group, Structure};
+pub use whitener::Whitener;

@@ -1,5 +1,7 @@
 //! The settings that a transmitter and its receiver share.
 
+use std::sync::Arc;
+
 use mimo_stbc::{Algorithm, Code, Detect, Detector, MaximalRatio, MimoChannel, Variation};
 use phy_core::{Constellation, Demapper, Modulation};
 use phy_ofdm::ResourceGrid;
@@ -42,7 +44,7 @@ enum Carriers {
     /// A single carrier of BPSK, whose real symbols are stored two to a cell.
     Real,
     Ofdm {
-        grid: ResourceGrid,
+        grid: Arc<ResourceGrid>,
         prefix: usize,
         words: usize,
     },
@@ -63,7 +65,7 @@ impl Format {
         let format = Self {
             constellation: constellation.into(),
             code: code.clone(),
-            carriers: Carriers::Ofdm { grid, prefix, words: 0 },
+            carriers: Carriers::Ofdm { grid: Arc::new(grid), prefix, words: 0 },
             sample_rate: None,
         };
         format.with_code(code)

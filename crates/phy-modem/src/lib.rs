@@ -21,6 +21,6 @@ pub use flat_mimo::FlatMimoReceiver;
 pub use format::Format;
 pub use receiver::{Frames, Receiver, Report};
 pub use signal::{Domain, Signal};
-pub use slot::SlotReceiver;
+pub use slot::{KnownPowers, PhaseTracker, SlotReceiver};
 pub use transmitter::Transmitter;
 pub use waveform::Waveform;

@@ -167,6 +167,19 @@ impl ResourceGrid {
         Ok(self)
     }
 
+    /// Multiplies each antenna's pilots by a factor of its own.
+    ///
+    /// # Errors
+    /// There is not one factor from 10⁻¹⁰ to 10¹⁰ for each antenna.
+    pub fn with_pilot_amplitudes(mut self, factors: &[f32]) -> Result<Self> {
+        phy_core::Error::check_length("the pilots' amplitudes", factors.len(), self.tx)?;
+        for (pilots, &factor) in self.pilots.chunks_exact_mut(self.cells.len()).zip(factors) {
+            phy_core::Error::check_range("pilots' amplitude", factor, 1e-10..=1e10)?;
+            pilots.iter_mut().for_each(|pilot| *pilot *= factor);
+        }
+        Ok(self)
+    }
+
     /// The FFT's size, and the used carriers.
     pub fn layout(&self) -> &Layout {
         &self.layout

@@ -54,6 +54,15 @@ impl Estimate {
         Ok(Self::clopper_pearson(errors as f64 / trials as f64, trials as f64))
     }
 
+    pub(crate) fn of_share(counts: &Counts) -> Self {
+        Self::clopper_pearson(counts.rate(), effective_trials(counts))
+    }
+
+    /// One less this rate.
+    pub(crate) fn complement(self) -> Self {
+        Self { value: 1.0 - self.value, low: 1.0 - self.high, high: 1.0 - self.low }
+    }
+
     pub(crate) fn of_frames(tally: &Tally) -> Self {
         let trials = effective_trials(&tally.frames);
         let seen = Self::clopper_pearson(tally.frames.rate(), trials);

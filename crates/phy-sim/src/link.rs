@@ -95,17 +95,31 @@ impl Blocking {
 pub struct Measure {
     pub(crate) name: String,
     pub(crate) decibels: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_share: bool,
 }
 
 impl Measure {
     /// The mean.
     pub fn mean(name: impl Into<String>) -> Self {
-        Self { name: name.into(), decibels: false }
+        Self { name: name.into(), decibels: false, is_share: false }
     }
 
     /// 10·log₁₀ of the mean, and no less than −300.
     pub fn mean_db(name: impl Into<String>) -> Self {
-        Self { name: name.into(), decibels: true }
+        Self { decibels: true, ..Self::mean(name) }
+    }
+
+    /// The share of successes among the trials that [`Block::count`] is given. Its 95% interval is in
+    /// two more columns, whose names end in `_low` and `_high`.
+    pub fn share(name: impl Into<String>) -> Self {
+        Self { is_share: true, ..Self::mean(name) }
+    }
+
+    /// The names of its columns.
+    pub(crate) fn columns(&self) -> impl Iterator<Item = String> {
+        let endings = if self.is_share { &["", "_low", "_high"][..] } else { &[""] };
+        endings.iter().map(|ending| format!("{}{ending}", self.name))
     }
 }
 
@@ -185,6 +199,19 @@ impl Block {
             None => {
                 self.fault =
                     Some(format!("it observed measure {measure}, which it does not declare"))
+            }
+        }
+    }
+
+    /// Adds one frame's `trials`, of which so many were `successes`, to the [share](Measure::share) of
+    /// number `measure`. The trials of a frame need not be independent.
+    pub fn count(&mut self, measure: usize, successes: u64, trials: u64) {
+        let is_possible = successes <= trials && (1..=u64::from(u32::MAX)).contains(&trials);
+        match self.tally.measures.get_mut(measure) {
+            Some(mean) if is_possible => mean.add_share(successes, trials),
+            _ => {
+                self.fault =
+                    Some(format!("it counted {successes} of {trials} for measure {measure}"))
             }
         }
     }

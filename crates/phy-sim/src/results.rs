@@ -55,7 +55,10 @@ impl PointResult {
         let snr = settings.axis.both(point.db, curve.efficiency)?;
         let measure = |(measure, mean): (&Measure, &Mean)| {
             let scaled = |mean| if measure.decibels { to_db(mean).max(-300.0) } else { mean };
-            (measure.name.clone(), mean.get().map(scaled))
+            let interval = mean.share.as_ref().map(Estimate::of_share);
+            let ends = [interval.map(|share| share.low), interval.map(|share| share.high)];
+            let values = [mean.get().map(scaled)].into_iter().chain(ends);
+            measure.columns().zip(values).collect::<Vec<_>>()
         };
         Ok(Self {
             ebn0_db: snr.ebn0_db,
@@ -67,7 +70,7 @@ impl PointResult {
             ber: Estimate::of_bits(&tally),
             fer: Estimate::of_frames(&tally),
             stop: point.stop(settings),
-            measures: settings.measures.iter().zip(&tally.measures).map(measure).collect(),
+            measures: settings.measures.iter().zip(&tally.measures).flat_map(measure).collect(),
         })
     }
 

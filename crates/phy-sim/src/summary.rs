@@ -68,7 +68,7 @@ impl StudyResults {
 fn extent(points: &[PointResult], target: Target) -> Option<String> {
     let ends = [points.first()?, points.last()?];
     let [from, to] = ends.map(|point| point.ebn0_db.unwrap_or_default());
-    let [first, last] = ends.map(|point| target.pick(point.fer, point.ber).value);
+    let [first, last] = ends.map(|point| target.pick(point).map_or(f64::NAN, |rate| rate.value));
     Some(format!(
         " between an Eb/N0 of {from:.2} and {to:.2} dB, where it is {first:.1e} and {last:.1e}: \
          give other points to look further"

@@ -17,6 +17,13 @@ impl Counts {
         Self { trials, errors, units: 1, moments: [e * e, e * n, n * n] }
     }
 
+    /// The counts of the trials that these do not count.
+    pub(crate) fn complement(&self) -> Self {
+        let [ee, en, nn] = self.moments;
+        let moments = [(nn - 2.0 * en + ee).max(0.0), (nn - en).max(0.0), nn];
+        Self { errors: self.trials - self.errors, moments, ..*self }
+    }
+
     fn merge(&mut self, other: &Self) {
         self.trials += other.trials;
         self.errors += other.errors;
@@ -50,12 +57,29 @@ impl Counts {
 pub(crate) struct Mean {
     pub sum: f64,
     pub count: u64,
+    /// For a share, the same as counts, from which it has an interval.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub share: Option<Counts>,
 }
 
 impl Mean {
     pub(crate) fn add(&mut self, value: f64) {
         self.sum += value;
         self.count += 1;
+    }
+
+    /// Adds a unit in which so many of its trials succeeded.
+    pub(crate) fn add_share(&mut self, successes: u64, trials: u64) {
+        let share = Some(Counts::unit(trials, successes));
+        self.merge(&Self { sum: successes as f64, count: trials, share });
+    }
+
+    fn merge(&mut self, other: &Self) {
+        self.sum += other.sum;
+        self.count += other.count;
+        if let Some(more) = &other.share {
+            self.share.get_or_insert_default().merge(more);
+        }
     }
 
     pub(crate) fn get(&self) -> Option<f64> {
@@ -89,7 +113,10 @@ impl Tally {
         self.frames.merge(&Counts::unit(1, u64::from(errors > 0)));
     }
 
-    pub(crate) fn into_one_unit(self) -> Self {
+    pub(crate) fn into_one_unit(mut self) -> Self {
+        for share in self.measures.iter_mut().filter_map(|mean| mean.share.as_mut()) {
+            *share = Counts::unit(share.trials, share.errors);
+        }
         let [bits, frames] =
             [self.bits, self.frames].map(|counts| Counts::unit(counts.trials, counts.errors));
         Self { bits, frames, ..self }
@@ -100,7 +127,7 @@ impl Tally {
         self.frames.merge(&other.frames);
         self.burst = self.burst.max(other.burst);
         for (mean, other) in self.measures.iter_mut().zip(&other.measures) {
-            *mean = Mean { sum: mean.sum + other.sum, count: mean.count + other.count };
+            mean.merge(other);
         }
     }
 
@@ -113,5 +140,6 @@ impl Tally {
             && self.frames.trials <= self.bits.trials
             && self.measures.len() == measures
             && self.measures.iter().all(|mean| mean.count < 1 << 62)
+            && self.measures.iter().flat_map(|mean| &mean.share).all(Counts::is_consistent)
     }
 }

@@ -27,8 +27,11 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
     let mut rows = Vec::new();
     for curve in &curves {
         let info = curve.info();
-        for name in ["curve", "k", "n", "rate", "efficiency"] {
-            add_rows(name, &info[name], &mut rows);
+        let fields = info.as_object().into_iter().flatten();
+        for (name, value) in
+            fields.filter(|(name, _)| !["settings", "notes"].contains(&name.as_str()))
+        {
+            add_rows(name, value, &mut rows);
         }
         add_rows("", curve.settings(), &mut rows);
         rows.extend(curve.notes().iter().map(|note| vec!["note".into(), note.to_string()]));

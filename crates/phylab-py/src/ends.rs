@@ -1,7 +1,8 @@
 //! A Python function as the link's whole channel or its whole receiver, and training sets.
 
+use channels::{DelayLine, Delays, ListedPaths, PathModel};
 use phy_core::{AnyError, Bit, Complex32, Llr, Rng};
-use phy_links::{Draw, Medium, Propagation};
+use phy_links::{Draw, Medium, OfdmChannel, Propagation};
 use phy_modem::{Format, Frames, Receiver, Signal, Waveform};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -11,6 +12,7 @@ use crate::constellation::Constellation;
 use crate::estimator::Grid;
 use crate::mimo::SpaceCode;
 use crate::own::{Callback, set_array, set_joined};
+use crate::propagation::PathArrays;
 
 /// What Python needs to give a link's flat arrays their shapes.
 #[pyclass(frozen, module = "phylab._native")]
@@ -61,7 +63,8 @@ pub(crate) struct OwnChannel {
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 struct Propagated<'py> {
-    /// One of these two is given.
+    /// One of these three is given.
+    paths: Option<PathArrays<'py>>,
     samples: Option<Input<'py, Complex32>>,
     cells: Option<Input<'py, Complex32>>,
     response: Option<Input<'py, Complex32>>,
@@ -71,6 +74,26 @@ struct Propagated<'py> {
 impl OwnChannel {
     pub(crate) fn new(callback: Callback, format: &Format, rx: usize) -> phy_links::Result<Self> {
         Ok(Self { callback, format: format.clone(), rx, waveform: Waveform::new(format)? })
+    }
+
+    /// Sends a frame through the paths that the function gave for it, at their own power.
+    fn through(
+        &self,
+        paths: ListedPaths,
+        signal: &mut Signal,
+        propagation: &mut Propagation<'_>,
+    ) -> phy_links::Result<()> {
+        let no_ofdm =
+            || phy_core::Error::invalid("channel", "paths", "samples in a link without OFDM");
+        let sample_rate = self.format.sample_rate().ok_or_else(no_ofdm)?;
+        phy_core::Error::check_range("the paths' rx", paths.rx(), self.rx..=self.rx)?;
+        let amplitude = paths.mean_gain().sqrt() as f32;
+        let line =
+            DelayLine::from_model(Box::new(paths), sample_rate, Delays::Polyphase { steps: 16 })?;
+        signal.cells.iter_mut().for_each(|cell| *cell *= amplitude);
+        OfdmChannel::from_line(&self.format, line)?.propagate(signal, propagation)?;
+        signal.response.iter_mut().for_each(|gain| *gain *= amplitude);
+        Ok(())
     }
 }
 
@@ -91,9 +114,11 @@ impl Medium for OwnChannel {
             arguments.set_item("layout", Layout::new(&self.format, self.rx))
         };
         let mut has_noise = false;
+        let mut paths = None;
         self.callback.call(give, |result| {
             let arrived: Propagated = result.extract()?;
             has_noise = arrived.has_noise;
+            paths = arrived.paths.as_ref().map(PathArrays::listed).transpose()?;
             signal.response = arrays::optional(&arrived.response)?.unwrap_or_default().to_vec();
             signal.cells = match arrays::optional(&arrived.samples)? {
                 Some(samples) => self.waveform.demodulate_vec(samples, self.rx)?,
@@ -101,6 +126,10 @@ impl Medium for OwnChannel {
             };
             Ok(())
         })?;
+        if let Some(paths) = paths {
+            signal.cells = sent;
+            return self.through(paths, signal, propagation);
+        }
         if has_noise { Ok(()) } else { propagation.add_noise(&mut signal.cells) }
     }
 

@@ -14,6 +14,7 @@ mod laws;
 mod mimo;
 mod ofdm;
 mod own;
+mod propagation;
 mod results;
 mod scenario;
 mod turbo;
@@ -47,6 +48,10 @@ mod _native {
     };
     #[pymodule_export]
     use crate::ofdm::{Modem, Synchronizer, equalize, papr_db};
+    #[pymodule_export]
+    use crate::propagation::{
+        Cdl, amplify, iq_imbalance, panel_response, phase_noise, precoders, quantize, whiten,
+    };
     #[pymodule_export]
     use crate::results::{Figure, columns, csv_field, write_atomically};
     #[pymodule_export]

@@ -15,6 +15,7 @@ use crate::code::{Codec, Matrix};
 use crate::ends::{Layout, OwnChannel, OwnReceiver, training_set};
 use crate::laws::Broken;
 use crate::own::Callback;
+use crate::propagation::PathArrays;
 use crate::watch::Watch;
 
 /// A scenario that is yet to be read: a file, or a text whose paths start from the folder `path`.
@@ -65,6 +66,7 @@ impl Scenario {
         assignments: Vec<String>,
         functions: Vec<Part>,
         matrices: Vec<(String, Matrix)>,
+        paths: Vec<(String, PathArrays)>,
     ) -> PyResult<Self> {
         let mut reading = assignments.into_iter().fold(Reading::default(), Reading::set);
         for (socket, name, function) in functions {
@@ -75,6 +77,12 @@ impl Scenario {
                 .parity_check()
                 .map_err(|error| PyValueError::new_err(format!("h: {error}")))?;
             reading = reading.with_matrix(name, matrix);
+        }
+        for (name, arrays) in paths {
+            let listed = arrays
+                .listed()
+                .map_err(|error| PyValueError::new_err(format!("channel: {error}")))?;
+            reading = reading.with_model(name, listed);
         }
         Ok(Self { reading: reading.in_folder(&path).building_on_demand(), path, text })
     }

@@ -2,6 +2,8 @@
 
 mod filtering;
 mod flat;
+mod geometry;
+mod impairments;
 mod inputs;
 mod laws;
 mod ranges;

@@ -1,5 +1,6 @@
 //! A chain's measures, and where each stands among the result's columns.
 
+use phy_core::bit_errors;
 use phy_sim::{Block, Measure};
 
 use super::batch::Batch;
@@ -16,10 +17,28 @@ pub(super) struct Columns {
     implied_ber: Option<usize>,
     mean_transmissions: Option<usize>,
     throughput: Option<usize>,
+    throughput_fraction: Option<usize>,
+    throughput_mbps: Option<usize>,
+    /// The frame error rate after each transmission.
+    fer_after: Vec<usize>,
+    /// Where there are several users, those of each.
+    users: Vec<UserColumns>,
+}
+
+#[derive(Debug, Clone)]
+struct UserColumns {
+    fer: usize,
+    ber: usize,
+    throughput_fraction: Option<usize>,
 }
 
 impl Columns {
-    pub(super) fn new(codec: &Codec, config: &ChainConfig, of_transport: Vec<Measure>) -> Self {
+    pub(super) fn new(
+        codec: &Codec,
+        config: &ChainConfig,
+        framing: Framing,
+        of_transport: Vec<Measure>,
+    ) -> Self {
         let mut columns = Self::default();
         if codec.traits().iterative {
             columns.mean_iterations = Some(columns.add(Measure::mean("mean_iterations")));
@@ -32,9 +51,20 @@ impl Columns {
             columns.raw_ber = Some(columns.add(Measure::mean("raw_ber")));
             columns.implied_ber = Some(columns.add(Measure::mean("implied_ber")));
         }
-        if config.harq.is_some() {
+        if let Some(transmissions) = config.harq {
             columns.mean_transmissions = Some(columns.add(Measure::mean("mean_transmissions")));
             columns.throughput = Some(columns.add(Measure::mean("throughput")));
+            columns.throughput_fraction = Some(columns.add(Measure::share("throughput_fraction")));
+            columns.throughput_mbps =
+                framing.seconds.map(|_| columns.add(Measure::mean("throughput_mbps")));
+            let after = |number| columns.add(Measure::mean(format!("fer_{number}")));
+            columns.fer_after = (1..=transmissions).map(after).collect();
+        }
+        for user in (1..=framing.users).filter(|_| framing.users > 1) {
+            let mut add = |name: &str| columns.add(Measure::mean(format!("{name}_user_{user}")));
+            let (fer, ber) = (add("fer"), add("ber"));
+            let throughput_fraction = config.harq.map(|_| add("throughput_fraction"));
+            columns.users.push(UserColumns { fer, ber, throughput_fraction });
         }
         columns
     }
@@ -71,18 +101,56 @@ impl Columns {
             if let Some(column) = self.implied_ber {
                 block.observe(column, implied_error_rate(&batch.llrs[frame * n..][..n]));
             }
-            let transmissions = batch.transmissions[frame];
-            if let Some(column) = self.mean_transmissions {
-                block.observe(column, transmissions as f64);
-            }
-            if let Some(column) = self.throughput {
-                // A mean over transmissions is the bits delivered over the symbols sent.
-                (1..transmissions).for_each(|_| block.observe(column, 0.0));
-                let is_right = batch.is_right(k, frame);
-                block.observe(column, if is_right { delivery.bits_per_use } else { 0.0 });
+            if self.mean_transmissions.is_some() || !self.users.is_empty() {
+                let bits = frame * k..(frame + 1) * k;
+                let errors = bit_errors(&batch.messages[bits.clone()], &batch.decided[bits])?;
+                let message = Message { transmissions: batch.transmissions[frame], errors, k };
+                self.record_harq(message, delivery, block);
+                self.record_user(frame, message, block);
             }
         }
         Ok(())
+    }
+
+    fn record_harq(&self, message: Message, delivery: Delivery, block: &mut Block) {
+        let Message { transmissions, errors, .. } = message;
+        if let Some(column) = self.mean_transmissions {
+            block.observe(column, transmissions as f64);
+        }
+        if let Some(column) = self.throughput_fraction {
+            block.count(column, u64::from(errors == 0), transmissions as u64);
+        }
+        message.observe_delivery(self.throughput, delivery.bits_per_use, block);
+        message.observe_delivery(self.throughput_mbps, delivery.mbps, block);
+        for (number, &column) in (1..).zip(&self.fer_after) {
+            block.observe(column, f64::from(errors > 0 || number < transmissions));
+        }
+    }
+
+    /// The users' codewords take turns in a batch.
+    fn record_user(&self, frame: usize, message: Message, block: &mut Block) {
+        let Some(user) = frame.checked_rem(self.users.len()) else { return };
+        let columns = &self.users[user];
+        block.observe(columns.fer, f64::from(message.errors > 0));
+        block.observe(columns.ber, message.errors as f64 / message.k as f64);
+        message.observe_delivery(columns.throughput_fraction, 1.0, block);
+    }
+}
+
+/// What became of one message of `k` bits.
+#[derive(Clone, Copy)]
+struct Message {
+    transmissions: usize,
+    errors: u64,
+    k: usize,
+}
+
+impl Message {
+    /// Observes what each transmission delivered, so that the mean is a throughput.
+    fn observe_delivery(self, column: Option<usize>, worth: f64, block: &mut Block) {
+        let Some(column) = column else { return };
+        (1..self.transmissions).for_each(|_| block.observe(column, 0.0));
+        block.observe(column, if self.errors == 0 { worth } else { 0.0 });
     }
 }
 
@@ -90,11 +158,15 @@ impl Columns {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Delivery {
     bits_per_use: f64,
+    mbps: f64,
 }
 
 impl Delivery {
-    pub(super) fn new(framing: Framing, config: &ChainConfig) -> Self {
+    pub(super) fn new(framing: Framing, k: usize, config: &ChainConfig) -> Self {
         let per_energy = framing.efficiency.get();
-        Self { bits_per_use: if config.per_time { framing.bits_per_use() } else { per_energy } }
+        Self {
+            bits_per_use: if config.per_time { framing.bits_per_use() } else { per_energy },
+            mbps: framing.seconds.map_or(0.0, |seconds| (framing.words * k) as f64 / seconds / 1e6),
+        }
     }
 }

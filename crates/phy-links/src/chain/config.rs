@@ -25,8 +25,30 @@ pub enum Interleaving {
 }
 
 impl Interleaving {
-    /// The permutation of a frame that holds words of `n` bits.
+    /// The permutation of a frame that holds words of `n` bits. Where users take turns with their
+    /// words, it also takes each user's to that user's layers.
     pub(super) fn of_frame(&self, n: usize, framing: Framing) -> Result<Option<Interleaver>> {
+        let Framing { users, words, bits, turn_bits, .. } = framing;
+        if users == 1 {
+            return self.of_user(n, framing);
+        }
+        let own =
+            self.of_user(n, Framing { words: words / users, bits: bits / users, ..framing })?;
+        let own_word_bits = words / users * n;
+        let source = |sent: usize| {
+            let turn = sent / turn_bits;
+            let user = turn % users;
+            let place = turn / users * turn_bits + sent % turn_bits;
+            let bit = own.as_ref().map_or(place, |own| own.sources()[place] as usize);
+            match bit.checked_sub(own_word_bits) {
+                None => (bit / n * users + user) * n + bit % n,
+                Some(padding) => words * n + padding * users + user,
+            }
+        };
+        Ok(Some(Interleaver::from_permutation(&(0..bits).map(source).collect::<Vec<_>>())?))
+    }
+
+    fn of_user(&self, n: usize, framing: Framing) -> Result<Option<Interleaver>> {
         let of_word: Vec<usize> = match self {
             Self::None => return Ok(None),
             Self::Random { seed } => {
@@ -129,7 +151,9 @@ impl ChainConfig {
     ///
     /// The error rates are then those after the last, and Eb/N0 counts the first. It adds the measures
     /// `mean_transmissions` and `throughput`: the message bits delivered in the time of one symbol,
-    /// counting the time of pilots, prefixes and padding.
+    /// counting the time of pilots, prefixes and padding. `throughput_fraction` is the share of the
+    /// transmissions that deliver a message, `throughput_mbps` is there if the sample rate is known, and
+    /// `fer_1`, `fer_2` and so on are the error rates after each transmission.
     pub fn with_harq(self, transmissions: usize) -> Self {
         Self { harq: Some(transmissions), ..self }
     }

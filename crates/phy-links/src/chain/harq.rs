@@ -4,7 +4,7 @@ use phy_core::{Llr, NoiseVariance, Stream};
 
 use super::batch::{Batch, select};
 use super::path::Path;
-use crate::{Codec, Result, Retransmission};
+use crate::{Codec, Framing, Result, Retransmission};
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Harq {
@@ -37,7 +37,7 @@ impl Harq {
         // The LLRs of each transmission so far, for every frame of the batch.
         let mut history = vec![first];
         for number in 1..self.transmissions {
-            let resent = self.frames_to_resend(batch, k, words);
+            let resent = self.frames_to_resend(batch, k, path.framer.framing);
             if resent.is_empty() {
                 break;
             }
@@ -74,9 +74,9 @@ impl Harq {
     }
 
     /// The wrong frames. Where the channel runs on, a word must keep its cells, so those that shared
-    /// its slot go along to fill the rest, and are not counted.
-    fn frames_to_resend(self, batch: &Batch, k: usize, words: usize) -> Vec<usize> {
-        let together = if self.interval.is_some() { words } else { 1 };
+    /// its slot go along to fill the rest, and are not counted. So do other users' words.
+    fn frames_to_resend(self, batch: &Batch, k: usize, framing: Framing) -> Vec<usize> {
+        let together = if self.interval.is_some() { framing.words } else { framing.users };
         let frames: Vec<usize> = (0..batch.outcomes.len()).collect();
         let has_error = |group: &&[usize]| group.iter().any(|&frame| !batch.is_right(k, frame));
         frames.chunks(together).filter(has_error).flatten().copied().collect()

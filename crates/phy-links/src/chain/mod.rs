@@ -85,7 +85,7 @@ impl Chain {
             channel::plan(transport, &demand, Self::block_frames(&codec, config))?;
         let framer = Framer::new(framing, codec.n(), &config.interleaving)?;
         Ok(Self {
-            columns: Columns::new(&codec, config, channel.transport().measures()),
+            columns: Columns::new(&codec, config, framing, channel.transport().measures()),
             path: Path::new(framer, channel, demand.held > 0),
             codec,
             config: config.clone(),
@@ -219,7 +219,7 @@ impl Link for Chain {
         self.codec.coding().start_block(&mut block.shared_stream())?;
         let frames = self.batch_frames();
         let framing = self.framing();
-        let delivery = Delivery::new(framing, &self.config);
+        let delivery = Delivery::new(framing, self.codec.k(), &self.config);
         if framing.words > 1 {
             block.can_fail_together(framing.words);
         }

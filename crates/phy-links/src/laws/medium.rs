@@ -20,7 +20,7 @@ const SLACK: f64 = 0.02;
 ///
 /// - A frame depends on its own draws alone, and not on the frames before it.
 /// - The data arrive with unit mean power.
-/// - It adds noise of the variance that it is given.
+/// - It adds noise of the variance that it is given, or that it states.
 /// - If it states a response for each cell, that is what it does, but for `leakage`: the share of
 ///   the power that may pass between cells, as under Doppler.
 ///
@@ -92,11 +92,14 @@ fn unit_power(link: &mut Chain, format: &Format) -> Result<(), AnyError> {
 fn asked_noise(link: &mut Chain) -> Result<(), AnyError> {
     const NOISE: f64 = 0.25;
     let is_real = link.modem().is_some_and(|modem| modem.format().is_real());
-    let expected = if is_real { NOISE / 2.0 } else { NOISE };
+    let share = if is_real { 0.5 } else { 1.0 };
     expect_one("the noise over N0", |frame| {
-        let clean = draw(link, frame, 0.0)?.received.cells;
-        let noisy = draw(link, frame, NOISE)?.received.cells;
-        Ok(mean_power(noisy.iter().zip(clean).map(|(noisy, clean)| noisy - clean)) / expected)
+        let clean = draw(link, frame, 0.0)?.received;
+        let noisy = draw(link, frame, NOISE)?.received;
+        let [least, stated] =
+            [&clean, &noisy].map(|signal| signal.noise.map_or(0.0, NoiseVariance::get));
+        let added = noisy.cells.iter().zip(clean.cells).map(|(noisy, clean)| noisy - clean);
+        Ok(mean_power(added) / (share * (stated - least)))
     })
 }
 

@@ -1,6 +1,6 @@
 //! Channels without memory, between any antennas.
 
-use channels::{FlatRayleigh, FlatRician};
+use channels::{FlatRayleigh, FlatRician, parallel_gains};
 use mimo_stbc::{MimoChannel, Variation};
 use phy_core::Complex32;
 use phy_modem::{Format, Signal};
@@ -78,7 +78,7 @@ impl FlatMedium {
             tx: format.tx(),
             uses_per_matrix: 1,
             fading: channel.fading(),
-            line_of_sight: line_of_sight(format.tx(), rx),
+            line_of_sight: parallel_gains(rx, format.tx()),
             sent: Vec::new(),
         })
     }
@@ -166,16 +166,4 @@ impl Medium for FlatMedium {
         let matrices = cells / self.uses_per_matrix;
         self.fading.is_some_and(|fading| fading.coherence() > matrices).then_some(1)
     }
-}
-
-/// The matrix without fading, by receive and transmit antenna. It gives each receiver unit power
-/// when every antenna sends that much.
-fn line_of_sight(tx: usize, rx: usize) -> Vec<Complex32> {
-    let period = tx.min(rx);
-    let row = |r: usize| {
-        let reaches = move |t: usize| t % period == r % period;
-        let amplitude = ((0..tx).filter(|&t| reaches(t)).count() as f32).sqrt().recip();
-        (0..tx).map(move |t| Complex32::from(if reaches(t) { amplitude } else { 0.0 }))
-    };
-    (0..rx).flat_map(row).collect()
 }

@@ -10,7 +10,8 @@ use phy_modem::{Domain, Signal};
 use phy_sim::Note;
 
 pub use self::flat::{FlatChannel, FlatMedium};
-pub use self::ofdm::OfdmChannel;
+pub(crate) use self::ofdm::offset_gain;
+pub use self::ofdm::{ChannelDomain, Impairments, Interferer, OfdmChannel, Precoding};
 pub use self::retransmission::Retransmission;
 use crate::Result;
 
@@ -43,7 +44,8 @@ use crate::Result;
 pub trait Medium: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
     /// Turns the frame that was sent into the one that arrives, in the cells or the samples of
     /// `signal` as [`domain`](Self::domain) says. It adds the noise too. If it knows its gains and
-    /// [`Propagation::needs_response`], it writes [`Signal::response`].
+    /// [`Propagation::needs_response`], it writes [`Signal::response`]. If it adds more than the
+    /// noise, it may tell the receiver the sum in [`Signal::noise`].
     ///
     /// The channel should have unit mean power, so that the SNR keeps its meaning. Every random draw
     /// must come from `propagation`, and nothing may be carried over from an earlier frame.

@@ -1,6 +1,7 @@
 //! Parts of the user's own, which a scenario chooses by name.
 
 use chanest::slot::SlotEstimator;
+use channels::PathModel;
 use mimo_stbc::Detect;
 use phy_core::names::fold;
 use phy_fec::ldpc::ParityCheck;
@@ -17,6 +18,7 @@ pub(super) struct Supplied {
     pub decoders: Named<Box<dyn Decode>>,
     pub detectors: Named<Box<dyn Detect>>,
     pub estimators: Named<Box<dyn SlotEstimator>>,
+    pub models: Named<Box<dyn PathModel>>,
     pub media: Named<Planner<Box<dyn Medium>>>,
     pub receivers: Named<Planner<Box<dyn Receiver>>>,
 }
@@ -95,6 +97,13 @@ impl Reading {
         estimator: impl SlotEstimator + 'static,
     ) -> Self {
         self.own.estimators.0.push((name.into(), Box::new(estimator)));
+        self
+    }
+
+    /// Adds a model of the paths, which `channel = "name"` chooses in a link of OFDM slots. Unlike a
+    /// whole medium, it goes with both domains, precoding, users and impairments.
+    pub fn with_model(mut self, name: impl Into<String>, model: impl PathModel + 'static) -> Self {
+        self.own.models.0.push((name.into(), Box::new(model)));
         self
     }
 

@@ -36,6 +36,8 @@ pub(super) struct Record {
     pub description: Map<String, Value>,
     /// Every key in force, which is what `info` shows.
     pub settings: Map<String, Value>,
+    /// What follows from the keys, which `info` shows too.
+    pub facts: Map<String, Value>,
     pub digests: Vec<(String, String)>,
     pub notes: Vec<Note>,
     /// The keys that it and the tables within it know, each with its table's dotted name.
@@ -52,6 +54,7 @@ impl Record {
     fn add_table(&mut self, key: &str, table: Self) {
         self.description.insert(key.into(), table.description.into());
         self.settings.insert(key.into(), table.settings.into());
+        self.facts.extend(table.facts);
         self.digests.extend(table.digests);
         self.homes.extend(table.homes);
         table.notes.into_iter().for_each(|note| self.add_note(note));
@@ -269,6 +272,11 @@ impl<'a> Section<'a> {
         let value = value.into();
         self.record.settings.insert(key.into(), value.clone());
         self.record.description.insert(key.into(), value);
+    }
+
+    /// States something that follows from the keys.
+    pub(super) fn state(&mut self, name: &str, value: impl Into<Value>) {
+        self.record.facts.insert(name.into(), value.into());
     }
 
     /// Remarks that `key` is legal, but probably not what was meant.

@@ -1,7 +1,7 @@
 use std::path::Path;
 
 use phy_sim::{Curve, Link, Note, Output, Variant};
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::Reading;
 use super::deferred::Deferred;
@@ -31,6 +31,7 @@ pub struct LinkSpec {
     description: Value,
     digests: Vec<(String, String)>,
     settings: Value,
+    facts: Map<String, Value>,
     notes: Vec<Note>,
 }
 
@@ -41,7 +42,7 @@ impl LinkSpec {
             record.add_note(Note::new(format!("link.{key}"), note.text));
         }
         let description = record.description.remove("link").unwrap_or_default();
-        let Record { digests, settings, notes, .. } = record;
+        let Record { digests, settings, facts, notes, .. } = record;
         Self {
             variant,
             link,
@@ -49,6 +50,7 @@ impl LinkSpec {
             description,
             digests,
             settings: settings.into(),
+            facts,
             notes,
         }
     }
@@ -132,6 +134,8 @@ impl LinkSpec {
 
     /// What `phylab info` prints: `k`, `n`, `rate`, `efficiency` (Es/Eb), `settings` and `notes`,
     /// after `curve` in a study. The first three are null if the link does not know them.
+    /// `memory_mb` is what a thread needs, and `panel_gain_db` or `channel_gain_db` is the gain that
+    /// was taken out of a channel to give it unit power.
     pub fn info(&self) -> Value {
         let size = self.link.code_size();
         let note = |note: &Note| json!({ "key": note.key, "text": note.text });
@@ -143,6 +147,8 @@ impl LinkSpec {
         info["n"] = size.map(|size| size.n).into();
         info["rate"] = size.map(|size| size.rate()).into();
         info["efficiency"] = self.link.efficiency().get().into();
+        info["memory_mb"] = (self.link.memory() >> 20).into();
+        self.facts.iter().for_each(|(name, value)| info[name] = value.clone());
         info["settings"] = self.settings.clone();
         info["notes"] = self.notes.iter().map(note).collect();
         info

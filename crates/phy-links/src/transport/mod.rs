@@ -168,12 +168,28 @@ pub struct Framing {
     pub(crate) most_held: Option<usize>,
     /// If its channel outlasts a frame, the usual slots between transmissions.
     pub(crate) harq_interval: Option<u64>,
+    /// The users whose codewords take turns in a frame.
+    pub(crate) users: usize,
+    /// The bits that each of them has in a cell.
+    pub(crate) turn_bits: usize,
+    /// The time that a frame takes, if it is known.
+    pub(crate) seconds: Option<f64>,
 }
 
 impl Framing {
     /// Frames of `bits` bits, with one codeword in each.
     pub fn new(bits: usize, efficiency: Efficiency) -> Self {
-        Self { words: 1, bits, efficiency, per_time: None, most_held: None, harq_interval: None }
+        Self {
+            words: 1,
+            bits,
+            efficiency,
+            per_time: None,
+            most_held: None,
+            harq_interval: None,
+            users: 1,
+            turn_bits: 1,
+            seconds: None,
+        }
     }
 
     /// The message bits in the time of one symbol.

@@ -13,6 +13,7 @@ mod media;
 mod mimo_ofdm;
 mod ofdm;
 mod own;
+mod radio;
 mod rare;
 mod scenario;
 mod sdmt;

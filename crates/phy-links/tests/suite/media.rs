@@ -100,7 +100,7 @@ fn an_unknown_gain_is_learnt_by_default_in_ofdm() {
 #[test]
 fn a_receiver_of_samples_counts_as_perfect_does() {
     let ofdm =
-        "kind = 'ofdm', channel = 'eva', harq = 2, code = { kind = 'convolutional', k = 300 }";
+        "kind = 'ofdm', channel = 'eva', harq = 2, code = { kind = 'convolutional', k = 800 }";
     let ours = run(-2.0, &format!("{ofdm}, estimator = 'perfect'"));
     let own = run(-2.0, &format!("{ofdm}, receiver = 'mine'"));
     assert!(ours.frame_errors > 10);

@@ -4,7 +4,9 @@ use chanest::slot::{Estimate, Slot};
 use phy_core::{Complex32, NoiseVariance};
 
 use super::measures::mean_power;
+use super::rejection::Rejection;
 use super::whitening::Disturbance;
+use crate::Result;
 use crate::mapping::Mapping;
 
 /// The samples and the gains of some slots, laid out as for [`mimo_stbc::MimoChannel`].
@@ -60,6 +62,19 @@ impl Equations {
         });
         let (received, gains) = self.slot(index);
         disturbance.whiten(reference, received, gains);
+    }
+
+    /// Whitens that slot's noise and interference across the antennas.
+    pub(super) fn reject(
+        &mut self,
+        index: usize,
+        rejection: &mut Rejection,
+        slot: &Slot<'_>,
+        estimate: &Estimate,
+    ) -> Result<()> {
+        self.variance = Some(1.0);
+        let (received, gains) = self.slot(index);
+        rejection.whiten(slot, estimate, received, gains)
     }
 
     fn slot(&mut self, index: usize) -> (&mut [Complex32], &mut [Complex32]) {

@@ -4,6 +4,9 @@ mod equations;
 mod feedback;
 mod inputs;
 mod measures;
+mod phase;
+mod powers;
+mod rejection;
 mod whitening;
 
 use chanest::slot::{Estimate, Slot, SlotEstimator};
@@ -14,6 +17,9 @@ use phy_ofdm::Cell;
 use self::equations::Equations;
 use self::inputs::{Inputs, NoiseSource, Scratch};
 use self::measures::{Mean, mean_power, mean_squared_error, mean_variance};
+pub use self::phase::PhaseTracker;
+pub use self::powers::KnownPowers;
+use self::rejection::Rejection;
 use crate::mapping::Mapping;
 use crate::{Format, Frames, Receiver, Report, Result, Signal};
 
@@ -35,6 +41,7 @@ pub struct SlotReceiver {
     estimates: Vec<Estimate>,
     scratches: Vec<Scratch>,
     equations: Equations,
+    rejection: Option<Rejection>,
 }
 
 impl SlotReceiver {
@@ -63,6 +70,7 @@ impl SlotReceiver {
             estimates: Vec::new(),
             scratches: Vec::new(),
             equations: Equations::default(),
+            rejection: None,
         })
     }
 
@@ -96,6 +104,17 @@ impl SlotReceiver {
         }
         self.source = NoiseSource::EmptyCells(empty);
         Ok(self)
+    }
+
+    /// Has it reject interference by its direction. In each subband it measures the covariance of what
+    /// the estimate leaves of the pilots and the empty cells, and whitens the data by it.
+    ///
+    /// # Errors
+    /// The grid has nothing but data.
+    pub fn with_whitening(self) -> Result<Self> {
+        let rejection =
+            Rejection::new(self.format.needed_grid()?, &self.mapping, self.channel.rx())?;
+        Ok(Self { rejection: Some(rejection), ..self })
     }
 
     /// The estimate of the slot that was received last.
@@ -144,7 +163,7 @@ impl SlotReceiver {
             source: &self.source,
             priors: frames.priors,
             llrs: frames.llrs,
-            needs_variance: weighs_cells || frames.needs_variance,
+            needs_variance: weighs_cells || self.rejection.is_some() || frames.needs_variance,
         };
         let mut take = |index: usize, slot: &Slot<'_>, estimate: &Estimate| -> Result<()> {
             check(estimate, slot)?;
@@ -162,7 +181,9 @@ impl SlotReceiver {
                 }
             }
             equations.gather(index, mapping, slot, estimate);
-            if weighs_cells {
+            if let Some(rejection) = &mut self.rejection {
+                equations.reject(index, rejection, slot, estimate)?;
+            } else if weighs_cells {
                 equations.whiten(index, mapping, estimate, estimate.noise.unwrap_or(slot.noise));
             }
             Ok(())

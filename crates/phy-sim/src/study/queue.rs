@@ -109,6 +109,8 @@ fn tally(flight: &mut Flight<Tally>, point: &mut PointState, settings: &Settings
         if block.frames.trials == settings.block_frames() {
             point.whole_blocks.merge(&block);
         } else {
+            let mut block = block;
+            block.measures.truncate(point.whole_blocks.measures.len());
             point.short_block = Some(block);
         }
         match point.stop(settings) {

@@ -34,7 +34,7 @@ impl CurveResults {
         let started = wanted.iter().filter(|point| point.total().frames.trials > 0);
         let results = Results {
             points: started.map(|point| PointResult::new(point, state)).collect::<Result<_>>()?,
-            measures: settings.measures.iter().map(|measure| measure.name.clone()).collect(),
+            measures: settings.measures.iter().flat_map(crate::Measure::columns).collect(),
             complete: wanted.iter().all(|point| point.stop(settings) != Stop::Unfinished),
         };
         let threshold = settings.find.map(|target| Threshold::of(&results.points, target));

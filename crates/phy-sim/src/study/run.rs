@@ -145,7 +145,7 @@ impl Supervisor<Queue> for Keeper<'_> {
             curves: queue.curves.len(),
             index,
             points: state.points.len(),
-            fraction: point.rule(&state.settings).fraction_done(&point.total(), point.seconds),
+            fraction: point.fraction_done(&state.settings),
             current: PointResult::new(point, state)?,
         };
         drop(queue);

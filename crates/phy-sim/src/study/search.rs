@@ -53,7 +53,7 @@ struct Sample {
 impl Sample {
     fn new(db: f64, frames: u64, rate: Estimate, target: Target) -> Self {
         let log_odds = |rate: f64| (rate / (1.0 - rate)).ln();
-        let excess = |rate: f64| log_odds(rate) - log_odds(target.rate());
+        let excess = |rate: f64| log_odds(rate) - log_odds(target.loss());
         let [value, low, high] = [rate.value, rate.low, rate.high].map(excess);
         Self { db, frames: frames as f64, value, low, high }
     }
@@ -65,10 +65,10 @@ fn by_rising_snr(samples: impl Iterator<Item = Sample>) -> Vec<Sample> {
     samples
 }
 
-fn samples(points: &[PointState], target: Target) -> Vec<Sample> {
+fn samples(points: &[PointState], target: Target, settings: &Settings) -> Vec<Sample> {
     by_rising_snr(points.iter().map(|point| {
         let total = point.total();
-        let rate = target.pick(Estimate::of_frames(&total), Estimate::of_bits(&total));
+        let rate = target.loss_in(&total, settings);
         Sample::new(point.db, total.frames.trials, rate, target)
     }))
 }
@@ -86,11 +86,11 @@ fn frame_limit(samples: &[Sample], db: f64, settings: &Settings) -> Option<u64> 
 pub(super) fn raise_a_limit(state: &mut CurveState) -> Option<usize> {
     let CurveState { settings, points, .. } = state;
     let target = settings.find?;
-    let all = samples(points, target);
+    let all = samples(points, target, settings);
     (0..points.len()).find(|&place| {
         let (before, [point, ..]) = points.split_at_mut(place) else { return false };
         let Some(stored) = point.frame_limit else { return false };
-        let due = frame_limit(&samples(before, target), point.db, settings)
+        let due = frame_limit(&samples(before, target, settings), point.db, settings)
             .or_else(|| frame_limit(&all, point.db, settings));
         point.frame_limit = due.max(Some(stored));
         point.stop(settings) == Stop::Unfinished
@@ -99,7 +99,7 @@ pub(super) fn raise_a_limit(state: &mut CurveState) -> Option<usize> {
 
 /// The point that a search runs next, if it needs another.
 pub(super) fn next_point(state: &CurveState) -> Option<PointState> {
-    let samples = samples(&state.points, state.settings.find?);
+    let samples = samples(&state.points, state.settings.find?, &state.settings);
     if samples.iter().filter(|sample| !state.grid.contains(&sample.db)).count() >= MAX_ADDED {
         return None;
     }
@@ -158,12 +158,7 @@ impl Threshold {
         let points: Vec<&PointResult> = points.into_iter().collect();
         let over = |db: fn(&PointResult) -> Option<f64>| {
             let sample = |point: &&PointResult| {
-                Some(Sample::new(
-                    db(point)?,
-                    point.frames,
-                    target.pick(point.fer, point.ber),
-                    target,
-                ))
+                Some(Sample::new(db(point)?, point.frames, target.loss_at(point)?, target))
             };
             crossing(&by_rising_snr(points.iter().filter_map(sample)))
         };

@@ -84,10 +84,26 @@ impl PointState {
     }
 
     pub(crate) fn stop(&self, settings: &Settings) -> Stop {
-        match self.short_block {
-            None => self.rule(settings).check(&self.whole_blocks, self.seconds),
-            Some(_) => self.rule(settings).check(&self.total(), self.seconds),
+        let rule = self.rule(settings);
+        match (&self.short_block, settings.find) {
+            (None, None) => rule.check(&self.whole_blocks, self.seconds),
+            _ => rule.check(&self.judged(settings), self.seconds),
         }
+    }
+
+    pub(crate) fn fraction_done(&self, settings: &Settings) -> f64 {
+        self.rule(settings).fraction_done(&self.judged(settings), self.seconds)
+    }
+
+    /// The counts that the stop rule goes by. In a search for a throughput, its errors are the
+    /// transmissions that delivered nothing.
+    fn judged(&self, settings: &Settings) -> Tally {
+        let mut total = self.total();
+        if let Some(wasted) = settings.find.and_then(|target| target.wasted(&total, settings)) {
+            total.frames.errors = wasted.errors;
+            total.bits = wasted;
+        }
+        total
     }
 
     /// Whether it has stopped at a rate so low that no later point is run.
@@ -155,7 +171,7 @@ impl CurveState {
         now.axis.compare(then.axis)?;
         compare("link", &then.link, &now.link)?;
         compare_digests(&earlier.digests, &self.digests)?;
-        if now.blocking != then.blocking || now.measures != then.measures {
+        if now.blocking != then.blocking || !now.measures.starts_with(&then.measures) {
             return Err("the link's blocks or measures have changed".into());
         }
         if let Some(target) = then.find.filter(|&target| Some(target) != now.find) {
@@ -182,6 +198,15 @@ impl Stored for CurveState {
 
     fn extend(&mut self, earlier: Self) -> Result<(), String> {
         self.compare(&earlier)?;
+        // A link may have gained measures since. The earlier frames lack them, so the curve does too.
+        let measures = earlier.settings.measures.len();
+        self.settings.measures.truncate(measures);
+        self.points.iter_mut().for_each(|point| point.whole_blocks.measures.truncate(measures));
+        self.settings
+            .find
+            .iter()
+            .try_for_each(|target| target.check(&self.settings))
+            .map_err(|cause| cause.to_string())?;
         for mut stored in earlier.points {
             if self.settings.stop.max_frames != earlier.settings.stop.max_frames {
                 stored.short_block = None;

@@ -17,9 +17,13 @@ from ._delay_line import DelayLine, Realization
 from ._detector import Detector, Words
 from ._estimator import Estimate, Estimator, Findings, Slots
 from ._figure import Figure
+from ._geometry import Cdl, Panel
 from ._grid import ResourceGrid
+from ._impairments import amplify, iq_imbalance, phase_noise, quantize
 from ._notes import PhylabWarning
 from ._ofdm import Ofdm, equalize, papr_db
+from ._paths import Paths
+from ._precoding import precoder, whitener
 from ._runs import Interrupted, draw, example, info, rare, sim
 from ._signals import Arrival, Reception, TrainingSet, Transmission
 from ._space_code import Diversity, SpaceCode
@@ -31,6 +35,7 @@ __version__: str = _native.VERSION
 __all__ = [
     "Acquisition",
     "Arrival",
+    "Cdl",
     "Code",
     "Constellation",
     "DelayLine",
@@ -43,6 +48,8 @@ __all__ = [
     "Interrupted",
     "Ofdm",
     "Outcomes",
+    "Panel",
+    "Paths",
     "PhylabWarning",
     "Realization",
     "Reception",
@@ -54,18 +61,24 @@ __all__ = [
     "TrainingSet",
     "Transmission",
     "Words",
+    "amplify",
     "awgn",
     "draw",
     "equalize",
     "example",
     "flat_fading",
     "info",
+    "iq_imbalance",
     "laws",
     "papr_db",
+    "phase_noise",
     "plot",
+    "precoder",
+    "quantize",
     "rare",
     "shift_frequency",
     "sim",
     "theory_ber",
     "turbo",
+    "whitener",
 ]

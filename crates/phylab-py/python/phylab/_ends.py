@@ -8,6 +8,7 @@ from . import _native
 from ._arrays import Doubles, Reals, Samples, Shape, as_samples, refuse_nan, spread
 from ._constellation import Constellation
 from ._grid import ResourceGrid
+from ._paths import Paths
 from ._signals import Arrival, Reception, Transmission
 from ._source import Function
 from ._space_code import SpaceCode
@@ -66,7 +67,7 @@ def propagate(
     seed: int,
     layout: _native.Layout,
 ) -> dict[str, Any]:
-    """Calls a channel, which returns samples, cells or an `Arrival`."""
+    """Calls a channel, which returns samples, cells, `Paths` or an `Arrival`."""
     shapes = Shapes(layout)
     samples = samples.reshape(shapes.tx, -1)
     cells = samples if shapes.grid is None else shapes.rows(cells, 1, shapes.tx)
@@ -80,6 +81,9 @@ def propagate(
         grid=shapes.grid,
     )
     result = function(frame)
+    if isinstance(result, Paths):
+        nothing = dict.fromkeys(["cells", "samples", "response"])
+        return nothing | {"paths": result._arrays(), "has_noise": False}
     arrival = result if isinstance(result, Arrival) else Arrival(result)
     name = "the channel's output"
     signal = as_samples(name, arrival.signal)
@@ -88,6 +92,7 @@ def propagate(
     cells_shape = None if shapes.grid is None else (len(cells), shapes.rx, *cells.shape[2:])
     is_cells = signal.shape == cells_shape
     return {
+        "paths": None,
         "cells": signal if is_cells else None,
         "samples": None if is_cells else _samples(signal, shapes.rx, length, cells_shape),
         "response": _response(arrival, shapes, cells_shape or (length,)),

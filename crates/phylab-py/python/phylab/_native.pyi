@@ -5,10 +5,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import Bits, Doubles, Reals, Samples
+from ._geometry import Panel
+from ._paths import Arrays
+from ._precoding import Choice
 from ._runs import Options
 
 __all__ = [
     "VERSION",
+    "Cdl",
     "Codec",
     "Constellation",
     "DelayLine",
@@ -24,6 +28,7 @@ __all__ = [
     "SpaceCode",
     "Synchronizer",
     "Watch",
+    "amplify",
     "apsk_constellation",
     "awgn",
     "check_channel",
@@ -40,14 +45,20 @@ __all__ = [
     "equalize",
     "example",
     "flat_fading",
+    "iq_imbalance",
     "multiplexing",
     "named_space_code",
+    "panel_response",
     "papr_db",
     "parallel_ensemble",
+    "phase_noise",
+    "precoders",
+    "quantize",
     "read_constellation",
     "read_space_code",
     "shift_frequency",
     "theory_ber",
+    "whiten",
     "write_atomically",
 ]
 
@@ -76,6 +87,40 @@ class Report:
     def complete(self) -> bool: ...
 
 @final
+class Cdl:
+    def __new__(
+        cls,
+        model: str,
+        tx: Panel,
+        rx: Panel,
+        direction: str,
+        delay_spread_ns: float,
+        carrier_hz: float,
+        velocity_mps: list[float],
+        bearing_deg: float,
+    ) -> Cdl: ...
+    def delays(self) -> list[float]: ...
+    def panel_gain(self) -> float: ...
+    def draw(
+        self, seed: int, times: list[float], streams: NDArray[np.uint64], gains: Samples
+    ) -> None: ...
+    def with_phases(
+        self, phases: list[list[list[float]]], times: list[float], gains: Samples
+    ) -> None: ...
+
+def panel_response(
+    panel: Panel, azimuths_deg: Doubles, zeniths_deg: Doubles, fields: NDArray[np.complex128]
+) -> None: ...
+def amplify(backoff_db: float, smoothness: float, power: float, samples: Samples) -> None: ...
+def phase_noise(
+    linewidth_hz: float, sample_rate: float, seed: int, length: int, samples: Samples
+) -> None: ...
+def iq_imbalance(gain_db: float, phase_deg: float, samples: Samples) -> None: ...
+def quantize(bits: int, length: int, samples: Samples) -> None: ...
+def precoders(choice: Choice, channels: Samples, weights: Samples) -> None: ...
+def whiten(rx: int, samples: Samples, matrix: Samples) -> None: ...
+
+@final
 class Layout:
     @property
     def grid(self) -> Grid | None: ...
@@ -97,6 +142,7 @@ class Scenario:
         assignments: list[str],
         functions: list[tuple[str, str, Callable[..., Any]]],
         matrices: list[tuple[str, _Matrix]],
+        paths: list[tuple[str, Arrays]],
     ) -> Scenario: ...
     def sim(self, watch: Watch, options: Options, find: str | None) -> Report: ...
     def rare(self, watch: Watch, options: Options) -> Report: ...

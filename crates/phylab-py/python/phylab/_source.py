@@ -1,5 +1,7 @@
 """A scenario as Python gives it, in the form that Rust reads: a file, or a text in TOML."""
 
+import dataclasses
+import hashlib
 import json
 import os
 from collections.abc import Callable, Iterable, Mapping
@@ -10,6 +12,7 @@ import numpy as np
 
 from . import _native
 from ._matrix import Matrix, as_matrix, is_matrix
+from ._paths import Paths
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Keys: TypeAlias = Mapping[str, Any]
@@ -22,8 +25,9 @@ SOCKETS = ("decoder", "detector", "estimator", "channel", "receiver")
 class Source:
     """A scenario that is yet to be read, with the functions that its keys hold."""
 
-    # Older pickles lack it.
+    # Older pickles lack these.
     _matrices: tuple[tuple[str, Matrix], ...] = ()
+    _paths: tuple[tuple[str, Paths], ...] = ()
 
     def __init__(self, scenario: Scenario, changes: Keys | None) -> None:
         self._functions: dict[str, dict[str, Function]] = {socket: {} for socket in SOCKETS}
@@ -46,7 +50,10 @@ class Source:
             for name, each in named.items()
         ]
         matrices = list(self._matrices)
-        return _native.Scenario(self._path, self._text, self._assignments, functions, matrices)
+        paths = [(name, each._arrays()) for name, each in self._paths]
+        return _native.Scenario(
+            self._path, self._text, self._assignments, functions, matrices, paths
+        )
 
     def has_functions(self) -> bool:
         """Whether any key holds a function."""
@@ -62,6 +69,11 @@ class Source:
             name = f"matrix {len(self._matrices) + 1}"
             self._matrices += ((name, as_matrix(key, value)),)
             return _quoted(name)
+        if isinstance(value, Paths):
+            self._paths += ((f"paths {_digest(value)}", value),)
+            return _quoted(self._paths[-1][0])
+        if fold(key).endswith("panel") and dataclasses.is_dataclass(value):
+            value = vars(value)
         if fold(key.rpartition(".")[2]) == "frozen" and isinstance(value, set | frozenset):
             value = sorted(value)
         if hasattr(value, "__array__") and not isinstance(value, np.generic | Mapping):
@@ -100,6 +112,15 @@ class Source:
         name = f"{stem}() #{namesakes + 1}" if namesakes else f"{stem}()"
         functions[name] = function
         return name
+
+
+def _digest(paths: Paths) -> str:
+    """What a checkpoint knows these paths by."""
+    shape, *arrays = paths._arrays()
+    digest = hashlib.sha256(repr(shape).encode())
+    for array in arrays:
+        digest.update(b"" if array is None else array.tobytes())
+    return digest.hexdigest()[:12]
 
 
 def _as_array(key: str, value: Any) -> Any:

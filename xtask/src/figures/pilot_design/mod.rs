@@ -1,5 +1,6 @@
 //! Joint pilot placement and space-frequency code design for MIMO-OFDM.
 
+mod clusters;
 mod diagrams;
 mod doppler;
 mod experiments;
@@ -36,6 +37,7 @@ fn make(report: &mut Report) -> Result<()> {
     let under_jakes = doppler::make(report)?;
     gains::make(report, &curves, under_jakes)?;
     fraction::make(report)?;
+    clusters::make(report)?;
     // Design 1 at rate 1/2, with optimal power.
     receivers::make(report, curves.get([0, 2, 1]))
 }

@@ -1,5 +1,6 @@
 //! Initial downlink channel estimation for mobile WiMAX.
 
+mod clusters;
 mod errors;
 mod extras;
 mod readings;
@@ -64,6 +65,7 @@ fn make(report: &mut Report) -> Result<()> {
     errors::make(report, &mut studies)?;
     readings::make(report, &mut studies)?;
     tables::make(report, &mut studies)?;
+    clusters::make(report, &studies[1].config)?;
     extras::make(report, &studies)
 }
 

@@ -11,18 +11,27 @@ pub(super) const KEYS: [&str; 5] = ["tx", "rx", "space_code", "space_code_file",
 
 /// By default, a layer from each transmit antenna, and as many receive antennas as a word needs.
 pub(super) fn read(link: &mut Section) -> Result<Antennas> {
-    let name = link.optional::<String>("space_code")?;
-    let is_multiplexing =
-        name.map_or(!link.has("space_code_file"), |name| names::fold(&name) == "multiplexing");
-    let code = if is_multiplexing {
-        link.unused(&["space_code_file"], "without space_code")?;
-        link.describe("space_code", "multiplexing");
-        Code::spatial_multiplexing(link.get("tx", 1)?)?
-    } else {
-        let code = space_code(link, ["space_code", "space_code_file"], Catalogue::Alamouti)?;
-        first_antennas(link, code)?
+    let code = match named_code(link)? {
+        Some(code) => first_antennas(link, code)?,
+        None => Code::spatial_multiplexing(link.get("tx", 1)?)?,
     };
     let rx = link.get("rx", code.symbols().div_ceil(code.slots()))?;
+    with_detector(link, code, rx)
+}
+
+/// The space-time code, unless each antenna sends a layer.
+pub(super) fn named_code(link: &mut Section) -> Result<Option<Code>> {
+    let name = link.optional::<String>("space_code")?;
+    if name.map_or(link.has("space_code_file"), |name| names::fold(&name) != "multiplexing") {
+        return space_code(link, ["space_code", "space_code_file"], Catalogue::Alamouti).map(Some);
+    }
+    link.unused(&["space_code_file"], "without space_code")?;
+    link.describe("space_code", "multiplexing");
+    Ok(None)
+}
+
+/// The antennas, with the detector that the keys choose.
+pub(super) fn with_detector(link: &mut Section, code: Code, rx: usize) -> Result<Antennas> {
     let (algorithm, own) = detector(link, Algorithm::Mmse)?;
     let antennas = Antennas::new(code, rx).with_algorithm(algorithm).with_own(own);
     Ok(tuning(link, algorithm)?.apply(antennas))

@@ -36,8 +36,12 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     };
     config.fading = multipath::fading(link)?;
     config.correlation = [link.get("tx_correlation", 0.0)?, link.get("rx_correlation", 0.0)?];
-    config.counts_late_paths =
-        multipath::counts_late_paths(link, &config.channel()?, config.prefix)?;
+    config.counts_late_paths = multipath::counts_late_paths(
+        link,
+        &config.channel()?.profile,
+        config.sample_rate,
+        config.prefix,
+    )?;
 
     let blocks = phy_core::Error::check_range("blocks", link.get("blocks", 16)?, 1..=1 << 16)?;
     let room = config.bits_per_block()?.saturating_mul(blocks);

@@ -7,6 +7,7 @@ mod constellation;
 mod mimo_ofdm;
 mod multipath;
 mod ofdm;
+mod radio;
 #[cfg(feature = "optical-sdmt")]
 mod sdmt;
 mod stbc;

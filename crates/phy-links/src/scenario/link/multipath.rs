@@ -1,6 +1,6 @@
 //! The keys of a multipath channel.
 
-use channels::{DelayLineConfig, Fading, Path, Profile, StandardProfile};
+use channels::{Fading, Path, Profile, StandardProfile};
 use phy_core::special::from_db;
 
 use super::Section;
@@ -50,11 +50,12 @@ pub(super) fn fading(link: &mut Section) -> Result<Fading> {
 /// Whether the receiver counts as noise the interference of paths that outlast the prefix.
 pub(super) fn counts_late_paths(
     link: &mut Section,
-    channel: &DelayLineConfig,
+    profile: &Profile,
+    sample_rate: f64,
     prefix: usize,
 ) -> Result<bool> {
-    let is_late = |path: &Path| path.delay * channel.sample_rate > prefix as f64 + 1e-6;
-    let has_late_paths = channel.profile.paths().iter().any(is_late);
+    let is_late = |path: &Path| path.delay * sample_rate > prefix as f64 + 1e-6;
+    let has_late_paths = profile.paths().iter().any(is_late);
     link.is_corrected("prefix_interference", ["ignored", "counted"], has_late_paths)
 }
 

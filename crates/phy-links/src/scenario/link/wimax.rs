@@ -63,7 +63,9 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     };
     let chain =
         common::chain_config(link, ChainConfig::default().with_interleaving(interleaving), seed)?;
-    config.counts_late_paths = multipath::counts_late_paths(link, &config.channel, config.prefix)?;
+    let DelayLineConfig { profile, sample_rate, .. } = &config.channel;
+    config.counts_late_paths =
+        multipath::counts_late_paths(link, profile, *sample_rate, config.prefix)?;
     // Hard decisions between single antennas do not read the variance.
     let reads_variance = estimator == WimaxEstimator::Sparse && Chain::demand(&codec, &chain).soft;
     config.calibrates_sparse = multipath::calibrates_sparse(link, reads_variance)?;

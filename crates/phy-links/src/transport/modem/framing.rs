@@ -1,6 +1,7 @@
 //! How codewords fill a modem's frames, and what each message bit then costs.
 
 use phy_core::Efficiency;
+use phy_modem::Format;
 use phy_ofdm::ResourceGrid;
 
 use super::ModemTransport;
@@ -33,9 +34,10 @@ impl ModemTransport {
             let allowed = "another, with a grid or a space-time code";
             return Err(phy_core::Error::invalid("packing", "exact", allowed).into());
         }
-        let bits = if is_exact { demand.n } else { format.frame_bits(demand.n) };
+        let bits = if is_exact { demand.n } else { format.frame_bits(self.users * demand.n) };
         let is_shared = self.packing == Packing::Shared && format.grid().is_some();
-        let words = if is_shared { (format.bits_per_slot() / demand.n).max(1) } else { 1 };
+        let in_a_slot = format.bits_per_slot() / self.users / demand.n;
+        let words = self.users * if is_shared { in_a_slot.max(1) } else { 1 };
         let cells = format.frame_cells(bits);
         let wanted = demand.held.div_ceil(words);
         let held = self.frames_held(wanted, cells)?;
@@ -46,20 +48,31 @@ impl ModemTransport {
             None => Framing::new(bits, Efficiency::new(message_bits, cells)?),
         };
         framing.most_held = (held < wanted).then_some(held * words);
+        framing.users = self.users;
+        framing.turn_bits = format.bits_per_word() / self.users;
+        framing.seconds = format.sample_rate().map(|rate| format.frame_samples(bits) as f64 / rate);
         framing.harq_interval = self.medium.harq_interval(cells);
         Ok((framing.with_words(words), held))
     }
 
+    /// The gains in a frame with so many cells at an antenna, unless they are too many.
+    pub(crate) fn check_size(format: &Format, rx: usize, cells: usize) -> Result<usize> {
+        let pairs = format.tx() * rx;
+        let gains = cells.saturating_mul(pairs);
+        let has_grid = format.grid().is_some();
+        if gains <= MAX_GAINS || (!has_grid && pairs == 1) {
+            return Ok(gains);
+        }
+        let keys = if has_grid { "carriers, symbols, tx or rx" } else { "tx or rx" };
+        // The truth, its estimate and the detector's input each hold them all.
+        let found = format_args!("{gains}, which need {} MB", gains.saturating_mul(3 * 8) >> 20);
+        let allowed = format_args!("at most {MAX_GAINS}: lower {keys}, or shorten the code");
+        Err(phy_core::Error::invalid("channel gains in a frame", found, allowed).into())
+    }
+
     /// How many of the `wanted` frames fit in the memory, if each has so many cells at an antenna.
     fn frames_held(&self, wanted: usize, cells: usize) -> Result<usize> {
-        let pairs = self.format().tx() * self.rx();
-        let gains = cells.saturating_mul(pairs);
-        let has_grid = self.format().grid().is_some();
-        if gains > MAX_GAINS && (has_grid || pairs > 1) {
-            let keys = if has_grid { "carriers, symbols, tx or rx" } else { "tx or rx" };
-            let allowed = format_args!("at most {MAX_GAINS}: lower {keys}, or shorten the code");
-            return Err(phy_core::Error::invalid("channel gains in a frame", gains, allowed).into());
-        }
+        let gains = Self::check_size(self.format(), self.rx(), cells)?;
         // Frames this large gain little from a batch, so a smaller one stays well within the limit.
         let fits = wanted.saturating_mul(gains) <= MAX_GAINS;
         Ok(if fits { wanted } else { MAX_GAINS / 8 / gains }.max(1))

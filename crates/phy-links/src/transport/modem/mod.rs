@@ -28,6 +28,7 @@ pub struct ModemTransport {
     waveform: Waveform,
     rx: usize,
     packing: Packing,
+    users: usize,
     metrics: Vec<Metric>,
     notes: Vec<Note>,
     plan: Plan,
@@ -76,6 +77,7 @@ impl ModemTransport {
             receiver,
             waveform: Waveform::new(format)?,
             packing: Packing::default(),
+            users: 1,
             metrics: Vec::new(),
             notes: Vec::new(),
             plan: Plan {
@@ -98,6 +100,20 @@ impl ModemTransport {
     /// Sets how codewords fill a frame.
     pub fn with_packing(self, packing: Packing) -> Self {
         Self { packing, ..self }
+    }
+
+    /// Shares the layers evenly among so many users, in order. Each has codewords and columns of its own.
+    ///
+    /// # Errors
+    /// The format's code is not a layer from each antenna, or the users cannot share its layers evenly.
+    pub fn with_users(self, users: usize) -> Result<Self> {
+        let code = self.format().code();
+        let has_layers = code.slots() == 1 && code.symbols() == code.tx();
+        if users != 1 && !(has_layers && users > 0 && code.tx().is_multiple_of(users)) {
+            let allowed = format_args!("a number that shares the layers of {} evenly", code.name());
+            return Err(phy_core::Error::invalid("users", users, allowed).into());
+        }
+        Ok(Self { users, ..self })
     }
 
     /// Holds a medium that does not state its receive antennas to so many.

@@ -1,13 +1,14 @@
 use chanest::slot::{SlotEstimator, Statistics};
 use chanest::{DelayProfile, Method, Settings};
-use channels::{Correlation, DelayLine, DelayLineConfig, Fading};
+use channels::{Correlation, DelayLine, DelayLineConfig};
 use phy_core::Constellation;
 use phy_modem::Format;
 use phy_ofdm::ResourceGrid;
 
 use super::GridEstimator;
+use super::channel::ChannelConfig;
 use crate::transport::OwnParts;
-use crate::{Antennas, Metric, OfdmChannel, Packing, Result};
+use crate::{Antennas, Metric, Packing, Result};
 
 /// Where a receiver gets the noise variance that it is tuned to.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -28,15 +29,17 @@ pub struct OfdmConfig {
     pub(super) prefix: usize,
     pub(super) constellation: Constellation,
     pub(super) antennas: Option<Antennas>,
-    pub(super) frequency_offset_hz: f64,
     pub(super) noise: NoiseKnowledge,
-    pub(super) channel: DelayLineConfig,
+    pub(super) channel: ChannelConfig,
     pub(super) method: Method,
     pub(super) settings: Settings,
     pub(super) own: OwnParts,
     pub(super) packing: Packing,
     pub(super) metrics: Vec<Metric>,
     pub(super) counts_late_paths: bool,
+    /// By default, where there is an interferer.
+    pub(super) whitens: Option<bool>,
+    pub(super) tracks_phase: bool,
 }
 
 impl OfdmConfig {
@@ -45,7 +48,7 @@ impl OfdmConfig {
     /// LMMSE estimator and the MMSE detector.
     ///
     /// An OFDM signal is known between its samples, so fractional delays are realised without an
-    /// interpolator, as in [`OfdmChannel`].
+    /// interpolator, as in [`OfdmChannel`](crate::OfdmChannel).
     pub fn new(
         grid: ResourceGrid,
         prefix: usize,
@@ -57,15 +60,16 @@ impl OfdmConfig {
             prefix,
             constellation: constellation.into(),
             antennas: None,
-            frequency_offset_hz: 0.0,
             noise: NoiseKnowledge::Known,
-            channel,
+            channel: ChannelConfig::new(channel),
             method: Method::Lmmse,
             settings: Settings::default(),
             own: OwnParts::default(),
             packing: Packing::Shared,
             metrics: vec![Metric::Mse, Metric::ReportedMse, Metric::AbandonedSearches],
             counts_late_paths: true,
+            whitens: None,
+            tracks_phase: true,
         }
     }
 
@@ -105,10 +109,19 @@ impl OfdmConfig {
         self
     }
 
-    /// Sets the offset between the two ends' oscillators. The receiver does not correct it, though
-    /// `lmmse` and `adaptive` follow the phase that it adds from symbol to symbol.
-    pub fn with_frequency_offset(self, frequency_offset_hz: f64) -> Self {
-        Self { frequency_offset_hz, ..self }
+    /// Has the receiver whiten interference across its antennas, even if the link has no interferer.
+    pub fn with_whitening(self) -> Self {
+        Self { whitens: Some(true), ..self }
+    }
+
+    /// Has the receiver take an interferer for white noise.
+    pub fn without_whitening(self) -> Self {
+        Self { whitens: Some(false), ..self }
+    }
+
+    /// Has the receiver ignore the phase that a noisy oscillator adds to each symbol.
+    pub fn without_phase_tracking(self) -> Self {
+        Self { tracks_phase: false, ..self }
     }
 
     /// Sets where the noise variance comes from.
@@ -138,17 +151,12 @@ impl OfdmConfig {
     /// The antennas of the grid and the code disagree, or the grid has too few data cells for a word.
     pub fn format(&self) -> Result<Format> {
         let code = self.antennas()?.code().clone();
-        let format = Format::ofdm(self.grid.clone(), self.prefix, self.constellation.clone())?;
+        // The ports share one unit of power, and each user is to have that much.
+        let amplitude = (self.channel.users() as f32).sqrt();
+        let grid =
+            self.grid.clone().with_amplitudes(amplitude, amplitude * self.grid.data_amplitude())?;
+        let format = Format::ofdm(grid, self.prefix, self.constellation.clone())?;
         Ok(format.with_code(code)?.with_sample_rate(self.sample_rate())?)
-    }
-
-    /// The channel, with this link's antennas and its frequency offset.
-    ///
-    /// # Errors
-    /// The format or the channel is refused.
-    pub fn medium(&self) -> Result<OfdmChannel> {
-        let channel = OfdmChannel::new(&self.format()?, &self.line()?)?;
-        channel.with_frequency_offset(self.frequency_offset_hz)
     }
 
     /// The true statistics of the channel, as it is realised.
@@ -156,35 +164,23 @@ impl OfdmConfig {
     /// # Errors
     /// The channel is refused.
     pub fn statistics(&self) -> Result<Statistics> {
-        let profile = DelayProfile::new(DelayLine::new(&self.line()?)?.paths())?;
+        self.statistics_of(&self.line()?)
+    }
+
+    pub(super) fn statistics_of(&self, line: &DelayLine) -> Result<Statistics> {
         let seconds = (self.grid.layout().fft_size() + self.prefix) as f64 / self.sample_rate();
-        Ok(Statistics::new(profile)
-            .with_motion(self.doppler_hz() * seconds, self.frequency_offset_hz * seconds)?)
+        let doppler = self.channel.doppler_hz() * seconds;
+        let offset = self.channel.frequency_offset_hz * seconds;
+        Ok(Statistics::new(DelayProfile::new(line.paths())?).with_motion(doppler, offset)?)
     }
 
     pub(super) fn sample_rate(&self) -> f64 {
-        self.channel.sample_rate
-    }
-
-    pub(super) fn doppler_hz(&self) -> f64 {
-        match self.channel.fading {
-            Fading::Jakes { doppler_hz } => doppler_hz,
-            _ => 0.0,
-        }
-    }
-
-    /// Whether a path has a line of sight.
-    pub(super) fn has_line_of_sight(&self) -> bool {
-        self.channel.profile.paths().iter().any(|path| path.k_factor > 0.0)
-    }
-
-    fn has_antennas_in_channel(&self) -> bool {
-        self.channel.tx.antennas() * self.channel.rx.antennas() > 1
+        self.channel.line.sample_rate
     }
 
     pub(super) fn antennas(&self) -> Result<Antennas> {
         let tx = self.grid.tx();
-        let rx = if self.has_antennas_in_channel() { self.channel.rx.antennas() } else { tx };
+        let rx = self.channel.antennas().map_or(tx, |(_, rx)| rx);
         let antennas = self.antennas.clone().map_or_else(|| Antennas::multiplexing(tx, rx), Ok)?;
         if antennas.code().tx() != tx {
             let allowed =
@@ -192,41 +188,6 @@ impl OfdmConfig {
             return Err(phy_core::Error::invalid("the grid's tx", tx, allowed).into());
         }
         Ok(antennas)
-    }
-
-    /// The channel, with this link's antennas and delays.
-    pub(super) fn line(&self) -> Result<DelayLineConfig> {
-        let wanted = (self.grid.tx(), self.antennas()?.rx());
-        let mut line = self.channel.clone();
-        if !self.has_antennas_in_channel() {
-            line = line.with_antennas(
-                Correlation::independent(wanted.0)?,
-                Correlation::independent(wanted.1)?,
-            );
-        }
-        let found = (line.tx.antennas(), line.rx.antennas());
-        if found != wanted {
-            let allowed = format_args!("the link's tx and rx, {wanted:?}");
-            return Err(phy_core::Error::invalid(
-                "the channel's antennas",
-                format_args!("{found:?}"),
-                allowed,
-            )
-            .into());
-        }
-        Ok(OfdmChannel::realised(&line))
-    }
-
-    pub(super) fn plan_estimator(&self) -> Result<Box<dyn SlotEstimator>> {
-        if let Some(own) = &self.own.estimator {
-            return Ok(own.clone());
-        }
-        let mut settings = self.settings.clone();
-        settings.prefix.get_or_insert(self.prefix);
-        if settings.statistics.is_none() {
-            settings.statistics = Some(self.statistics()?);
-        }
-        Ok(self.method.plan(&self.grid, &settings)?)
     }
 
     /// Puts in whichever parts of the user's own there are.

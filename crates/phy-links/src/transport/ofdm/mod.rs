@@ -1,20 +1,21 @@
 //! OFDM slots over a multipath channel, as a setting of the three parts.
 
+mod channel;
 mod config;
 mod estimator;
 mod interference;
 mod notes;
+mod receiver;
 
 use mimo_stbc::{MimoChannel, Variation};
-use phy_core::{Bit, Demapper, Llr, Stream};
-use phy_modem::{Format, SlotReceiver};
+use phy_core::{Bit, Llr, Stream};
 use phy_sim::{Measure, Note};
 
 pub(crate) use self::config::correlated;
 pub use self::config::{NoiseKnowledge, OfdmConfig};
 pub use self::estimator::GridEstimator;
 use super::{Demand, Frame, Framing, ModemTransport, Transport};
-use crate::{OfdmChannel, Result};
+use crate::Result;
 
 /// Slots of a time-frequency grid, sample by sample through a multipath MIMO channel. So a short
 /// prefix, fast fading and a frequency offset cost what they really cost.
@@ -55,6 +56,7 @@ impl OfdmTransport {
         let antennas = config.antennas()?;
         let rx = antennas.rx();
         let format = config.format()?;
+        ModemTransport::check_size(&format, rx, format.frame_cells(1))?;
         let channel = config.medium()?;
         let mut notes = notes::of(&config, &channel);
         let receiver = match &config.own.receiver {
@@ -62,7 +64,7 @@ impl OfdmTransport {
             None => {
                 let words = MimoChannel::new(antennas.code(), rx, Variation::PerSlot)?;
                 notes.extend(antennas.notes(format.constellation(), words));
-                Box::new(receiver(&config, &format, &channel, words)?)
+                Box::new(config.receiver(&format, &channel, words)?)
             }
         };
         let medium = match &config.own.medium {
@@ -71,27 +73,14 @@ impl OfdmTransport {
         };
         let metrics = if config.own.receiver.is_some() { Vec::new() } else { config.metrics };
         let transport = ModemTransport::from_boxes(&format, medium, receiver)?.with_rx(rx);
+        let transport = transport.with_users(config.channel.users())?;
         Ok(Self(transport.with_metrics(metrics).with_packing(config.packing).with_notes(notes)))
     }
 
-    /// The coded bits that a slot carries.
+    /// The coded bits that a slot carries, for all its users.
     pub fn bits_per_slot(&self) -> usize {
         self.0.format().bits_per_slot()
     }
-}
-
-fn receiver(
-    config: &OfdmConfig,
-    format: &Format,
-    channel: &OfdmChannel,
-    words: MimoChannel,
-) -> Result<SlotReceiver> {
-    let detector = config.antennas()?.detector(format.constellation(), words, Demapper::Exact)?;
-    let receiver = SlotReceiver::new(format, words.rx(), config.plan_estimator()?, detector)?;
-    Ok(match config.noise {
-        NoiseKnowledge::Known => receiver.with_interference(config.interference(channel.line()))?,
-        NoiseKnowledge::Estimated => receiver.with_measured_noise()?,
-    })
 }
 
 impl From<OfdmTransport> for ModemTransport {

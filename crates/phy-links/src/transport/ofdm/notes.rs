@@ -6,15 +6,16 @@ use phy_ofdm::ResourceGrid;
 use phy_sim::Note;
 
 use super::OfdmConfig;
-use crate::OfdmChannel;
+use crate::{ChannelDomain, OfdmChannel};
 
 pub(super) fn of(config: &OfdmConfig, channel: &OfdmChannel) -> Vec<Note> {
     let mut notes = Vec::new();
     if config.own.medium.is_some() {
         return notes;
     }
+    notes.extend(hidden_interference(config, channel));
     let has_layers = config.antennas().is_ok_and(|array| array.code().rate() > 1.0);
-    if has_layers && config.has_line_of_sight() {
+    if has_layers && config.channel.has_plain_line_of_sight() {
         let text = "its line of sight reaches every pair of antennas with one phase, so it has rank one, and only the scattered waves tell the layers apart";
         notes.push(Note::new("channel", text));
     }
@@ -22,6 +23,15 @@ pub(super) fn of(config: &OfdmConfig, channel: &OfdmChannel) -> Vec<Note> {
     // A pilot design has pilots for the taps that it was made for.
     if is_own || config.method == Method::Perfect || config.method.needs_design() {
         return notes;
+    }
+    if config
+        .channel
+        .precoding
+        .as_ref()
+        .is_some_and(|precoding| precoding.has_subbands(config.grid.carriers()))
+    {
+        let text = "the estimator smooths across the edges of the subbands, where the precoded channel jumps, which makes an error floor";
+        notes.push(Note::new("precoder_carriers", text));
     }
     let reach = resolved_taps(&config.grid) - 1;
     let what = "what each antenna's pilots resolve";
@@ -36,6 +46,19 @@ pub(super) fn of(config: &OfdmConfig, channel: &OfdmChannel) -> Vec<Note> {
         notes.push(Note::new("estimator", text));
     }
     notes
+}
+
+/// A note if the frequency domain leaves out interference that the constellation would feel.
+fn hidden_interference(config: &OfdmConfig, channel: &OfdmChannel) -> Option<Note> {
+    let hidden = config.doppler_interference() + config.late_interference(channel.line());
+    // M points work at an SNR of about 10·M, and a tenth of that noise costs 0.4 dB.
+    let felt = 0.01 / config.constellation.points().len() as f64;
+    let text = format!(
+        r#"it leaves out the interference of Doppler and of paths that outlast the prefix, which here is only {:.1} dB below the signal; domain = "time" has it"#,
+        -phy_core::special::to_db(hidden)
+    );
+    (config.channel.domain == ChannelDomain::Frequency && hidden > felt)
+        .then(|| Note::new("domain", text))
 }
 
 /// The fewest delays that any antenna's pilots tell apart.

@@ -1,0 +1,71 @@
+//! Any channel that is a sum of delayed paths.
+
+use phy_core::{AnyError, Complex32, Rng};
+
+use crate::Profile;
+
+/// The paths between two arrays, and their gains over time: h(t, τ) = Σₚ gₚ(t)·δ(τ − τₚ).
+///
+/// Implement it, with `Clone`, to put a model of your own into a [`DelayLine`](crate::DelayLine), and
+/// so into a link. The power between two antennas, summed over the paths, should have a mean of 1
+/// over the draws and the antennas.
+///
+/// ```
+/// use channels::{DelayLine, Delays, Path, PathModel, Profile};
+/// use phy_core::{AnyError, Complex32, Rng};
+///
+/// /// One wave from straight ahead of a moving terminal.
+/// #[derive(Debug, Clone)]
+/// struct Approach(Profile);
+///
+/// impl PathModel for Approach {
+///     fn profile(&self) -> &Profile { &self.0 }
+///     fn max_doppler_hz(&self) -> f64 { 100.0 }
+///     fn draw(&mut self, _: &mut dyn Rng) {}
+///     fn gains(&mut self, seconds: f64, gains: &mut [Complex32]) -> Result<(), AnyError> {
+///         gains[0] = Complex32::cis((std::f64::consts::TAU * 100.0 * seconds) as f32);
+///         Ok(())
+///     }
+/// }
+///
+/// let model = Approach(Profile::new([Path::rayleigh(0.0, 1.0)])?);
+/// let mut line = DelayLine::from_model(Box::new(model), 1e5, Delays::Rounded)?;
+/// assert!((line.apply_vec(&[Complex32::ONE; 251])?[250] - Complex32::I).norm() < 1e-4);
+/// # Ok::<(), channels::Error>(())
+/// ```
+pub trait PathModel: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
+    /// The transmit antennas.
+    fn tx(&self) -> usize {
+        1
+    }
+
+    /// The receive antennas.
+    fn rx(&self) -> usize {
+        1
+    }
+
+    /// The mean power at each delay, over all draws. A receiver that is told the statistics gets this.
+    fn profile(&self) -> &Profile;
+
+    /// The delay of each path of the present draw, in seconds. By default they are the profile's.
+    fn delays(&self) -> Vec<f64> {
+        self.profile().paths().iter().map(|path| path.delay).collect()
+    }
+
+    /// The largest Doppler shift of any wave. At 0 the gains are constant within a draw.
+    fn max_doppler_hz(&self) -> f64 {
+        0.0
+    }
+
+    /// Starts a new draw. All that follows must depend on `rng` alone.
+    fn draw(&mut self, rng: &mut dyn Rng);
+
+    /// Writes the gains at a time since the draw, by receive antenna, transmit antenna and path.
+    /// Times come in any order.
+    ///
+    /// # Errors
+    /// `gains` has another length, or the model fails.
+    fn gains(&mut self, seconds: f64, gains: &mut [Complex32]) -> Result<(), AnyError>;
+}
+
+dyn_clone::clone_trait_object!(PathModel);

@@ -1,0 +1,146 @@
+//! The keys of the users, their layers and antennas, and the precoder between those.
+
+use mimo_stbc::Code;
+use mimo_stbc::precoding::{Codebook, Precoder};
+
+use super::super::antennas;
+use super::{Section, common};
+use crate::{Antennas, Precoding, Result};
+
+/// The most layers of all users together.
+const MAX_PORTS: usize = 16;
+
+/// Layers, pilot ports and antennas.
+pub(in crate::scenario::link) struct Array {
+    /// The code across all users' ports, the receive antennas and the detector.
+    pub antennas: Antennas,
+    pub users: usize,
+    /// The antennas of one user.
+    pub tx: usize,
+    rule: Rule,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Rule {
+    None,
+    Svd,
+    Codebook,
+}
+
+phy_core::named!(Rule, "precoder", "none" => None, "svd" => Svd, "codebook" => Codebook);
+
+impl Array {
+    /// `known` has the transmit and the receive antennas, where panels or a file give them.
+    pub(super) fn read(
+        link: &mut Section,
+        users: usize,
+        known: [Option<usize>; 2],
+    ) -> Result<Self> {
+        let rule = common::named_if_changed(link, "precoder", Rule::None)?;
+        let (code, tx) = match antennas::named_code(link)? {
+            Some(code) => {
+                link.unused(&["layers", "users"], r#"with space_code = "multiplexing""#)?;
+                if rule == Rule::None && known[0].is_none() {
+                    let code = antennas::first_antennas(link, code)?;
+                    let tx = code.tx();
+                    (code, tx)
+                } else {
+                    let tx = agreed(link, "tx", known[0], code.tx())?;
+                    (code, tx)
+                }
+            }
+            None => multiplexing(link, users, known, rule)?,
+        };
+        let rx = agreed(link, "rx", known[1], code.symbols().div_ceil(code.slots()))?;
+        Ok(Self { antennas: antennas::with_detector(link, code, rx)?, users, tx, rule })
+    }
+
+    /// The pilot ports of one user.
+    pub(in crate::scenario::link) fn ports(&self) -> usize {
+        self.antennas.code().tx() / self.users
+    }
+
+    /// The symbols that one user sends in a cell.
+    pub(in crate::scenario::link) fn layers(&self) -> usize {
+        let code = self.antennas.code();
+        code.symbols().div_ceil(code.slots()) / self.users
+    }
+
+    /// `shape` is that of a user's antennas, and `moves` whether the channel changes within a draw.
+    pub(super) fn precoding(
+        &self,
+        link: &mut Section,
+        shape: Option<[usize; 3]>,
+        moves: bool,
+    ) -> Result<Option<Precoding>> {
+        // Without a precoder these are only checked, so that a study can vary it.
+        let delay = link.changed("csi_delay_slots", 0u64)?;
+        let carriers = link.optional("precoder_carriers")?;
+        let mut precoding = match self.rule {
+            Rule::None if self.tx == self.ports() => return Ok(None),
+            Rule::None => {
+                return Ok(Some(Precoding::fixed(Precoder::identity(self.tx, self.ports())?)));
+            }
+            Rule::Svd => Precoding::svd(),
+            Rule::Codebook => {
+                Precoding::codebook(Codebook::dft(&shape.unwrap_or([self.tx, 1, 1]), self.ports())?)
+            }
+        };
+        if let Some(slots) = delay {
+            precoding = precoding.with_delay(slots);
+            if !moves {
+                link.note(
+                    "csi_delay_slots",
+                    "it has no effect unless the channel moves: set doppler_hz or velocity_mps",
+                );
+            }
+        }
+        if let Some(carriers) = carriers {
+            precoding = precoding.with_subbands(carriers);
+        }
+        Ok(Some(precoding))
+    }
+}
+
+/// A layer on each port of each user, and a user's antennas.
+fn multiplexing(
+    link: &mut Section,
+    users: usize,
+    known: [Option<usize>; 2],
+    rule: Rule,
+) -> Result<(Code, usize)> {
+    let given_layers = link.peek::<usize>("layers");
+    let tx = agreed(link, "tx", known[0], given_layers.unwrap_or(1).clamp(1, 256))?;
+    let room = known[1].or(link.peek("rx")).map_or(tx, |rx| (rx / users).max(1));
+    let usual = if rule == Rule::None { tx } else { tx.min(room) };
+    let layers = link.changed("layers", usual)?.unwrap_or(usual);
+    if !(1..=tx).contains(&layers) {
+        return Err(link.invalid("layers", format_args!("from 1 to the {tx} of tx")));
+    }
+    if users * layers > MAX_PORTS {
+        let key = if given_layers.is_some() { "layers" } else { "tx" };
+        let allowed = format_args!(
+            "from 1 to {}, as all users together have at most {MAX_PORTS} layers. More antennas need layers and a precoder",
+            MAX_PORTS / users
+        );
+        return Err(link.invalid(key, allowed));
+    }
+    Ok((Code::spatial_multiplexing(users * layers)?, tx))
+}
+
+/// The antennas at one end, whose `key` must agree with what is `known` of them.
+fn agreed(
+    link: &mut Section,
+    key: &'static str,
+    known: Option<usize>,
+    usual: usize,
+) -> Result<usize> {
+    let count = link.get(key, known.unwrap_or(usual))?;
+    if let Some(known) = known.filter(|&known| known != count) {
+        return Err(link.invalid(
+            key,
+            format_args!("left out, or the {known} antennas that the channel has there"),
+        ));
+    }
+    Ok(phy_core::Error::check_range(key, count, 1..=256)?)
+}

@@ -1,0 +1,135 @@
+//! The keys of all that lies between two OFDM grids: antennas, paths, precoding and impairments.
+
+mod array;
+mod impairments;
+mod panel;
+mod paths;
+
+use chanest::{Method, Settings};
+use channels::{Delays, Direction};
+use phy_core::Constellation;
+use phy_ofdm::ResourceGrid;
+
+pub(super) use self::array::Array;
+use self::paths::Paths;
+use super::{Section, common, multipath};
+use crate::transport::OwnParts;
+use crate::{ChannelDomain, OfdmConfig, Result};
+
+/// What must be read before a link can lay out its grid.
+pub(super) struct Radio {
+    pub array: Array,
+    paths: Paths,
+    direction: Direction,
+    own: OwnParts,
+}
+
+/// The slot that a link sends.
+pub(super) struct Slot {
+    pub grid: ResourceGrid,
+    pub prefix: usize,
+    pub sample_rate: f64,
+    pub constellation: Constellation,
+}
+
+impl Radio {
+    /// `implied` is the direction, if the kind of link has only one.
+    pub(super) fn read(link: &mut Section, implied: Option<Direction>) -> Result<Self> {
+        let own = common::own_ends(link)?;
+        let users = link.changed("users", 1usize)?.unwrap_or(1);
+        phy_core::Error::check_range("users", users, 1..=16)?;
+        let usual =
+            implied.unwrap_or(if users > 1 { Direction::Uplink } else { Direction::Downlink });
+        let direction = common::named_if_changed(link, "direction", usual)?;
+        if implied.is_some() && direction != usual {
+            return Err(link.invalid("direction", format_args!("{usual} in this kind of link")));
+        }
+        if users > 1 && direction == Direction::Downlink {
+            return Err(
+                link.invalid("users", "1 in the downlink; several users share only an uplink")
+            );
+        }
+        let paths = Paths::read(link, own.medium.is_some())?;
+        let array = Array::read(link, users, paths.antennas())?;
+        Ok(Self { array, paths, direction, own })
+    }
+
+    /// The link of this slot, whose estimator is by default the `usual` one.
+    pub(super) fn config(
+        self,
+        link: &mut Section,
+        slot: Slot,
+        usual: Method,
+    ) -> Result<OfdmConfig> {
+        let Self { array, paths, direction, own } = self;
+        let Slot { grid, prefix, sample_rate, constellation } = slot;
+        let fft_size = grid.layout().fft_size();
+        let is_own = own.medium.is_some();
+        let usual = if is_own { Method::Adaptive } else { usual };
+        let (method, estimator) = common::estimator(link, usual, Method::Perfect)?;
+        let own = OwnParts { estimator: estimator.estimator, ..own };
+
+        let plan = paths::Plan { array: &array, direction, sample_rate, prefix, method };
+        let built = paths.build(link, &plan)?;
+        let line =
+            built.line.with_delays(Delays::Polyphase { steps: link.get("delay_steps", 16)? });
+        let mut config = OfdmConfig::new(grid, prefix, line, constellation)
+            .with_antennas(array.antennas.clone())
+            .with_method(method)
+            .with_settings(estimator_settings(link, method, fft_size)?)
+            .with_own(&own)?;
+        if is_own {
+            link.unused(&OF_OURS, "with a channel of ours; one of your own applies it itself")?;
+            return impairments::receiver(link, config);
+        }
+        config = built.models.put_in(link, config)?;
+        config = config.with_frequency_offset(link.get("frequency_offset_hz", 0.0)?);
+        config = config.with_domain(common::named_if_changed(link, "domain", ChannelDomain::Time)?);
+        if !multipath::counts_late_paths(link, &built.profile, sample_rate, prefix)? {
+            config = config.ignoring_late_paths();
+        }
+        if let Some(precoding) = array.precoding(link, built.shape, built.moves)? {
+            config = config.with_precoding(precoding);
+        }
+        config = config.with_impairments(impairments::read(link, built.interferer)?);
+        impairments::receiver(link, config)
+    }
+}
+
+/// The keys that a medium of the user's own leaves no place for.
+const OF_OURS: [&str; 12] = [
+    "frequency_offset_hz",
+    "tx_correlation",
+    "rx_correlation",
+    "correlation",
+    "domain",
+    "precoder",
+    "users",
+    "amplifier",
+    "phase_noise",
+    "iq_imbalance",
+    "adc_bits",
+    "interferer",
+];
+
+/// The options of the estimator. Those of another are checked and not refused, so that a study can
+/// vary the estimator.
+fn estimator_settings(link: &mut Section, method: Method, size: usize) -> Result<Settings> {
+    if method.needs_design() {
+        let allowed = r#"another: this one needs the pilots of kind = "mimo-ofdm""#;
+        return Err(link.invalid("estimator", allowed));
+    }
+    let mut settings = Settings::default();
+    settings.calibrates_sparse = multipath::calibrates_sparse(link, method == Method::Sparse)?;
+    let options = [
+        ("taps", &mut settings.taps),
+        ("rank", &mut settings.rank),
+        ("window", &mut settings.window),
+    ];
+    for (key, option) in options {
+        let value = link.optional(key)?;
+        *option =
+            value.map(|value| phy_core::Error::check_range(key, value, 1..=size)).transpose()?;
+    }
+    Ok(settings)
+}
