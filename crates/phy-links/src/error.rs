@@ -101,3 +101,15 @@ impl From<phy_modem::Error> for Error {
         }
     }
 }
+
+#[cfg(feature = "phy-nr")]
+impl From<phy_nr::Error> for Error {
+    fn from(error: phy_nr::Error) -> Self {
+        match error {
+            phy_nr::Error::Input(cause) => Self::Input(cause),
+            phy_nr::Error::Code(cause) => Self::Standard(cause),
+            phy_nr::Error::Modem(cause) => cause.into(),
+            other => Self::Component(other.into()),
+        }
+    }
+}

@@ -6,7 +6,8 @@ use mimo_stbc::{Algorithm, Code, Detect, Detector, MaximalRatio, MimoChannel, Va
 use phy_core::{Constellation, Demapper, Modulation};
 use phy_ofdm::ResourceGrid;
 
-use crate::Result;
+use crate::spreading::Spreader;
+use crate::{Result, Spreading};
 
 /// How bits become a signal: a constellation, a space-time code, and the grid of an OFDM slot if
 /// there is one.
@@ -36,6 +37,7 @@ pub struct Format {
     code: Code,
     carriers: Carriers,
     sample_rate: Option<f64>,
+    spreading: Option<Spreading>,
 }
 
 #[derive(Debug, Clone)]
@@ -45,7 +47,8 @@ enum Carriers {
     Real,
     Ofdm {
         grid: Arc<ResourceGrid>,
-        prefix: usize,
+        /// One for each symbol.
+        prefixes: Arc<[usize]>,
         words: usize,
     },
 }
@@ -62,11 +65,13 @@ impl Format {
     ) -> Result<Self> {
         phy_core::Error::check_range("prefix", prefix, 0..=grid.layout().fft_size())?;
         let code = Code::spatial_multiplexing(grid.tx())?;
+        let prefixes = vec![prefix; grid.symbols()].into();
         let format = Self {
             constellation: constellation.into(),
             code: code.clone(),
-            carriers: Carriers::Ofdm { grid: Arc::new(grid), prefix, words: 0 },
+            carriers: Carriers::Ofdm { grid: Arc::new(grid), prefixes, words: 0 },
             sample_rate: None,
+            spreading: None,
         };
         format.with_code(code)
     }
@@ -78,6 +83,7 @@ impl Format {
             code: Code::spatial_multiplexing(1).expect("one layer is always allowed"),
             carriers: Carriers::Single,
             sample_rate: None,
+            spreading: None,
         }
     }
 
@@ -102,7 +108,36 @@ impl Format {
             }
             Carriers::Ofdm { grid, words, .. } => *words = words_in(grid, &code)?,
         }
-        Ok(Self { code, ..self })
+        let format = Self { code, ..self };
+        format.spreader()?;
+        Ok(format)
+    }
+
+    /// Gives each symbol of the slot a prefix of its own length, in samples.
+    ///
+    /// # Errors
+    /// The format is flat, there is not one for each symbol, or one is longer than the FFT.
+    pub fn with_prefixes(mut self, lengths: &[usize]) -> Result<Self> {
+        let grid = self.needed_grid()?;
+        phy_core::Error::check_length("prefixes", lengths.len(), grid.symbols())?;
+        for &length in lengths {
+            phy_core::Error::check_range("prefix", length, 0..=grid.layout().fft_size())?;
+        }
+        if let Carriers::Ofdm { prefixes, .. } = &mut self.carriers {
+            *prefixes = lengths.into();
+        }
+        Ok(self)
+    }
+
+    /// Spreads the data of each OFDM symbol over its data cells, which makes a single carrier of it.
+    ///
+    /// # Errors
+    /// The format is flat, it has several antennas or a space-time code, or its symbols with data
+    /// have different amounts of it.
+    pub fn with_spreading(self, spreading: Spreading) -> Result<Self> {
+        let format = Self { spreading: Some(spreading), ..self };
+        format.spreader()?;
+        Ok(format)
     }
 
     /// Sets the samples a second, which recordings and channels in seconds need.
@@ -140,12 +175,22 @@ impl Format {
         }
     }
 
-    /// The samples in the cyclic prefix, or 0 in a flat format.
+    /// The samples in the shortest cyclic prefix, or 0 in a flat format.
     pub fn prefix(&self) -> usize {
-        match self.carriers {
-            Carriers::Ofdm { prefix, .. } => prefix,
-            _ => 0,
+        self.prefixes().iter().copied().min().unwrap_or(0)
+    }
+
+    /// The samples in the prefix of each symbol of a slot. A flat format has none.
+    pub fn prefixes(&self) -> &[usize] {
+        match &self.carriers {
+            Carriers::Ofdm { prefixes, .. } => prefixes,
+            _ => &[],
         }
+    }
+
+    /// How the data are spread, if they are.
+    pub fn spreading(&self) -> Option<Spreading> {
+        self.spreading
     }
 
     /// The samples a second, if they were set.
@@ -187,8 +232,9 @@ impl Format {
     pub fn frame_samples(&self, bits: usize) -> usize {
         let cells = self.frame_cells(bits);
         match &self.carriers {
-            Carriers::Ofdm { grid, prefix, .. } => {
-                cells / grid.carriers() * (grid.layout().fft_size() + prefix)
+            Carriers::Ofdm { grid, prefixes, .. } => {
+                let bodies = grid.symbols() * grid.layout().fft_size();
+                cells / grid.cells().len() * (bodies + prefixes.iter().sum::<usize>())
             }
             _ => cells,
         }
@@ -212,6 +258,11 @@ impl Format {
     /// Whether a space-time word is just its symbol.
     pub(crate) fn is_plain(&self) -> bool {
         MaximalRatio::suits(&self.code)
+    }
+
+    pub(crate) fn spreader(&self) -> Result<Option<Spreader>> {
+        let plan = |spreading| Spreader::new(self.needed_grid()?, self.is_plain(), spreading);
+        self.spreading.map(plan).transpose()
     }
 
     pub(crate) fn words_per_slot(&self) -> usize {

@@ -1,8 +1,10 @@
 //! From bits to cells, and from there to samples.
 
+use mimo_stbc::precoding::Precoder;
 use phy_core::{Bit, Complex32, bpsk};
 
 use crate::mapping::Mapping;
+use crate::spreading::Spreader;
 use crate::{Format, Result, Waveform};
 
 /// Maps bits to symbols, encodes them across the antennas, puts them among the pilots of each slot,
@@ -24,10 +26,13 @@ pub struct Transmitter {
     format: Format,
     is_plain: bool,
     mapping: Option<Mapping>,
+    spreader: Option<Spreader>,
+    precoder: Option<Precoder>,
     waveform: Waveform,
     /// These grow to the longest frame so far.
     symbols: Vec<Complex32>,
     words: Vec<Complex32>,
+    ports: Vec<Complex32>,
     cells: Vec<Complex32>,
 }
 
@@ -41,11 +46,29 @@ impl Transmitter {
             format: format.clone(),
             is_plain: format.is_plain(),
             mapping: format.grid().map(|grid| Mapping::new(grid, format)),
+            spreader: format.spreader()?,
+            precoder: None,
             waveform: Waveform::new(format)?,
             symbols: Vec::new(),
             words: Vec::new(),
+            ports: Vec::new(),
             cells: Vec::new(),
         })
+    }
+
+    /// Takes the grid's ports to other antennas, pilots and data alike. The receiver need not know.
+    ///
+    /// # Errors
+    /// The format is flat, or the precoder has not a layer for each of its ports.
+    pub fn with_precoder(self, precoder: Precoder) -> Result<Self> {
+        let ports = self.format.needed_grid()?.tx();
+        phy_core::Error::check_range("the precoder's layers", precoder.layers(), ports..=ports)?;
+        Ok(Self { precoder: Some(precoder), ..self })
+    }
+
+    /// The antennas that it sends from: the precoder's, or else the format's.
+    pub fn antennas(&self) -> usize {
+        self.precoder.as_ref().map_or(self.format.tx(), Precoder::antennas)
     }
 
     /// The settings that its receiver must share.
@@ -59,9 +82,27 @@ impl Transmitter {
     /// The bits do not fill whole slots or space-time words, or `cells` has another length. From one
     /// antenna in a flat format any number of bits may be sent, and zeros fill the last symbol.
     pub fn map(&mut self, bits: &[Bit], cells: &mut [Complex32]) -> Result<()> {
+        let length = self.format.frame_cells(bits.len());
+        phy_core::Error::check_length("cells", cells.len(), self.antennas() * length)?;
+        if self.precoder.is_none() {
+            return self.map_to_ports(bits, cells);
+        }
+        let mut ports = std::mem::take(&mut self.ports);
+        ports.resize(self.format.tx() * length, Complex32::ZERO);
+        self.map_to_ports(bits, &mut ports)?;
+        if let (Some(precoder), Some(grid)) = (&self.precoder, self.format.grid()) {
+            let slot = grid.cells().len();
+            let outputs = cells.chunks_exact_mut(precoder.antennas() * slot);
+            for (ports, cells) in ports.chunks_exact(grid.tx() * slot).zip(outputs) {
+                precoder.apply(ports, 0..slot, cells)?;
+            }
+        }
+        self.ports = ports;
+        Ok(())
+    }
+
+    fn map_to_ports(&mut self, bits: &[Bit], cells: &mut [Complex32]) -> Result<()> {
         let format = &self.format;
-        let length = format.tx() * format.frame_cells(bits.len());
-        phy_core::Error::check_length("cells", cells.len(), length)?;
         if format.is_real() {
             return map_real(bits, cells);
         }
@@ -73,6 +114,9 @@ impl Transmitter {
         let words = slots * format.words_per_slot();
         self.symbols.resize(words * code.symbols(), Complex32::ZERO);
         format.constellation().map(bits, &mut self.symbols)?;
+        if let Some(spreader) = &mut self.spreader {
+            spreader.spread(&mut self.symbols)?;
+        }
         let (Some(grid), Some(mapping)) = (format.grid(), &self.mapping) else {
             return Ok(code.encode(&self.symbols, cells)?);
         };
@@ -94,7 +138,7 @@ impl Transmitter {
     /// # Errors
     /// As for [`map`](Self::map).
     pub fn transmit(&mut self, bits: &[Bit], samples: &mut [Complex32]) -> Result<()> {
-        let tx = self.format.tx();
+        let tx = self.antennas();
         let mut cells = std::mem::take(&mut self.cells);
         cells.resize(tx * self.format.frame_cells(bits.len()), Complex32::ZERO);
         self.map(bits, &mut cells)?;
@@ -108,7 +152,7 @@ impl Transmitter {
     /// # Errors
     /// As for [`map`](Self::map).
     pub fn map_vec(&mut self, bits: &[Bit]) -> Result<Vec<Complex32>> {
-        let length = self.format.tx() * self.format.frame_cells(bits.len());
+        let length = self.antennas() * self.format.frame_cells(bits.len());
         let mut cells = vec![Complex32::ZERO; length];
         self.map(bits, &mut cells)?;
         Ok(cells)
@@ -119,7 +163,7 @@ impl Transmitter {
     /// # Errors
     /// As for [`map`](Self::map).
     pub fn transmit_vec(&mut self, bits: &[Bit]) -> Result<Vec<Complex32>> {
-        let length = self.format.tx() * self.format.frame_samples(bits.len());
+        let length = self.antennas() * self.format.frame_samples(bits.len());
         let mut samples = vec![Complex32::ZERO; length];
         self.transmit(bits, &mut samples)?;
         Ok(samples)

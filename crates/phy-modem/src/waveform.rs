@@ -1,7 +1,7 @@
 //! Between the cells of a frame and its samples.
 
 use phy_core::Complex32;
-use phy_ofdm::Ofdm;
+use phy_ofdm::SlotOfdm;
 
 use crate::{Format, Result};
 
@@ -21,7 +21,7 @@ use crate::{Format, Result};
 /// ```
 #[derive(Debug, Clone)]
 pub struct Waveform {
-    ofdm: Option<Ofdm>,
+    ofdm: Option<SlotOfdm>,
     /// The cells and the samples of one antenna in a slot, or in one use of a flat channel.
     cells: usize,
     samples: usize,
@@ -36,8 +36,8 @@ impl Waveform {
         let Some(grid) = format.grid() else {
             return Ok(Self { ofdm: None, cells: 1, samples: 1 });
         };
-        let ofdm = Ofdm::new(grid.layout(), format.prefix())?;
-        let samples = grid.symbols() * ofdm.symbol_length();
+        let ofdm = SlotOfdm::new(grid.layout(), format.prefixes())?;
+        let samples = ofdm.length();
         Ok(Self { ofdm: Some(ofdm), cells: grid.cells().len(), samples })
     }
 

@@ -156,6 +156,24 @@ impl ResourceGrid {
         Ok(self.with_runs())
     }
 
+    /// Empties some cells, each given by its symbol and carrier. Those that carry a pilot keep it.
+    ///
+    /// # Errors
+    /// A cell is off the grid.
+    pub fn with_empty_cells(
+        mut self,
+        cells: impl IntoIterator<Item = (usize, i32)>,
+    ) -> Result<Self> {
+        let places = self.places();
+        for (symbol, carrier) in cells {
+            let cell = self.cell(&places, symbol, carrier)?;
+            if self.cells[cell] == Cell::Data {
+                self.cells[cell] = Cell::Empty;
+            }
+        }
+        Ok(self.with_runs())
+    }
+
     /// Multiplies every pilot so far by `pilots`, and sets the factor on the data.
     ///
     /// # Errors

@@ -10,6 +10,8 @@ mod papr;
 mod preamble;
 mod search;
 mod series;
+mod slots;
+mod spreading;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 mod sync;
@@ -29,6 +31,8 @@ pub use search::{Detection, PacketSearch};
 pub use series::PreambleSequence;
 /// Another name for [`PreambleSequence`].
 pub use series::PreambleSequence as Series;
+pub use slots::SlotOfdm;
+pub use spreading::DftSpreader;
 pub use sync::{Acquisition, Synchronizer};
 pub use tracking::{Offsets, Tracker};
 pub use wimax::WimaxLayout;

@@ -3,6 +3,8 @@
 mod axis;
 mod canvas;
 mod diagram;
+#[cfg(feature = "results")]
+mod envelope;
 mod error;
 mod figure;
 mod heatmap;

@@ -3,6 +3,7 @@
 use phy_core::names::fold;
 use phy_sim::Table;
 
+use crate::envelope::with_envelope;
 use crate::{Axis, Error, Figure, Line, Markers, Plot, Point, Result, Series};
 
 /// The plot of one column of some result files against another. A file of a study gives a curve for
@@ -24,6 +25,7 @@ pub struct ResultPlot<'a> {
     x: Option<&'a str>,
     y: &'a str,
     by: Option<&'a str>,
+    has_envelope: bool,
     tables: Vec<(&'a Table, String)>,
 }
 
@@ -46,7 +48,7 @@ struct Curve {
 impl<'a> ResultPlot<'a> {
     /// An empty plot of the column `y`. An error rate gets a logarithmic axis.
     pub fn new(y: &'a str) -> Self {
-        Self { title: "", x: None, y, by: None, tables: Vec::new() }
+        Self { title: "", x: None, y, by: None, has_envelope: false, tables: Vec::new() }
     }
 
     /// Sets the title.
@@ -54,7 +56,8 @@ impl<'a> ResultPlot<'a> {
         Self { title, ..self }
     }
 
-    /// Sets the column of the x axis. By default it is `ebn0_db`, or `snr_db` if a file lacks that.
+    /// Sets the column of the x axis. By default it is `ebn0_db`, or `snr_db` for a throughput and if
+    /// a file lacks that.
     pub fn with_x(self, x: &'a str) -> Self {
         Self { x: Some(x), ..self }
     }
@@ -62,6 +65,12 @@ impl<'a> ResultPlot<'a> {
     /// Sets the column that tells a file's curves apart. By default it is `curve`, if there is one.
     pub fn with_curves_by(self, by: &'a str) -> Self {
         Self { by: Some(by), ..self }
+    }
+
+    /// Adds the best of the curves at each x, in black: the lowest error rate, or else the highest value.
+    /// Of throughputs, it is what a link reaches that always picks the best scheme for its SNR.
+    pub fn with_envelope(self) -> Self {
+        Self { has_envelope: true, ..self }
     }
 
     /// Adds a file. In the legend, `label` goes before each curve's setting; it may be empty.
@@ -76,7 +85,8 @@ impl<'a> ResultPlot<'a> {
     /// A column is missing or holds text, a rate is not from 0 to 1, or no point can be shown.
     pub fn draw(&self, mut note: impl FnMut(String)) -> Result<Figure> {
         let all_have_ebn0 = self.tables.iter().all(|(table, _)| has_ebn0(table));
-        let x = self.x.unwrap_or(if all_have_ebn0 { "ebn0_db" } else { "snr_db" });
+        let is_for_each_bit = all_have_ebn0 && !fold(self.y).starts_with("throughput");
+        let x = self.x.unwrap_or(if is_for_each_bit { "ebn0_db" } else { "snr_db" });
         let mut curves = Vec::new();
         for (table, label) in &self.tables {
             curves.extend(self.curves(table, label, x, &mut note)?);
@@ -84,7 +94,11 @@ impl<'a> ResultPlot<'a> {
         let y_label = axis_label(self.y);
         let y_axis = if is_rate(self.y) { Axis::log(y_label) } else { Axis::linear(y_label) };
         let plot = Plot::new(self.title, Axis::linear(axis_label(x)), y_axis);
-        series(curves).into_iter().fold(plot, Plot::series).draw()
+        let mut all = series(curves);
+        if self.has_envelope {
+            all = with_envelope(all, if is_rate(self.y) { f64::min } else { f64::max });
+        }
+        all.into_iter().fold(plot, Plot::series).draw()
     }
 
     /// The curves of one file, in the order of their first rows.
@@ -216,6 +230,8 @@ fn axis_label(column: &str) -> &str {
         "snrdb" => "SNR (dB)",
         "ber" => "Bit error rate",
         "fer" => "Frame error rate",
+        "throughputmbps" => "Throughput (Mbit/s)",
+        "throughputfraction" => "Share of the highest throughput",
         "msedb" => "MSE (dB)",
         _ => column,
     }

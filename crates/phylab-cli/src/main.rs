@@ -2,6 +2,7 @@
 
 mod cluster;
 mod code;
+mod conformance;
 mod example;
 mod info;
 mod input;
@@ -29,6 +30,7 @@ use clap::Parser;
 enum Command {
     Sim(sim::Arguments),
     Rare(rare::Arguments),
+    Conformance(conformance::Arguments),
     Info(info::Arguments),
     Example(example::Arguments),
     Plot(plot::Arguments),
@@ -68,6 +70,7 @@ fn run(command: Command) -> anyhow::Result<u8> {
         Command::Sim(arguments) => return sim::run(arguments),
         Command::Code(command) => code::run(command)?,
         Command::Rare(arguments) => return rare::run(arguments),
+        Command::Conformance(arguments) => return conformance::run(arguments),
         Command::Info(arguments) => info::run(arguments)?,
         Command::Example(arguments) => example::run(arguments)?,
         Command::Plot(arguments) => plot::run(arguments)?,

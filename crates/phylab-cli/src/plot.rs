@@ -15,7 +15,7 @@ pub(crate) struct Arguments {
     /// The figure to write: an .svg or .png file.
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
-    /// The column for the x axis [default: ebn0_db, or else snr_db].
+    /// The column for the x axis [default: ebn0_db; snr_db for a throughput, or if there is no other].
     #[arg(long, value_name = "COLUMN")]
     x: Option<String>,
     /// The column for the y axis: ber, fer, or a link's own measure.
@@ -30,6 +30,9 @@ pub(crate) struct Arguments {
     /// The title.
     #[arg(long, value_name = "TEXT", default_value = "", allow_hyphen_values = true)]
     title: String,
+    /// Also draw the best of the curves at each x, as link adaptation would choose it.
+    #[arg(long)]
+    envelope: bool,
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<()> {
@@ -47,6 +50,9 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
     }
     if let Some(by) = &arguments.by {
         plot = plot.with_curves_by(by);
+    }
+    if arguments.envelope {
+        plot = plot.with_envelope();
     }
     for (index, table) in tables.iter().enumerate() {
         plot = plot.table(table, arguments.label(index, table));
@@ -66,18 +72,62 @@ impl Arguments {
     }
 }
 
-fn write(figure: &Figure, out: &Path) -> Result<()> {
-    let contents = match out.extension().map(|extension| extension.to_ascii_lowercase()) {
-        Some(extension) if extension == "svg" => figure.svg().into(),
-        Some(extension) if extension == "png" => {
-            if let Some(warning) = figure.png_warning() {
-                print::note(format_args!("warning: {warning}"));
-            }
-            figure.png()?
+/// The figure that `sim` draws of its results.
+#[derive(clap::Args)]
+pub(crate) struct OfResults {
+    /// Draw the results in this .svg or .png file.
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    /// The column to draw [default: throughput_mbps if there is one, or else fer].
+    #[arg(long, value_name = "COLUMN", requires = "plot")]
+    y: Option<String>,
+    /// Also draw the best of the curves at each SNR, as link adaptation would choose it.
+    #[arg(long, requires = "plot")]
+    envelope: bool,
+}
+
+impl OfResults {
+    /// Refuses before a run what could not be written after it.
+    pub(crate) fn check(&self) -> Result<()> {
+        let Some(out) = &self.plot else { return Ok(()) };
+        is_png(out)?;
+        let folder = out.parent().filter(|folder| !folder.as_os_str().is_empty());
+        ensure!(
+            folder.is_none_or(Path::is_dir),
+            "--plot {}: there is no such folder",
+            out.display()
+        );
+        Ok(())
+    }
+
+    /// Draws a result file's text, if a figure was asked for.
+    pub(crate) fn draw(&self, csv: &str) -> Result<()> {
+        let Some(out) = &self.plot else { return Ok(()) };
+        let table = Table::parse("the results", csv)?;
+        let usual = if table.has("throughput_mbps") { "throughput_mbps" } else { "fer" };
+        let mut plot = ResultPlot::new(self.y.as_deref().unwrap_or(usual)).table(&table, "");
+        if self.envelope {
+            plot = plot.with_envelope();
         }
-        _ => bail!("--out {} is not allowed: its name must end in .svg or .png", out.display()),
-    };
-    Ok(phy_sim::write_atomically(out, &contents)?)
+        write(&plot.draw(print::note)?, out)
+    }
+}
+
+fn is_png(out: &Path) -> Result<bool> {
+    match out.extension().map(|extension| extension.to_ascii_lowercase()) {
+        Some(extension) if extension == "svg" || extension == "png" => Ok(extension == "png"),
+        _ => bail!("{} is not allowed: a figure's name must end in .svg or .png", out.display()),
+    }
+}
+
+fn write(figure: &Figure, out: &Path) -> Result<()> {
+    if !is_png(out)? {
+        return Ok(phy_sim::write_atomically(out, figure.svg().as_bytes())?);
+    }
+    if let Some(warning) = figure.png_warning() {
+        print::note(format_args!("warning: {warning}"));
+    }
+    Ok(phy_sim::write_atomically(out, &figure.png()?)?)
 }
 
 /// A file's name, or its whole path if another file has the same name.

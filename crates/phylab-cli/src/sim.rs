@@ -2,19 +2,23 @@ use anyhow::Result;
 use phy_sim::{Crossing, CurveResults, Event, PointResult, Progress, StudyResults, Target};
 
 use crate::run::{self, Options, Prepared, Printable};
-use crate::{interrupt, print, progress};
+use crate::{interrupt, plot, print, progress};
 
 /// Count the errors of the link that a scenario file describes.
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     #[command(flatten)]
     options: Options,
-    /// Search each curve for the SNR that gives this rate, as in fer=1e-2 or ber=1e-5.
+    /// Search each curve for the SNR that gives this rate, as in fer=1e-2, ber=1e-5 or
+    /// throughput_fraction=0.7.
     #[arg(long, value_name = "RATE=VALUE")]
     find: Option<Target>,
+    #[command(flatten)]
+    figure: plot::OfResults,
 }
 
-pub(crate) fn run(Arguments { options, find }: Arguments) -> Result<u8> {
+pub(crate) fn run(Arguments { options, find, figure }: Arguments) -> Result<u8> {
+    figure.check()?;
     let Prepared { scenario, output, opening } = options.prepare()?;
     let mut study = scenario.into_study()?;
     if let Some(threads) = options.threads {
@@ -40,7 +44,9 @@ pub(crate) fn run(Arguments { options, find }: Arguments) -> Result<u8> {
         Some(cluster) => study.run_on(cluster, callback),
         None => study.run_with(callback).map(Some),
     };
-    Ok(ranks.finish(options.finish(results)))
+    let points = results.as_ref().ok().and_then(Option::as_ref).map(StudyResults::points_csv);
+    let draw = |code| points.map_or(Ok(()), |points| figure.draw(&points)).map(|()| code);
+    Ok(ranks.finish(options.finish(results).and_then(draw)))
 }
 
 impl Printable for StudyResults {

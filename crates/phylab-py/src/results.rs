@@ -59,6 +59,7 @@ impl Figure {
         y: &str,
         by: Option<&str>,
         title: &str,
+        envelope: bool,
     ) -> PyResult<Self> {
         released(py, || {
             let parse = |(label, text): &(String, String)| {
@@ -72,6 +73,9 @@ impl Figure {
             }
             if let Some(by) = by {
                 plot = plot.with_curves_by(by);
+            }
+            if envelope {
+                plot = plot.with_envelope();
             }
             for (table, (label, _)) in parsed.iter().zip(&tables) {
                 plot = plot.table(table, label);

@@ -17,6 +17,8 @@ pub use phy_iq;
 pub use phy_links;
 #[cfg(feature = "phy-modem")]
 pub use phy_modem;
+#[cfg(feature = "phy-nr")]
+pub use phy_nr;
 #[cfg(feature = "phy-ofdm")]
 pub use phy_ofdm;
 #[cfg(feature = "phy-plot")]

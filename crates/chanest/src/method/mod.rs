@@ -8,7 +8,9 @@ use phy_ofdm::ResourceGrid;
 pub use self::band::BandEstimator;
 pub use self::settings::Settings;
 use crate::mimo::{DataAided, Feedback, PilotEstimator};
-use crate::slot::{Adaptive, Lmmse, Perfect, Separable, SlotEstimator, TimeInterpolation};
+use crate::slot::{
+    Adaptive, Despread, Lmmse, Perfect, Separable, SlotEstimator, TimeInterpolation,
+};
 use crate::{Grid, Result};
 
 /// A channel estimator, by name.
@@ -93,12 +95,25 @@ phy_core::named!(
 );
 
 impl Method {
-    /// Plans this estimator for the slots of a grid.
+    /// Plans this estimator for the slots of a grid. Pilots that share cells under a cover code are
+    /// [despread](Despread) for a method that needs them apart.
     ///
     /// # Errors
     /// An antenna has no pilot, the method does not suit the pilots, a setting is out of range, or
     /// the method needs statistics or a pilot design that `settings` lacks.
     pub fn plan(self, grid: &ResourceGrid, settings: &Settings) -> Result<Box<dyn SlotEstimator>> {
+        let takes_shared_cells = matches!(self, Self::Lmmse | Self::Perfect) || self.needs_design();
+        if takes_shared_cells {
+            return self.plan_as_it_is(grid, settings);
+        }
+        Despread::around(grid, |apart| self.plan_as_it_is(apart, settings))
+    }
+
+    fn plan_as_it_is(
+        self,
+        grid: &ResourceGrid,
+        settings: &Settings,
+    ) -> Result<Box<dyn SlotEstimator>> {
         Ok(match self {
             Self::Adaptive => Box::new(match settings.prefix {
                 Some(prefix) => Adaptive::with_prefix(grid, prefix)?,

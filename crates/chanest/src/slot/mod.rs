@@ -8,6 +8,7 @@
 //! | [`Adaptive`] | One antenna in a cell; also the data | Nothing, not even the noise |
 //! | [`Lmmse`] | Anywhere; also the data, if a decoder has an opinion | The delay profile and the Doppler shift |
 //! | [`Separable`] | One antenna in a cell | What its [`Estimator`](crate::Estimator) across the carriers does |
+//! | [`Despread`], around either of those two | Shared under a cover code | What the one within it does |
 //! | [`PilotEstimator`](crate::mimo::PilotEstimator), [`DataAided`](crate::mimo::DataAided) | A [`PilotDesign`](crate::mimo::PilotDesign) | The delay profile, or nothing |
 //! | [`Perfect`] | None | The channel |
 //!
@@ -31,6 +32,8 @@ mod adaptive;
 mod basis;
 mod block;
 pub(crate) mod calibration;
+mod cover;
+mod despread;
 mod lmmse;
 mod scale;
 mod separable;
@@ -41,6 +44,7 @@ use phy_core::{AnyError, Complex32, NoiseVariance};
 use phy_ofdm::ResourceGrid;
 
 pub use self::adaptive::{Adaptive, Findings};
+pub use self::despread::Despread;
 pub use self::lmmse::Lmmse;
 pub use self::separable::Separable;
 pub use self::statistics::Statistics;

@@ -5,9 +5,9 @@ use sha2::{Digest, Sha256};
 
 use super::frame::codes::WORD_BITS;
 use super::frame::layout::{self, Layout};
+use super::frame::marks;
 use super::{
-    Collector, FRAME, FrameId, FrameReader, FrameWriter, Packet, Picture, Profile, Sender,
-    Transfer, marks,
+    Collector, FRAME, FrameId, FrameReader, FrameWriter, Packet, Picture, Profile, Sender, Transfer,
 };
 use crate::{Error, Result};
 

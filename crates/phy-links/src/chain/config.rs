@@ -1,4 +1,4 @@
-use phy_core::Seed;
+use phy_core::{Bit, Seed};
 use phy_fec::Interleaver;
 
 use crate::{Framing, Result};
@@ -101,6 +101,8 @@ pub enum HarqInterval {
 #[must_use]
 pub struct ChainConfig {
     pub(crate) interleaving: Interleaving,
+    /// Empty if there is none.
+    pub(crate) scrambling: Vec<Bit>,
     pub(crate) receiver_iterations: usize,
     pub(crate) harq: Option<usize>,
     /// By default, the transport's.
@@ -121,6 +123,7 @@ impl Default for ChainConfig {
     fn default() -> Self {
         Self {
             interleaving: Interleaving::None,
+            scrambling: Vec::new(),
             receiver_iterations: 1,
             harq: None,
             harq_interval: None,
@@ -136,6 +139,12 @@ impl ChainConfig {
     /// Sets the bit interleaver.
     pub fn with_interleaving(self, interleaving: Interleaving) -> Self {
         Self { interleaving, ..self }
+    }
+
+    /// Adds `sequence` to the codewords of each frame, modulo 2, before they are interleaved. It
+    /// repeats if it is the shorter. Several users' words take turns, so each can have its own part.
+    pub fn with_scrambling(self, sequence: Vec<Bit>) -> Self {
+        Self { scrambling: sequence, ..self }
     }
 
     /// Sets the most passes through the receiver and the decoder, from 1 to 101. Each later pass has

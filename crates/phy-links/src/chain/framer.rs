@@ -1,15 +1,16 @@
-//! Codewords in and out of a transport's frames: packing, padding and interleaving.
+//! Codewords in and out of a transport's frames: packing, scrambling, padding and interleaving.
 
 use phy_core::{Bit, Llr, Stream};
 use phy_fec::Interleaver;
+use phy_modem::{descramble, scramble};
 
-use super::Interleaving;
-use crate::{Framing, Result};
+use crate::{ChainConfig, Framing, Result};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Framer {
     pub framing: Framing,
     pub interleaver: Option<Interleaver>,
+    scrambling: Vec<Bit>,
     /// The bits of the codewords in a full frame.
     pub word_bits: usize,
     /// A frame before it is interleaved.
@@ -19,13 +20,14 @@ pub(crate) struct Framer {
 
 impl Framer {
     /// For codewords of `n` bits. It checks the framing, which may be anyone's.
-    pub(super) fn new(framing: Framing, n: usize, interleaving: &Interleaving) -> Result<Self> {
+    pub(super) fn new(framing: Framing, n: usize, config: &ChainConfig) -> Result<Self> {
         let Framing { bits, words, .. } = framing;
         phy_core::Error::check_range("bits in the transport's frame", bits, n..=1 << 28)?;
         phy_core::Error::check_range("words in the transport's frame", words, 1..=bits / n)?;
         Ok(Self {
             framing,
-            interleaver: interleaving.of_frame(n, framing)?,
+            interleaver: config.interleaving.of_frame(n, framing)?,
+            scrambling: config.scrambling.clone(),
             word_bits: words * n,
             bits: Vec::new(),
             llrs: Vec::new(),
@@ -34,19 +36,27 @@ impl Framer {
 
     /// Whether so many frames are just their codewords, which have `length` bits in all.
     pub(crate) fn is_transparent(&self, frames: usize, length: usize) -> bool {
-        self.interleaver.is_none() && length == frames * self.framing.bits
+        self.interleaver.is_none()
+            && self.scrambling.is_empty()
+            && length == frames * self.framing.bits
     }
 
     /// Writes a frame's bits as they are sent. Random bits fill what the codewords leave.
     pub(crate) fn pack(&mut self, words: &[Bit], sent: &mut [Bit], rng: &mut Stream) -> Result<()> {
-        let pad = |padding: &mut [Bit]| Bit::fill_random(padding, rng);
-        arrange(self.interleaver.as_ref(), words, pad, &mut self.bits, sent)
+        let finish = |words: &mut [Bit], padding: &mut [Bit]| {
+            scramble(words, &self.scrambling);
+            Bit::fill_random(padding, rng);
+        };
+        arrange(self.interleaver.as_ref(), words, finish, &mut self.bits, sent)
     }
 
     /// Writes the LLRs of a frame's codewords in the order sent. The padding's are erasures.
     pub(super) fn pack_llrs(&mut self, words: &[Llr], sent: &mut [Llr]) -> Result<()> {
-        let pad = |padding: &mut [Llr]| padding.fill(Llr::ERASURE);
-        arrange(self.interleaver.as_ref(), words, pad, &mut self.llrs, sent)
+        let finish = |words: &mut [Llr], padding: &mut [Llr]| {
+            descramble(words, &self.scrambling);
+            padding.fill(Llr::ERASURE);
+        };
+        arrange(self.interleaver.as_ref(), words, finish, &mut self.llrs, sent)
     }
 
     /// From the LLRs of a frame as it was sent to those of its codewords.
@@ -62,27 +72,29 @@ impl Framer {
             }
             None => words.copy_from_slice(&received[..words.len()]),
         }
+        descramble(words, &self.scrambling);
         Ok(())
     }
 }
 
-/// Pads the values of some codewords to a whole frame, and interleaves it.
+/// Puts the values of some codewords in a frame, has `finish` scramble them and write the padding,
+/// and interleaves the frame.
 fn arrange<T: Copy>(
     interleaver: Option<&Interleaver>,
     words: &[T],
-    pad: impl FnOnce(&mut [T]),
+    finish: impl FnOnce(&mut [T], &mut [T]),
     scratch: &mut Vec<T>,
     sent: &mut [T],
 ) -> Result<()> {
     let Some(interleaver) = interleaver else {
         let (head, padding) = sent.split_at_mut(words.len());
         head.copy_from_slice(words);
-        pad(padding);
+        finish(head, padding);
         return Ok(());
     };
     scratch.resize(sent.len(), words[0]);
     let (head, padding) = scratch.split_at_mut(words.len());
     head.copy_from_slice(words);
-    pad(padding);
+    finish(head, padding);
     Ok(interleaver.interleave(scratch, sent)?)
 }

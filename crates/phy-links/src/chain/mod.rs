@@ -83,7 +83,7 @@ impl Chain {
         let demand = Self::demand(&codec, config);
         let (channel, framing) =
             channel::plan(transport, &demand, Self::block_frames(&codec, config))?;
-        let framer = Framer::new(framing, codec.n(), &config.interleaving)?;
+        let framer = Framer::new(framing, codec.n(), config)?;
         Ok(Self {
             columns: Columns::new(&codec, config, framing, channel.transport().measures()),
             path: Path::new(framer, channel, demand.held > 0),

@@ -11,8 +11,8 @@ pub struct Example {
 }
 
 macro_rules! examples {
-    ($($name:literal),* $(,)?) => {
-        &[$(Example { name: $name, text: include_str!(concat!("../../scenarios/", $name, ".toml")) }),*]
+    ($($(#[$condition:meta])* $name:literal),* $(,)?) => {
+        &[$($(#[$condition])* Example { name: $name, text: include_str!(concat!("../../scenarios/", $name, ".toml")) }),*]
     };
 }
 
@@ -34,6 +34,12 @@ impl Example {
         "ccsds-ldpc",
         "mimo",
         "ofdm",
+        #[cfg(feature = "phy-nr")]
+        "nr-pusch",
+        #[cfg(feature = "phy-nr")]
+        "nr-pdsch",
+        #[cfg(feature = "phy-nr")]
+        "nr-mcs",
         "stbc",
         "wimax",
         "mimo-ofdm",

@@ -40,6 +40,9 @@ pub(super) struct Record {
     pub facts: Map<String, Value>,
     pub digests: Vec<(String, String)>,
     pub notes: Vec<Note>,
+    /// The slot of an NR link.
+    #[cfg(feature = "phy-nr")]
+    pub nr: Option<phy_nr::Slot>,
     /// The keys that it and the tables within it know, each with its table's dotted name.
     homes: Vec<(&'static str, String)>,
 }
@@ -57,6 +60,10 @@ impl Record {
         self.facts.extend(table.facts);
         self.digests.extend(table.digests);
         self.homes.extend(table.homes);
+        #[cfg(feature = "phy-nr")]
+        if table.nr.is_some() {
+            self.nr = table.nr;
+        }
         table.notes.into_iter().for_each(|note| self.add_note(note));
     }
 }
@@ -277,6 +284,12 @@ impl<'a> Section<'a> {
     /// States something that follows from the keys.
     pub(super) fn state(&mut self, name: &str, value: impl Into<Value>) {
         self.record.facts.insert(name.into(), value.into());
+    }
+
+    /// Keeps the slot of an NR link for whoever reads the scenario.
+    #[cfg(feature = "phy-nr")]
+    pub(super) fn keep_slot(&mut self, slot: phy_nr::Slot) {
+        self.record.nr = Some(slot);
     }
 
     /// Remarks that `key` is legal, but probably not what was meant.

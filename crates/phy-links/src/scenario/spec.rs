@@ -33,6 +33,8 @@ pub struct LinkSpec {
     settings: Value,
     facts: Map<String, Value>,
     notes: Vec<Note>,
+    #[cfg(feature = "phy-nr")]
+    nr: Option<phy_nr::Slot>,
 }
 
 impl LinkSpec {
@@ -52,6 +54,8 @@ impl LinkSpec {
             settings: settings.into(),
             facts,
             notes,
+            #[cfg(feature = "phy-nr")]
+            nr: record.nr,
         }
     }
 
@@ -104,6 +108,12 @@ impl LinkSpec {
     /// The link.
     pub fn link(&self) -> &AnyLink {
         &self.link
+    }
+
+    /// The slot of an `nr-pusch` or `nr-pdsch` link. It needs the feature `phy-nr`.
+    #[cfg(feature = "phy-nr")]
+    pub fn nr_slot(&self) -> Option<&phy_nr::Slot> {
+        self.nr.as_ref()
     }
 
     /// The values that `[vary]` gave it.

@@ -11,6 +11,7 @@ mod harq;
 mod laws;
 mod media;
 mod mimo_ofdm;
+mod nr;
 mod ofdm;
 mod own;
 mod radio;

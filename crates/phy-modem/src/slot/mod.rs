@@ -21,6 +21,7 @@ pub use self::phase::PhaseTracker;
 pub use self::powers::KnownPowers;
 use self::rejection::Rejection;
 use crate::mapping::Mapping;
+use crate::spreading::Spreader;
 use crate::{Format, Frames, Receiver, Report, Result, Signal};
 
 /// Estimates the channel of each slot, weighs each data cell by the noise and the estimate's error
@@ -29,6 +30,9 @@ use crate::{Format, Frames, Receiver, Report, Result, Signal};
 /// With an estimator that [is told nothing](SlotEstimator::is_told_nothing), so is this receiver, and
 /// the cells may have any scale. With any other it is told the noise, and takes the channel's mean
 /// power to be 1. The [crate's page](crate) has an example.
+///
+/// If the format is [spread](Format::with_spreading), an MMSE equaliser combines the antennas and
+/// undoes the DFT, so the detector is given one equation for each symbol.
 #[derive(Debug, Clone)]
 pub struct SlotReceiver {
     format: Format,
@@ -42,6 +46,7 @@ pub struct SlotReceiver {
     scratches: Vec<Scratch>,
     equations: Equations,
     rejection: Option<Rejection>,
+    spreader: Option<Spreader>,
 }
 
 impl SlotReceiver {
@@ -71,6 +76,7 @@ impl SlotReceiver {
             scratches: Vec::new(),
             equations: Equations::default(),
             rejection: None,
+            spreader: format.spreader()?,
         })
     }
 
@@ -152,8 +158,8 @@ impl SlotReceiver {
 
         // Signs alone do not depend on a scale that a whole word shares.
         let is_told = frames.signals[0].noise.is_some() && !estimator.is_told_nothing();
-        let weighs_cells =
-            frames.output == Output::Soft || format.code().word_len() > 1 || !is_told;
+        let mixes_cells = format.code().word_len() > 1 || self.spreader.is_some();
+        let weighs_cells = frames.output == Output::Soft || mixes_cells || !is_told;
         let inputs = Inputs {
             format,
             grid,
@@ -161,7 +167,8 @@ impl SlotReceiver {
             signals: frames.signals,
             slots_per_frame,
             source: &self.source,
-            priors: frames.priors,
+            // Beliefs about spread symbols are not beliefs about cells.
+            priors: frames.priors.filter(|_| self.spreader.is_none()),
             llrs: frames.llrs,
             needs_variance: weighs_cells || self.rejection.is_some() || frames.needs_variance,
         };
@@ -210,10 +217,15 @@ impl SlotReceiver {
 impl Receiver for SlotReceiver {
     fn receive(&mut self, mut frames: Frames<'_>) -> Result<(), AnyError> {
         self.estimate(&mut frames)?;
-        let Equations { received, gains, variance, .. } = &self.equations;
+        let Equations { received, gains, variance, .. } = &mut self.equations;
         let noise = variance.map_or_else(|| frames.signals[0].told_noise(), NoiseVariance::new)?;
         let (code, constellation) = (self.format.code(), self.format.constellation());
-        let mut words = Words::new(code, constellation, self.channel, received, gains, noise);
+        let mut channel = self.channel;
+        if let Some(spreader) = &mut self.spreader {
+            spreader.equalise(received, gains, channel.rx(), noise.get())?;
+            channel = MimoChannel::new(code, 1, Variation::PerSlot)?;
+        }
+        let mut words = Words::new(code, constellation, channel, received, gains, noise);
         words.priors = frames.priors;
         words.output = frames.output;
         let effort = self.detector.detect(&words, frames.llrs)?;

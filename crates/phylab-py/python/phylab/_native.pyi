@@ -156,7 +156,13 @@ def example(name: str) -> str: ...
 @final
 class Figure:
     def __new__(
-        cls, tables: list[tuple[str, str]], x: str | None, y: str, by: str | None, title: str
+        cls,
+        tables: list[tuple[str, str]],
+        x: str | None,
+        y: str,
+        by: str | None,
+        title: str,
+        envelope: bool,
     ) -> Figure: ...
     @property
     def notes(self) -> list[str]: ...

@@ -56,10 +56,16 @@ class Table(dict[str, Array]):
         return "".join(",".join(map(_native.csv_field, row)) + "\n" for row in rows)
 
     def plot(
-        self, y: str = "ber", *, x: str | None = None, by: str | None = None, title: str = ""
+        self,
+        y: str = "ber",
+        *,
+        x: str | None = None,
+        by: str | None = None,
+        title: str = "",
+        envelope: bool = False,
     ) -> Figure:
         """Draws a column with its confidence bars, as `phylab.plot` does."""
-        return plot(self, y=y, x=x, by=by, title=title)
+        return plot(self, y=y, x=x, by=by, title=title, envelope=envelope)
 
     def __repr__(self) -> str:
         rows = self._rows(digits=4)
@@ -99,16 +105,18 @@ def plot(
     by: str | None = None,
     labels: Sequence[str] = (),
     title: str = "",
+    envelope: bool = False,
 ) -> Figure:
     """Draws tables as curves with their confidence bars, as the program `phylab plot` does.
 
     Args:
         tables: Those of `sim` and `rare`, or any columns. Estimates of rare errors are dashed.
         y: The column to draw. An error rate gets a logarithmic axis.
-        x: By default `ebn0_db`, or `snr_db` if a table lacks that.
+        x: By default `ebn0_db`, or `snr_db` for a throughput and if a table lacks that.
         by: The column that tells a table's curves apart. By default it is `curve`.
         labels: The legend's entry for each table in turn.
         title: The figure's title.
+        envelope: Also draw the best of the curves at each x, as link adaptation would choose it.
 
     A row with no errors is not drawn, and a `PhylabWarning` says so. Of a search, a rate is drawn at
     each of its points, and an SNR at each of its thresholds, as in `y="snr_db", x="doppler_hz"`.
@@ -126,7 +134,7 @@ def plot(
     usual = [f"table {index + 1}" if needs_names else "" for index in range(len(drawn))]
     names = [*labels, *usual[len(labels) :]]
     texts = [(name, table.to_csv()) for name, table in zip(names, drawn, strict=True)]
-    return Figure(texts, x=x, y=y, by=by, title=title)
+    return Figure(texts, x=x, y=y, by=by, title=title, envelope=envelope)
 
 
 def _drawn(table: Mapping[str, ArrayLike], y: str) -> Table:

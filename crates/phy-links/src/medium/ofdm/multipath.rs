@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use channels::{DelayLine, FrequencyResponse};
 use phy_core::{Complex32, Stream};
 use phy_modem::Format;
-use phy_ofdm::Ofdm;
+use phy_ofdm::SlotOfdm;
 
 use super::impairments::Transmitting;
 use crate::Result;
@@ -17,7 +17,7 @@ const WAVES_BYTES: usize = 560;
 #[derive(Debug, Clone)]
 pub(super) struct Multipath {
     pub line: DelayLine,
-    pub ofdm: Ofdm,
+    pub ofdm: SlotOfdm,
     pub spectrum: Spectrum,
     pub symbols: usize,
     /// The line's phases, for which `turns` was made.
@@ -63,7 +63,7 @@ impl Multipath {
         let size = layout.fft_size() as i32;
         let signed = layout.carriers().iter().map(|&k| if 2 * k >= size { k - size } else { k });
         Ok(Self {
-            ofdm: Ofdm::new(layout, format.prefix())?,
+            ofdm: SlotOfdm::new(layout, format.prefixes())?,
             spectrum: Spectrum::new(&line, layout.fft_size(), signed.collect())?,
             symbols: grid.symbols(),
             line,
@@ -81,12 +81,12 @@ impl Multipath {
 
     /// Its samples.
     pub(super) fn length(&self) -> usize {
-        self.symbols * self.ofdm.symbol_length()
+        self.ofdm.length()
     }
 
     /// The samples from a slot's start to the end of a symbol.
     pub(super) fn end_of(&self, symbol: usize) -> usize {
-        (symbol + 1) * self.ofdm.symbol_length()
+        self.ofdm.end_of(symbol)
     }
 
     /// The streams that go into the line.

@@ -51,7 +51,7 @@ pub(super) fn ldpc(code: &mut Section, context: Context) -> Result<Codec> {
     codec.rate_matched(fillers, &[matching.with_shortened(known)?])
 }
 
-pub(super) fn decoder(code: &mut Section) -> Result<DecoderConfig> {
+pub(in crate::scenario) fn decoder(code: &mut Section) -> Result<DecoderConfig> {
     let exact = code.choice("algorithm", &[("sum-product", true), ("min-sum", false)])?;
     let config = DecoderConfig::default()
         .with_schedule(code.named("schedule", Schedule::Layered)?)

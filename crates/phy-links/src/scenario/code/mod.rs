@@ -18,6 +18,8 @@ use phy_core::{Bit, Llr, Seed};
 use phy_fec::{Precision, Stopping};
 use phy_standards::{Rate, RedundancyVersion};
 
+#[cfg(feature = "phy-nr")]
+pub(super) use self::ldpc::decoder as ldpc_decoder;
 use super::Section;
 use crate::{Codec, Result};
 

@@ -27,6 +27,11 @@ where
 
 pub(super) fn codec(link: &mut Section, context: code::Context) -> Result<Codec> {
     let codec = link.table("code", |table| code::read(table, context))?;
+    with_own_decoder(link, codec)
+}
+
+/// The codec with the user's own `decoder`, if the key names one.
+pub(super) fn with_own_decoder(link: &mut Section, codec: Codec) -> Result<Codec> {
     let Some(mut decoder) = link.own().decoders.chosen(link, "decoder")? else {
         built_in(link, "decoder")?;
         return Ok(codec);

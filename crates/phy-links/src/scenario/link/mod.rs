@@ -6,6 +6,8 @@ mod common;
 mod constellation;
 mod mimo_ofdm;
 mod multipath;
+#[cfg(feature = "phy-nr")]
+mod nr;
 mod ofdm;
 mod radio;
 #[cfg(feature = "optical-sdmt")]
@@ -22,6 +24,10 @@ type LinkReader = fn(&mut Section, u64) -> Result<(AnyLink, Snr)>;
 const LINKS: &[(&str, LinkReader)] = &[
     ("coded", coded::read),
     ("ofdm", ofdm::read),
+    #[cfg(feature = "phy-nr")]
+    ("nr-pusch", nr::pusch),
+    #[cfg(feature = "phy-nr")]
+    ("nr-pdsch", nr::pdsch),
     ("stbc", stbc::read),
     ("wimax", wimax::read),
     ("mimo-ofdm", mimo_ofdm::read),

@@ -3,9 +3,10 @@
 use chanest::Method;
 use phy_core::Modulation;
 use phy_core::special::from_db;
+use phy_modem::Format;
 use phy_ofdm::{Dc, Layout, ResourceGrid};
 
-use super::radio::{Radio, Slot};
+use super::radio::Radio;
 use super::{Section, Snr, code, common};
 use crate::{AnyLink, Chain, ChainConfig, OfdmTransport, Result};
 
@@ -26,8 +27,9 @@ pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
     let constellation = common::constellation(link, Modulation::QPSK)?;
     let bits_per_symbol = constellation.bits_per_symbol();
 
-    let slot = Slot { grid, prefix, sample_rate: spacing_hz * size as f64, constellation };
-    let transport = OfdmTransport::new(radio.config(link, slot, Method::Lmmse)?)?;
+    let format =
+        Format::ofdm(grid, prefix, constellation)?.with_sample_rate(spacing_hz * size as f64)?;
+    let transport = OfdmTransport::new(radio.config(link, &format, Method::Lmmse)?)?;
     let room = Some(transport.bits_per_slot() / users);
     let context = code::Context { seed, bits_per_symbol, layers, room };
     let (codec, interleaving) = common::codec_and_interleaving(link, context)?;

@@ -43,7 +43,7 @@ impl ModemTransport {
         let held = self.frames_held(wanted, cells)?;
         let message_bits = words * demand.k;
         let mut framing = match format.grid() {
-            Some(grid) => of_slots(grid, format.prefix(), bits, message_bits, cells)?,
+            Some(grid) => of_slots(grid, format.prefixes(), bits, message_bits, cells)?,
             None if format.is_real() => Framing::new(bits, Efficiency::new(message_bits, bits)?),
             None => Framing::new(bits, Efficiency::new(message_bits, cells)?),
         };
@@ -82,16 +82,20 @@ impl ModemTransport {
 /// The framing of OFDM, whose pilots may have another energy than its data.
 fn of_slots(
     grid: &ResourceGrid,
-    prefix: usize,
+    prefixes: &[usize],
     bits: usize,
     message_bits: usize,
     cells: usize,
 ) -> Result<Framing> {
-    let fft_size = grid.layout().fft_size();
+    // The symbols after which the prefixes repeat.
+    let period =
+        if prefixes.iter().all(|&prefix| prefix == prefixes[0]) { 1 } else { prefixes.len() };
+    let body = period * grid.layout().fft_size();
+    let prefix = prefixes[..period].iter().sum();
     let energy = grid.energy() * (cells / grid.cells().len()) as f64;
     // Whole symbols, and the rest of one as an overhead.
     let whole = Efficiency::new(message_bits, energy as usize)?;
-    let per_energy = whole.with_pilots(energy.fract() / energy)?.with_prefix(fft_size, prefix)?;
-    let per_time = Efficiency::new(message_bits, cells)?.with_prefix(fft_size, prefix)?;
+    let per_energy = whole.with_pilots(energy.fract() / energy)?.with_prefix(body, prefix)?;
+    let per_time = Efficiency::new(message_bits, cells)?.with_prefix(body, prefix)?;
     Ok(Framing { per_time: Some(per_time.get()), ..Framing::new(bits, per_energy) })
 }

@@ -2,7 +2,7 @@ use chanest::slot::{SlotEstimator, Statistics};
 use chanest::{DelayProfile, Method, Settings};
 use channels::{Correlation, DelayLine, DelayLineConfig};
 use phy_core::Constellation;
-use phy_modem::Format;
+use phy_modem::{Format, Spreading};
 use phy_ofdm::ResourceGrid;
 
 use super::GridEstimator;
@@ -26,7 +26,10 @@ pub enum NoiseKnowledge {
 #[must_use]
 pub struct OfdmConfig {
     pub(super) grid: ResourceGrid,
+    /// The shortest of `prefixes`, which has one for each symbol.
     pub(super) prefix: usize,
+    prefixes: Vec<usize>,
+    pub(super) spreading: Option<Spreading>,
     pub(super) constellation: Constellation,
     pub(super) antennas: Option<Antennas>,
     pub(super) noise: NoiseKnowledge,
@@ -56,6 +59,8 @@ impl OfdmConfig {
         constellation: impl Into<Constellation>,
     ) -> Self {
         Self {
+            prefixes: vec![prefix; grid.symbols()],
+            spreading: None,
             grid,
             prefix,
             constellation: constellation.into(),
@@ -71,6 +76,18 @@ impl OfdmConfig {
             whitens: None,
             tracks_phase: true,
         }
+    }
+
+    /// The same for the grid, the prefixes, the spreading and the constellation of a format, such as
+    /// an NR slot's. The sample rate is the channel's.
+    ///
+    /// # Errors
+    /// The format is flat.
+    pub fn from_format(format: &Format, channel: DelayLineConfig) -> Result<Self> {
+        let flat = || phy_core::Error::invalid("format", "flat", "one of OFDM");
+        let grid = format.grid().ok_or_else(flat)?.clone();
+        let config = Self::new(grid, format.prefix(), channel, format.constellation().clone());
+        Ok(Self { prefixes: format.prefixes().into(), spreading: format.spreading(), ..config })
     }
 
     /// Sets the space-time code, which runs across neighbouring data cells, the receive antennas and
@@ -156,7 +173,9 @@ impl OfdmConfig {
         let grid =
             self.grid.clone().with_amplitudes(amplitude, amplitude * self.grid.data_amplitude())?;
         let format = Format::ofdm(grid, self.prefix, self.constellation.clone())?;
-        Ok(format.with_code(code)?.with_sample_rate(self.sample_rate())?)
+        let format = format.with_prefixes(&self.prefixes)?.with_code(code)?;
+        let format = self.spreading.into_iter().try_fold(format, Format::with_spreading)?;
+        Ok(format.with_sample_rate(self.sample_rate())?)
     }
 
     /// The true statistics of the channel, as it is realised.

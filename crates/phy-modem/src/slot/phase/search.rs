@@ -12,6 +12,7 @@ use phy_core::{AnyError, Complex32, Llr, NoiseVariance};
 
 use crate::mapping::Mapping;
 use crate::slot::measures::mean_power;
+use crate::spreading::Spreader;
 use crate::{Format, Result};
 
 /// The most space-time words of a symbol that are looked at.
@@ -33,6 +34,9 @@ pub(super) struct Search {
     detector: Box<dyn Detect>,
     /// For each symbol, the cells of the words that are looked at.
     cells: Vec<Vec<usize>>,
+    spreader: Option<Spreader>,
+    /// The antennas of a slot. Behind the spreader's equaliser, `channel` has one.
+    rx: usize,
     amplitude: f32,
     /// An angle within which decisions stay right.
     reach: f64,
@@ -50,19 +54,27 @@ impl Search {
     pub(super) fn new(format: &Format, rx: usize) -> Result<Self> {
         let grid = format.needed_grid()?;
         let mapping = Mapping::new(grid, format);
+        let spreader = format.spreader()?;
+        let is_spread = spreader.is_some();
         let of_symbol = |symbol: usize| {
             let is_within =
                 |word: &&[usize]| word.iter().all(|cell| cell / grid.carriers() == symbol);
             let words: Vec<_> =
                 mapping.used.chunks(format.code().slots()).filter(is_within).collect();
-            let stride = words.len().div_ceil(MAX_WORDS).max(1);
+            let stride = if is_spread { 1 } else { words.len().div_ceil(MAX_WORDS).max(1) };
             words.into_iter().step_by(stride).flatten().copied().collect()
         };
         Ok(Self {
             format: format.clone(),
-            channel: MimoChannel::new(format.code(), rx, Variation::PerSlot)?,
+            channel: MimoChannel::new(
+                format.code(),
+                if is_spread { 1 } else { rx },
+                Variation::PerSlot,
+            )?,
             detector: format.detector(rx, Algorithm::Mmse)?,
             cells: (0..grid.symbols()).map(of_symbol).collect(),
+            spreader,
+            rx,
             amplitude: mapping.amplitude,
             // A square constellation of M points has them about √(6/M) apart.
             reach: 0.6 / (format.constellation().points().len() as f64).sqrt(),
@@ -79,7 +91,7 @@ impl Search {
     /// Checks that a slot has the shape that was planned for.
     pub(super) fn check(&self, slot: &Slot<'_>) -> Result<()> {
         let grid = self.format.needed_grid()?;
-        let cells = self.channel.rx() * grid.cells().len();
+        let cells = self.rx * grid.cells().len();
         phy_core::Error::check_length(
             "the grid's pilots",
             slot.grid.pilots().len(),
@@ -102,6 +114,11 @@ impl Search {
         prior: Belief,
     ) -> Result<Belief, AnyError> {
         let Some(noise) = self.gather(slot, estimate, symbol) else { return Ok(prior) };
+        if let Some(spreader) = &mut self.spreader {
+            spreader.equalise(&mut self.received, &mut self.gains, self.rx, noise)?;
+            self.received.truncate(MAX_WORDS);
+            self.gains.truncate(MAX_WORDS);
+        }
         // Beyond a quarter turn in all, the data repeat.
         let half_range = (3.0 * prior.variance.sqrt()).min(FRAC_PI_4);
         let side = ((half_range / self.reach).ceil() as usize).clamp(2, MAX_SIDE);

@@ -18,6 +18,10 @@ pub(in crate::scenario::link) struct Array {
     /// The antennas of one user.
     pub tx: usize,
     rule: Rule,
+    /// What `precoder = "codebook"` chooses from, in place of DFT beams.
+    pub codebook: Option<Codebook>,
+    /// What is sent through without a `precoder`, in place of an antenna for each layer.
+    pub fixed: Option<Precoder>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,7 +56,14 @@ impl Array {
             None => multiplexing(link, users, known, rule)?,
         };
         let rx = agreed(link, "rx", known[1], code.symbols().div_ceil(code.slots()))?;
-        Ok(Self { antennas: antennas::with_detector(link, code, rx)?, users, tx, rule })
+        Ok(Self {
+            antennas: antennas::with_detector(link, code, rx)?,
+            users,
+            tx,
+            rule,
+            codebook: None,
+            fixed: None,
+        })
     }
 
     /// The pilot ports of one user.
@@ -66,6 +77,18 @@ impl Array {
         code.symbols().div_ceil(code.slots()) / self.users
     }
 
+    /// Whether the transmitter chooses from a codebook.
+    #[cfg(feature = "phy-nr")]
+    pub(in crate::scenario::link) fn needs_codebook(&self) -> bool {
+        self.rule == Rule::Codebook
+    }
+
+    /// Whether it chooses its precoder in any way.
+    #[cfg(feature = "phy-nr")]
+    pub(in crate::scenario::link) fn chooses_precoder(&self) -> bool {
+        self.rule != Rule::None
+    }
+
     /// `shape` is that of a user's antennas, and `moves` whether the channel changes within a draw.
     pub(super) fn precoding(
         &self,
@@ -76,6 +99,9 @@ impl Array {
         // Without a precoder these are only checked, so that a study can vary it.
         let delay = link.changed("csi_delay_slots", 0u64)?;
         let carriers = link.optional("precoder_carriers")?;
+        if let Some(precoder) = &self.fixed {
+            return Ok(Some(Precoding::fixed(precoder.clone())));
+        }
         let mut precoding = match self.rule {
             Rule::None if self.tx == self.ports() => return Ok(None),
             Rule::None => {
@@ -83,7 +109,8 @@ impl Array {
             }
             Rule::Svd => Precoding::svd(),
             Rule::Codebook => {
-                Precoding::codebook(Codebook::dft(&shape.unwrap_or([self.tx, 1, 1]), self.ports())?)
+                let beams = || Codebook::dft(&shape.unwrap_or([self.tx, 1, 1]), self.ports());
+                Precoding::codebook(self.codebook.clone().map_or_else(beams, Ok)?)
             }
         };
         if let Some(slots) = delay {

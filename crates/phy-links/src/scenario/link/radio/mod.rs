@@ -7,8 +7,7 @@ mod paths;
 
 use chanest::{Method, Settings};
 use channels::{Delays, Direction};
-use phy_core::Constellation;
-use phy_ofdm::ResourceGrid;
+use phy_modem::Format;
 
 pub(super) use self::array::Array;
 use self::paths::Paths;
@@ -22,14 +21,6 @@ pub(super) struct Radio {
     paths: Paths,
     direction: Direction,
     own: OwnParts,
-}
-
-/// The slot that a link sends.
-pub(super) struct Slot {
-    pub grid: ResourceGrid,
-    pub prefix: usize,
-    pub sample_rate: f64,
-    pub constellation: Constellation,
 }
 
 impl Radio {
@@ -54,16 +45,17 @@ impl Radio {
         Ok(Self { array, paths, direction, own })
     }
 
-    /// The link of this slot, whose estimator is by default the `usual` one.
+    /// The link of this format, which has a grid and a sample rate, and whose estimator is by default the `usual` one.
     pub(super) fn config(
         self,
         link: &mut Section,
-        slot: Slot,
+        format: &Format,
         usual: Method,
     ) -> Result<OfdmConfig> {
         let Self { array, paths, direction, own } = self;
-        let Slot { grid, prefix, sample_rate, constellation } = slot;
-        let fft_size = grid.layout().fft_size();
+        let prefix = format.prefix();
+        let sample_rate = format.sample_rate().unwrap_or(1.0);
+        let fft_size = format.grid().map_or(1, |grid| grid.layout().fft_size());
         let is_own = own.medium.is_some();
         let usual = if is_own { Method::Adaptive } else { usual };
         let (method, estimator) = common::estimator(link, usual, Method::Perfect)?;
@@ -73,7 +65,7 @@ impl Radio {
         let built = paths.build(link, &plan)?;
         let line =
             built.line.with_delays(Delays::Polyphase { steps: link.get("delay_steps", 16)? });
-        let mut config = OfdmConfig::new(grid, prefix, line, constellation)
+        let mut config = OfdmConfig::from_format(format, line)?
             .with_antennas(array.antennas.clone())
             .with_method(method)
             .with_settings(estimator_settings(link, method, fft_size)?)
