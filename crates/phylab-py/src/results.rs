@@ -52,6 +52,7 @@ pub(crate) struct Figure {
 impl Figure {
     /// `tables` holds the label and the text of each result file.
     #[new]
+    #[pyo3(signature = (tables, x, y, by, title, envelope = false))]
     fn new(
         py: Python<'_>,
         tables: Vec<(String, String)>,

@@ -12,9 +12,16 @@ class Figure:
     """A plot, as `plot` and `Table.plot` make it. A notebook shows it, and `save` writes it."""
 
     def __init__(
-        self, tables: list[tuple[str, str]], *, x: str | None, y: str, by: str | None, title: str
+        self,
+        tables: list[tuple[str, str]],
+        *,
+        x: str | None,
+        y: str,
+        by: str | None,
+        title: str,
+        envelope: bool = False,
     ) -> None:
-        self._plan = Plan(_native.Figure, tables, x, y, by, title)
+        self._plan = Plan(_native.Figure, tables, x, y, by, title, bool(envelope))
         for note in self._plan.native.notes:
             warn(note)
 

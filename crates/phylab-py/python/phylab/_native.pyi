@@ -162,7 +162,7 @@ class Figure:
         y: str,
         by: str | None,
         title: str,
-        envelope: bool,
+        envelope: bool = False,
     ) -> Figure: ...
     @property
     def notes(self) -> list[str]: ...
