@@ -5,11 +5,17 @@
 //! Back in the time domain, a channel's energy lies at short delays, and that of noise anywhere. The
 //! chance that a share a of the delays holds a share x of the energy is at most e^(−K·D(a‖x)),
 //! by Chernoff's bound on the beta distribution. The evidence is that exponent.
+//!
+//! A match that is a whole symbol early or late passes that test too. It lacks its first or its last
+//! repeat, and is given no evidence.
 
 use phy_core::Complex32;
 
 use crate::papr::power;
 use crate::{Acquisition, Ofdm, Offsets, Preamble, Result, Tracker, timing};
+
+/// A repeat is there if it has this share of the mean amplitude of all.
+const LEAST_AMPLITUDE: f32 = 0.3;
 
 #[derive(Debug, Clone)]
 pub(super) struct Evidence {
@@ -19,9 +25,10 @@ pub(super) struct Evidence {
     prefix: usize,
     repeats: usize,
     tracker: Tracker,
-    inverse: Ofdm,
-    cells: Vec<Complex32>,
-    phases: Vec<Complex32>,
+    ofdm: Ofdm,
+    /// By repeat and carrier, what was received times the conjugate of what was sent.
+    gains: Vec<Complex32>,
+    spectrum: Vec<Complex32>,
     response: Vec<Complex32>,
 }
 
@@ -33,9 +40,9 @@ impl Evidence {
             prefix,
             repeats,
             tracker: Tracker::new(preamble.layout())?,
-            inverse: Ofdm::new(preamble.layout(), 0)?,
-            cells: known.clone(),
-            phases: known.clone(),
+            ofdm: Ofdm::new(preamble.layout(), 0)?,
+            gains: known.repeat(repeats),
+            spectrum: known.clone(),
             response: vec![Complex32::ZERO; preamble.layout().fft_size()],
             known,
         })
@@ -47,21 +54,16 @@ impl Evidence {
 
     /// The evidence for what was found in a capture, in nats.
     pub(super) fn weigh(&mut self, capture: &[Complex32], found: &Acquisition) -> Result<f64> {
-        let size = self.response.len();
-        let offsets = Offsets::new(found.frequency_offset / size as f64, 0.0)?;
-        self.phases.fill(Complex32::ZERO);
-        for repeat in 0..self.repeats {
-            let position = found.start + self.prefix + repeat * size;
-            self.tracker.demodulate(&offsets, capture, position, &mut self.cells)?;
-            self.phases.iter_mut().zip(&self.cells).for_each(|(sum, cell)| *sum += cell);
+        self.measure_gains(capture, found)?;
+        let count = self.known.len();
+        for (carrier, phase) in self.spectrum.iter_mut().enumerate() {
+            let sum: Complex32 = self.gains[carrier..].iter().step_by(count).sum();
+            *phase = if sum == Complex32::ZERO { sum } else { sum / sum.norm() };
         }
-        for (phase, known) in self.phases.iter_mut().zip(&self.known) {
-            let gain = *phase * known.conj();
-            *phase = if gain == Complex32::ZERO { gain } else { gain / gain.norm() };
-        }
-        self.inverse.modulate(&self.phases, &mut self.response)?;
+        self.ofdm.modulate(&self.spectrum, &mut self.response)?;
 
         // A path's main lobe begins this far ahead of it.
+        let size = self.response.len();
         let lobe = size.div_ceil(self.carriers);
         let delays = (self.prefix + timing::MARGIN + 2 * lobe).min(size / 2);
         self.response.rotate_right(lobe);
@@ -70,7 +72,32 @@ impl Evidence {
             share += power(gain) / self.carriers as f64;
             most = most.max(divergence(count as f64 / size as f64, share));
         }
-        Ok(most * self.carriers as f64)
+
+        self.response[delays..].fill(Complex32::ZERO);
+        self.response.rotate_left(lobe);
+        self.ofdm.demodulate(&self.response, &mut self.spectrum)?;
+        Ok(if self.has_both_ends() { most * self.carriers as f64 } else { 0.0 })
+    }
+
+    fn measure_gains(&mut self, capture: &[Complex32], found: &Acquisition) -> Result<()> {
+        let size = self.response.len();
+        let offsets = Offsets::new(found.frequency_offset / size as f64, 0.0)?;
+        for (repeat, gains) in self.gains.chunks_exact_mut(self.known.len()).enumerate() {
+            let position = found.start + self.prefix + repeat * size;
+            self.tracker.demodulate(&offsets, capture, position, gains)?;
+            gains.iter_mut().zip(&self.known).for_each(|(gain, known)| *gain *= known.conj());
+        }
+        Ok(())
+    }
+
+    /// Whether the first and the last repeat both show the channel that is in `spectrum`.
+    fn has_both_ends(&self) -> bool {
+        let amplitude = |repeat: usize| {
+            let pairs = self.gains[repeat * self.known.len()..].iter().zip(&self.spectrum);
+            pairs.map(|(gain, channel)| gain * channel.conj()).sum::<Complex32>().norm()
+        };
+        let mean = (0..self.repeats).map(amplitude).sum::<f32>() / self.repeats as f32;
+        amplitude(0).min(amplitude(self.repeats - 1)) >= LEAST_AMPLITUDE * mean
     }
 }
 

@@ -65,6 +65,7 @@ pub struct Detection {
 #[derive(Debug, Clone)]
 pub struct PacketSearch {
     period: u64,
+    prefix: u64,
     length: u64,
     history: History,
     repetition: Repetition,
@@ -117,6 +118,7 @@ impl PacketSearch {
             Synchronizer::from_samples(&template, period, prefix, max_offset, 2 * length)?;
         Ok(Self {
             period: period as u64,
+            prefix: prefix as u64,
             length: length as u64,
             history: History::new(antennas),
             repetition: Repetition::new(period, length, antennas),
@@ -232,14 +234,19 @@ impl PacketSearch {
         if range.start + self.length > range.end {
             return Ok(None);
         }
+        // Silence before the stream lets a preamble at its very start show the whole of its peak.
+        let lead = if range.start == 0 { self.period / 2 } else { 0 };
         for &antenna in peak.antennas.iter().take(MAX_TRIES) {
-            self.history
-                .get(antenna, range.clone())
-                .unwrap_or_default()
-                .clone_into(&mut self.capture);
-            normalise(&mut self.capture);
+            self.capture.clear();
+            self.capture.resize(lead as usize, Complex32::ZERO);
+            self.capture.extend(self.history.get(antenna, range.clone()).unwrap_or_default());
+            normalise(&mut self.capture[lead as usize..]);
+            self.capture.truncate(2 * self.length as usize);
             if let Some(Acquisition { start, frequency_offset, .. }) = self.acquire()? {
-                return Ok(Some(Detection { start: range.start + start as u64, frequency_offset }));
+                // A start errs early by less than the prefix. Any earlier one was not recorded.
+                let is_whole = start as u64 + self.prefix >= lead;
+                let start = (range.start + start as u64).saturating_sub(lead);
+                return Ok(is_whole.then_some(Detection { start, frequency_offset }));
             }
             if peak.metric > CERTAIN && antenna == peak.antennas[0] {
                 self.capture.iter_mut().for_each(|sample| *sample = sample.conj());

@@ -3,7 +3,8 @@
 //! Over a window of W samples, c = Σ x(n + P)·x*(n) and e = Σ (|x(n)|² + |x(n + P)|²)/2. Each half
 //! has its mean removed, so a DC offset plays no part. A steady tone adds the same b to c in every
 //! window, which earlier windows show. The metric W·|c − b|²/(e² − |b|²) is then exponential with a
-//! mean of 1 in white noise, of any power.
+//! mean of 1 in white noise, of any power. Narrower noise raises that mean, so the metric is divided
+//! by what earlier windows show of it.
 
 use std::collections::VecDeque;
 use std::iter::Sum;
@@ -16,6 +17,13 @@ use super::history::History;
 const HOPS_PER_PERIOD: usize = 8;
 /// The windows over which the tones' part is averaged.
 const MEMORY: f64 = 4.0;
+/// The windows over which the metric's mean is found. One counts as at most `OUTLIER` times the mean.
+const LEVEL_MEMORY: f64 = 16.0;
+const OUTLIER: f64 = 4.0;
+/// A mean of up to this is taken for the 1 of white noise.
+const LEVEL_TOLERANCE: f64 = 1.5;
+/// A clean preamble, whose metric is W, keeps at least this after the division.
+const CLEAN_METRIC: f64 = 12.0;
 /// What is left after the mean is its rounding, if it has less than this share of the energy.
 const ROUNDING: f64 = 1e-13;
 /// The denominator keeps this share of e², since beside pure tones it would vanish.
@@ -32,9 +40,10 @@ pub(super) struct Repetition {
     hops: Vec<VecDeque<Sums>>,
     /// By antenna, |c|/e in that window.
     coefficients: Vec<f64>,
-    /// The c of the windows that overlap the latest, and the average b of those before them.
-    recent: VecDeque<Complex64>,
+    /// c and the metric of the windows near the latest, and their averages over those before.
+    recent: VecDeque<(Complex64, f64)>,
     background: Complex64,
+    level: f64,
 }
 
 /// The metric of the window that starts at a position.
@@ -66,6 +75,7 @@ impl Repetition {
             coefficients: vec![0.0; antennas],
             recent: VecDeque::new(),
             background: Complex64::ZERO,
+            level: 1.0,
         }
     }
 
@@ -112,32 +122,34 @@ impl Repetition {
 
     fn metric(&mut self) -> f64 {
         let window = self.window() as f64;
-        let (mut correlation, mut energy, mut variance) = (Complex64::ZERO, 0.0, 0.0);
+        let (mut correlation, mut variance) = (Complex64::ZERO, 0.0);
         for (hops, coefficient) in self.hops.iter().zip(&mut self.coefficients) {
             let (c, e) = hops.iter().copied().sum::<Sums>().centred(window);
             *coefficient = if e > 0.0 { c.norm_sqr().sqrt() / e } else { 0.0 };
             correlation += c;
-            energy += e;
             variance += e * e;
         }
-        // Tones that outweigh all that is now received have ended.
-        if self.background.norm_sqr() > 2.0 * energy * energy {
-            self.background = Complex64::ZERO;
-        }
-        let excess = (correlation - self.background).norm_sqr();
-        let of_tones = self.background.norm_sqr() / self.hops.len() as f64;
+        // The background may be that of a signal which has ended. It counts only if it explains c.
+        let explains = (correlation - self.background).norm_sqr() < correlation.norm_sqr();
+        let background = if explains { self.background } else { Complex64::ZERO };
+        let excess = (correlation - background).norm_sqr();
+        let of_tones = background.norm_sqr().min(correlation.norm_sqr()) / self.hops.len() as f64;
         let variance = (variance - of_tones).max(LEAST_VARIANCE * variance);
-        self.learn(correlation);
-        if variance > 0.0 { window * excess / variance } else { 0.0 }
+        let metric = if variance > 0.0 { window * excess / variance } else { 0.0 };
+        self.learn(correlation, metric);
+        metric / (self.level / LEVEL_TOLERANCE).min(window / CLEAN_METRIC).max(1.0)
     }
 
-    /// A window counts for the background once no preamble that is being read can lie in it.
-    fn learn(&mut self, correlation: Complex64) {
-        self.recent.push_back(correlation);
+    /// A window counts for the averages once no preamble that is being read can lie in it.
+    fn learn(&mut self, correlation: Complex64, metric: f64) {
+        self.recent.push_back((correlation, metric));
         if self.recent.len() > 2 * self.hops_per_window
-            && let Some(old) = self.recent.pop_front()
+            && let Some((correlation, metric)) = self.recent.pop_front()
         {
-            self.background += (old - self.background) / (MEMORY * self.hops_per_window as f64);
+            let hops = self.hops_per_window as f64;
+            self.background += (correlation - self.background) / (MEMORY * hops);
+            let metric = metric.min(OUTLIER * self.level.max(1.0));
+            self.level += (metric - self.level) / (LEVEL_MEMORY * hops);
         }
     }
 }

@@ -101,6 +101,32 @@ fn gain_dc_a_tone_and_a_deaf_antenna_do_not_hide_a_preamble() {
 }
 
 #[test]
+fn a_quiet_gap_of_any_length_after_a_strong_signal_hides_no_preamble() {
+    let preamble = preamble().samples(PREFIX, 2).unwrap();
+    let (mut received, mut starts) = (Vec::new(), Vec::new());
+    for gap in (0..900).step_by(30) {
+        received.extend((0..1500).map(|n| 0.3 * tone(0.1, n)));
+        received.extend(noise(gap, 0.01, gap as u64));
+        starts.push(received.len() as u64);
+        received.extend(preamble.iter().copied().chain(noise(400, 0.56, 1)));
+    }
+    let found: Vec<u64> = search(&[&received], 4096).0.iter().map(|found| found.start).collect();
+    let is_near = |(found, start): (&u64, &u64)| found.abs_diff(*start) <= PREFIX as u64;
+    assert!(
+        found.len() == starts.len() && found.iter().zip(&starts).all(is_near),
+        "{found:?} {starts:?}"
+    );
+}
+
+#[test]
+fn a_long_preamble_at_the_very_start_is_not_taken_a_symbol_late() {
+    let mut search = PacketSearch::new(&preamble(), PREFIX, 15, 1.0, 1).unwrap();
+    search.push(&preamble().samples(PREFIX, 15).unwrap()).unwrap();
+    search.push(&[Complex32::ZERO; 4000]).unwrap();
+    assert_eq!(search.find().unwrap().map(|found| found.start), Some(0));
+}
+
+#[test]
 fn a_mirrored_stream_is_counted_and_not_detected() {
     let swapped: Vec<_> =
         stream(&STARTS, LENGTH, 0.03).iter().map(|x| Complex32::new(x.im, x.re)).collect();
