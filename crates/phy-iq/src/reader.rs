@@ -95,6 +95,14 @@ impl Reader {
         self.contents.frequency
     }
 
+    /// How far a signal at `centre` lies above the middle of the recording's band, in Hz. That is
+    /// `centre` itself, unless only a radio frequency of that value is within the band.
+    pub fn offset_of(&self, centre: f64) -> f64 {
+        let is_within = |offset: &f64| offset.abs() <= self.rate / 2.0;
+        let from_radio = self.frequency().map(|frequency| centre - frequency);
+        from_radio.filter(|offset| is_within(offset) && !is_within(&centre)).unwrap_or(centre)
+    }
+
     /// The samples of each antenna. A pipe may not tell until it ends.
     pub fn length(&self) -> Option<u64> {
         self.contents.length

@@ -45,6 +45,14 @@ impl Staged {
         self.file.as_file()
     }
 
+    /// A file without a name, on the same disk, for what must wait before it is written.
+    ///
+    /// # Errors
+    /// The folder cannot be written.
+    pub fn spool(&self) -> io::Result<File> {
+        tempfile::tempfile_in(folder_of(&self.path))
+    }
+
     /// Gives the file its name.
     ///
     /// # Errors
@@ -64,7 +72,7 @@ impl Staged {
     }
 }
 
-pub(crate) fn folder_of(path: &Path) -> &Path {
+fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
 }
 

@@ -17,6 +17,18 @@ pub enum Error {
     /// A refused space-time code or detector.
     #[error(transparent)]
     SpaceTime(#[from] mimo_stbc::Error),
+    /// A refused interleaver.
+    #[error(transparent)]
+    Fec(#[from] phy_fec::Error),
+    /// A message could not be read or written.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    /// The packets do not make a whole message.
+    #[error("{0}")]
+    Message(String),
+    /// A packet passed its CRC, but is of a format that this release does not know.
+    #[error("a packet is of version {0}, and this release reads version 1: use a later one")]
+    Version(u8),
     /// What a receiver met, or any part of your own.
     #[error(transparent)]
     Component(#[from] phy_core::AnyError),

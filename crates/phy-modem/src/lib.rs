@@ -7,6 +7,7 @@ mod format;
 #[cfg(feature = "proptest")]
 pub mod laws;
 mod mapping;
+pub mod packet;
 mod receiver;
 mod scrambling;
 mod signal;

@@ -12,7 +12,7 @@ use phy_core::Complex32;
 
 pub use self::options::WriteOptions;
 use crate::sigmf::{self, MetadataWriter};
-use crate::staged::{Staged, folder_of};
+use crate::staged::Staged;
 use crate::{Error, Format, Result, SampleType, npy, sample_type, wav};
 
 /// A recording that is being written. Its files appear at [`finish`](Self::finish), and not at all
@@ -78,8 +78,8 @@ impl Writer {
             Format::SigmfArchive => {
                 let archive = stage(path)?;
                 let name = path.file_stem().unwrap_or_default().into();
-                let data = tempfile::tempfile_in(folder_of(path))?;
-                let meta = tempfile::tempfile_in(folder_of(path))?;
+                let data = archive.spool()?;
+                let meta = archive.spool()?;
                 let (samples, metadata) = (data.try_clone()?, meta.try_clone()?);
                 (samples, Some(metadata), Destination::Archive { archive, name, data, meta })
             }
@@ -182,6 +182,16 @@ impl Writer {
             metadata.annotate(start, end - start, label)?;
         }
         Ok(())
+    }
+
+    /// [`write`](Self::write), and [`annotate`](Self::annotate) the whole piece.
+    ///
+    /// # Errors
+    /// As for `write`.
+    pub fn write_labelled(&mut self, piece: &[Complex32], label: &str) -> Result<()> {
+        let start = self.length;
+        self.write(piece)?;
+        self.annotate(start..self.length, label)
     }
 
     /// Completes the recording, and gives its files their names.

@@ -9,6 +9,7 @@ mod kept_events;
 mod link;
 mod migrate;
 mod own;
+mod packets;
 mod reading;
 mod section;
 mod setting;
@@ -25,6 +26,7 @@ use phy_sim::{Output, Study, Sweep};
 
 pub use self::examples::Example;
 use self::kept_events::KeptEvents;
+pub use self::packets::PacketLink;
 use self::reading::Contents;
 pub use self::reading::Reading;
 use self::section::Section;

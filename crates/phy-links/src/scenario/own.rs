@@ -21,6 +21,8 @@ pub(super) struct Supplied {
     pub models: Named<Box<dyn PathModel>>,
     pub media: Named<Planner<Box<dyn Medium>>>,
     pub receivers: Named<Planner<Box<dyn Receiver>>>,
+    /// Whether the signal will come from a recording, whose channel nobody knows.
+    pub is_for_recordings: bool,
 }
 
 /// The parts for one socket. Of two with one name, the later counts.

@@ -74,7 +74,11 @@ impl LinkSpec {
     ///
     /// As [`read`](Self::read).
     pub fn read_with(path: impl AsRef<Path>, reading: &Reading) -> Result<Self> {
-        let mut all = Self::read_all(&path, reading)?;
+        Self::only(Self::read_all(&path, reading)?, path.as_ref())
+    }
+
+    /// The one curve of the scenario at `path`.
+    pub(super) fn only(mut all: Vec<Self>, path: &Path) -> Result<Self> {
         if all.len() > 1 {
             let keys: Vec<&str> = all[0].variant.iter().map(|(key, _)| key).collect();
             let cause = format_args!(
@@ -82,7 +86,7 @@ impl LinkSpec {
                 all.len(),
                 keys.join(" and ")
             );
-            return Err(unread(path.as_ref(), cause));
+            return Err(unread(path, cause));
         }
         Ok(all.remove(0))
     }

@@ -84,7 +84,6 @@ impl Array {
     }
 
     /// Whether it chooses its precoder in any way.
-    #[cfg(feature = "phy-nr")]
     pub(in crate::scenario::link) fn chooses_precoder(&self) -> bool {
         self.rule != Rule::None
     }

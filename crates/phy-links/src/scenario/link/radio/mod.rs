@@ -42,6 +42,9 @@ impl Radio {
         }
         let paths = Paths::read(link, own.medium.is_some())?;
         let array = Array::read(link, users, paths.antennas())?;
+        if link.own().is_for_recordings {
+            check_sendable(link, &array)?;
+        }
         Ok(Self { array, paths, direction, own })
     }
 
@@ -57,8 +60,9 @@ impl Radio {
         let sample_rate = format.sample_rate().unwrap_or(1.0);
         let fft_size = format.grid().map_or(1, |grid| grid.layout().fft_size());
         let is_own = own.medium.is_some();
-        let usual = if is_own { Method::Adaptive } else { usual };
+        let usual = if is_own || link.own().is_for_recordings { Method::Adaptive } else { usual };
         let (method, estimator) = common::estimator(link, usual, Method::Perfect)?;
+        let method = if estimator.estimator.is_none() { usable(link, method) } else { method };
         let own = OwnParts { estimator: estimator.estimator, ..own };
 
         let plan = paths::Plan { array: &array, direction, sample_rate, prefix, method };
@@ -86,6 +90,34 @@ impl Radio {
         config = config.with_impairments(impairments::read(link, built.interferer)?);
         impairments::receiver(link, config)
     }
+}
+
+/// Refuses what a transmitter cannot do without a channel.
+fn check_sendable(link: &mut Section, array: &Array) -> Result<()> {
+    if array.users > 1 {
+        return Err(
+            link.invalid("users", "1 in a recording, as each user has a channel of its own")
+        );
+    }
+    if array.chooses_precoder() {
+        return Err(
+            link.invalid("precoder", "none in a recording, as there is no channel to choose it by")
+        );
+    }
+    Ok(())
+}
+
+/// On a recording, `adaptive` takes the place of a method that must be told the channel.
+fn usable(link: &mut Section, method: Method) -> Method {
+    let is_told = method.needs_statistics() || method == Method::Perfect;
+    if !(is_told && link.own().is_for_recordings) {
+        return method;
+    }
+    link.note(
+        "estimator",
+        format_args!("{method} must be told the channel, so recordings are received with adaptive"),
+    );
+    Method::Adaptive
 }
 
 /// The keys that a medium of the user's own leaves no place for.

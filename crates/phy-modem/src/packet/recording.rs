@@ -1,0 +1,166 @@
+//! Packets in recordings: their level, any sample rate, and advice if there are none.
+
+use phy_core::Complex32;
+use phy_core::special::from_db;
+use phy_fec::ChannelDecoder;
+use phy_iq::{Levels, Tuner, WriteOptions};
+
+use super::receiver::max_offset;
+use super::{Misses, Packet, PacketFormat, PacketReceiver};
+use crate::{Error, Result};
+
+impl PacketFormat {
+    /// The options of a recording of these packets, whose strongest symbol has a mean power of
+    /// `level_db` from that of a full-scale tone. At −15 dB no peak is likely to clip. It needs the
+    /// feature `phy-iq`.
+    ///
+    /// # Errors
+    /// The format has no sample rate, or the level is not within ±200 dB.
+    pub fn write_options(&self, level_db: f64) -> Result<WriteOptions> {
+        phy_core::Error::check_range("the level in dB", level_db, -200.0..=200.0)?;
+        let gain = (from_db(level_db) / self.peak_symbol_power()).sqrt();
+        let options = WriteOptions::new(self.needed_rate()?);
+        Ok(options.with_antennas(self.format.tx()).with_gain(gain as f32))
+    }
+
+    fn needed_rate(&self) -> Result<f64> {
+        let unknown = || phy_core::Error::invalid("the format's sample rate", "none", "set");
+        Ok(self.format.sample_rate().ok_or_else(unknown)?)
+    }
+}
+
+/// A [`PacketReceiver`] behind a [`Tuner`]. Its packets count time and frequency in the samples of the
+/// recording. It needs the feature `phy-iq`.
+#[derive(Debug, Clone)]
+pub struct RecordingReceiver<D> {
+    receiver: PacketReceiver<D>,
+    tuner: Tuner,
+    piece: Vec<Complex32>,
+    /// The recording's rate, and the format's, in Hz.
+    rate: f64,
+    format_rate: f64,
+    /// The largest frequency offset that is found, in Hz.
+    reach: f64,
+    levels: Levels,
+    passed: u64,
+    failed: u64,
+    best_snr_db: f64,
+}
+
+impl<D: ChannelDecoder> RecordingReceiver<D> {
+    /// For a recording at `rate`, in which the signal lies `centre` above the middle. Both are in Hz.
+    ///
+    /// # Errors
+    /// The format has no sample rate, the recording is too narrow for its carriers, or as for
+    /// [`Tuner::new`].
+    pub fn new(receiver: PacketReceiver<D>, rate: f64, centre: f64) -> Result<Self> {
+        let format_rate = receiver.format.needed_rate()?;
+        let grid = receiver.format.format().needed_grid()?;
+        let bandwidth = format_rate * grid.carriers() as f64 / grid.layout().fft_size() as f64;
+        if rate < bandwidth * (1.0 - 1e-3) {
+            let allowed = format_args!("at least the {bandwidth} Hz that the carriers fill");
+            return Err(
+                phy_core::Error::invalid("the recording's rate in Hz", rate, allowed).into()
+            );
+        }
+        Ok(Self {
+            tuner: Tuner::new(rate, centre, format_rate, receiver.rx).map_err(component)?,
+            piece: Vec::new(),
+            rate,
+            format_rate,
+            reach: max_offset(&receiver.format)? * format_rate,
+            levels: Levels::default(),
+            passed: 0,
+            failed: 0,
+            best_snr_db: f64::NEG_INFINITY,
+            receiver,
+        })
+    }
+
+    /// A number of samples to push of each antenna at a time, that keeps the memory small.
+    pub fn piece_length(&self) -> usize {
+        self.tuner.piece_length()
+    }
+
+    /// Appends samples of the recording, as [`PacketReceiver::push`] does.
+    ///
+    /// # Errors
+    /// The samples do not divide among the antennas, or are not within ±10³⁰.
+    pub fn push(&mut self, samples: &[Complex32]) -> Result<()> {
+        if self.passed == 0 {
+            self.levels.add(samples);
+        }
+        samples.clone_into(&mut self.piece);
+        self.tuner.process(&mut self.piece).map_err(component)?;
+        self.receiver.push(&self.piece)
+    }
+
+    /// Ends the recording, so that [`receive`](Self::receive) gives the last packets too.
+    ///
+    /// # Errors
+    /// It has been ended before.
+    pub fn finish(&mut self) -> Result<()> {
+        self.tuner.finish(&mut self.piece);
+        self.receiver.push(&self.piece)?;
+        self.receiver.finish();
+        Ok(())
+    }
+
+    /// The next packet, good or not, or `None` until more samples have come.
+    ///
+    /// # Errors
+    /// As for [`PacketReceiver::receive`].
+    pub fn receive(&mut self) -> Result<Option<Packet>> {
+        let Some(mut packet) = self.receiver.receive()? else { return Ok(None) };
+        packet.start = self.tuner.input_position(packet.start);
+        packet.frequency_offset *= self.format_rate / self.rate;
+        self.passed += u64::from(packet.piece.is_some());
+        self.failed += u64::from(packet.piece.is_none());
+        self.best_snr_db = self.best_snr_db.max(packet.snr_db);
+        Ok(Some(packet))
+    }
+
+    /// The packets so far that passed their CRC.
+    pub fn passed(&self) -> u64 {
+        self.passed
+    }
+
+    /// Those that did not.
+    pub fn failed(&self) -> u64 {
+        self.failed
+    }
+
+    /// If no packet has passed, a sentence on the likely reason and what to try.
+    pub fn advice(&self) -> Option<String> {
+        if self.passed > 0 {
+            return None;
+        }
+        let Misses { mirrored, cut } = self.receiver.misses();
+        let Self { failed, best_snr_db, rate, reach, .. } = self;
+        Some(if mirrored > *failed {
+            "the preambles are mirrored, so I and Q are swapped: swap them back, or take the \
+             conjugate"
+                .into()
+        } else if let Some(flaw) = self.levels.flaw() {
+            flaw.to_string()
+        } else if *failed > 0 {
+            format!(
+                "every packet failed its CRC, at an SNR of up to {best_snr_db:.0} dB: the signal is \
+                 too weak, or the sender had another code, modulation, grid or seed"
+            )
+        } else if cut > 0 {
+            "the recording ends within its only packet: record for longer".into()
+        } else {
+            format!(
+                "no preamble was found: check that the recording has a rate of {rate} Hz, the right \
+                 format and {} antenna(s), that the signal lies within {reach} Hz of the centre, and \
+                 that the sender had the same settings",
+                self.receiver.rx
+            )
+        })
+    }
+}
+
+fn component(cause: phy_iq::Error) -> Error {
+    Error::Component(cause.into())
+}
