@@ -11,6 +11,7 @@ mod optical;
 mod plot;
 mod print;
 mod progress;
+mod radio;
 mod rare;
 #[cfg(test)]
 mod released;
@@ -34,6 +35,8 @@ enum Command {
     Info(info::Arguments),
     Example(example::Arguments),
     Plot(plot::Arguments),
+    Transmit(radio::transmit::Arguments),
+    Receive(radio::receive::Arguments),
     #[command(subcommand)]
     Turbo(turbo::Command),
     #[command(subcommand)]
@@ -74,6 +77,8 @@ fn run(command: Command) -> anyhow::Result<u8> {
         Command::Info(arguments) => info::run(arguments)?,
         Command::Example(arguments) => example::run(arguments)?,
         Command::Plot(arguments) => plot::run(arguments)?,
+        Command::Transmit(arguments) => radio::transmit::run(arguments)?,
+        Command::Receive(arguments) => radio::receive::run(arguments)?,
         Command::Turbo(command) => turbo::run(command)?,
         Command::Stbc(command) => stbc::run(command)?,
         Command::Optical(arguments) => optical::run(arguments)?,

@@ -8,6 +8,7 @@ mod layouts;
 mod manual;
 mod optical;
 mod plot;
+mod radio;
 #[cfg(unix)]
 mod signals;
 mod sim;

@@ -1,0 +1,209 @@
+use std::io::{self, ErrorKind, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow, bail, ensure};
+use phy_iq::{Format, ReadOptions, Reader, Staged};
+use phy_links::{Codec, PacketLink};
+use phy_modem::packet::{Collector, Packet, RecordingReceiver};
+use serde_json::{Value, json};
+
+use super::rows::Rows;
+use super::{explain, is_pipe, print_notes};
+use crate::input::Input;
+use crate::print::rounded;
+use crate::{interrupt, print, progress};
+
+const COLUMNS: &[&str] = &["sample", "success", "bytes", "snr_db", "offset_hz", "piece", "pieces"];
+/// The messages that the summary describes.
+const LISTED_MESSAGES: usize = 5;
+
+/// Find the packets in a recording, and write the message that they carry.
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    input: Input,
+    /// The recording: SigMF, .cf32, .cs16, .cs8, .cu8, .wav or .npy, or - for a pipe.
+    #[arg(value_name = "IN")]
+    recording: PathBuf,
+    /// The format, if the name does not tell: cf32, cs16, cs8, cu8, wav, npy or sigmf.
+    #[arg(long, value_name = "F")]
+    format: Option<Format>,
+    /// The recording's sample rate, which raw samples and .npy do not state.
+    #[arg(long, value_name = "HZ")]
+    rate: Option<f64>,
+    /// How far the signal lies above the middle of the recording's band.
+    #[arg(
+        long,
+        visible_alias = "center",
+        value_name = "HZ",
+        default_value_t = 0.0,
+        allow_hyphen_values = true
+    )]
+    centre: f64,
+    /// Read the samples that are there, even if the metadata state another length or checksum.
+    #[arg(long)]
+    ignore_length: bool,
+    /// Write the message here, if all of it arrives.
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Replace that file if it exists.
+    #[arg(long)]
+    force: bool,
+    /// Print a line of JSON for each packet, with its payload in hex.
+    #[arg(long)]
+    json: bool,
+}
+
+pub(crate) fn run(arguments: Arguments) -> Result<()> {
+    let link = arguments.input.read(|path, reading| PacketLink::read(path, &reading))?;
+    let spool = |out| anyhow::Ok(stage(out, arguments.force)?.spool()?);
+    let spool = arguments.out.as_deref().map(spool).transpose()?;
+    let reader = open(&arguments, &link)?;
+    let link = link.with_rx(reader.antennas())?;
+    print_notes(link.notes());
+    let centre = reader.offset_of(arguments.centre);
+    let receiver = RecordingReceiver::new(link.receiver()?, reader.rate(), centre)?;
+    let reception = Reception { arguments: &arguments, reader, receiver };
+
+    let Some((out, spool)) = arguments.out.as_ref().zip(spool) else {
+        let mut collector = Collector::new(io::empty());
+        reception.run(&mut collector)?;
+        return interrupt::check();
+    };
+    let mut collector = Collector::new(spool);
+    reception.run(&mut collector)?;
+    let staged = stage(out, arguments.force)?;
+    let message = collector.write(staged.file());
+    let message = message.map_err(|cause| anyhow!("{} is not written: {cause}", out.display()))?;
+    staged.place().map_err(|cause| explain(out, cause.into()))?;
+    print::note(format_args!("wrote {} bytes to {}", message.length, out.display()));
+    interrupt::check()
+}
+
+fn stage(out: &Path, force: bool) -> Result<Staged> {
+    ensure!(!is_pipe(out), "--out takes a file's name: standard output has the table");
+    Staged::create(out, force).map_err(|cause| explain(out, cause.into()))
+}
+
+fn open(arguments: &Arguments, link: &PacketLink) -> Result<Reader> {
+    let mut options = ReadOptions::default().with_antennas(link.rx());
+    if let Some(format) = arguments.format {
+        options = options.with_format(format);
+    }
+    if let Some(rate) = arguments.rate {
+        options = options.with_rate(rate);
+    }
+    if arguments.ignore_length {
+        options = options.ignoring_length();
+    }
+    match Reader::open(&arguments.recording, &options) {
+        Err(phy_iq::Error::UnknownRate) => bail!(
+            "{}, by --rate. If it is at the scenario's own, give --rate {}",
+            explain(&arguments.recording, phy_iq::Error::UnknownRate),
+            link.sample_rate()
+        ),
+        opened => opened.map_err(|error| explain(&arguments.recording, error)),
+    }
+}
+
+struct Reception<'a> {
+    arguments: &'a Arguments,
+    reader: Reader,
+    receiver: RecordingReceiver<Codec>,
+}
+
+impl Reception<'_> {
+    /// Reads until the recording ends or Ctrl-C, and prints what it finds.
+    fn run(mut self, collector: &mut Collector<impl Read + Write + Seek>) -> Result<()> {
+        let mut rows = self.unless_unread(Rows::start(COLUMNS, self.arguments.json))?;
+        let mut piece = Vec::new();
+        let mut has_ended = false;
+        while !has_ended {
+            let count = self.reader.read(self.receiver.piece_length(), &mut piece);
+            has_ended = count.map_err(|error| explain(&self.arguments.recording, error))? == 0;
+            has_ended |= interrupt::is_requested();
+            self.receiver.push(&piece)?;
+            if has_ended {
+                self.receiver.finish()?;
+            }
+            while let Some(packet) = self.receiver.receive()? {
+                packet.piece.iter().try_for_each(|piece| collector.add(piece))?;
+                let printed =
+                    rows.take().map(|rows| rows.print(&self.describe(&packet)).map(|()| rows));
+                rows = printed.map_or(Ok(None), |printed| self.unless_unread(printed))?;
+            }
+            self.show_progress();
+        }
+        progress::clear();
+        self.summarise(collector);
+        Ok(())
+    }
+
+    /// When nobody reads the rows any more, as with `| head`, the message is still wanted.
+    fn unless_unread(&self, printed: Result<Rows>) -> Result<Option<Rows>> {
+        let is_closed = |error: &anyhow::Error| {
+            error
+                .downcast_ref::<io::Error>()
+                .is_some_and(|cause| cause.kind() == ErrorKind::BrokenPipe)
+        };
+        match printed {
+            Err(error) if is_closed(&error) && self.arguments.out.is_some() => Ok(None),
+            other => other.map(Some),
+        }
+    }
+
+    fn describe(&self, packet: &Packet) -> Value {
+        let piece = packet.piece.as_ref();
+        let payload = piece.map_or(&[][..], |piece| &piece.payload);
+        json!({
+            "sample": packet.start,
+            "success": piece.is_some(),
+            "bytes": payload.len(),
+            "snr_db": rounded(packet.snr_db, 1),
+            "offset_hz": significant(packet.frequency_offset * self.reader.rate(), self.reader.rate()),
+            "piece": piece.map(|piece| piece.index),
+            "pieces": piece.map(|piece| piece.count),
+            "message": piece.map(|piece| format!("{:08x}", piece.message.checksum)),
+            "payload": payload.iter().map(|byte| format!("{byte:02x}")).collect::<String>(),
+        })
+    }
+
+    fn show_progress(&self) {
+        let position = self.reader.position() as f64;
+        let fraction = self.reader.length().map_or(0.0, |length| position / length.max(1) as f64);
+        let seconds = position / self.reader.rate();
+        progress::show(
+            fraction,
+            format!("{seconds:.2} s read, {} good packet(s)", self.receiver.passed()),
+        );
+    }
+
+    fn summarise(&self, collector: &Collector<impl Read + Write + Seek>) {
+        for note in self.reader.notes() {
+            print::note(format_args!("note: {}: {note}", self.arguments.recording.display()));
+        }
+        let (passed, failed) = (self.receiver.passed(), self.receiver.failed());
+        let samples = self.reader.position();
+        print::note(format_args!(
+            "{passed} good packet(s) and {failed} failed, in {samples} samples"
+        ));
+        let assemblies = collector.assemblies();
+        if assemblies.len() > 1 {
+            let count = assemblies.len();
+            print::note(format_args!(
+                "note: there are {count} messages; --out takes the first whole one"
+            ));
+        }
+        if assemblies.len() > 1 || self.arguments.out.is_none() {
+            assemblies.iter().take(LISTED_MESSAGES).for_each(print::note);
+        }
+        if let Some(advice) = self.receiver.advice() {
+            print::note(format_args!("advice: {advice}"));
+        }
+    }
+}
+
+/// A frequency to a ten-millionth of the sample rate, or finer.
+fn significant(frequency: f64, rate: f64) -> f64 {
+    rounded(frequency, (7 - rate.log10().floor() as i32).max(0))
+}
