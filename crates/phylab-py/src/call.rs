@@ -23,6 +23,9 @@ pub(crate) fn released<T: Send>(
 fn exception(error: &AnyError) -> PyErr {
     use phy_sim::Error::{File, Memory, Thread};
     let message = error.to_string();
+    if let Some(cause) = error.downcast_ref::<std::io::Error>() {
+        return std::io::Error::new(cause.kind(), message).into();
+    }
     let of_sweep = match error.downcast_ref() {
         Some(phy_links::Error::Memory { .. }) => return PyMemoryError::new_err(message),
         Some(phy_links::Error::Sweep(error)) => Some(error),

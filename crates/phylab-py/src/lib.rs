@@ -15,6 +15,7 @@ mod mimo;
 mod ofdm;
 mod own;
 mod propagation;
+mod radio;
 mod results;
 mod scenario;
 mod turbo;
@@ -52,6 +53,7 @@ mod _native {
     use crate::propagation::{
         Cdl, amplify, iq_imbalance, panel_response, phase_noise, precoders, quantize, whiten,
     };
+    use crate::radio::{receive, receive_from, transmit, transmit_to};
     #[pymodule_export]
     use crate::results::{Figure, columns, csv_field, write_atomically};
     #[pymodule_export]

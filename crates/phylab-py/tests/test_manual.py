@@ -12,7 +12,7 @@ import pytest
 import phylab
 
 ROOT = Path(__file__).parents[3]
-PAGES = ["README.md", "crates/phylab-py/README.md", "docs/python.md"]
+PAGES = ["README.md", "crates/phylab-py/README.md", "docs/python.md", "docs/recordings.md"]
 TUTORIALS = [f"docs/python-{name}.md" for name in ["first-curve", "own-detector", "error-floor"]]
 
 

@@ -24,6 +24,7 @@ from ._notes import PhylabWarning
 from ._ofdm import Ofdm, equalize, papr_db
 from ._paths import Paths
 from ._precoding import precoder, whitener
+from ._radio import Packet, Received, receive, transmit
 from ._runs import Interrupted, draw, example, info, rare, sim
 from ._signals import Arrival, Reception, TrainingSet, Transmission
 from ._space_code import Diversity, SpaceCode
@@ -50,8 +51,10 @@ __all__ = [
     "Outcomes",
     "Panel",
     "Paths",
+    "Packet",
     "PhylabWarning",
     "Realization",
+    "Received",
     "Reception",
     "ResourceGrid",
     "Slots",
@@ -76,9 +79,11 @@ __all__ = [
     "precoder",
     "quantize",
     "rare",
+    "receive",
     "shift_frequency",
     "sim",
     "theory_ber",
+    "transmit",
     "turbo",
     "whitener",
 ]

@@ -8,6 +8,7 @@ from ._arrays import Bits, Doubles, Reals, Samples
 from ._geometry import Panel
 from ._paths import Arrays
 from ._precoding import Choice
+from ._radio import Outcome, Traffic, Tuning
 from ._runs import Options
 
 __all__ = [
@@ -56,9 +57,13 @@ __all__ = [
     "quantize",
     "read_constellation",
     "read_space_code",
+    "receive",
+    "receive_from",
     "shift_frequency",
     "theory_ber",
     "whiten",
+    "transmit",
+    "transmit_to",
     "write_atomically",
 ]
 
@@ -377,3 +382,14 @@ def check_detector(
 ) -> _Broken: ...
 def check_channel(laws: list[str], channel: _Function, tx: int, rx: int) -> _Broken: ...
 def check_delay_line(laws: list[str], line: DelayLine) -> _Broken: ...
+def transmit(scenario: Scenario, watch: Watch, traffic: Traffic, cells: bool) -> Samples: ...
+def transmit_to(
+    scenario: Scenario,
+    watch: Watch,
+    traffic: Traffic,
+    out: str,
+    format: str | None,
+    level_db: float,
+) -> None: ...
+def receive(scenario: Scenario, watch: Watch, samples: Samples, tuning: Tuning) -> Outcome: ...
+def receive_from(scenario: Scenario, watch: Watch, path: str, tuning: Tuning) -> Outcome: ...

@@ -1,0 +1,223 @@
+"""A message as packets of samples, and a recording as its message."""
+
+import os
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple, TypeAlias, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import Samples, as_count, as_number, as_samples
+from ._runs import _adapt
+from ._source import Keys, PathLike, Scenario, Source, existing_file
+from ._watcher import Watcher
+
+MAX_ANTENNAS = 256
+Message: TypeAlias = bytes | bytearray | memoryview | os.PathLike[str] | None
+# What Rust gives: a packet's sample, SNR, offset and piece; and the fields of a Received.
+Row: TypeAlias = tuple[int, float, float, tuple[int, int, bytes] | None]
+Outcome: TypeAlias = tuple[list[Row], bytes | None, list[tuple[int, int]], str | None]
+
+
+@dataclass(frozen=True)
+class Packet:
+    """A packet that was found in a recording.
+
+    Attributes:
+        sample: Where it starts in the recording. It errs early, by less than the prefix.
+        success: Whether it passed its CRC.
+        snr_db: The power of a data cell at one antenna, over the noise and interference there.
+        offset_hz: How far it lies above the centre.
+        piece: Its place among the packets of its message, from 0; None if it failed.
+        pieces: The number of those packets; None if it failed.
+        payload: Its part of the message, which is empty if it failed.
+    """
+
+    sample: int
+    success: bool
+    snr_db: float
+    offset_hz: float
+    piece: int | None
+    pieces: int | None
+    payload: bytes = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Received:
+    """What a recording held.
+
+    Attributes:
+        message: The first message that arrived whole and passed its CRC, or else None.
+        packets: Every packet that was found, good or not, in order.
+        missing: Without a whole message, the pieces that the most complete one lacks.
+        advice: Without a whole message, why there is none.
+    """
+
+    message: bytes | None = field(repr=False)
+    packets: list[Packet] = field(repr=False)
+    missing: list[range]
+    advice: str | None
+
+
+class Traffic(NamedTuple):
+    """What is sent, as Rust takes it."""
+
+    data: bytes | None
+    path: str | None
+    frames: int | None
+
+
+class Tuning(NamedTuple):
+    """How a recording is read, as Rust takes it."""
+
+    rate: float | None
+    centre: float
+    format: str | None
+    ignore_length: bool
+
+
+@overload
+def transmit(
+    scenario: Scenario,
+    message: Message = None,
+    *,
+    frames: int | None = None,
+    cells: bool = False,
+    set: Keys | None = None,
+) -> Samples: ...
+
+
+@overload
+def transmit(
+    scenario: Scenario,
+    message: Message = None,
+    *,
+    frames: int | None = None,
+    out: PathLike,
+    format: str | None = None,
+    level_db: float = -15.0,
+    set: Keys | None = None,
+) -> None: ...
+
+
+def transmit(
+    scenario: Scenario,
+    message: Message = None,
+    *,
+    frames: int | None = None,
+    cells: bool = False,
+    out: PathLike | None = None,
+    format: str | None = None,
+    level_db: float = -15.0,
+    set: Keys | None = None,
+) -> Samples | None:
+    """The samples of a message's packets: (samples,), or (tx, samples) for several antennas.
+
+    A data cell has unit power, so noise of variance N0 gives an `snr_db` of -10 log10(N0).
+
+    Args:
+        scenario: One of the `ofdm` kind, as for `sim`. It needs no SNRs.
+        message: Bytes, or the `pathlib.Path` of a file. Without it, random bytes fill the packets.
+        frames: The number of packets: by default 1, or as many as the message takes. More repeat it.
+        cells: Return the grid in place of samples, as (frames, tx, symbols, carriers).
+        out: Write a recording to this file in place of returning an array, and replace any other.
+        format: That file's format, if its name does not tell. In SigMF or WAV, the samples' type.
+        level_db: That file's mean power, in dB from that of a full-scale tone.
+        set: Keys to change.
+
+    >>> transmit({"link": {"kind": "ofdm"}}, frames=3, cells=True).shape
+    (3, 1, 14, 72)
+    """
+    traffic = _traffic(message, frames)
+    watcher = Watcher[Samples | None](None)
+    native = Source(scenario, set).native(partial(_adapt, watcher))
+    if out is not None:
+        if cells:
+            raise ValueError("cells are returned as an array: leave out `out`, and use numpy.save")
+        path, level = os.path.abspath(out), as_number("level_db", level_db)
+        return watcher.run(
+            lambda watch: _native.transmit_to(native, watch, traffic, path, format, level)
+        )
+    if format is not None or level_db != -15.0:
+        raise ValueError("format and level_db are those of a file: give `out` too")
+    packets = watcher.run(lambda watch: _native.transmit(native, watch, traffic, bool(cells)))
+    assert packets is not None
+    if cells:
+        return packets
+    streams = packets.swapaxes(0, 1).reshape(packets.shape[1], -1)
+    return streams.ravel() if len(streams) == 1 else streams
+
+
+def receive(
+    scenario: Scenario,
+    recording: ArrayLike | PathLike,
+    *,
+    rate: float | None = None,
+    centre: float = 0.0,
+    format: str | None = None,
+    ignore_length: bool = False,
+    set: Keys | None = None,
+) -> Received:
+    """Finds the packets in a recording whose start, gain and frequency offset are unknown.
+
+    Args:
+        scenario: The sender's, as for `transmit`.
+        recording: Complex samples, as (samples,) or (antennas, samples); or a file, which is read
+            piece by piece: SigMF, `.cf32`, `.cs16`, `.cs8`, `.cu8`, `.wav` or `.npy`.
+        rate: Its sample rate in Hz. An array has the scenario's by default, and SigMF and WAV have
+            their own. Other files need it.
+        centre: How far the signal lies above the middle of the recording's band, in Hz.
+        format: The file's format, if its name does not tell.
+        ignore_length: Read the samples that there are, even if the metadata state another length.
+        set: Keys to change.
+
+    >>> scenario = {"link": {"kind": "ofdm"}}
+    >>> samples = 1000 * np.pad(transmit(scenario, b"hello"), 500)
+    >>> receive(scenario, samples).message
+    b'hello'
+    """
+    hertz = None if rate is None else as_number("rate", rate)
+    tuning = Tuning(hertz, as_number("centre", centre), format, bool(ignore_length))
+    watcher = Watcher[Outcome](None)
+    native = Source(scenario, set).native(partial(_adapt, watcher))
+    if isinstance(recording, str | os.PathLike):
+        path = os.path.abspath(recording)
+        outcome = watcher.run(lambda watch: _native.receive_from(native, watch, path, tuning))
+    else:
+        if format is not None:
+            raise ValueError("format is that of a file: leave it out for an array")
+        samples = _by_antenna(recording)
+        outcome = watcher.run(lambda watch: _native.receive(native, watch, samples, tuning))
+    rows, message, gaps, advice = outcome
+    packets = [
+        Packet(sample, piece is not None, snr_db, offset_hz, *(piece or (None, None, b"")))
+        for sample, snr_db, offset_hz, piece in rows
+    ]
+    return Received(message, packets, [range(*gap) for gap in gaps], advice)
+
+
+def _traffic(message: Message, frames: int | None) -> Traffic:
+    count = None if frames is None else as_count("frames", frames, least=1)
+    if message is None:
+        return Traffic(None, None, count)
+    if isinstance(message, os.PathLike):
+        return Traffic(None, existing_file(message), count)
+    if not isinstance(message, bytes | bytearray | memoryview):
+        raise TypeError(
+            f"message is a {type(message).__name__}, but must be bytes or a pathlib.Path: "
+            "use text.encode(), array.tobytes(), or numpy.packbits(bits).tobytes()"
+        )
+    return Traffic(bytes(message), None, count)
+
+
+def _by_antenna(recording: ArrayLike) -> Samples:
+    samples = as_samples("recording", recording)
+    if not np.iscomplexobj(recording):
+        raise ValueError("recording is real, but must be complex: pass i + 1j * q")
+    rows = np.atleast_2d(samples)
+    if rows.ndim > 2 or not 1 <= len(rows) <= MAX_ANTENNAS or 0 < rows.shape[1] < len(rows):
+        allowed = f"(samples,) or (antennas, samples), for up to {MAX_ANTENNAS} antennas"
+        raise ValueError(f"recording has shape {samples.shape}, but must be {allowed}")
+    return rows

@@ -1,0 +1,149 @@
+"""Messages through arrays and files, and our files beside those of other programs."""
+
+import zlib
+
+import numpy as np
+import pytest
+import scipy.io.wavfile
+import scipy.signal
+import sigmf
+
+import phylab
+
+RATE = 128 * 30e3
+CODE = {"kind": "nr-ldpc", "k": 648, "n": 1728}
+SCENARIO = {"link": {"kind": "ofdm", "code": CODE}}
+MESSAGE = np.random.default_rng(0).bytes(500)
+
+
+def noise(shape, variance, seed=1):
+    parts = np.random.default_rng(seed).normal(size=(*np.atleast_1d(shape), 2))
+    return parts @ [1, 1j] * np.sqrt(variance / 2)
+
+
+def impaired(samples):
+    """Delayed, with echoes, 2.3 carriers off, at 15 dB, with a DC offset, and times 1000."""
+    echoed = np.convolve(np.pad(samples, 1234), [0.8, 0, 0.5j, 0, -0.33])
+    shifted = echoed * np.exp(2j * np.pi * 2.3 / 128 * np.arange(len(echoed)))
+    return 1000 * (shifted + noise(len(shifted), 10**-1.5) + (2 - 1j))
+
+
+def test_a_message_goes_through_an_impaired_file(tmp_path):
+    np.save(tmp_path / "a.npy", impaired(phylab.transmit(SCENARIO, MESSAGE)))
+    with pytest.raises(ValueError, match="by rate="):
+        phylab.receive(SCENARIO, tmp_path / "a.npy")
+    found = phylab.receive(SCENARIO, tmp_path / "a.npy", rate=RATE)
+    assert found.message == MESSAGE == b"".join(packet.payload for packet in found.packets)
+    assert 1234 - 9 <= found.packets[0].sample <= 1234
+    assert all(abs(packet.offset_hz - 69e3) < 100 for packet in found.packets)
+    assert abs(np.mean([packet.snr_db for packet in found.packets]) - 15) < 1
+
+
+def test_a_recording_may_have_another_rate_and_centre():
+    wide = scipy.signal.resample_poly(impaired(phylab.transmit(SCENARIO, MESSAGE)), 13, 5)
+    wide *= np.exp(-2j * np.pi * 2.5e6 / (2.6 * RATE) * np.arange(len(wide)))
+    found = phylab.receive(SCENARIO, wide, rate=2.6 * RATE, centre=-2.5e6)
+    assert found.message == MESSAGE
+    assert 1234 - 9 <= found.packets[0].sample / 2.6 <= 1234
+
+
+def test_without_a_whole_message_there_is_none_but_advice():
+    samples = phylab.transmit(SCENARIO, MESSAGE).reshape(8, -1)
+    found = phylab.receive(SCENARIO, samples[[0, 3, 4, 5, 6]].ravel())
+    assert (found.message, found.missing) == (None, [range(1, 3), range(7, 8)])
+    for recording, advice in [(samples.conj().ravel(), "swapped"), (noise(50_000, 1), "rate")]:
+        found = phylab.receive(SCENARIO, recording)
+        assert (found.message, found.packets) == (None, [])
+        assert advice in found.advice
+
+
+def test_a_packet_is_what_the_manual_says():
+    """This builds version 1 from its description. Only the cells of the pilots are taken as given."""
+    sequence = [int(bit) for bit in f"{0x5AC371:023b}"]
+    while len(sequence) < 23 + 1728:
+        sequence.append(sequence[-18] ^ sequence[-23])
+    bits = np.array(sequence[23:])
+    head = b"\1" + zlib.crc32(b"hello").to_bytes(4, "big") + (5).to_bytes(5, "big") + bytes(4)
+    body = (head + b"hello").ljust(212, b"\0")
+    packet = np.frombuffer(body + zlib.crc32(body).to_bytes(4, "big"), np.uint8)
+
+    def qpsk(bits):
+        return (1 - 2.0 * bits).reshape(-1, 2) @ [1, 1j] / np.sqrt(2)
+
+    def symbol(cells, repeats=1):
+        body = np.fft.ifft(np.fft.ifftshift(np.pad(cells, 28)), norm="ortho")
+        return np.concatenate([body[-9:], np.tile(body, repeats)])
+
+    scenario = {"link": {"kind": "ofdm", "code": {"kind": "uncoded", "k": 1728}}}
+    [[cells]] = phylab.transmit(scenario, b"hello", cells=True)
+    data = phylab.Constellation("qpsk").map(np.unpackbits(packet) ^ bits)
+    np.testing.assert_allclose(np.delete(cells, [2, 11], 0).ravel(), data, atol=1e-6)
+    parts = [symbol(qpsk(bits[:144]), 2), np.zeros(137), *map(symbol, cells)]
+    expected = np.concatenate([*parts, symbol(qpsk(bits[144:288]))])
+    np.testing.assert_allclose(phylab.transmit(scenario, b"hello"), expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("name", ["a.sigmf-meta", "a.sigmf"])
+@pytest.mark.parametrize(("format", "tx"), [(None, 1), ("cs16", 2)])
+def test_the_sigmf_package_validates_and_reads_ours(tmp_path, name, format, tx):
+    keys = {"tx": tx}
+    phylab.transmit(SCENARIO, MESSAGE, out=tmp_path / name, format=format, set=keys)
+    theirs = sigmf.fromfile(str(tmp_path / name))
+    theirs.validate()
+    assert theirs.get_global_field("core:sample_rate") == RATE
+    found, sent = theirs.read_samples().T, phylab.transmit(SCENARIO, MESSAGE, set=keys)
+    np.testing.assert_allclose(found, sent * np.sqrt(10**-1.5 * tx * 128 / 72), atol=1e-4)
+    last = theirs.get_annotations()[-1]
+    assert last["core:sample_start"] + last["core:sample_count"] == sent.shape[-1]
+
+
+@pytest.mark.parametrize("datatype", ["cf32_le", "ci16_be"])
+def test_we_read_what_the_sigmf_package_writes(tmp_path, datatype):
+    parts = impaired(phylab.transmit(SCENARIO, MESSAGE)).view(float)
+    parts.astype({"cf32_le": "<f4", "ci16_be": ">i2"}[datatype]).tofile(tmp_path / "a.sigmf-data")
+    fields = {"core:datatype": datatype, "core:sample_rate": RATE}
+    theirs = sigmf.SigMFFile(data_file=tmp_path / "a.sigmf-data", global_info=fields)
+    theirs.add_capture(0, {"core:frequency": 915e6})
+    theirs.tofile(tmp_path / "a.sigmf-meta")
+    theirs.archive(tmp_path / "b.sigmf")
+    for name in ["a", "a.sigmf-meta", "a.sigmf-data", "b.sigmf"]:
+        assert phylab.receive(SCENARIO, tmp_path / name, centre=915e6).message == MESSAGE
+    # The package stores a checksum, which shows the loss.
+    (tmp_path / "a.sigmf-data").write_bytes((tmp_path / "a.sigmf-data").read_bytes()[:-800])
+    with pytest.raises(ValueError, match="ignore_length"):
+        phylab.receive(SCENARIO, tmp_path / "a")
+    assert phylab.receive(SCENARIO, tmp_path / "a", ignore_length=True).message == MESSAGE
+
+
+def test_wav_and_npy_go_both_ways(tmp_path):
+    keys = {"tx": 2}
+    for name in ["a.wav", "a.npy"]:
+        phylab.transmit(SCENARIO, MESSAGE, out=tmp_path / name, set=keys)
+    rate, channels = scipy.io.wavfile.read(tmp_path / "a.wav")
+    samples = (channels / 32768).view(complex).T
+    np.testing.assert_allclose(np.load(tmp_path / "a.npy"), samples, atol=1e-4)
+    scipy.io.wavfile.write(tmp_path / "b.wav", rate, channels.astype(np.float32))
+    assert phylab.receive(SCENARIO, tmp_path / "b.wav", set=keys).message == MESSAGE
+
+
+def test_an_estimator_that_must_be_told_the_channel_gives_way():
+    samples = phylab.transmit(SCENARIO, b"")
+    with pytest.warns(phylab.PhylabWarning, match="adaptive"):
+        assert phylab.receive(SCENARIO, samples, set={"estimator": "lmmse"}).message == b""
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "words"),
+    [
+        (lambda: phylab.transmit(SCENARIO, "text"), TypeError, "encode"),
+        (lambda: phylab.transmit(SCENARIO, MESSAGE, frames=2), ValueError, "from 8"),
+        (lambda: phylab.transmit({"link": {"kind": "coded"}}), ValueError, "ofdm"),
+        (lambda: phylab.receive(SCENARIO, np.zeros(9)), ValueError, "complex"),
+        (lambda: phylab.receive(SCENARIO, np.zeros((9, 2), complex)), ValueError, "antennas"),
+        (lambda: phylab.receive(SCENARIO, [1j, np.nan]), ValueError, "finite"),
+        (lambda: phylab.receive(SCENARIO, "missing.cf32"), FileNotFoundError, "missing.cf32"),
+    ],
+)
+def test_what_cannot_work_is_refused(call, error, words):
+    with pytest.raises(error, match=words):
+        call()
