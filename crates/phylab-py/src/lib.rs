@@ -53,6 +53,7 @@ mod _native {
     use crate::propagation::{
         Cdl, amplify, iq_imbalance, panel_response, phase_noise, precoders, quantize, whiten,
     };
+    #[pymodule_export]
     use crate::radio::{receive, receive_from, transmit, transmit_to};
     #[pymodule_export]
     use crate::results::{Figure, columns, csv_field, write_atomically};

@@ -61,9 +61,9 @@ __all__ = [
     "receive_from",
     "shift_frequency",
     "theory_ber",
-    "whiten",
     "transmit",
     "transmit_to",
+    "whiten",
     "write_atomically",
 ]
 
