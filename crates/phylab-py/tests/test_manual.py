@@ -12,7 +12,8 @@ import pytest
 import phylab
 
 ROOT = Path(__file__).parents[3]
-PAGES = ["README.md", "crates/phylab-py/README.md", "docs/python.md", "docs/recordings.md"]
+PAGES = ["README.md", "crates/phylab-py/README.md"]
+PAGES += [f"docs/{name}.md" for name in ["python", "channels", "recordings"]]
 TUTORIALS = [f"docs/python-{name}.md" for name in ["first-curve", "own-detector", "error-floor"]]
 
 
