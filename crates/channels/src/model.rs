@@ -57,6 +57,22 @@ pub trait PathModel: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
         0.0
     }
 
+    /// Whether a link keeps one draw through a frame and its retransmissions. Otherwise each slot has
+    /// a draw of its own. By default it does if the paths move.
+    fn lasts(&self) -> bool {
+        self.max_doppler_hz() > 0.0
+    }
+
+    /// Tells a copy that it is the channel of one of so many `users`, counted from 0. A model that picks
+    /// from a list can then keep them from picking alike. By default it does nothing.
+    ///
+    /// # Errors
+    /// The model has too little for so many users.
+    fn assign(&mut self, user: usize, users: usize) -> Result<(), AnyError> {
+        let _ = (user, users);
+        Ok(())
+    }
+
     /// Starts a new draw. All that follows must depend on `rng` alone.
     fn draw(&mut self, rng: &mut dyn Rng);
 

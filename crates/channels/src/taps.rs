@@ -30,7 +30,11 @@ pub(crate) struct Taps {
 impl Taps {
     pub(crate) fn new(pulses: Vec<Pulse>, tx: usize, rx: usize) -> Result<Self> {
         let pairs = tx * rx;
-        phy_core::Error::check_range("paths × antenna pairs", pulses.len() * pairs, 1..=MAX_GAINS)?;
+        let gains = pulses.len() * pairs;
+        if !(1..=MAX_GAINS).contains(&gains) {
+            let allowed = format_args!("from 1 to {MAX_GAINS}: lower tx or rx");
+            return Err(phy_core::Error::invalid("paths × antenna pairs", gains, allowed).into());
+        }
         let mut phases: Vec<f64> = pulses.iter().map(|pulse| pulse.advance).collect();
         phases.sort_by(f64::total_cmp);
         phases.dedup();

@@ -57,6 +57,11 @@ pub trait Receiver: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
         false
     }
 
+    /// About the bytes that it works in, besides an estimate of each gain and a detector's input.
+    fn memory(&self) -> u64 {
+        0
+    }
+
     /// The LLRs of one frame of so many bits, in a new vector.
     ///
     /// # Errors

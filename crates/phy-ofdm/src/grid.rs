@@ -249,6 +249,19 @@ impl ResourceGrid {
         pilots + self.data_cells() as f64 * f64::from(self.data_amplitude).powi(2)
     }
 
+    /// The symbols from the first to the last in which anything is sent.
+    pub fn busy_symbols(&self) -> Range<usize> {
+        let is_busy = |cell: &Cell| *cell != Cell::Empty;
+        let first = self.cells.iter().position(is_busy).unwrap_or(0);
+        let end = self.cells.iter().rposition(is_busy).map_or(0, |last| last + 1);
+        first / self.carriers()..end.div_ceil(self.carriers())
+    }
+
+    /// The mean power of a cell in those symbols, summed over the antennas.
+    pub fn mean_power(&self) -> f64 {
+        self.energy() / (self.busy_symbols().len() * self.carriers()).max(1) as f64
+    }
+
     /// The place of each FFT bin among the used carriers.
     fn places(&self) -> Vec<Option<usize>> {
         let mut places = vec![None; self.layout.fft_size()];

@@ -6,6 +6,9 @@ use phy_sim::Table;
 use crate::envelope::with_envelope;
 use crate::{Axis, Error, Figure, Line, Markers, Plot, Point, Result, Series};
 
+/// More markers than this would hide their line.
+const MAX_MARKERS: usize = 100;
+
 /// The plot of one column of some result files against another. A file of a study gives a curve for
 /// each setting. Estimates of rare errors are dashed, in the colour of their counted curve.
 ///
@@ -160,6 +163,9 @@ fn series(curves: Vec<Curve>) -> Vec<Series> {
         looks[look].1.push(curve.method);
         let points = curve.points.clone();
         all.push(match curve.method {
+            Method::Counted if points.len() > MAX_MARKERS => {
+                Series::new(&curve.label, points).look(look).markers(Markers::None)
+            }
             Method::Counted => Series::new(&curve.label, points).look(look),
             Method::Estimated => Series::new(joined(&curve.label, ", ", "estimated"), points)
                 .look(look)

@@ -132,6 +132,8 @@ pub struct Block {
     index: u64,
     frames: std::ops::Range<u64>,
     tally: Tally,
+    /// The units that the link has ended. `tally` has the frames since.
+    ended: Option<Tally>,
     fault: Option<String>,
 }
 
@@ -143,7 +145,7 @@ impl Block {
         frames: std::ops::Range<u64>,
         measures: usize,
     ) -> Self {
-        Self { snr, seeds, index, frames, tally: Tally::new(measures), fault: None }
+        Self { snr, seeds, index, frames, tally: Tally::new(measures), ended: None, fault: None }
     }
 
     /// The SNR, in the link's own meaning of `snr_db`.
@@ -222,16 +224,29 @@ impl Block {
         self.tally.burst = Some(frames as u64);
     }
 
-    pub(crate) fn finish(self, blocking: Blocking) -> Result<Tally, LinkError> {
-        let recorded = self.tally.frames.trials;
+    /// Says that the frames recorded so far share no draw with the later ones of a [`Blocking::Shared`]
+    /// block. The intervals are then computed over such units in place of blocks, and are narrower.
+    pub fn end_unit(&mut self) {
+        let fresh = Tally::new(self.tally.measures.len());
+        let open = std::mem::replace(&mut self.tally, fresh.clone());
+        let unit = if open.frames.trials > 0 { open.into_one_unit() } else { open };
+        self.ended.get_or_insert(fresh).merge(&unit);
+    }
+
+    pub(crate) fn finish(mut self, blocking: Blocking) -> Result<Tally, LinkError> {
+        if self.ended.is_some() || matches!(blocking, Blocking::Shared { .. }) {
+            self.end_unit();
+        }
+        let tally =
+            self.ended.take().unwrap_or_else(|| std::mem::replace(&mut self.tally, Tally::new(0)));
+        let recorded = tally.frames.trials;
         let frames = self.frames();
         match self.fault {
             Some(fault) => Err(fault.into()),
             None if recorded != frames as u64 => {
                 Err(format!("it recorded {recorded} of a block's {frames} frames").into())
             }
-            None if matches!(blocking, Blocking::Shared { .. }) => Ok(self.tally.into_one_unit()),
-            None => Ok(self.tally),
+            None => Ok(tally),
         }
     }
 }

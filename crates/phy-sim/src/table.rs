@@ -28,10 +28,19 @@ impl Table {
     ///
     /// If the file cannot be read, is too large, has no such header, or has a row of another length.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::read_with_column(path, "snr_db")
+    }
+
+    /// Reads a file whose header names `column`, or else an SNR as a result file's does.
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](Self::read).
+    pub fn read_with_column(path: impl AsRef<Path>, column: &str) -> Result<Self> {
         let path = path.as_ref();
         let text = phy_core::text::read(path, Self::MAX_BYTES)
             .map_err(|cause| Error::file(path, cause))?;
-        Self::parse(path, &text)
+        Self::parse_with_column(path, &text, column)
     }
 
     /// [`read`](Self::read) from a file's text. `path` names it in errors.
@@ -40,8 +49,18 @@ impl Table {
     ///
     /// If the text has no such header, or has a row of another length.
     pub fn parse(path: impl AsRef<Path>, text: &str) -> Result<Self> {
+        Self::parse_with_column(path, text, "snr_db")
+    }
+
+    /// [`read_with_column`](Self::read_with_column) from a file's text.
+    ///
+    /// # Errors
+    ///
+    /// As for [`parse`](Self::parse).
+    pub fn parse_with_column(path: impl AsRef<Path>, text: &str, column: &str) -> Result<Self> {
         let path = path.as_ref();
-        let is_axis = |field: &String| ["ebn0db", "snrdb"].contains(&names::fold(field).as_str());
+        let axes = ["ebn0_db", "snr_db", column].map(names::fold);
+        let is_axis = |field: &String| axes.contains(&names::fold(field));
         let mut lines = records(text).into_iter();
         let header =
             lines.by_ref().filter(|(_, line)| !line.starts_with('#')).find_map(|(_, line)| {
@@ -52,10 +71,13 @@ impl Table {
                     .find(|(_, fields)| fields.len() > 1 && fields.iter().any(is_axis))
             });
         let Some((delimiter, header)) = header else {
-            return Err(Error::file(
-                path,
-                "is not a result file: no header row has an ebn0_db or snr_db column",
-            ));
+            let cause = match axes[..2].contains(&axes[2]) {
+                true => {
+                    "is not a result file: no header row has an ebn0_db or snr_db column".into()
+                }
+                false => format!("has no header row with a column {column}"),
+            };
+            return Err(Error::file(path, cause));
         };
         // A whole row that starts with # is no comment, but a spreadsheet's #N/A.
         let is_comment = |fields: &[String]| {

@@ -43,7 +43,8 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
         label.len(),
         files.len()
     );
-    let tables: Vec<Table> = files.iter().map(Table::read).collect::<Result<_, _>>()?;
+    let read = |file| Table::read_with_column(file, arguments.x.as_deref().unwrap_or("snr_db"));
+    let tables: Vec<Table> = files.iter().map(read).collect::<Result<_, _>>()?;
     let mut plot = ResultPlot::new(&arguments.y).with_title(&arguments.title);
     if let Some(x) = &arguments.x {
         plot = plot.with_x(x);

@@ -11,7 +11,7 @@ LINK = {
     "delay_spread_ns": 300,
     "doppler_hz": 200,
     "modulation": "16qam",
-    "code": {"kind": "nr-ldpc", "rate": "1/2"},
+    "code": {"kind": "nr-ldpc"},
 }
 
 

@@ -64,7 +64,8 @@ impl Figure {
     ) -> PyResult<Self> {
         released(py, || {
             let parse = |(label, text): &(String, String)| {
-                Table::parse(if label.is_empty() { "the table" } else { label }, text)
+                let name = if label.is_empty() { "the table" } else { label };
+                Table::parse_with_column(name, text, x.unwrap_or("snr_db"))
             };
             let parsed =
                 tables.iter().map(parse).collect::<Result<Vec<_>, _>>().map_err(refusal)?;

@@ -14,7 +14,8 @@ import phylab
 ROOT = Path(__file__).parents[3]
 PAGES = ["README.md", "crates/phylab-py/README.md"]
 PAGES += [f"docs/{name}.md" for name in ["python", "channels", "recordings"]]
-TUTORIALS = [f"docs/python-{name}.md" for name in ["first-curve", "own-detector", "error-floor"]]
+NAMES = ["first-curve", "own-detector", "error-floor", "beamforming", "nr"]
+TUTORIALS = [f"docs/python-{name}.md" for name in NAMES]
 
 
 def test_the_docstrings_examples_hold():

@@ -44,7 +44,7 @@ def test_an_echo_in_the_samples_equals_its_response_in_the_cells():
     def in_frequency(frame):
         return frame.cells * (0.8 + 0.6j * np.exp(-2j * np.pi * 2 * np.arange(-36, 36) / 128))
 
-    link = {"kind": "ofdm", "code": {"kind": "uncoded", "k": 3000}}
+    link = {"kind": "ofdm", "code": {"kind": "uncoded", "k": 3400}}
     draws = [
         phylab.draw({"snr_db": 10, "link": link | {"channel": channel}}, 2)
         for channel in (in_time, in_frequency)
@@ -62,7 +62,7 @@ def test_a_receiver_with_the_true_response_counts_as_perfect_does():
         variances = batch.noise_variance[:, None] / abs(gains) ** 2
         return batch.constellation.demap(batch.received[:, 0, is_data] / gains, variances)
 
-    link = {"kind": "ofdm", "channel": "eva", "harq": 2, "code": {"kind": "lte-turbo", "k": 1024}}
+    link = {"kind": "ofdm", "channel": "epa", "harq": 2, "code": {"kind": "lte-turbo", "k": 1120}}
     ours = run(link | {"estimator": "perfect"}, snr_db=-3)
     own = run(link, snr_db=-3, receiver=divide)
     assert ours["frame_errors"][0] > 10

@@ -120,7 +120,7 @@ def test_a_note_is_a_warning_at_the_callers_line_and_stays_with_the_table():
         ({"set": {"ebn0_db": [1, np.nan]}}, ValueError, "NaN"),
         ({"set": {"code.k": -1}}, ValueError, "code.k = -1"),
         ({"set": {"code.k": 1j}}, ValueError, "code.k = 1j"),
-        ({"set": {"channel": print}}, ValueError, "channel is a function"),
+        ({"set": {"interleaver": print}}, ValueError, "interleaver is a function"),
         ({"set": {"modulation": 'a"\n\x7f'}}, ValueError, "link.modulation"),
         ({"find": {"ser": 0.1}}, ValueError, "ser"),
         ({"find": {"ber": 0.1, "fer": 0.1}}, ValueError, "one rate"),

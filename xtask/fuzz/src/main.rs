@@ -32,6 +32,7 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("FUZZ_
     Ok("text") => |bytes| frames(&file("input.txt", bytes)),
     Ok("npy") => |bytes| frames(&file("input.npy", bytes)),
     Ok("raw") => |bytes| ["input.bin", "input.f32"].into_iter().for_each(|name| frames(&file(name, bytes))),
+    Ok("paths") => |bytes| drop(channels::ListedPaths::from_npz(bytes)),
     Ok("video") => video,
     Ok("sigmf") => sigmf,
     Ok("archive") => |bytes| recording(&file("input.sigmf", bytes)),

@@ -106,7 +106,13 @@ impl Method {
         if takes_shared_cells {
             return self.plan_as_it_is(grid, settings);
         }
-        Despread::around(grid, |apart| self.plan_as_it_is(apart, settings))
+        let plan = |apart: &ResourceGrid| self.plan_as_it_is(apart, settings);
+        if self.smooths() { Despread::around(grid, plan) } else { Despread::once(grid, plan) }
+    }
+
+    /// Whether it averages the noise of neighbouring pilots. Otherwise its estimate passes through them.
+    pub fn smooths(self) -> bool {
+        !matches!(self, Self::LeastSquares | Self::Nearest | Self::Linear)
     }
 
     fn plan_as_it_is(

@@ -40,6 +40,7 @@ pub struct Despread {
     /// The grid in which antenna i of a group has that group's cell i to itself.
     apart: ResourceGrid,
     estimator: Box<dyn SlotEstimator>,
+    passes: usize,
     cells: Vec<Complex32>,
 }
 
@@ -53,11 +54,31 @@ impl Despread {
         grid: &ResourceGrid,
         plan: impl FnOnce(&ResourceGrid) -> Result<Box<dyn SlotEstimator>>,
     ) -> Result<Box<dyn SlotEstimator>> {
+        Self::with_passes(grid, MAX_PASSES, plan)
+    }
+
+    /// The same without the corrections, as in the textbook's least squares. It suits an estimator
+    /// that does not smooth, whose slopes are mostly noise.
+    ///
+    /// # Errors
+    /// Those of `plan`.
+    pub fn once(
+        grid: &ResourceGrid,
+        plan: impl FnOnce(&ResourceGrid) -> Result<Box<dyn SlotEstimator>>,
+    ) -> Result<Box<dyn SlotEstimator>> {
+        Self::with_passes(grid, 1, plan)
+    }
+
+    fn with_passes(
+        grid: &ResourceGrid,
+        passes: usize,
+        plan: impl FnOnce(&ResourceGrid) -> Result<Box<dyn SlotEstimator>>,
+    ) -> Result<Box<dyn SlotEstimator>> {
         let Some(groups) = groups(grid).filter(|groups| !groups.is_empty()) else {
             return plan(grid);
         };
         let apart = grid_apart(grid, &groups)?;
-        Ok(Box::new(Self { estimator: plan(&apart)?, groups, apart, cells: Vec::new() }))
+        Ok(Box::new(Self { estimator: plan(&apart)?, groups, apart, passes, cells: Vec::new() }))
     }
 
     /// Writes each antenna's despread value into its cell, and returns the mean power of their change.
@@ -99,14 +120,14 @@ impl SlotEstimator for Despread {
         slot.check(self.apart.tx(), self.apart.cells().len(), estimate)?;
         slot.received.clone_into(&mut self.cells);
         self.despread(slot, None);
-        for pass in 1..=MAX_PASSES {
+        for pass in 1..=self.passes {
             let mut apart = *slot;
             apart.grid = &self.apart;
             apart.received = &self.cells;
             apart.data = slot.data.filter(|_| self.apart.data_cells() == slot.grid.data_cells());
             self.estimator.estimate(&apart, estimate)?;
             let noise = estimate.noise.unwrap_or(slot.noise).get();
-            if pass == MAX_PASSES || self.despread(slot, Some(estimate)) <= NEGLIGIBLE * noise {
+            if pass == self.passes || self.despread(slot, Some(estimate)) <= NEGLIGIBLE * noise {
                 break;
             }
         }
@@ -115,6 +136,10 @@ impl SlotEstimator for Despread {
 
     fn is_told_nothing(&self) -> bool {
         self.estimator.is_told_nothing()
+    }
+
+    fn memory(&self, rx: usize) -> u64 {
+        self.estimator.memory(rx)
     }
 
     fn reads_truth(&self) -> bool {

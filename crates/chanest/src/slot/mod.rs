@@ -62,6 +62,12 @@ pub trait SlotEstimator: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
     /// The slot or the estimate does not fit the grid that the estimator was planned for.
     fn estimate(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError>;
 
+    /// About the most bytes that it works in for `rx` receive antennas, if that is worth counting.
+    fn memory(&self, rx: usize) -> u64 {
+        let _ = rx;
+        0
+    }
+
     /// Whether it may read [`Slot::truth`]. If not, a simulation need not work that out.
     fn reads_truth(&self) -> bool {
         true

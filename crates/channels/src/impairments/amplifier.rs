@@ -70,7 +70,7 @@ impl Amplifier {
                 2.0 * r.powi(3) * (-r * r).exp() * self.gain(r * r / self.backoff).powi(order)
             };
             let knee = self.backoff.sqrt().min(LARGEST);
-            integrate(term, 0.0, knee, 32) + integrate(term, knee, LARGEST, 32)
+            integrate(term, 0.0, knee, 256) + integrate(term, knee, LARGEST, 256)
         };
         Bussgang::new(moment(1), moment(2))
     }

@@ -14,6 +14,8 @@ use crate::{Error, Path, PathModel, Profile, Result};
 const MAX_PATHS: usize = 4096;
 /// The most gains in all, which is 1 GiB.
 const MAX_GAINS: usize = 1 << 27;
+/// The longest time from a channel's first path to its last, in seconds.
+const MAX_SPAN: f64 = 0.1;
 /// The most delays in the mean profile. Where there are more, near ones are joined.
 const PROFILE_DELAYS: usize = 128;
 
@@ -22,6 +24,9 @@ const PROFILE_DELAYS: usize = 128;
 /// A receiver sets its clock by the first wave, so each channel's delays are counted from its first
 /// path. One factor scales all the channels to unit mean power, so they keep their differences, and
 /// [`mean_gain`](Self::mean_gain) is what it took out.
+///
+/// Several users are dealt the channels in turn, and each picks among its own. With Doppler shifts,
+/// even of 0, a link keeps its pick through a frame and its retransmissions.
 ///
 /// ```
 /// use channels::{ListedPaths, PathModel};
@@ -38,6 +43,10 @@ pub struct ListedPaths {
     tx: usize,
     channels: Arc<[Channel]>,
     chosen: usize,
+    /// It picks among the channels `user`, `user + users` and so on.
+    user: usize,
+    users: usize,
+    has_doppler: bool,
     profile: Profile,
     mean_gain: f64,
     max_doppler_hz: f64,
@@ -60,7 +69,7 @@ impl ListedPaths {
     /// and its delay is not read.
     ///
     /// # Errors
-    /// The lengths disagree, a value is not finite, a delay is negative, no path has any power, an end
+    /// The lengths disagree, a value is not finite, a channel's delays span over 0.1 s, no path has any power, an end
     /// has over 256 antennas, a channel has over 4096 paths, or there are over 2²⁷ gains.
     pub fn new(
         shape: [usize; 3],
@@ -91,7 +100,19 @@ impl ListedPaths {
         let shifts = channels.iter().flat_map(|channel| &channel.doppler_hz);
         let max_doppler_hz = shifts.map(|shift| shift.abs()).fold(0.0, f64::max);
         let profile = mean_profile(&channels)?;
-        Ok(Self { rx, tx, channels, chosen: 0, profile, mean_gain, max_doppler_hz })
+        let has_doppler = doppler_hz.is_some();
+        Ok(Self {
+            rx,
+            tx,
+            channels,
+            chosen: 0,
+            user: 0,
+            users: 1,
+            has_doppler,
+            profile,
+            mean_gain,
+            max_doppler_hz,
+        })
     }
 
     /// A still channel without delay or fading. Transmit antenna t reaches receive antenna r if
@@ -154,10 +175,17 @@ impl Channel {
             return Ok(Self { gains, delays: vec![0.0], doppler_hz: vec![0.0] });
         }
         for &path in &used {
-            phy_core::Error::check_range("a path's delay in seconds", delays[path], 0.0..=1e6)?;
+            phy_core::Error::check_range("a path's delay in seconds", delays[path], -1e6..=1e6)?;
             phy_core::Error::check_range("a path's doppler_hz", doppler_hz[path], -1e9..=1e9)?;
         }
         let first = used.iter().map(|&path| delays[path]).fold(f64::INFINITY, f64::min);
+        let span = used.iter().map(|&path| delays[path] - first).fold(0.0, f64::max);
+        if span > MAX_SPAN {
+            let allowed = format_args!("at most {MAX_SPAN}: are the delays in another unit?");
+            return Err(
+                phy_core::Error::invalid("the delays' span in seconds", span, allowed).into()
+            );
+        }
         let part = |value: f32| (f64::from(value) / scale) as f32;
         let scaled = |gain: Complex32| Complex32::new(part(gain.re), part(gain.im));
         let rows = gains.chunks_exact(paths);
@@ -190,8 +218,25 @@ impl PathModel for ListedPaths {
         self.max_doppler_hz
     }
 
+    fn lasts(&self) -> bool {
+        self.has_doppler
+    }
+
+    fn assign(&mut self, user: usize, users: usize) -> Result<(), AnyError> {
+        if users > self.channels.len() {
+            let allowed =
+                format_args!("at most the {} channel(s) that are listed", self.channels.len());
+            return Err(phy_core::Error::invalid("users", users, allowed).into());
+        }
+        self.user = phy_core::Error::check_range("user", user, 0..=users.max(1) - 1)?;
+        self.users = users.max(1);
+        self.chosen = user;
+        Ok(())
+    }
+
     fn draw(&mut self, rng: &mut dyn Rng) {
-        self.chosen = rng.random_range(0..self.channels.len() as u64) as usize;
+        let own = (self.channels.len() - self.user).div_ceil(self.users);
+        self.chosen = self.user + self.users * rng.random_range(0..own as u64) as usize;
     }
 
     fn gains(&mut self, seconds: f64, gains: &mut [Complex32]) -> Result<(), AnyError> {

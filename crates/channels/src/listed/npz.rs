@@ -82,6 +82,9 @@ impl ListedPaths {
         };
         let delays = delays.of_paths("the delays", channels, shape[2])?;
         let seconds: Vec<f64> = delays.iter().map(|delay| delay * unit).collect();
+        if find("doppler_hz")?.is_none() && find("doppler")?.or(find("dopplers")?).is_some() {
+            return Err(fault("has Doppler shifts without their unit: name that array doppler_hz"));
+        }
         let shifts =
             find("doppler_hz")?.map(|array| array.of_paths("doppler_hz", channels, shape[2]));
         Self::new(shape, &gains.complex(), &seconds, shifts.transpose()?.as_deref())

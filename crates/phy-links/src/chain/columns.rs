@@ -108,6 +108,11 @@ impl Columns {
                 self.record_harq(message, delivery, block);
                 self.record_user(frame, message, block);
             }
+            if delivery.unit.is_some_and(|words| (frame + 1).is_multiple_of(words))
+                && !codec.is_redrawn()
+            {
+                block.end_unit();
+            }
         }
         Ok(())
     }
@@ -159,6 +164,8 @@ impl Message {
 pub(super) struct Delivery {
     bits_per_use: f64,
     mbps: f64,
+    /// With several users, the words of a slot, which share no draw with another slot's.
+    unit: Option<usize>,
 }
 
 impl Delivery {
@@ -166,6 +173,7 @@ impl Delivery {
         let per_energy = framing.efficiency.get();
         Self {
             bits_per_use: if config.per_time { framing.bits_per_use() } else { per_energy },
+            unit: (framing.users > 1).then_some(framing.words),
             mbps: framing.seconds.map_or(0.0, |seconds| (framing.words * k) as f64 / seconds / 1e6),
         }
     }

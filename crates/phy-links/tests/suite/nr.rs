@@ -44,9 +44,9 @@ fn the_link_sends_the_cells_of_the_standards_transmitter() {
 #[test]
 fn on_awgn_a_slot_needs_what_its_code_alone_does_with_or_without_spreading() {
     const FRAMES: u32 = 1500;
-    let code = "kind = 'nr-ldpc', k = 352, n = 576, target_rate = 0.588, algorithm = 'min-sum', iterations = 20";
+    let code = "kind = 'nr-ldpc', k = 336, n = 576, target_rate = 0.588, algorithm = 'min-sum', iterations = 20";
     let alone = crate::run(&format!(
-        "snr_db = 3\nstop.max_frames = {FRAMES}\nlink = {{ kind = 'coded', modulation = 'qpsk', code = {{ {code} }} }}"
+        "snr_db = 2.7\nstop.max_frames = {FRAMES}\nlink = {{ kind = 'coded', modulation = 'qpsk', code = {{ {code} }} }}"
     ));
     let expected = alone.fer.value;
     assert!((0.1..0.9).contains(&expected), "{expected}");
@@ -54,8 +54,8 @@ fn on_awgn_a_slot_needs_what_its_code_alone_does_with_or_without_spreading() {
     let keys =
         "kind = 'nr-pusch', prbs = 2, mcs = 8, rx = 2, channel = 'awgn', estimator = 'perfect'";
     for more in ["", ", transform_precoding = true"] {
-        let text = text(3.0 - 10.0 * 2f64.log10(), FRAMES, &format!("{keys}{more}"));
-        assert_eq!(text.parse::<Scenario>().unwrap().curves()[0].info()["tbs"], 352);
+        let text = text(2.7 - 10.0 * 2f64.log10(), FRAMES, &format!("{keys}{more}"));
+        assert_eq!(text.parse::<Scenario>().unwrap().curves()[0].info()["tbs"], 336);
         let found = crate::run(&text).fer.value;
         let deviation = (2.0 * expected * (1.0 - expected) / f64::from(FRAMES)).sqrt();
         assert!((found - expected).abs() < 4.0 * deviation, "{found}, not {expected}");
@@ -148,4 +148,48 @@ fn random_slots_with_any_radio_obey_the_links_law() {
         Ok(laws::all(&Reading::default(), |reading| Scenario::parse_with(&text, reading))?)
     });
     outcome.unwrap();
+}
+
+#[test]
+fn an_amplifier_and_a_converter_work_alike_in_a_short_allocation_and_beside_silent_antennas() {
+    let slot = "kind = 'nr-pusch', prbs = 24, mcs = 20, mapping_type = 'B', channel = 'awgn', estimator = 'perfect'";
+    let distortion = |keys: &str| {
+        let scenario: Scenario = text(0.0, 1, &format!("{slot}, {keys}")).parse().unwrap();
+        let mut chain = scenario.link().chain().unwrap().clone();
+        let frame = chain.draw(NoiseVariance::ZERO, &mut Seed::new(1).stream(0)).unwrap();
+        let cells = frame.received.cells.iter().zip(&frame.received.response).zip(&frame.sent);
+        let errors = cells.take(4 * 288).map(|((y, h), x)| (y / h - x).norm_sqr());
+        errors.sum::<f32>()
+    };
+    for fault in ["amplifier.backoff_db = 3", "adc_bits = 3"] {
+        let whole = distortion(fault);
+        for change in ["symbols = 4", "tx = 4, layers = 1, rx = 1"] {
+            let ratio = distortion(&format!("{fault}, {change}")) / whole;
+            assert!((0.7..1.4).contains(&ratio), "{fault}, {change}: {ratio}");
+        }
+    }
+}
+
+#[test]
+fn estimators_state_their_error_on_pilots_that_share_their_cells() {
+    for estimator in ["nearest", "linear", "lmmse", "adaptive"] {
+        let point = run(
+            20.0,
+            256,
+            &format!("kind = 'nr-pusch', prbs = 4, layers = 2, estimator = '{estimator}'"),
+        );
+        let [made, stated] = ["mse_db", "reported_mse_db"].map(|name| point.measure(name).unwrap());
+        assert!(made < stated + 1.0 && made < -22.5, "{estimator}: {made}, {stated}");
+    }
+}
+
+#[test]
+fn pilots_at_one_time_in_a_moving_channel_get_a_note() {
+    let notes = |positions| {
+        let keys = format!(
+            "kind = 'nr-pusch', mcs = 20, doppler_hz = 150, dmrs_additional_position = {positions}"
+        );
+        LinkSpec::parse_all(&text(0.0, 1, &keys), &Reading::default()).unwrap()[0].notes().len()
+    };
+    assert_eq!([notes(0), notes(1)], [1, 0]);
 }

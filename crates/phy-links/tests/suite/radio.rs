@@ -261,14 +261,13 @@ fn settings_that_do_not_go_together_are_named() {
             "tx_panel is used only with a channel that has geometry",
         ),
         ("channel = 'cdl-a', rx_panel.columns = 2, rx = 3", "link.rx = 3 is not allowed"),
-        ("channel = 'cdl-a', rx_panel.slants_deg = [90]", "the panels' gain"),
         ("channel = 'cdl-a', velocity_mps = [1, 2]", "three numbers"),
         ("tx = 64", "More antennas need layers and a precoder"),
         ("users = 2, direction = 'downlink'", "several users share only an uplink"),
         ("users = 2, user_powers_db = [1]", "each of the 2 user(s)"),
         ("amplifier.kind = 'rapp'", "amplifier.backoff_db is missing"),
         ("adc_bits = 0", "link.adc_bits = 0"),
-        ("carriers = 3276, tx = 16, rx = 256", "which need 4299 MB"),
+        ("carriers = 3276, tx = 16, rx = 256", "(4299 MB)"),
     ] {
         let error = refusal(&format!("snr_db = 0\nlink = {{ kind = 'ofdm', {keys} }}"));
         assert!(error.contains(words), "{keys}: {error}");
@@ -317,4 +316,38 @@ fn random_links_obey_the_laws() {
         },
     );
     outcome.unwrap();
+}
+
+#[test]
+fn the_intervals_of_several_users_are_those_of_their_slots() {
+    let point = run(5.0, 128, &format!("{SMALL}, users = 2, rx = 2, estimator = 'perfect'"));
+    // At worst both users of each of the 64 slots fail together.
+    let worst = phy_sim::Estimate::binomial(point.frame_errors / 2, 64).unwrap();
+    assert!(point.fer.high - point.fer.low < worst.high - worst.low + 0.01, "{:?}", point.fer);
+}
+
+#[test]
+fn an_estimate_that_passes_through_the_pilots_is_not_whitened_by_its_rounding_errors() {
+    let keys = "kind = 'ofdm', carriers = 24, rx = 4, modulation = '16qam', interferer.inr_db = 10, estimator = 'linear'";
+    let plain = run(16.0, 128, &format!("{keys}, whitening = false"));
+    assert_ber(&run(16.0, 128, keys), plain.ber.value, 0.0);
+}
+
+#[test]
+fn users_never_share_a_listed_channel_and_one_with_doppler_shifts_lasts() {
+    let gains = [1.0, 0.0, 0.0, 1.0].map(Complex32::from);
+    let read = |keys: &str, shifts: Option<&[f64]>| {
+        let paths = channels::ListedPaths::new([2, 1, 1], &gains, &[0.0], shifts).unwrap();
+        let text = format!(
+            "snr_db = 30\nstop.max_frames = 64\nlink = {{ {SMALL}, channel = 'mine', {keys} }}"
+        );
+        Scenario::parse_with(&text, &Reading::default().with_model("mine", paths))
+    };
+    let scenario = read("users = 2", None).unwrap();
+    assert_eq!(scenario.sweep().run(scenario.link()).unwrap().points[0].frame_errors, 0);
+    assert!(read("users = 3", None).unwrap_err().to_string().contains("at most the 2 channel(s)"));
+    let interval = |shifts| {
+        read("harq = 2", shifts).unwrap().curves()[0].settings()["link"]["harq_interval"].as_u64()
+    };
+    assert_eq!([interval(None), interval(Some(&[0.0]))], [None, Some(8)]);
 }

@@ -113,7 +113,8 @@ impl SlotReceiver {
     }
 
     /// Has it reject interference by its direction. In each subband it measures the covariance of what
-    /// the estimate leaves of the pilots and the empty cells, and whitens the data by it.
+    /// the estimate leaves of the pilots and the empty cells, and whitens the data by it. An estimate
+    /// that passes through every pilot leaves nothing there, so without empty cells it is not whitened.
     ///
     /// # Errors
     /// The grid has nothing but data.
@@ -233,6 +234,10 @@ impl Receiver for SlotReceiver {
             first.effort = effort;
         }
         Ok(())
+    }
+
+    fn memory(&self) -> u64 {
+        self.estimator.memory(self.channel.rx())
     }
 
     fn needs_response(&self) -> bool {

@@ -7,6 +7,7 @@ use mimo_stbc::Whitener;
 use phy_core::Complex32;
 use phy_ofdm::{Cell, ResourceGrid};
 
+use super::measures::mean_power;
 use crate::Result;
 use crate::mapping::Mapping;
 
@@ -14,6 +15,8 @@ use crate::mapping::Mapping;
 const STEP: usize = 12;
 const LEAST_SAMPLES: usize = 24;
 const SAMPLES_PER_ANTENNA: usize = 4;
+/// An estimate that leaves less than this share of its own stated error passes through the pilots.
+const LEAST_RESIDUAL: f64 = 0.02;
 
 /// Measures the covariance of the noise and the interference in each subband, from what the estimate
 /// leaves of the cells without data, and whitens the subband's data cells by it.
@@ -75,7 +78,18 @@ impl Rejection {
     ) -> Result<()> {
         let (rx, tx) = (slot.rx(), slot.grid.tx());
         for subband in &self.subbands {
-            write_residuals(slot, estimate, &subband.known, &mut self.residuals);
+            let error = write_residuals(slot, estimate, &subband.known, &mut self.residuals);
+            if mean_power(&self.residuals) < LEAST_RESIDUAL * error {
+                // Such an estimate hides the interference, which is then taken to be white.
+                let variance = estimate.noise.unwrap_or(slot.noise).get() + error;
+                let weight = variance.max(1e-30).sqrt().recip() as f32;
+                for run in &subband.data {
+                    let samples = &mut received[run.start * rx..run.end * rx];
+                    let gains = &mut gains[run.start * rx * tx..run.end * rx * tx];
+                    samples.iter_mut().chain(gains).for_each(|value| *value *= weight);
+                }
+                continue;
+            }
             let whitener = Whitener::estimate(rx, &self.residuals)?;
             for run in &subband.data {
                 whitener.apply(&mut received[run.start * rx..run.end * rx], 1)?;
@@ -87,12 +101,13 @@ impl Rejection {
 }
 
 /// Writes y − Ĥ·x for the `known` cells, by cell and antenna, at the power that data cells will meet.
+/// It returns the error that the estimate states of Ĥ·x.
 fn write_residuals(
     slot: &Slot<'_>,
     estimate: &Estimate,
     known: &[usize],
     into: &mut Vec<Complex32>,
-) {
+) -> f64 {
     let (rx, tx) = (slot.rx(), slot.grid.tx());
     let cells = slot.grid.cells().len();
     let pilots = slot.grid.pilots();
@@ -109,10 +124,12 @@ fn write_residuals(
             places.map(|at| f64::from(estimate.variance[at] * pilots[at].norm_sqr())).sum::<f64>();
     }
     // The estimate has fitted a share of the pilots' noise, which its error then adds to the data.
-    let left = super::measures::mean_power(into);
-    let fitted = (error / known.len() as f64).min(left);
+    let left = mean_power(into);
+    let error = error / known.len() as f64;
+    let fitted = error.min(left);
     if fitted > 0.0 {
         let factor = ((left + 2.0 * fitted) / left).sqrt() as f32;
         into.iter_mut().for_each(|residual| *residual *= factor);
     }
+    error
 }

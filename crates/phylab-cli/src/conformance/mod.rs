@@ -80,7 +80,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<u8> {
 impl Arguments {
     fn requirements(&self) -> Result<Vec<Requirement>> {
         let mut all = match &self.table {
-            Some(path) => Requirement::listed(&Table::read(path)?)?,
+            Some(path) => Requirement::listed(&Table::read_with_column(path, "frc")?)?,
             None => Requirement::built_in(),
         };
         let is_named = |test: &Requirement, name: &String| fold(&test.frc).ends_with(&fold(name));

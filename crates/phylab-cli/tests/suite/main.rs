@@ -3,6 +3,7 @@
 #[cfg(feature = "mpi")]
 mod cluster;
 mod code;
+mod conformance;
 mod design;
 mod layouts;
 mod manual;

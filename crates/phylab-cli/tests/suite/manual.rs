@@ -20,7 +20,8 @@ fn blocks<'a>(page: &'a str, language: &str) -> impl Iterator<Item = &'a str> {
 
 /// The scenario with a stop rule that takes little time, whether or not it had one.
 fn shortened(scenario: &str) -> String {
-    let lines = scenario.lines().filter(|line| !line.starts_with("max_frames"));
+    let lines =
+        scenario.lines().filter(|line| !line.trim_start_matches("stop.").starts_with("max_frames"));
     let mut text: String = lines.map(|line| format!("{line}\n")).collect();
     if text.contains("[link") && !text.contains("[stop]") {
         text += "[stop]\n";

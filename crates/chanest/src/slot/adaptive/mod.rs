@@ -113,6 +113,21 @@ impl Adaptive {
 }
 
 impl SlotEstimator for Adaptive {
+    fn memory(&self, rx: usize) -> u64 {
+        let of_partition = |partition: &partition::Partition| {
+            let of_group = |group: &partition::Group| {
+                let rows = group.symbols().count();
+                let of_paths = (doppler::MAX_MODES + rows) * MAX_PATHS;
+                let of_search = group.pilots() + 2 * rows * partition.period;
+                group.members.len() * rx * (of_paths + of_search)
+            };
+            partition.groups.iter().map(of_group).sum::<usize>()
+        };
+        // Each buffer keeps the size of the partition that needs the most of it.
+        let values = self.plan.partitions.iter().map(of_partition).max().unwrap_or(0);
+        2 * (values * size_of::<phy_core::Complex64>()) as u64
+    }
+
     fn reads_truth(&self) -> bool {
         false
     }

@@ -1,6 +1,7 @@
 //! A radio's faults, at the two ends of the paths.
 
 use std::f64::consts::{PI, TAU};
+use std::ops::Range;
 
 use channels::{Amplifier, Converter, FrequencyOffset, IqImbalance, PathModel, PhaseNoise};
 use phy_core::{Complex32, Stream};
@@ -27,7 +28,8 @@ use crate::Result;
 #[non_exhaustive]
 #[must_use]
 pub struct Impairments {
-    /// One at each transmit antenna. Its back-off is from the mean power of an antenna.
+    /// One at each transmit antenna. Its back-off is from the mean power of the antennas that send, in
+    /// the symbols in which they do.
     pub amplifier: Option<Amplifier>,
     /// A second transmitter.
     pub interferer: Option<Interferer>,
@@ -35,7 +37,7 @@ pub struct Impairments {
     pub linewidth_hz: Option<f64>,
     /// Of the receiver's mixers.
     pub iq_imbalance: Option<IqImbalance>,
-    /// One at each receive antenna, whose gain is set for each slot.
+    /// One at each receive antenna, whose gain is set for the symbols of each slot in which anything is sent.
     pub converter: Option<Converter>,
 }
 
@@ -88,7 +90,7 @@ impl Impairments {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Transmitting {
     amplifier: Amplifier,
-    /// The mean power of a sample at one antenna.
+    /// The mean power of a sample, summed over the antennas.
     power: f64,
     gain: f32,
     pub distortion: f64,
@@ -100,8 +102,11 @@ impl Transmitting {
         Self { amplifier, power, gain: bussgang.gain as f32, distortion: bussgang.distortion }
     }
 
-    pub(super) fn apply(&self, samples: &mut [Complex32]) -> Result<()> {
-        self.amplifier.apply(samples, self.power)?;
+    pub(super) fn apply(&self, samples: &mut [Complex32], antennas: usize) -> Result<()> {
+        let sends =
+            |samples: &&[Complex32]| samples.iter().any(|sample| *sample != Complex32::ZERO);
+        let sending = samples.chunks(samples.len() / antennas).filter(sends).count();
+        self.amplifier.apply(samples, self.power / sending.max(1) as f64)?;
         samples.iter_mut().for_each(|sample| *sample /= self.gain);
         Ok(())
     }
@@ -116,6 +121,8 @@ pub(super) struct FrontEnd {
     pub leakage: f64,
     pub mixer: Option<IqImbalance>,
     pub converter: Option<Converter>,
+    /// The samples of a slot in which anything is sent.
+    pub busy: Range<usize>,
     /// The samples since the frame began.
     pub elapsed: usize,
 }
@@ -179,7 +186,11 @@ impl FrontEnd {
             gain *= mixer.gain();
         }
         if let Some(converter) = &self.converter {
-            samples.chunks_exact_mut(length).try_for_each(|stream| converter.apply(stream))?;
+            for stream in samples.chunks_exact_mut(length) {
+                for part in [0..self.busy.start, self.busy.clone(), self.busy.end..length] {
+                    converter.apply(&mut stream[part])?;
+                }
+            }
             gain *= converter.bussgang().gain as f32;
         }
         if gain != Complex32::ONE {

@@ -8,6 +8,7 @@ mod slot;
 use channels::{DelayLine, DelayLineConfig, Delays, PhaseNoise};
 use phy_core::{Complex32, NoiseVariance, Seed};
 use phy_modem::{Format, Signal};
+use phy_ofdm::ResourceGrid;
 use phy_sim::Note;
 
 pub(crate) use self::impairments::offset_gain;
@@ -139,9 +140,9 @@ impl OfdmChannel {
     /// # Errors
     /// The linewidth is out of range, or the interferer's paths lead to other antennas or are refused.
     pub fn with_impairments(mut self, impairments: &Impairments) -> Result<Self> {
-        let (tx, rx) = (self.line().tx(), self.line().rx());
+        let rx = self.line().rx();
         let sample_rate = self.line().sample_rate();
-        let power = self.sent_power() * self.occupancy() / tx as f64;
+        let power = self.sent_power() * self.occupancy();
         self.amplifier = impairments.amplifier.map(|amplifier| Transmitting::new(amplifier, power));
         let oscillator = impairments.linewidth_hz.map(|hertz| PhaseNoise::new(hertz, sample_rate));
         self.front_end.oscillator = oscillator.transpose()?;
@@ -149,6 +150,10 @@ impl OfdmChannel {
         self.front_end.leakage = self.front_end.oscillator.as_ref().map_or(0.0, leakage);
         self.front_end.mixer = impairments.iq_imbalance;
         self.front_end.converter = impairments.converter;
+        let busy = self.format.grid().map_or(0..0, ResourceGrid::busy_symbols);
+        let start_of =
+            |symbol: usize| symbol.checked_sub(1).map_or(0, |before| self.paths.end_of(before));
+        self.front_end.busy = start_of(busy.start)..start_of(busy.end);
         self.interferer = None;
         if let Some(Interferer { paths, inr }) = &impairments.interferer {
             phy_core::Error::check_range("the interferer's rx", paths.rx(), rx..=rx)?;
@@ -226,7 +231,7 @@ impl OfdmChannel {
     pub(crate) fn check_size(&self) -> Result<()> {
         let samples = self.samples_in_a_slot();
         if samples > MAX_SAMPLES {
-            let found = format_args!("{samples}, which need {} MB", (8 * samples) >> 20);
+            let found = format_args!("{samples} ({} MB)", samples >> 17);
             let allowed = format_args!(
                 r#"at most {MAX_SAMPLES}: use fewer antennas or delay_steps, or domain = "frequency""#
             );
@@ -245,7 +250,7 @@ impl OfdmChannel {
 
     /// The mean power of a cell, summed over the ports.
     fn sent_power(&self) -> f64 {
-        self.format.grid().map_or(1.0, |grid| grid.energy() / grid.cells().len() as f64)
+        self.format.grid().map_or(1.0, ResourceGrid::mean_power)
     }
 
     /// The share of the FFT's bins that are used.

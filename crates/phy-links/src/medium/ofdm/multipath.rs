@@ -133,7 +133,7 @@ impl Multipath {
             }
         }
         if let Some(amplifier) = amplifier {
-            amplifier.apply(&mut self.samples)?;
+            amplifier.apply(&mut self.samples, self.line.tx())?;
         }
         Ok(self.line.apply(&self.samples, arrived)?)
     }
@@ -146,7 +146,7 @@ impl Multipath {
     ) -> Result<()> {
         self.samples.resize(self.line.tx() * self.length(), Complex32::ZERO);
         self.ofdm.modulate(cells, &mut self.samples)?;
-        amplifier.apply(&mut self.samples)?;
+        amplifier.apply(&mut self.samples, self.line.tx())?;
         Ok(self.ofdm.demodulate(&self.samples, cells)?)
     }
 

@@ -65,7 +65,7 @@ impl ModemTransport {
         }
         let keys = if has_grid { "carriers, symbols, tx or rx" } else { "tx or rx" };
         // The truth, its estimate and the detector's input each hold them all.
-        let found = format_args!("{gains}, which need {} MB", gains.saturating_mul(3 * 8) >> 20);
+        let found = format_args!("{gains} ({} MB)", gains.saturating_mul(3 * 8) >> 20);
         let allowed = format_args!("at most {MAX_GAINS}: lower {keys}, or shorten the code");
         Err(phy_core::Error::invalid("channel gains in a frame", found, allowed).into())
     }

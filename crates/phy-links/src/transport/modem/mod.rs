@@ -232,6 +232,6 @@ impl Transport for ModemTransport {
         let held = self.signals.len();
         // The receiver has an estimate and the detector's input for the frames that it works on.
         let at_work = if self.receiver.prefers_batches() { held } else { 1 };
-        self.medium.memory() + 8 * ((held + 2 * at_work) * frame) as u64
+        self.medium.memory() + self.receiver.memory() + 8 * ((held + 2 * at_work) * frame) as u64
     }
 }

@@ -29,7 +29,8 @@ impl OfdmConfig {
         let size = self.grid.layout().fft_size() as f64;
         let share = |delay: f64| 2.0 * (delay.ceil() - self.prefix as f64).clamp(0.0, size) / size;
         let of_unit_cells: f64 = line.paths().map(|(delay, power)| power * share(delay)).sum();
-        of_unit_cells * self.grid.energy() / self.grid.cells().len() as f64
+        let busy_cells = self.grid.busy_symbols().len() * self.grid.carriers();
+        of_unit_cells * self.grid.energy() / busy_cells as f64
     }
 
     /// The power that Jakes' Doppler spectrum scatters between carriers.

@@ -1,8 +1,10 @@
 //! Settings of an OFDM link that run, but leave an error floor.
 
+use std::f64::consts::PI;
+
 use chanest::{Grid, Method};
 use phy_core::Complex32;
-use phy_ofdm::ResourceGrid;
+use phy_ofdm::{Cell, ResourceGrid};
 use phy_sim::Note;
 
 use super::OfdmConfig;
@@ -33,6 +35,12 @@ pub(super) fn of(config: &OfdmConfig, channel: &OfdmChannel) -> Vec<Note> {
         let text = "the estimator smooths across the edges of the subbands, where the precoded channel jumps, which makes an error floor";
         notes.push(Note::new("precoder_carriers", text));
     }
+    notes.extend(unseen_motion(config));
+    let has_empty_cells = config.grid.cells().contains(&Cell::Empty);
+    if config.whitens(channel.line().rx()) && !config.method.smooths() && !has_empty_cells {
+        let text = "it passes through the pilots, and so leaves nothing to measure the interference by: there is no whitening";
+        notes.push(Note::new("estimator", text));
+    }
     let reach = resolved_taps(&config.grid) - 1;
     let what = "what each antenna's pilots resolve";
     notes.extend(channel.note_on_late_paths("pilot_spacing", reach, what));
@@ -51,14 +59,35 @@ pub(super) fn of(config: &OfdmConfig, channel: &OfdmChannel) -> Vec<Note> {
 /// A note if the frequency domain leaves out interference that the constellation would feel.
 fn hidden_interference(config: &OfdmConfig, channel: &OfdmChannel) -> Option<Note> {
     let hidden = config.doppler_interference() + config.late_interference(channel.line());
-    // M points work at an SNR of about 10·M, and a tenth of that noise costs 0.4 dB.
-    let felt = 0.01 / config.constellation.points().len() as f64;
     let text = format!(
         r#"it leaves out the interference of Doppler and of paths that outlast the prefix, which here is only {:.1} dB below the signal; domain = "time" has it"#,
         -phy_core::special::to_db(hidden)
     );
-    (config.channel.domain == ChannelDomain::Frequency && hidden > felt)
+    (config.channel.domain == ChannelDomain::Frequency && hidden > least_felt(config))
         .then(|| Note::new("domain", text))
+}
+
+/// A note if `adaptive` has pilots at only one time, and the channel moves by enough to be felt.
+fn unseen_motion(config: &OfdmConfig) -> Option<Note> {
+    let grid = &config.grid;
+    let first = grid.cells().iter().position(|&cell| cell == Cell::Pilot)? / grid.carriers();
+    let last = grid.cells().iter().rposition(|&cell| cell == Cell::Pilot)? / grid.carriers();
+    let busy = grid.busy_symbols();
+    let symbols = (first - busy.start).max(busy.end - 1 - last);
+    let seconds =
+        (symbols * (grid.layout().fft_size() + config.prefix)) as f64 / config.sample_rate();
+    let hertz = config.channel.doppler_hz().max(config.channel.frequency_offset_hz.abs());
+    // This is 2 − 2·J₀(2π·f·t), for a small angle.
+    let change = 2.0 * (PI * hertz * seconds).powi(2);
+    let text = "adaptive cannot learn how the channel moves from pilots at one time, and takes it to be still, which makes an error floor, and can make more errors at a higher SNR: add a pilot symbol";
+    let is_unseen =
+        config.method == Method::Adaptive && last <= first + 1 && change > least_felt(config);
+    is_unseen.then(|| Note::new("estimator", text))
+}
+
+/// M points work at an SNR of about 10·M, and a tenth of that noise costs 0.4 dB.
+fn least_felt(config: &OfdmConfig) -> f64 {
+    0.01 / config.constellation.points().len() as f64
 }
 
 /// The fewest delays that any antenna's pilots tell apart.

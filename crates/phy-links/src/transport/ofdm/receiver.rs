@@ -25,13 +25,17 @@ impl OfdmConfig {
             estimator = Box::new(PhaseTracker::new(format, rx, estimator, variance)?);
         }
         let mut receiver = SlotReceiver::new(format, rx, estimator, detector)?;
-        if self.whitens.unwrap_or(self.channel.impairments.interferer.is_some() && rx > 1) {
+        if self.whitens(rx) {
             receiver = receiver.with_whitening()?;
         }
         Ok(match self.noise {
             NoiseKnowledge::Known => receiver.with_interference(self.interference(medium))?,
             NoiseKnowledge::Estimated => receiver.with_measured_noise()?,
         })
+    }
+
+    pub(super) fn whitens(&self, rx: usize) -> bool {
+        self.whitens.unwrap_or(self.channel.impairments.interferer.is_some() && rx > 1)
     }
 
     fn estimator(&self, format: &Format, medium: &OfdmChannel) -> Result<Box<dyn SlotEstimator>> {

@@ -129,6 +129,10 @@ impl SlotEstimator for PhaseTracker {
         self.estimator.is_told_nothing()
     }
 
+    fn memory(&self, rx: usize) -> u64 {
+        self.estimator.memory(rx)
+    }
+
     fn reads_truth(&self) -> bool {
         self.estimator.reads_truth()
     }

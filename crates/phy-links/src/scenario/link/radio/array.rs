@@ -117,7 +117,7 @@ impl Array {
             if !moves {
                 link.note(
                     "csi_delay_slots",
-                    "it has no effect unless the channel moves: set doppler_hz or velocity_mps",
+                    "it has no effect unless the channel moves, by its Doppler shifts or a velocity",
                 );
             }
         }

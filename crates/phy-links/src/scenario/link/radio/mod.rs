@@ -140,7 +140,7 @@ const OF_OURS: [&str; 12] = [
 /// vary the estimator.
 fn estimator_settings(link: &mut Section, method: Method, size: usize) -> Result<Settings> {
     if method.needs_design() {
-        let allowed = r#"another: this one needs the pilots of kind = "mimo-ofdm""#;
+        let allowed = r#"one that works on any pilots; this one needs those of kind = "mimo-ofdm""#;
         return Err(link.invalid("estimator", allowed));
     }
     let mut settings = Settings::default();

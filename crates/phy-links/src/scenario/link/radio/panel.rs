@@ -20,13 +20,20 @@ pub(super) fn read(link: &mut Section, key: &'static str) -> Result<Option<Panel
     let panel = |table: &mut Section| {
         let panel = Panel::new(table.get("rows", 1)?, table.get("columns", 1)?)?
             .with_slants(&table.get("slants_deg", vec![0.0])?)?
-            .with_pattern(table.named("pattern", Pattern::Isotropic)?)
+            .with_pattern(pattern(table)?)
             .with_spacing(table.get("spacing", 0.5)?)?;
         let [bearing, downtilt, roll] =
             ["bearing_deg", "downtilt_deg", "roll_deg"].map(|key| table.get(key, 0.0));
         Ok(panel.with_orientation(bearing?, downtilt?, roll?)?)
     };
     link.table(key, panel).map(Some)
+}
+
+fn pattern(table: &mut Section) -> Result<Pattern> {
+    if table.is::<f64>("pattern") {
+        return Err(table.invalid("pattern", r#"a name in quotes: "isotropic" or "38.901""#));
+    }
+    table.named("pattern", Pattern::Isotropic)
 }
 
 /// The model between two panels, for a terminal straight ahead.

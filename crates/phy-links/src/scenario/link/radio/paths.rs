@@ -126,7 +126,13 @@ impl Paths {
                 r#"1 with channel = "awgn", on which no antenna tells users apart"#,
             )),
             Self::Awgn => of_models(vec![Box::new(ListedPaths::parallel(rx, tx)?)], plan),
-            Self::Given(model) => of_models(vec![model; users], plan),
+            Self::Given(model) => {
+                let mut models = vec![model; users];
+                for (user, model) in models.iter_mut().enumerate() {
+                    model.assign(user, users).map_err(|cause| link.blame("users", cause))?;
+                }
+                of_models(models, plan)
+            }
         }
     }
 }
@@ -268,7 +274,7 @@ fn of_models(users: Vec<Box<dyn PathModel>>, plan: &Plan<'_>) -> Result<Built> {
     let at_rx = Correlation::independent(plan.array.antennas.rx())?;
     Ok(Built {
         moves: users[0].max_doppler_hz() > 0.0,
-        models: Models { users, has_lasting_draws: false },
+        models: Models { has_lasting_draws: users[0].lasts(), users },
         profile,
         shape: None,
         interferer: OtherPaths::Taps(
