@@ -28,6 +28,8 @@ pub use modem::Ofdm;
 pub use papr::papr_db;
 pub use preamble::Preamble;
 pub use search::{Detection, PacketSearch};
+#[doc(hidden)]
+pub use search::{History, divergence};
 pub use series::PreambleSequence;
 /// Another name for [`PreambleSequence`].
 pub use series::PreambleSequence as Series;

@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 
 use numpy::{PyArray1, PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
 use phy_core::{AnyError, Complex32, Setup};
-use phy_iq::{ReadOptions, Reader, Writer};
-use phy_links::{Codec, PacketLink};
-use phy_modem::packet::{Collector, Packet, Pieces, RecordingReceiver};
+use phy_iq::{ReadOptions, Reader, WriteOptions, Writer};
+use phy_links::{RecordingLink, Sending};
+use phy_modem::Domain;
+use phy_modem::packet::{Collector, RecordingReceiver};
 use pyo3::prelude::*;
 
 use crate::arrays::Input;
@@ -33,12 +34,12 @@ pub(crate) struct Tuning {
     ignore_length: bool,
 }
 
-/// A packet's `sample`, `snr_db` and `offset_hz`, and its piece's index, count and payload.
-type Row = (u64, f64, f64, Option<(u64, u64, Vec<u8>)>);
+/// A packet's `sample`, `success`, `snr_db`, `offset_hz` and payload, and the fields of its kind.
+type Row = (u64, bool, f64, f64, Vec<u8>, Vec<(&'static str, Option<u64>)>);
 /// The packets; the message, or the runs of pieces that it lacks and why there is none.
 type Outcome = (Vec<Row>, Option<Vec<u8>>, Vec<(u64, u64)>, Option<String>);
 
-/// The samples by frame, antenna and time; or the cells by frame, antenna, symbol and carrier.
+/// The samples by antenna and time; or the cells by frame, antenna, symbol and carrier.
 #[pyfunction]
 pub(crate) fn transmit<'py>(
     py: Python<'py>,
@@ -48,29 +49,22 @@ pub(crate) fn transmit<'py>(
     cells: bool,
 ) -> PyResult<Bound<'py, PyArrayDyn<Complex32>>> {
     let (values, shape) = released(py, || {
-        let link = scenario.packet_link(watch)?;
-        watch.add_notes(link.transmitter_notes());
-        let (format, pieces) = (link.format(), traffic.pieces(&link)?);
-        let mut shape = vec![pieces.packets() as usize];
-        if cells {
-            shape.extend(format.cells_shape());
-        } else {
-            shape.extend([format.format().tx(), format.samples()]);
-        }
-        let mut values = Vec::new();
-        let count = shape.iter().fold(1, |count: usize, &size| count.saturating_mul(size));
-        let too_large = |_| phy_links::Error::Component("the array is too large: give out".into());
-        values.try_reserve_exact(count).map_err(too_large)?;
-        let (mut transmitter, setup) = (link.transmitter()?, watch.setup());
-        for piece in pieces {
-            setup.report("sending", values.len() as f64 / count as f64)?;
-            if cells {
-                values.extend(transmitter.cells(&piece?)?);
-            } else {
-                values.extend(transmitter.transmit(&piece?)?);
+        let mut sending = traffic.start(&scenario.recording_link(watch)?, watch)?;
+        let (frames, [tx, symbols, carriers]) = (sending.frames() as usize, sending.shape());
+        let domain = if cells { Domain::Cells } else { Domain::Samples };
+        let mut rows = vec![Vec::new(); if cells { 1 } else { tx }];
+        while let Some(frame) = next_frame(&mut sending, domain, watch)? {
+            let length = frame.len() / rows.len();
+            let to_come = (sending.frames() - sending.sent()) as usize + 1;
+            for (row, values) in rows.iter_mut().zip(frame.chunks(length)) {
+                row.try_reserve(to_come.saturating_mul(length))
+                    .map_err(|_| "the array is too large: give out")?;
+                row.extend_from_slice(values);
             }
         }
-        Ok((values, shape))
+        let shape =
+            if cells { vec![frames, tx, symbols, carriers] } else { vec![tx, rows[0].len()] };
+        Ok((rows.concat(), shape))
     })?;
     PyArray1::from_vec(py, values).reshape(shape)
 }
@@ -83,29 +77,37 @@ pub(crate) fn transmit_to(
     traffic: Traffic,
     out: PathBuf,
     format: Option<String>,
-    level_db: f64,
+    level_db: Option<f64>,
 ) -> PyResult<()> {
     released(py, || {
-        let link = scenario.packet_link(watch)?;
-        watch.add_notes(link.transmitter_notes());
-        let pieces = traffic.pieces(&link)?;
-        let mut options = link.format().write_options(level_db)?;
+        let link = scenario.recording_link(watch)?;
+        let mut sending = traffic.start(&link, watch)?;
+        let mut options = WriteOptions::new(link.sample_rate()).with_antennas(sending.shape()[0]);
         if let Some(format) = format {
             options = options.with_format(format.parse()?);
         }
+        if level_db.is_some() || !(sending.has_standard_scale() && options.holds_floats(&out)) {
+            options = options.with_gain(sending.gain(level_db)?);
+        }
         let explain = |error| explain(&out, error);
         let mut writer = Writer::create(&out, &options).map_err(explain)?;
-        let (mut transmitter, setup, packets) =
-            (link.transmitter()?, watch.setup(), pieces.packets());
-        for (sent, piece) in pieces.enumerate() {
-            setup.report("sending", sent as f64 / packets as f64)?;
-            let piece = piece?;
+        while let Some(samples) = next_frame(&mut sending, Domain::Samples, watch)? {
             writer
-                .write_labelled(transmitter.transmit(&piece)?, &format!("piece {}", piece.index))
+                .write_labelled(&samples, &format!("frame {}", sending.sent() - 1))
                 .map_err(explain)?;
         }
         writer.finish().map_err(explain)
     })
+}
+
+/// Reports the progress first, which is where Ctrl-C is heard.
+fn next_frame(
+    sending: &mut Sending,
+    domain: Domain,
+    watch: &Watch,
+) -> Result<Option<Vec<Complex32>>, AnyError> {
+    watch.setup().report("sending", sending.sent() as f64 / sending.frames() as f64)?;
+    Ok(sending.next_frame(domain)?)
 }
 
 /// `samples` has a row for each antenna.
@@ -120,7 +122,7 @@ pub(crate) fn receive(
     let antennas = samples.shape().first().copied().unwrap_or(1);
     let samples = samples.as_slice()?;
     released(py, || {
-        let link = scenario.packet_link(watch)?.with_rx(antennas)?;
+        let link = scenario.recording_link(watch)?.with_rx(antennas)?;
         let rate = tuning.rate.unwrap_or(link.sample_rate());
         let mut reception = Reception::new(&link, watch, rate, tuning.centre)?;
         let (length, step) = (samples.len() / antennas, reception.receiver.piece_length());
@@ -141,7 +143,7 @@ pub(crate) fn receive_from(
     tuning: Tuning,
 ) -> PyResult<Outcome> {
     released(py, || {
-        let link = scenario.packet_link(watch)?;
+        let link = scenario.recording_link(watch)?;
         let explain = |error| explain(&path, error);
         let mut reader = Reader::open(&path, &tuning.options(link.rx())?).map_err(explain)?;
         let link = link.with_rx(reader.antennas())?;
@@ -176,15 +178,14 @@ fn explain(path: &Path, error: phy_iq::Error) -> AnyError {
 }
 
 impl Traffic {
-    fn pieces(self, link: &PacketLink) -> Result<Pieces, AnyError> {
-        let format = link.format();
-        let pieces = match (self.data, self.path) {
-            (Some(data), _) => format.pieces(Cursor::new(data))?,
-            (None, Some(path)) => format.pieces(File::open(path)?)?,
-            (None, None) => format.random_pieces(self.frames.unwrap_or(1), link.seed())?,
+    fn start(self, link: &RecordingLink, watch: &Watch) -> Result<Sending, AnyError> {
+        let sending = match (self.data, self.path) {
+            (Some(data), _) => link.send(Cursor::new(data), self.frames)?,
+            (None, Some(path)) => link.send(File::open(path)?, self.frames)?,
+            (None, None) => link.send_random(self.frames.unwrap_or(1))?,
         };
-        let packets = self.frames.unwrap_or(pieces.packets());
-        Ok(pieces.repeated(packets)?)
+        watch.add_notes(sending.notes());
+        Ok(sending)
     }
 }
 
@@ -201,18 +202,27 @@ impl Tuning {
     }
 }
 
-struct Reception {
-    receiver: RecordingReceiver<Codec>,
+struct Reception<'a> {
+    link: &'a RecordingLink,
+    watch: &'a Watch,
+    receiver: RecordingReceiver,
     rate: f64,
     setup: Setup,
     rows: Vec<Row>,
     collector: Collector<Cursor<Vec<u8>>>,
 }
 
-impl Reception {
-    fn new(link: &PacketLink, watch: &Watch, rate: f64, centre: f64) -> Result<Self, AnyError> {
+impl<'a> Reception<'a> {
+    fn new(
+        link: &'a RecordingLink,
+        watch: &'a Watch,
+        rate: f64,
+        centre: f64,
+    ) -> Result<Self, AnyError> {
         watch.add_notes(link.notes());
         Ok(Self {
+            link,
+            watch,
             receiver: RecordingReceiver::new(link.receiver()?, rate, centre)?,
             rate,
             setup: watch.setup(),
@@ -228,12 +238,19 @@ impl Reception {
     }
 
     fn collect(&mut self) -> Result<(), AnyError> {
-        while let Some(Packet { start, frequency_offset, snr_db, piece, .. }) =
-            self.receiver.receive()?
-        {
-            piece.iter().try_for_each(|piece| self.collector.add(piece))?;
-            let piece = piece.map(|piece| (piece.index, piece.count, piece.payload));
-            self.rows.push((start, snr_db, frequency_offset * self.rate, piece));
+        while let Some(packet) = self.receiver.receive()? {
+            self.collector.add(&packet)?;
+            let (success, offset_hz) =
+                (packet.payload.is_some(), packet.frequency_offset * self.rate);
+            let fields = self.link.fields(&packet).collect();
+            self.rows.push((
+                packet.start,
+                success,
+                packet.snr_db,
+                offset_hz,
+                packet.bytes().into(),
+                fields,
+            ));
         }
         Ok(())
     }
@@ -241,6 +258,7 @@ impl Reception {
     fn finish(mut self) -> Result<Outcome, AnyError> {
         self.receiver.finish()?;
         self.collect()?;
+        self.watch.add_notes(self.collector.notes());
         let gaps = self.collector.best().into_iter().flat_map(|assembly| assembly.missing());
         let missing = gaps.map(|gap| (gap.start, gap.end)).collect();
         let mut message = Cursor::new(Vec::new());

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use phy_core::AnyError;
-use phy_links::{Example, LinkSpec, PacketLink, Reading};
+use phy_links::{Example, LinkSpec, Reading, RecordingLink};
 use phy_sim::serde_json::Value;
 use phy_sim::{Output, StudyResults, Target};
 use pyo3::exceptions::PyValueError;
@@ -190,11 +190,11 @@ impl Scenario {
 }
 
 impl Scenario {
-    pub(crate) fn packet_link(&self, watch: &Watch) -> Result<PacketLink, AnyError> {
+    pub(crate) fn recording_link(&self, watch: &Watch) -> Result<RecordingLink, AnyError> {
         let reading = self.reading.clone().with_setup(watch.setup());
         match &self.text {
-            Some(text) => PacketLink::parse(text, &reading).map_err(without_line),
-            None => Ok(PacketLink::read(&self.path, &reading)?),
+            Some(text) => RecordingLink::parse(text, &reading).map_err(without_line),
+            None => Ok(RecordingLink::read(&self.path, &reading)?),
         }
     }
 

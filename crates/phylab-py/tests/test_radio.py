@@ -147,3 +147,96 @@ def test_an_estimator_that_must_be_told_the_channel_gives_way():
 def test_what_cannot_work_is_refused(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+def nr(**keys):
+    return {"link": {"kind": "nr-pusch", "prbs": 6, "mcs": 10, **keys}}
+
+
+def nr_slots(scenario, count):
+    """Random blocks, and the samples of their slots."""
+    size = phylab.info(scenario)[0]["k"] // 8
+    message = np.random.default_rng(count).bytes(count * size)
+    return message, phylab.transmit(scenario, message)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"slot": 18},
+        {"kind": "nr-pdsch", "mapping_type": "B", "start_symbol": 3, "symbols": 7},
+        {"transform_precoding": True},
+        {"estimator": "linear", "receiver_iterations": 2},
+    ],
+)
+def test_nr_slots_are_found_and_followed(keys):
+    message, samples = nr_slots(nr(**keys), 4)
+    found = phylab.receive(nr(**keys), impaired(samples))
+    assert found.message == message
+    assert [packet.slot for packet in found.packets] == [
+        (keys.get("slot", 0) + n) % 20 for n in range(4)
+    ]
+    assert all(abs(packet.sample - 1234 - 1920 * n) <= 4 for n, packet in enumerate(found.packets))
+
+
+def test_nr_slots_follow_the_frame_with_their_prefixes_and_pilots():
+    scenario = nr(spacing_hz=60e3, slot=39, layers=2, tx=4, tpmi=6)
+    message, samples = nr_slots(scenario, 2)
+    halves = [message[: len(message) // 2], message[len(message) // 2 :]]
+    alone = [
+        phylab.transmit(scenario, half, set={"slot": slot})
+        for half, slot in zip(halves, [39, 0], strict=True)
+    ]
+    assert [slot.shape for slot in alone] == [(4, 1918), (4, 1922)]
+    np.testing.assert_array_equal(samples, np.hstack(alone))
+    with pytest.warns(phylab.PhylabWarning, match="before the first"):
+        assert phylab.receive(scenario, samples[:, 700:], set={"rx": 4}).message == halves[1]
+
+
+@pytest.mark.parametrize("dc", [0, 0.5])
+def test_what_removing_dc_does_to_a_carrier_is_borne_without_noise(dc):
+    # One block again and again gives the samples a mean of their own, which may pass for an offset.
+    scenario = nr(prbs=2, layers=2, dmrs_type=2, dmrs_ports=[2, 3])
+    for seed in range(8):
+        block = np.random.default_rng(seed).bytes(phylab.info(scenario)[0]["k"] // 8)
+        samples = phylab.transmit(scenario, block, frames=4)
+        assert phylab.receive(scenario, samples + dc).message == 4 * block
+
+
+def test_one_resource_block_fills_a_file_at_the_standards_scale(tmp_path):
+    scenario = nr(prbs=1, mcs=4, dmrs_additional_position=0)
+    with pytest.warns(phylab.PhylabWarning, match="zeros fill"):
+        phylab.transmit(scenario, b"hi", out=tmp_path / "a.npy")
+    last = np.fft.fft(np.load(tmp_path / "a.npy")[-128:], norm="ortho")
+    np.testing.assert_allclose(abs(last[np.arange(-6, 6)]), 1, atol=1e-5)
+    assert phylab.receive(scenario, tmp_path / "a.npy", rate=RATE).message == b"hi".ljust(11, b"\0")
+
+
+@pytest.mark.parametrize(("first", "end", "rows"), [(0, 1920, 3), (450, 1450, 4)])
+def test_a_slot_that_is_lost_or_fails_between_others_leaves_no_message(first, end, rows):
+    _, samples = nr_slots(nr(), 4)
+    samples[1920 + first : 1920 + end] = noise(end - first, 1)
+    found = phylab.receive(nr(), impaired(samples))
+    assert (found.message, len(found.packets)) == (None, rows)
+    assert "between good ones" in found.advice
+
+
+def test_noise_and_tones_are_no_nr_slots():
+    tone = np.exp(0.05j * np.arange(100_000))
+    for prbs in [1, 6]:
+        assert phylab.receive(nr(prbs=prbs), noise(100_000, 1) + 2 * tone).packets == []
+
+
+@pytest.mark.parametrize("scenario", [SCENARIO, nr()])
+def test_an_estimator_of_ones_own_gets_the_cells_at_unit_power(scenario):
+    powers = []
+
+    def flat(slots):
+        pilots = slots.grid.pilots[0]
+        gains = (slots.received * pilots.conj()).sum((-2, -1)) / (abs(pilots) ** 2).sum()
+        powers.extend(abs(gains.ravel()) ** 2)
+        return gains[..., None, None, None] * np.ones(slots.grid.pilots.shape)
+
+    samples = 1000j * phylab.transmit(scenario, frames=1)
+    assert phylab.receive(scenario, samples, set={"estimator": flat}).message is not None
+    np.testing.assert_allclose(powers, 1, atol=0.01)

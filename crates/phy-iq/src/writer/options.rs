@@ -42,6 +42,12 @@ impl WriteOptions {
         Self { replaces: false, ..self }
     }
 
+    /// Whether a recording of this name would hold floats, which cannot clip.
+    pub fn holds_floats(&self, path: impl AsRef<Path>) -> bool {
+        let formats = self.formats(Some(path.as_ref()));
+        matches!(formats, Ok((_, SampleType::Cf32 | SampleType::Cf64)))
+    }
+
     pub(super) fn check(&self) -> Result<()> {
         crate::check_rate(self.rate)?;
         crate::check_antennas(self.antennas)?;

@@ -102,7 +102,7 @@ impl Reading {
         self.read(path, &phy_core::text::decode(text.as_bytes())?, need)
     }
 
-    fn read(&self, path: &Path, file: &str, need: Need) -> Result<Contents> {
+    pub(super) fn read(&self, path: &Path, file: &str, need: Need) -> Result<Contents> {
         let measured = Arc::new(self.checkpoint.as_deref().map(Measured::read).unwrap_or_default());
         let plan = Plan {
             reading: self.clone(),

@@ -2,9 +2,7 @@
 
 use std::io::{Read, Seek};
 
-use phy_core::{Complex32, Seed};
 use phy_fec::Interleaver;
-use phy_ofdm::Cell;
 
 use super::Pieces;
 use super::piece::OVERHEAD;
@@ -104,45 +102,12 @@ impl PacketFormat {
         self.training.head_length() + of_slots + self.training.tail_length()
     }
 
-    /// The antennas, the symbols and the carriers of a packet's slots.
-    pub fn cells_shape(&self) -> [usize; 3] {
-        let (symbols, carriers) =
-            self.format.grid().map_or((0, 0), |grid| (grid.symbols(), grid.carriers()));
-        [self.format.tx(), self.slots() * symbols, carriers]
-    }
-
-    /// The mean power of a sample at one antenna, in the strongest symbol of a packet. Scale by it to
-    /// leave a converter room for the peaks.
-    pub fn peak_symbol_power(&self) -> f64 {
-        let layout = self.training.layout();
-        let band = layout.carriers().len() as f64 / layout.fft_size() as f64;
-        let share = (self.format.tx() as f64).recip();
-        let Some(grid) = self.format.grid() else { return band * share };
-        let of_data = share * f64::from(grid.data_amplitude()).powi(2);
-        let power = |(pilot, cell): (&Complex32, &Cell)| match cell {
-            Cell::Data => of_data,
-            _ => pilot.norm_sqr().into(),
-        };
-        let powers: Vec<f64> =
-            grid.pilots().iter().zip(grid.cells().iter().cycle()).map(power).collect();
-        let mean = |symbol: &[f64]| symbol.iter().sum::<f64>() / symbol.len() as f64;
-        band * powers.chunks_exact(grid.carriers()).map(mean).fold(share, f64::max)
-    }
-
     /// Cuts a message into pieces. It reads the bytes once now, for their CRC, and again piece by piece.
     ///
     /// # Errors
     /// The bytes cannot be read, are 2⁴⁰ or more, or would take more than 2³² packets.
     pub fn pieces(&self, bytes: impl Read + Seek + Send + 'static) -> Result<Pieces> {
-        Pieces::of(bytes, self.capacity())
-    }
-
-    /// The pieces of a random message that fills so many packets.
-    ///
-    /// # Errors
-    /// `packets` is not from 1 to 2³², or the message would have 2⁴⁰ bytes or more.
-    pub fn random_pieces(&self, packets: u64, seed: Seed) -> Result<Pieces> {
-        Pieces::random(packets, seed, self.capacity())
+        Pieces::new(bytes, self.capacity())
     }
 
     pub(super) fn slots(&self) -> usize {

@@ -9,7 +9,7 @@
 //! use phy_core::{Complex32, Modulation};
 //! use phy_fec::convolutional::{Code, Encoder, Ending, Viterbi};
 //! use phy_fec::{Octal, Precision, Trellis};
-//! use phy_modem::packet::{PacketFormat, PacketReceiver, PacketTransmitter};
+//! use phy_modem::packet::{PacketFormat, PacketReceiver, PacketTransmitter, StreamReceiver};
 //! use phy_modem::{Format, SlotReceiver};
 //! use phy_ofdm::{Dc, Layout, ResourceGrid};
 //!
@@ -32,16 +32,18 @@
 //! let mut receiver = PacketReceiver::new(&packets, 1, Box::new(slots), decoder)?;
 //! receiver.push(&stream)?;
 //! receiver.finish();
-//! let piece = receiver.receive()?.and_then(|packet| packet.piece).expect("a good packet");
-//! assert_eq!(piece.payload, text);
+//! assert_eq!(receiver.receive()?.expect("a packet").bytes(), text);
 //! # Ok::<(), phy_core::AnyError>(())
 //! ```
 //!
-//! [`PacketFormat`] describes what is sent.
+//! [`PacketFormat`] describes what is sent. Slots that have no preamble and no header, such as NR's,
+//! are found by a [`SlotStreamReceiver`].
 
 mod assembly;
+mod collector;
 mod format;
 mod front_end;
+mod passes;
 mod piece;
 mod pieces;
 mod pilot_pairs;
@@ -49,14 +51,19 @@ mod receiver;
 #[cfg(feature = "phy-iq")]
 mod recording;
 mod sequence;
+mod slots;
+mod stream;
 mod training;
 mod transmitter;
 
-pub use self::assembly::{Assembly, Collector};
+pub use self::assembly::Assembly;
+pub use self::collector::Collector;
 pub use self::format::PacketFormat;
 pub use self::piece::{Message, Piece};
 pub use self::pieces::Pieces;
-pub use self::receiver::{Misses, Packet, PacketReceiver};
+pub use self::receiver::PacketReceiver;
 #[cfg(feature = "phy-iq")]
 pub use self::recording::RecordingReceiver;
+pub use self::slots::{Schedule, SlotStreamReceiver};
+pub use self::stream::{Misses, Packet, Payload, StreamReceiver};
 pub use self::transmitter::PacketTransmitter;

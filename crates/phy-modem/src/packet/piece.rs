@@ -67,6 +67,7 @@ impl Message {
 
     /// Its pieces, in packets that hold `capacity` bytes.
     pub(super) fn pieces(self, capacity: usize) -> Result<u64> {
+        phy_core::Error::check_range("capacity", capacity, 1..=1 << 30)?;
         let most = Self::MAX_LENGTH.min((capacity as u64) << (8 * INDEX));
         phy_core::Error::check_range("the bytes in a message", self.length, 0..=most)?;
         Ok(self.length.div_ceil(capacity as u64).max(1))

@@ -11,7 +11,7 @@ use crate::Result;
 /// The most packets that are sent.
 const MAX_PACKETS: u64 = 1 << 32;
 
-/// The pieces of a message, in order, from [`PacketFormat::pieces`](super::PacketFormat::pieces).
+/// The pieces of a message, in order.
 ///
 /// A piece is an error if its bytes cannot be read, and the last is one if they have changed.
 pub struct Pieces {
@@ -42,23 +42,29 @@ struct Random {
 }
 
 impl Pieces {
-    pub(super) fn of(
-        mut bytes: impl Read + Seek + Send + 'static,
-        capacity: usize,
-    ) -> Result<Self> {
+    /// Cuts a message into pieces of `capacity` bytes. It reads the bytes once now, for their CRC, and
+    /// again piece by piece.
+    ///
+    /// # Errors
+    /// The bytes cannot be read, are 2⁴⁰ or more, or would take more than 2³² pieces.
+    pub fn new(mut bytes: impl Read + Seek + Send + 'static, capacity: usize) -> Result<Self> {
         let start = bytes.stream_position()?;
         let message = Message::read(&mut bytes)?;
-        Self::new(Box::new(Stored { bytes: BufReader::new(bytes), start }), message, capacity)
+        Self::of(Box::new(Stored { bytes: BufReader::new(bytes), start }), message, capacity)
     }
 
-    pub(super) fn random(packets: u64, seed: Seed, capacity: usize) -> Result<Self> {
-        let most = MAX_PACKETS.min(Message::MAX_LENGTH / capacity as u64);
+    /// So many full pieces of a random message.
+    ///
+    /// # Errors
+    /// `packets` is not from 1 to 2³², or the message would have 2⁴⁰ bytes or more.
+    pub fn random(packets: u64, seed: Seed, capacity: usize) -> Result<Self> {
+        let most = MAX_PACKETS.min(Message::MAX_LENGTH / capacity.max(1) as u64);
         phy_core::Error::check_range("frames", packets, 1..=most)?;
         let message = Message::read(Random::new(seed).take(packets * capacity as u64))?;
-        Self::new(Box::new(Random::new(seed)), message, capacity)
+        Self::of(Box::new(Random::new(seed)), message, capacity)
     }
 
-    fn new(bytes: Box<dyn Source>, message: Message, capacity: usize) -> Result<Self> {
+    fn of(bytes: Box<dyn Source>, message: Message, capacity: usize) -> Result<Self> {
         let packets = message.pieces(capacity)?;
         Ok(Self { bytes, message, capacity, given: 0, packets, crc: crc32fast::Hasher::new() })
     }

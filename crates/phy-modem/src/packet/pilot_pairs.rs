@@ -1,4 +1,4 @@
-//! The pilots that a tracker can compare: those of one antenna on one carrier, in successive symbols.
+//! The pilots that a tracker can compare: those on one carrier, in successive symbols.
 
 use std::collections::BTreeMap;
 
@@ -16,31 +16,32 @@ pub(super) struct PilotPair {
     pub known: Vec<Complex32>,
 }
 
-/// The pairs of a slot that follows another, in the order of their later symbols.
+/// The pairs of a slot that follows one like it, in the order of their later symbols. Two cells
+/// make a pair if all antennas' pilots differ between them by one factor, as with a cover code.
 pub(super) fn of(grid: &ResourceGrid) -> Vec<PilotPair> {
-    let (cells, carriers, symbols) = (grid.cells().len(), grid.carriers(), grid.symbols());
-    let senders = |cell: usize| {
-        grid.pilots()[cell..]
-            .iter()
-            .step_by(cells)
-            .filter(|pilot| **pilot != Complex32::ZERO)
-            .count()
-    };
+    let (carriers, symbols) = (grid.carriers(), grid.symbols());
     let mut pairs = BTreeMap::new();
-    for pilots in grid.pilots().chunks_exact(cells) {
-        for carrier in 0..carriers {
-            let pilot = |symbol: usize| pilots[symbol * carriers + carrier];
-            let is_alone = |&symbol: &usize| {
-                pilot(symbol) != Complex32::ZERO && senders(symbol * carriers + carrier) == 1
+    for carrier in 0..carriers {
+        let pilots = |symbol: usize| {
+            grid.pilots()[symbol * carriers + carrier..].iter().step_by(grid.cells().len())
+        };
+        let product = |a: usize, b: usize| -> Complex32 {
+            pilots(a).zip(pilots(b)).map(|(a, b)| a * b.conj()).sum()
+        };
+        let with_pilots: Vec<usize> =
+            (0..symbols).filter(|&symbol| product(symbol, symbol).re > 0.0).collect();
+        for (place, &symbol) in with_pilots.iter().enumerate() {
+            // The Cauchy-Schwarz inequality is tight only for such cells.
+            let is_alike = |&&other: &&usize| {
+                product(other, symbol).norm()
+                    > 0.99 * product(other, other).re.sqrt() * product(symbol, symbol).re.sqrt()
             };
-            let Some(mut earlier) = (0..symbols).rfind(is_alone) else { continue };
-            for symbol in (0..symbols).filter(is_alone) {
-                let gap = (symbol + symbols - 1 - earlier) % symbols + 1;
-                let known =
-                    pairs.entry((symbol, gap)).or_insert_with(|| vec![Complex32::ZERO; carriers]);
-                known[carrier] = pilot(earlier) * pilot(symbol).conj();
-                earlier = symbol;
-            }
+            let (before, from_here) = with_pilots.split_at(place);
+            let Some(&earlier) = from_here.iter().chain(before).rfind(is_alike) else { continue };
+            let gap = (symbol + symbols - 1 - earlier) % symbols + 1;
+            let known =
+                pairs.entry((symbol, gap)).or_insert_with(|| vec![Complex32::ZERO; carriers]);
+            known[carrier] = product(earlier, symbol);
         }
     }
     pairs.into_iter().map(|((symbol, gap), known)| PilotPair { symbol, gap, known }).collect()

@@ -2,44 +2,19 @@
 
 use phy_core::special::to_db;
 use phy_core::{Bit, Complex32, Llr};
-use phy_fec::{ChannelDecoder, Outcome};
+use phy_fec::ChannelDecoder;
 use phy_ofdm::{Detection, Offsets, PacketSearch};
 
 use super::front_end::FrontEnd;
-use super::{PacketFormat, Piece, sequence};
-use crate::{Error, Frames, Receiver, Report, Result, Signal};
+use super::passes::{Contents, Decoded, Passes, check_domain};
+use super::{Misses, Packet, PacketFormat, Payload, Piece, StreamReceiver, sequence};
+use crate::{Format, Receiver, Result};
 
 /// The frequency offset that is searched on each side, in carriers.
 const MAX_OFFSET: f64 = 8.0;
 /// A packet that fails is reported if its preamble is so much stronger than its null symbol. That
 /// leaves out a preamble that no null symbol follows.
 const LEAST_SNR: f64 = 0.1;
-
-/// A packet that was found.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Packet {
-    /// The position of its first sample in the stream. It errs early, by less than the prefix.
-    pub start: u64,
-    /// Its frequency offset, in cycles a sample.
-    pub frequency_offset: f64,
-    /// The share by which the receiver's sampling clock is the faster. A short packet hardly shows it.
-    pub clock_offset: f64,
-    /// The power of a data cell at one antenna over the noise and interference there.
-    pub snr_db: f64,
-    /// What it carries, if it passed its CRC.
-    pub piece: Option<Piece>,
-}
-
-/// The preambles that did not lead to a [`Packet`].
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Misses {
-    /// Those whose spectrum was mirrored, as when I and Q are swapped.
-    pub mirrored: u64,
-    /// Those whose packet was cut off by the end of the stream.
-    pub cut: u64,
-}
 
 /// Finds and decodes every packet in a stream, in memory that does not grow with its length. The
 /// [module's page](super) has an example.
@@ -49,13 +24,13 @@ pub struct Misses {
 /// without them, scaled to a channel of unit power, and the noise that the null symbol shows.
 #[derive(Debug, Clone)]
 pub struct PacketReceiver<D> {
-    pub(super) format: PacketFormat,
-    pub(super) rx: usize,
+    format: PacketFormat,
+    rx: usize,
+    max_offset: f64,
     search: PacketSearch,
     front_end: FrontEnd,
     receiver: Box<dyn Receiver>,
-    decoder: D,
-    passes: usize,
+    passes: Passes<D>,
     /// A preamble whose packet has not come in full.
     pending: Option<Detection>,
     has_ended: bool,
@@ -75,12 +50,10 @@ impl<D: ChannelDecoder> PacketReceiver<D> {
         decoder: D,
     ) -> Result<Self> {
         format.check_code(decoder.k(), decoder.n())?;
-        if receiver.domain() != crate::Domain::Cells {
-            let allowed = "cells, in a receiver of packets";
-            return Err(phy_core::Error::invalid("domain", receiver.domain(), allowed).into());
-        }
+        check_domain(&*receiver)?;
         let training = &format.training;
-        let max_offset = max_offset(format)? * training.period() as f64;
+        let fft_size = format.format.needed_grid()?.layout().fft_size();
+        let max_offset = (MAX_OFFSET / fft_size as f64).min(0.25);
         Ok(Self {
             format: format.clone(),
             rx,
@@ -88,13 +61,13 @@ impl<D: ChannelDecoder> PacketReceiver<D> {
                 &training.opening,
                 training.prefix,
                 training.repeats,
-                max_offset,
+                max_offset * training.period() as f64,
                 rx,
             )?,
             front_end: FrontEnd::new(format)?,
             receiver,
-            decoder,
-            passes: 1,
+            max_offset,
+            passes: Passes::new(decoder),
             pending: None,
             has_ended: false,
             cut: 0,
@@ -106,31 +79,50 @@ impl<D: ChannelDecoder> PacketReceiver<D> {
     ///
     /// # Errors
     /// `passes` is not from 1 to 101, or is above 1 for a decoder without a soft output.
-    pub fn with_passes(self, passes: usize) -> Result<Self> {
-        let most = if self.decoder.has_soft_output() { 101 } else { 1 };
-        Ok(Self { passes: phy_core::Error::check_range("passes", passes, 1..=most)?, ..self })
+    pub fn with_passes(mut self, passes: usize) -> Result<Self> {
+        self.passes.set(passes)?;
+        Ok(self)
     }
 
-    /// Appends samples, each antenna's in turn. Call [`receive`](Self::receive) after it until that
-    /// gives `None`.
-    ///
-    /// # Errors
-    /// As for [`PacketSearch::push`].
-    pub fn push(&mut self, samples: &[Complex32]) -> Result<()> {
+    fn read(&mut self, found: Detection, length: u64) -> Result<Option<Packet>> {
+        let samples = |antenna| self.search.samples(antenna, found.start..found.start + length);
+        let antennas: Option<Vec<_>> = (0..self.rx).map(samples).collect();
+        let antennas = antennas.expect("the search keeps the samples from its latest detection");
+        let reception = self.front_end.receive(&self.format, &antennas, found.frequency_offset)?;
+        let (piece, report) =
+            self.passes.run(&mut *self.receiver, &reception.signal, &self.format)?;
+        let clock_offset = reception.offsets.clock();
+        if piece.is_some() {
+            let length = self.format.samples() as f64 * (1.0 + clock_offset);
+            self.search.skip_to(found.start + length as u64);
+        } else if reception.snr < LEAST_SNR {
+            return Ok(None);
+        }
+        let data_power = f64::from(self.format.format.needed_grid()?.data_amplitude()).powi(2);
+        let snr = report.snr.unwrap_or(reception.snr * data_power);
+        Ok(Some(Packet {
+            start: found.start,
+            frequency_offset: reception.offsets.frequency(),
+            clock_offset,
+            snr_db: to_db(snr.clamp(1e-3, 1e10)),
+            slot: None,
+            follows_loss: false,
+            payload: piece.map(Payload::Piece),
+        }))
+    }
+}
+
+impl<D: ChannelDecoder + Send> StreamReceiver for PacketReceiver<D> {
+    fn push(&mut self, samples: &[Complex32]) -> Result<()> {
         Ok(self.search.push(samples)?)
     }
 
-    /// Ends the stream, so that [`receive`](Self::receive) gives the last packets too.
-    pub fn finish(&mut self) {
+    fn finish(&mut self) {
         self.has_ended = true;
         self.search.finish();
     }
 
-    /// The next packet, good or not, or `None` until more samples have come.
-    ///
-    /// # Errors
-    /// The packet is of a later version, or the receiver or the decoder fails.
-    pub fn receive(&mut self) -> Result<Option<Packet>> {
+    fn receive(&mut self) -> Result<Option<Packet>> {
         let length = self.format.samples() as u64;
         let with_drift = length + (length as f64 * Offsets::MAX_CLOCK).ceil() as u64;
         loop {
@@ -151,73 +143,40 @@ impl<D: ChannelDecoder> PacketReceiver<D> {
         }
     }
 
-    /// The preambles so far that did not lead to a packet.
-    pub fn misses(&self) -> Misses {
+    fn misses(&self) -> Misses {
         Misses { mirrored: self.search.mirrored(), cut: self.cut }
     }
 
-    fn read(&mut self, found: Detection, length: u64) -> Result<Option<Packet>> {
-        let samples = |antenna| self.search.samples(antenna, found.start..found.start + length);
-        let antennas: Option<Vec<_>> = (0..self.rx).map(samples).collect();
-        let antennas = antennas.expect("the search keeps the samples from its latest detection");
-        let reception = self.front_end.receive(&self.format, &antennas, found.frequency_offset)?;
-        let (piece, report) = self.decode(&reception.signal)?;
-        let clock_offset = reception.offsets.clock();
-        if piece.is_some() {
-            let length = self.format.samples() as f64 * (1.0 + clock_offset);
-            self.search.skip_to(found.start + length as u64);
-        } else if reception.snr < LEAST_SNR {
-            return Ok(None);
-        }
-        let data_power = f64::from(self.format.format.needed_grid()?.data_amplitude()).powi(2);
-        let snr = report.snr.unwrap_or(reception.snr * data_power);
-        Ok(Some(Packet {
-            start: found.start,
-            frequency_offset: reception.offsets.frequency(),
-            clock_offset,
-            snr_db: to_db(snr.clamp(1e-3, 1e10)),
-            piece,
-        }))
+    fn format(&self) -> &Format {
+        &self.format.format
     }
 
-    fn decode(&mut self, signal: &Signal) -> Result<(Option<Piece>, Report)> {
-        let format = &self.format;
-        let mut llrs = vec![Llr::ERASURE; format.frames * format.frame_bits()];
-        let mut messages = vec![Bit::Zero; format.message_bits()];
-        let mut outcomes = vec![Outcome::default(); format.frames * format.words];
-        let mut reports = [Report::default()];
-        let mut priors: Option<Vec<Llr>> = None;
-        for pass in 1..=self.passes {
-            let signals = [signal];
-            let mut frames = Frames::new(&signals, &mut llrs).with_reports(&mut reports);
-            frames.priors = priors.as_deref();
-            self.receiver.receive(frames)?;
+    fn rx(&self) -> usize {
+        self.rx
+    }
 
-            let codewords = format.deinterleave(&llrs)?;
-            let mut extrinsics = codewords.clone();
-            let decoded = match pass < self.passes {
-                true => self.decoder.decode_soft(
-                    &codewords,
-                    &mut messages,
-                    &mut extrinsics,
-                    &mut outcomes,
-                ),
-                false => self.decoder.decode(&codewords, &mut messages, &mut outcomes),
-            };
-            decoded.map_err(|cause| Error::Component(cause.into()))?;
-
-            sequence::scramble(&mut messages);
-            let bytes = Bit::pack_vec(&messages[..messages.len() / 8 * 8]);
-            if let Some(piece) = Piece::from_bytes(&bytes)? {
-                return Ok((Some(piece), reports[0]));
-            }
-            priors = Some(format.interleave(&extrinsics, std::iter::repeat(Llr::ERASURE))?);
-        }
-        Ok((None, reports[0]))
+    fn max_offset(&self) -> f64 {
+        self.max_offset
     }
 }
 
-/// The frequency offset that is searched on each side, in cycles a sample.
-pub(super) fn max_offset(format: &PacketFormat) -> Result<f64> {
-    Ok((MAX_OFFSET / format.format.needed_grid()?.layout().fft_size() as f64).min(0.25))
+impl<D> Contents<D> for PacketFormat {
+    type Checked = Piece;
+
+    fn bits(&self) -> usize {
+        self.frames * self.frame_bits()
+    }
+
+    fn to_codewords(&self, sent: &[Llr]) -> Result<Vec<Llr>> {
+        self.deinterleave(sent)
+    }
+
+    fn to_sent(&self, codewords: &[Llr]) -> Result<Vec<Llr>> {
+        self.interleave(codewords, std::iter::repeat(Llr::ERASURE))
+    }
+
+    fn check(&self, _: &mut D, Decoded { mut messages, .. }: Decoded<'_>) -> Result<Option<Piece>> {
+        sequence::scramble(&mut messages);
+        Piece::from_bytes(&Bit::pack_vec(&messages[..messages.len() / 8 * 8]))
+    }
 }

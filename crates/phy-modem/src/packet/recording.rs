@@ -1,39 +1,17 @@
-//! Packets in recordings: their level, any sample rate, and advice if there are none.
+//! The packets in a recording of any sample rate, and advice if there are none.
+
+use std::fmt;
 
 use phy_core::Complex32;
-use phy_core::special::from_db;
-use phy_fec::ChannelDecoder;
-use phy_iq::{Levels, Tuner, WriteOptions};
+use phy_iq::{Levels, Tuner};
 
-use super::receiver::max_offset;
-use super::{Misses, Packet, PacketFormat, PacketReceiver};
+use super::{Misses, Packet, StreamReceiver};
 use crate::{Error, Result};
 
-impl PacketFormat {
-    /// The options of a recording of these packets, whose strongest symbol has a mean power of
-    /// `level_db` from that of a full-scale tone. At −15 dB no peak is likely to clip. It needs the
-    /// feature `phy-iq`.
-    ///
-    /// # Errors
-    /// The format has no sample rate, or the level is not within ±200 dB.
-    pub fn write_options(&self, level_db: f64) -> Result<WriteOptions> {
-        phy_core::Error::check_range("the level in dB", level_db, -200.0..=200.0)?;
-        let gain = (from_db(level_db) / self.peak_symbol_power()).sqrt();
-        let options = WriteOptions::new(self.needed_rate()?);
-        Ok(options.with_antennas(self.format.tx()).with_gain(gain as f32))
-    }
-
-    fn needed_rate(&self) -> Result<f64> {
-        let unknown = || phy_core::Error::invalid("the format's sample rate", "none", "set");
-        Ok(self.format.sample_rate().ok_or_else(unknown)?)
-    }
-}
-
-/// A [`PacketReceiver`] behind a [`Tuner`]. Its packets count time and frequency in the samples of the
+/// A [`StreamReceiver`] behind a [`Tuner`]. Its packets count time and frequency in the samples of the
 /// recording. It needs the feature `phy-iq`.
-#[derive(Debug, Clone)]
-pub struct RecordingReceiver<D> {
-    receiver: PacketReceiver<D>,
+pub struct RecordingReceiver {
+    receiver: Box<dyn StreamReceiver>,
     tuner: Tuner,
     piece: Vec<Complex32>,
     /// The recording's rate, and the format's, in Hz.
@@ -47,15 +25,17 @@ pub struct RecordingReceiver<D> {
     best_snr_db: f64,
 }
 
-impl<D: ChannelDecoder> RecordingReceiver<D> {
+impl RecordingReceiver {
     /// For a recording at `rate`, in which the signal lies `centre` above the middle. Both are in Hz.
     ///
     /// # Errors
     /// The format has no sample rate, the recording is too narrow for its carriers, or as for
     /// [`Tuner::new`].
-    pub fn new(receiver: PacketReceiver<D>, rate: f64, centre: f64) -> Result<Self> {
-        let format_rate = receiver.format.needed_rate()?;
-        let grid = receiver.format.format().needed_grid()?;
+    pub fn new(receiver: Box<dyn StreamReceiver>, rate: f64, centre: f64) -> Result<Self> {
+        let format_rate = receiver.format().sample_rate();
+        let unknown = || phy_core::Error::invalid("the format's sample rate", "none", "set");
+        let format_rate = format_rate.ok_or_else(unknown)?;
+        let grid = receiver.format().needed_grid()?;
         let bandwidth = format_rate * grid.carriers() as f64 / grid.layout().fft_size() as f64;
         if rate < bandwidth * (1.0 - 1e-3) {
             let allowed = format_args!("at least the {bandwidth} Hz that the carriers fill");
@@ -64,11 +44,11 @@ impl<D: ChannelDecoder> RecordingReceiver<D> {
             );
         }
         Ok(Self {
-            tuner: Tuner::new(rate, centre, format_rate, receiver.rx).map_err(component)?,
+            tuner: Tuner::new(rate, centre, format_rate, receiver.rx()).map_err(component)?,
             piece: Vec::new(),
             rate,
             format_rate,
-            reach: max_offset(&receiver.format)? * format_rate,
+            reach: receiver.max_offset() * format_rate,
             levels: Levels::default(),
             passed: 0,
             failed: 0,
@@ -82,7 +62,7 @@ impl<D: ChannelDecoder> RecordingReceiver<D> {
         self.tuner.piece_length()
     }
 
-    /// Appends samples of the recording, as [`PacketReceiver::push`] does.
+    /// Appends samples of the recording, as [`StreamReceiver::push`] does.
     ///
     /// # Errors
     /// The samples do not divide among the antennas, or are not within ±10³⁰.
@@ -98,7 +78,7 @@ impl<D: ChannelDecoder> RecordingReceiver<D> {
     /// Ends the recording, so that [`receive`](Self::receive) gives the last packets too.
     ///
     /// # Errors
-    /// It has been ended before.
+    /// As for [`push`](Self::push).
     pub fn finish(&mut self) -> Result<()> {
         self.tuner.finish(&mut self.piece);
         self.receiver.push(&self.piece)?;
@@ -109,13 +89,13 @@ impl<D: ChannelDecoder> RecordingReceiver<D> {
     /// The next packet, good or not, or `None` until more samples have come.
     ///
     /// # Errors
-    /// As for [`PacketReceiver::receive`].
+    /// As for [`StreamReceiver::receive`].
     pub fn receive(&mut self) -> Result<Option<Packet>> {
         let Some(mut packet) = self.receiver.receive()? else { return Ok(None) };
         packet.start = self.tuner.input_position(packet.start);
         packet.frequency_offset *= self.format_rate / self.rate;
-        self.passed += u64::from(packet.piece.is_some());
-        self.failed += u64::from(packet.piece.is_none());
+        self.passed += u64::from(packet.payload.is_some());
+        self.failed += u64::from(packet.payload.is_none());
         self.best_snr_db = self.best_snr_db.max(packet.snr_db);
         Ok(Some(packet))
     }
@@ -146,18 +126,24 @@ impl<D: ChannelDecoder> RecordingReceiver<D> {
         } else if *failed > 0 {
             format!(
                 "every packet failed its CRC, at an SNR of up to {best_snr_db:.0} dB: the signal is \
-                 too weak, or the sender had another code, modulation, grid or seed"
+                 too weak, or the sender had another code, modulation, grid or scrambling"
             )
         } else if cut > 0 {
             "the recording ends within its only packet: record for longer".into()
         } else {
             format!(
-                "no preamble was found: check that the recording has a rate of {rate} Hz, the right \
-                 format and {} antenna(s), that the signal lies within {reach} Hz of the centre, and \
-                 that the sender had the same settings",
-                self.receiver.rx
+                "nothing was found: check that the recording has a rate of {rate} Hz, the right \
+                 format and {} antenna(s), that the signal lies within {reach} Hz of the centre, that \
+                 I and Q are in order, and that the sender had the same settings",
+                self.receiver.rx()
             )
         })
+    }
+}
+
+impl fmt::Debug for RecordingReceiver {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RecordingReceiver").field("rate", &self.rate).finish_non_exhaustive()
     }
 }
 

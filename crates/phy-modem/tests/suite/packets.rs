@@ -9,7 +9,7 @@ use phy_core::{Complex32, Gaussian, Modulation, NoiseVariance, Seed};
 use phy_fec::convolutional::{Code, Encoder, Ending, Viterbi};
 use phy_fec::{Interleaver, Octal, Precision, Trellis};
 use phy_modem::packet::{
-    Collector, Packet, PacketFormat, PacketReceiver, PacketTransmitter, Piece,
+    Collector, Packet, PacketFormat, PacketReceiver, PacketTransmitter, Piece, StreamReceiver,
 };
 use phy_modem::{Format, SlotReceiver};
 use phy_ofdm::{Dc, Layout, ResourceGrid};
@@ -89,7 +89,7 @@ fn impaired(sent: &[Complex32], noise: f64, gain: f32) -> Vec<Complex32> {
 }
 
 fn pieces_of(packets: Vec<Packet>) -> Vec<Option<Piece>> {
-    packets.into_iter().map(|packet| packet.piece).collect()
+    packets.into_iter().map(|packet| packet.piece().cloned()).collect()
 }
 
 fn all_of(pieces: &[Piece]) -> Vec<Option<Piece>> {
@@ -168,7 +168,7 @@ fn a_message_is_written_only_when_all_its_pieces_have_come() {
     let (other, wanted) = (link.pieces(&[7; 400]), link.pieces(&text(400)));
     let collect = |pieces: &[&Piece]| {
         let mut collector = Collector::new(Cursor::new(Vec::new()));
-        pieces.iter().for_each(|piece| collector.add(piece).unwrap());
+        pieces.iter().for_each(|piece| collector.add_piece(piece).unwrap());
         let mut file = Cursor::new(Vec::new());
         collector.write(&mut file).map(|_| file.into_inner()).map_err(|error| error.to_string())
     };

@@ -102,7 +102,7 @@ impl Evidence {
 }
 
 /// D(a‖x) of two Bernoulli distributions, or 0 unless x exceeds a.
-fn divergence(a: f64, x: f64) -> f64 {
+pub fn divergence(a: f64, x: f64) -> f64 {
     if x <= a {
         return 0.0;
     }

@@ -9,7 +9,8 @@ use std::ops::Range;
 use phy_core::{Complex32, Complex64};
 
 use self::evidence::Evidence;
-use self::history::History;
+pub use self::evidence::divergence;
+pub use self::history::History;
 use self::repetition::Repetition;
 use crate::{Acquisition, Preamble, Result, Synchronizer};
 

@@ -7,12 +7,10 @@ pub(crate) mod transmit;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use phy_sim::Note;
-
 use crate::print;
 
-fn print_notes<'a>(notes: impl IntoIterator<Item = &'a Note>) {
-    notes.into_iter().for_each(|note| print::note(format_args!("note: {note}")));
+fn print_notes(notes: &[impl std::fmt::Display]) {
+    notes.iter().for_each(|note| print::note(format_args!("note: {note}")));
 }
 
 fn is_pipe(path: &Path) -> bool {

@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail, ensure};
 use phy_iq::{Format, ReadOptions, Reader, Staged};
-use phy_links::{Codec, PacketLink};
+use phy_links::RecordingLink;
 use phy_modem::packet::{Collector, Packet, RecordingReceiver};
 use serde_json::{Value, json};
 
@@ -13,11 +13,10 @@ use crate::input::Input;
 use crate::print::rounded;
 use crate::{interrupt, print, progress};
 
-const COLUMNS: &[&str] = &["sample", "success", "bytes", "snr_db", "offset_hz", "piece", "pieces"];
-/// The messages that the summary describes.
-const LISTED_MESSAGES: usize = 5;
+/// The columns of every kind of link.
+const COLUMNS: &[&str] = &["sample", "success", "bytes", "snr_db", "offset_hz"];
 
-/// Find the packets in a recording, and write the message that they carry.
+/// Find the packets or NR slots in a recording, and write the message that they carry.
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     #[command(flatten)]
@@ -55,7 +54,7 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<()> {
-    let link = arguments.input.read(|path, reading| PacketLink::read(path, &reading))?;
+    let link = arguments.input.read(|path, reading| RecordingLink::read(path, &reading))?;
     let spool = |out| anyhow::Ok(stage(out, arguments.force)?.spool()?);
     let spool = arguments.out.as_deref().map(spool).transpose()?;
     let reader = open(&arguments, &link)?;
@@ -63,7 +62,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
     print_notes(link.notes());
     let centre = reader.offset_of(arguments.centre);
     let receiver = RecordingReceiver::new(link.receiver()?, reader.rate(), centre)?;
-    let reception = Reception { arguments: &arguments, reader, receiver };
+    let reception = Reception { arguments: &arguments, link: &link, reader, receiver };
 
     let Some((out, spool)) = arguments.out.as_ref().zip(spool) else {
         let mut collector = Collector::new(io::empty());
@@ -73,10 +72,10 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
     let mut collector = Collector::new(spool);
     reception.run(&mut collector)?;
     let staged = stage(out, arguments.force)?;
-    let message = collector.write(staged.file());
-    let message = message.map_err(|cause| anyhow!("{} is not written: {cause}", out.display()))?;
+    let bytes = collector.write(staged.file());
+    let bytes = bytes.map_err(|cause| anyhow!("{} is not written: {cause}", out.display()))?;
     staged.place().map_err(|cause| explain(out, cause.into()))?;
-    print::note(format_args!("wrote {} bytes to {}", message.length, out.display()));
+    print::note(format_args!("wrote {} bytes to {}", bytes, out.display()));
     interrupt::check()
 }
 
@@ -85,7 +84,7 @@ fn stage(out: &Path, force: bool) -> Result<Staged> {
     Staged::create(out, force).map_err(|cause| explain(out, cause.into()))
 }
 
-fn open(arguments: &Arguments, link: &PacketLink) -> Result<Reader> {
+fn open(arguments: &Arguments, link: &RecordingLink) -> Result<Reader> {
     let mut options = ReadOptions::default().with_antennas(link.rx());
     if let Some(format) = arguments.format {
         options = options.with_format(format);
@@ -108,14 +107,18 @@ fn open(arguments: &Arguments, link: &PacketLink) -> Result<Reader> {
 
 struct Reception<'a> {
     arguments: &'a Arguments,
+    link: &'a RecordingLink,
     reader: Reader,
-    receiver: RecordingReceiver<Codec>,
+    receiver: RecordingReceiver,
 }
 
 impl Reception<'_> {
     /// Reads until the recording ends or Ctrl-C, and prints what it finds.
     fn run(mut self, collector: &mut Collector<impl Read + Write + Seek>) -> Result<()> {
-        let mut rows = self.unless_unread(Rows::start(COLUMNS, self.arguments.json))?;
+        let mut rows = self.unless_unread(Rows::start(
+            [COLUMNS, self.link.columns()].concat(),
+            self.arguments.json,
+        ))?;
         let mut piece = Vec::new();
         let mut has_ended = false;
         while !has_ended {
@@ -127,7 +130,7 @@ impl Reception<'_> {
                 self.receiver.finish()?;
             }
             while let Some(packet) = self.receiver.receive()? {
-                packet.piece.iter().try_for_each(|piece| collector.add(piece))?;
+                collector.add(&packet)?;
                 let printed =
                     rows.take().map(|rows| rows.print(&self.describe(&packet)).map(|()| rows));
                 rows = printed.map_or(Ok(None), |printed| self.unless_unread(printed))?;
@@ -153,19 +156,23 @@ impl Reception<'_> {
     }
 
     fn describe(&self, packet: &Packet) -> Value {
-        let piece = packet.piece.as_ref();
-        let payload = piece.map_or(&[][..], |piece| &piece.payload);
-        json!({
+        let rate = self.reader.rate();
+        let mut row = json!({
             "sample": packet.start,
-            "success": piece.is_some(),
-            "bytes": payload.len(),
+            "success": packet.payload.is_some(),
+            "bytes": packet.bytes().len(),
             "snr_db": rounded(packet.snr_db, 1),
-            "offset_hz": significant(packet.frequency_offset * self.reader.rate(), self.reader.rate()),
-            "piece": piece.map(|piece| piece.index),
-            "pieces": piece.map(|piece| piece.count),
-            "message": piece.map(|piece| format!("{:08x}", piece.message.checksum)),
-            "payload": payload.iter().map(|byte| format!("{byte:02x}")).collect::<String>(),
-        })
+            "offset_hz": significant(packet.frequency_offset * rate, rate),
+        });
+        self.link.fields(packet).for_each(|(name, value)| row[name] = value.into());
+        if let Some(piece) = packet.piece() {
+            row["message"] = format!("{:08x}", piece.message.checksum).into();
+        }
+        if self.arguments.json {
+            row["payload"] =
+                packet.bytes().iter().map(|byte| format!("{byte:02x}")).collect::<String>().into();
+        }
+        row
     }
 
     fn show_progress(&self) {
@@ -187,18 +194,13 @@ impl Reception<'_> {
         print::note(format_args!(
             "{passed} good packet(s) and {failed} failed, in {samples} samples"
         ));
-        let assemblies = collector.assemblies();
-        if assemblies.len() > 1 {
-            let count = assemblies.len();
-            print::note(format_args!(
-                "note: there are {count} messages; --out takes the first whole one"
-            ));
-        }
-        if assemblies.len() > 1 || self.arguments.out.is_none() {
-            assemblies.iter().take(LISTED_MESSAGES).for_each(print::note);
-        }
+        print_notes(&collector.notes());
         if let Some(advice) = self.receiver.advice() {
             print::note(format_args!("advice: {advice}"));
+        } else if self.arguments.out.is_none() {
+            collector
+                .shortfall()
+                .inspect(|shortfall| print::note(format_args!("note: {shortfall}")));
         }
     }
 }

@@ -11,12 +11,12 @@ const WIDTH: usize = 10;
 /// Prints objects that have the same fields: as JSON, or some of the fields as a table.
 pub(super) struct Rows {
     /// `None` for JSON.
-    columns: Option<&'static [&'static str]>,
+    columns: Option<Vec<&'static str>>,
 }
 
 impl Rows {
     /// Prints the table's header.
-    pub(super) fn start(columns: &'static [&'static str], json: bool) -> Result<Self> {
+    pub(super) fn start(columns: Vec<&'static str>, json: bool) -> Result<Self> {
         if !json {
             print_line(columns.iter().map(|name| name.to_string()))?;
         }
@@ -27,7 +27,7 @@ impl Rows {
         if print::is_terminal() {
             progress::clear();
         }
-        match self.columns {
+        match &self.columns {
             Some(columns) => print_line(columns.iter().map(|name| print::show(&object[name]))),
             None => print::text(&format!("{object}\n")),
         }

@@ -40,6 +40,7 @@ fn a_message_comes_back_through_every_kind_of_setting() {
         "carriers = 64; prefix = 0; pilot_spacing = 4; pilot_boost_db = 9",
         "tx = 2; modulation = '16qam'; detector = 'sphere'; estimator = 'perfect'",
         "space_code = 'alamouti'; rx = 2",
+        "tx = 3; layers = 2",
         "tx = 4; pilot_spacing = 2",
     ] {
         let folder = folder(keys);
@@ -119,6 +120,19 @@ fn without_a_packet_the_last_line_is_advice() {
 }
 
 #[test]
+fn nr_blocks_come_back_with_their_padding_and_their_slots() {
+    let folder = folder("");
+    folder
+        .write("s.toml", "link = { kind = 'nr-pdsch', prbs = 6, mcs = 10, slot = 19, layers = 2 }");
+    let remarks = folder.remarks("transmit s.toml a.wav --message sent");
+    assert!(remarks.contains("zeros fill the last block"), "{remarks}");
+    let table = folder.succeed("receive s.toml a.wav --out got");
+    let ends: Vec<&str> = table.lines().map(|line| line.splitn(6, ',').last().unwrap()).collect();
+    assert_eq!(ends, ["slot,mcs", "19,10", "0,10"]);
+    assert_eq!(folder.read("got").trim_end_matches('\0'), message(500));
+}
+
+#[test]
 fn cells_have_an_axis_for_frames_antennas_symbols_and_carriers() {
     let folder = folder("tx = 2");
     folder.succeed("transmit s.toml a.npy --frames 3 --cells");
@@ -137,6 +151,8 @@ fn a_refusal_names_its_remedy_and_leaves_no_file() {
     folder.write("a.bin", [0; 8]);
     for (arguments, remedy) in [
         ("transmit coded.toml b.cf32", r#"it must be "ofdm""#),
+        ("transmit s.toml b.cf32 --set tx=2 --set precoder=svd", "link.precoder"),
+        ("transmit s.toml b.cf32 --set users=2", "link.users"),
         ("transmit s.toml a", "--force"),
         ("transmit s.toml b.iq", "--format"),
         ("transmit s.toml b.cs16 --level-db 0", "--level-db"),

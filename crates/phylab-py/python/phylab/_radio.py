@@ -16,32 +16,36 @@ from ._watcher import Watcher
 
 MAX_ANTENNAS = 256
 Message: TypeAlias = bytes | bytearray | memoryview | os.PathLike[str] | None
-# What Rust gives: a packet's sample, SNR, offset and piece; and the fields of a Received.
-Row: TypeAlias = tuple[int, float, float, tuple[int, int, bytes] | None]
+# What Rust gives: the fields of a Packet, with those of its kind last, and those of a Received.
+Row: TypeAlias = tuple[int, bool, float, float, bytes, list[tuple[str, int | None]]]
 Outcome: TypeAlias = tuple[list[Row], bytes | None, list[tuple[int, int]], str | None]
 
 
 @dataclass(frozen=True)
 class Packet:
-    """A packet that was found in a recording.
+    """A packet, or an NR slot, that was found in a recording.
 
     Attributes:
-        sample: Where it starts in the recording. It errs early, by less than the prefix.
+        sample: Where it starts in the recording. It is right to within the prefix.
         success: Whether it passed its CRC.
         snr_db: The power of a data cell at one antenna, over the noise and interference there.
         offset_hz: How far it lies above the centre.
-        piece: Its place among the packets of its message, from 0; None if it failed.
-        pieces: The number of those packets; None if it failed.
         payload: Its part of the message, which is empty if it failed.
+        piece: In `ofdm`, its place among the packets of its message, from 0, unless it failed.
+        pieces: The number of those packets.
+        slot: In NR, its number in the frame.
+        mcs: In NR, the scheme by which it was decoded.
     """
 
     sample: int
     success: bool
     snr_db: float
     offset_hz: float
-    piece: int | None
-    pieces: int | None
     payload: bytes = field(repr=False)
+    piece: int | None = None
+    pieces: int | None = None
+    slot: int | None = None
+    mcs: int | None = None
 
 
 @dataclass(frozen=True)
@@ -49,9 +53,10 @@ class Received:
     """What a recording held.
 
     Attributes:
-        message: The first message that arrived whole and passed its CRC, or else None.
+        message: The first message that arrived whole and passed its CRC, or else None. In NR it is
+            the transport blocks in order, if none is missing between the first and the last.
         packets: Every packet that was found, good or not, in order.
-        missing: Without a whole message, the pieces that the most complete one lacks.
+        missing: Without a whole message, the pieces that the most complete one lacks. NR has none.
         advice: Without a whole message, why there is none.
     """
 
@@ -97,7 +102,7 @@ def transmit(
     frames: int | None = None,
     out: PathLike,
     format: str | None = None,
-    level_db: float = -15.0,
+    level_db: float | None = None,
     set: Keys | None = None,
 ) -> None: ...
 
@@ -110,21 +115,23 @@ def transmit(
     cells: bool = False,
     out: PathLike | None = None,
     format: str | None = None,
-    level_db: float = -15.0,
+    level_db: float | None = None,
     set: Keys | None = None,
 ) -> Samples | None:
-    """The samples of a message's packets: (samples,), or (tx, samples) for several antennas.
+    """The samples of a message's packets or NR slots: (samples,), or else (tx, samples).
 
     A data cell has unit power, so noise of variance N0 gives an `snr_db` of -10 log10(N0).
+    In NR each layer has unit power, as in the standard.
 
     Args:
-        scenario: One of the `ofdm` kind, as for `sim`. It needs no SNRs.
+        scenario: One of the kind `ofdm`, `nr-pusch` or `nr-pdsch`. It needs no SNRs.
         message: Bytes, or the `pathlib.Path` of a file. Without it, random bytes fill the packets.
-        frames: The number of packets: by default 1, or as many as the message takes. More repeat it.
+        frames: The packets or slots: by default 1, or as many as the message takes. More repeat it.
         cells: Return the grid in place of samples, as (frames, tx, symbols, carriers).
         out: Write a recording to this file in place of returning an array, and replace any other.
         format: That file's format, if its name does not tell. In SigMF or WAV, the samples' type.
-        level_db: That file's mean power, in dB from that of a full-scale tone.
+        level_db: That file's mean power, in dB from that of a full-scale tone. By default it is
+            -15, but NR keeps the standard's scale in a file of floats.
         set: Keys to change.
 
     >>> transmit({"link": {"kind": "ofdm"}}, frames=3, cells=True).shape
@@ -136,18 +143,16 @@ def transmit(
     if out is not None:
         if cells:
             raise ValueError("cells are returned as an array: leave out `out`, and use numpy.save")
-        path, level = os.path.abspath(out), as_number("level_db", level_db)
+        path = os.path.abspath(out)
+        level = None if level_db is None else as_number("level_db", level_db)
         return watcher.run(
             lambda watch: _native.transmit_to(native, watch, traffic, path, format, level)
         )
-    if format is not None or level_db != -15.0:
+    if format is not None or level_db is not None:
         raise ValueError("format and level_db are those of a file: give `out` too")
-    packets = watcher.run(lambda watch: _native.transmit(native, watch, traffic, bool(cells)))
-    assert packets is not None
-    if cells:
-        return packets
-    streams = packets.swapaxes(0, 1).reshape(packets.shape[1], -1)
-    return streams.ravel() if len(streams) == 1 else streams
+    values = watcher.run(lambda watch: _native.transmit(native, watch, traffic, bool(cells)))
+    assert values is not None
+    return values.ravel() if len(values) == 1 and not cells else values
 
 
 def receive(
@@ -192,8 +197,8 @@ def receive(
         outcome = watcher.run(lambda watch: _native.receive(native, watch, samples, tuning))
     rows, message, gaps, advice = outcome
     packets = [
-        Packet(sample, piece is not None, snr_db, offset_hz, *(piece or (None, None, b"")))
-        for sample, snr_db, offset_hz, piece in rows
+        Packet(sample, success, snr_db, offset_hz, payload, **dict(of_kind))
+        for sample, success, snr_db, offset_hz, payload, of_kind in rows
     ]
     return Received(message, packets, [range(*gap) for gap in gaps], advice)
 

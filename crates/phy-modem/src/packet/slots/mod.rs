@@ -1,0 +1,318 @@
+//! Slots that have no preamble, and are found by their prefixes and their pilots.
+
+mod block;
+mod geometry;
+mod numbering;
+mod pattern;
+mod search;
+mod window;
+
+use std::fmt;
+
+use phy_core::special::to_db;
+use phy_core::{AnyError, Bit, Complex32};
+use phy_fec::{ChannelDecoder, ChannelEncoder};
+use phy_ofdm::{History, Tracker};
+
+use self::block::Scrambled;
+use self::geometry::Geometry;
+use self::numbering::Numbering;
+use self::pattern::Pattern;
+use self::search::{Candidate, Guess, MAX_SHIFT, Search};
+use self::window::{Dc, Window};
+use super::passes::{Passes, check_domain};
+use super::pilot_pairs::{self, PilotPair};
+use super::{Misses, Packet, Payload, StreamReceiver};
+use crate::{Format, Receiver, Result};
+
+/// The receivers of all a frame's slots are kept if they estimate at most so many gains together.
+const MAX_KEPT_GAINS: usize = 1 << 21;
+/// The share by which the prefixes of a slot correct the time and the frequency for the next.
+const LOOP_GAIN: f64 = 0.5;
+
+/// The slots of a frame, which repeats. They may differ in their pilots' values and their first prefix.
+pub trait Schedule: Send {
+    /// The slots in a frame.
+    fn slots(&self) -> usize;
+
+    /// The number of a transmission's first slot.
+    fn first(&self) -> usize;
+
+    /// The format of the slot with this number.
+    ///
+    /// # Errors
+    /// Whatever is refused in planning it.
+    fn format(&self, slot: usize) -> Result<Format, AnyError>;
+
+    /// A receiver of that format.
+    ///
+    /// # Errors
+    /// As for [`format`](Self::format).
+    fn receiver(&self, slot: usize) -> Result<Box<dyn Receiver>, AnyError>;
+}
+
+/// Finds and decodes every slot in a stream that has no preambles, such as NR's. Each slot holds one
+/// scrambled codeword, whose decoder has a CRC.
+///
+/// The start, the slot's number, the gain, a DC offset and a frequency offset of up to 4 carriers need
+/// not be known. The next slot is first expected right after the last, and the first at the start of
+/// the stream. Only if it is not there is the stream searched, which needs a higher SNR if a slot has
+/// few carriers or symbols.
+pub struct SlotStreamReceiver<D> {
+    schedule: Box<dyn Schedule>,
+    format: Format,
+    /// By slot, its first prefix, and its plan if that is kept.
+    first_prefixes: Vec<i64>,
+    plans: Vec<Option<Plan>>,
+    scrambling: Vec<Bit>,
+    passes: Passes<D>,
+    history: History,
+    window: Window,
+    search: Search,
+    tracker: Tracker,
+    numbering: Numbering,
+    /// The earliest anchor that has not been searched.
+    cursor: i64,
+    expected: Option<Guess>,
+    has_ended: bool,
+    cut: u64,
+}
+
+struct Plan {
+    receiver: Box<dyn Receiver>,
+    pairs: Vec<PilotPair>,
+}
+
+/// A candidate that has been decoded, well or not.
+struct Attempt {
+    guess: Guess,
+    packet: Packet,
+    has_pairs: bool,
+}
+
+impl<D: ChannelDecoder + ChannelEncoder> SlotStreamReceiver<D> {
+    /// Plans for `rx` antennas. `scrambling` is added to each codeword of `code`.
+    ///
+    /// # Errors
+    /// The slots have no prefix or no pilots, or differ in more than a [`Schedule`] allows; the code
+    /// or the scrambling does not fill one; or `rx` is not from 1 to 256.
+    pub fn new(
+        schedule: Box<dyn Schedule>,
+        rx: usize,
+        code: D,
+        scrambling: Vec<Bit>,
+    ) -> Result<Self> {
+        phy_core::Error::check_range("rx", rx, 1..=256)?;
+        let slots = phy_core::Error::check_range("slots", schedule.slots(), 1..=1 << 16)?;
+        let first =
+            phy_core::Error::check_range("the first slot", schedule.first(), 0..=slots - 1)?;
+        let format = schedule.format(first)?;
+        phy_core::Error::check_length(
+            "the codeword",
+            ChannelDecoder::n(&code),
+            format.bits_per_slot(),
+        )?;
+        phy_core::Error::check_length("the scrambling", scrambling.len(), format.bits_per_slot())?;
+        let geometry = Geometry::of(&format)?;
+        let (mut patterns, mut first_prefixes) = (Vec::new(), Vec::new());
+        for slot in 0..slots {
+            let other = schedule.format(slot)?;
+            if Geometry::of(&other)? != geometry {
+                let allowed = "like the first, but for its pilots' values and its first prefix";
+                return Err(phy_core::Error::invalid("slot", slot, allowed).into());
+            }
+            patterns.push(Pattern::of(other.needed_grid()?, &geometry));
+            first_prefixes.push(other.prefixes()[0] as i64);
+        }
+        let slot_length =
+            geometry.length() as f64 + first_prefixes.iter().sum::<i64>() as f64 / slots as f64;
+        let symbol_length = geometry.symbol_length() as f64;
+        Ok(Self {
+            schedule,
+            plans: (0..slots).map(|_| None).collect(),
+            scrambling,
+            passes: Passes::new(code),
+            history: History::new(rx),
+            window: Window::default(),
+            search: Search::new(geometry, patterns, rx)?,
+            tracker: Tracker::new(format.needed_grid()?.layout())?,
+            numbering: Numbering { slots, first, slot_length, symbol_length, last: None },
+            cursor: 0,
+            expected: Some(Guess { anchor: first_prefixes[first], frequency: 0.0, slot: first }),
+            first_prefixes,
+            format,
+            has_ended: false,
+            cut: 0,
+        })
+    }
+
+    /// Sets the most passes, as [`PacketReceiver::with_passes`](super::PacketReceiver::with_passes) does.
+    ///
+    /// # Errors
+    /// As for that.
+    pub fn with_passes(mut self, passes: usize) -> Result<Self> {
+        self.passes.set(passes)?;
+        Ok(self)
+    }
+
+    /// The samples that the next search reads: a slot of anchors, a slot after each, and margins.
+    fn needed(&self) -> std::ops::Range<i64> {
+        let geometry = &self.search.geometry;
+        let margin = 3 * geometry.symbol_length();
+        self.cursor - margin..self.cursor + 2 * geometry.length() + margin
+    }
+
+    /// The first good slot at the next anchors, or else one that is certainly there.
+    fn next_slot(&mut self) -> Result<Option<Attempt>> {
+        let is_good = |attempt: &Attempt| attempt.packet.payload.is_some();
+        let mut found = self.examine(Dc::Likely)?;
+        if self.window.has_doubtful_dc && found.as_ref().is_some_and(|found| !is_good(found)) {
+            found = self.examine(Dc::Certain)?.filter(is_good).or(found);
+        }
+        self.expected = None;
+        Ok(found)
+    }
+
+    fn examine(&mut self, dc: Dc) -> Result<Option<Attempt>> {
+        self.window.load(&self.history, self.needed(), &self.search.geometry, dc);
+        let mut failed = None;
+        if let Some(guess) = self.expected
+            && let Some(candidate) = self.search.confirm(&self.window, guess)?
+            && let Some(good) = self.attempt(&candidate, &mut failed)?
+        {
+            return Ok(Some(good));
+        }
+        let anchors = self.cursor..self.cursor + self.search.geometry.length();
+        for candidate in
+            self.search.scan(&self.window, anchors, |anchor| self.numbering.expected(anchor))?
+        {
+            if let Some(good) = self.attempt(&candidate, &mut failed)? {
+                return Ok(Some(good));
+            }
+        }
+        Ok(failed.map(|(_, attempt)| attempt))
+    }
+
+    /// Gives a good slot. A certain one that fails is kept, unless one with more evidence has been.
+    fn attempt(
+        &mut self,
+        candidate: &Candidate,
+        failed: &mut Option<(f64, Attempt)>,
+    ) -> Result<Option<Attempt>> {
+        let geometry = &self.search.geometry;
+        let last_body = geometry.bodies[geometry.used[geometry.used.len() - 1]];
+        let end = candidate.guess.anchor + (last_body + geometry.fft_size) as i64;
+        if end - geometry.prefix as i64 > self.history.end() as i64 {
+            self.cut += u64::from(candidate.is_certain);
+            return Ok(None);
+        }
+        let attempt = self.decode(candidate)?;
+        if attempt.packet.payload.is_some() {
+            return Ok(Some(attempt));
+        }
+        let evidence = candidate.pilots.evidence();
+        if candidate.is_certain && failed.as_ref().is_none_or(|(most, _)| evidence > *most) {
+            *failed = Some((evidence, attempt));
+        }
+        Ok(None)
+    }
+
+    fn decode(&mut self, candidate: &Candidate) -> Result<Attempt> {
+        let Candidate { guess, pilots, .. } = *candidate;
+        let mut plan = self.plans[guess.slot].take().map_or_else(|| self.plan(guess.slot), Ok)?;
+        let geometry = &self.search.geometry;
+        let (signal, offsets) =
+            block::demodulate(&mut self.tracker, geometry, &plan.pairs, &self.window, candidate)?;
+        let (bytes, report) =
+            self.passes.run(&mut *plan.receiver, &signal, &Scrambled(&self.scrambling))?;
+        let has_pairs = !plan.pairs.is_empty();
+        if signal.cells.len() * self.format.tx() * self.plans.len() <= MAX_KEPT_GAINS {
+            self.plans[guess.slot] = Some(plan);
+        }
+        let snr = report.snr.unwrap_or(pilots.channel_power() / pilots.noise());
+        let packet = Packet {
+            start: (guess.anchor - self.first_prefixes[guess.slot]).max(0) as u64,
+            frequency_offset: offsets.frequency(),
+            clock_offset: offsets.clock(),
+            snr_db: to_db(snr.clamp(1e-3, 1e10)),
+            slot: Some(guess.slot),
+            follows_loss: false,
+            payload: bytes.map(Payload::Block),
+        };
+        Ok(Attempt { guess, packet, has_pairs })
+    }
+
+    fn plan(&self, slot: usize) -> Result<Plan> {
+        let receiver = self.schedule.receiver(slot)?;
+        check_domain(&*receiver)?;
+        let mut pairs = pilot_pairs::of(self.schedule.format(slot)?.needed_grid()?);
+        pairs.retain(|pair| pair.gap <= pair.symbol);
+        Ok(Plan { receiver, pairs })
+    }
+
+    /// Expects the next slot after this one.
+    fn follow(&mut self, Attempt { guess, packet, has_pairs }: &Attempt) {
+        let geometry = &self.search.geometry;
+        let reach = geometry.prefix as i64 / 2;
+        let peak = self.window.peak(geometry, guess.anchor - reach..guess.anchor + reach + 1);
+        let anchor = guess.anchor + (LOOP_GAIN * (peak - guess.anchor) as f64) as i64;
+        let mut frequency = packet.frequency_offset * geometry.fft_size as f64;
+        if !has_pairs {
+            let error = self.window.fraction(geometry, peak) - frequency;
+            frequency += LOOP_GAIN * (error - error.round());
+        }
+        let slot = (guess.slot + 1) % self.plans.len();
+        let anchor = anchor + geometry.length() + self.first_prefixes[slot];
+        self.expected = Some(Guess { anchor, frequency, slot });
+        self.cursor = (anchor - geometry.symbol_length() / 2).max(self.cursor + 1);
+    }
+}
+
+impl<D: ChannelDecoder + ChannelEncoder + Send> StreamReceiver for SlotStreamReceiver<D> {
+    fn push(&mut self, samples: &[Complex32]) -> Result<()> {
+        let count = phy_core::Error::check_frames("samples", samples.len(), self.rx())?;
+        phy_core::Error::check_finite("samples", samples)?;
+        self.history.release(self.needed().start.max(0) as u64);
+        self.history.append(samples, count);
+        Ok(())
+    }
+
+    fn finish(&mut self) {
+        self.has_ended = true;
+    }
+
+    fn receive(&mut self) -> Result<Option<Packet>> {
+        let received = self.history.end() as i64;
+        while self.needed().end <= received || self.has_ended && self.cursor < received {
+            if let Some(attempt) = self.next_slot()? {
+                self.follow(&attempt);
+                let follows_loss = self.numbering.add(attempt.guess);
+                return Ok(Some(Packet { follows_loss, ..attempt.packet }));
+            }
+            self.cursor += self.search.geometry.length();
+        }
+        Ok(None)
+    }
+
+    fn misses(&self) -> Misses {
+        Misses { mirrored: 0, cut: self.cut }
+    }
+
+    fn format(&self) -> &Format {
+        &self.format
+    }
+
+    fn rx(&self) -> usize {
+        self.history.antennas()
+    }
+
+    fn max_offset(&self) -> f64 {
+        f64::from(MAX_SHIFT) / self.search.geometry.fft_size as f64
+    }
+}
+
+impl<D> fmt::Debug for SlotStreamReceiver<D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SlotStreamReceiver").field("cursor", &self.cursor).finish_non_exhaustive()
+    }
+}
