@@ -2,6 +2,7 @@
 
 use phy_standards::nr::McsTable;
 
+use crate::error::require;
 use crate::{Config, Result, Waveform};
 
 /// With transform precoding, these take the place of the first and the third table: TS 38.214, tables
@@ -74,12 +75,22 @@ pub(crate) fn scheme(config: &Config) -> Result<(usize, f64)> {
         McsTable::Qam64 if config.is_transform_precoded() => (FIRST, 2),
         McsTable::Qam64LowSe if config.is_transform_precoded() => (THIRD, 6),
         table => {
+            check_index(config.mcs, table.schemes().len(), "5.1.3.1")?;
             let mcs = table.scheme(config.mcs)?;
             return Ok((mcs.bits_per_symbol, mcs.target_rate));
         }
     };
-    let index = phy_core::Error::check_range("mcs", config.mcs, 0..=table.len() - 1)?;
+    let index = config.mcs;
+    check_index(index, table.len(), "6.1.4.1")?;
     let (bits, rate) = table[index];
     let is_bpsk = config.waveform == Waveform::HalfPiBpsk && index < lowest;
     Ok(if is_bpsk { (1, rate / 512.0) } else { (bits, rate / 1024.0) })
+}
+
+fn check_index(index: usize, schemes: usize, section: &str) -> Result<()> {
+    let last = schemes - 1;
+    let allowed = format_args!(
+        "from 0 to {last} in this table; the rest are for retransmissions (TS 38.214, {section})"
+    );
+    require(index <= last, "mcs", index, allowed)
 }

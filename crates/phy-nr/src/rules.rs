@@ -30,7 +30,12 @@ pub(crate) fn check(config: &Config, numerology: Numerology) -> Result<()> {
         slot,
         format_args!("from 0 to {last} at this spacing (TS 38.211, 4.3.2)"),
     )?;
-    Error::check_range("n_id", config.n_id, 0..=1023)?;
+    require(
+        config.n_id <= 1023,
+        "n_id",
+        config.n_id,
+        "from 0 to 1023 (TS 38.211, 6.3.1.1 and 7.3.1.1)",
+    )?;
     require(
         [0, 6, 12, 18].contains(&overhead),
         "overhead",
@@ -122,6 +127,11 @@ fn dmrs(config: &Config) -> Result<()> {
         format_args!("{count} different port(s), one for each layer"),
     )?;
     let last = 2 * groups * dmrs.length - 1;
+    let most = (last + 1) / config.layers;
+    let allowed = format_args!(
+        "at most {most}, which have DM-RS ports; dmrs_length = 2 and dmrs_type = 2 give more {rule}"
+    );
+    require(dmrs.ports.is_some() || config.users <= most, "users", config.users, allowed)?;
     let allowed = format_args!("ports from 0 to {last} with this dmrs_type and dmrs_length {rule}");
     require(ports.iter().all(|&port| port <= last), "dmrs_ports", &ports, allowed)?;
     let needed = ports.iter().map(|&port| dmrs.kind.group_of_port(port) + 1).max().unwrap_or(1);

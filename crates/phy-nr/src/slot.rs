@@ -41,7 +41,12 @@ impl Slot {
     /// # Errors
     /// The standard forbids a setting, which the error names with the rule; or the slot has no room for data.
     pub fn new(config: &Config) -> Result<Self> {
-        phy_core::Error::check_range("prbs", config.prbs, 1..=275)?;
+        require(
+            (1..=275).contains(&config.prbs),
+            "prbs",
+            config.prbs,
+            "from 1 to 275 (TS 38.211, 4.4.2)",
+        )?;
         let usual = (12 * config.prbs * 100).div_ceil(85).next_power_of_two().max(128);
         let numerology =
             Numerology::new(config.spacing_hz, config.prefix, config.fft_size.unwrap_or(usual))?;

@@ -54,21 +54,22 @@ impl Estimate {
         Ok(Self::clopper_pearson(errors as f64 / trials as f64, trials as f64))
     }
 
-    pub(crate) fn of_share(counts: &Counts) -> Self {
-        Self::clopper_pearson(counts.rate(), effective_trials(counts))
-    }
-
     /// One less this rate.
     pub(crate) fn complement(self) -> Self {
         Self { value: 1.0 - self.value, low: 1.0 - self.high, high: 1.0 - self.low }
     }
 
     pub(crate) fn of_frames(tally: &Tally) -> Self {
-        let trials = effective_trials(&tally.frames);
-        let seen = Self::clopper_pearson(tally.frames.rate(), trials);
-        match unseen_joint_failure(tally) {
+        Self::of_failures(&tally.frames, tally.burst)
+    }
+
+    /// The rate of any failures, of which a `burst` of so many can come together.
+    pub(crate) fn of_failures(counts: &Counts, burst: Option<u64>) -> Self {
+        let trials = effective_trials(counts);
+        let seen = Self::clopper_pearson(counts.rate(), trials);
+        match unseen_joint_failure(counts, burst) {
             0.0 => seen,
-            burst => seen.with_one_more(burst, trials, tally.frames.units),
+            burst => seen.with_one_more(burst, trials, counts.units),
         }
     }
 
@@ -77,7 +78,7 @@ impl Estimate {
         let trials = effective_trials(bits);
         let seen = Self::clopper_pearson(bits.rate(), trials);
         // Frames that fail together lose up to half of their bits.
-        let burst = unseen_burst(tally).max(unseen_joint_failure(tally) / 2.0);
+        let burst = unseen_burst(tally).max(unseen_joint_failure(&tally.frames, tally.burst) / 2.0);
         // Clopper and Pearson's own burst is 1/trials.
         seen.with_one_more(burst.max(NEXT_BURST_RATIO / trials), trials, bits.units)
     }
@@ -127,9 +128,8 @@ fn unseen_burst(tally: &Tally) -> f64 {
 }
 
 /// The frames that may fail together though no run of them has yet, as a share of all the frames.
-fn unseen_joint_failure(tally: &Tally) -> f64 {
-    let frames = &tally.frames;
-    let Some(burst) = tally.burst.filter(|_| frames.errors > 0) else { return 0.0 };
+fn unseen_joint_failure(frames: &Counts, burst: Option<u64>) -> f64 {
+    let Some(burst) = burst.filter(|_| frames.errors > 0) else { return 0.0 };
     // Kish's effective number of units with errors: (Σe)²/Σe².
     let failures = (frames.errors as f64).powi(2) / frames.moments[0];
     (burst as f64 / frames.trials as f64).min(1.0) * doubt(failures)

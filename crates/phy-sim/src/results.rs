@@ -55,7 +55,9 @@ impl PointResult {
         let snr = settings.axis.both(point.db, curve.efficiency)?;
         let measure = |(measure, mean): (&Measure, &Mean)| {
             let scaled = |mean| if measure.decibels { to_db(mean).max(-300.0) } else { mean };
-            let interval = mean.share.as_ref().map(Estimate::of_share);
+            let misses =
+                mean.share.map(|share| Estimate::of_failures(&share.complement(), tally.burst));
+            let interval = misses.map(Estimate::complement);
             let ends = [interval.map(|share| share.low), interval.map(|share| share.high)];
             let values = [mean.get().map(scaled)].into_iter().chain(ends);
             measure.columns().zip(values).collect::<Vec<_>>()

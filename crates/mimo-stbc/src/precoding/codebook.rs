@@ -89,8 +89,9 @@ impl Codebook {
     /// The channel has other antennas, or the SNR is negative or NaN.
     pub fn select(&self, gram: &Gram, snr: f64) -> Result<Precoder> {
         phy_core::Error::check_length("a row of the channel", gram.antennas(), self.antennas())?;
-        // The choice no longer changes beyond these.
-        let snr = phy_core::Error::check_range("snr", snr, 0.0..=f64::INFINITY)?.clamp(1e-6, 1e9);
+        phy_core::Error::check_range("snr", snr, 0.0..=f64::INFINITY)?;
+        // The choice no longer changes beyond these SNRs at the receiver.
+        let snr = (snr * gram.scale()).clamp(1e-6, 1e9) / gram.scale();
         let mut best = (f64::NEG_INFINITY, Vec::new());
         for entry in &self.entries {
             let columns = self.strongest(entry, gram);

@@ -78,11 +78,16 @@ impl Gram {
         matrix.iter().step_by(layers + 1).map(|pivot| 2.0 * pivot.re.ln()).sum()
     }
 
-    /// The strongest eigenvectors, by orthogonal iteration (Golub and Van Loan, section 8.2.4).
-    pub(super) fn eigenvectors(&self, count: usize) -> Vec<Vec<Complex64>> {
+    /// The mean trace, or 1 for a channel without power.
+    pub(super) fn scale(&self) -> f64 {
         let diagonal = self.sum.iter().step_by(self.antennas + 1);
         let trace = diagonal.map(|entry| entry.re).sum::<f64>() / self.matrices.max(1) as f64;
-        let scale = if trace > 0.0 { trace } else { 1.0 };
+        if trace > 0.0 { trace } else { 1.0 }
+    }
+
+    /// The strongest eigenvectors, by orthogonal iteration (Golub and Van Loan, section 8.2.4).
+    pub(super) fn eigenvectors(&self, count: usize) -> Vec<Vec<Complex64>> {
+        let scale = self.scale();
         // Chirps of irrational rates are orthogonal to no eigenvector that occurs.
         let chirp = |layer: usize, antenna: usize| {
             Complex64::cis((2.0 + layer as f64).ln() * ((antenna + 1) * (antenna + 2)) as f64)

@@ -193,3 +193,25 @@ fn pilots_at_one_time_in_a_moving_channel_get_a_note() {
     };
     assert_eq!([notes(0), notes(1)], [1, 0]);
 }
+
+#[test]
+fn an_amplifier_has_a_gain_of_one_on_a_spread_waveform_too() {
+    for waveform in ["mcs = 10", "pi2_bpsk = true"] {
+        let keys = format!(
+            "kind = 'nr-pusch', channel = 'awgn', transform_precoding = true, amplifier.backoff_db = 0, {waveform}"
+        );
+        let scenario: Scenario = text(0.0, 1, &keys).parse().unwrap();
+        let mut chain = scenario.link().chain().unwrap().clone();
+        let frame = chain.draw(NoiseVariance::ZERO, &mut Seed::new(1).stream(0)).unwrap();
+        let products = frame.received.cells.iter().zip(&frame.sent).map(|(y, x)| (y * x.conj()).re);
+        let gain = products.sum::<f32>() / frame.sent.iter().map(|x| x.norm_sqr()).sum::<f32>();
+        assert!((gain - 1.0).abs() < 0.015, "{waveform}: {gain}");
+    }
+}
+
+#[test]
+fn phase_noise_on_a_spread_slot_makes_no_more_errors_with_more_snr() {
+    let keys = "kind = 'nr-pusch', prbs = 6, mcs = 20, rx = 2, channel = 'tdlb100', doppler_hz = 50, domain = 'frequency', transform_precoding = true, phase_noise.linewidth_hz = 300";
+    let text = format!("snr_db = [25, 50]\nstop.max_frames = 256\nlink = {{ {FAST}, {keys} }}");
+    laws::all(&Reading::default(), |reading| Scenario::parse_with(&text, reading)).unwrap();
+}

@@ -262,7 +262,7 @@ fn settings_that_do_not_go_together_are_named() {
         ),
         ("channel = 'cdl-a', rx_panel.columns = 2, rx = 3", "link.rx = 3 is not allowed"),
         ("channel = 'cdl-a', velocity_mps = [1, 2]", "three numbers"),
-        ("tx = 64", "More antennas need layers and a precoder"),
+        ("tx = 64", "set layers and a precoder"),
         ("users = 2, direction = 'downlink'", "several users share only an uplink"),
         ("users = 2, user_powers_db = [1]", "each of the 2 user(s)"),
         ("amplifier.kind = 'rapp'", "amplifier.backoff_db is missing"),

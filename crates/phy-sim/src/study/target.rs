@@ -98,7 +98,7 @@ impl Target {
     /// The same from a point's counts.
     pub(super) fn loss_in(self, tally: &Tally, settings: &Settings) -> Estimate {
         match self.wasted(tally, settings) {
-            Some(wasted) => Estimate::of_share(&wasted),
+            Some(wasted) => Estimate::of_failures(&wasted, tally.burst),
             None if self.kind == Kind::Ber => Estimate::of_bits(tally),
             None => Estimate::of_frames(tally),
         }

@@ -40,7 +40,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
     /// Print the scenario of each test, and run nothing.
-    #[arg(long)]
+    #[arg(long, conflicts_with = "set")]
     scenarios: bool,
 }
 

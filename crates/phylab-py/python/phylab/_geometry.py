@@ -140,6 +140,8 @@ class Cdl:
         """Independent draws, whose gains are (draws, times, rx, tx, paths).
 
         `times` are in seconds. Without `draws`, or with one number as the time, that axis is left out.
+        The paths have no Doppler shifts, so as a link's channel they stand still. For a terminal that
+        moves, give the link the model's name and its keys.
         """
         batch = () if draws is None else (as_count("draws", draws),)
         seconds = as_doubles("times", times)

@@ -77,7 +77,8 @@ def whitener(interference: ArrayLike) -> Samples:
     array([1., 1.])
     """
     samples = as_samples("interference", interference)
-    batch_of("interference", samples, "samples", "rx")
+    if batch_of("interference", samples, "samples", "rx") or samples.size == 0:
+        raise ValueError(f"interference has the shape {samples.shape}, but must have (samples, rx)")
     rx = as_count("the interference's rx", samples.shape[-1], 1, 256)
     matrix = np.eye(rx, dtype=np.complex64)
     _native.whiten(rx, samples, matrix)

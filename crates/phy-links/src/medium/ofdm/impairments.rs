@@ -4,9 +4,13 @@ use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
 use channels::{Amplifier, Converter, FrequencyOffset, IqImbalance, PathModel, PhaseNoise};
-use phy_core::{Complex32, Stream};
+use phy_core::{Bit, Complex32, Seed, Stream};
+use phy_modem::{Format, Transmitter};
 
 use crate::Result;
+
+/// The cells on which an amplifier's gain is measured, where no formula gives it.
+const MEASURED_CELLS: usize = 20_000;
 
 /// What a real radio adds to an [`OfdmChannel`](crate::OfdmChannel). By default there is nothing.
 ///
@@ -45,7 +49,7 @@ pub struct Impairments {
 #[derive(Debug, Clone)]
 pub struct Interferer {
     pub(super) paths: Box<dyn PathModel>,
-    pub(super) inr: f64,
+    pub(crate) inr: f64,
 }
 
 impl Interferer {
@@ -97,9 +101,29 @@ pub(super) struct Transmitting {
 }
 
 impl Transmitting {
-    pub(super) fn new(amplifier: Amplifier, power: f64) -> Self {
+    /// OFDM is nearly Gaussian, and has Bussgang's gain and distortion. A spread format is not, so they
+    /// are measured on its own waveform.
+    pub(super) fn new(amplifier: Amplifier, power: f64, format: &Format) -> Result<Self> {
         let bussgang = amplifier.bussgang();
-        Self { amplifier, power, gain: bussgang.gain as f32, distortion: bussgang.distortion }
+        if format.spreading().is_none() {
+            return Ok(Self {
+                amplifier,
+                power,
+                gain: bussgang.gain as f32,
+                distortion: bussgang.distortion,
+            });
+        }
+        let slots = MEASURED_CELLS.div_ceil(format.frame_cells(1));
+        let bits = Bit::random_vec(slots * format.bits_per_slot(), &mut Seed::new(0).stream(0));
+        let input = Transmitter::new(format)?.transmit_vec(&bits)?;
+        let mut output = input.clone();
+        amplifier.apply(&mut output, power)?;
+        let inner = |a: &[Complex32], b: &[Complex32]| {
+            a.iter().zip(b).map(|(a, b)| f64::from((a * b.conj()).re)).sum::<f64>()
+        };
+        let gain = inner(&output, &input) / inner(&input, &input);
+        let distortion = inner(&output, &output) / (gain * inner(&output, &input)) - 1.0;
+        Ok(Self { amplifier, power, gain: gain as f32, distortion: distortion.max(0.0) })
     }
 
     pub(super) fn apply(&self, samples: &mut [Complex32], antennas: usize) -> Result<()> {

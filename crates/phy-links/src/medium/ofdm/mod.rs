@@ -143,7 +143,8 @@ impl OfdmChannel {
         let rx = self.line().rx();
         let sample_rate = self.line().sample_rate();
         let power = self.sent_power() * self.occupancy();
-        self.amplifier = impairments.amplifier.map(|amplifier| Transmitting::new(amplifier, power));
+        let at_work = |amplifier| Transmitting::new(amplifier, power, &self.format);
+        self.amplifier = impairments.amplifier.map(at_work).transpose()?;
         let oscillator = impairments.linewidth_hz.map(|hertz| PhaseNoise::new(hertz, sample_rate));
         self.front_end.oscillator = oscillator.transpose()?;
         let leakage = |oscillator: &PhaseNoise| oscillator.leakage(self.paths.spectrum.fft_size);

@@ -10,6 +10,9 @@ use phy_sim::Note;
 use super::OfdmConfig;
 use crate::{ChannelDomain, OfdmChannel};
 
+/// An interferer with more than this power over the noise misleads `adaptive`.
+const LOUD_INTERFERER: f64 = 4.0;
+
 pub(super) fn of(config: &OfdmConfig, channel: &OfdmChannel) -> Vec<Note> {
     let mut notes = Vec::new();
     if config.own.medium.is_some() {
@@ -36,6 +39,16 @@ pub(super) fn of(config: &OfdmConfig, channel: &OfdmChannel) -> Vec<Note> {
         notes.push(Note::new("precoder_carriers", text));
     }
     notes.extend(unseen_motion(config));
+    let is_loud = config
+        .channel
+        .impairments
+        .interferer
+        .as_ref()
+        .is_some_and(|other| other.inr > LOUD_INTERFERER);
+    if config.method == Method::Adaptive && is_loud && channel.line().rx() > 1 {
+        let text = "adaptive takes part of a strong interferer for paths, so its error is several dB above that of lmmse, and above what it states";
+        notes.push(Note::new("estimator", text));
+    }
     let has_empty_cells = config.grid.cells().contains(&Cell::Empty);
     if config.whitens(channel.line().rx()) && !config.method.smooths() && !has_empty_cells {
         let text = "it passes through the pilots, and so leaves nothing to measure the interference by: there is no whitening";

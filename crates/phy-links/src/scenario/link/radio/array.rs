@@ -50,6 +50,10 @@ impl Array {
                     (code, tx)
                 } else {
                     let tx = agreed(link, "tx", known[0], code.tx())?;
+                    if tx < code.tx() {
+                        let allowed = format_args!("one for the {tx} transmit antenna(s)");
+                        return Err(link.invalid("space_code", allowed));
+                    }
                     (code, tx)
                 }
             }
@@ -146,7 +150,7 @@ fn multiplexing(
     if users * layers > MAX_PORTS {
         let key = if given_layers.is_some() { "layers" } else { "tx" };
         let allowed = format_args!(
-            "from 1 to {}, as all users together have at most {MAX_PORTS} layers. More antennas need layers and a precoder",
+            "from 1 to {}, as all users together have at most {MAX_PORTS} layers. With more antennas, set layers and a precoder",
             MAX_PORTS / users
         );
         return Err(link.invalid(key, allowed));

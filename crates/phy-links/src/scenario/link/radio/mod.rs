@@ -40,8 +40,17 @@ impl Radio {
                 link.invalid("users", "1 in the downlink; several users share only an uplink")
             );
         }
+        if own.medium.is_some() {
+            link.unused(&OF_OURS, "with a channel of ours; one of your own applies it itself")?;
+        }
         let paths = Paths::read(link, own.medium.is_some())?;
         let array = Array::read(link, users, paths.antennas())?;
+        if own.medium.is_some() && array.tx != array.ports() {
+            return Err(link.invalid(
+                "layers",
+                "as many as tx with a channel of your own, which is given the layers",
+            ));
+        }
         if link.own().is_for_recordings {
             check_sendable(link, &array)?;
         }
@@ -75,7 +84,6 @@ impl Radio {
             .with_settings(estimator_settings(link, method, fft_size)?)
             .with_own(&own)?;
         if is_own {
-            link.unused(&OF_OURS, "with a channel of ours; one of your own applies it itself")?;
             return impairments::receiver(link, config);
         }
         config = built.models.put_in(link, config)?;
@@ -121,7 +129,12 @@ fn usable(link: &mut Section, method: Method) -> Method {
 }
 
 /// The keys that a medium of the user's own leaves no place for.
-const OF_OURS: [&str; 12] = [
+const OF_OURS: [&str; 17] = [
+    "channel_file",
+    "csi_delay_slots",
+    "precoder_carriers",
+    "user_powers_db",
+    "tpmi",
     "frequency_offset_hz",
     "tx_correlation",
     "rx_correlation",
