@@ -69,7 +69,9 @@ class Panel:
         """Their number."""
         return self.rows * self.columns * len(self.slants_deg)
 
-    def response(self, azimuth_deg: ArrayLike, zenith_deg: ArrayLike = 90) -> NDArray[np.complex128]:
+    def response(
+        self, azimuth_deg: ArrayLike, zenith_deg: ArrayLike = 90
+    ) -> NDArray[np.complex128]:
         """Each antenna's answer to plane waves (..., antennas, 2): vertical, and horizontal.
 
         An azimuth runs from +x towards +y, and a zenith angle from +z.

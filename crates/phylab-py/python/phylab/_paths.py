@@ -55,9 +55,9 @@ class Paths:
         turns = np.atleast_1d(self.delays)[..., None, :, None] * frequencies
         phasors = np.exp(-2j * np.pi * turns).astype(np.complex64)
         if self.delays.ndim > 1 or self.gains.size == 0:
-            return self.gains @ phasors
+            return np.asarray(self.gains @ phasors)
         # Channels that share their delays take one product.
-        rows = self.gains.reshape(-1, self.gains.shape[-1]) @ phasors[0]
+        rows: Samples = self.gains.reshape(-1, self.gains.shape[-1]) @ phasors[0]
         return rows.reshape(*self.gains.shape[:-1], -1)
 
     def _arrays(self) -> Arrays:

@@ -16,8 +16,8 @@ class Transmission:
     """The frame that a link gives a channel of your own. It may keep or change the arrays.
 
     The channel returns what arrives, as samples (rx, samples) or as cells (slots, rx, symbols,
-    carriers), or else `Paths` or an `Arrival`. The link then adds the noise. Samples past the frame's end, such
-    as the tail of a convolution, are dropped. The channel should have unit mean power.
+    carriers), or else `Paths` or an `Arrival`. The link then adds the noise. Samples past the frame's
+    end, such as the tail of a convolution, are dropped. The channel should have unit mean power.
 
     Attributes:
         samples: The waveform (tx, samples), with its prefixes.

@@ -49,10 +49,9 @@ class Source:
             for socket, named in self._functions.items()
             for name, each in named.items()
         ]
-        matrices = list(self._matrices)
         paths = [(name, each._arrays()) for name, each in self._paths]
         return _native.Scenario(
-            self._path, self._text, self._assignments, functions, matrices, paths
+            self._path, self._text, self._assignments, functions, list(self._matrices), paths
         )
 
     def has_functions(self) -> bool:
@@ -116,9 +115,9 @@ class Source:
 
 def _digest(paths: Paths) -> str:
     """What a checkpoint knows these paths by."""
-    shape, *arrays = paths._arrays()
+    shape, gains, delays, shifts = paths._arrays()
     digest = hashlib.sha256(repr(shape).encode())
-    for array in arrays:
+    for array in (gains, delays, shifts):
         digest.update(b"" if array is None else array.tobytes())
     return digest.hexdigest()[:12]
 
