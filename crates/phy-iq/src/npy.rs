@@ -55,6 +55,10 @@ pub(crate) fn read_header(file: &mut impl Read) -> Result<Contents> {
 /// The meaning and the size of each axis. Reals have I and Q on the last axis, or else the first.
 /// Of the other two, the antennas' is the shorter.
 fn axes(header: &Header) -> Option<Vec<(Axis, u64)>> {
+    // Four axes of complex numbers are a grid of cells.
+    if header.element.kind == Kind::Complex && header.shape.len() > 3 {
+        return None;
+    }
     let long_axes: Vec<u64> = header.shape.iter().copied().filter(|&size| size != 1).collect();
     let part = vec![(Axis::Part, 2)];
     let (before, others, after) = match (header.element.kind, &long_axes[..]) {

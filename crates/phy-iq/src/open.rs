@@ -81,6 +81,14 @@ impl Reader {
         }
         let announced = Format::announced_by(&first_bytes(&mut file)?);
         file.rewind()?;
+        if matches!(options.format, Some(Format::Raw(_)))
+            && announced.is_some()
+            && announced == named
+        {
+            return Err(Error::contents(
+                "its header states its samples' type: leave the format out",
+            ));
+        }
         let format = options.format.or(announced).or(named).ok_or(Error::UnknownFormat)?;
         let (mut contents, stated) = read_header(&mut file, format, options)?;
         fit_to_file(&mut contents, stated, &mut file, format, options)?;

@@ -258,6 +258,9 @@ impl<'a> Reception<'a> {
     fn finish(mut self) -> Result<Outcome, AnyError> {
         self.receiver.finish()?;
         self.collect()?;
+        if self.receiver.is_cut() {
+            self.collector.add_cut();
+        }
         self.watch.add_notes(self.collector.notes());
         let gaps = self.collector.best().into_iter().flat_map(|assembly| assembly.missing());
         let missing = gaps.map(|gap| (gap.start, gap.end)).collect();

@@ -240,3 +240,31 @@ def test_an_estimator_of_ones_own_gets_the_cells_at_unit_power(scenario):
     samples = 1000j * phylab.transmit(scenario, frames=1)
     assert phylab.receive(scenario, samples, set={"estimator": flat}).message is not None
     np.testing.assert_allclose(powers, 1, atol=0.01)
+
+
+def nr(**keys):
+    return {"link": {"kind": "nr-pusch", "prbs": 6, "mcs": 10} | keys}
+
+
+@pytest.mark.parametrize("keys", [{}, {"transform_precoding": True}])
+def test_a_hole_between_nr_slots_gives_no_message_and_a_cut_end_a_note(keys):
+    samples = phylab.transmit(nr(**keys), frames=23)
+    holed = np.delete(samples, np.s_[18 * 1920 + 100 : 19 * 1920 + 900])
+    assert phylab.receive(nr(**keys), holed).message is None
+    with pytest.warns(phylab.PhylabWarning, match="after the last"):
+        phylab.receive(nr(**keys), samples[:-150])
+
+
+@pytest.mark.parametrize(
+    ("echoes", "dc"), [([1, *[0] * 8, 0.5], 0), ([0.5, *[0] * 6, 1], 0), ([1], 0.03)]
+)
+def test_the_densest_nr_slots_bear_any_echo_in_the_prefix_and_a_small_dc_offset(echoes, dc):
+    link = nr(mcs=27, mcs_table=2)
+    air = np.convolve(np.pad(phylab.transmit(link, frames=10), 200), echoes) + dc
+    found = phylab.receive(link, phylab.awgn(air, 1e-4, rng=1))
+    assert [packet.success for packet in found.packets] == [True] * 10
+
+
+def test_the_radios_dc_offset_does_not_become_a_tone_off_its_centre():
+    air = phylab.shift_frequency(phylab.transmit(SCENARIO, MESSAGE), 100e3 / 3.84e6) + 3
+    assert phylab.receive(SCENARIO, air, centre=100e3).message == MESSAGE

@@ -41,6 +41,11 @@ impl<S: Read + Write + Seek> Collector<S> {
         Self { assemblies: Vec::new(), blocks: Blocks::default(), spool: BufWriter::new(spool) }
     }
 
+    /// Tells it that the recording ended within a packet.
+    pub fn add_cut(&mut self) {
+        self.blocks.lacks_end = true;
+    }
+
     /// Takes the next packet, good or not.
     ///
     /// # Errors

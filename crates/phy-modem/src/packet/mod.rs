@@ -41,6 +41,8 @@
 
 mod assembly;
 mod collector;
+#[cfg(feature = "phy-iq")]
+mod dc;
 mod format;
 mod front_end;
 mod passes;

@@ -5,14 +5,20 @@ use std::fmt;
 use phy_core::Complex32;
 use phy_iq::{Levels, Tuner};
 
+use super::dc::DcBlocker;
 use super::{Misses, Packet, StreamReceiver};
 use crate::{Error, Result};
+
+/// No link fails for want of more SNR than this.
+const AMPLE_SNR_DB: f64 = 45.0;
 
 /// A [`StreamReceiver`] behind a [`Tuner`]. Its packets count time and frequency in the samples of the
 /// recording. It needs the feature `phy-iq`.
 pub struct RecordingReceiver {
     receiver: Box<dyn StreamReceiver>,
     tuner: Tuner,
+    /// The mixer would turn a DC offset into a tone, so with one that is removed first.
+    dc: Option<DcBlocker>,
     piece: Vec<Complex32>,
     /// The recording's rate, and the format's, in Hz.
     rate: f64,
@@ -45,6 +51,7 @@ impl RecordingReceiver {
         }
         Ok(Self {
             tuner: Tuner::new(rate, centre, format_rate, receiver.rx()).map_err(component)?,
+            dc: (centre != 0.0).then(|| DcBlocker::new(receiver.rx())),
             piece: Vec::new(),
             rate,
             format_rate,
@@ -71,6 +78,7 @@ impl RecordingReceiver {
             self.levels.add(samples);
         }
         samples.clone_into(&mut self.piece);
+        self.dc.iter_mut().for_each(|dc| dc.apply(&mut self.piece));
         self.tuner.process(&mut self.piece).map_err(component)?;
         self.receiver.push(&self.piece)
     }
@@ -110,6 +118,11 @@ impl RecordingReceiver {
         self.failed
     }
 
+    /// Whether the recording has ended within a packet.
+    pub fn is_cut(&self) -> bool {
+        self.receiver.misses().cut > 0
+    }
+
     /// If no packet has passed, a sentence on the likely reason and what to try.
     pub fn advice(&self) -> Option<String> {
         if self.passed > 0 {
@@ -123,6 +136,12 @@ impl RecordingReceiver {
                 .into()
         } else if let Some(flaw) = self.levels.flaw() {
             flaw.to_string()
+        } else if *failed > 0 && *best_snr_db > AMPLE_SNR_DB {
+            format!(
+                "every packet failed its CRC, though the SNR is up to {best_snr_db:.0} dB: the sender had \
+                 another code, modulation, grid or scrambling, the recording has fewer antennas than \
+                 there are layers, or this rv does not decode alone"
+            )
         } else if *failed > 0 {
             format!(
                 "every packet failed its CRC, at an SNR of up to {best_snr_db:.0} dB: the signal is \
@@ -133,7 +152,7 @@ impl RecordingReceiver {
         } else {
             format!(
                 "nothing was found: check that the recording has a rate of {rate} Hz, the right \
-                 format and {} antenna(s), that the signal lies within {reach} Hz of the centre, that \
+                 format and {} antenna(s) (the key rx), that the signal lies within {reach} Hz of the centre, that \
                  I and Q are in order, and that the sender had the same settings",
                 self.receiver.rx()
             )

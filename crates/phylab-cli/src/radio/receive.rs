@@ -55,6 +55,7 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: Arguments) -> Result<()> {
     let link = arguments.input.read(|path, reading| RecordingLink::read(path, &reading))?;
+    arguments.out.iter().try_for_each(|out| check_out(out, &arguments.recording))?;
     let spool = |out| anyhow::Ok(stage(out, arguments.force)?.spool()?);
     let spool = arguments.out.as_deref().map(spool).transpose()?;
     let reader = open(&arguments, &link)?;
@@ -77,6 +78,18 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
     staged.place().map_err(|cause| explain(out, cause.into()))?;
     print::note(format_args!("wrote {} bytes to {}", bytes, out.display()));
     interrupt::check()
+}
+
+fn check_out(out: &Path, recording: &Path) -> Result<()> {
+    let is_same = |path: PathBuf| {
+        out.canonicalize().is_ok_and(|out| path.canonicalize().is_ok_and(|path| path == out))
+    };
+    let parts = ["sigmf-meta", "sigmf-data"].map(|ending| recording.with_extension(ending));
+    let is_recording = parts.into_iter().chain([recording.into()]).any(is_same);
+    ensure!(!is_recording, "--out {} is the recording itself", out.display());
+    let is_capture = out.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("pcap"));
+    ensure!(!is_capture, "--out writes the message's own bytes, and no .pcap: give another name");
+    Ok(())
 }
 
 fn stage(out: &Path, force: bool) -> Result<Staged> {
@@ -138,6 +151,9 @@ impl Reception<'_> {
             self.show_progress();
         }
         progress::clear();
+        if self.receiver.is_cut() {
+            collector.add_cut();
+        }
         self.summarise(collector);
         Ok(())
     }

@@ -21,6 +21,12 @@ use super::top::Need;
 use super::{LinkSpec, Reading, Scenario};
 use crate::{Chain, ModemTransport, Result};
 
+/// The keys whose notes are about the scenario's channel.
+const OF_THE_MEDIUM: [&str; 5] =
+    ["prefix", "domain", "channel", "pilot_spacing", "csi_delay_slots"];
+const IMPAIRMENTS: [&str; 6] =
+    ["amplifier", "phase_noise", "iq_imbalance", "adc_bits", "interferer", "frequency_offset_hz"];
+
 /// The two ends of a scenario of the kind `ofdm`, `nr-pusch` or `nr-pdsch`, for recordings. The
 /// scenario needs no SNRs, and its channel plays no part.
 ///
@@ -152,6 +158,16 @@ impl RecordingLink {
             _ => return Err(refusal()),
         };
         let mut notes = spec.notes().to_vec();
+        notes.retain(|note| !OF_THE_MEDIUM.contains(&note.key.trim_start_matches("link.")));
+        let is_set =
+            |key: &&str| spec.settings()["link"].get(key).is_some_and(|value| value != 0.0);
+        let unapplied = |key| {
+            Note::new(
+                format!("link.{key}"),
+                "it belongs to the medium, which is not applied to a recording",
+            )
+        };
+        notes.extend(IMPAIRMENTS.into_iter().filter(is_set).map(unapplied));
         if chain.config().harq.is_some_and(|transmissions| transmissions > 1) {
             notes.push(Note::new(
                 "link.harq",

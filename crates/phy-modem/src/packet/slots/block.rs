@@ -9,7 +9,7 @@ use super::search::Candidate;
 use super::window::Window;
 use crate::packet::passes::{Contents, Decoded};
 use crate::packet::pilot_pairs::PilotPair;
-use crate::{Error, Result, Signal, descramble};
+use crate::{Error, Format, Result, Signal, descramble};
 
 /// The error of a guess's frequency, in carriers.
 const FREQUENCY_ERROR: f64 = 0.02;
@@ -52,19 +52,38 @@ pub(super) fn demodulate(
     Ok((Signal::from_cells(cells).with_noise(noise), offsets))
 }
 
-/// One codeword that fills the slot, with this sequence added.
-pub(super) struct Scrambled<'a>(pub &'a [Bit]);
+/// The bits that a DC offset reaches: those of the carriers beside it, at a frequency offset of so
+/// many carriers. Spread bits have none of their own.
+pub(super) fn bits_at_dc(format: &Format, frequency: f64) -> Vec<usize> {
+    let (Some(grid), None, 1) = (format.grid(), format.spreading(), format.code().slots()) else {
+        return Vec::new();
+    };
+    let carrier = |cell: usize| f64::from(grid.layout().carriers()[cell % grid.carriers()]);
+    let cells = grid.data_runs().iter().cloned().flatten().enumerate();
+    let near = cells.filter(|&(_, cell)| (carrier(cell) + frequency).abs() < 0.9);
+    let bits = format.bits_per_word();
+    near.flat_map(|(word, _)| word * bits..(word + 1) * bits).collect()
+}
+
+/// One codeword that fills the slot.
+pub(super) struct Scrambled<'a> {
+    /// What is added to it.
+    pub sequence: &'a [Bit],
+    /// The bits whose LLRs are not believed.
+    pub erased: &'a [usize],
+}
 
 impl<D: ChannelDecoder + ChannelEncoder> Contents<D> for Scrambled<'_> {
     type Checked = Vec<u8>;
 
     fn bits(&self) -> usize {
-        self.0.len()
+        self.sequence.len()
     }
 
     fn to_codewords(&self, sent: &[Llr]) -> Result<Vec<Llr>> {
         let mut llrs = sent.to_vec();
-        descramble(&mut llrs, self.0);
+        descramble(&mut llrs, self.sequence);
+        self.erased.iter().for_each(|&bit| llrs[bit] = Llr::ERASURE);
         llrs.iter_mut().for_each(|llr| llr.0 = llr.0.clamp(-MAX_LLR, MAX_LLR));
         Ok(llrs)
     }

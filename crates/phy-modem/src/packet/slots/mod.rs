@@ -206,9 +206,14 @@ impl<D: ChannelDecoder + ChannelEncoder> SlotStreamReceiver<D> {
             self.cut += u64::from(candidate.is_certain);
             return Ok(None);
         }
-        let attempt = self.decode(candidate)?;
+        let attempt = self.decode(candidate, 0, &[])?;
         if attempt.packet.payload.is_some() {
             return Ok(Some(attempt));
+        }
+        if candidate.is_certain
+            && let Some(good) = self.decode_otherwise(candidate)?
+        {
+            return Ok(Some(good));
         }
         let evidence = candidate.pilots.evidence();
         if candidate.is_certain && failed.as_ref().is_none_or(|(most, _)| evidence > *most) {
@@ -217,14 +222,33 @@ impl<D: ChannelDecoder + ChannelEncoder> SlotStreamReceiver<D> {
         Ok(None)
     }
 
-    fn decode(&mut self, candidate: &Candidate) -> Result<Attempt> {
+    /// Tries a slot that has failed without the carriers that DC falls on, and then with the FFT's
+    /// window at other places in the prefix, for echoes that lie mostly before or after the strongest.
+    fn decode_otherwise(&mut self, candidate: &Candidate) -> Result<Option<Attempt>> {
+        let geometry = &self.search.geometry;
+        let (advance, prefix) = (geometry.advance(), geometry.prefix as i64);
+        let at_dc = block::bits_at_dc(&self.format, candidate.guess.frequency);
+        let delays = [advance, -advance, advance - prefix].map(|delay| (delay, &[][..]));
+        for (delay, erased) in [(0, &at_dc[..])].into_iter().chain(delays) {
+            let attempt = self.decode(candidate, delay, erased)?;
+            if attempt.packet.payload.is_some() {
+                return Ok(Some(attempt));
+            }
+        }
+        Ok(None)
+    }
+
+    /// `delay` moves the FFT's window by so many samples.
+    fn decode(&mut self, candidate: &Candidate, delay: i64, erased: &[usize]) -> Result<Attempt> {
         let Candidate { guess, pilots, .. } = *candidate;
+        let moved =
+            Candidate { guess: Guess { anchor: guess.anchor + delay, ..guess }, ..*candidate };
         let mut plan = self.plans[guess.slot].take().map_or_else(|| self.plan(guess.slot), Ok)?;
         let geometry = &self.search.geometry;
         let (signal, offsets) =
-            block::demodulate(&mut self.tracker, geometry, &plan.pairs, &self.window, candidate)?;
-        let (bytes, report) =
-            self.passes.run(&mut *plan.receiver, &signal, &Scrambled(&self.scrambling))?;
+            block::demodulate(&mut self.tracker, geometry, &plan.pairs, &self.window, &moved)?;
+        let contents = Scrambled { sequence: &self.scrambling, erased };
+        let (bytes, report) = self.passes.run(&mut *plan.receiver, &signal, &contents)?;
         let has_pairs = !plan.pairs.is_empty();
         if signal.cells.len() * self.format.tx() * self.plans.len() <= MAX_KEPT_GAINS {
             self.plans[guess.slot] = Some(plan);

@@ -28,13 +28,14 @@ impl Numbering {
         self.last.map_or(self.first, |last| (last.slot + later) % self.slots)
     }
 
-    /// Notes a slot, and says whether any were lost before it. A transmission that starts anew has
-    /// lost none.
+    /// Notes a slot, and says whether any may have been lost before it. A transmission that starts
+    /// anew cannot be told from one with a hole, so any break in the time or the numbers counts.
     pub(super) fn add(&mut self, found: Guess) -> bool {
-        let is_on_time = found.slot == self.expected(found.anchor);
-        let elapsed = self.elapsed(found.anchor).filter(|_| is_on_time);
-        let Some(last) = self.last.replace(found) else { return found.slot != self.first };
-        let is_next = found.slot == (last.slot + 1) % self.slots;
-        elapsed.map_or(!is_next && found.slot != self.first, |slots| slots > 1)
+        let is_next =
+            self.elapsed(found.anchor) == Some(1) && found.slot == self.expected(found.anchor);
+        match self.last.replace(found) {
+            None => found.slot != self.first,
+            Some(_) => !is_next,
+        }
     }
 }

@@ -78,7 +78,11 @@ impl Paths {
             Self::Awgn
         } else if names::fold(&name).starts_with("cdl") {
             let model = link.named("channel", CdlModel::A)?;
-            let panels = [panel::read(link, "tx_panel")?, panel::read(link, "rx_panel")?];
+            let mut panels = [panel::read(link, "tx_panel")?, panel::read(link, "rx_panel")?];
+            // A recording has antennas of its own, and no channel is applied to it.
+            if link.own().is_for_recordings && link.has("rx") {
+                panels[1] = None;
+            }
             Self::Clusters(model, Box::new(panels))
         } else {
             Self::Taps
