@@ -78,7 +78,8 @@ fn verdicts(papers: &[(&Paper, Contents)]) -> String {
     }
     format!(
         "<h2>Verdicts</h2>\n<p>Each claim of a paper's text is set against our result. One is <i>calibrated</i> if a \
-         parameter was fitted to it, so that agreement is no evidence. Every claim that is not reproduced is listed \
+         parameter was fitted to it, so that agreement is no evidence. One <i>differs</i> if our result does not bear it out. \
+         That may come from something that the paper leaves open, and each explanation says whether it does. Every claim that is not reproduced is listed \
          here, with a link to its explanation.</p>\n<table>\n\
          <tr><th>Paper</th><th>Reproduced</th><th>Differs</th><th>Calibrated</th></tr>\n{counts}</table>\n{lists}"
     )

@@ -21,6 +21,10 @@ use anyhow::{Context, Result};
 
 use self::report::{Effort, Report};
 
+/// How the times in the figures were taken.
+const BUILD: &str =
+    if cfg!(debug_assertions) { "with debug assertions" } else { "in a release build" };
+
 /// Regenerate the papers' figures, tables and claims.
 #[derive(clap::Args)]
 pub(crate) struct Arguments {

@@ -74,7 +74,10 @@ pub(super) fn make(report: &mut Report) -> Result<()> {
     )?;
     report.table(
         "extra-detectors-table",
-        "The same, with times for one core of this processor.",
+        &format!(
+            "The SNR for a frame error rate of 0.1, and the time for a word on one core, {}.",
+            crate::figures::BUILD
+        ),
         &["detector", "snr_db", "microseconds"],
         rows,
     )

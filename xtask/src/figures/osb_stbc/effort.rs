@@ -20,6 +20,7 @@ pub(super) fn make(report: &mut Report) -> Result<()> {
         CODES[..COMPARED].par_iter().map(|&(code, _)| count(code, words)).collect::<Result<_>>()?;
     figure(report, "fig3", "Symbol vectors", &work, |work| work.vectors)?;
     figure(report, "extra-nodes", "Tree nodes", &work, |work| work.nodes)?;
+    claim(report, &work);
 
     let mut rows = Vec::new();
     for point in TABULATED {
@@ -60,25 +61,29 @@ fn figure(
 ) -> Result<()> {
     let axis = Axis::linear(format!("{what} visited in a word"));
     let mut plot = Plot::new("Decoding effort", snr_axis(), axis).note(report.note(SETTINGS));
-    let mut at_10_db = Vec::new();
     for (work, (_, code)) in work.iter().zip(CODES) {
         plot = plot.series(Series::new(code, SNRS_DB.into_iter().zip(work.iter().map(count))));
-        at_10_db.push(format!("{code} {:.1}", count(&work[TABULATED[1]])));
     }
     let caption = format!(
-        "{what} that a plain Schnorr–Euchner decoder tries, rejected ones included, added over a code's parallel decoders."
+        "{what} that a plain Schnorr–Euchner decoder tries, rejected ones included, added over a code's parallel decoders. OSB's slicings outside the tree are left out."
     );
-    report.figure(name, &caption, &plot.draw()?)?;
+    report.figure(name, &caption, &plot.draw()?)
+}
 
+/// The paper counts symbol vectors. Its code's tree is so small that it could not lose by nodes.
+fn claim(report: &mut Report, work: &[Vec<Complexity>]) {
+    let at_10_db = |(work, (_, code)): (&Vec<Complexity>, (_, &str))| {
+        format!("{code} {:.1}", work[TABULATED[1]].vectors)
+    };
+    let at_10_db: Vec<String> = work.iter().zip(CODES).map(at_10_db).collect();
     let is_lowest = |&point: &usize| {
-        work[1..].iter().all(|other| count(&work[0][point]) < count(&other[point]))
+        work[1..].iter().all(|other| work[0][point].vectors < other[point].vectors)
     };
     let lowest = (0..SNRS_DB.len()).filter(is_lowest).count();
     report.claim(
-        &format!("{what} tried by OSB-STBC-3's sphere decoder, rejected ones included"),
+        "Symbol vectors tried by OSB-STBC-3's sphere decoder, rejected ones included",
         "the lowest complexity",
         &format!("lowest at {lowest} of {} SNRs; at 10 dB {}", SNRS_DB.len(), at_10_db.join(", ")),
         lowest == SNRS_DB.len(),
     );
-    Ok(())
 }

@@ -43,7 +43,8 @@ pub(super) fn make(report: &mut Report, curves: &Curves, under_jakes: Decibels) 
             "The paper's text gives no number, so the 1 dB is our reading. We tried both designs, all four \
              rates, a new channel for each block, and Jakes fading at several Doppler shifts, where the \
              largest gain is {under_jakes} dB. The closed form for least squares, which needs no \
-             simulation, gives {:.2} and {:.2} dB at high SNR.",
+             simulation, gives {:.2} and {:.2} dB at high SNR. The curves are steep, though, so in Fig. 3 that gain \
+             about halves the error rate for Nt = 2, which may be what the authors meant.",
             limits[0], limits[1]
         ));
 

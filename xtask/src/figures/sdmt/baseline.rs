@@ -34,8 +34,9 @@ pub(super) fn make(report: &mut Report, fitted: Parameters) -> Result<()> {
     report.claim(claim, "under 290", &format!("{on_fitted:.0}"), on_fitted < 290.0).because(format!(
         "We tried blocks of 6 to 11 pixels, with and without a Reed-Solomon code, on the fitted blur and on \
          the default one of σ = {}, which gives {on_default:.0}. So small a change of the blur moves the result \
-         that far, and the paper gives neither its blur nor this receiver. This does not show that it is wrong, \
-         and SDMT carries several times as much either way.",
+         that far, and the paper gives neither its blur nor this receiver. Ours has a pixel on each block's centre, \
+         which the paper's camera of 154 × 154 has not, so it is a best case and does not contradict the paper. \
+         SDMT carries several times as much either way.",
         Parameters::DEFAULT.sigma
     ));
     let header = [

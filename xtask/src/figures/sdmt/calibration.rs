@@ -72,9 +72,10 @@ impl Tangent {
 
 pub(super) struct Calibration {
     pub fitted: Parameters,
-    /// A design at each corner of the targets' rounding, each from draws of its own. Their spread
-    /// is the uncertainty of a prediction.
-    pub corners: Vec<Design>,
+    /// A design at each corner of the targets' rounding, from the fit's own draws.
+    corners: Vec<Design>,
+    /// Designs at the fit, each from other draws.
+    repeats: Vec<Design>,
 }
 
 impl Calibration {
@@ -84,22 +85,28 @@ impl Calibration {
         for _ in 1..NEWTON_STEPS {
             tangent = Tangent::at(tangent.solve(TARGETS), config)?;
         }
-        let corner = |(signs, seed): ([f64; 2], u64)| {
-            tangent.solve([0, 1].map(|i| TARGETS[i] + signs[i] * ROUNDING[i])).train(config, seed)
+        let corner = |signs: [f64; 2]| {
+            tangent.solve([0, 1].map(|i| TARGETS[i] + signs[i] * ROUNDING[i])).train(config, 1)
         };
         let signs = [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]];
-        let corners = signs.into_iter().zip(2..).map(corner).collect::<Result<_>>()?;
-        Ok(Self { fitted: tangent.solve(TARGETS), corners })
+        let corners = signs.into_iter().map(corner).collect::<Result<_>>()?;
+        let fitted = tangent.solve(TARGETS);
+        let repeats = (2..6).map(|seed| fitted.train(config, seed)).collect::<Result<_>>()?;
+        Ok(Self { fitted, corners, repeats })
     }
 
-    /// The mean of a quantity over the corners, less and plus three standard deviations. Their least
-    /// and most would be too narrow: a fifth training falls outside four others two times in five.
+    /// The least and the most of a quantity that the paper's rounding allows, each widened by the 95%
+    /// interval of one training.
     pub(super) fn range(&self, quantity: impl Fn(&Design) -> f64) -> (f64, f64) {
-        let values: Vec<f64> = self.corners.iter().map(quantity).collect();
+        /// Student's t for four trainings.
+        const T: f64 = 3.18;
+        let values: Vec<f64> = self.repeats.iter().map(&quantity).collect();
         let count = values.len() as f64;
         let mean = values.iter().sum::<f64>() / count;
         let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
-        let deviation = (squares / (count - 1.0)).sqrt();
-        (mean - 3.0 * deviation, mean + 3.0 * deviation)
+        let margin = T * (squares / (count - 1.0)).sqrt();
+        let corners = || self.corners.iter().map(&quantity);
+        let least = corners().fold(f64::INFINITY, f64::min);
+        (least - margin, corners().fold(least, f64::max) + margin)
     }
 }

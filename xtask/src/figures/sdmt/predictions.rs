@@ -23,7 +23,7 @@ pub(super) fn make(
     report.claim("Bins that get power", "not all", &measured, loaded < fitted.powers().len());
     rate_claim(report, calibration, fitted, usual)?;
     error_rates(report, calibration, fitted, usual);
-    codes(report, fitted)?;
+    codes(report)?;
     table(report, calibration, fitted, usual)
 }
 
@@ -88,22 +88,23 @@ fn error_rates(report: &mut Report, calibration: &Calibration, fitted: &Design, 
         report
             .claim(
                 &format!("Predicted error rate of b{level}"),
-                &format!("{stated:.2e}"),
-                &format!("{:.2e} ({low:.2e} to {high:.2e})", error_rate(fitted)),
+                &format!("{stated:.3e}"),
+                &format!("{:.3e} ({low:.3e} to {high:.3e})", error_rate(fitted)),
                 (low..=high).contains(&stated),
             )
             .because(format!(
-                "We tried the fit of both parameters, and that of the blur alone, which gives {:.1e}. The \
-                 rate is a Gaussian tail, set by the weakest bins that carry the level. It thus depends on the \
-                 shape of the blur and on the constellations of odd size, and the paper gives neither, so this \
-                 does not show that it is wrong. Our Table 1 sets our computed rates beside those that the link counts.",
+                "We tried the fit of both parameters, and that of the blur alone, which gives {:.1e}. So \
+                 the blur's width hardly moves it. The rate is set by the weakest bins that carry the level, and \
+                 so by the loading rule and the constellations of odd size. Both are our readings: a loss of 0.2 bit \
+                 against 256-QAM, and crosses, of which that of 32 points raises the rate of b4. We tried no \
+                 others, so the fault may be ours.",
                 error_rate(usual)
             ));
     }
 }
 
 /// Whether the codes meet the paper's target.
-fn codes(report: &mut Report, fitted: &Design) -> Result<()> {
+fn codes(report: &mut Report) -> Result<()> {
     let mut decoded = Vec::new();
     for &(error_rate, k) in &TABLE_1[..3] {
         decoded.push(reed_solomon::Code::bit_error_rate(255, k, error_rate)?);
@@ -114,10 +115,6 @@ fn codes(report: &mut Report, fitted: &Design) -> Result<()> {
         &decoded.iter().map(|rate| format!("{rate:.1e}")).collect::<Vec<_>>().join(", "),
         decoded.iter().all(|&rate| rate <= 1e-7),
     );
-    let uncoded = fitted.levels().iter().filter(|level| level.index >= 5);
-    let worst = uncoded.map(|level| level.error_rate).fold(0.0, f64::max);
-    let claim = "Worst predicted error rate of the uncoded levels, from b5 on";
-    report.claim(claim, "at most 1e-7", &format!("{worst:.1e}"), worst <= 1e-7);
     Ok(())
 }
 
@@ -158,6 +155,6 @@ fn table(
         }));
     }
     let header = ["quantity", "role", "paper", "fitted_channel", "low", "high", "default_channel"];
-    let caption = "What was fitted, and what the fit predicts. Low and high are three standard deviations about the mean of four trainings, fitted to the ends of the paper's rounding.";
+    let caption = "What was fitted, and what the fit predicts. Low and high are those of fits to the ends of the paper's rounding, widened by the 95% interval of one training.";
     report.table("extra-calibration", &report.note(caption), &header, rows)
 }

@@ -38,7 +38,7 @@ pub(super) fn make(report: &mut Report) -> Result<Slopes> {
             Axis::linear("Codeword length N (bits)"),
             Axis::linear("Lower bound on the minimum distance (bits)"),
         )
-        .note(report.note("At least half of the ensemble's codes reach it (eq. 10)"))
+        .note(report.note("Unterminated. At least half of the ensemble's codes reach it (eq. 10)"))
         .series(
             Series::new("Varshamov bound", curve(varshamov.clone()))
                 .look(6)

@@ -1,4 +1,4 @@
-//! Error rates that cannot be counted, for one unterminated code of each ensemble.
+//! Error rates that cannot be counted, for one terminated code of each ensemble.
 
 use anyhow::Result;
 use phy_core::{EbN0, Setup};
@@ -8,7 +8,7 @@ use phy_plot::{Line, Markers, Plot, Point, Series};
 use phy_sim::rare::{Doubt, Populations, RareCurve, RarePoint, RareStudy};
 use phy_sim::{Curve, Points};
 use turbo_hcc::analysis::{ErrorRate, Spectrum};
-use turbo_hcc::{Ensemble, Lambda, Tuned};
+use turbo_hcc::{Lambda, Termination, Tuned};
 
 use super::waterfalls::{K, truncation};
 use super::{Report, title};
@@ -54,6 +54,7 @@ fn estimate(report: &Report, tuned: Tuned) -> Result<Vec<RareCurve>> {
         type = '{}'
         states = {}
         k = {k}
+        terminated = true
         redraw = false
         code_seed = {CODE_SEED}
         algorithm = '{algorithm}'",
@@ -76,23 +77,28 @@ fn estimate(report: &Report, tuned: Tuned) -> Result<Vec<RareCurve>> {
         Ok(Curve::new(spec.variant().clone(), GaussianChain::of(spec.link(), &Setup::default())?))
     };
     let curves: Vec<_> = scenario.curves().iter().map(curve).collect::<Result<_>>()?;
-    let name = format!("{tuned} deep");
+    let name = format!("{tuned} terminated, deep");
     let sweep = report.resumable(scenario.sweep(), &name, &name)?;
     Ok(RareStudy::new(sweep, curves)?.with_populations(populations).run()?.curves)
 }
 
 /// Draws one ensemble's figure, and returns its rows of the table.
 fn figure(report: &mut Report, name: &str, tuned: Tuned) -> Result<Vec<Vec<String>>> {
-    let ensemble = |&lambda: &f64| Ensemble::tuned(tuned, Lambda::new(lambda)?, length(report));
+    let ensemble = |&lambda: &f64| {
+        tuned
+            .builder(Lambda::new(lambda)?, length(report))?
+            .termination(Termination::Terminated)
+            .build()
+    };
     let ensembles: Vec<_> = lambdas(report).iter().map(ensemble).collect::<Result<_, _>>()?;
     let spectra = Spectrum::of_each(&ensembles, truncation(report))?;
     let settings = format!(
-        "K = {}, unterminated, one code from code_seed = {CODE_SEED}, {}, at most 20 iterations",
+        "K = {}, terminated, one code from code_seed = {CODE_SEED}, {}, at most 20 iterations",
         length(report),
         algorithm(report)
     );
     let mut plot =
-        Plot::new(title(tuned), ebn0_axis().range(1.0, 4.5), ber_axis().range(1e-16, 1.0))
+        Plot::new(title(tuned), ebn0_axis().range(1.0, 4.5), ber_axis().range(1e-22, 1.0))
             .note(report.note(&settings));
     let mut rows = Vec::new();
     for ((curve, spectrum), &lambda) in
@@ -120,7 +126,7 @@ fn figure(report: &mut Report, name: &str, tuned: Tuned) -> Result<Vec<Vec<Strin
         }
     }
     let caption = format!(
-        "{}: rare-event estimates for one unterminated code of each ensemble, and the ensembles' union bounds.",
+        "{}: rare-event estimates for one terminated code of each ensemble, and the ensembles' union bounds.",
         title(tuned)
     );
     report.figure(name, &caption, &plot.draw()?)?;

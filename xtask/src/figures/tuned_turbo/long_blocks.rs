@@ -43,7 +43,7 @@ impl LongBlocks {
     pub(super) fn sentence(&self) -> String {
         let counts = self.converged.iter().map(|(db, count)| format!("{count} at {db:.2} dB"));
         format!(
-            "Of {} frames of K = {}, with up to {ITERATIONS} iterations of exact BCJR, these converge: {}.",
+            "Of {} frames of K = {}, with up to {ITERATIONS} iterations of exact BCJR, these end within 1% of the message or of its complement, which the outer code hardly tells apart: {}.",
             self.frames,
             self.k,
             counts.collect::<Vec<_>>().join(", ")

@@ -24,7 +24,7 @@ fn make(report: &mut Report) -> anyhow::Result<()> {
     let slopes = distances::make(report)?;
     let limits = trade_off::make(report, &slopes)?;
     thresholds::make(report, &limits)?;
-    waterfalls::make(report, &limits)?;
+    waterfalls::make(report)?;
     floors::make(report)
 }
 

@@ -43,7 +43,7 @@ pub(super) fn make(report: &mut Report, limits: &[Vec<Limits>]) -> Result<()> {
     if rows.is_empty() {
         return Ok(());
     }
-    let caption = "Long blocks decoded at the paper's threshold, at ours, and 0.1 and 0.2 dB above ours, wherever the two disagree.";
+    let caption = "Long blocks decoded at the paper's threshold, at ours, and 0.1 and 0.2 dB above ours, wherever the two disagree. A frame converges if it ends within 1% of the message or of its complement.";
     report.table("extra-long-blocks", &report.note(caption), &LongBlocks::HEADER, rows)
 }
 
@@ -79,12 +79,15 @@ fn threshold(
         return Ok(Vec::new());
     }
     let blocks = LongBlocks::decode(report, tuned, lambda, [threshold_db, stated_db])?;
+    let is_marginal = (threshold_db - stated_db).abs() < 4.0 * scatter_db();
+    let doubt = " This one is only just outside the tolerance, so it does not show that the paper is wrong.";
     report.claim_number(&claim, stated_db, threshold_db, tolerance_db()).because(format!(
         "The tolerance is three times the scatter of the paper's own table about a smooth curve, which is \
          {:.3} dB. The decoder itself is the evidence, as it needs no EXIT model. {} A finite block \
-         converges somewhat above the true threshold, and seldom below it.",
+         converges somewhat above the true threshold, and seldom below it.{}",
         scatter_db(),
-        blocks.sentence()
+        blocks.sentence(),
+        if is_marginal { doubt } else { "" }
     ));
     Ok(blocks.rows().collect())
 }

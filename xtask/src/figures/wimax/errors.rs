@@ -54,7 +54,8 @@ fn by_carrier(report: &mut Report, study: &mut Study) -> Result<()> {
         plot = plot.series(edge(label, &errors));
         let excess = excess_db(&study.config, &errors, |k| !layout.pilots().contains(&k));
         let (stated, holds) = match estimator {
-            WimaxEstimator::Transform => continue,
+            // Both channels have six paths, so true MMSE has the same error on them by construction.
+            WimaxEstimator::Transform | WimaxEstimator::Mmse => continue,
             WimaxEstimator::Linear => ("larger (read as over 3 dB)", excess > 3.0),
             _ => ("not larger (read as under 1 dB)", excess < 1.0),
         };

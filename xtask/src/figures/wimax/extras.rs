@@ -26,9 +26,10 @@ fn plan(report: &Report, points: Vec<f64>) -> Result<Plan> {
 fn time(report: &mut Report, config: &WimaxConfig) -> Result<()> {
     let mut plot =
         Plot::new("Error against time", Axis::log("Time for one preamble (µs)"), mse_axis()).note(
-            report.note(
-                "Vehicular B, Es/N0 = 20 dB, one thread, best of 15 passes over 64 preambles",
-            ),
+            report.note(&format!(
+                "Vehicular B, Es/N0 = 20 dB, one thread, best of 15 passes, {}",
+                crate::figures::BUILD
+            )),
         );
     for (label, estimator) in [
         ("Linear", Estimator::Linear),

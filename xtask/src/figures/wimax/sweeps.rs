@@ -55,9 +55,9 @@ fn linear_loss(report: &mut Report, flat: &mut Study, losses: &[f64]) -> Result<
             losses.iter().all(|&loss| loss <= 0.5),
         )
         .because(format!(
-            "The paper does not state the pilots' boost, which sets this loss. We took {boost_db:.2} dB because \
-             it comes near this remark. On flat fading the estimate's exact error then raises the noise by \
-             {:.2} dB; with no boost it would by {:.1} dB.",
+            "The paper does not state the pilots' boost, which sets this loss. We did not fit it, but took the \
+             usual {boost_db:.2} dB, so the row shows only that some boost would give 0.5 dB. On flat fading the estimate's \
+             exact error then raises the noise by {:.2} dB; with no boost it would by {:.1} dB.",
             to_db(1.0 + share),
             to_db(1.0 + share * from_db(boost_db))
         ));
