@@ -122,6 +122,9 @@ pub struct Slot<'a> {
     /// Without it, our estimators take it as 1, unless the pilots show a power that fading cannot
     /// explain: above 16 or below 10⁻⁴. They then take the power that the pilots show.
     pub channel_power: Option<f64>,
+    /// The share of the received power that the radio itself is known to disturb, as its oscillator
+    /// does between the carriers. An estimator that finds the noise takes it to be no less. It starts as 0.
+    pub distortion: f64,
 }
 
 impl<'a> Slot<'a> {
@@ -143,6 +146,7 @@ impl<'a> Slot<'a> {
             truth: None,
             needs_variance: true,
             channel_power: None,
+            distortion: 0.0,
         })
     }
 

@@ -61,6 +61,7 @@ impl Learner {
         if self.model.received_power == 0.0 {
             return Ok(None);
         }
+        self.model.least_noise = super::LEAST_NOISE.max(slot.distortion).min(1.0);
         self.model.gain = (self.model.received_power / plan.pilot_power).sqrt();
         let offset = self.find_paths(plan, slot);
         self.fit_paths(plan, offset);
@@ -110,9 +111,9 @@ impl Learner {
             }
             offset = self.offset_meter.measure(plan, partition, observations, &self.periodogram);
             self.model.partition = index;
-            let prior = &mut self.model.prior;
+            let Model { prior, least_noise, .. } = &mut self.model;
             let are_few_enough = match partition.is_searched {
-                true => self.search.run(partition, observations, offset, prior),
+                true => self.search.run(partition, observations, offset, *least_noise, prior),
                 false => assume_paths(partition, prior),
             };
             if are_few_enough {

@@ -5,7 +5,7 @@ use super::motion::Motion;
 use super::observations::Observations;
 use super::plan::Plan;
 use super::posterior::{Posterior, Prior, Projections};
-use super::{LEAST_NOISE, MAX_PATHS, MAX_UNKNOWNS, make_room};
+use super::{MAX_PATHS, MAX_UNKNOWNS, make_room};
 
 /// No path has more than so many times the power of the whole channel, however others cancel it.
 const MAX_POWER: f64 = 2.0;
@@ -19,6 +19,8 @@ pub(super) struct Model {
     pub rx: usize,
     /// The mean power of the received pilots, which is the unit of the prior's noise.
     pub received_power: f64,
+    /// In that unit.
+    pub least_noise: f64,
     /// The unit of the response.
     pub gain: f64,
     pub prior: Prior,
@@ -57,7 +59,7 @@ impl Model {
 
     /// Sets the noise, and gives the rest of the received power to the channel.
     pub(super) fn set_noise(&mut self, plan: &Plan, noise: f64) {
-        self.prior.noise = noise.clamp(LEAST_NOISE, 1.0);
+        self.prior.noise = noise.clamp(self.least_noise, 1.0);
         self.prior.power = (1.0 - noise).max(self.pilots(plan).recip());
     }
 

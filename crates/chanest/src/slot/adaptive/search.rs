@@ -9,7 +9,7 @@ use super::partition::{MAX_SEARCHED, Partition};
 use super::pattern::MAX_TERMS;
 use super::posterior::Prior;
 use super::pursuit::{Energies, Energy, Pursuit};
-use super::{ASSUMED_NOISE, LEAST_NOISE, MAX_PATHS, make_room, zeroed};
+use super::{ASSUMED_NOISE, MAX_PATHS, make_room, zeroed};
 
 /// The search ends after so many delays in a row that do not count.
 const PATIENCE: usize = 2;
@@ -49,6 +49,7 @@ impl Search {
         partition: &Partition,
         observations: &[Observations],
         offset: f64,
+        least_noise: f64,
         prior: &mut Prior,
     ) -> bool {
         let window = observations[0].window.clone();
@@ -64,7 +65,7 @@ impl Search {
         prior.powers.clear();
 
         let assumed = Energy { sum: ASSUMED_NOISE, count: 1.0 };
-        let mut noise = noise_in(&residuals).unwrap_or(assumed);
+        let mut noise = noise_in(&residuals, least_noise).unwrap_or(assumed);
         let mut all_captured = Energies::default();
         let mut kept = 0;
         while prior.delays.len() < MAX_PATHS.min(kept + PATIENCE) {
@@ -75,7 +76,11 @@ impl Search {
             }
             prior.delays.push(window.start + candidate as i32);
             prior.powers.push(step.power.min(1.0));
-            noise = noise_in(&step.residuals).unwrap_or(if kept == 0 { assumed } else { noise });
+            noise = noise_in(&step.residuals, least_noise).unwrap_or(if kept == 0 {
+                assumed
+            } else {
+                noise
+            });
             let evidence = ln_likelihood_ratio(&step.captured, &shares(&all_captured), noise);
             if kept == 0 || evidence + self.odds[candidate].min(1.0).ln() > LEAST_LN_ODDS {
                 kept = prior.delays.len();
@@ -181,10 +186,10 @@ fn shares(captured: &Energies) -> [f64; MAX_TERMS] {
 
 /// The part of the residuals that best shows the noise. Paths that are yet to be found lie mostly in
 /// the constant term, so it is left out if the others are clearly weaker.
-fn noise_in(residuals: &Energies) -> Option<Energy> {
+fn noise_in(residuals: &Energies, least: f64) -> Option<Energy> {
     let bound = |part: &Energy| part.sum / part.count * (1.0 + 3.0 / part.count.sqrt());
     let parts = [total(residuals), total(&residuals[1..])].into_iter();
-    let floored = parts.map(|part| Energy { sum: part.sum.max(LEAST_NOISE * part.count), ..part });
+    let floored = parts.map(|part| Energy { sum: part.sum.max(least * part.count), ..part });
     floored.filter(|part| part.count > 0.0).min_by(|a, b| bound(a).total_cmp(&bound(b)))
 }
 

@@ -76,15 +76,10 @@ impl PhaseTracker {
         let mut turned = slot;
         turned.received = &self.turned;
         turned.needs_variance = true;
-        self.estimator.estimate(&turned, estimate)?;
         // The oscillator moves a sixth of its step's variance between the carriers. Pilots of constant
-        // envelope make that look like a channel, so an estimator can find less noise than there is.
-        let sent = f64::from(slot.grid.data_amplitude()).powi(2);
-        let leaked = (self.step / 6.0).min(1.0) * sent * mean_power(&estimate.response);
-        if estimate.noise.is_some_and(|noise| noise.get() < leaked) {
-            estimate.noise = Some(phy_core::NoiseVariance::new(leaked.min(1e30))?);
-        }
-        Ok(())
+        // envelope make that look like a channel, so an estimator could not find it by itself.
+        turned.distortion += self.step / 6.0;
+        self.estimator.estimate(&turned, estimate)
     }
 
     /// What the neighbours say of a symbol's phase. Between two anchors it is a Brownian bridge.
