@@ -50,8 +50,8 @@ def test_paths_count_alike_as_arrays_and_from_a_file_of_any_order_and_scale(gaus
         ({"a": [1]}, "has no array gains"),
         ({"gains": np.ones((2, 2, 3)), "delays_s": [0, 1e-7]}, r"shape \(3,\) or \(1, 3\)"),
         ({"gains": [1, np.nan], "delays_s": [0, 1e-7]}, "must be finite"),
-        ({"gains": [1, 1], "delays_s": [0, -1]}, "delay in seconds = -1"),
-        ({"gains": [1, 1], "delays_s": [0, 300]}, "delay in samples"),
+        ({"gains": [1, 1], "delays_s": [0, -1]}, "span in seconds = 1 "),
+        ({"gains": [1, 1], "delays_s": [0, 300]}, "in another unit"),
     ],
 )
 def test_a_bad_file_of_paths_is_named(arrays, words):
