@@ -79,6 +79,9 @@ fn measure<S: Simd>(simd: S, llrs: Received, first: usize, range: LlrRange) -> S
         Received::Exact(llrs) => {
             let (counted, rest) = Llr::as_f32s(llrs).split_at(first);
             let strength = of_floats(simd, counted, range.step / 2.0);
+            if rest.is_empty() {
+                return strength;
+            }
             // Its count is not used, and so is not compiled.
             let sum = strength.sum + of_floats(simd, rest, 0.0).sum;
             let terms = strength.terms + rest.len();
@@ -102,13 +105,19 @@ fn of_floats<S: Simd>(simd: S, llrs: &[f32], lost: f32) -> Strength {
     let mut sums = [S::f32s::splat(simd, 0.0); SUMS];
     let mut counts = [S::i32s::splat(simd, 0); SUMS];
     let groups = llrs.chunks_exact(SUMS * S::f32s::LEN);
-    let rest = groups.remainder();
+    let vectors = groups.remainder().chunks_exact(S::f32s::LEN);
+    let rest = vectors.remainder();
     for group in groups {
         for i in 0..SUMS {
             let magnitudes = load::<S, S::f32s>(simd, group, i).abs();
             sums[i] += magnitudes;
             counts[i] -= magnitudes.simd_gt(lost).to_vector();
         }
+    }
+    for vector in vectors {
+        let magnitudes = load::<S, S::f32s>(simd, vector, 0).abs();
+        sums[0] += magnitudes;
+        counts[0] -= magnitudes.simd_gt(lost).to_vector();
     }
     let mut sum = ((sums[0] + sums[1]) + (sums[2] + sums[3])).reduce_sum();
     let mut resolved = ((counts[0] + counts[1]) + (counts[2] + counts[3])).reduce_sum() as usize;

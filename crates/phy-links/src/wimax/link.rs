@@ -32,7 +32,9 @@ pub struct WimaxLink {
     /// The true profile.
     profile: DelayProfile,
     pilots: Pilots,
-    /// The estimator across the carriers, if it is one of those.
+    /// What the estimator across the carriers is planned from, if there is one.
+    across: Option<(Method, Grid, Settings)>,
+    /// A sweep does not need it, so it is planned when it is first asked for.
     plan: Option<BandEstimator>,
     observed: Vec<Complex32>,
 }
@@ -79,7 +81,6 @@ impl WimaxLink {
         let settings = settings(config, &band)?.with_statistics(statistics.clone());
         let method = Method::from(config.estimator);
         let is_across_carriers = !matches!(method, Method::Perfect | Method::Adaptive);
-        let plan = is_across_carriers.then(|| method.plan_band(&band, &settings)).transpose()?;
         let knows_paths = matches!(method, Method::Mmse | Method::LeastSquares);
         let reach = config.taps_in_use() - 1;
         let note = ofdm.medium()?.note_on_late_paths("taps", reach, "what the pilots resolve");
@@ -97,7 +98,8 @@ impl WimaxLink {
             layout: layout.clone(),
             profile: statistics.profile().clone(),
             pilots: Pilots::new(config.preamble.pilots())?,
-            plan,
+            across: is_across_carriers.then_some((method, band, settings)),
+            plan: None,
             observed: Vec::new(),
         })
     }
@@ -116,7 +118,9 @@ impl WimaxLink {
                 "one that estimates across the carriers",
             )
         };
-        Ok((self.plan.as_mut().ok_or_else(none)?.tuned(noise)?, noise))
+        let (method, band, settings) = self.across.as_ref().ok_or_else(none)?;
+        let plan = self.plan.take().map_or_else(|| method.plan_band(band, settings), Ok)?;
+        Ok((self.plan.insert(plan).tuned(noise)?, noise))
     }
 
     /// The exact mean squared error of a linear estimator on each used carrier, for known noise, no
