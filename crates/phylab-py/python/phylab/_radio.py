@@ -90,6 +90,7 @@ def transmit(
     *,
     frames: int | None = None,
     cells: bool = False,
+    out: None = None,
     set: Keys | None = None,
 ) -> Samples: ...
 
