@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod any;
+pub mod bound;
 mod chain;
 mod codec;
 mod coded;

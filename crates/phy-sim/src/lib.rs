@@ -14,7 +14,8 @@ mod points;
 mod quantile;
 pub mod rare;
 mod results;
-mod sheet;
+#[doc(hidden)]
+pub mod sheet;
 mod stop;
 #[doc(hidden)]
 pub mod storage;

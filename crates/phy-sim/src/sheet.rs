@@ -9,14 +9,14 @@ use crate::{Estimate, Variant};
 pub(crate) const CURVE_COLUMN: &str = "curve";
 
 /// The rows of a result file. The varied keys follow the given columns.
-pub(crate) struct Sheet<'a> {
+pub struct Sheet<'a> {
     columns: Vec<&'a str>,
     keys: Vec<&'a str>,
     rows: Vec<String>,
 }
 
 impl<'a> Sheet<'a> {
-    pub(crate) fn new(
+    pub fn new(
         columns: impl IntoIterator<Item = &'a str>,
         variants: impl Iterator<Item = &'a Variant>,
     ) -> Self {
@@ -24,7 +24,7 @@ impl<'a> Sheet<'a> {
         Self { columns: columns.into_iter().collect(), keys, rows: Vec::new() }
     }
 
-    pub(crate) fn add(&mut self, variant: &Variant, mut fields: Vec<String>) {
+    pub fn add(&mut self, variant: &Variant, mut fields: Vec<String>) {
         fields.extend(self.keys.iter().map(|key| csv_field(variant.get(key).unwrap_or_default())));
         if !self.keys.is_empty() {
             fields.push(csv_field(&variant.to_string()));
@@ -32,7 +32,7 @@ impl<'a> Sheet<'a> {
         self.rows.push(fields.join(",") + "\n");
     }
 
-    pub(crate) fn finish(self) -> String {
+    pub fn finish(self) -> String {
         let is_taken = |key: &str| {
             self.columns.iter().chain(&[CURVE_COLUMN]).any(|column| fold(column) == fold(key))
         };
@@ -59,12 +59,12 @@ pub(crate) fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str>
 }
 
 /// An SNR's field, which is empty if there is none.
-pub(crate) fn decibels(db: Option<f64>) -> String {
+pub fn decibels(db: Option<f64>) -> String {
     db.map_or(String::new(), |db| ((db * 1e9).round() / 1e9 + 0.0).to_string())
 }
 
 /// A rate's field.
-pub(crate) fn probability(rate: f64) -> String {
+pub fn probability(rate: f64) -> String {
     format!("{rate:.6e}")
 }
 

@@ -8,6 +8,8 @@ pub use channels;
 pub use mimo_stbc;
 #[cfg(feature = "optical-sdmt")]
 pub use optical_sdmt;
+#[cfg(feature = "phy-bounds")]
+pub use phy_bounds;
 pub use phy_core;
 #[cfg(feature = "phy-fec")]
 pub use phy_fec;

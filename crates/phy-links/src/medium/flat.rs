@@ -161,6 +161,10 @@ impl Medium for FlatMedium {
         if self.fading.is_some() { Randomness::Fading } else { Randomness::Noise }
     }
 
+    fn flat_fading(&self) -> Option<FlatRician> {
+        self.fading
+    }
+
     /// Fading that outlasts a frame runs on into the very next transmission.
     fn harq_interval(&self, cells: usize) -> Option<u64> {
         let matrices = cells / self.uses_per_matrix;

@@ -69,6 +69,12 @@ pub trait Medium: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
         Randomness::Other
     }
 
+    /// The law of each of its gains, if they are flat and independent.
+    #[doc(hidden)]
+    fn flat_fading(&self) -> Option<channels::FlatRician> {
+        None
+    }
+
     /// If its channel outlasts a frame with so many cells at each antenna: the usual slots between
     /// the transmissions of hybrid ARQ. It is then given a [`Retransmission`] with each later one.
     fn harq_interval(&self, cells: usize) -> Option<u64> {

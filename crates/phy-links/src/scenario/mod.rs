@@ -1,5 +1,6 @@
 //! The scenario file: a sweep and a link, in TOML. Each kind of link has its own reader.
 
+mod bounds;
 mod code;
 mod deferred;
 mod draws;
