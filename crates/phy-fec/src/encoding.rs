@@ -1,6 +1,6 @@
 //! The trait of every encoder.
 
-use phy_core::{AnyError, Bit};
+use phy_core::{AnyError, Bit, Seed};
 
 use crate::decoding::check_encoding;
 
@@ -56,4 +56,30 @@ pub trait ChannelEncoder {
         self.encode(messages, &mut codewords)?;
         Ok(codewords)
     }
+}
+
+/// Whether an encoder is linear but for a constant word, by the test of Blum, Luby and Rubinfeld:
+/// c(a) + c(b) = c(a + b) + c(0), here for 128 fixed pairs of messages.
+///
+/// # Errors
+/// Those of the encoder.
+pub fn is_affine<E: ChannelEncoder + ?Sized>(encoder: &mut E) -> Result<bool, E::Error> {
+    const PAIRS: usize = 128;
+    let (k, n) = (encoder.k(), encoder.n());
+    let mut rng = Seed::new(0).stream(0);
+    for pair in 0..PAIRS {
+        let a = Bit::random_vec(k, &mut rng);
+        // Random messages alone would miss an encoder that treats the plainest ones apart.
+        let b = match pair {
+            0 => vec![Bit::One; k],
+            _ if pair % 2 == 1 => (0..k).map(|i| Bit::from(i == pair * k / PAIRS)).collect(),
+            _ => Bit::random_vec(k, &mut rng),
+        };
+        let sum = a.iter().zip(&b).map(|(&a, &b)| a ^ b).collect();
+        let words = encoder.encode_vec(&[a, b, sum, vec![Bit::Zero; k]].concat())?;
+        if (0..n).any(|i| words[i] ^ words[n + i] != words[2 * n + i] ^ words[3 * n + i]) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }

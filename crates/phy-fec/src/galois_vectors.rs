@@ -94,7 +94,8 @@ impl Multiplier {
     }
 }
 
+/// The entry of a table for each lane's nibble.
 #[inline(always)]
-fn look_up<S: Simd>(simd: S, table: &[u8; 16], nibbles: S::u8s) -> S::u8s {
+pub(crate) fn look_up<S: Simd>(simd: S, table: &[u8; 16], nibbles: S::u8s) -> S::u8s {
     S::u8s::block_splat(u8x16::from_slice(simd, table)).swizzle_dyn_within_blocks(nibbles)
 }

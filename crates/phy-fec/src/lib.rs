@@ -11,6 +11,7 @@ mod encoding;
 mod error;
 mod galois;
 mod galois_vectors;
+mod generator;
 mod hard_decisions;
 mod interleaver;
 #[cfg(feature = "proptest")]
@@ -19,6 +20,7 @@ pub mod ldpc;
 #[doc(hidden)]
 pub mod number;
 mod number_files;
+pub mod osd;
 pub mod polar;
 #[doc(hidden)]
 pub mod queue;
@@ -33,6 +35,8 @@ mod trellis;
 pub use crc::Crc;
 pub use decoding::{ChannelDecoder, Frames, LlrRange, Outcome, Precision, Stopping, SuccessTest};
 pub use encoding::ChannelEncoder;
+#[doc(hidden)]
+pub use encoding::is_affine;
 pub use error::{Error, Result};
 pub use galois::GaloisField;
 pub use interleaver::Interleaver;

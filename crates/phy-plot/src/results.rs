@@ -227,7 +227,7 @@ fn has_ebn0(table: &Table) -> bool {
 }
 
 fn is_rate(column: &str) -> bool {
-    ["ber", "fer", "ferknown", "errorrate"].iter().any(|end| fold(column).ends_with(end))
+    ["ber", "fer", "ferknown", "ferml", "errorrate"].iter().any(|end| fold(column).ends_with(end))
 }
 
 fn axis_label(column: &str) -> &str {

@@ -102,3 +102,14 @@ def test_settings_are_checked_and_remarked_on():
         phylab.Code("reed-solomon", n=15, k=11)
     with pytest.warns(phylab.PhylabWarning, match="one fixed draw"):
         phylab.Code("tuned-turbo", k=16, redraw=True)
+
+
+def test_ordered_statistics_of_full_order_is_maximum_likelihood(rng):
+    code = phylab.Code("bch", n=15, k=7, decoder="osd", osd_order=7)
+    messages = (np.arange(128)[:, None] >> np.arange(7)) & 1
+    llrs = rng.normal(size=(200, 15)).astype(np.float32)
+    likeliest = (llrs @ (1.0 - 2.0 * code.encode(messages)).T).argmax(axis=1)
+    bits, outcomes = code.decode(llrs)
+    assert np.array_equal(bits, messages[likeliest]) and outcomes.success.all()
+    with pytest.raises(ValueError, match="at most 5 for k = 131"):
+        phylab.Code("bch", n=255, k=131, decoder="osd", osd_order=6)

@@ -13,6 +13,8 @@ pub enum SuccessTest {
     Confidence,
     /// Nothing: every frame that was received is a success.
     None,
+    /// A proof that its codeword is likelier than every other, at any scale of the LLRs.
+    Optimality,
 }
 
 /// The LLRs that a decoder can take at face value.

@@ -1,23 +1,15 @@
-//! A dense generator matrix, learnt from an encoder.
+//! Learning a generator matrix from an encoder, and offering its words to a search.
 
 use phy_core::Bit;
 
 use super::{LightWords, LinearCode, Search};
 use crate::Error;
+pub(super) use crate::generator::{Generator, add};
 
 /// The most entries of a matrix that is kept.
 const MAX_BITS: usize = 1 << 28;
 /// The messages that are encoded at once.
 pub(super) const BATCH: usize = 32;
-
-/// Rows of bits, each in `words` numbers of 64.
-#[derive(Debug, Clone)]
-pub(super) struct Generator {
-    pub k: usize,
-    pub n: usize,
-    pub words: usize,
-    rows: Vec<u64>,
-}
 
 /// The places at which two words differ.
 pub(super) fn difference(word: &[Bit], origin: &[Bit]) -> Vec<u32> {
@@ -56,11 +48,6 @@ fn support(a: &[u64], b: &[u64]) -> Vec<u32> {
     places
 }
 
-#[inline(always)]
-pub(super) fn add(sum: &mut [u64], term: &[u64]) {
-    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum ^= term);
-}
-
 impl Generator {
     /// Encodes each message of one 1, and offers its word. Of a code too large to keep, it tries
     /// only as many as the budget allows, from the message's end.
@@ -72,8 +59,7 @@ impl Generator {
         let (k, n) = (code.k(), code.n());
         phy_core::Error::check_range("k", k, 1..=1 << 24).map_err(Error::from)?;
         phy_core::Error::check_range("n", n, 1..=1 << 24).map_err(Error::from)?;
-        let words = n.div_ceil(64);
-        let mut kept = (k * n <= MAX_BITS).then(|| Self { k, n, words, rows: vec![0; k * words] });
+        let mut kept = (k * n <= MAX_BITS).then(|| Self::zeros(k, n));
         let affordable = (search.budget() / (4 * n) as f64) as usize;
         let count = if kept.is_some() { k } else { affordable.clamp(1, k) };
         let origin = origin(code)?;
@@ -87,53 +73,11 @@ impl Generator {
             for (row, word) in (first..).zip(codewords.chunks(n)) {
                 let support = difference(word, &origin);
                 if let Some(generator) = &mut kept {
-                    let row = &mut generator.rows[row * words..][..words];
-                    support.iter().for_each(|&i| row[i as usize / 64] |= 1 << (i % 64));
+                    support.iter().for_each(|&i| generator.set(row, i as usize));
                 }
                 found.offer(support);
             }
         }
         Ok(kept)
-    }
-
-    #[inline(always)]
-    pub(super) fn row(&self, index: usize) -> &[u64] {
-        &self.rows[index * self.words..][..self.words]
-    }
-
-    #[inline(always)]
-    pub(super) fn has(&self, row: usize, column: usize) -> bool {
-        self.row(row)[column / 64] >> (column % 64) & 1 == 1
-    }
-
-    /// The steps that [`reduce`](Self::reduce) takes.
-    pub(super) fn reduction_cost(&self) -> f64 {
-        (self.k as f64).powi(2) * self.words as f64 / 4.0
-    }
-
-    /// Adds a row to every other that has a one in this column.
-    #[inline(always)]
-    pub(super) fn pivot(&mut self, row: usize, column: usize) {
-        let term = self.row(row).to_vec();
-        for other in (0..self.k).filter(|&other| other != row) {
-            if self.has(other, column) {
-                add(&mut self.rows[other * self.words..][..self.words], &term);
-            }
-        }
-    }
-
-    /// Makes as many rows as it can systematic on these columns, taken in order. It returns the
-    /// column of each row that has one.
-    pub(super) fn reduce(&mut self, columns: impl Iterator<Item = usize>) -> Vec<Option<usize>> {
-        let mut pivots = vec![None; self.k];
-        let mut open: Vec<usize> = (0..self.k).collect();
-        for column in columns {
-            if let Some(place) = open.iter().position(|&row| self.has(row, column)) {
-                let row = open.swap_remove(place);
-                phy_core::vectorize!(_ => self.pivot(row, column));
-                pivots[row] = Some(column);
-            }
-        }
-        pivots
     }
 }

@@ -30,7 +30,7 @@ pub(super) fn run(mut generator: Generator, search: &Search, found: &mut LightWo
             let row = rng.random_range(0..k);
             let mut columns = (0..64).map(|_| rng.random_range(0..n));
             if let Some(column) = columns.find(|&column| generator.has(row, column)) {
-                phy_core::vectorize!(_ => generator.pivot(row, column));
+                generator.pivot(row, column);
             }
         }
         // A column of the information set tells only one row from the others.

@@ -11,6 +11,7 @@ mod laws;
 mod ldpc;
 mod lifted;
 mod multi_input;
+mod osd;
 mod pinned;
 mod polar;
 mod positions;

@@ -95,6 +95,20 @@ impl Batch {
         self.messages[frame * k..][..k] == self.decided[frame * k..][..k]
     }
 
+    /// Whether the decided codeword is likelier than the one sent.
+    pub(super) fn is_ml_failure(&self, codec: &mut Codec, frame: usize) -> Result<bool> {
+        let (k, n) = (codec.k(), codec.n());
+        if self.is_right(k, frame) {
+            return Ok(false);
+        }
+        let mut decided = vec![Bit::Zero; n];
+        codec.encode(&self.decided[frame * k..][..k], &mut decided)?;
+        let (sent, llrs) = (&self.codewords[frame * n..], &self.llrs[frame * n..]);
+        let differing = (0..n).filter(|&i| decided[i] != sent[i]);
+        let log_ratio: f64 = differing.map(|i| f64::from(decided[i].sign() * llrs[i].0)).sum();
+        Ok(log_ratio > 0.0)
+    }
+
     /// Whether a word has passed its decoder's test, and the decoder has no doubts for another pass to
     /// work on. Its own certainty would only confirm it, right or wrong.
     fn is_accepted(&self, codec: &Codec, frame: usize) -> bool {

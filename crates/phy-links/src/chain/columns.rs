@@ -12,6 +12,7 @@ use crate::{ChainConfig, Codec, Framing, Result};
 pub(super) struct Columns {
     pub measures: Vec<Measure>,
     mean_iterations: Option<usize>,
+    fer_ml: Option<usize>,
     of_transport: Vec<usize>,
     raw_ber: Option<usize>,
     implied_ber: Option<usize>,
@@ -42,6 +43,10 @@ impl Columns {
         let mut columns = Self::default();
         if codec.traits().iterative {
             columns.mean_iterations = Some(columns.add(Measure::mean("mean_iterations")));
+        }
+        // After another pass or transmission, the batch's LLRs are not the channel's whole evidence.
+        if codec.traits().bounds_ml && config.receiver_iterations == 1 && config.harq <= Some(1) {
+            columns.fer_ml = Some(columns.add(Measure::share("fer_ml")));
         }
         for measure in of_transport {
             let index = columns.add(measure);
@@ -78,7 +83,7 @@ impl Columns {
     pub(super) fn record(
         &self,
         batch: &Batch,
-        codec: &Codec,
+        codec: &mut Codec,
         delivery: Delivery,
         block: &mut Block,
     ) -> Result<()> {
@@ -92,6 +97,9 @@ impl Columns {
             block.compare(&batch.messages[frame * k..][..k], &batch.decided[frame * k..][..k])?;
             if let Some(column) = self.mean_iterations {
                 block.observe(column, outcome.iterations as f64);
+            }
+            if let Some(column) = self.fer_ml {
+                block.count(column, batch.is_ml_failure(codec, frame)?.into(), 1);
             }
             if let Some(column) = self.raw_ber {
                 let bits = frame * n..(frame + 1) * n;

@@ -231,7 +231,7 @@ impl Link for Chain {
                 return Ok(());
             }
             self.run_batch(block.noise_variance())?;
-            self.columns.record(&self.batch, &self.codec, delivery, block)?;
+            self.columns.record(&self.batch, &mut self.codec, delivery, block)?;
         }
     }
 

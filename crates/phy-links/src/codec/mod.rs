@@ -7,6 +7,7 @@ mod convolutional;
 mod lazy;
 mod ldpc;
 mod nr;
+mod osd;
 mod own;
 mod pair;
 mod polar;
@@ -55,6 +56,8 @@ pub(crate) struct Traits {
     pub iterative: bool,
     /// Whether the decoder uses more of an LLR than its sign.
     pub soft: bool,
+    /// Whether the decoder seeks the likeliest codeword, so that its failures bound those of any.
+    pub bounds_ml: bool,
     /// Whether its own rate matching interleaves its bits, so that a link adds no interleaver.
     pub interleaved: bool,
     /// About how many bytes a clone needs while it works on a batch.
@@ -79,6 +82,7 @@ impl Traits {
             redrawn: false,
             iterative: true,
             soft: true,
+            bounds_ml: false,
             interleaved: false,
             memory: memory as u64,
             test: SuccessTest::Parity,

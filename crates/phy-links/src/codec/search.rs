@@ -25,7 +25,6 @@ pub(super) enum Structure {
     Distance(usize),
     Trellis(convolutional::Code),
     /// The same code with a max-log decoder, for error impulses.
-    #[cfg_attr(not(feature = "turbo-hcc"), allow(dead_code, reason = "only turbo codes have one"))]
     Probe(Arc<Codec>),
     /// Words of an LDPC code, each sent through its matching, one after another.
     Graph {

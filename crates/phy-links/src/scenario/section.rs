@@ -18,11 +18,12 @@ use super::source::Source;
 use crate::{Error, Result};
 
 /// The keys of `[link]` that a line at the end of a file most often puts under another heading.
-const LINK_KEYS: [&str; 8] = [
+const LINK_KEYS: [&str; 9] = [
     "harq",
     "harq_interval",
     "receiver_iterations",
     "decoder",
+    "osd_order",
     "modulation",
     "channel",
     "tx",

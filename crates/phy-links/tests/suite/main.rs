@@ -13,6 +13,7 @@ mod media;
 mod mimo_ofdm;
 mod nr;
 mod ofdm;
+mod osd;
 mod own;
 mod radio;
 mod rare;

@@ -42,6 +42,8 @@ class Code:
         kind: Any `code.kind` of a scenario, such as "nr-ldpc", "polar" or "convolutional".
         modulation: That of the link, for the codes that interleave by it: NR's LDPC and DVB-S2.
         seed: The seed of a code that is constructed at random.
+        decoder: "osd" puts ordered-statistics decoding in place of the code's own decoder.
+        osd_order: The most flips in one of its test patterns, by default 2.
         keys: The kind's keys, with the decoder's. Write `lambda` as `lambda_`. An LDPC code's `h`
             may be an array or a SciPy matrix. Write octal `generators` as text, such as "0o557":
             Python makes 0o557 the number 367, whose digits would be taken as the generator.
@@ -63,14 +65,22 @@ class Code:
     """
 
     def __init__(
-        self, kind: str, *, modulation: str | None = None, seed: int | None = None, **keys: Any
+        self,
+        kind: str,
+        *,
+        modulation: str | None = None,
+        seed: int | None = None,
+        decoder: str | None = None,
+        osd_order: int | None = None,
+        **keys: Any,
     ) -> None:
         if fold(str(kind)) == "tunedturbo":
             keys.setdefault("redraw", False)
         if is_matrix(keys.get("alist")) and "h" not in keys:
             keys["h"] = keys.pop("alist")
         link = {"kind": "coded", "modulation": modulation, "code": {"kind": kind, **keys}}
-        self._read(Source({"seed": seed, "link": link}, None))
+        decoding = {"decoder": decoder, "osd_order": osd_order}
+        self._read(Source({"seed": seed, "link": link | decoding}, None))
 
     @classmethod
     def from_scenario(cls, scenario: Scenario, *, set: Keys | None = None) -> "Code":

@@ -7,8 +7,7 @@ use phy_core::names;
 use phy_fec::Interleaver;
 
 pub(super) use super::constellation::constellation;
-use super::{Section, code};
-use crate::codec::HarqInput;
+use super::{Section, code, decoder};
 use crate::transport::OwnParts;
 use crate::{Chain, ChainConfig, Codec, HarqInterval, Interleaving, Result};
 
@@ -27,25 +26,7 @@ where
 
 pub(super) fn codec(link: &mut Section, context: code::Context) -> Result<Codec> {
     let codec = link.table("code", |table| code::read(table, context))?;
-    with_own_decoder(link, codec)
-}
-
-/// The codec with the user's own `decoder`, if the key names one.
-pub(super) fn with_own_decoder(link: &mut Section, codec: Codec) -> Result<Codec> {
-    let Some(mut decoder) = link.own().decoders.chosen(link, "decoder")? else {
-        built_in(link, "decoder")?;
-        return Ok(codec);
-    };
-    let has_redundancy = link.has("harq") && codec.buffer_length().is_some();
-    let suits = has_redundancy && codec.suits_buffers(&mut *decoder)?;
-    if link.has("harq") && !suits {
-        let remedy = if has_redundancy { ", since it does not decode the soft buffer" } else { "" };
-        let text = "with a decoder of your own, every transmission repeats the codeword";
-        link.note("harq", format_args!("{text}{remedy}"));
-    }
-    let is_chosen = link.is_corrected("decoder_input", ["word", "buffer"], suits)?;
-    let input = if suits && is_chosen { HarqInput::Buffer } else { HarqInput::Word };
-    codec.with_boxed_decoder(decoder, input).map_err(|cause| link.blame("decoder", cause))
+    decoder::read(link, codec)
 }
 
 /// The user's own `channel` and `receiver`, where the keys name any.

@@ -4,6 +4,7 @@ mod antennas;
 mod coded;
 mod common;
 mod constellation;
+mod decoder;
 mod mimo_ofdm;
 mod multipath;
 #[cfg(feature = "phy-nr")]

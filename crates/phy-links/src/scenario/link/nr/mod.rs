@@ -30,7 +30,7 @@ fn read(link: &mut Section, channel: Channel) -> Result<(AnyLink, Snr)> {
     let transport = OfdmTransport::new(radio.config(link, slot.format(), Method::Adaptive)?)?;
 
     let decoder = link.table("code", decoder)?;
-    let codec = common::with_own_decoder(link, Codec::nr_ldpc(slot.code(), decoder)?)?;
+    let codec = super::decoder::read(link, Codec::nr_ldpc(slot.code(), decoder)?)?;
     let scrambling = (0..slot.config().users).flat_map(|user| slot.scrambling(user)).collect();
     let config = ChainConfig::default()
         .with_scrambling(scrambling)
