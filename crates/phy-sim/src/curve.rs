@@ -20,6 +20,9 @@ use crate::{Points, Result, Sweep};
 pub struct Variant(Vec<(String, String)>);
 
 impl Variant {
+    /// The key whose value is the name of several settings. A label has that name without the key.
+    pub const CASE: &str = "case";
+
     /// Adds a key, or gives it another value.
     pub fn with(mut self, key: impl Into<String>, value: impl Display) -> Self {
         let key = key.into();
@@ -46,7 +49,11 @@ impl Variant {
 
 impl Display for Variant {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let pairs: Vec<_> = self.iter().map(|(key, value)| format!("{key} = {value}")).collect();
+        let pair = |(key, value): (&str, &str)| match key {
+            Self::CASE => value.to_owned(),
+            _ => format!("{key} = {value}"),
+        };
+        let pairs: Vec<_> = self.iter().map(pair).collect();
         f.pad(&pairs.join(", "))
     }
 }

@@ -182,3 +182,25 @@ def test_a_notebook_gets_one_output_that_is_updated(monkeypatch):
     assert [kind for kind, _ in shown].count("new") == 1
     assert shown[0][1]["text/html"].startswith("<progress")
     assert shown[-1][1]["text/html"] == ""
+
+
+def test_cases_are_named_curves_that_resume_and_plot():
+    cases = [
+        {"name": "007", "code": {"kind": "bch", "n": 15, "k": 7}, "decoder": "osd"},
+        {"name": "=<b> & 1,5", "code.k": 4},
+    ]
+    link = {"kind": "coded", "code": {"kind": "uncoded", "k": 8}}
+    scenario = {"ebn0_db": [0, 1], "stop": {"max_frames": 256}, "link": link, "case": cases}
+    first = phylab.sim(scenario, set={"case": "007"}, out="r.csv")
+    assert first["case"].tolist() == ["007", "007"]
+    table = phylab.sim(scenario, out="r.csv", resume=True)
+    assert table["curve"].tolist()[1:3] == ["007", "=<b> & 1,5"]
+    assert table["bits"].tolist() == [7 * 256] * 2 + [4 * 256] * 2
+    svg = table.plot("fer").svg
+    assert (
+        "007" in svg and "=&lt;b&gt; &amp; 1,5" in svg and "&apos;" not in svg and "'=" not in svg
+    )
+    found = phylab.sim(scenario, find={"fer": 0.1})
+    assert found["case"].tolist() == ["007", "=<b> & 1,5"]
+    with pytest.raises(ValueError, match="osd_order"):
+        phylab.sim(scenario, set={"osd_order": 1}, out="r.csv", resume=True)

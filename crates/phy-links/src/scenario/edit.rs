@@ -10,11 +10,11 @@ use toml::de::{DeTable, DeValue};
 use super::source::Source;
 use crate::Result;
 
-type Value<'a> = Spanned<DeValue<'a>>;
+pub(super) type Value<'a> = Spanned<DeValue<'a>>;
 
 /// Whether a key is of the top level. Any other key from outside is one of `[link]`.
 pub(super) fn is_top_key(key: &str) -> bool {
-    ["version", "seed", "ebn0db", "snrdb", "stop", "rare", "vary", "link"]
+    ["version", "seed", "ebn0db", "snrdb", "stop", "rare", "vary", "case", "link"]
         .contains(&fold(key).as_str())
 }
 
@@ -39,21 +39,35 @@ impl<'a> Assignment<'a> {
         Ok(Self { key, value: start..text.len() })
     }
 
-    /// Sets the key. A value that is not TOML is text, so that names need no quotes.
-    pub(super) fn apply(&self, source: Source<'a>, top: &mut DeTable<'a>) -> Result<()> {
+    /// Whether it chooses or replaces the cases.
+    pub(super) fn is_of_cases(&self) -> bool {
+        fold(self.key) == Variant::CASE
+    }
+
+    /// A value that is not TOML is text, so that names need no quotes.
+    pub(super) fn value(&self, source: Source<'a>) -> Result<Value<'a>> {
         let written = &source.text[self.value.clone()];
-        let value = match DeValue::parse(written) {
-            Ok(value) => moved(value, self.value.start),
+        match DeValue::parse(written) {
+            Ok(value) => Ok(moved(value, self.value.start)),
             Err(error) if written.starts_with(['[', '{', '"', '\'']) => {
                 let cause =
                     format_args!("{} = {written} is not TOML ({})", self.key, error.message());
-                return Err(source.error(None, cause));
+                Err(source.error(None, cause))
             }
-            Err(_) => Spanned::new(self.value.clone(), DeValue::String(written.into())),
-        };
+            Err(_) => Ok(Spanned::new(self.value.clone(), DeValue::String(written.into()))),
+        }
+    }
+
+    /// Sets the key.
+    pub(super) fn apply(&self, source: Source<'a>, top: &mut DeTable<'a>) -> Result<()> {
+        let value = self.value(source)?;
         let mut path: Vec<&str> = self.key.split('.').map(str::trim).collect();
         if !is_top_key(path[0]) {
             path.insert(0, "link");
+        }
+        if fold(path[0]) == Variant::CASE && path.len() > 1 {
+            let remedy = "case=NAME chooses a case, and a key of [link] is set in every case";
+            return Err(source.error(None, format_args!("{} cannot be set: {remedy}", self.key)));
         }
         let is_snr = |key: &str| ["ebn0db", "snrdb"].contains(&fold(key).as_str());
         if is_snr(path[0]) {
@@ -75,9 +89,10 @@ pub(super) struct Combination<'a> {
     pub top: DeTable<'a>,
 }
 
-/// Every combination of the values under `[vary]`. The first key changes the most slowly.
+/// Every combination of the values under `[vary]`, each added to `variant`. The first key changes the most slowly.
 pub(super) fn combinations<'a>(
     source: Source<'a>,
+    variant: Variant,
     top: DeTable<'a>,
 ) -> Result<Vec<Combination<'a>>> {
     let mut axes = Vec::new();
@@ -85,7 +100,7 @@ pub(super) fn combinations<'a>(
         collect_axes(source, "", vary, &mut axes)?;
     }
     axes.sort_by_key(|axis| axis.offset);
-    let mut all = vec![Combination { variant: Variant::default(), top }];
+    let mut all = vec![Combination { variant, top }];
     for (index, axis) in axes.iter().enumerate() {
         let fault =
             |cause: &str| source.error(Some(axis.offset), format!("vary.{} {cause}", axis.key));
@@ -150,7 +165,7 @@ fn collect_axes<'a>(
 }
 
 /// A value as it is written, on one line and without the quotes of a text.
-fn label(source: Source, value: &Value) -> String {
+pub(super) fn label(source: Source, value: &Value) -> String {
     let list = |items: Vec<String>| items.join(", ");
     match value.get_ref() {
         DeValue::String(text) => text.to_string(),
@@ -170,7 +185,12 @@ fn label(source: Source, value: &Value) -> String {
 }
 
 /// Puts a value at the end of a path of tables, in place of any spelling of its key.
-fn set<'a>(source: Source, table: &mut DeTable<'a>, path: &[&str], value: Value<'a>) -> Result<()> {
+pub(super) fn set<'a>(
+    source: Source,
+    table: &mut DeTable<'a>,
+    path: &[&str],
+    value: Value<'a>,
+) -> Result<()> {
     let Some((&name, rest)) = path.split_first() else { return Ok(()) };
     let key = Spanned::new(value.span(), name.to_owned().into());
     if rest.is_empty() {
@@ -188,6 +208,13 @@ fn set<'a>(source: Source, table: &mut DeTable<'a>, path: &[&str], value: Value<
             Err(source.error(Some(value.span().start), cause))
         }
     }
+}
+
+/// The value at the end of a path of tables, in any spelling.
+pub(super) fn get<'t, 'a>(table: &'t DeTable<'a>, path: &[&str]) -> Option<&'t Value<'a>> {
+    let (name, rest) = path.split_first()?;
+    let (_, value) = table.iter().find(|(key, _)| fold(key.get_ref()) == fold(name))?;
+    if rest.is_empty() { Some(value) } else { get(value.get_ref().as_table()?, rest) }
 }
 
 fn child<'t, 'a>(table: &'t mut DeTable<'a>, name: &str) -> Option<&'t mut DeTable<'a>> {

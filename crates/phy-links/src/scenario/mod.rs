@@ -1,6 +1,7 @@
 //! The scenario file: a sweep and a link, in TOML. Each kind of link has its own reader.
 
 mod bounds;
+mod case;
 mod code;
 mod deferred;
 mod draws;
@@ -100,12 +101,12 @@ impl Scenario {
         self.sweep.clone()
     }
 
-    /// The link, or with `[vary]` that of the first curve.
+    /// The link, or in a study that of the first curve.
     pub fn link(&self) -> &AnyLink {
         self.curves[0].link()
     }
 
-    /// A link for each combination under `[vary]`, or else just one.
+    /// A link for each `[[case]]` and each combination under `[vary]`, or else just one.
     pub fn curves(&self) -> &[LinkSpec] {
         &self.curves
     }

@@ -14,7 +14,7 @@ use super::migrate::Measured;
 use super::own::Supplied;
 use super::source::{Source, with_plain_spaces};
 use super::top::{self, Need};
-use super::{LinkSpec, Scenario, Section, migrate};
+use super::{LinkSpec, Scenario, Section, case, migrate};
 use crate::{Error, Result};
 
 /// How a scenario is read: with which keys changed and which parts of your own, and who watches the slow work.
@@ -48,7 +48,7 @@ pub(super) struct Contents {
 impl Reading {
     /// Changes a key, written `KEY=VALUE`. The key is one of the top level, such as `stop.max_frames`,
     /// or else one of `[link]`, such as `code.k`. The value is TOML, but a name needs no quotes.
-    /// A key that is set is no longer varied.
+    /// A key that is set is no longer varied, and holds in every case. `case=NAME` chooses a case.
     pub fn set(mut self, assignment: impl Into<String>) -> Self {
         self.assignments.push(assignment.into());
         self
@@ -164,10 +164,8 @@ impl Plan {
         let append = |assignment| Assignment::append(String::as_str(assignment), &mut text);
         let assignments = reading.assignments.iter().map(append).collect::<Result<Vec<_>, _>>()?;
         let source = Source { path, text: &text, file_length };
-        let mut keys = source.parse()?;
-        assignments.iter().try_for_each(|assignment| assignment.apply(source, &mut keys))?;
-
-        let combinations = edit::combinations(source, keys)?.into_iter();
+        let combinations = case::curves(source, &source.parse()?, &assignments)?.into_iter();
+        let mut first_snr = None;
         for edit::Combination { variant, top } in combinations.take(numbers.end).skip(numbers.start)
         {
             let measured = measured.of(&variant);
@@ -180,6 +178,10 @@ impl Plan {
                 },
                 other => other,
             })?;
+            if *need == Need::Sweep && *first_snr.get_or_insert(top.snr) != top.snr {
+                let cause = "links that have an SNR cannot share a study with links that have none";
+                return Err(unread(path, format_args!("{cause} (on the curve {variant})")));
+            }
             take(top.sweep, top.populations, LinkSpec::new(variant, top.link, record));
         }
         Ok(())

@@ -120,7 +120,7 @@ impl LinkSpec {
         self.nr.as_ref()
     }
 
-    /// The values that `[vary]` gave it.
+    /// Its case, and the values that `[vary]` gave it.
     pub fn variant(&self) -> &Variant {
         &self.variant
     }

@@ -19,6 +19,7 @@ pub(super) struct Top {
     pub sweep: Sweep,
     pub populations: Populations,
     pub link: AnyLink,
+    pub snr: Snr,
 }
 
 pub(super) fn read(top: &mut Section, need: Need) -> Result<Top> {
@@ -29,14 +30,19 @@ pub(super) fn read(top: &mut Section, need: Need) -> Result<Top> {
     let points = read_points(top)?;
     let stop = top.table("stop", read_stop)?;
     let populations = top.table("rare", read_populations)?;
-    // Its values are in the link's table by now.
+    // The values of these two are in the link's table by now.
     top.has("vary");
+    let has_cases = top.has("case");
     if !top.has("link") {
         return Err(top.missing("link", "a [link] table that says what to simulate"));
     }
     let (link, snr) = top.table("link", |table| link::read(table, seed))?;
     let points = match (points, snr) {
         (Some(points), Snr::Swept) => points,
+        (None, Snr::Swept) if need == Need::Sweep && has_cases => {
+            top.note("ebn0_db", "no SNRs are given, so the points are from 0 to 4 dB");
+            Points::ebn0_db([0.0, 1.0, 2.0, 3.0, 4.0])?
+        }
         (None, Snr::Swept) if need == Need::Sweep => {
             return Err(top.missing("ebn0_db", "a list or a range of SNRs, unless snr_db is given"));
         }
@@ -46,7 +52,7 @@ pub(super) fn read(top: &mut Section, need: Need) -> Result<Top> {
             return Err(top.invalid(key, "left out, as this link's channel fixes the noise"));
         }
     };
-    Ok(Top { sweep: Sweep::new(points).with_stop(stop).with_seed(seed), populations, link })
+    Ok(Top { sweep: Sweep::new(points).with_stop(stop).with_seed(seed), populations, link, snr })
 }
 
 fn read_points(top: &mut Section) -> Result<Option<Points>> {

@@ -13,7 +13,7 @@ from ._figure import Figure
 from ._source import PathLike, existing_file, fold
 
 COUNTS = ("frames", "bits", "bit_errors", "frame_errors", "decodes", "populations")
-TEXTS = ("stop", "doubts", "curve")
+TEXTS = ("stop", "doubts", "case", "curve")
 SNRS = ("ebn0db", "snrdb")
 
 
