@@ -6,7 +6,7 @@ use mimo_stbc::{MimoChannel, Variation};
 use phy_core::laws::Violation;
 use phy_core::{AnyError, Bit, Complex32, Llr, Rng, Stream};
 use phy_fec::{ChannelDecoder, ChannelEncoder, Frames, Outcome};
-use phy_links::Decode;
+use phy_links::{Decode, Encode};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -166,15 +166,7 @@ impl ChannelEncoder for OwnCode {
     }
 
     fn encode_batch(&mut self, messages: &[Bit], codewords: &mut [Bit]) -> Result<(), AnyError> {
-        let give = |arguments: &Bound<'_, PyDict>| {
-            set_array(arguments, "bits", Bit::as_bytes(messages))?;
-            arguments.set_item("k", self.k)?;
-            arguments.set_item("n", self.n)
-        };
-        self.function.call(give, |result| {
-            let given: Input<u8> = result.extract()?;
-            Ok(copy("codewords", arrays::bits(given.as_slice()?)?, codewords)?)
-        })
+        self.function.encode(self.k, self.n, messages, codewords)
     }
 }
 

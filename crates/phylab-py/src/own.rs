@@ -10,7 +10,7 @@ use mimo_stbc::{Detect, Effort, Variation, Words};
 use numpy::{Element, PyArray1};
 use phy_core::{AnyError, Bit, Complex32, Llr};
 use phy_fec::Outcome;
-use phy_links::Decode;
+use phy_links::{Decode, Encode};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -117,6 +117,26 @@ pub(crate) fn set_joined<'a, T: Element + Copy + 'a>(
 ) -> PyResult<()> {
     let parts: Option<Vec<&[T]>> = parts.collect();
     arguments.set_item(name, parts.map(|parts| PyArray1::from_vec(arguments.py(), parts.concat())))
+}
+
+impl Encode for Callback {
+    fn encode(
+        &mut self,
+        k: usize,
+        n: usize,
+        messages: &[Bit],
+        codewords: &mut [Bit],
+    ) -> Result<(), AnyError> {
+        let give = |arguments: &Bound<'_, PyDict>| {
+            set_array(arguments, "bits", Bit::as_bytes(messages))?;
+            arguments.set_item("k", k)?;
+            arguments.set_item("n", n)
+        };
+        self.call(give, |result| {
+            let given: Input<u8> = result.extract()?;
+            Ok(copy("codewords", arrays::bits(given.as_slice()?)?, codewords)?)
+        })
+    }
 }
 
 impl Decode for Callback {

@@ -239,6 +239,7 @@ fn with_function(
     callback: Callback,
 ) -> PyResult<Reading> {
     Ok(match socket {
+        "encoder" => reading.with_encoder(name, callback),
         "decoder" => reading.with_decoder(name, callback),
         "detector" => reading.with_detector(name, callback),
         "estimator" => reading.with_estimator(name, callback),

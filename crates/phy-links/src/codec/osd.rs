@@ -37,7 +37,7 @@ impl Codec {
                 decoder = decoder.with_min_distance(distance)?;
                 Structure::Distance(distance)
             }
-            Structure::Unknown => Structure::Linear,
+            Structure::Unknown | Structure::MaybeLinear => Structure::Linear,
             // Trapping sets hold up belief propagation, and not this decoder.
             Structure::Graph { probe, .. } => Structure::Probe(probe),
             other => other,

@@ -19,6 +19,8 @@ const MAX_EVENTS: usize = 20_000;
 pub(super) enum Structure {
     /// Nothing: the code may not even be linear.
     Unknown,
+    /// Nothing, until its encoder has passed a test of linearity.
+    MaybeLinear,
     /// Only that it is linear.
     Linear,
     /// No word is lighter than this.
@@ -47,7 +49,7 @@ impl Structure {
             Arc::unwrap_or_clone(probe).rate_matched(fillers, std::slice::from_ref(outer))
         };
         Ok(match self {
-            Self::Unknown => Self::Unknown,
+            Self::Unknown | Self::MaybeLinear => self,
             Self::Probe(probe) => Self::Probe(Arc::new(matched(probe)?)),
             Self::Graph { code, blocks, probe } if blocks.len() == 1 => {
                 let through = |&place: &u32| blocks[0].sent()[place as usize] as usize;
@@ -123,19 +125,27 @@ impl Codec {
     }
 
     /// Up to 20,000 light codewords and trapping sets, the lightest first, for importance sampling.
-    /// There are none for a code that is redrawn, decoded from hard decisions, or your own.
+    /// There are none for a code that is redrawn, decoded from hard decisions, or your own, unless a
+    /// scenario names its encoder and that is linear.
     ///
     /// # Errors
     /// If `setup` stops the search.
     pub fn error_events(&self, setup: &Setup) -> Result<Vec<ErrorEvent>> {
-        if self.traits.redrawn || !self.traits.soft || matches!(self.structure, Structure::Unknown)
-        {
+        if self.traits.redrawn || !self.traits.soft || !self.is_linear()? {
             return Ok(Vec::new());
         }
         let search = Search::default().with_limit(MAX_EVENTS).with_setup(setup.clone());
         let mut events = BTreeSet::from_iter(self.trapping_sets(&search)?);
         events.extend(self.light_words(&search)?.words().cloned());
         Ok(events.into_iter().filter(|event| event.weight() > 0).take(MAX_EVENTS).collect())
+    }
+
+    fn is_linear(&self) -> Result<bool> {
+        match self.structure {
+            Structure::Unknown => Ok(false),
+            Structure::MaybeLinear => phy_fec::is_affine(&mut self.clone()),
+            _ => Ok(true),
+        }
     }
 }
 

@@ -9,12 +9,13 @@ use phy_modem::{Format, Receiver};
 
 use super::{Reading, Section};
 use crate::transport::Planner;
-use crate::{Decode, Medium, Result};
+use crate::{Decode, Encode, Medium, Result};
 
 /// What a [`Reading`] has been given.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Supplied {
     pub matrices: Named<ParityCheck>,
+    pub encoders: Named<Box<dyn Encode>>,
     pub decoders: Named<Box<dyn Decode>>,
     pub detectors: Named<Box<dyn Detect>>,
     pub estimators: Named<Box<dyn SlotEstimator>>,
@@ -59,6 +60,37 @@ impl Reading {
     /// it by its entries.
     pub fn with_matrix(mut self, name: impl Into<String>, matrix: ParityCheck) -> Self {
         self.own.matrices.0.push((name.into(), matrix));
+        self
+    }
+
+    /// Adds an encoder, with which `code = { k = 4, n = 7, encoder = "name", decoder = "name" }` is a
+    /// code of your own. That table needs no decoder if the link names one.
+    ///
+    /// ```
+    /// use phy_core::{AnyError, Bit};
+    /// use phy_links::{Encode, Reading, Scenario};
+    ///
+    /// #[derive(Debug, Clone)]
+    /// struct Cyclic;
+    ///
+    /// impl Encode for Cyclic {
+    ///     fn encode(&mut self, k: usize, n: usize, bits: &[Bit], words: &mut [Bit]) -> Result<(), AnyError> {
+    ///         for (message, word) in bits.chunks(k).zip(words.chunks_mut(n)) {
+    ///             word.iter_mut().enumerate().for_each(|(i, bit)| *bit = message[i % k]);
+    ///         }
+    ///         Ok(())
+    ///     }
+    /// }
+    ///
+    /// let text = "ebn0_db = 0
+    ///     link = { kind = 'coded', code = { k = 20, n = 60, encoder = 'cyclic' }, decoder = 'osd' }";
+    /// let scenario = Scenario::parse_with(text, &Reading::default().with_encoder("cyclic", Cyclic))?;
+    /// let ber = scenario.sweep().run(scenario.link())?.points[0].ber.value;
+    /// assert!((ber - 0.0786).abs() < 0.025); // repetition gains nothing
+    /// # Ok::<(), phy_links::Error>(())
+    /// ```
+    pub fn with_encoder(mut self, name: impl Into<String>, encoder: impl Encode + 'static) -> Self {
+        self.own.encoders.0.push((name.into(), Box::new(encoder)));
         self
     }
 

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from . import _native
 from ._arrays import as_count
@@ -17,6 +17,8 @@ from ._sockets import CALLS
 from ._source import Function, Keys, PathLike, Scenario, Source
 from ._table import Table
 from ._watcher import Watcher
+
+OwnCode: TypeAlias = tuple[Function, Function] | Keys
 
 
 class Interrupted(KeyboardInterrupt):
@@ -47,6 +49,7 @@ def sim(
     resume: bool = False,
     threads: int | None = None,
     progress: Progress = None,
+    code: OwnCode | None = None,
     decoder: Function | None = None,
     detector: Function | None = None,
     estimator: Function | None = None,
@@ -65,6 +68,9 @@ def sim(
         threads: By default, one for each core. The counts do not depend on it.
         progress: By default a bar on a terminal or in a notebook. True also writes to a log, and
             False shows nothing. A function is called with the fraction done and a line of text.
+        code: Your own encoder and decoder, as a pair of functions. The encoder maps messages
+            (frames, k) to codewords (frames, n), and the scenario's `code` has just `k` and `n`.
+            A dict of `k`, `n`, `encoder` and `decoder` replaces the scenario's code.
         decoder: A function from LLRs (frames, n) to bits (frames, k), or to what `Code.decode` or
             `Code.decode_soft` returns.
         detector: A function from `Words` to LLRs (words, bits).
@@ -93,7 +99,7 @@ def sim(
             raise ValueError(f"find = {find} must name one rate, as in {{'fer': 1e-2}}")
         [(name, rate)] = find.items()
         find = f"{name}={rate}"
-    changes = _with(set, decoder=decoder, detector=detector, estimator=estimator)
+    changes = _with(_with_code(set, code), decoder=decoder, detector=detector, estimator=estimator)
     source = Source(scenario, _with(changes, channel=channel, receiver=receiver))
     options = _options(out, resume, threads)
     return _run(source, options, progress, lambda native, watch: native.sim(watch, options, find))
@@ -107,6 +113,7 @@ def rare(
     resume: bool = False,
     threads: int | None = None,
     progress: Progress = None,
+    code: OwnCode | None = None,
     decoder: Function | None = None,
 ) -> Table:
     """Estimates error rates that are too low to count, as the program `phylab rare` does.
@@ -119,7 +126,7 @@ def rare(
     >>> bool(4e-13 < table["ber"][0] < 1e-12)  # Q(sqrt(2 Eb/N0)) is 6.8e-13
     True
     """
-    source = Source(scenario, _with(set, decoder=decoder))
+    source = Source(scenario, _with(_with_code(set, code), decoder=decoder))
     options = _options(out, resume, threads)
     return _run(source, options, progress, lambda native, watch: native.rare(watch, options))
 
@@ -179,6 +186,17 @@ def example(name: str) -> str:
 
 def _with(changes: Keys | None, **parts: Function | None) -> Keys:
     return {**(changes or {}), **{key: part for key, part in parts.items() if part is not None}}
+
+
+def _with_code(changes: Keys | None, code: OwnCode | None) -> Keys | None:
+    """The code goes first, so that `changes` may set its keys."""
+    if code is None:
+        return changes
+    if isinstance(code, Mapping):
+        return {"code": code, **(changes or {})}
+    if not isinstance(code, tuple | list) or len(code) != 2 or not all(map(callable, code)):
+        raise ValueError(f"code = {code!r} must be a pair of functions (encode, decode), or a dict")
+    return {**(changes or {}), "code.encoder": code[0], "code.decoder": code[1]}
 
 
 def _options(out: PathLike | None, resume: bool, threads: int | None) -> Options:

@@ -157,6 +157,7 @@ def receive(function: Function, *, bits: int, layout: _native.Layout, **arrays: 
 
 
 CALLS: dict[str, Function] = {
+    "encoder": encode,
     "decoder": decode_or_try,
     "detector": detect,
     "estimator": estimate,

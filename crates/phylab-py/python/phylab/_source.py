@@ -19,7 +19,7 @@ Keys: TypeAlias = Mapping[str, Any]
 Scenario: TypeAlias = PathLike | Keys
 Function: TypeAlias = Callable[..., Any]
 
-SOCKETS = ("decoder", "detector", "estimator", "channel", "receiver")
+SOCKETS = ("decoder", "encoder", "detector", "estimator", "channel", "receiver")
 
 
 class Source:
@@ -100,7 +100,11 @@ class Source:
 
     def _register(self, key: str, function: Function) -> str:
         """Names a function. The brackets keep it apart from every part of ours."""
-        functions = self._functions.get(fold(key.rpartition(".")[2]))
+        socket = fold(key.rpartition(".")[2])
+        if socket == "code":
+            form = "{'k': 4, 'n': 7, 'encoder': encode, 'decoder': decode}"
+            raise ValueError(f"{key} needs its size beside its functions, as in {form}")
+        functions = self._functions.get(socket)
         if functions is None:
             raise ValueError(f"{key} is a function, which only a {', '.join(SOCKETS)} can be")
         for name, known in functions.items():

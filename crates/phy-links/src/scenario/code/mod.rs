@@ -5,6 +5,7 @@ mod convolutional;
 mod ldpc;
 mod matrix;
 mod nr;
+mod own;
 mod polar;
 mod puncturing;
 mod standards;
@@ -20,6 +21,7 @@ use phy_standards::{Rate, RedundancyVersion};
 
 #[cfg(feature = "phy-nr")]
 pub(super) use self::ldpc::decoder as ldpc_decoder;
+pub(super) use self::own::check_has_decoder;
 use super::Section;
 use crate::{Codec, Result};
 
@@ -61,6 +63,9 @@ pub(super) const CODES: &[(&str, CodeReader)] = &[
 ];
 
 pub(super) fn read(code: &mut Section, context: Context) -> Result<Codec> {
+    if own::is_own(code) {
+        return own::read(code);
+    }
     let codec = code.kind(CODES)?(code, context)?;
     if codec.k() > codec.n() {
         let (k, n) = (codec.k(), codec.n());

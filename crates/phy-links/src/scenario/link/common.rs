@@ -26,6 +26,7 @@ where
 
 pub(super) fn codec(link: &mut Section, context: code::Context) -> Result<Codec> {
     let codec = link.table("code", |table| code::read(table, context))?;
+    code::check_has_decoder(link)?;
     decoder::read(link, codec)
 }
 
