@@ -8,9 +8,8 @@ use phy_core::{AnyError, Bit, Complex32, Llr, Rng, Stream};
 use phy_fec::{ChannelDecoder, ChannelEncoder, Frames, Outcome};
 use phy_links::{Decode, Encode};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
-use crate::arrays::{self, Input, copy};
+use crate::arrays::{Input, copy};
 use crate::call::released;
 use crate::channels::DelayLine;
 use crate::constellation::Constellation;

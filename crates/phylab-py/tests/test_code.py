@@ -110,6 +110,7 @@ def test_ordered_statistics_of_full_order_is_maximum_likelihood(rng):
     llrs = rng.normal(size=(200, 15)).astype(np.float32)
     likeliest = (llrs @ (1.0 - 2.0 * code.encode(messages)).T).argmax(axis=1)
     bits, outcomes = code.decode(llrs)
-    assert np.array_equal(bits, messages[likeliest]) and outcomes.success.all()
+    assert np.array_equal(bits, messages[likeliest])
+    assert outcomes.success.all()
     with pytest.raises(ValueError, match="at most 5 for k = 131"):
         phylab.Code("bch", n=255, k=131, decoder="osd", osd_order=6)

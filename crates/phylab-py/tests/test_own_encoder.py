@@ -57,7 +57,8 @@ def test_a_code_that_is_not_linear_runs_without_them():
     }
     counted = phylab.sim(scenario(None, 0), code=code)
     estimated = phylab.rare(scenario(None, 0) | {"stop": None}, code=code)
-    assert estimated["fer_low"] < counted["fer_high"] and counted["fer_low"] < estimated["fer_high"]
+    assert estimated["fer_low"] < counted["fer_high"]
+    assert counted["fer_low"] < estimated["fer_high"]
     assert not estimated["fer_known"][0] > 0
     with pytest.raises(ValueError, match="not linear"):
         phylab.sim(scenario(code, decoder="osd"))

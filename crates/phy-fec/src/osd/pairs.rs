@@ -6,9 +6,8 @@
 
 use std::ops::Range;
 
+use phy_core::simd::MAX_LANES;
 use phy_core::simd::fearless_simd::prelude::*;
-use phy_core::simd::fearless_simd::u8x16;
-use phy_core::simd::{MAX_LANES, load};
 
 use super::basis::{Basis, Window};
 use crate::galois_vectors::look_up;
@@ -86,31 +85,20 @@ impl Pairs {
         most: u8,
     ) -> Option<usize> {
         let lanes = S::u8s::LEN;
-        // Slices of one length share their bounds checks.
-        let length = indices.len().next_multiple_of(lanes);
-        let costs = &self.costs[indices.start..][..length];
-        let mut nibbles = [costs; NIBBLES];
-        // Each table takes the pattern's own errors into account, so that the loop need not.
-        let mut tables = [S::u8s::splat(simd, 0); NIBBLES];
-        let values = S::u8s::block_splat(u8x16::from_fn(simd, |value| value as u8));
-        for index in 0..NIBBLES {
-            nibbles[index] = &self.nibbles[index][indices.start..][..length];
-            tables[index] = look_up(simd, &self.weights[index], values ^ nibble(window, index));
-        }
-        'vectors: for vector in 0..length / lanes {
-            let mut bounds: S::u8s = load(simd, costs, vector);
+        'vectors: for first in indices.clone().step_by(lanes) {
+            let mut bounds = S::u8s::from_slice(simd, &self.costs[first..first + lanes]);
             for stage in 0..NIBBLES / STAGE {
                 for index in stage * STAGE..(stage + 1) * STAGE {
-                    let own: S::u8s = load(simd, nibbles[index], vector);
-                    bounds = bounds.saturating_add(tables[index].swizzle_dyn_within_blocks(own));
+                    let own = S::u8s::from_slice(simd, &self.nibbles[index][first..first + lanes]);
+                    let errors = own ^ nibble(window, index);
+                    bounds = bounds.saturating_add(look_up(simd, &self.weights[index], errors));
                 }
                 if !bounds.simd_le(most).any_true() {
                     continue 'vectors;
                 }
             }
             let lane = bounds.simd_le(most).to_bitmask().trailing_zeros() as usize;
-            return Some(indices.start + vector * lanes + lane)
-                .filter(|index| indices.contains(index));
+            return Some(first + lane).filter(|index| indices.contains(index));
         }
         None
     }

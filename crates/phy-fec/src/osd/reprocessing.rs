@@ -36,6 +36,8 @@ pub(super) struct Reprocessing {
     distance_term: f64,
     /// Those of the rows that this phase may flip, in the order of the basis.
     windows: Vec<Window>,
+    /// For each of them but the last, the cost of flipping it and the next.
+    least_pair_costs: Vec<f64>,
     pairs: Pairs,
     pattern: Vec<usize>,
     candidate: Vec<u64>,
@@ -92,6 +94,8 @@ impl Reprocessing {
         for member in &members[self.windows.len()..count] {
             self.windows.push(basis.window(basis.generator.row(member.row)));
         }
+        self.least_pair_costs.clear();
+        self.least_pair_costs.extend((0..count - 1).map(|first| cheapest(basis, first, 2)));
         self.pairs.fill(basis, &self.windows, self.limit);
         let empty = Partial { cost: 0.0, window: basis.window(&basis.errors), next: 0 };
         self.extend(basis, empty, flips);
@@ -119,8 +123,7 @@ impl Reprocessing {
 
     fn extend_by_pairs(&mut self, basis: &Basis, partial: Partial) {
         let Partial { cost, window, next } = partial;
-        let is_affordable = |&first: &usize| self.admits(cost + cheapest(basis, first, 2));
-        let firsts = (next..self.windows.len() - 1).take_while(is_affordable).count();
+        let firsts = self.least_pair_costs[next..].partition_point(|pair| self.admits(cost + pair));
         let mut indices = self.pairs.indices(next..next + firsts);
         while let Some(index) = self.pairs.find(indices.clone(), window, self.limit - cost) {
             self.try_pattern(basis, &self.pairs.pair(index));
