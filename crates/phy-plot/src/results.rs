@@ -1,6 +1,7 @@
 //! Result files as curves with their confidence bars.
 
 use phy_core::names::fold;
+use phy_core::text::csv_field;
 use phy_sim::Table;
 
 use crate::envelope::with_envelope;
@@ -115,7 +116,9 @@ impl<'a> ResultPlot<'a> {
         let points = points(table, x, self.y, note)?;
         let settings = match self.by {
             Some(by) => table.text(by)?.iter().map(|value| format!("{by} = {value}")).collect(),
-            None if table.has("curve") => table.text("curve")?,
+            None if table.has("curve") => {
+                table.text("curve")?.iter().map(|cell| unescaped(cell)).collect()
+            }
             None => vec![String::new(); points.len()],
         };
         let method = if table.has("decodes") { Method::Estimated } else { Method::Counted };
@@ -213,6 +216,11 @@ fn points(
         ))
     };
     Ok((0..xs.len()).map(point).collect())
+}
+
+/// A name without the apostrophe that kept a spreadsheet from taking it for a formula.
+fn unescaped(cell: &str) -> String {
+    cell.strip_prefix('\'').filter(|name| csv_field(name) == csv_field(cell)).unwrap_or(cell).into()
 }
 
 /// Two texts, with `joint` between them unless one is empty.

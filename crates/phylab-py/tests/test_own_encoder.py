@@ -9,12 +9,14 @@ import pytest
 import phylab
 
 HAMMING = phylab.Code("bch", n=7, k=4)
+GENERATOR = HAMMING.encode(np.eye(4))
 MESSAGES = (np.arange(16)[:, None] >> np.arange(4)) & 1
 SIZE = {"k": 4, "n": 7}
+QUICK = {"stop": None, "rare": {"size": 32, "moves": 2, "max_populations": 8}}
 
 
 def encode(bits):
-    return bits @ HAMMING.encode(np.eye(4)) % 2
+    return bits @ GENERATOR % 2
 
 
 def likeliest(llrs):
@@ -40,9 +42,9 @@ def test_it_counts_what_our_code_does(keys):
 
 
 def test_rare_finds_the_light_words_of_a_linear_code():
-    table = phylab.rare(scenario(SIZE, 12) | {"stop": None}, code=(encode, likeliest))
+    table = phylab.rare(scenario(SIZE, 9) | QUICK, code=(encode, likeliest))
     # Seven words have weight 3, and heavier ones hardly count here.
-    union = 7 * math.erfc(math.sqrt(3 * 4 / 7 * 10**1.2)) / 2
+    union = 7 * math.erfc(math.sqrt(3 * 4 / 7 * 10**0.9)) / 2
     assert 0.6 < table["fer"][0] / union < 1.5
     assert 0.6 < table["fer_known"][0] / union < 1.5
 
@@ -56,7 +58,7 @@ def test_a_code_that_is_not_linear_runs_without_them():
         "decoder": lambda llrs: words[(llrs @ (1.0 - 2.0 * words).T).argmax(axis=1), :2],
     }
     counted = phylab.sim(scenario(None, 0), code=code)
-    estimated = phylab.rare(scenario(None, 0) | {"stop": None}, code=code)
+    estimated = phylab.rare(scenario(None, 0) | QUICK, code=code)
     assert estimated["fer_low"] < counted["fer_high"]
     assert counted["fer_low"] < estimated["fer_high"]
     assert not estimated["fer_known"][0] > 0

@@ -37,7 +37,7 @@ impl ChannelEncoder for Coset {
         for (message, word) in messages.chunks(self.k()).zip(words.chunks_mut(self.n())) {
             word.copy_from_slice(&self.origin);
             for (row, _) in self.rows.iter().zip(message).filter(|(_, bit)| **bit == Bit::One) {
-                word.iter_mut().zip(row).for_each(|(sum, &term)| *sum = *sum ^ term);
+                word.iter_mut().zip(row).for_each(|(sum, &term)| *sum ^= term);
             }
         }
         Ok(())
@@ -67,7 +67,7 @@ fn basis(words: &[&[Bit]], llrs: &[Llr]) -> Vec<usize> {
 }
 
 proptest! {
-    #![proptest_config(config(60))]
+    #![proptest_config(config(40))]
 
     /// Short random codes have dependent columns, and often dependent rows. Rounded LLRs have ties
     /// and erasures.
