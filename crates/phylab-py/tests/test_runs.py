@@ -202,5 +202,5 @@ def test_cases_are_named_curves_that_resume_and_plot():
     assert re.search(r">\s*=&lt;b(>|&gt;) &amp; 1,5", svg)
     found = phylab.sim(scenario, find={"fer": 0.1})
     assert found["case"].tolist() == ["007", "=<b> & 1,5"]
-    with pytest.raises(ValueError, match="osd_order"):
-        phylab.sim(scenario, set={"osd_order": 1}, out="r.csv", resume=True)
+    with pytest.raises(ValueError, match="decoder"):
+        phylab.sim(scenario, set={"decoder": "built-in"}, out="r.csv", resume=True)
