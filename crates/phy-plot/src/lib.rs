@@ -8,6 +8,8 @@ mod envelope;
 mod error;
 mod figure;
 mod heatmap;
+#[cfg(feature = "results")]
+mod limits;
 mod plot;
 #[cfg(feature = "results")]
 mod results;

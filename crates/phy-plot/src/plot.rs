@@ -55,11 +55,9 @@ impl Plot {
         });
         check_values(numbers)?;
         let shown = || self.series.iter().flat_map(|series| self.shown(series));
-        // A bar's lower end may be near 0, and must not stretch a logarithmic axis to reach it.
-        let tops = shown().filter_map(|point| Some(point.interval?.1));
         let frame = Frame {
             x: self.x.scale(shown().map(|point| point.x), (LEFT, RIGHT))?,
-            y: self.y.scale(shown().map(|point| point.y).chain(tops), (BOTTOM, HEADER))?,
+            y: self.y.scale(self.heights().into_iter(), (BOTTOM, HEADER))?,
         };
         let mut canvas = Canvas::default();
         frame.draw_grid(&mut canvas);
@@ -86,6 +84,25 @@ impl Plot {
         Ok(canvas.finish(size, &self.title, &self.note, Some(self.csv())))
     }
 
+    /// The values that the y axis must reach.
+    fn heights(&self) -> Vec<f64> {
+        let is_shown_curve =
+            |series: &Series| series.reference.is_none() && self.shown(series).next().is_some();
+        let crops_references = !self.y.can_show(0.0) && self.series.iter().any(is_shown_curve);
+        let mut heights = Vec::new();
+        for series in self.series.iter().filter(|series| !series.is_vertical()) {
+            let values = self.shown(series).map(|point| point.y);
+            if series.reference.is_some() && crops_references {
+                heights.extend(values.reduce(f64::max));
+                continue;
+            }
+            heights.extend(values);
+            // A bar's lower end may be near 0, and must not stretch a logarithmic axis to reach it.
+            heights.extend(self.shown(series).filter_map(|point| Some(point.interval?.1)));
+        }
+        heights
+    }
+
     fn shown<'a>(&self, series: &'a Series) -> impl Iterator<Item = &'a Point> {
         series.points.iter().filter(|point| self.can_show(point))
     }
@@ -95,6 +112,12 @@ impl Plot {
     }
 
     fn draw_series(&self, canvas: &mut Canvas, frame: &Frame, series: &Series) {
+        if series.is_vertical() {
+            for x in series.points.iter().map(|point| frame.x.pixel(point.x)) {
+                series.draw_line(canvas, &[(x, HEADER), (x, BOTTOM)]);
+            }
+            return;
+        }
         canvas.raw(r#"<g clip-path="url(#area)">"#);
         // A line across a point with no errors would look like a floor.
         for run in series.points.split(|point| !self.can_show(point)).filter(|run| !run.is_empty())

@@ -5,13 +5,15 @@ use phy_core::text::csv_field;
 use phy_sim::Table;
 
 use crate::envelope::with_envelope;
+use crate::limits::{self, Limits};
 use crate::{Axis, Error, Figure, Line, Markers, Plot, Point, Result, Series};
 
 /// More markers than this would hide their line.
 const MAX_MARKERS: usize = 100;
 
 /// The plot of one column of some result files against another. A file of a study gives a curve for
-/// each setting. Estimates of rare errors are dashed, in the colour of their counted curve.
+/// each setting. Estimates of rare errors are dashed, in the colour of their counted curve. Limits
+/// are thin lines, and one that several curves share is drawn once.
 ///
 /// ```
 /// use phy_plot::ResultPlot;
@@ -92,17 +94,42 @@ impl<'a> ResultPlot<'a> {
         let is_for_each_bit = all_have_ebn0 && !fold(self.y).starts_with("throughput");
         let x = self.x.unwrap_or(if is_for_each_bit { "ebn0_db" } else { "snr_db" });
         let mut curves = Vec::new();
+        let mut limits = Limits::default();
         for (table, label) in &self.tables {
-            curves.extend(self.curves(table, label, x, &mut note)?);
+            match limits::kinds(table) {
+                Some(kinds) => {
+                    let settings = self.settings(table, kinds.len())?;
+                    let rows: Vec<_> = kinds.into_iter().zip(settings).collect();
+                    limits.add(table, label, &rows, [x, self.y])?;
+                }
+                None => curves.extend(self.curves(table, label, x, &mut note)?),
+            }
         }
         let y_label = axis_label(self.y);
         let y_axis = if is_rate(self.y) { Axis::log(y_label) } else { Axis::linear(y_label) };
         let plot = Plot::new(self.title, Axis::linear(axis_label(x)), y_axis);
-        let mut all = series(curves);
+        let (mut all, looks) = series(curves);
         if self.has_envelope {
             all = with_envelope(all, if is_rate(self.y) { f64::min } else { f64::max });
         }
+        all.extend(limits.into_series(looks));
         all.into_iter().fold(plot, Plot::series).draw()
+    }
+
+    /// Whether a file is one of limits, as `phylab bound` writes them.
+    pub fn has_limits(table: &Table) -> bool {
+        limits::kinds(table).is_some()
+    }
+
+    /// What tells the curves apart, for each of a file's rows.
+    fn settings(&self, table: &Table, rows: usize) -> Result<Vec<String>> {
+        Ok(match self.by {
+            Some(by) => table.text(by)?.iter().map(|value| format!("{by} = {value}")).collect(),
+            None if table.has("curve") => {
+                table.text("curve")?.iter().map(|cell| unescaped(cell)).collect()
+            }
+            None => vec![String::new(); rows],
+        })
     }
 
     /// The curves of one file, in the order of their first rows.
@@ -114,13 +141,7 @@ impl<'a> ResultPlot<'a> {
         note: &mut impl FnMut(String),
     ) -> Result<Vec<Curve>> {
         let points = points(table, x, self.y, note)?;
-        let settings = match self.by {
-            Some(by) => table.text(by)?.iter().map(|value| format!("{by} = {value}")).collect(),
-            None if table.has("curve") => {
-                table.text("curve")?.iter().map(|cell| unescaped(cell)).collect()
-            }
-            None => vec![String::new(); points.len()],
-        };
+        let settings = self.settings(table, points.len())?;
         let method = if table.has("decodes") { Method::Estimated } else { Method::Counted };
         let mut curves: Vec<Curve> = Vec::new();
         for setting in &settings {
@@ -152,7 +173,8 @@ impl From<phy_sim::Error> for Error {
 }
 
 /// Estimates are dashed with open marks. Each takes the colour of a counted curve of its setting.
-fn series(curves: Vec<Curve>) -> Vec<Series> {
+/// The second list has the setting of each colour.
+fn series(curves: Vec<Curve>) -> (Vec<Series>, Vec<String>) {
     let mut looks: Vec<(&str, Vec<Method>)> = Vec::new();
     let mut all = Vec::new();
     for curve in &curves {
@@ -176,11 +198,11 @@ fn series(curves: Vec<Curve>) -> Vec<Series> {
                 .markers(Markers::Open),
         });
     }
-    all
+    (all, looks.into_iter().map(|(setting, _)| setting.into()).collect())
 }
 
 /// Each row's point with its x, if it has both values. A rate of 0 stays, as it breaks the line.
-fn points(
+pub(crate) fn points(
     table: &Table,
     x: &str,
     y: &str,
@@ -224,7 +246,7 @@ fn unescaped(cell: &str) -> String {
 }
 
 /// Two texts, with `joint` between them unless one is empty.
-fn joined(first: &str, joint: &str, second: &str) -> String {
+pub(crate) fn joined(first: &str, joint: &str, second: &str) -> String {
     let joint = if first.is_empty() || second.is_empty() { "" } else { joint };
     [first, joint, second].concat()
 }
@@ -234,7 +256,7 @@ fn has_ebn0(table: &Table) -> bool {
     table.has("ebn0_db") && !table.column("ebn0_db").is_ok_and(is_empty)
 }
 
-fn is_rate(column: &str) -> bool {
+pub(crate) fn is_rate(column: &str) -> bool {
     ["ber", "fer", "ferknown", "ferml", "errorrate"].iter().any(|end| fold(column).ends_with(end))
 }
 

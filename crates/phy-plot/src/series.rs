@@ -48,6 +48,8 @@ pub enum Line {
     Dotted,
     /// No line.
     None,
+    /// A line of dashes and dots.
+    DashDotted,
 }
 
 /// How the points of a series are marked. A long series marks only some of them.
@@ -72,7 +74,20 @@ pub struct Series {
     pub(crate) look: Option<usize>,
     pub(crate) line: Line,
     pub(crate) markers: Markers,
+    pub(crate) reference: Option<Reference>,
 }
+
+/// A series that is only there to compare the others with. Its line is thin, and a logarithmic axis
+/// does not stretch to reach its low values.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(not(feature = "results"), allow(dead_code))]
+pub(crate) struct Reference {
+    pub is_grey: bool,
+    /// Whether each point stands for a line across the whole plot at its x.
+    pub is_vertical: bool,
+}
+
+const GREY: &str = "#666666";
 
 /// Okabe and Ito's colours, which readers with any colour vision can tell apart, without the yellow.
 const COLOURS: [&str; 7] =
@@ -104,6 +119,7 @@ impl Series {
             look: None,
             line: Line::Solid,
             markers: Markers::Filled,
+            reference: None,
         }
     }
 
@@ -124,7 +140,14 @@ impl Series {
     }
 
     pub(crate) fn colour(&self) -> &'static str {
+        if self.reference.is_some_and(|reference| reference.is_grey) {
+            return GREY;
+        }
         COLOURS[self.look.unwrap_or(0) % COLOURS.len()]
+    }
+
+    pub(crate) fn is_vertical(&self) -> bool {
+        self.reference.is_some_and(|reference| reference.is_vertical)
     }
 
     pub(crate) fn draw_line(&self, canvas: &mut Canvas, pixels: &[Xy]) {
@@ -132,9 +155,11 @@ impl Series {
             Line::Solid => "none",
             Line::Dashed => "7 4",
             Line::Dotted => "2 3",
+            Line::DashDotted => "9 3 2 3",
             Line::None => return,
         };
-        canvas.line(pixels, self.colour(), 1.5, dashes);
+        let width = if self.reference.is_some() { 1.0 } else { 1.5 };
+        canvas.line(pixels, self.colour(), width, dashes);
     }
 
     pub(crate) fn draw_marker(&self, canvas: &mut Canvas, (x, y): Xy) {

@@ -1,5 +1,6 @@
 //! The `phylab` program: arguments, files and printing. A module for each command.
 
+mod bound;
 mod cluster;
 mod code;
 mod conformance;
@@ -31,6 +32,7 @@ use clap::Parser;
 enum Command {
     Sim(sim::Arguments),
     Rare(rare::Arguments),
+    Bound(bound::Arguments),
     Conformance(conformance::Arguments),
     Info(info::Arguments),
     Example(example::Arguments),
@@ -73,6 +75,7 @@ fn run(command: Command) -> anyhow::Result<u8> {
         Command::Sim(arguments) => return sim::run(arguments),
         Command::Code(command) => code::run(command)?,
         Command::Rare(arguments) => return rare::run(arguments),
+        Command::Bound(arguments) => bound::run(arguments)?,
         Command::Conformance(arguments) => return conformance::run(arguments),
         Command::Info(arguments) => info::run(arguments)?,
         Command::Example(arguments) => example::run(arguments)?,

@@ -9,7 +9,7 @@ use crate::print;
 /// Draw result files as curves with their confidence bars.
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// The result files of `sim` or `rare`. That of a study gives a curve for each setting.
+    /// The result files of `sim`, `rare` or `bound`. That of a study gives a curve for each setting.
     #[arg(required = true, value_name = "CSV")]
     files: Vec<PathBuf>,
     /// The figure to write: an .svg or .png file.
@@ -18,9 +18,9 @@ pub(crate) struct Arguments {
     /// The column for the x axis [default: ebn0_db; snr_db for a throughput, or if there is no other].
     #[arg(long, value_name = "COLUMN")]
     x: Option<String>,
-    /// The column for the y axis: ber, fer, or a link's own measure.
-    #[arg(long, value_name = "COLUMN", default_value = "ber")]
-    y: String,
+    /// The column for the y axis: ber, fer, or a link's own measure [default: ber, or fer beside limits].
+    #[arg(long, value_name = "COLUMN")]
+    y: Option<String>,
     /// The column that tells a file's curves apart [default: curve, if it has one].
     #[arg(long, value_name = "COLUMN")]
     by: Option<String>,
@@ -45,7 +45,9 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
     );
     let read = |file| Table::read_with_column(file, arguments.x.as_deref().unwrap_or("snr_db"));
     let tables: Vec<Table> = files.iter().map(read).collect::<Result<_, _>>()?;
-    let mut plot = ResultPlot::new(&arguments.y).with_title(&arguments.title);
+    let files_of_limits = tables.iter().filter(|table| ResultPlot::has_limits(table)).count();
+    let y = arguments.y.as_deref().unwrap_or(if files_of_limits > 0 { "fer" } else { "ber" });
+    let mut plot = ResultPlot::new(y).with_title(&arguments.title);
     if let Some(x) = &arguments.x {
         plot = plot.with_x(x);
     }
@@ -56,18 +58,23 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
         plot = plot.with_envelope();
     }
     for (index, table) in tables.iter().enumerate() {
-        plot = plot.table(table, arguments.label(index, table));
+        plot = plot.table(table, arguments.label(index, table, files_of_limits));
     }
     write(&plot.draw(print::note)?, &arguments.out)
 }
 
 impl Arguments {
-    /// What the legend calls a file. The curves of a single study need only their settings.
-    fn label(&self, index: usize, table: &Table) -> String {
+    /// What the legend calls a file. The curves of a single study need only their settings, and
+    /// the limits of a single file only their names.
+    fn label(&self, index: usize, table: &Table, files_of_limits: usize) -> String {
         let is_study = self.by.is_some() || table.has("curve");
+        let needs_no_name = match ResultPlot::has_limits(table) {
+            true => files_of_limits == 1,
+            false => is_study && self.files.len() - files_of_limits == 1,
+        };
         match self.label.get(index) {
             Some(label) => label.clone(),
-            None if is_study && self.files.len() == 1 => String::new(),
+            None if needs_no_name => String::new(),
             None => default_label(table.path(), &self.files),
         }
     }

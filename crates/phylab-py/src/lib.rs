@@ -4,6 +4,7 @@
 //! array here is contiguous, and holds its rows back to back as the Rust crates take them.
 
 mod arrays;
+mod bounds;
 mod call;
 mod channels;
 mod code;
@@ -27,6 +28,8 @@ use pyo3::prelude::*;
 mod _native {
     use pyo3::prelude::*;
 
+    #[pymodule_export]
+    use crate::bounds::{Limits, capacity_and_dispersion};
     #[pymodule_export]
     use crate::channels::{DelayLine, awgn, flat_fading, shift_frequency};
     #[pymodule_export]

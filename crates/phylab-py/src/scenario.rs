@@ -129,6 +129,30 @@ impl Scenario {
         })
     }
 
+    fn bound(
+        &self,
+        py: Python<'_>,
+        watch: &Watch,
+        options: Options,
+        find: Option<String>,
+    ) -> PyResult<Report> {
+        released(py, || {
+            let mut study = self.prepare(watch, &options)?.0.into_bounds()?;
+            if let Some(find) = find {
+                study = study.find(find.parse()?)?;
+            }
+            if let Some(threads) = options.threads {
+                study = study.with_threads(threads);
+            }
+            if let Some(out) = options.out {
+                study = study.with_file(out);
+            }
+            let results = study.run(&watch.setup())?;
+            watch.add_notes(&results.warnings);
+            Ok(Report { csv: results.to_csv(), points_csv: None, complete: true })
+        })
+    }
+
     /// The flat arrays of so many frames of the only curve, by name.
     fn draw<'py>(
         &self,

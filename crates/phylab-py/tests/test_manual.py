@@ -13,7 +13,7 @@ import phylab
 
 ROOT = Path(__file__).parents[3]
 PAGES = ["README.md", "crates/phylab-py/README.md"]
-PAGES += [f"docs/{name}.md" for name in ["python", "channels", "recordings"]]
+PAGES += [f"docs/{name}.md" for name in ["python", "bounds", "channels", "recordings"]]
 NAMES = ["first-curve", "own-detector", "error-floor", "beamforming", "nr"]
 TUTORIALS = [f"docs/python-{name}.md" for name in NAMES]
 
@@ -25,7 +25,7 @@ def test_the_docstrings_examples_hold():
     assert sum(result.attempted for result in results) > 60
 
 
-@pytest.mark.parametrize("module", [phylab, phylab.laws, phylab.turbo])
+@pytest.mark.parametrize("module", [phylab, phylab.laws, phylab.limits, phylab.turbo])
 def test_everything_public_has_a_docstring(module):
     for item in (getattr(module, name) for name in module.__all__):
         members = vars(item).items() if inspect.isclass(item) else []

@@ -106,8 +106,9 @@ impl BoundStudy {
                 .find
                 .map_or(Question::Rates(&snrs), |target| Question::Threshold(target.rate()));
             let done = index as f64 / self.curves.len() as f64;
+            let report = || setup.report("computing the limits", done);
             let Computed { mut points, warnings, .. } =
-                Computed::new(model, *efficiency, question, setup, done)?;
+                Computed::new(model, *efficiency, question, &report)?;
             let own = counted.curves.iter().filter(|curve| curve.variant == *variant);
             points.extend(own.flat_map(points::counted));
             for warning in warnings {

@@ -1,12 +1,17 @@
 //! The points of one curve's limits.
 
-use phy_bounds::Bound;
-use phy_core::{Efficiency, EsN0, Setup};
+use phy_bounds::{Bound, Limits};
+use phy_core::{Efficiency, EsN0};
 use phy_sim::{CurveResults, PointResult};
 
 use super::model::{Channel, Model, scaled};
 use super::{BoundPoint, Limit};
 use crate::Result;
+
+/// The normal approximation gets a warning where the converse is more than this many times higher.
+const TOLERATED_RATIO: f64 = 2.0;
+
+type Report<'a> = &'a dyn Fn() -> phy_core::Result<()>;
 
 /// What is asked of each limit.
 #[derive(Debug, Clone, Copy)]
@@ -25,51 +30,18 @@ pub(super) struct Computed {
 }
 
 impl Computed {
-    /// It reports to `setup` at each point, with the fraction of the study that is `done`.
+    /// It calls `report` before each point, and stops if that fails.
     pub(super) fn new(
         Model { limits, channel }: &Model,
         efficiency: Efficiency,
         question: Question,
-        setup: &Setup,
-        done: f64,
+        report: Report,
     ) -> Result<Self> {
         let mut computed = Self { points: Vec::new(), warnings: Vec::new(), efficiency };
-        let report = || setup.report("computing the limits", done);
         match (channel, question) {
             (&Channel::Gaussian { gain }, _) => {
-                let size = format!("{} bits in {} symbols", limits.bits(), limits.uses());
                 for bound in Bound::all() {
-                    if let Err(cause) = limits.check(bound) {
-                        computed.warnings.push(format!("{bound} is left out: {cause}"));
-                        continue;
-                    }
-                    if let Some(caveat) = limits.caveat(bound) {
-                        computed.warnings.push(format!("{bound} is rough for {size}: {caveat}"));
-                    }
-                    let limit = Limit::Gaussian(bound);
-                    match question {
-                        Question::Threshold(fer) => {
-                            report()?;
-                            computed.add_threshold(
-                                limit,
-                                limits.threshold(bound, fer)?,
-                                gain,
-                                fer,
-                            )?;
-                        }
-                        Question::Rates(_) if bound == Bound::Capacity => {
-                            if let Some(snr) = limits.shannon_limit() {
-                                computed.add(limit, Some(scaled(snr, gain.recip())?), None);
-                            }
-                        }
-                        Question::Rates(snrs) => {
-                            for &snr in snrs {
-                                report()?;
-                                let fer = limits.fer(bound, scaled(snr, gain)?)?;
-                                computed.add(limit, Some(snr), Some(fer));
-                            }
-                        }
-                    }
+                    computed.add_gaussian(limits, bound, gain, question, report)?;
                 }
             }
             (&Channel::Block { gain, fading }, Question::Threshold(fer)) => {
@@ -86,6 +58,51 @@ impl Computed {
             (Channel::Drawn(_), _) => {}
         }
         Ok(computed)
+    }
+
+    fn add_gaussian(
+        &mut self,
+        limits: &Limits,
+        bound: Bound,
+        gain: f64,
+        question: Question,
+        report: Report,
+    ) -> Result<()> {
+        if let Err(cause) = limits.check(bound) {
+            self.warnings.push(format!("{bound} is left out: {cause}"));
+            return Ok(());
+        }
+        let size = format!("{} bits in {} symbols", limits.bits(), limits.uses());
+        if let Some(caveat) = limits.caveat(bound) {
+            self.warnings.push(format!("{bound} is rough for {size}: {caveat}"));
+        }
+        let limit = Limit::Gaussian(bound);
+        match question {
+            Question::Threshold(fer) => {
+                report()?;
+                let snr = limits.threshold(bound, fer)?;
+                if let (Bound::Normal, Some(snr)) = (bound, snr)
+                    && limits.fer(Bound::Converse, snr)? > TOLERATED_RATIO * fer
+                {
+                    let cause = "it promises more than the converse allows";
+                    self.warnings
+                        .push(format!("normal does not hold for {size} at {fer:e}: {cause}"));
+                }
+                self.add_threshold(limit, snr, gain, fer)?;
+            }
+            Question::Rates(_) if bound == Bound::Capacity => {
+                if let Some(snr) = limits.shannon_limit() {
+                    self.add(limit, Some(scaled(snr, gain.recip())?), None);
+                }
+            }
+            Question::Rates(snrs) => {
+                for &snr in snrs {
+                    report()?;
+                    self.add(limit, Some(snr), Some(limits.fer(bound, scaled(snr, gain)?)?));
+                }
+            }
+        }
+        Ok(())
     }
 
     fn add_threshold(

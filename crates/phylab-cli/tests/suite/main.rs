@@ -1,5 +1,6 @@
 //! The program's tests, in one binary so that they link once.
 
+mod bound;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod code;

@@ -9,7 +9,7 @@ Leading axes are batch axes. An LLR is ln P(0)/P(1), a noise variance is that of
 and constellations have unit mean energy.
 """
 
-from . import _native, laws, turbo
+from . import _native, laws, limits, turbo
 from ._channels import awgn, flat_fading, shift_frequency
 from ._code import Code, Outcomes
 from ._constellation import Constellation, theory_ber
@@ -25,7 +25,7 @@ from ._ofdm import Ofdm, equalize, papr_db
 from ._paths import Paths
 from ._precoding import precoder, whitener
 from ._radio import Packet, Received, receive, transmit
-from ._runs import Interrupted, draw, example, info, rare, sim
+from ._runs import Interrupted, bound, draw, example, info, rare, sim
 from ._signals import Arrival, Reception, TrainingSet, Transmission
 from ._space_code import Diversity, SpaceCode
 from ._synchronizer import Acquisition, Synchronizer
@@ -66,6 +66,7 @@ __all__ = [
     "Words",
     "amplify",
     "awgn",
+    "bound",
     "draw",
     "equalize",
     "example",
@@ -73,6 +74,7 @@ __all__ = [
     "info",
     "iq_imbalance",
     "laws",
+    "limits",
     "papr_db",
     "phase_noise",
     "plot",

@@ -94,11 +94,7 @@ def sim(
     >>> found["ebn0_db"].round()
     array([7.])
     """
-    if find is not None and not isinstance(find, str):
-        if not isinstance(find, Mapping) or len(find) != 1:
-            raise ValueError(f"find = {find} must name one rate, as in {{'fer': 1e-2}}")
-        [(name, rate)] = find.items()
-        find = f"{name}={rate}"
+    find = _target(find)
     changes = _with(_with_code(set, code), decoder=decoder, detector=detector, estimator=estimator)
     source = Source(scenario, _with(changes, channel=channel, receiver=receiver))
     options = _options(out, resume, threads)
@@ -129,6 +125,35 @@ def rare(
     source = Source(scenario, _with(_with_code(set, code), decoder=decoder))
     options = _options(out, resume, threads)
     return _run(source, options, progress, lambda native, watch: native.rare(watch, options))
+
+
+def bound(
+    scenario: Scenario,
+    *,
+    set: Keys | None = None,
+    find: Mapping[str, float] | str | None = None,
+    out: PathLike | None = None,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> Table:
+    """What the best code of each curve's size could do, as the program `phylab bound` gives it.
+
+    The column `bound` names each row's limit on the frame error rate: `capacity`, `converse`,
+    `normal` or `rcu` on the Gaussian channel, and `outage` under fading. The arguments are those of
+    `sim`, and `find` takes a frame error rate. `phylab.limits` has the same limits on arrays.
+
+    Raises:
+        ValueError: A key is not allowed, or no limit applies to the link.
+
+    >>> link = {"kind": "coded", "code": {"kind": "polar", "n": 128, "k": 64}}
+    >>> table = bound({"ebn0_db": [2, 3], "link": link}, find={"fer": 1e-4})
+    >>> table["bound"].tolist(), table["ebn0_db"].round(2)
+    (['capacity', 'converse', 'normal', 'rcu'], array([0.19, 2.8 , 2.92, 2.99]))
+    """
+    find = _target(find)
+    source = Source(scenario, set)
+    options = _options(out, False, threads)
+    return _run(source, options, progress, lambda native, watch: native.bound(watch, options, find))
 
 
 def draw(
@@ -182,6 +207,16 @@ def example(name: str) -> str:
     'wifi-ldpc'
     """
     return _native.example(name)
+
+
+def _target(find: Mapping[str, float] | str | None) -> str | None:
+    """What a search looks for, as the program's `--find` has it."""
+    if find is None or isinstance(find, str):
+        return find
+    if not isinstance(find, Mapping) or len(find) != 1:
+        raise ValueError(f"find = {find} must name one rate, as in {{'fer': 1e-2}}")
+    [(name, rate)] = find.items()
+    return f"{name}={rate}"
 
 
 def _with(changes: Keys | None, **parts: Function | None) -> Keys:

@@ -12,7 +12,16 @@ from ._arrays import Array
 from ._figure import Figure
 from ._source import PathLike, existing_file, fold
 
-COUNTS = ("frames", "bits", "bit_errors", "frame_errors", "decodes", "populations")
+COUNTS = (
+    "frames",
+    "bits",
+    "bit_errors",
+    "frame_errors",
+    "decodes",
+    "populations",
+    "channel_uses",
+    "message_bits",
+)
 TEXTS = ("stop", "doubts", "case", "curve")
 SNRS = ("ebn0db", "snrdb")
 
@@ -110,8 +119,10 @@ def plot(
     """Draws tables as curves with their confidence bars, as the program `phylab plot` does.
 
     Args:
-        tables: Those of `sim` and `rare`, or any columns. Estimates of rare errors are dashed.
-        y: The column to draw. An error rate gets a logarithmic axis.
+        tables: Those of `sim`, `rare` and `bound`, or any columns. Estimates of rare errors are
+            dashed, and limits are thin.
+        y: The column to draw. An error rate gets a logarithmic axis. Limits have only `fer`, which
+            is also drawn in place of `ber` if there is nothing but limits.
         x: By default `ebn0_db`, or `snr_db` for a throughput and if a table lacks that.
         by: The column that tells a table's curves apart. By default it is `curve`.
         labels: The legend's entry for each table in turn.
@@ -128,13 +139,21 @@ def plot(
     if isinstance(labels, str) or len(labels) > len(tables):
         raise ValueError(f"labels = {labels!r} must be a list of at most {len(tables)} texts")
     drawn = [_drawn(table, y) for table in tables]
-    counted = [index for index, table in enumerate(drawn) if "decodes" not in table]
-    # One counted table needs no name beside one estimate, as that is marked.
-    needs_names = max(len(counted), len(drawn) - len(counted)) > 1
+    kinds = [_kind(table) for table in drawn]
+    if y == "ber" and set(kinds) == {"limits"}:
+        y = "fer"
+    # Tables of different kinds need no names, as each kind is marked.
+    needs_names = len(set(kinds)) < len(kinds)
     usual = [f"table {index + 1}" if needs_names else "" for index in range(len(drawn))]
     names = [*labels, *usual[len(labels) :]]
     texts = [(name, table.to_csv()) for name, table in zip(names, drawn, strict=True)]
     return Figure(texts, x=x, y=y, by=by, title=title, envelope=envelope)
+
+
+def _kind(table: Table) -> str:
+    if "bound" in table and "fer" in table and "ber" not in table:
+        return "limits"
+    return "estimated" if "decodes" in table else "counted"
 
 
 def _drawn(table: Mapping[str, ArrayLike], y: str) -> Table:
