@@ -75,6 +75,14 @@ impl Correlation {
         self.antennas
     }
 
+    /// An entry of L.
+    pub(crate) fn factor(&self, row: usize, column: usize) -> Complex64 {
+        match self.factor.get(row * self.antennas + column) {
+            Some(entry) => Complex64::new(entry.re.into(), entry.im.into()),
+            None => f64::from(row == column).into(),
+        }
+    }
+
     /// Correlates independent gains in place, along the axis whose stride is `stride`.
     pub(crate) fn mix(&self, gains: &mut [Complex32], stride: usize) {
         if self.factor.is_empty() {

@@ -8,7 +8,7 @@ use crate::pulse::Pulse;
 use crate::sampled::Sampled;
 use crate::span::Span;
 use crate::taps::Taps;
-use crate::{DelayLineConfig, Delays, Path, PathModel, Result};
+use crate::{DelayLineConfig, Delays, Mode, Path, PathModel, Result, Window};
 
 /// A fading multipath channel: yᵣ(n) = Σₜ Σₗ hᵣₜ(n, l)·xₜ(n − l). It adds no noise.
 ///
@@ -171,18 +171,49 @@ impl DelayLine {
     pub fn next_block(&mut self, rng: &mut (impl Rng + ?Sized)) {
         match &mut self.source {
             Source::Fading(gains) => gains.draw(rng),
-            Source::Model(sampled, laid_out) => {
-                let delays = sampled.draw(rng);
-                let antennas = [self.taps.tx, self.taps.rx];
-                if delays != *laid_out {
-                    match Taps::of_delays(&delays, self.sample_rate, self.delays, antennas) {
-                        Ok(taps) => (self.taps, *laid_out) = (taps, delays),
-                        Err(cause) => sampled.fail(cause),
-                    }
+            Source::Model(sampled, _) => sampled.draw(rng),
+        }
+        self.begin_draw();
+    }
+
+    /// If the gains are Gaussian or fixed, prepares [`steer`](Self::steer) and returns their modes
+    /// within a window. See [`Mode`] for an example.
+    pub fn plan_modes(&mut self, window: &Window) -> Option<Vec<Mode>> {
+        let delays: Vec<f64> = self.paths().map(|path| path.0 / self.sample_rate).collect();
+        match &mut self.source {
+            Source::Fading(gains) => Some(gains.plan_modes(window, &delays, self.sample_rate)),
+            Source::Model(sampled, _) => sampled.model.plan_modes(window),
+        }
+    }
+
+    /// [`next_block`](Self::next_block), with these weights for the planned modes. The phase of a line
+    /// of sight comes from `rng`. Under Doppler the gains are then exactly Gaussian, where a random
+    /// draw is a sum of 64 waves of equal strength.
+    ///
+    /// # Errors
+    /// The modes have not been planned, or there is not a finite weight for each.
+    pub fn steer(&mut self, weights: &[Complex32], rng: &mut dyn Rng) -> Result<()> {
+        match &mut self.source {
+            Source::Fading(gains) => gains.steer(weights, rng)?,
+            Source::Model(sampled, _) => sampled.steer(weights, rng),
+        }
+        self.begin_draw();
+        self.check()
+    }
+
+    /// Lays out the taps for a new draw, and restarts the time.
+    fn begin_draw(&mut self) {
+        if let Source::Model(sampled, laid_out) = &mut self.source {
+            let delays = sampled.model.delays();
+            let antennas = [self.taps.tx, self.taps.rx];
+            if delays != *laid_out {
+                match Taps::of_delays(&delays, self.sample_rate, self.delays, antennas) {
+                    Ok(taps) => (self.taps, *laid_out) = (taps, delays),
+                    Err(cause) => sampled.fail(cause),
                 }
-                sampled.fit(antennas[0] * antennas[1] * laid_out.len());
-                sampled.seek(0);
             }
+            sampled.fit(antennas[0] * antennas[1] * laid_out.len());
+            sampled.seek(0);
         }
         self.taps.invalidate();
         self.time = 0;

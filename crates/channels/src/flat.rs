@@ -1,6 +1,6 @@
-use phy_core::{Complex32, Gaussian, Rng};
+use phy_core::{Complex32, Complex64, Gaussian, Rng};
 
-use crate::Result;
+use crate::{Mode, Result};
 
 /// Flat Rayleigh fading: y = h·x, where h is complex Gaussian with unit mean power, and is drawn
 /// afresh after a fixed number of samples. It adds no noise.
@@ -116,12 +116,10 @@ impl FlatRician {
         let size = line_of_sight.len();
         let samples = phy_core::Error::check_frames("gains", gains.len(), size)?;
         let drawn = &mut gains[..samples.div_ceil(self.coherence) * size];
-        let power =
-            line_of_sight.iter().map(|h| f64::from(h.norm_sqr())).sum::<f64>() / size as f64;
-        let deviation = (0.5 * power / (1.0 + self.k_factor)).sqrt() as f32;
+        let deviation = (0.5 * self.scattered_power(line_of_sight)).sqrt() as f32;
         Gaussian::new(rng).fill(bytemuck::cast_slice_mut(drawn), deviation);
         if self.k_factor > 0.0 {
-            let direct = (self.k_factor / (1.0 + self.k_factor)).sqrt() as f32;
+            let direct = self.direct_amplitude() as f32;
             for (gain, fixed) in drawn.iter_mut().zip(line_of_sight.iter().cycle()) {
                 *gain += fixed * direct;
             }
@@ -133,5 +131,47 @@ impl FlatRician {
             }
         }
         Ok(())
+    }
+
+    /// The modes of one such matrix: one for each entry.
+    pub fn modes(&self, line_of_sight: &[Complex32]) -> Vec<Mode> {
+        let power = self.scattered_power(line_of_sight);
+        let ratio = if power > 0.0 { self.direct_amplitude() / power.sqrt() } else { 0.0 };
+        let null = |gain: &Complex32| -ratio * Complex64::new(gain.re.into(), gain.im.into());
+        line_of_sight.iter().map(|gain| Mode::new(power).with_null(null(gain))).collect()
+    }
+
+    /// Writes the matrix whose [`modes`](Self::modes) have these weights, as often as `gains` holds it.
+    ///
+    /// # Errors
+    /// There is not a weight for each entry, or `gains` does not hold whole matrices.
+    pub fn steer(
+        &self,
+        line_of_sight: &[Complex32],
+        weights: &[Complex32],
+        gains: &mut [Complex32],
+    ) -> Result<()> {
+        let size = line_of_sight.len();
+        phy_core::Error::check_length("weights", weights.len(), size)?;
+        phy_core::Error::check_frames("gains", gains.len(), size)?;
+        let scattered = self.scattered_power(line_of_sight).sqrt() as f32;
+        let direct = self.direct_amplitude() as f32;
+        for matrix in gains.chunks_exact_mut(size) {
+            for (gain, (weight, fixed)) in matrix.iter_mut().zip(weights.iter().zip(line_of_sight))
+            {
+                *gain = weight * scattered + fixed * direct;
+            }
+        }
+        Ok(())
+    }
+
+    /// That of each entry.
+    fn scattered_power(&self, line_of_sight: &[Complex32]) -> f64 {
+        let sum: f64 = line_of_sight.iter().map(|gain| f64::from(gain.norm_sqr())).sum();
+        sum / line_of_sight.len() as f64 / (1.0 + self.k_factor)
+    }
+
+    fn direct_amplitude(&self) -> f64 {
+        (self.k_factor / (1.0 + self.k_factor)).sqrt()
     }
 }

@@ -3,12 +3,15 @@
 //! Over each [`Span`] a gain is the quadratic Taylor polynomial about its centre.
 
 use std::f32::consts::TAU;
+use std::ops::Range;
+use std::sync::Arc;
 
 use phy_core::{Complex32, Gaussian, Rng};
 
 use crate::jakes::{Jakes, PERIODS_PER_BANK, TURN};
+use crate::modes::{Expansion, Statistics};
 use crate::span::Span;
-use crate::{Correlation, DelayLineConfig, Fading, Path, Result};
+use crate::{Correlation, DelayLineConfig, Fading, Mode, Path, Result, Window};
 
 const DIRECT_DOPPLER: f32 = 0.7;
 
@@ -29,6 +32,9 @@ pub(crate) struct Gains {
     expanded: u64,
     /// Indexed by order, receiver, transmitter and path.
     terms: Vec<Complex32>,
+    expansion: Option<Arc<Expansion>>,
+    /// In a steered draw, the independent gains of each mode in time; else empty.
+    steered: Vec<Complex32>,
 }
 
 #[derive(Debug, Clone)]
@@ -70,11 +76,14 @@ impl Gains {
             span,
             expanded: 0,
             terms: vec![Complex32::ZERO; orders * count],
+            expansion: None,
+            steered: Vec::new(),
         })
     }
 
     pub(crate) fn draw(&mut self, rng: &mut (impl Rng + ?Sized)) {
-        self.direct.iter_mut().for_each(|direct| direct.phase = rng.next_u32());
+        self.draw_direct(rng);
+        self.steered.clear();
         if self.processes.is_empty() {
             Gaussian::new(rng).fill_complex(&mut self.terms);
         }
@@ -82,6 +91,45 @@ impl Gains {
             Jakes::draw(banks, self.doppler, rng);
         }
         self.expand(0);
+    }
+
+    fn draw_direct(&mut self, rng: &mut (impl Rng + ?Sized)) {
+        self.direct.iter_mut().for_each(|direct| direct.phase = rng.next_u32());
+    }
+
+    /// Prepares [`steer`](Self::steer), for paths with these delays in seconds.
+    pub(crate) fn plan_modes(&mut self, window: &Window, delays: &[f64], rate: f64) -> Vec<Mode> {
+        let dopplers = [self.doppler, DIRECT_DOPPLER * self.doppler].map(f64::from);
+        let statistics = Statistics {
+            delays,
+            scattered: &self.scattered,
+            direct: self.direct.first().map(|direct| (direct.path, direct.amplitude)),
+            transmit: &self.transmit,
+            receive: &self.receive,
+            dopplers: (self.span != Span::ENDLESS).then_some(dopplers),
+        };
+        // Time is counted in spans, from the centre of the first.
+        let spans = |seconds: f64| (seconds * rate + 0.5) / self.span.samples() as f64 - 0.5;
+        let in_spans = |seconds: &Range<f64>| spans(seconds.start)..spans(seconds.end);
+        let times: Vec<_> = window.times.iter().map(in_spans).collect();
+        let expansion = Arc::new(Expansion::new(&statistics, &window.band, &times));
+        self.steered.clear();
+        self.expansion.insert(expansion).modes.clone()
+    }
+
+    /// Starts a draw in which the planned modes have these weights.
+    pub(crate) fn steer(&mut self, weights: &[Complex32], rng: &mut dyn Rng) -> Result<()> {
+        self.draw_direct(rng);
+        let unplanned = || phy_core::Error::invalid("modes", "not planned", "planned first");
+        let expansion = self.expansion.as_ref().ok_or_else(unplanned)?;
+        phy_core::Error::check_length("weights", weights.len(), expansion.modes.len())?;
+        phy_core::Error::check_finite("weights", weights)?;
+        weights.clone_into(&mut self.steered);
+        // The scattered waves turn with the line of sight. That keeps their law, and fixes the nulls.
+        let phase = self.direct.first().map_or(0, |direct| direct.phase);
+        expansion.rotate(&mut self.steered, Complex32::cis(phase as f32 * (TAU / TURN)));
+        self.expand(0);
+        Ok(())
     }
 
     /// Makes [`terms`](Self::terms) describe the span around `time`, and tells if they changed.
@@ -102,9 +150,8 @@ impl Gains {
         &self.terms
     }
 
-    fn expand(&mut self, span: u64) {
-        self.expanded = span;
-        let paths = self.scattered.len();
+    /// Writes the independent unit gains that the waves make.
+    fn sum_waves(&mut self, span: u64) {
         let count = self.terms.len() / self.span.orders();
         let per_sample = 1.0 / self.span.samples() as f32;
         let share = (self.banks as f32).sqrt().recip();
@@ -120,6 +167,19 @@ impl Gains {
             self.terms[count + i] = slope * per_sample;
             self.terms[2 * count + i] = bend * (per_sample * per_sample);
         });
+    }
+
+    fn expand(&mut self, span: u64) {
+        self.expanded = span;
+        let paths = self.scattered.len();
+        let count = self.terms.len() / self.span.orders();
+        let per_sample = 1.0 / self.span.samples() as f32;
+        match self.expansion.as_ref().filter(|_| !self.steered.is_empty()) {
+            Some(expansion) => {
+                expansion.expand(&self.steered, span as f64, per_sample.into(), &mut self.terms);
+            }
+            None => self.sum_waves(span),
+        }
         for gains in self.terms.chunks_exact_mut(paths) {
             gains.iter_mut().zip(&self.scattered).for_each(|(gain, amplitude)| *gain *= amplitude);
         }

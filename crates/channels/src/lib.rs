@@ -17,6 +17,7 @@ mod jakes;
 pub mod laws;
 mod listed;
 mod model;
+mod modes;
 mod offset;
 mod profile;
 mod pulse;
@@ -45,6 +46,7 @@ pub use listed::ListedPaths;
 #[doc(hidden)]
 pub use listed::parallel_gains;
 pub use model::PathModel;
+pub use modes::{Mode, Window};
 pub use offset::{FrequencyOffset, TimingOffset};
 pub use profile::{Path, Profile};
 pub use pulse::Delays;

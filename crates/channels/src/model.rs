@@ -2,7 +2,7 @@
 
 use phy_core::{AnyError, Complex32, Rng};
 
-use crate::Profile;
+use crate::{Mode, Profile, Window};
 
 /// The paths between two arrays, and their gains over time: h(t, τ) = Σₚ gₚ(t)·δ(τ − τₚ).
 ///
@@ -75,6 +75,25 @@ pub trait PathModel: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
 
     /// Starts a new draw. All that follows must depend on `rng` alone.
     fn draw(&mut self, rng: &mut dyn Rng);
+
+    /// If its gains are Gaussian, prepares [`steer`](Self::steer) and returns their modes within a
+    /// window. A model that draws nothing has an empty list. By default there is no list, and the
+    /// model's rare errors cannot be estimated.
+    fn plan_modes(&mut self, window: &Window) -> Option<Vec<Mode>> {
+        let _ = window;
+        None
+    }
+
+    /// Starts a draw in which the planned modes have these weights. If they are unit complex Gaussians,
+    /// it has the law of [`draw`](Self::draw). Whatever else is random comes from `rng`.
+    ///
+    /// # Errors
+    /// There is not a weight for each mode.
+    fn steer(&mut self, weights: &[Complex32], rng: &mut dyn Rng) -> Result<(), AnyError> {
+        phy_core::Error::check_length("weights", weights.len(), 0)?;
+        self.draw(rng);
+        Ok(())
+    }
 
     /// Writes the gains at a time since the draw, by receive antenna, transmit antenna and path.
     /// Times come in any order.

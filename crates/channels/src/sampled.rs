@@ -45,11 +45,15 @@ impl Sampled {
         &self.terms
     }
 
-    /// Draws the model, and returns the delays of its paths. [`fit`](Self::fit) must follow.
-    pub(crate) fn draw(&mut self, mut rng: &mut (impl Rng + ?Sized)) -> Vec<f64> {
+    /// Draws the model. [`fit`](Self::fit) must follow.
+    pub(crate) fn draw(&mut self, mut rng: &mut (impl Rng + ?Sized)) {
         self.model.draw(&mut rng);
         self.fault = None;
-        self.model.delays()
+    }
+
+    /// The same, with these weights for its modes.
+    pub(crate) fn steer(&mut self, weights: &[Complex32], rng: &mut dyn Rng) {
+        self.fault = self.model.steer(weights, rng).err().map(|cause| cause.to_string());
     }
 
     /// Makes room for so many gains.

@@ -4,7 +4,7 @@ use phy_core::{AnyError, Complex32, Rng, Seed};
 
 use crate::gains::Gains;
 use crate::profile::check_sample_rate;
-use crate::{DelayLineConfig, Fading, PathModel, Profile, Result};
+use crate::{DelayLineConfig, Fading, Mode, PathModel, Profile, Result, Window};
 
 /// The independent Rayleigh or Rician paths of a [`DelayLineConfig`], as a [`PathModel`].
 ///
@@ -56,6 +56,15 @@ impl PathModel for Tdl {
 
     fn draw(&mut self, rng: &mut dyn Rng) {
         self.gains.draw(rng);
+    }
+
+    fn plan_modes(&mut self, window: &Window) -> Option<Vec<Mode>> {
+        let delays = self.delays();
+        Some(self.gains.plan_modes(window, &delays, self.config.sample_rate))
+    }
+
+    fn steer(&mut self, weights: &[Complex32], rng: &mut dyn Rng) -> Result<(), AnyError> {
+        Ok(self.gains.steer(weights, rng)?)
     }
 
     fn gains(&mut self, seconds: f64, gains: &mut [Complex32]) -> Result<(), AnyError> {

@@ -2,7 +2,7 @@
 
 use phy_core::{AnyError, Complex32, Rng};
 
-use crate::{Path, PathModel, Profile, Result};
+use crate::{Mode, Path, PathModel, Profile, Result, Window};
 
 /// The channels of several users side by side, as one [`PathModel`] from all their antennas in turn.
 /// Each is drawn by itself, and has a power of its own.
@@ -23,6 +23,8 @@ pub struct Users {
     delays: Vec<f64>,
     /// For each user's paths, their places among those.
     places: Vec<Vec<usize>>,
+    /// The number of each user's modes, once they are planned.
+    modes: Vec<usize>,
     gains: Vec<Complex32>,
 }
 
@@ -52,6 +54,7 @@ impl Users {
             profile: Profile::new(paths)?,
             delays: Vec::new(),
             places: Vec::new(),
+            modes: Vec::new(),
             gains: Vec::new(),
         };
         all.merge_delays();
@@ -92,6 +95,30 @@ impl PathModel for Users {
     fn draw(&mut self, rng: &mut dyn Rng) {
         self.users.iter_mut().for_each(|user| user.0.draw(rng));
         self.merge_delays();
+    }
+
+    fn plan_modes(&mut self, window: &Window) -> Option<Vec<Mode>> {
+        let mut all = Vec::new();
+        self.modes.clear();
+        for (model, amplitude) in &mut self.users {
+            let modes = model.plan_modes(window)?;
+            let power = f64::from(*amplitude).powi(2);
+            self.modes.push(modes.len());
+            all.extend(modes.iter().map(|mode| Mode { power: power * mode.power, ..*mode }));
+        }
+        Some(all)
+    }
+
+    fn steer(&mut self, mut weights: &[Complex32], rng: &mut dyn Rng) -> Result<(), AnyError> {
+        phy_core::Error::check_length("users with modes", self.modes.len(), self.users.len())?;
+        phy_core::Error::check_length("weights", weights.len(), self.modes.iter().sum())?;
+        for ((model, _), &count) in self.users.iter_mut().zip(&self.modes) {
+            let (own, rest) = weights.split_at(count);
+            model.steer(own, rng)?;
+            weights = rest;
+        }
+        self.merge_delays();
+        Ok(())
     }
 
     fn gains(&mut self, seconds: f64, gains: &mut [Complex32]) -> Result<(), AnyError> {

@@ -53,6 +53,15 @@ impl AnyLink {
         Ok(chain.ok_or_else(|| phy_core::Error::invalid("link", "sdmt", "one with cells"))?)
     }
 
+    /// Whether [`chain_at`](Self::chain_at) differs from one SNR to the next.
+    pub(crate) fn follows_the_snr(&self) -> bool {
+        let link: &dyn Any = &*self.0;
+        if let Some(link) = link.downcast_ref::<Self>() {
+            return link.follows_the_snr();
+        }
+        link.downcast_ref().is_some_and(crate::MimoOfdmLink::follows_the_snr)
+    }
+
     /// The channel code of its [`chain`](Self::chain).
     pub fn codec(&self) -> Option<&Codec> {
         self.chain().map(Chain::codec)

@@ -27,7 +27,7 @@ pub use coded::CodedLink;
 pub use error::{Error, Result};
 pub use medium::{
     ChannelDomain, FlatChannel, FlatMedium, Impairments, Interferer, Medium, OfdmChannel,
-    Precoding, Propagation, Randomness, Retransmission,
+    Precoding, Propagation, Randomness, Retransmission, Schedule,
 };
 pub use mimo_ofdm::{FractionTrainer, MimoEstimator, MimoOfdmConfig, MimoOfdmLink, PilotFraction};
 pub use scenario::*;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::rare::{Doubt, RareProgress, RareResults};
+use crate::rare::{Doubt, RareCurve, RarePoint, RareProgress, RareResults};
 use crate::{Crossing, CurveResults, Estimate, PointResult, Progress, Stop, StudyResults, Target};
 
 /// The rate with its interval, as in `1.20e-3 (9.8e-4 to 1.5e-3)`.
@@ -87,14 +87,35 @@ fn remedy(points: &[PointResult], crossing_snr_db: f64) -> &'static str {
 }
 
 impl RareResults {
-    /// Each [`Doubt`] that some point has, once, with its advice.
+    /// Each [`Doubt`] that some point has, once, with its advice; and a sentence for each finished
+    /// search that has no crossing.
     pub fn warnings(&self) -> Vec<String> {
-        let points = self.curves.iter().flat_map(|curve| &curve.points);
+        let points = self.curves.iter().flat_map(RareCurve::reported_points);
         let doubts = points.flat_map(|point| &point.doubts);
         let warning = |doubt: &Doubt| format!("{doubt}: {}", doubt.advice());
         let mut warnings: Vec<String> = doubts.map(warning).collect();
         warnings.sort();
         warnings.dedup();
+        warnings.extend(self.curves.iter().filter_map(missed_target));
         warnings
     }
+}
+
+fn missed_target(curve: &RareCurve) -> Option<String> {
+    let threshold = curve.threshold.filter(|found| curve.complete && found.snr_db.is_none())?;
+    let target = threshold.target;
+    let rate = |point: &RarePoint| if target.counts_bits() { point.ber } else { point.fer };
+    let first = curve.points.first()?;
+    let last = curve.points.iter().rfind(|point| rate(point).value > 0.0).unwrap_or(first);
+    let name = format!("the curve {}", curve.variant);
+    let advice =
+        if rate(first).value < target.rate() { ": count so high a rate with sim" } else { "" };
+    Some(format!(
+        "{} does not cross {target} between an Eb/N0 of {:.2} and {:.2} dB, where it is {:.1e} and {:.1e}{advice}",
+        name.trim_end(),
+        first.ebn0_db,
+        last.ebn0_db,
+        rate(first).value,
+        rate(last).value
+    ))
 }

@@ -80,7 +80,7 @@ impl Arguments {
     }
 }
 
-/// The figure that `sim` draws of its results.
+/// The figure that `sim` or `rare` draws of its results.
 #[derive(clap::Args)]
 pub(crate) struct OfResults {
     /// Draw the results in this .svg or .png file.

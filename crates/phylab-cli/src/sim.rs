@@ -85,11 +85,11 @@ impl Printable for StudyResults {
     }
 }
 
-fn fixed(value: Option<f64>) -> String {
+pub(crate) fn fixed(value: Option<f64>) -> String {
     value.map_or("-".into(), |value| format!("{value:.2}"))
 }
 
-fn crossing(crossing: Option<Crossing>) -> String {
+pub(crate) fn crossing(crossing: Option<Crossing>) -> String {
     let cell = |at: Crossing| format!("{:.2} ({} to {})", at.value, fixed(at.low), fixed(at.high));
     crossing.map_or("-".into(), cell)
 }

@@ -1,10 +1,14 @@
 use anyhow::{Result, ensure};
 use phy_core::EbN0;
+use phy_links::rare::confirm_design;
+use phy_sim::Target;
+use phy_sim::rare::RareCurve;
 use serde_json::json;
 use turbo_hcc::analysis::{self, Asymptote, Candidate, ErrorRate, Exit, Spectrum};
 use turbo_hcc::{Ensemble, Lambda, Tuned, TunedType};
 
 use crate::print::{self, rounded};
+use crate::{progress, rare};
 
 /// Analyse and choose tuned turbo codes.
 #[derive(clap::Subcommand)]
@@ -50,6 +54,9 @@ pub(crate) struct Design {
     /// The lambdas to try.
     #[arg(long, value_delimiter = ',', default_value = "0,0.1,0.2,0.3,0.4,0.6,0.8,1")]
     lambda: Vec<f64>,
+    /// How many of the best to confirm, as `phylab rare --find` would.
+    #[arg(long, value_name = "N", default_value_t = 3, value_parser = crate::count)]
+    confirm: usize,
     /// Print JSON.
     #[arg(long)]
     json: bool,
@@ -58,7 +65,11 @@ pub(crate) struct Design {
 const LEFT_OUT: &str = "required_db is the larger of waterfall_db and floor_db. The waterfall is simulated at this \
 length down to the error rate simulated_to, furthest for the best rows, and continued from there: the further that is from the \
 target, the more hopeful the row. threshold_db is where it would lie for endless blocks. The floor is the union bound on words up to \
-weight 128. Both are means over interleavers, and a good one does better. Confirm the best few with `phylab sim` or `phylab rare`.";
+weight 128. Both are means over interleavers, and a good one does better. confirmed_db is what one code of the ensemble needs \
+with its real decoder, by a rare-event estimate, with its 95% interval.";
+
+/// Higher rates are simulated anyway, and no search goes lower.
+const CONFIRMABLE: std::ops::RangeInclusive<f64> = 1e-15..=1e-3;
 
 /// The message length that stands for an endless one: it only rounds λ.
 const LONG: usize = 100_000;
@@ -112,7 +123,13 @@ fn design(arguments: Design) -> Result<()> {
     let lambdas: Vec<Lambda> =
         arguments.lambda.into_iter().map(Lambda::new).collect::<Result<_, _>>()?;
     let db = |ebn0: Option<EbN0>| ebn0.map(|ebn0| rounded(ebn0.db(), 2));
-    let row = |candidate: Candidate| {
+    let candidates = analysis::design(arguments.k, rate, target, &lambdas)?;
+    let best = &candidates[..arguments.confirm.min(candidates.len())];
+    let confirmed = confirm(best, arguments.k, rate, target)?;
+    let row = |(place, candidate): (usize, &Candidate)| {
+        let curve = confirmed.get(place);
+        let found = curve.and_then(|curve| curve.threshold?.ebn0_db);
+        let end = |db: Option<f64>| db.map(|db| rounded(db, 2));
         json!({
             "type": candidate.tuned.kind().to_string(),
             "states": candidate.tuned.states(),
@@ -123,10 +140,13 @@ fn design(arguments: Design) -> Result<()> {
             "limited_by": if candidate.floor == candidate.required() { "floor" } else { "threshold" },
             "waterfall_db": db(candidate.waterfall),
             "simulated_to": format!("{:.1e}", candidate.simulated_to).parse::<f64>().ok(),
+            "confirmed_db": end(found.map(|at| at.value)),
+            "confirmed_low": end(found.and_then(|at| at.low)),
+            "confirmed_high": end(found.and_then(|at| at.high)),
+            "doubts": curve.and_then(|curve| curve.points.last()).map(rare::doubts),
         })
     };
-    let ranking: Vec<_> =
-        analysis::design(arguments.k, rate, target, &lambdas)?.into_iter().map(row).collect();
+    let ranking: Vec<_> = candidates.iter().enumerate().map(row).collect();
     if arguments.json {
         return print::fields(
             &json!({ "k": arguments.k, "target": target, "ranking": ranking, "note": LEFT_OUT }),
@@ -136,4 +156,22 @@ fn design(arguments: Design) -> Result<()> {
     print::records(&ranking)?;
     print::note(LEFT_OUT);
     Ok(())
+}
+
+/// A curve for each candidate, unless the target is one that a rare-event estimate does not take.
+fn confirm(best: &[Candidate], k: usize, rate: ErrorRate, target: f64) -> Result<Vec<RareCurve>> {
+    if best.is_empty() {
+        return Ok(Vec::new());
+    }
+    if !CONFIRMABLE.contains(&target) {
+        let (lowest, highest) = CONFIRMABLE.into_inner();
+        print::note(format_args!("only a target from {lowest:e} to {highest:e} is confirmed"));
+        return Ok(Vec::new());
+    }
+    let target = if rate == ErrorRate::Bit { Target::ber(target)? } else { Target::fer(target)? };
+    let results = confirm_design(best, k, target, &progress::setup());
+    progress::clear();
+    let results = results?;
+    results.warnings().iter().for_each(print::note);
+    Ok(results.curves)
 }

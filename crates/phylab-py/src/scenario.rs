@@ -113,8 +113,15 @@ impl Scenario {
         })
     }
 
-    fn rare(&self, py: Python<'_>, watch: &Watch, options: Options) -> PyResult<Report> {
+    fn rare(
+        &self,
+        py: Python<'_>,
+        watch: &Watch,
+        options: Options,
+        find: Option<String>,
+    ) -> PyResult<Report> {
         released(py, || {
+            let target: Option<Target> = find.map(|find| find.parse()).transpose()?;
             let (scenario, output) = self.prepare(watch, &options)?;
             let mut study = match output {
                 Some(output) => scenario.into_rare_with_output(&watch.setup(), output)?,
@@ -123,9 +130,13 @@ impl Scenario {
             if let Some(threads) = options.threads {
                 study = study.with_threads(threads);
             }
+            if let Some(target) = target {
+                study = study.find(target);
+            }
             let results = study.run_with(|event| watch.answer(event, |report| report.fraction))?;
             watch.add_notes(results.warnings());
-            Ok(Report { csv: results.to_csv(), points_csv: None, complete: results.is_complete() })
+            let points_csv = target.map(|_| results.points_csv());
+            Ok(Report { csv: results.to_csv(), points_csv, complete: results.is_complete() })
         })
     }
 

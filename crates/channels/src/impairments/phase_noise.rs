@@ -52,11 +52,22 @@ impl PhaseNoise {
         antennas: usize,
         rng: &mut (impl Rng + ?Sized),
     ) -> Result<()> {
+        self.apply_with(samples, antennas, |steps, size| Gaussian::new(rng).fill(steps, size))
+    }
+
+    /// [`apply`](Self::apply), where `draw` writes Gaussian steps of a standard deviation.
+    #[doc(hidden)]
+    pub fn apply_with(
+        &mut self,
+        samples: &mut [Complex32],
+        antennas: usize,
+        draw: impl FnOnce(&mut [f32], f32),
+    ) -> Result<()> {
         let length = phy_core::Error::check_frames("samples", samples.len(), antennas)?;
         phy_core::Error::check_finite("samples", samples)?;
         self.steps.resize(length, 0.0);
         let deviation = self.variance(1).sqrt() as f32;
-        Gaussian::new(rng).fill(&mut self.steps, deviation);
+        draw(&mut self.steps, deviation);
         self.phasors.clear();
         self.phase %= TAU;
         for &step in &self.steps {

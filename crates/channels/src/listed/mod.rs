@@ -239,6 +239,10 @@ impl PathModel for ListedPaths {
         self.chosen = self.user + self.users * rng.random_range(0..own as u64) as usize;
     }
 
+    fn plan_modes(&mut self, _: &crate::Window) -> Option<Vec<crate::Mode>> {
+        (self.channels.len() == self.users).then(Vec::new)
+    }
+
     fn gains(&mut self, seconds: f64, gains: &mut [Complex32]) -> Result<(), AnyError> {
         let channel = &self.channels[self.chosen];
         phy_core::Error::check_length("gains", gains.len(), channel.gains.len())?;

@@ -6,5 +6,6 @@ mod geometry;
 mod impairments;
 mod inputs;
 mod laws;
+mod modes;
 mod ranges;
 mod statistics;

@@ -2,6 +2,7 @@
 
 use phy_core::{Bit, Llr, NoiseVariance, Stream};
 
+use crate::medium::Steered;
 use crate::{Demand, Frame, Framing, ModemTransport, Result, Retransmission, Transport};
 
 /// What a chain sends its frames through. It is a [`ModemTransport`], or else the adapter of a
@@ -50,11 +51,18 @@ pub(crate) struct Draws<'a> {
     pub words: usize,
     /// One for each frame, if they meet an earlier channel again; else none.
     pub retransmissions: &'a mut [Retransmission],
+    /// One for each frame, if the caller chooses their Gaussian draws; else none.
+    pub steered: &'a [Steered<'a>],
 }
 
 impl<'a> Draws<'a> {
     pub(crate) fn of_one(rng: &'a mut Stream) -> Self {
-        Self { streams: std::slice::from_mut(rng), words: 1, retransmissions: &mut [] }
+        Self {
+            streams: std::slice::from_mut(rng),
+            words: 1,
+            retransmissions: &mut [],
+            steered: &[],
+        }
     }
 
     pub(crate) fn of_frame(&mut self, index: usize) -> (&mut Stream, Option<&mut Retransmission>) {

@@ -9,6 +9,7 @@ mod framer;
 mod harq;
 mod llrs;
 mod path;
+mod steering;
 
 use phy_core::{Efficiency, NoiseVariance};
 use phy_fec::Interleaver;
@@ -19,10 +20,12 @@ pub(crate) use self::channel::{CodingChannel, Draws, Group};
 use self::columns::{Columns, Delivery};
 pub use self::config::{ChainConfig, HarqInterval, Interleaving};
 pub use self::draw::Draw;
-pub(crate) use self::framer::Framer;
-use self::harq::Harq;
+use self::framer::Framer;
+use self::harq::{First, Harq};
 pub(crate) use self::llrs::implied_error_rate;
 use self::path::Path;
+pub(crate) use self::steering::Payload;
+use crate::medium::Steered;
 use crate::{Codec, Demand, Framing, ModemTransport, Result, Transport};
 
 /// A frame with more than this share of padding gets a note.
@@ -114,10 +117,6 @@ impl Chain {
         self.path.channel.modem()
     }
 
-    pub(crate) fn framer(&self) -> &Framer {
-        &self.path.framer
-    }
-
     pub(crate) fn demand(codec: &Codec, config: &ChainConfig) -> Demand {
         let iterates = config.receiver_iterations > 1;
         Demand {
@@ -192,21 +191,28 @@ impl Chain {
     }
 
     fn run_batch(&mut self, noise: NoiseVariance) -> Result<()> {
-        let harq = self.harq();
-        let Self { codec, path, batch, config, .. } = self;
+        let Self { codec, path, batch, .. } = self;
         batch.fit(codec, path);
         batch.draw_messages(codec);
         codec.coding().encode(&batch.messages, &mut batch.codewords)?;
+        self.deliver(noise, &[])
+    }
+
+    /// Takes the batch's codewords to decisions. `steered` is empty, or has each frame's Gaussian draws.
+    fn deliver(&mut self, noise: NoiseVariance, steered: &[Steered<'_>]) -> Result<()> {
+        let harq = self.harq();
+        let Self { codec, path, batch, config, .. } = self;
         let origins = harq.origins(batch, path);
-        path.transmit(batch, noise)?;
+        let draws: Vec<_> = steered.iter().map(|all| harq.share(all, 0)).collect();
+        path.transmit(batch, noise, &draws)?;
         let keeps_first_pass = harq.transmissions > 1 && config.keeps_accepted;
         let first_pass = keeps_first_pass.then(|| batch.llrs.clone());
         batch.decode(codec, path, noise, config)?;
         if harq.transmissions == 1 {
             return Ok(());
         }
-        let first = first_pass.unwrap_or_else(|| batch.llrs.clone());
-        harq.retransmit(batch, codec, path, noise, first, &origins)
+        let llrs = first_pass.unwrap_or_else(|| batch.llrs.clone());
+        harq.retransmit(batch, codec, path, noise, First { llrs, origins, steered })
     }
 }
 

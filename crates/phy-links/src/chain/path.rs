@@ -8,6 +8,7 @@ use super::batch::Batch;
 use super::channel::{CodingChannel, Draws, Group};
 use super::framer::Framer;
 use crate::Result;
+use crate::medium::Steered;
 
 #[derive(Debug, Clone)]
 pub(super) struct Path {
@@ -41,13 +42,18 @@ impl Path {
         }
     }
 
-    /// Takes a batch's codewords to their LLRs.
-    pub(super) fn transmit(&mut self, batch: &mut Batch, noise: NoiseVariance) -> Result<()> {
+    /// Takes a batch's codewords to their LLRs. `steered` is empty, or has the draws of each frame.
+    pub(super) fn transmit(
+        &mut self,
+        batch: &mut Batch,
+        noise: NoiseVariance,
+        steered: &[Steered<'_>],
+    ) -> Result<()> {
         let frames = batch.streams.len().div_ceil(self.framer.framing.words);
         self.places.extend(self.places.len()..frames);
         let together = self.together(frames);
         for first in (0..frames).step_by(together) {
-            self.transmit_group(batch, first..first + together, noise)?;
+            self.transmit_group(batch, first..first + together, noise, steered)?;
         }
         Ok(())
     }
@@ -79,6 +85,7 @@ impl Path {
         batch: &mut Batch,
         frames: Range<usize>,
         noise: NoiseVariance,
+        steered: &[Steered<'_>],
     ) -> Result<()> {
         let within = self.words_of(frames.clone(), batch);
         let codewords = &batch.codewords[within.clone()];
@@ -91,6 +98,7 @@ impl Path {
             streams: &mut batch.streams[frames.start * words..],
             words,
             retransmissions: batch.retransmissions.get_mut(frames.clone()).unwrap_or_default(),
+            steered: steered.get(frames.clone()).unwrap_or_default(),
         };
         if self.framer.is_transparent(frames.len(), codewords.len()) {
             let group = Group { places, noise, llrs, measures };

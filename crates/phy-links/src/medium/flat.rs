@@ -1,12 +1,12 @@
 //! Channels without memory, between any antennas.
 
-use channels::{FlatRayleigh, FlatRician, parallel_gains};
+use channels::{FlatRayleigh, FlatRician, Mode, parallel_gains};
 use mimo_stbc::{MimoChannel, Variation};
 use phy_core::Complex32;
 use phy_modem::{Format, Signal};
 
-use super::retransmission::draw_block_fading;
-use super::{Medium, Propagation, Randomness};
+use super::retransmission::{blocks, draw_block_fading};
+use super::{Medium, Propagation, Randomness, Schedule};
 use crate::Result;
 
 /// A channel without memory, whose gains the receiver knows.
@@ -58,6 +58,8 @@ pub struct FlatMedium {
     /// With its coherence in those matrices.
     fading: Option<FlatRician>,
     line_of_sight: Vec<Complex32>,
+    /// Once the modes are planned, the blocks of fading that have some, in rising order.
+    steered_blocks: Vec<u64>,
     sent: Vec<Complex32>,
 }
 
@@ -79,6 +81,7 @@ impl FlatMedium {
             uses_per_matrix: 1,
             fading: channel.fading(),
             line_of_sight: parallel_gains(rx, format.tx()),
+            steered_blocks: Vec::new(),
             sent: Vec::new(),
         })
     }
@@ -107,6 +110,32 @@ impl FlatMedium {
         self.channel
     }
 
+    /// Writes a frame's matrices: random ones, or those of the caller's weights.
+    fn draw_response(
+        &self,
+        fading: FlatRician,
+        response: &mut [Complex32],
+        propagation: &mut Propagation<'_>,
+    ) -> Result<()> {
+        let size = self.line_of_sight.len();
+        let matrices = response.len() / size;
+        let Some(weights) = propagation.weights() else {
+            return draw_block_fading(fading.coherence(), matrices, propagation, |part, rng| {
+                let gains = &mut response[part.start * size..part.end * size];
+                fading.draw(&self.line_of_sight, gains, rng)
+            });
+        };
+        let start = propagation.retransmission.map_or(0, |again| again.start(1) * matrices as u64);
+        let first = start / fading.coherence() as u64;
+        let earlier = self.steered_blocks.partition_point(|&block| block < first);
+        let mut weights = weights.chunks_exact(size).skip(earlier);
+        for (_, part) in blocks(fading.coherence(), start, matrices) {
+            let gains = &mut response[part.start * size..part.end * size];
+            fading.steer(&self.line_of_sight, weights.next().unwrap_or_default(), gains)?;
+        }
+        Ok(())
+    }
+
     fn fade_single(&self, signal: &mut Signal, propagation: &mut Propagation<'_>) -> Result<()> {
         let Signal { cells, response, .. } = signal;
         let Some(fading) = self.fading else {
@@ -114,9 +143,10 @@ impl FlatMedium {
             return Ok(());
         };
         response.resize(cells.len(), Complex32::ZERO);
-        draw_block_fading(fading.coherence(), cells.len(), propagation, |part, rng| {
-            fading.apply(&mut cells[part.clone()], &mut response[part], rng)
-        })
+        phy_core::Error::check_finite("samples", cells)?;
+        self.draw_response(fading, response, propagation)?;
+        phy_core::vectorize!(_ => cells.iter_mut().zip(&*response).for_each(|(x, h)| *x *= h));
+        Ok(())
     }
 
     fn fade_array(&mut self, signal: &mut Signal, propagation: &mut Propagation<'_>) -> Result<()> {
@@ -126,12 +156,7 @@ impl FlatMedium {
         let size = self.line_of_sight.len();
         response.resize(matrices * size, Complex32::ZERO);
         match self.fading {
-            Some(fading) => {
-                draw_block_fading(fading.coherence(), matrices, propagation, |part, rng| {
-                    let gains = &mut response[part.start * size..part.end * size];
-                    fading.draw(&self.line_of_sight, gains, rng)
-                })?
-            }
+            Some(fading) => self.draw_response(fading, response, propagation)?,
             None => {
                 let fixed = self.line_of_sight.iter().cycle();
                 response.iter_mut().zip(fixed).for_each(|(gain, fixed)| *gain = *fixed);
@@ -163,6 +188,15 @@ impl Medium for FlatMedium {
 
     fn flat_fading(&self) -> Option<FlatRician> {
         self.fading
+    }
+
+    fn plan_modes(&mut self, schedule: &Schedule) -> Result<Vec<Mode>> {
+        let Some(fading) = self.fading else { return Ok(Vec::new()) };
+        let matrices = schedule.cells / self.uses_per_matrix;
+        let met = |start: u64| blocks(fading.coherence(), start * matrices as u64, matrices);
+        self.steered_blocks = schedule.starts(1).flat_map(met).map(|(block, _)| block).collect();
+        self.steered_blocks.dedup();
+        Ok(fading.modes(&self.line_of_sight).repeat(self.steered_blocks.len()))
     }
 
     /// Fading that outlasts a frame runs on into the very next transmission.

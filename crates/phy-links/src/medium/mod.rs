@@ -3,9 +3,10 @@
 mod flat;
 mod ofdm;
 mod retransmission;
+mod steering;
 
-use channels::Awgn;
-use phy_core::{Complex32, NoiseVariance, Stream};
+use channels::{Awgn, Mode};
+use phy_core::{Complex32, Gaussian, NoiseVariance, Stream};
 use phy_modem::{Domain, Signal};
 use phy_sim::Note;
 
@@ -13,6 +14,8 @@ pub use self::flat::{FlatChannel, FlatMedium};
 pub(crate) use self::ofdm::offset_gain;
 pub use self::ofdm::{ChannelDomain, Impairments, Interferer, OfdmChannel, Precoding};
 pub use self::retransmission::Retransmission;
+pub use self::steering::Schedule;
+pub(crate) use self::steering::Steered;
 use crate::Result;
 
 /// The channel and the noise. Implement it, with `Clone`, to put a channel of your own between our
@@ -75,6 +78,17 @@ pub trait Medium: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
         None
     }
 
+    /// For a medium with [`Randomness::Fading`]: the independent Gaussian modes that make its gains. It
+    /// must then take their weights from [`Propagation::weights`] whenever there are any.
+    ///
+    /// # Errors
+    /// Its fading has no such modes, as by default.
+    fn plan_modes(&mut self, schedule: &Schedule) -> Result<Vec<Mode>> {
+        let _ = schedule;
+        let allowed = "one that implements plan_modes, for rare events";
+        Err(phy_core::Error::invalid("medium", "one with fading of its own", allowed).into())
+    }
+
     /// If its channel outlasts a frame with so many cells at each antenna: the usual slots between
     /// the transmissions of hybrid ARQ. It is then given a [`Retransmission`] with each later one.
     fn harq_interval(&self, cells: usize) -> Option<u64> {
@@ -101,7 +115,8 @@ dyn_clone::clone_trait_object!(Medium);
 pub enum Randomness {
     /// Only the noise, which it adds once to the cells as they were sent.
     Noise,
-    /// Gaussian gains too.
+    /// Gaussian gains too, which [`Medium::plan_modes`] lists, and disturbances that come from
+    /// [`Propagation::fill_gaussian`].
     Fading,
     /// Anything else.
     Other,
@@ -122,8 +137,8 @@ pub struct Propagation<'a> {
     pub needs_samples: bool,
     /// In hybrid ARQ, how to meet the channel of the first transmission again.
     pub retransmission: Option<&'a Retransmission>,
-    /// The unit Gaussian draws of the noise, if the caller chooses them.
-    pub(crate) steered: Option<&'a [f32]>,
+    /// The Gaussian draws, if the caller chooses them.
+    pub(crate) steered: Option<Steered<'a>>,
 }
 
 impl<'a> Propagation<'a> {
@@ -147,12 +162,23 @@ impl<'a> Propagation<'a> {
         let Some(draws) = &mut self.steered else {
             return Ok(Awgn::new(self.noise).apply(values, self.rng)?);
         };
-        let reals: &mut [f32] = bytemuck::cast_slice_mut(values);
-        // Real BPSK of an odd length has no draw for the half of a cell that it leaves empty.
-        let (used, rest) = draws.split_at(reals.len().min(draws.len()));
-        let deviation = self.noise.real_deviation();
-        reals.iter_mut().zip(used).for_each(|(real, draw)| *real += deviation * draw);
-        *draws = rest;
+        draws.add(bytemuck::cast_slice_mut(values), self.noise.real_deviation());
         Ok(())
+    }
+
+    /// Overwrites `values` with real Gaussians of this standard deviation, for a disturbance other
+    /// than the noise. Each frame must take as many.
+    pub fn fill_gaussian(&mut self, values: &mut [f32], deviation: f32) {
+        let Some(draws) = &mut self.steered else {
+            return Gaussian::new(self.rng).fill(values, deviation);
+        };
+        values.fill(0.0);
+        draws.add(values, deviation);
+    }
+
+    /// While rare errors are estimated, the weight of each of the [planned modes](Medium::plan_modes).
+    /// They stand for unit complex Gaussians.
+    pub fn weights(&self) -> Option<&'a [Complex32]> {
+        self.steered.map(|draws| draws.weights)
     }
 }

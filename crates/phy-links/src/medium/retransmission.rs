@@ -32,8 +32,28 @@ impl Retransmission {
 
     /// The slots from the start of the first transmission to that of this one, if each has `slots`.
     pub fn start(&self, slots: usize) -> u64 {
-        self.number * self.interval.max(slots as u64)
+        start_of(self.number, self.interval, slots)
     }
+}
+
+/// The first slot of a transmission. They do not overlap, however short their interval.
+pub(super) fn start_of(number: u64, interval: u64, slots: usize) -> u64 {
+    number * interval.max(slots as u64)
+}
+
+/// The blocks of `coherence` uses that a frame of `uses` meets from the time `start`, each with its
+/// part of the frame.
+pub(super) fn blocks(
+    coherence: usize,
+    start: u64,
+    uses: usize,
+) -> impl Iterator<Item = (u64, Range<usize>)> {
+    let coherence = coherence as u64;
+    let end = start + uses as u64;
+    let within = move |time: u64| (time.clamp(start, end) - start) as usize;
+    (start / coherence..end.div_ceil(coherence)).map(move |block| {
+        (block, within(block * coherence)..within((block + 1).saturating_mul(coherence)))
+    })
 }
 
 /// Calls `draw` for the parts of a frame of `uses` channel uses in block fading, each with the stream
@@ -47,19 +67,10 @@ pub(super) fn draw_block_fading(
     let Some(again) = propagation.retransmission else {
         return Ok(draw(0..uses, propagation.rng)?);
     };
-    let coherence = coherence as u64;
-    let start = again.start(1) * uses as u64;
     let later_blocks = Seed::new(again.first_stream().next_u64());
-    let mut done = 0;
-    while done < uses {
-        let time = start + done as u64;
-        let count = (coherence - time % coherence).min((uses - done) as u64) as usize;
-        let mut stream = match time / coherence {
-            0 => again.first_stream(),
-            block => later_blocks.stream(block),
-        };
-        draw(done..done + count, &mut stream)?;
-        done += count;
+    for (block, part) in blocks(coherence, again.start(1) * uses as u64, uses) {
+        let mut stream = if block == 0 { again.first_stream() } else { later_blocks.stream(block) };
+        draw(part, &mut stream)?;
     }
     Ok(())
 }

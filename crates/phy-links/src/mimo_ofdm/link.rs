@@ -132,6 +132,11 @@ impl MimoOfdmLink {
         Ok(&mut self.chain)
     }
 
+    /// Whether the pilots' share depends on the SNR.
+    pub(crate) fn follows_the_snr(&self) -> bool {
+        !matches!(self.config.pilot_fraction, PilotFraction::Equal | PilotFraction::Fixed(_))
+    }
+
     pub(crate) fn chain_mut(&mut self) -> &mut Chain {
         &mut self.chain
     }

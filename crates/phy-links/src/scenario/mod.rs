@@ -126,8 +126,8 @@ impl Scenario {
         Ok(Study::new(self.sweep, curves)?)
     }
 
-    /// The study that estimates the rare errors of every curve. It first searches each code for its
-    /// error events, which reports to `setup`.
+    /// The study that estimates the rare errors of every curve. On the Gaussian channel it first
+    /// searches each code for its error events, which reports to `setup`.
     ///
     /// # Errors
     ///

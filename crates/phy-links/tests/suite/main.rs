@@ -19,6 +19,7 @@ mod osd;
 mod own;
 mod radio;
 mod rare;
+mod rare_fading;
 mod scenario;
 mod sdmt;
 mod stbc;

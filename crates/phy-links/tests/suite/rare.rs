@@ -79,11 +79,9 @@ fn a_turbo_code_on_16_qam_agrees_with_its_count() {
 #[test]
 fn what_cannot_be_estimated_is_refused_by_name() {
     for (link, cause) in [
-        ("kind = 'coded'\nchannel = 'rayleigh'", "fading"),
         ("kind = 'coded'\ncode = { kind = 'tuned-turbo', k = 64 }", "redraw = false"),
-        ("kind = 'ofdm'", "OFDM"),
-        ("kind = 'coded'\nrx = 2", "antennas"),
-        ("kind = 'coded'\nharq = 2", "harq"),
+        ("kind = 'ofdm'\nchannel = 'cdl-c'", "CDL"),
+        ("kind = 'mimo-ofdm'\npilot_fraction = 'closed-form'", "pilot_fraction"),
     ] {
         let scenario: Scenario = format!("ebn0_db = 5\n[link]\n{link}").parse().unwrap();
         let refusal = scenario.into_rare(&Setup::default()).unwrap_err().to_string();

@@ -6,6 +6,7 @@
 
 use phy_core::RngExt;
 
+use super::moves::{Failing, Mover};
 use super::trials::{Abort, Frame, Trials, failures};
 use super::{GaussianLink, Populations};
 use crate::LinkError;
@@ -14,10 +15,6 @@ use crate::LinkError;
 const SURVIVAL: f64 = 0.3;
 /// A step that fewer of the scouts survive is shortened before it is taken.
 const LEAST_SURVIVAL: f64 = 0.1;
-/// The share of the moves that should be accepted.
-const ACCEPTANCE: f32 = 0.3;
-/// The most rounds of moves after a step. One is enough, unless the moves were far too long.
-const MAX_ROUNDS: usize = 4;
 /// The frame error rates at which a ladder may start by counting.
 const START_RATES: std::ops::Range<f64> = 0.15..0.6;
 const STEPS_DB: std::ops::RangeInclusive<f64> = 1e-5..=3.0;
@@ -27,13 +24,12 @@ const LOWEST_START_DB: f64 = -200.0;
 pub(super) struct Ladder<S> {
     db: f64,
     pub rate: f64,
-    pub frames: Vec<Frame<S>>,
-    pub bit_errors: Vec<u64>,
+    pub population: Failing<S>,
     /// The survivors of the last step, before they were stirred. They try the next one, since a step
     /// that was chosen by the population's own count would favour high counts.
     scouts: Vec<Frame<S>>,
     step_db: f64,
-    beta: f32,
+    mover: Mover,
     moves: usize,
     /// The share of the population that also failed one step down.
     nesting: f64,
@@ -45,7 +41,7 @@ pub(super) enum Climbed {
     Arrived,
     /// The rate fell below the one of interest on the way.
     Negligible,
-    /// No step was short enough for the population to survive.
+    /// No step was short enough for the population to survive, or its fades are too deep to draw.
     Stuck,
 }
 
@@ -71,14 +67,23 @@ impl<S> Ladder<S> {
         Ok(Self {
             db,
             rate,
-            frames,
-            bit_errors,
+            population: Failing { frames, bit_errors },
             scouts: Vec::new(),
             step_db: 0.1,
-            beta: 0.3,
+            mover: Mover::new(),
             moves,
             nesting: 1.0,
         })
+    }
+
+    /// The SNR that it has reached.
+    pub(super) fn db(&self) -> f64 {
+        self.db
+    }
+
+    /// The length of its next step.
+    pub(super) fn step_db(&self) -> f64 {
+        self.step_db
     }
 
     /// Steps up to `db`, unless the rate falls below `negligible` first.
@@ -92,7 +97,7 @@ impl<S> Ladder<S> {
             if self.rate < negligible {
                 return Ok(Climbed::Negligible);
             }
-            if self.step_db < *STEPS_DB.start() {
+            if self.step_db < *STEPS_DB.start() || self.mover.is_lost_in_rounding() {
                 return Ok(Climbed::Stuck);
             }
             // Equal steps, so that the last is no sliver.
@@ -126,8 +131,8 @@ impl<S> Ladder<S> {
         trials: &mut Trials<L>,
         db: f64,
     ) -> Result<(), Abort> {
-        let size = self.frames.len() as f64;
-        let bit_errors = trials.decode(db, &self.frames)?;
+        let size = self.population.frames.len() as f64;
+        let bit_errors = trials.decode(db, &self.population.frames)?;
         let survival = failures(&bit_errors) as f64 / size;
         // Only a step that nothing survives is tried again: dropping other low counts would bias the rate.
         if survival == 0.0 {
@@ -138,8 +143,12 @@ impl<S> Ladder<S> {
         let fitting = (db - self.db) * SURVIVAL.ln() / survival.min(0.999).ln();
         self.step_db = (self.step_db * fitting).sqrt().min(2.0 * self.step_db).min(*STEPS_DB.end());
         self.refill(&bit_errors, trials.rng.random());
-        self.stir(trials, db)?;
-        self.nesting = failures(&trials.decode(self.db, &self.frames)?).max(1) as f64 / size;
+        // Where the sets are not nested, only the moves reach the frames that fail now and did not
+        // before. Too few of them make the divisor too large.
+        let moves = if self.nesting < 0.9 { 2 * self.moves } else { self.moves };
+        self.mover.stir(trials, db, moves, &mut self.population)?;
+        self.nesting =
+            failures(&trials.decode(self.db, &self.population.frames)?).max(1) as f64 / size;
         self.rate *= survival / self.nesting;
         self.db = db;
         Ok(())
@@ -148,61 +157,17 @@ impl<S> Ladder<S> {
     /// Replaces the population by copies of the frames that still fail, as evenly as can be.
     /// Copies stay side by side.
     fn refill(&mut self, bit_errors: &[u64], offset: f64) {
-        let size = self.frames.len();
+        let size = self.population.frames.len();
         let survivors: Vec<usize> = (0..size).filter(|&index| bit_errors[index] > 0).collect();
         let spacing = survivors.len() as f64 / size as f64;
         let parent = |index: usize| {
             survivors[(((index as f64 + offset) * spacing) as usize).min(survivors.len() - 1)]
         };
-        self.scouts = survivors.iter().map(|&index| self.frames[index].clone()).collect();
-        self.frames = (0..size).map(|index| self.frames[parent(index)].clone()).collect();
-        self.bit_errors = (0..size).map(|index| bit_errors[parent(index)]).collect();
-    }
-
-    /// Gives each frame about its number of accepted moves, and sizes those of the next step.
-    ///
-    /// A round's length and β are fixed before it starts. Stopping at a count of accepted moves
-    /// would favour frames deep among the failures, and raise the rate a little at every step.
-    fn stir<L: GaussianLink<Sent = S>>(
-        &mut self,
-        trials: &mut Trials<L>,
-        db: f64,
-    ) -> Result<(), Abort> {
-        // Where the sets are not nested, only the moves reach the frames that fail now and did not
-        // before. Too few of them make the divisor too large.
-        let moves = if self.nesting < 0.9 { 2 * self.moves } else { self.moves };
-        let sweeps = (moves as f32 / ACCEPTANCE).ceil() as usize;
-        let mut proposals = self.frames.clone();
-        for _ in 0..MAX_ROUNDS {
-            let mut accepted = 0;
-            for _ in 0..sweeps {
-                accepted += self.sweep(trials, db, &mut proposals)?;
-            }
-            let acceptance = accepted as f32 / (sweeps * self.frames.len()) as f32;
-            self.beta = (self.beta * (2.0 * (acceptance - ACCEPTANCE)).exp()).min(1.0);
-            if acceptance >= ACCEPTANCE / 2.0 {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    /// Moves each frame's noise at random, keeps the moves after which it still fails, and counts them.
-    fn sweep<L: GaussianLink<Sent = S>>(
-        &mut self,
-        trials: &mut Trials<L>,
-        db: f64,
-        proposals: &mut [Frame<S>],
-    ) -> Result<usize, Abort> {
-        for (frame, proposal) in self.frames.iter().zip(&mut *proposals) {
-            trials.perturb(frame, self.beta, proposal);
-        }
-        let bit_errors = trials.decode(db, proposals)?;
-        for index in (0..self.frames.len()).filter(|&index| bit_errors[index] > 0) {
-            std::mem::swap(&mut self.frames[index], &mut proposals[index]);
-            self.bit_errors[index] = bit_errors[index];
-        }
-        Ok(failures(&bit_errors))
+        self.scouts =
+            survivors.iter().map(|&index| self.population.frames[index].clone()).collect();
+        self.population.frames =
+            (0..size).map(|index| self.population.frames[parent(index)].clone()).collect();
+        self.population.bit_errors = (0..size).map(|index| bit_errors[parent(index)]).collect();
     }
 }
 

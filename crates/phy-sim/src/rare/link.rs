@@ -18,8 +18,14 @@ pub trait GaussianLink {
     /// The information bits in a frame.
     fn bits(&self) -> usize;
 
-    /// The real Gaussian draws in a frame's noise.
+    /// The real Gaussian draws in a frame: those of its noise, and then any of its [`fading`](Self::fading).
     fn draws(&self) -> usize;
+
+    /// Describes the last draws of a frame, which make its channel. By default there are none. A link
+    /// with fading is sampled in its deep fades, and is not asked for its error events.
+    fn fading(&self) -> &[FadingDraw] {
+        &[]
+    }
 
     /// Sends a random message.
     ///
@@ -44,9 +50,48 @@ pub trait GaussianLink {
     /// are none. The list need not be complete, and an entry that causes no errors costs only time.
     fn error_events(&self, _sent: &Self::Sent, _snr: EsN0, _events: &mut ErrorEvents) {}
 
+    /// Whether its code may have a floor that [`error_events`](Self::error_events) says nothing of.
+    fn hides_floor(&self) -> bool {
+        false
+    }
+
+    /// The SNR at which the best code of its size would have this frame error rate, if that is known.
+    fn limit(&self, _fer: f64) -> Option<EsN0> {
+        None
+    }
+
     /// About how many bytes a clone needs while it runs, if that is much.
     fn memory(&self) -> u64 {
         0
+    }
+}
+
+/// One real Gaussian draw z of a channel. The channel's energy should be about Σ power·(z − null)², as
+/// it is for its Karhunen–Loève modes. Other values cost time, but do not bias an estimate.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct FadingDraw {
+    /// Its mean share of the channel's power, on any scale.
+    pub power: f64,
+    /// The value at which it cancels its part of a line of sight, or else 0.
+    pub null: f64,
+}
+
+impl FadingDraw {
+    /// A draw with no line of sight.
+    pub fn new(power: f64) -> Self {
+        Self { power, null: 0.0 }
+    }
+
+    /// Sets the value that cancels the line of sight.
+    #[must_use]
+    pub fn with_null(self, null: f64) -> Self {
+        Self { null, ..self }
+    }
+
+    pub(super) fn check(&self) -> phy_core::Result<()> {
+        phy_core::Error::check_range("the power of a fading draw", self.power, 0.0..=1e100)?;
+        phy_core::Error::check_range("the null of a fading draw", self.null, -1e30..=1e30).map(drop)
     }
 }
 
@@ -56,7 +101,7 @@ pub trait GaussianLink {
 pub struct NoisyFrame<'a, S> {
     /// What was sent.
     pub sent: &'a S,
-    /// The draws, at unit variance.
+    /// The draws, at unit variance. Any of the fading come last.
     pub noise: &'a [f32],
 }
 

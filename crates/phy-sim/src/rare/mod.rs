@@ -4,7 +4,8 @@
 //! frames from where errors are common to where they are rare, and treats the decoder as a black
 //! box. Importance sampling shifts the noise towards the error events that the link knows of, which
 //! make the floors that a ladder can miss. A floor of events that the link does not list may still
-//! be missed, and the estimate is then too low.
+//! be missed, and the estimate is then too low. Under fading, importance sampling draws deep fades
+//! instead, and the ladder counts the failures that they do not explain.
 //!
 //! ```
 //! use phy_core::{Efficiency, EsN0, Stream};
@@ -38,29 +39,38 @@
 //! # Ok::<(), phy_sim::Error>(())
 //! ```
 
+mod doubt;
+mod fades;
+mod finding;
 mod ladder;
 mod link;
 mod mixture;
+mod moves;
 mod population;
 mod populations;
 mod results;
 mod run;
+mod sample;
 mod sampler;
+mod search;
 mod state;
+mod tilt;
 mod trials;
 
 use std::ops::ControlFlow;
 
-pub use self::link::{ErrorEvents, GaussianLink, NoisyFrame};
+pub use self::doubt::Doubt;
+pub use self::link::{ErrorEvents, FadingDraw, GaussianLink, NoisyFrame};
 pub use self::populations::Populations;
-pub use self::results::{Doubt, RareCurve, RarePoint, RareResults};
+use self::results::Facts;
+pub use self::results::{RareCurve, RarePoint, RareResults};
 use self::run::{Keeper, LadderWorker, Queue};
 use self::state::CurveState;
 use crate::checkpoint::Format;
 use crate::curve::{self, Copies};
 use crate::engine::{Alone, Crew, Leader, Pool, Supervisor, Threads, follow};
 use crate::files::Lock;
-use crate::{Cluster, Curve, Event, Output, Result, Start, Sweep};
+use crate::{Cluster, Curve, Event, Output, Result, Start, Sweep, Target};
 
 /// The estimate of the error rates of one or more links, however low they are.
 ///
@@ -74,6 +84,7 @@ pub struct RareStudy<L> {
     sweep: Sweep,
     curves: Vec<Curve<L>>,
     populations: Populations,
+    find: Option<Target>,
 }
 
 /// The state of a running [`RareStudy`], as its callback sees it.
@@ -101,12 +112,20 @@ impl<L: GaussianLink + Clone + Send + Sync> RareStudy<L> {
     pub fn new(sweep: Sweep, curves: impl IntoIterator<Item = Curve<L>>) -> Result<Self> {
         let curves: Vec<_> = curves.into_iter().collect();
         curve::check(&curves)?;
-        Ok(Self { sweep, curves, populations: Populations::default() })
+        Ok(Self { sweep, curves, populations: Populations::default(), find: None })
     }
 
     /// Sets the size and the number of the populations.
     pub fn with_populations(self, populations: Populations) -> Self {
         Self { populations, ..self }
+    }
+
+    /// Searches each curve for the SNR at which it falls through a frame or bit error rate of at most
+    /// 0.01. Only a curve's lowest point is used: its ladders start there or below, and go as far as they
+    /// must. The stop rule's precision is that of the rate at the threshold, and its `max_seconds` are
+    /// for the whole curve. A curve that does not halve within 30 dB is given up.
+    pub fn find(self, target: Target) -> Self {
+        Self { find: Some(target), ..self }
     }
 
     /// Sets the number of threads.
@@ -129,7 +148,8 @@ impl<L: GaussianLink + Clone + Send + Sync> RareStudy<L> {
     ///
     /// # Errors
     ///
-    /// As [`Sweep::run`]; if a curve has no SNR or over 100 points; and if a link never fails.
+    /// As [`Sweep::run`]; if a curve has no SNR or over 100 points; if a link never fails; and if
+    /// the target is not such a one as [`find`](Self::find) takes.
     pub fn run(&self) -> Result<RareResults> {
         self.run_with(|_| ControlFlow::Continue(()))
     }
@@ -170,8 +190,8 @@ impl<L: GaussianLink + Clone + Send + Sync> RareStudy<L> {
         let output = self.sweep.output.as_ref();
         let lock = output.map(|output| output.open(Format::Rare, &mut states)).transpose()?;
         let pool = Pool::new(Queue::new(states));
-        let efficiencies = self.curves.iter().map(|curve| curve.link.efficiency()).collect();
-        let mut keeper = Keeper { output, efficiencies, callback: &mut callback };
+        let facts = self.curves.iter().map(|curve| Facts::of(&curve.link, self.find)).collect();
+        let mut keeper = Keeper { output, facts, callback: &mut callback };
         keeper.save(&pool)?;
         let start = Start::new(leader.ranks(), threads, lock.as_ref().and_then(Lock::warning));
         if (keeper.callback)(Event::Started(&start)).is_continue() {
@@ -181,7 +201,7 @@ impl<L: GaussianLink + Clone + Send + Sync> RareStudy<L> {
     }
 
     fn plan(&self) -> Result<(Vec<CurveState>, Threads)> {
-        let state = |curve| CurveState::new(&self.sweep, curve, self.populations);
+        let state = |curve| CurveState::new(&self.sweep, curve, self.populations, self.find);
         let states = self.curves.iter().map(state).collect::<Result<_>>()?;
         // A population, its proposals or its refill, and what its frames sent.
         let memory = |link: &L| {

@@ -1,11 +1,11 @@
-use std::fmt;
+use phy_core::{Efficiency, EsN0};
 
-use phy_core::Efficiency;
-
-use super::population::Finding;
+use super::finding::Finding;
+use super::sample::Sample;
 use super::state::CurveState;
+use super::{Doubt, GaussianLink};
 use crate::sheet::{self, Sheet};
-use crate::{Estimate, Result, Stop, Variant};
+use crate::{Estimate, Result, Stop, Target, Threshold, Variant};
 
 const COLUMNS: [&str; 13] = [
     "ebn0_db",
@@ -23,6 +23,23 @@ const COLUMNS: [&str; 13] = [
     "doubts",
 ];
 
+/// What the results say of a curve's link.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Facts {
+    efficiency: Efficiency,
+    hides_floor: bool,
+    /// The SNR that the best code would need for the target of a search.
+    limit: Option<EsN0>,
+}
+
+impl Facts {
+    pub(super) fn of(link: &impl GaussianLink, find: Option<Target>) -> Self {
+        let fer = find.filter(|target| !target.counts_bits()).map(Target::rate);
+        let limit = fer.and_then(|fer| link.limit(fer));
+        Self { efficiency: link.efficiency(), hides_floor: link.hides_floor(), limit }
+    }
+}
+
 /// What was estimated of each curve.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
@@ -37,10 +54,17 @@ pub struct RareResults {
 pub struct RareCurve {
     /// The values that tell it from the other curves.
     pub variant: Variant,
-    /// Its points by rising SNR, once a population has finished.
+    /// Its points by rising SNR, once a population has finished. Those of a search are evenly spaced,
+    /// and the last is at its threshold.
     pub points: Vec<RarePoint>,
     /// Whether it has met its stop rule.
     pub complete: bool,
+    /// The outcome of the search, if there is one.
+    pub threshold: Option<Threshold>,
+    /// How many dB that threshold lies above the link's [limit](GaussianLink::limit), if it has one.
+    pub gap_db: Option<f64>,
+    /// All the frames that were decoded for it.
+    pub decodes: u64,
 }
 
 /// What was estimated at one SNR: a row of the result file.
@@ -56,7 +80,8 @@ pub struct RarePoint {
     pub ber: Estimate,
     /// The frame error rate, with such an interval.
     pub fer: Estimate,
-    /// The part of it that lies near the known error events. It is a lower bound in expectation.
+    /// The part of it that importance sampling found: near the known error events, or in deep fades.
+    /// It is a lower bound in expectation.
     pub fer_known: f64,
     /// The frames decoded to reach this point from the start, by all the populations.
     pub decodes: u64,
@@ -68,97 +93,50 @@ pub struct RarePoint {
     pub doubts: Vec<Doubt>,
 }
 
-/// A sign that an estimate may be further off than its interval says.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Doubt {
-    /// There are fewer than eight populations.
-    FewPopulations,
-    /// One population gave over a third of the sum, and over three times its share.
-    PopulationsDisagree,
-    /// Most of the ladder's part comes from populations that each descend from one first failure.
-    OneFamily,
-    /// Known events make most of the rate, and the ladder found under a tenth of their part.
-    LadderMissedFloor,
-    /// The ladder could not get this far, so the rate is known only to be below the interval's end.
-    Unreached,
-}
-
-impl Doubt {
-    /// What it means, and what to do.
-    pub fn advice(self) -> &'static str {
-        match self {
-            Self::FewPopulations => "too few populations have run for a sound interval: run more",
-            Self::PopulationsDisagree => {
-                "one population found much more than the rest, so the rate may be higher: raise rare.size"
-            }
-            Self::OneFamily => {
-                "one family of failures has taken over, and others may be lost: raise rare.size"
-            }
-            Self::LadderMissedFloor => {
-                "the rate rests on the known error events, and a floor of unknown ones would not show"
-            }
-            Self::Unreached => "the ladder ended below this SNR: only the upper end holds",
-        }
-    }
-}
-
-impl fmt::Display for Doubt {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::FewPopulations => "few_populations",
-            Self::PopulationsDisagree => "populations_disagree",
-            Self::OneFamily => "one_family",
-            Self::LadderMissedFloor => "ladder_missed_floor",
-            Self::Unreached => "unreached",
-        })
-    }
-}
-
 impl RareCurve {
-    pub(super) fn new(state: &CurveState, efficiency: Efficiency) -> Result<Self> {
+    pub(super) fn new(state: &CurveState, facts: Facts) -> Result<Self> {
         let stop = state.stop();
-        let rows = if state.findings.is_empty() { 0 } else { state.wanted_points() };
-        let row = |point: usize| {
-            let snr = state.settings.axis.both(state.settings.points[point], efficiency)?;
-            let unreached = state.spread(point, |finding| finding.unreached).mean;
-            let estimate =
-                |rate: fn(&Finding) -> f64| state.spread(point, rate).estimate(unreached);
-            let so_far = state.findings.iter().flat_map(|curve| &curve[..=point]);
+        let row = |sample: &Sample| {
+            let snr = state.settings.axis.both(sample.db, facts.efficiency)?;
             Ok(RarePoint {
                 ebn0_db: snr.ebn0_db.unwrap_or_default(),
                 snr_db: snr.snr_db.unwrap_or_default(),
-                ber: estimate(Finding::ber),
-                fer: estimate(Finding::fer),
-                fer_known: state.spread(point, |finding| finding.known.fer).mean.min(1.0),
-                decodes: so_far.map(|finding| finding.decodes).sum(),
-                populations: state.findings.len(),
-                stop: state.stop_at(point),
-                doubts: doubts(state, point),
+                ber: sample.estimate(Finding::ber),
+                fer: sample.estimate(Finding::fer),
+                fer_known: sample.mean(|finding| finding.known.fer).min(1.0),
+                decodes: sample.findings.iter().map(|finding| finding.decodes).sum(),
+                populations: sample.findings.len(),
+                stop: state.stop_at(sample, stop),
+                doubts: Doubt::about(sample, facts.hides_floor),
             })
         };
-        let points = (0..rows).map(row).collect::<Result<_>>()?;
-        Ok(Self { variant: state.variant.clone(), points, complete: stop != Stop::Unfinished })
+        let points: Vec<RarePoint> = state.samples().iter().map(row).collect::<Result<_>>()?;
+        let threshold = state.settings.find.map(|target| threshold(state, target, facts));
+        let threshold = threshold.transpose()?;
+        let found = threshold.and_then(|threshold| threshold.snr_db);
+        Ok(Self {
+            variant: state.variant.clone(),
+            points,
+            complete: stop != Stop::Unfinished,
+            threshold,
+            gap_db: found.zip(facts.limit).map(|(found, limit)| found.value - limit.db()),
+            decodes: state.findings.iter().flatten().map(|finding| finding.decodes).sum(),
+        })
+    }
+
+    /// The points whose doubts count: all, or after a search the last, which is its threshold.
+    pub(crate) fn reported_points(&self) -> &[RarePoint] {
+        let first = if self.threshold.is_some() { self.points.len().saturating_sub(1) } else { 0 };
+        &self.points[first..]
     }
 }
 
-fn doubts(state: &CurveState, point: usize) -> Vec<Doubt> {
-    let mean = |quantity: fn(&Finding) -> f64| state.spread(point, quantity).mean;
-    let count = state.findings.len() as f64;
-    let fer = mean(Finding::fer);
-    let known = mean(|finding| finding.known.fer);
-    let largest = state.findings.iter().map(|curve| curve[point].fer()).fold(0.0, f64::max);
-    let of_one_family =
-        mean(|found| if found.largest_family > 0.9 { found.other.fer } else { 0.0 });
-    let by_ladder = mean(|finding| finding.known_by_ladder);
-    let signs = [
-        (Doubt::FewPopulations, count < 8.0),
-        (Doubt::PopulationsDisagree, largest > fer * (count / 3.0).max(3.0)),
-        (Doubt::OneFamily, of_one_family > 0.5 * fer),
-        (Doubt::LadderMissedFloor, known > 0.5 * fer && by_ladder < 0.1 * known),
-        (Doubt::Unreached, mean(|finding| finding.unreached) > 0.1 * fer),
-    ];
-    signs.into_iter().filter_map(|(doubt, shows)| shows.then_some(doubt)).collect()
+/// A search's crossing on both axes.
+fn threshold(state: &CurveState, target: Target, facts: Facts) -> Result<Threshold> {
+    let offsets = state.settings.axis.both(0.0, facts.efficiency)?;
+    let crossing = state.crossing();
+    let on = |offset: Option<f64>| crossing.zip(offset).map(|(at, offset)| at.shifted(offset));
+    Ok(Threshold { target, ebn0_db: on(offsets.ebn0_db), snr_db: on(offsets.snr_db) })
 }
 
 impl RareResults {
@@ -167,8 +145,31 @@ impl RareResults {
         self.curves.iter().all(|curve| curve.complete)
     }
 
-    /// The result file: a row for each point, with the varied keys and `curve` at the end.
+    /// The result file: a row for each point or, after a search, for each curve.
     pub fn to_csv(&self) -> String {
+        match self.curves.iter().find_map(|curve| curve.threshold) {
+            Some(threshold) => self.thresholds_csv(threshold.target),
+            None => self.points_csv(),
+        }
+    }
+
+    fn thresholds_csv(&self, target: Target) -> String {
+        let columns = Threshold::columns(target).chain(["gap_db", "populations", "doubts"]);
+        let mut sheet = Sheet::new(columns, self.curves.iter().map(|curve| &curve.variant));
+        for curve in &self.curves {
+            let Some(threshold) = curve.threshold else { continue };
+            let last = curve.points.last();
+            let mut fields = threshold.fields(curve.decodes, curve.complete);
+            fields.push(sheet::decibels(curve.gap_db.map(|db| (db * 1e4).round() / 1e4)));
+            fields.push(last.map_or(0, |point| point.populations).to_string());
+            fields.push(last.map(RarePoint::doubts_field).unwrap_or_default());
+            sheet.add(&curve.variant, fields);
+        }
+        sheet.finish()
+    }
+
+    /// A row for each point, even of a search, with the varied keys and `curve` at the end.
+    pub fn points_csv(&self) -> String {
         let mut sheet = Sheet::new(COLUMNS, self.curves.iter().map(|curve| &curve.variant));
         for curve in &self.curves {
             curve.points.iter().for_each(|point| sheet.add(&curve.variant, point.fields()));
@@ -178,15 +179,18 @@ impl RareResults {
 }
 
 impl RarePoint {
+    fn doubts_field(&self) -> String {
+        self.doubts.iter().map(Doubt::to_string).collect::<Vec<_>>().join(" ")
+    }
+
     fn fields(&self) -> Vec<String> {
-        let doubts: Vec<String> = self.doubts.iter().map(Doubt::to_string).collect();
         let mut fields =
             vec![sheet::decibels(Some(self.ebn0_db)), sheet::decibels(Some(self.snr_db))];
         fields.extend(sheet::estimate(self.ber));
         fields.extend(sheet::estimate(self.fer));
         fields.push(sheet::probability(self.fer_known));
         fields.extend([self.decodes.to_string(), self.populations.to_string()]);
-        fields.extend([self.stop.to_string(), doubts.join(" ")]);
+        fields.extend([self.stop.to_string(), self.doubts_field()]);
         fields
     }
 }

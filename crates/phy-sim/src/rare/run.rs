@@ -3,9 +3,11 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;
 
-use phy_core::{Efficiency, Seed};
+use phy_core::Seed;
 
-use super::population::{self, Finding};
+use super::finding::Finding;
+use super::population;
+use super::results::Facts;
 use super::state::CurveState;
 use super::trials::{Abort, Trials};
 use super::{GaussianLink, RareCurve, RareProgress, RareResults};
@@ -94,7 +96,7 @@ impl Source for Queue {
 /// Keeps the files and the caller up to date.
 pub(super) struct Keeper<'a> {
     pub output: Option<&'a Output>,
-    pub efficiencies: Vec<Efficiency>,
+    pub facts: Vec<Facts>,
     pub callback: &'a mut dyn FnMut(Event<RareProgress>) -> ControlFlow<()>,
 }
 
@@ -104,8 +106,8 @@ impl Keeper<'_> {
     }
 
     fn results_of(&self, states: &[CurveState]) -> Result<RareResults> {
-        let curves = states.iter().zip(&self.efficiencies);
-        let curves = curves.map(|(state, &efficiency)| RareCurve::new(state, efficiency));
+        let curves = states.iter().zip(&self.facts);
+        let curves = curves.map(|(state, &facts)| RareCurve::new(state, facts));
         Ok(RareResults { curves: curves.collect::<Result<_>>()? })
     }
 }
@@ -132,7 +134,7 @@ impl Supervisor<Queue> for Keeper<'_> {
             curves: queue.curves.len(),
             populations: state.findings.len(),
             fraction: state.fraction_done(),
-            current: RareCurve::new(state, self.efficiencies[curve])?,
+            current: RareCurve::new(state, self.facts[curve])?,
         };
         drop(queue);
         Ok((self.callback)(Event::Progress(&progress)))

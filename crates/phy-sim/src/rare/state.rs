@@ -3,13 +3,14 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::population::Finding;
-use super::{GaussianLink, Populations};
+use super::finding::Finding;
+use super::sample::Sample;
+use super::search::{self, MAX_POINTS};
+use super::{FadingDraw, GaussianLink, Populations};
 use crate::checkpoint::{Stored, compare, compare_digests};
 use crate::curve::Digests;
-use crate::interval::Spread;
 use crate::points::Axis;
-use crate::{Curve, Result, Stop, StopRule, Sweep, Variant};
+use crate::{Curve, Result, Stop, StopRule, Sweep, Target, Variant};
 
 /// The precision that is sought if the stop rule names none.
 const RELATIVE_ERROR: f64 = 0.2;
@@ -21,7 +22,7 @@ pub(super) struct CurveState {
     pub settings: Settings,
     digests: Digests,
     pub seconds: f64,
-    /// For each population so far, its finding at each point.
+    /// For each population so far, its finding at each point. In a search the points are its own.
     pub findings: Vec<Vec<Finding>>,
 }
 
@@ -33,6 +34,8 @@ pub(super) struct Settings {
     pub points: Vec<f64>,
     pub stop: StopRule,
     pub populations: Populations,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub find: Option<Target>,
     link: Value,
 }
 
@@ -41,7 +44,9 @@ impl CurveState {
         sweep: &Sweep,
         curve: &Curve<impl GaussianLink>,
         populations: Populations,
+        find: Option<Target>,
     ) -> Result<Self> {
+        find.map(search::check).transpose()?;
         let axis = curve.points(sweep).axis;
         if axis == Axis::None {
             let allowed = "SNRs, for the ladder to climb";
@@ -49,8 +54,11 @@ impl CurveState {
         }
         phy_core::Error::check_range("the bits in a frame", curve.link.bits(), 1..=usize::MAX)?;
         phy_core::Error::check_range("the draws in a frame", curve.link.draws(), 1..=1 << 26)?;
+        let fading = curve.link.fading();
+        phy_core::Error::check_range("the fading's draws", fading.len(), 0..=curve.link.draws())?;
+        fading.iter().try_for_each(FadingDraw::check)?;
         let mut points = curve.points(sweep).values.clone();
-        phy_core::Error::check_range("the number of points", points.len(), 1..=100)?;
+        phy_core::Error::check_range("the number of points", points.len(), 1..=MAX_POINTS)?;
         points.sort_by(f64::total_cmp);
         let link = curve.description(sweep);
         Ok(Self {
@@ -61,6 +69,7 @@ impl CurveState {
                 points,
                 stop: sweep.stop,
                 populations,
+                find,
                 link,
             },
             digests: curve.digests(sweep),
@@ -69,37 +78,51 @@ impl CurveState {
         })
     }
 
-    /// One quantity at one point, over the populations.
-    pub(super) fn spread(&self, point: usize, quantity: impl Fn(&Finding) -> f64) -> Spread {
-        let values: Vec<f64> = self.findings.iter().map(|curve| quantity(&curve[point])).collect();
-        let spread = Spread::of(&values);
-        // Populations in which every frame fails agree exactly, yet they are only so many frames.
-        let frames = (values.len().max(1) * self.settings.populations.size) as f64;
-        Spread { margin: spread.margin.max(spread.mean * 40f64.ln() / frames), ..spread }
+    /// The populations at each point of the curve, up to the one that ends it.
+    pub(super) fn samples(&self) -> Vec<Sample> {
+        if self.settings.find.is_some() || self.findings.is_empty() {
+            return self.searched_samples();
+        }
+        let mut samples = Vec::new();
+        for (point, &db) in self.settings.points.iter().enumerate() {
+            let so_far = |curve: &Vec<Finding>| {
+                let decodes = curve[..=point].iter().map(|finding| finding.decodes).sum();
+                Finding { decodes, ..curve[point] }
+            };
+            let sample =
+                Sample::new(db, self.findings.iter().map(so_far).collect(), &self.settings);
+            let (fer, ber) = (sample.mean(Finding::fer), sample.mean(Finding::ber));
+            samples.push(sample);
+            if self.settings.stop.is_below_lowest(fer, ber) {
+                break;
+            }
+        }
+        samples
     }
 
-    /// The number of points up to the one that ends the curve.
-    pub(super) fn wanted_points(&self) -> usize {
-        let is_last = |&point: &usize| {
-            let fer = self.spread(point, Finding::fer).mean;
-            self.settings.stop.is_below_lowest(fer, self.spread(point, Finding::ber).mean)
-        };
-        let all = self.settings.points.len();
-        (0..all).find(is_last).map_or(all, |last| last + 1)
-    }
-
-    /// Whether both rates of a point have the precision that is sought.
-    fn is_precise(&self, point: usize) -> bool {
+    /// The widest margin of a point's rates, over the one that is sought. A search has one rate.
+    fn excess_at(&self, sample: &Sample) -> f64 {
         let sought = self.settings.stop.relative_error.unwrap_or(RELATIVE_ERROR);
-        let spreads = [self.spread(point, Finding::fer), self.spread(point, Finding::ber)];
-        self.findings.len() >= self.settings.populations.least
-            && spreads.iter().all(|spread| spread.margin <= sought * spread.mean)
+        let spreads = match self.settings.find {
+            Some(target) => vec![sample.spread(|finding| finding.rate(target))],
+            None => vec![sample.spread(Finding::fer), sample.spread(Finding::ber)],
+        };
+        // A rate that is 0 in every population gives a NaN, which `max` passes over.
+        spreads.iter().map(|spread| spread.margin / (sought * spread.mean)).fold(0.0, f64::max)
+    }
+
+    /// The same over the curve. Of a search, only the last point counts.
+    fn excess(&self) -> f64 {
+        let samples = self.samples();
+        let wanted = if self.settings.find.is_some() { 1 } else { samples.len() };
+        samples.iter().rev().take(wanted).map(|sample| self.excess_at(sample)).fold(0.0, f64::max)
     }
 
     pub(super) fn stop(&self) -> Stop {
-        let Settings { stop, populations, points, .. } = &self.settings;
-        let allowed = stop.max_seconds.map_or(f64::INFINITY, |each| each * points.len() as f64);
-        if (0..self.wanted_points()).all(|point| self.is_precise(point)) {
+        let Settings { stop, populations, points, find, .. } = &self.settings;
+        let points = if find.is_some() { 1 } else { points.len() };
+        let allowed = stop.max_seconds.map_or(f64::INFINITY, |each| each * points as f64);
+        if self.findings.len() >= populations.least && self.excess() <= 1.0 {
             Stop::RelativeError
         } else if self.findings.len() >= populations.most {
             Stop::MaxPopulations
@@ -110,12 +133,12 @@ impl CurveState {
         }
     }
 
-    /// Why one point needs no more populations, or else why the curve got no more.
-    pub(super) fn stop_at(&self, point: usize) -> Stop {
-        let stop = self.stop();
-        if stop == Stop::Unfinished || !self.is_precise(point) {
+    /// Why one point needs no more populations, or else why the curve got no more, which is `stop`.
+    pub(super) fn stop_at(&self, sample: &Sample, stop: Stop) -> Stop {
+        let has_enough = self.findings.len() >= self.settings.populations.least;
+        if stop == Stop::Unfinished || !has_enough || self.excess_at(sample) > 1.0 {
             stop
-        } else if self.spread(point, Finding::fer).mean == 0.0 {
+        } else if sample.mean(Finding::fer) == 0.0 {
             Stop::Unreached
         } else {
             Stop::RelativeError
@@ -124,20 +147,19 @@ impl CurveState {
 
     /// The populations so far, over those that the widest interval will need.
     pub(super) fn fraction_done(&self) -> f64 {
-        let Settings { stop, populations, .. } = &self.settings;
+        let populations = self.settings.populations;
         let count = self.findings.len() as f64;
-        let sought = stop.relative_error.unwrap_or(RELATIVE_ERROR);
-        let spreads = (0..self.wanted_points()).map(|point| self.spread(point, Finding::fer));
-        let excess = spreads.map(|fer| fer.margin / (sought * fer.mean)).fold(0.0, f64::max);
-        count / (count * excess * excess).max(populations.least as f64).min(populations.most as f64)
+        let needed = count * self.excess().powi(2);
+        count / needed.max(populations.least as f64).min(populations.most as f64)
     }
 
     /// All that decides what a population finds.
     fn identity(&self) -> Value {
-        let Settings { seed, axis, points, stop, populations, link } = &self.settings;
+        let Settings { seed, axis, points, stop, populations, find, link } = &self.settings;
         serde_json::json!({
             "seed": seed,
             axis.name(): points,
+            "find": find.map(|target| target.to_string()),
             "link": link,
             "rare": { "size": populations.size, "moves": populations.moves },
             "stop": { "lowest_fer": stop.lowest_fer, "lowest_ber": stop.lowest_ber },
@@ -152,7 +174,15 @@ impl Stored for CurveState {
 
     fn check(&self) -> Result<(), String> {
         let is_sound = |curve: &Vec<Finding>| {
-            curve.len() == self.settings.points.len() && curve.iter().all(Finding::is_consistent)
+            let is_placed = |finding: &Finding| finding.db.is_some_and(|db| db.abs() < 300.0);
+            let has_its_points = match self.settings.find {
+                Some(_) => {
+                    let rises = curve.is_sorted_by(|a, b| a.db < b.db);
+                    !curve.is_empty() && rises && curve.iter().all(is_placed)
+                }
+                None => curve.len() == self.settings.points.len(),
+            };
+            has_its_points && curve.iter().all(Finding::is_consistent)
         };
         match self.findings.iter().position(|curve| !is_sound(curve)) {
             Some(index) => Err(format!("the rates of population {index} are impossible")),

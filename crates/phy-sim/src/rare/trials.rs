@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use phy_core::{EsN0, Gaussian, Stream};
 
-use super::{ErrorEvents, GaussianLink, NoisyFrame};
+use super::{ErrorEvents, FadingDraw, GaussianLink, NoisyFrame};
 use crate::points::Axis;
 use crate::{Error, LinkError};
 
@@ -63,6 +63,20 @@ impl<'a, L: GaussianLink> Trials<'a, L> {
         self.link.bits() as f64
     }
 
+    pub(super) fn fading(&self) -> &[FadingDraw] {
+        self.link.fading()
+    }
+
+    /// The draws of a frame that come before those of its fading.
+    pub(super) fn noise_draws(&self) -> usize {
+        self.link.draws() - self.link.fading().len()
+    }
+
+    /// Overwrites `draws` with unit Gaussians.
+    pub(super) fn fill(&mut self, draws: &mut [f32]) {
+        self.gaussian.fill(draws, 1.0);
+    }
+
     pub(super) fn send(&mut self) -> Result<Rc<L::Sent>, Abort> {
         Ok(Rc::new(self.link.send(&mut self.rng)?))
     }
@@ -70,7 +84,7 @@ impl<'a, L: GaussianLink> Trials<'a, L> {
     /// The transmission with new noise.
     pub(super) fn frame(&mut self, sent: Rc<L::Sent>) -> Frame<L::Sent> {
         let mut noise = vec![0.0; self.link.draws()];
-        self.gaussian.fill(&mut noise, 1.0);
+        self.fill(&mut noise);
         Frame { sent, noise }
     }
 
@@ -80,17 +94,27 @@ impl<'a, L: GaussianLink> Trials<'a, L> {
     }
 
     /// Sets `near` to the frame with the noise √(1 − β²)·z + β·ξ, which is as Gaussian as z is.
-    pub(super) fn perturb(&mut self, frame: &Frame<L::Sent>, beta: f32, near: &mut Frame<L::Sent>) {
+    pub(super) fn perturb_noise(
+        &mut self,
+        frame: &Frame<L::Sent>,
+        beta: f32,
+        near: &mut Frame<L::Sent>,
+    ) {
         let kept = (1.0 - beta * beta).sqrt();
         near.sent = frame.sent.clone();
-        self.gaussian.fill(&mut near.noise, beta);
-        near.noise.iter_mut().zip(&frame.noise).for_each(|(new, old)| *new += kept * old);
+        let (noise, fading) = near.noise.split_at_mut(self.noise_draws());
+        self.gaussian.fill(noise, beta);
+        noise.iter_mut().zip(&frame.noise).for_each(|(new, old)| *new += kept * old);
+        fading.copy_from_slice(&frame.noise[noise.len()..]);
     }
 
     /// The wrong bits of each frame, at a point of the swept axis.
     pub(super) fn decode(&mut self, db: f64, frames: &[Frame<L::Sent>]) -> Result<Vec<u64>, Abort> {
         if self.halted.load(Ordering::Relaxed) {
             return Err(Abort::Halted);
+        }
+        if frames.is_empty() {
+            return Ok(Vec::new());
         }
         let borrowed: Vec<_> = frames
             .iter()

@@ -1,8 +1,8 @@
-use super::search::{Crossing, Threshold};
+use super::search::Threshold;
 use super::state::CurveState;
 use crate::results::COLUMNS;
 use crate::sheet::{self, Sheet};
-use crate::{PointResult, Result, Results, Stop, Variant};
+use crate::{PointResult, Result, Results, Stop, Target, Variant};
 
 /// What a study has measured.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -61,7 +61,7 @@ impl StudyResults {
     /// The result file: a row for each point or, after a search, for each curve.
     pub fn to_csv(&self) -> String {
         match self.curves.iter().find_map(|curve| curve.threshold) {
-            Some(threshold) => self.thresholds_csv(threshold.target.column()),
+            Some(threshold) => self.thresholds_csv(threshold.target),
             None => self.points_csv(),
         }
     }
@@ -79,30 +79,12 @@ impl StudyResults {
         sheet.finish()
     }
 
-    fn thresholds_csv(&self, rate: &str) -> String {
-        let snrs =
-            ["ebn0_db", "ebn0_db_low", "ebn0_db_high", "snr_db", "snr_db_low", "snr_db_high"];
-        let mut sheet =
-            Sheet::new(snrs.into_iter().chain([rate, "frames", "stop"]), self.variants());
-        let fields = |crossing: Option<Crossing>| {
-            let ends = crossing.map_or([None; 3], |at| [Some(at.value), at.low, at.high]);
-            ends.map(|db| sheet::decibels(db.map(|db| (db * 1e4).round() / 1e4)))
-        };
+    fn thresholds_csv(&self, target: Target) -> String {
+        let mut sheet = Sheet::new(Threshold::columns(target), self.variants());
         for curve in &self.curves {
             let Some(threshold) = curve.threshold else { continue };
-            let frames: u64 = curve.results.points.iter().map(|point| point.frames).sum();
-            let stop = match threshold.snr_db {
-                _ if !curve.results.complete => "unfinished",
-                Some(_) => "found",
-                None => "not_found",
-            };
-            let mut row = [fields(threshold.ebn0_db), fields(threshold.snr_db)].concat();
-            row.extend([
-                sheet::probability(threshold.target.rate()),
-                frames.to_string(),
-                stop.into(),
-            ]);
-            sheet.add(&curve.variant, row);
+            let frames = curve.results.points.iter().map(|point| point.frames).sum();
+            sheet.add(&curve.variant, threshold.fields(frames, curve.results.complete));
         }
         sheet.finish()
     }

@@ -4,7 +4,7 @@
 //! depend on the threads. Rates are interpolated as log-odds, which for small rates are logarithms.
 
 use super::state::{CurveState, PointState, Settings};
-use crate::{Estimate, PointResult, Stop, Target};
+use crate::{Estimate, PointResult, Stop, Target, sheet};
 
 /// How far past the given points a search may go.
 const REACH_DB: f64 = 30.0;
@@ -163,6 +163,45 @@ impl Threshold {
             crossing(&by_rising_snr(points.iter().filter_map(sample)))
         };
         Self { target, ebn0_db: over(|point| point.ebn0_db), snr_db: over(|point| point.snr_db) }
+    }
+
+    /// The columns of a file of thresholds.
+    pub(crate) fn columns<'a>(target: Target) -> impl Iterator<Item = &'a str> {
+        let snrs =
+            ["ebn0_db", "ebn0_db_low", "ebn0_db_high", "snr_db", "snr_db_low", "snr_db_high"];
+        snrs.into_iter().chain([target.column(), "frames", "stop"])
+    }
+
+    /// Its fields in those columns, after a search that took so many frames.
+    pub(crate) fn fields(&self, frames: u64, is_complete: bool) -> Vec<String> {
+        let of_crossing = |crossing: Option<Crossing>| {
+            let ends = crossing.map_or([None; 3], |at| [Some(at.value), at.low, at.high]);
+            ends.map(|db| sheet::decibels(db.map(|db| (db * 1e4).round() / 1e4)))
+        };
+        let stop = match self.snr_db {
+            _ if !is_complete => "unfinished",
+            Some(_) => "found",
+            None => "not_found",
+        };
+        let mut fields = [of_crossing(self.ebn0_db), of_crossing(self.snr_db)].concat();
+        fields.extend([sheet::probability(self.target.rate()), frames.to_string(), stop.into()]);
+        fields
+    }
+}
+
+impl Crossing {
+    /// Reads it off an error rate at some SNRs.
+    pub(crate) fn of_rates(
+        rates: impl Iterator<Item = (f64, Estimate)>,
+        target: Target,
+    ) -> Option<Self> {
+        crossing(&by_rising_snr(rates.map(|(db, rate)| Sample::new(db, 0, rate, target))))
+    }
+
+    /// The same on an axis that reads so many dB more.
+    pub(crate) fn shifted(self, db: f64) -> Self {
+        let shift = |end: Option<f64>| end.map(|end| end + db);
+        Self { value: self.value + db, low: shift(self.low), high: shift(self.high) }
     }
 }
 

@@ -72,6 +72,14 @@ impl Target {
         }
     }
 
+    pub(crate) fn is_error_rate(self) -> bool {
+        self.kind != Kind::ThroughputFraction
+    }
+
+    pub(crate) fn counts_bits(self) -> bool {
+        self.kind == Kind::Ber
+    }
+
     /// The target as a rate that falls with the SNR. For a throughput, that is the share which is lost.
     pub(crate) fn loss(self) -> f64 {
         if self.kind == Kind::ThroughputFraction { 1.0 - self.rate } else { self.rate }

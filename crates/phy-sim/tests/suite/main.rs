@@ -5,6 +5,7 @@ mod engine;
 mod files;
 mod intervals;
 mod rare;
+mod rare_fading;
 mod studies;
 
 use phy_core::{Efficiency, RngExt};

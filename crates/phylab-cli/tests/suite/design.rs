@@ -26,7 +26,7 @@ fn turbo_analyze_gives_the_reference_values_and_states_its_limit() {
 fn turbo_design_trades_threshold_for_floor_as_the_target_falls() {
     let folder = Folder::new();
     let best = |target: &str| {
-        json(&folder, &format!("turbo design --k 256 --ber {target} --lambda 0,0.6"))["ranking"][0]
+        json(&folder, &format!("turbo design --k 256 --ber {target} --lambda 0,0.6 --confirm 0"))["ranking"][0]
             .clone()
     };
     let (easy, hard) = (best("1e-2"), best("1e-12"));
@@ -64,4 +64,27 @@ fn a_simulation_confirms_what_turbo_design_requires() {
     let rates =
         phy_sim::Table::parse("r.csv", &folder.read("r.csv")).unwrap().column("fer").unwrap();
     assert!(rates[0].unwrap() > 3e-3 && rates[1].unwrap() < 3e-3, "{rates:?} around {required} dB");
+}
+
+#[test]
+fn turbo_design_confirms_its_best_code_as_a_count_does() {
+    let folder = Folder::new();
+    let ranking =
+        &json(&folder, "turbo design --k 16 --fer 1e-3 --lambda 1 --confirm 1")["ranking"];
+    let best = &ranking[0];
+    assert!(ranking[1]["confirmed_db"].is_null());
+    let code = format!("type = {}, states = {}, lambda = 1", best["type"], best["states"]);
+    let code = format!("kind = 'tuned-turbo', k = 16, redraw = false, {code}");
+    let [low, high] = ["confirmed_low", "confirmed_high"].map(|end| best[end].as_f64().unwrap());
+    let points = [low - 0.2, high + 0.2];
+    folder.write(
+        "s.toml",
+        format!("ebn0_db = {points:?}\nlink = {{ kind = 'coded', code = {{ {code} }} }}"),
+    );
+    let counted = phy_sim::Table::parse("r.csv", &folder.succeed("sim s.toml")).unwrap();
+    let rates = counted.column("fer").unwrap();
+    assert!(
+        high - low < 0.6 && rates[0] > Some(1e-3) && rates[1] < Some(1e-3),
+        "{best}: {rates:?}"
+    );
 }

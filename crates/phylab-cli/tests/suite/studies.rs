@@ -77,6 +77,20 @@ fn estimated_points_are_drawn_beside_counted_ones_with_open_marks() {
 }
 
 #[test]
+fn rare_finds_thresholds_with_their_gaps_and_draws_the_curves() {
+    let folder = folder();
+    let csv = folder.succeed("rare s.toml --find fer=1e-9 --plot a.svg");
+    let table = phy_sim::Table::parse("r.csv", &csv).unwrap();
+    let qpsk = |name: &str| table.column(name).unwrap()[0].unwrap();
+    // 64·Q(√(2·Eb/N0)) is 1e-9 at 13.44 dB.
+    let width = qpsk("ebn0_db_high") - qpsk("ebn0_db_low");
+    assert!(width < 0.5 && (qpsk("ebn0_db") - 13.44).abs() < width, "{csv}");
+    assert!(csv.contains(",frames,stop,gap_db,") && csv.contains(",found,"), "{csv}");
+    assert!(folder.read("a.svg").contains("estimated"));
+    assert!(folder.fail("rare s.toml --find fer=0.1").contains("count others with sim"));
+}
+
+#[test]
 fn a_search_with_too_few_errors_for_an_interval_names_the_key() {
     let folder = Folder::new();
     folder.write(

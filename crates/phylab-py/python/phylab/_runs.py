@@ -94,37 +94,44 @@ def sim(
     >>> found["ebn0_db"].round()
     array([7.])
     """
-    find = _target(find)
+    target = _target(find)
     changes = _with(_with_code(set, code), decoder=decoder, detector=detector, estimator=estimator)
     source = Source(scenario, _with(changes, channel=channel, receiver=receiver))
     options = _options(out, resume, threads)
-    return _run(source, options, progress, lambda native, watch: native.sim(watch, options, find))
+    return _run(source, options, progress, lambda native, watch: native.sim(watch, options, target))
 
 
 def rare(
     scenario: Scenario,
     *,
     set: Keys | None = None,
+    find: Mapping[str, float] | str | None = None,
     out: PathLike | None = None,
     resume: bool = False,
     threads: int | None = None,
     progress: Progress = None,
     code: OwnCode | None = None,
     decoder: Function | None = None,
+    detector: Function | None = None,
+    estimator: Function | None = None,
+    receiver: Function | None = None,
 ) -> Table:
     """Estimates error rates that are too low to count, as the program `phylab rare` does.
 
-    It takes any fixed code and constellation on the Gaussian channel with one antenna. The
-    arguments and the exceptions are those of `sim`. A reason to doubt a row is in the column
-    `doubts`, and comes as a `PhylabWarning` too.
+    It takes any link with a fixed code whose noise and fading are Gaussian. The arguments and the
+    exceptions are those of `sim`, but a function must give the same for the same frame. A reason to
+    doubt a row is in the column `doubts`, and comes as a `PhylabWarning` too. With `find`, the
+    column `gap_db` has the distance from the best possible code, where that is known.
 
     >>> table = rare({"ebn0_db": 14, "link": {"kind": "coded", "code": {"kind": "uncoded", "k": 8}}})
     >>> bool(4e-13 < table["ber"][0] < 1e-12)  # Q(sqrt(2 Eb/N0)) is 6.8e-13
     True
     """
-    source = Source(scenario, _with(_with_code(set, code), decoder=decoder))
+    target = _target(find)
+    changes = _with(_with_code(set, code), decoder=decoder, detector=detector, estimator=estimator)
+    source = Source(scenario, _with(changes, receiver=receiver))
     options = _options(out, resume, threads)
-    return _run(source, options, progress, lambda native, watch: native.rare(watch, options))
+    return _run(source, options, progress, lambda native, watch: native.rare(watch, options, target))
 
 
 def bound(

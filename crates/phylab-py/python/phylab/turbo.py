@@ -132,7 +132,7 @@ def design(
     meets the target), `waterfall_db` (where the simulated waterfall of this length would meet it)
     and `required_db`, the larger of those two. Each is NaN if the target is never met. The waterfall is
     simulated down to the rate `simulated_to`, furthest for the best rows, and continued from there.
-    So confirm the best few with `sim` or `rare`.
+    So confirm the best few with `rare` and its `find`, as the program does.
     """
     tunings = as_list("lambdas", as_doubles("lambdas", lambdas))
     rows = patiently(_native.design, as_count("k", k), rate, as_number("target", target), tunings)

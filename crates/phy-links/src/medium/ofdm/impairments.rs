@@ -4,10 +4,10 @@ use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
 use channels::{Amplifier, Converter, FrequencyOffset, IqImbalance, PathModel, PhaseNoise};
-use phy_core::{Bit, Complex32, Seed, Stream};
+use phy_core::{Bit, Complex32, Seed};
 use phy_modem::{Format, Transmitter};
 
-use crate::Result;
+use crate::{Propagation, Result};
 
 /// The cells on which an amplifier's gain is measured, where no formula gives it.
 const MEASURED_CELLS: usize = 20_000;
@@ -199,11 +199,12 @@ impl FrontEnd {
         &mut self,
         samples: &mut [Complex32],
         length: usize,
-        rng: &mut Stream,
+        propagation: &mut Propagation<'_>,
     ) -> Result<()> {
         let mut gain = Complex32::ONE;
         if let Some(oscillator) = &mut self.oscillator {
-            oscillator.apply(samples, samples.len() / length, rng)?;
+            let draw = |steps: &mut [f32], deviation| propagation.fill_gaussian(steps, deviation);
+            oscillator.apply_with(samples, samples.len() / length, draw)?;
         }
         if let Some(mixer) = &self.mixer {
             mixer.apply(samples)?;

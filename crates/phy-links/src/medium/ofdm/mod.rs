@@ -4,8 +4,9 @@ mod impairments;
 mod multipath;
 mod precoding;
 mod slot;
+mod steering;
 
-use channels::{DelayLine, DelayLineConfig, Delays, PhaseNoise};
+use channels::{DelayLine, DelayLineConfig, Delays, Mode, PhaseNoise};
 use phy_core::{Complex32, NoiseVariance, Seed};
 use phy_modem::{Format, Signal};
 use phy_ofdm::ResourceGrid;
@@ -18,7 +19,8 @@ use self::multipath::Multipath;
 use self::precoding::Feedback;
 pub use self::precoding::Precoding;
 use self::slot::Buffers;
-use super::{Medium, Propagation, Randomness};
+use self::steering::ModeCounts;
+use super::{Medium, Propagation, Randomness, Schedule};
 use crate::Result;
 
 /// The slots between the transmissions of a message, as with 8 HARQ processes.
@@ -79,6 +81,7 @@ pub struct OfdmChannel {
     /// Its paths, and its power over the noise.
     interferer: Option<(Multipath, f64)>,
     front_end: FrontEnd,
+    modes: ModeCounts,
     buffers: Buffers,
 }
 
@@ -108,6 +111,7 @@ impl OfdmChannel {
             amplifier: None,
             interferer: None,
             front_end: FrontEnd::default(),
+            modes: ModeCounts::default(),
             buffers: Buffers::default(),
         })
     }
@@ -316,6 +320,7 @@ impl Medium for OfdmChannel {
         self.start(&sent, slots, propagation)?;
         for (slot, sent) in sent.chunks_exact(ports * cells).enumerate() {
             let received = &mut signal.cells[slot * rx * cells..][..rx * cells];
+            self.next_block(slot, propagation)?;
             self.send(sent, received, &mut signal.response[slot * gains..][..gains], propagation)?;
             let length = self.paths.length();
             let antennas = signal.samples.chunks_exact_mut(slots * length);
@@ -332,7 +337,11 @@ impl Medium for OfdmChannel {
     }
 
     fn randomness(&self) -> Randomness {
-        Randomness::Other
+        Randomness::Fading
+    }
+
+    fn plan_modes(&mut self, schedule: &Schedule) -> Result<Vec<Mode>> {
+        self.plan_steering(schedule)
     }
 
     fn harq_interval(&self, _: usize) -> Option<u64> {

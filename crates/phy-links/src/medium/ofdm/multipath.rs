@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use channels::{DelayLine, FrequencyResponse};
-use phy_core::{Complex32, Stream};
+use phy_core::Complex32;
 use phy_modem::Format;
 use phy_ofdm::SlotOfdm;
 
@@ -100,13 +100,6 @@ impl Multipath {
         let bytes_of_a_gain = if self.line.is_constant() { 16 } else { WAVES_BYTES };
         (pairs * (self.line.paths().count() * bytes_of_a_gain + 8 * self.spectrum.carriers.len()))
             as u64
-    }
-
-    /// Gives a slot a draw of its own, unless it is the first of its frame.
-    pub(super) fn next_block(&mut self, rng: &mut Stream) {
-        if self.line.time() > 0 {
-            self.line.next_block(rng);
-        }
     }
 
     /// Takes the next slot through the modulator, the amplifier and the line, to `arrived` samples.

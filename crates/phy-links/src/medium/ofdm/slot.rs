@@ -1,6 +1,6 @@
 //! The steps of one slot through an [`OfdmChannel`].
 
-use phy_core::{Complex32, Gaussian, NoiseVariance};
+use phy_core::{Complex32, NoiseVariance};
 
 use super::{ChannelDomain, OfdmChannel};
 use crate::{Propagation, Result};
@@ -29,20 +29,12 @@ impl OfdmChannel {
         slots: usize,
         propagation: &mut Propagation<'_>,
     ) -> Result<()> {
-        let mut time = self.delay_samples();
-        match propagation.retransmission {
-            None => self.paths.line.redraw(propagation.rng),
-            Some(again) => {
-                self.paths.line.redraw(&mut again.first_stream());
-                time += again.start(slots) * self.paths.length() as u64;
-            }
-        }
-        if time > 0 {
-            self.paths.line.resume_at(time);
-        }
-        if let Some((paths, _)) = &mut self.interferer {
-            paths.line.redraw(propagation.rng);
-        }
+        let earlier_slots = propagation.retransmission.map_or(0, |again| again.start(slots));
+        let time = self.delay_samples() + earlier_slots * self.paths.length() as u64;
+        self.draw_paths(0, propagation)?;
+        self.paths.line.resume_at(time);
+        self.draw_interferer(propagation)?;
+        self.interferer.iter_mut().for_each(|(paths, _)| paths.line.reset());
         self.front_end.reset();
 
         let overlaps =
@@ -56,6 +48,22 @@ impl OfdmChannel {
         Ok(())
     }
 
+    /// In block fading, gives a slot draws of its own, unless those of the frame's start are unused.
+    pub(super) fn next_block(
+        &mut self,
+        slot: usize,
+        propagation: &mut Propagation<'_>,
+    ) -> Result<()> {
+        if self.is_block_fading && self.line().time() > 0 {
+            self.draw_paths(slot, propagation)?;
+        }
+        let is_used = self.interferer.as_ref().is_some_and(|(paths, _)| paths.line.time() > 0);
+        if self.is_block_fading && is_used {
+            self.draw_interferer(propagation)?;
+        }
+        Ok(())
+    }
+
     /// Takes the next slot to its `received` cells, and writes its `response` unless that is empty.
     pub(super) fn send(
         &mut self,
@@ -64,10 +72,6 @@ impl OfdmChannel {
         response: &mut [Complex32],
         propagation: &mut Propagation<'_>,
     ) -> Result<()> {
-        if self.is_block_fading {
-            self.paths.next_block(propagation.rng);
-            self.interferer.iter_mut().for_each(|(paths, _)| paths.next_block(propagation.rng));
-        }
         self.precode(sent, propagation.noise)?;
         let start = self.line().time();
         match self.domain {
@@ -178,7 +182,7 @@ impl OfdmChannel {
         let power = *inr * propagation.noise.get() / antennas as f64;
         other_cells.resize(antennas * paths.cells(), Complex32::ZERO);
         let parts = bytemuck::cast_slice_mut(other_cells);
-        Gaussian::new(propagation.rng).fill(parts, (power / 2.0).sqrt() as f32);
+        propagation.fill_gaussian(parts, (power / 2.0).sqrt() as f32);
         if self.domain == ChannelDomain::Time {
             other_samples.resize(samples.len(), Complex32::ZERO);
             paths.filter(other_cells, None, other_samples)?;
@@ -203,7 +207,7 @@ impl OfdmChannel {
         let Self { paths, front_end, buffers: Buffers { samples, .. }, .. } = self;
         front_end.shift(samples, paths.length())?;
         propagation.add_noise(samples)?;
-        front_end.distort(samples, paths.length(), propagation.rng)?;
+        front_end.distort(samples, paths.length(), propagation)?;
         paths.ofdm.demodulate(samples, received)?;
 
         let carriers = paths.spectrum.carriers.len();

@@ -2,6 +2,7 @@
 
 mod framing;
 mod passes;
+mod steering;
 
 use mimo_stbc::Output;
 use phy_core::{Bit, Complex32, Llr, Stream};

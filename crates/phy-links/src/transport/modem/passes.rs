@@ -24,10 +24,15 @@ impl CodingChannel for ModemTransport {
             phy_core::Error::check_length("bits", bits.len(), group.places.len() * length)?;
             signal.cells.resize(self.format().tx() * self.plan.cells, Complex32::ZERO);
             self.transmitter.map(&bits[index * length..][..length], &mut signal.cells)?;
+            let steered = draws.steered.get(index).copied();
             let (rng, retransmission) = draws.of_frame(index);
             let mut propagation = self.propagation(group.noise, rng);
             propagation.retransmission = retransmission.map(|again| &*again);
+            propagation.steered = steered;
             self.propagate(&mut signal, &mut propagation)?;
+            if let Some(steered) = &propagation.steered {
+                steered.check()?;
+            }
             self.signals[place] = signal;
         }
         group.measures.fill(None);
@@ -62,26 +67,11 @@ impl CodingChannel for ModemTransport {
 }
 
 impl ModemTransport {
-    /// Takes cells that [`map`](Self::map) made to their LLRs, with the caller's draws as the noise.
-    pub(crate) fn transmit_steered(
-        &mut self,
-        cells: &[Complex32],
-        draws: &[f32],
-        rng: &mut Stream,
+    pub(super) fn propagation<'a>(
+        &self,
         noise: NoiseVariance,
-        llrs: &mut [Llr],
-    ) -> Result<()> {
-        let mut signal = std::mem::take(self.signal_at(0)?);
-        cells.clone_into(&mut signal.cells);
-        let mut propagation = self.propagation(noise, rng);
-        propagation.steered = Some(draws);
-        self.propagate(&mut signal, &mut propagation)?;
-        self.signals[0] = signal;
-        let group = Group { places: &[0], noise, llrs, measures: &mut [] };
-        self.receive(Pass::First { sent: &[] }, group)
-    }
-
-    fn propagation<'a>(&self, noise: NoiseVariance, rng: &'a mut Stream) -> Propagation<'a> {
+        rng: &'a mut Stream,
+    ) -> Propagation<'a> {
         let mut propagation = Propagation::new(noise, rng);
         propagation.needs_response = self.plan.needs_response;
         propagation.needs_samples = self.plan.needs_samples;

@@ -1,0 +1,94 @@
+//! Importance sampling of deep fades at one SNR. The noise keeps its true law.
+
+use phy_core::RngExt;
+use phy_core::special::ln_add;
+
+use super::GaussianLink;
+use super::tilt::Tilt;
+use super::trials::{Abort, Frame, Trials};
+
+/// The mixture's laws: the share of each, and the standard deviations by which it is widened. The wider
+/// ones keep the weights of the failures in a milder fade from growing large.
+const COMPONENTS: [(f64, f64); 3] = [(0.6, 0.0), (0.3, 1.0), (0.1, 2.0)];
+/// The frames that are drawn and decoded together.
+const BATCH: usize = 128;
+/// Fewer failures than this say too little to tune on.
+const LEAST_FAILURES: usize = 16;
+
+/// A failure that the sampler drew.
+pub(super) struct Fade {
+    pub weight: f64,
+    pub bit_errors: u64,
+    draws: Vec<f32>,
+}
+
+/// The sampler of one SNR, tuned on draws that no estimate uses.
+pub(super) struct FadeSampler {
+    db: f64,
+    laws: [Tilt; COMPONENTS.len()],
+}
+
+impl FadeSampler {
+    fn new(db: f64, tilt: &Tilt) -> Self {
+        Self { db, laws: COMPONENTS.map(|(_, deviations)| tilt.widened(deviations)) }
+    }
+
+    /// Improves a ladder's tilt on so many draws, unless hardly any of them fail with a weight of at
+    /// most `cap`. The failures then have another cause than a weak channel, such as a loss of rank.
+    pub(super) fn tune<L: GaussianLink>(
+        trials: &mut Trials<L>,
+        db: f64,
+        tilt: &Tilt,
+        cap: f64,
+        frames: usize,
+    ) -> Result<Option<Self>, Abort> {
+        let mut fades = Self::new(db, tilt).draw(trials, frames)?;
+        fades.retain(|fade| fade.weight <= cap);
+        if fades.len() < LEAST_FAILURES {
+            return Ok(None);
+        }
+        // A few heavy weights would decide the fit, so they are truncated (Ionides, 2008).
+        let total: f64 = fades.iter().map(|fade| fade.weight).sum();
+        let most = total / (fades.len() as f64).sqrt();
+        let failures: Vec<_> = fades.iter().map(|f| (f.weight.min(most), &f.draws[..])).collect();
+        Ok(Some(Self::new(db, &Tilt::fit(trials.fading(), &failures))))
+    }
+
+    /// The true density of the fading's draws over the mixture's.
+    pub(super) fn weight(&self, draws: &[f32]) -> f64 {
+        let laws = self.laws.iter().zip(COMPONENTS);
+        let ln_ratios = laws.map(|(law, (share, _))| share.ln() - law.ln_weight(draws));
+        (-ln_ratios.fold(f64::NEG_INFINITY, ln_add)).exp()
+    }
+
+    /// The failures among this many draws.
+    pub(super) fn draw<L: GaussianLink>(
+        &self,
+        trials: &mut Trials<L>,
+        count: usize,
+    ) -> Result<Vec<Fade>, Abort> {
+        let start = trials.noise_draws();
+        let mut fades = Vec::new();
+        for first in (0..count).step_by(BATCH) {
+            let mut frames: Vec<Frame<L::Sent>> = trials.random_frames(BATCH.min(count - first))?;
+            for frame in &mut frames {
+                self.pick(trials.rng.random()).shape(&mut frame.noise[start..]);
+            }
+            let outcomes = frames.iter().zip(trials.decode(self.db, &frames)?);
+            for (frame, bit_errors) in outcomes.filter(|&(_, errors)| errors > 0) {
+                let draws = frame.noise[start..].to_vec();
+                fades.push(Fade { weight: self.weight(&draws), bit_errors, draws });
+            }
+        }
+        Ok(fades)
+    }
+
+    /// The law that a uniform number from 0 to 1 chooses.
+    fn pick(&self, mut uniform: f64) -> &Tilt {
+        let is_chosen = |&(share, _): &(f64, f64)| {
+            uniform -= share;
+            uniform < 0.0
+        };
+        &self.laws[COMPONENTS.iter().position(is_chosen).unwrap_or(0)]
+    }
+}
