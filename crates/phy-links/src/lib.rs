@@ -26,8 +26,8 @@ pub use codec::*;
 pub use coded::CodedLink;
 pub use error::{Error, Result};
 pub use medium::{
-    ChannelDomain, FlatChannel, FlatMedium, Impairments, Interferer, Medium, OfdmChannel,
-    Precoding, Propagation, Randomness, Retransmission, Schedule,
+    ChannelDomain, FadingSchedule, FlatChannel, FlatMedium, Impairments, Interferer, Medium,
+    OfdmChannel, Precoding, Propagation, Randomness, Retransmission,
 };
 pub use mimo_ofdm::{FractionTrainer, MimoEstimator, MimoOfdmConfig, MimoOfdmLink, PilotFraction};
 pub use scenario::*;

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use phy_links::Scenario;
-use phy_links::bound::{BoundPoint, BoundResults};
+use phy_links::bound::{Bound, BoundPoint, BoundResults, Limit};
 use phy_sim::Target;
 
 use crate::input::Input;
@@ -49,6 +49,30 @@ pub(crate) fn run(Arguments { input, find, out, threads }: Arguments) -> Result<
     }
     results.warnings.iter().for_each(crate::run::warn);
     Ok(())
+}
+
+/// The result file of each curve's normal approximation, from a high rate down to `fer`.
+pub(crate) fn normal_down_to(scenario: Scenario, fer: f64) -> Result<String> {
+    const HIGHEST: f64 = 0.2;
+    const STEPS: u32 = 12;
+    let study = scenario.into_bounds()?;
+    let at = |fer: f64| {
+        let mut results = study.clone().find(Target::fer(fer)?)?.run(&progress::setup())?;
+        for curve in &mut results.curves {
+            curve.points.retain(|point| point.limit == Limit::Gaussian(Bound::Normal));
+        }
+        anyhow::Ok(results)
+    };
+    let mut all = at(fer)?;
+    for step in 1..=STEPS {
+        let higher = at(fer * (HIGHEST / fer).powf(f64::from(step) / f64::from(STEPS)))?;
+        for (curve, higher) in all.curves.iter_mut().zip(higher.curves) {
+            curve.points.extend(higher.points);
+        }
+    }
+    progress::clear();
+    all.is_search = false;
+    Ok(all.to_csv())
 }
 
 fn print_table(results: &BoundResults) -> Result<()> {

@@ -108,12 +108,21 @@ impl OfResults {
         Ok(())
     }
 
-    /// Draws a result file's text, if a figure was asked for.
-    pub(crate) fn draw(&self, csv: &str) -> Result<()> {
+    /// Whether a figure of the frame error rate was asked for, where that is the usual one.
+    pub(crate) fn draws_fer(&self) -> bool {
+        self.plot.is_some() && self.y.as_ref().is_none_or(|y| y.eq_ignore_ascii_case("fer"))
+    }
+
+    /// Draws a result file's text, and that of any limits, if a figure was asked for.
+    pub(crate) fn draw(&self, csv: &str, limits: Option<&str>) -> Result<()> {
         let Some(out) = &self.plot else { return Ok(()) };
         let table = Table::parse("the results", csv)?;
+        let limits = limits.map(|csv| Table::parse("the limits", csv)).transpose()?;
         let usual = if table.has("throughput_mbps") { "throughput_mbps" } else { "fer" };
         let mut plot = ResultPlot::new(self.y.as_deref().unwrap_or(usual)).table(&table, "");
+        if let Some(limits) = &limits {
+            plot = plot.table(limits, "");
+        }
         if self.envelope {
             plot = plot.with_envelope();
         }

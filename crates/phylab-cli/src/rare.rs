@@ -1,10 +1,11 @@
 use anyhow::Result;
+use phy_links::Scenario;
 use phy_sim::rare::{Doubt, RareCurve, RarePoint, RareProgress, RareResults};
 use phy_sim::{Event, Target};
 
 use crate::run::{self, Options, Prepared, Printable};
 use crate::sim::{crossing, fixed};
-use crate::{interrupt, plot, print, progress};
+use crate::{bound, interrupt, plot, print, progress};
 
 /// Estimate error rates that are too low to count.
 #[derive(clap::Args)]
@@ -21,6 +22,7 @@ pub(crate) struct Arguments {
 pub(crate) fn run(Arguments { options, find, figure }: Arguments) -> Result<u8> {
     figure.check()?;
     let Prepared { scenario, output, opening } = options.prepare()?;
+    let for_limits = figure.draws_fer().then(|| scenario.clone());
     let mut study = match output {
         Some(output) => scenario.into_rare_with_output(&progress::setup(), output)?,
         None => scenario.into_rare(&progress::setup())?,
@@ -52,9 +54,20 @@ pub(crate) fn run(Arguments { options, find, figure }: Arguments) -> Result<u8> 
         Some(cluster) => study.run_on(cluster, callback),
         None => study.run_with(callback).map(Some),
     };
-    let points = results.as_ref().ok().and_then(Option::as_ref).map(RareResults::points_csv);
-    let draw = |code| points.map_or(Ok(()), |points| figure.draw(&points)).map(|()| code);
+    let drawn = results.as_ref().ok().and_then(Option::clone);
+    let draw = |code| {
+        let Some(results) = drawn else { return Ok(code) };
+        let limits = for_limits.map(|scenario| limits(scenario, &results)).transpose()?.flatten();
+        figure.draw(&results.points_csv(), limits.as_deref()).map(|()| code)
+    };
     Ok(ranks.finish(options.finish(results).and_then(draw)))
+}
+
+/// The result file of the limits from which a search's gaps are measured, if every curve has one.
+fn limits(scenario: Scenario, results: &RareResults) -> Result<Option<String>> {
+    let has_gaps = results.is_complete() && results.curves.iter().all(|c| c.gap_db.is_some());
+    let threshold = results.curves[0].threshold.filter(|_| has_gaps);
+    threshold.map(|found| bound::normal_down_to(scenario, found.target.rate())).transpose()
 }
 
 impl Printable for RareResults {

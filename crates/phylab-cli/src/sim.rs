@@ -45,7 +45,7 @@ pub(crate) fn run(Arguments { options, find, figure }: Arguments) -> Result<u8> 
         None => study.run_with(callback).map(Some),
     };
     let points = results.as_ref().ok().and_then(Option::as_ref).map(StudyResults::points_csv);
-    let draw = |code| points.map_or(Ok(()), |points| figure.draw(&points)).map(|()| code);
+    let draw = |code| points.map_or(Ok(()), |points| figure.draw(&points, None)).map(|()| code);
     Ok(ranks.finish(options.finish(results).and_then(draw)))
 }
 

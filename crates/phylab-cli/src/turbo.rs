@@ -125,7 +125,11 @@ fn design(arguments: Design) -> Result<()> {
     let db = |ebn0: Option<EbN0>| ebn0.map(|ebn0| rounded(ebn0.db(), 2));
     let candidates = analysis::design(arguments.k, rate, target, &lambdas)?;
     let best = &candidates[..arguments.confirm.min(candidates.len())];
-    let confirmed = confirm(best, arguments.k, rate, target)?;
+    // The ranking is worth printing even if its confirmation fails or is interrupted.
+    let (confirmed, outcome) = match confirm(best, arguments.k, rate, target) {
+        Ok(curves) => (curves, Ok(())),
+        Err(error) => (Vec::new(), Err(error)),
+    };
     let row = |(place, candidate): (usize, &Candidate)| {
         let curve = confirmed.get(place);
         let found = curve.and_then(|curve| curve.threshold?.ebn0_db);
@@ -148,14 +152,14 @@ fn design(arguments: Design) -> Result<()> {
     };
     let ranking: Vec<_> = candidates.iter().enumerate().map(row).collect();
     if arguments.json {
-        return print::fields(
-            &json!({ "k": arguments.k, "target": target, "ranking": ranking, "note": LEFT_OUT }),
-            true,
-        );
+        let all =
+            json!({ "k": arguments.k, "target": target, "ranking": ranking, "note": LEFT_OUT });
+        print::fields(&all, true)?;
+    } else {
+        print::records(&ranking)?;
+        print::note(LEFT_OUT);
     }
-    print::records(&ranking)?;
-    print::note(LEFT_OUT);
-    Ok(())
+    outcome
 }
 
 /// A curve for each candidate, unless the target is one that a rare-event estimate does not take.

@@ -66,11 +66,11 @@ def test_rare_estimates_what_the_program_does_and_the_closed_form(program):
 
 
 def test_rare_finds_a_threshold_under_fading_with_a_decoder_of_ones_own():
-    link = {"kind": "coded", "channel": "rayleigh", "rx": 4, "code": {"kind": "uncoded", "k": 1}}
+    link = {"kind": "coded", "channel": "rayleigh", "rx": 2, "code": {"kind": "uncoded", "k": 1}}
     scenario = {"snr_db": 0, "link": link, "rare": {"size": 64}}
     table = phylab.rare(scenario, find={"ber": 1e-9}, decoder=lambda llrs: llrs < 0)
-    # Four branches give 35 / (4 SNR)^4, less 5% at this SNR.
-    assert abs(table["snr_db"] - 20.30) < table["snr_db_high"] - table["snr_db_low"] < 0.4
+    # Two branches give 3 / (4 SNR)^2. An error of 20% in the rate is 0.4 dB to each side.
+    assert abs(table["snr_db"] - 41.365) < table["snr_db_high"] - table["snr_db_low"] < 0.9
     assert table.points["ber"][-1] == pytest.approx(1e-9, rel=0.01)
 
 

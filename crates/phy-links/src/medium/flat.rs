@@ -6,7 +6,7 @@ use phy_core::Complex32;
 use phy_modem::{Format, Signal};
 
 use super::retransmission::{blocks, draw_block_fading};
-use super::{Medium, Propagation, Randomness, Schedule};
+use super::{FadingSchedule, Medium, Propagation, Randomness};
 use crate::Result;
 
 /// A channel without memory, whose gains the receiver knows.
@@ -190,7 +190,7 @@ impl Medium for FlatMedium {
         self.fading
     }
 
-    fn plan_modes(&mut self, schedule: &Schedule) -> Result<Vec<Mode>> {
+    fn plan_modes(&mut self, schedule: &FadingSchedule) -> Result<Vec<Mode>> {
         let Some(fading) = self.fading else { return Ok(Vec::new()) };
         let matrices = schedule.cells / self.uses_per_matrix;
         let met = |start: u64| blocks(fading.coherence(), start * matrices as u64, matrices);

@@ -14,7 +14,7 @@ pub use self::flat::{FlatChannel, FlatMedium};
 pub(crate) use self::ofdm::offset_gain;
 pub use self::ofdm::{ChannelDomain, Impairments, Interferer, OfdmChannel, Precoding};
 pub use self::retransmission::Retransmission;
-pub use self::steering::Schedule;
+pub use self::steering::FadingSchedule;
 pub(crate) use self::steering::Steered;
 use crate::Result;
 
@@ -83,10 +83,16 @@ pub trait Medium: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
     ///
     /// # Errors
     /// Its fading has no such modes, as by default.
-    fn plan_modes(&mut self, schedule: &Schedule) -> Result<Vec<Mode>> {
+    fn plan_modes(&mut self, schedule: &FadingSchedule) -> Result<Vec<Mode>> {
         let _ = schedule;
         let allowed = "one that implements plan_modes, for rare events";
         Err(phy_core::Error::invalid("medium", "one with fading of its own", allowed).into())
+    }
+
+    /// Whether some messages can fail with no help from the noise or a fade, as in an amplifier that
+    /// clips their peaks. An estimate of rare errors then says that it may miss them.
+    fn distorts(&self) -> bool {
+        false
     }
 
     /// If its channel outlasts a frame with so many cells at each antenna: the usual slots between

@@ -7,7 +7,7 @@ use super::retransmission::start_of;
 /// What a [`Medium`](super::Medium) is used for while one draw of its fading lasts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Schedule {
+pub struct FadingSchedule {
     /// The cells of a frame at each antenna.
     pub cells: usize,
     /// The most transmissions that meet this draw.
@@ -16,7 +16,7 @@ pub struct Schedule {
     interval: u64,
 }
 
-impl Schedule {
+impl FadingSchedule {
     /// One frame, with so many cells at each antenna.
     pub fn new(cells: usize) -> Self {
         Self { cells, transmissions: 1, interval: 1 }

@@ -13,7 +13,7 @@ use crate::{Chain, Codec, FlatTransport, Result};
 
 /// A scenario's seed by default, so that `redraw = false` there gives the same code.
 const CODE_SEED: u64 = 1;
-/// A small effort, which gives a threshold in a waterfall to within about 0.1 dB.
+/// A small effort, which gives the rate to within a factor of about two.
 const SIZE: usize = 64;
 const POPULATIONS: usize = 8;
 

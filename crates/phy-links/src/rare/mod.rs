@@ -11,7 +11,7 @@ use channels::Mode;
 use mimo_stbc::Output;
 use phy_core::{Bit, Complex32, Efficiency, EsN0, Rng, RngExt, Seed, Setup, Stream, bit_errors};
 use phy_fec::distance::ErrorEvent;
-use phy_sim::rare::{ErrorEvents, FadingDraw, GaussianLink, NoisyFrame};
+use phy_sim::rare::{Doubt, ErrorEvents, FadingDraw, GaussianLink, NoisyFrame};
 use phy_sim::{Link, LinkError};
 
 pub use self::design::confirm_design;
@@ -45,7 +45,7 @@ pub struct GaussianChain {
     noise_draws: usize,
     fading: Arc<[FadingDraw]>,
     events: Arc<Events>,
-    hides_floor: bool,
+    blind_spots: Vec<Doubt>,
     /// The fading's draws as complex weights, for a batch.
     weights: Vec<Complex32>,
 }
@@ -92,13 +92,20 @@ impl GaussianChain {
             }
             None => (0..chain.codec().n()).collect(),
         };
+        let blind_spots = [
+            (Doubt::FloorNotSought, chain.codec().traits().soft && !takes_events),
+            (Doubt::MessageNotSought, steerable.modem().is_some_and(|m| m.medium().distorts())),
+        ];
         Ok(Self {
             chain: steerable,
             efficiency: chain.efficiency(),
             noise_draws,
             fading: modes.iter().flat_map(real_draws).collect(),
             events: Arc::new(Events::new(&found, &place, modem.format().constellation())),
-            hides_floor: chain.codec().traits().soft && !takes_events,
+            blind_spots: blind_spots
+                .into_iter()
+                .filter_map(|(doubt, is)| is.then_some(doubt))
+                .collect(),
             weights: Vec::new(),
         })
     }
@@ -261,8 +268,8 @@ impl GaussianLink for GaussianChain {
         }
     }
 
-    fn hides_floor(&self) -> bool {
-        self.hides_floor
+    fn blind_spots(&self) -> Vec<Doubt> {
+        self.blind_spots.clone()
     }
 
     fn limit(&self, fer: f64) -> Option<EsN0> {

@@ -32,6 +32,7 @@ impl Example {
         "wifi-ldpc",
         "dvb-s2",
         "ccsds-ldpc",
+        "short-codes",
         "mimo",
         "ofdm",
         #[cfg(feature = "phy-nr")]

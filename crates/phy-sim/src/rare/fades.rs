@@ -12,14 +12,18 @@ use super::trials::{Abort, Frame, Trials};
 const COMPONENTS: [(f64, f64); 3] = [(0.6, 0.0), (0.3, 1.0), (0.1, 2.0)];
 /// The frames that are drawn and decoded together.
 const BATCH: usize = 128;
-/// Fewer failures than this say too little to tune on.
+/// The draws that tune a sampler, which starts from the ladder's frames.
+const TUNING_DRAWS: usize = 384;
+/// Fewer failures than this say too little to improve a law on.
 const LEAST_FAILURES: usize = 16;
+/// The failures that an estimate should rest on.
+const WANTED_FAILURES: usize = 200;
 
 /// A failure that the sampler drew.
-pub(super) struct Fade {
+pub(super) struct Fade<'a> {
     pub weight: f64,
     pub bit_errors: u64,
-    draws: Vec<f32>,
+    draws: &'a [f32],
 }
 
 /// The sampler of one SNR, tuned on draws that no estimate uses.
@@ -33,25 +37,31 @@ impl FadeSampler {
         Self { db, laws: COMPONENTS.map(|(_, deviations)| tilt.widened(deviations)) }
     }
 
-    /// Improves a ladder's tilt on so many draws, unless hardly any of them fail with a weight of at
-    /// most `cap`. The failures then have another cause than a weak channel, such as a loss of rank.
+    /// Improves a ladder's tilt, and returns the sampler with the number of draws that it needs. There is
+    /// none if no draw fails with a weight of at most `cap`. The failures then need more than a weak
+    /// channel, such as a loss of rank.
     pub(super) fn tune<L: GaussianLink>(
         trials: &mut Trials<L>,
         db: f64,
         tilt: &Tilt,
         cap: f64,
-        frames: usize,
-    ) -> Result<Option<Self>, Abort> {
-        let mut fades = Self::new(db, tilt).draw(trials, frames)?;
-        fades.retain(|fade| fade.weight <= cap);
-        if fades.len() < LEAST_FAILURES {
+    ) -> Result<Option<(Self, usize)>, Abort> {
+        let first = Self::new(db, tilt);
+        let mut fades = Vec::new();
+        first.draw(trials, TUNING_DRAWS, cap, &mut |fade| {
+            fades.push((fade.weight, fade.draws.to_vec()))
+        })?;
+        let Some(needed) = (WANTED_FAILURES * TUNING_DRAWS).checked_div(fades.len()) else {
             return Ok(None);
+        };
+        if fades.len() < LEAST_FAILURES {
+            return Ok(Some((first, needed)));
         }
         // A few heavy weights would decide the fit, so they are truncated (Ionides, 2008).
-        let total: f64 = fades.iter().map(|fade| fade.weight).sum();
+        let total: f64 = fades.iter().map(|fade| fade.0).sum();
         let most = total / (fades.len() as f64).sqrt();
-        let failures: Vec<_> = fades.iter().map(|f| (f.weight.min(most), &f.draws[..])).collect();
-        Ok(Some(Self::new(db, &Tilt::fit(trials.fading(), &failures))))
+        let failures: Vec<_> = fades.iter().map(|fade| (fade.0.min(most), &fade.1[..])).collect();
+        Ok(Some((Self::new(db, &Tilt::fit(trials.fading(), &failures)), needed)))
     }
 
     /// The true density of the fading's draws over the mixture's.
@@ -61,14 +71,15 @@ impl FadeSampler {
         (-ln_ratios.fold(f64::NEG_INFINITY, ln_add)).exp()
     }
 
-    /// The failures among this many draws.
+    /// Passes on the failures among this many draws whose weight is at most `cap`.
     pub(super) fn draw<L: GaussianLink>(
         &self,
         trials: &mut Trials<L>,
         count: usize,
-    ) -> Result<Vec<Fade>, Abort> {
+        cap: f64,
+        found: &mut dyn FnMut(Fade),
+    ) -> Result<(), Abort> {
         let start = trials.noise_draws();
-        let mut fades = Vec::new();
         for first in (0..count).step_by(BATCH) {
             let mut frames: Vec<Frame<L::Sent>> = trials.random_frames(BATCH.min(count - first))?;
             for frame in &mut frames {
@@ -76,11 +87,14 @@ impl FadeSampler {
             }
             let outcomes = frames.iter().zip(trials.decode(self.db, &frames)?);
             for (frame, bit_errors) in outcomes.filter(|&(_, errors)| errors > 0) {
-                let draws = frame.noise[start..].to_vec();
-                fades.push(Fade { weight: self.weight(&draws), bit_errors, draws });
+                let draws = &frame.noise[start..];
+                let weight = self.weight(draws);
+                if weight <= cap {
+                    found(Fade { weight, bit_errors, draws });
+                }
             }
         }
-        Ok(fades)
+        Ok(())
     }
 
     /// The law that a uniform number from 0 to 1 chooses.

@@ -61,7 +61,10 @@ impl Finding {
         let Self { known, other, .. } = self;
         let rates =
             [known.fer, known.ber, other.fer, other.ber, self.known_by_ladder, self.unreached];
-        rates.iter().all(|rate| (0.0..1e6).contains(rate)) && self.decodes < 1 << 40
+        let has_wrong_bits = (self.fer() > 0.0) == (self.ber() > 0.0);
+        rates.iter().all(|rate| (0.0..1e6).contains(rate))
+            && has_wrong_bits
+            && self.decodes < 1 << 40
     }
 
     /// The SNR in a search, or else 0.

@@ -2,6 +2,7 @@ use std::ops::Range;
 
 use phy_core::{Efficiency, EsN0, Stream};
 
+use super::Doubt;
 use crate::LinkError;
 
 /// A link whose only randomness, once a message is sent, is a vector of unit Gaussian draws.
@@ -50,9 +51,10 @@ pub trait GaussianLink {
     /// are none. The list need not be complete, and an entry that causes no errors costs only time.
     fn error_events(&self, _sent: &Self::Sent, _snr: EsN0, _events: &mut ErrorEvents) {}
 
-    /// Whether its code may have a floor that [`error_events`](Self::error_events) says nothing of.
-    fn hides_floor(&self) -> bool {
-        false
+    /// The kinds of failure that it may have and that nothing aims at: [`Doubt::FloorNotSought`] and
+    /// [`Doubt::MessageNotSought`]. A point shows them where they may matter.
+    fn blind_spots(&self) -> Vec<Doubt> {
+        Vec::new()
     }
 
     /// The SNR at which the best code of its size would have this frame error rate, if that is known.

@@ -21,12 +21,12 @@ const NEGLIGIBLE: f64 = 1e-2;
 const TUNING_DRAWS: usize = 8;
 const DRAWS: usize = 12;
 const LEAST_DRAWS: usize = 512;
-/// The draws that tune a sampler of fades, which starts from the ladder's frames.
-const FADE_TUNING_DRAWS: usize = 384;
 /// A failure at the cap adds this fraction of the ladder's rate to a population's estimate.
 const CAP_SHARE: f64 = 0.125;
 /// The cap is also this many times the known rate. The failures that make it weigh some tens of times it.
 const CAP_RATIO: f64 = 1000.0;
+/// The same fraction under fading, where the ladder's rate alone sets the cap.
+const FADE_CAP_SHARE: f64 = 0.25;
 
 /// A finding for each point, or for those of a search.
 pub(super) fn run<L: GaussianLink>(
@@ -114,19 +114,23 @@ fn aim_at_fades<L: GaussianLink>(
     }
     let tilt = ladder.population.tilt(trials);
     let mut finding = Finding { fade: tilt.divergence(), ..Finding::default() };
-    let draws = LEAST_DRAWS.max(DRAWS * ladder.population.frames.len());
-    let cap = CAP_SHARE * ladder.rate * draws as f64;
-    let sampler = FadeSampler::tune(trials, db, &tilt, cap, FADE_TUNING_DRAWS)?;
-    if let Some(sampler) = &sampler {
-        for fade in sampler.draw(trials, draws)?.iter().filter(|fade| fade.weight <= cap) {
-            finding.known.add(fade.weight / draws as f64, fade.bit_errors as f64 / trials.bits());
+    // Where few draws fail, the sampler may take as many as the ladder did on its way here.
+    let fewest = LEAST_DRAWS.max(DRAWS * ladder.population.frames.len());
+    let most = fewest.max(trials.decodes as usize);
+    let cap_for = |draws: usize| FADE_CAP_SHARE * ladder.rate * draws as f64;
+    let mut are_known = vec![false; ladder.population.frames.len()];
+    if let Some((sampler, needed)) = FadeSampler::tune(trials, db, &tilt, cap_for(most))? {
+        let draws = needed.clamp(fewest, most);
+        let cap = cap_for(draws);
+        let bits = trials.bits();
+        sampler.draw(trials, draws, cap, &mut |fade| {
+            finding.known.add(fade.weight / draws as f64, fade.bit_errors as f64 / bits);
+        })?;
+        let start = trials.noise_draws();
+        for (is_known, frame) in are_known.iter_mut().zip(&ladder.population.frames) {
+            *is_known = sampler.weight(&frame.noise[start..]) <= cap;
         }
     }
-    let start = trials.noise_draws();
-    let is_known = |frame: &Frame<_>| {
-        sampler.as_ref().is_some_and(|sampler| sampler.weight(&frame.noise[start..]) <= cap)
-    };
-    let are_known: Vec<bool> = ladder.population.frames.iter().map(is_known).collect();
     divide(ladder, &are_known, trials.bits(), &mut finding);
     Ok(finding)
 }

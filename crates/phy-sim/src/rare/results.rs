@@ -24,10 +24,10 @@ const COLUMNS: [&str; 13] = [
 ];
 
 /// What the results say of a curve's link.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(super) struct Facts {
     efficiency: Efficiency,
-    hides_floor: bool,
+    blind_spots: Vec<Doubt>,
     /// The SNR that the best code would need for the target of a search.
     limit: Option<EsN0>,
 }
@@ -36,7 +36,7 @@ impl Facts {
     pub(super) fn of(link: &impl GaussianLink, find: Option<Target>) -> Self {
         let fer = find.filter(|target| !target.counts_bits()).map(Target::rate);
         let limit = fer.and_then(|fer| link.limit(fer));
-        Self { efficiency: link.efficiency(), hides_floor: link.hides_floor(), limit }
+        Self { efficiency: link.efficiency(), blind_spots: link.blind_spots(), limit }
     }
 }
 
@@ -94,7 +94,7 @@ pub struct RarePoint {
 }
 
 impl RareCurve {
-    pub(super) fn new(state: &CurveState, facts: Facts) -> Result<Self> {
+    pub(super) fn new(state: &CurveState, facts: &Facts) -> Result<Self> {
         let stop = state.stop();
         let row = |sample: &Sample| {
             let snr = state.settings.axis.both(sample.db, facts.efficiency)?;
@@ -107,7 +107,7 @@ impl RareCurve {
                 decodes: sample.findings.iter().map(|finding| finding.decodes).sum(),
                 populations: sample.findings.len(),
                 stop: state.stop_at(sample, stop),
-                doubts: Doubt::about(sample, facts.hides_floor),
+                doubts: Doubt::about(sample, &facts.blind_spots),
             })
         };
         let points: Vec<RarePoint> = state.samples().iter().map(row).collect::<Result<_>>()?;
@@ -132,7 +132,7 @@ impl RareCurve {
 }
 
 /// A search's crossing on both axes.
-fn threshold(state: &CurveState, target: Target, facts: Facts) -> Result<Threshold> {
+fn threshold(state: &CurveState, target: Target, facts: &Facts) -> Result<Threshold> {
     let offsets = state.settings.axis.both(0.0, facts.efficiency)?;
     let crossing = state.crossing();
     let on = |offset: Option<f64>| crossing.zip(offset).map(|(at, offset)| at.shifted(offset));

@@ -107,7 +107,7 @@ impl Keeper<'_> {
 
     fn results_of(&self, states: &[CurveState]) -> Result<RareResults> {
         let curves = states.iter().zip(&self.facts);
-        let curves = curves.map(|(state, &facts)| RareCurve::new(state, facts));
+        let curves = curves.map(|(state, facts)| RareCurve::new(state, facts));
         Ok(RareResults { curves: curves.collect::<Result<_>>()? })
     }
 }
@@ -134,7 +134,7 @@ impl Supervisor<Queue> for Keeper<'_> {
             curves: queue.curves.len(),
             populations: state.findings.len(),
             fraction: state.fraction_done(),
-            current: RareCurve::new(state, self.facts[curve])?,
+            current: RareCurve::new(state, &self.facts[curve])?,
         };
         drop(queue);
         Ok((self.callback)(Event::Progress(&progress)))

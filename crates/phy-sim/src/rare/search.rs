@@ -47,10 +47,9 @@ pub(super) fn next_point(
 ) -> Option<f64> {
     let (last, earlier) = findings.split_last()?;
     let rate = last.rate(target);
+    let far_back = earlier.iter().rfind(|finding| finding.at() <= last.at() - FLAT_DB);
     // A curve may begin with certain failure, which is no floor.
-    let reach = if last.fer() > 0.5 { 3.0 * FLAT_DB } else { FLAT_DB };
-    let far_back = earlier.iter().rfind(|finding| finding.at() <= last.at() - reach);
-    let is_flat = far_back.is_some_and(|finding| finding.rate(target) < 2.0 * rate);
+    let is_flat = far_back.is_some_and(|then| then.fer() < 0.5 && then.rate(target) < 2.0 * rate);
     let is_exhausted = findings.len() >= MAX_POINTS || last.at() >= HIGHEST_DB;
     if MARGIN * rate < target.rate() || is_flat || is_exhausted {
         return None;

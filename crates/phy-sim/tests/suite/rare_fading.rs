@@ -115,7 +115,7 @@ fn powers_and_nulls_that_are_wrong_cost_only_time() -> Result<()> {
 fn a_search_finds_the_threshold_from_any_start() -> Result<()> {
     let link = Combining::new(4);
     let target = Target::fer(link.ber(21.0))?;
-    for start in [-40.0, 10.0, 60.0] {
+    for start in [-100.0, 10.0, 60.0] {
         let curve = link.study(&[start], 1)?.find(target).run()?.curves.remove(0);
         let threshold = curve.threshold.unwrap();
         let found = threshold.snr_db.unwrap();

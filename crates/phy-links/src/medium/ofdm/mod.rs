@@ -20,7 +20,7 @@ use self::precoding::Feedback;
 pub use self::precoding::Precoding;
 use self::slot::Buffers;
 use self::steering::ModeCounts;
-use super::{Medium, Propagation, Randomness, Schedule};
+use super::{FadingSchedule, Medium, Propagation, Randomness};
 use crate::Result;
 
 /// The slots between the transmissions of a message, as with 8 HARQ processes.
@@ -223,6 +223,11 @@ impl OfdmChannel {
         line
     }
 
+    /// Whether late paths carry one symbol into the next.
+    fn overlaps(&self) -> bool {
+        self.domain == ChannelDomain::Time && self.line().memory() > self.format.prefix()
+    }
+
     fn check_antennas(&self) -> Result<()> {
         let (ports, line) = (self.format.tx(), self.line());
         if self.feedback.is_none() && line.tx() != ports {
@@ -340,8 +345,15 @@ impl Medium for OfdmChannel {
         Randomness::Fading
     }
 
-    fn plan_modes(&mut self, schedule: &Schedule) -> Result<Vec<Mode>> {
+    fn plan_modes(&mut self, schedule: &FadingSchedule) -> Result<Vec<Mode>> {
         self.plan_steering(schedule)
+    }
+
+    /// Interference between cells counts only without fading, as with it a fade makes the failures.
+    fn distorts(&self) -> bool {
+        let mixes_cells = !self.front_end.is_ideal() || self.overlaps();
+        let is_nonlinear = self.amplifier.is_some() || self.front_end.converter.is_some();
+        is_nonlinear || (mixes_cells && self.modes.own == 0)
     }
 
     fn harq_interval(&self, _: usize) -> Option<u64> {

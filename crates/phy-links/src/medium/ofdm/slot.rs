@@ -37,9 +37,7 @@ impl OfdmChannel {
         self.interferer.iter_mut().for_each(|(paths, _)| paths.line.reset());
         self.front_end.reset();
 
-        let overlaps =
-            self.domain == ChannelDomain::Time && self.line().memory() > self.format.prefix();
-        if overlaps && slots > 0 {
+        if self.overlaps() && slots > 0 {
             // The last slot goes ahead too, so that the first meets the same interference as the others.
             let last = &sent[sent.len() - sent.len() / slots..];
             self.precode(last, propagation.noise)?;

@@ -6,18 +6,18 @@ use channels::{Mode, Window};
 use phy_core::Complex32;
 
 use super::OfdmChannel;
-use crate::{Propagation, Result, Schedule};
+use crate::{FadingSchedule, Propagation, Result};
 
 /// The number of modes in one draw of the link's paths, and of the interferer's.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct ModeCounts {
-    own: usize,
+    pub own: usize,
     interferer: usize,
 }
 
 impl OfdmChannel {
     /// The modes of each draw in turn.
-    pub(super) fn plan_steering(&mut self, schedule: &Schedule) -> Result<Vec<Mode>> {
+    pub(super) fn plan_steering(&mut self, schedule: &FadingSchedule) -> Result<Vec<Mode>> {
         let slots = schedule.cells / self.paths.cells();
         let window = self.window(slots, schedule.starts(slots));
         let not_gaussian = |whose: &str| {

@@ -6,7 +6,7 @@ use phy_modem::Signal;
 
 use super::ModemTransport;
 use crate::medium::Steered;
-use crate::{Randomness, Result, Schedule};
+use crate::{FadingSchedule, Randomness, Result};
 
 impl ModemTransport {
     /// Prepares the medium of a planned transport. It returns the real draws of noise in one
@@ -17,7 +17,7 @@ impl ModemTransport {
         transmissions: usize,
         interval: Option<u64>,
     ) -> Result<(usize, Vec<Mode>)> {
-        let once = Schedule::new(self.plan.cells);
+        let once = FadingSchedule::new(self.plan.cells);
         let schedule = interval.map_or(once, |interval| once.repeated(transmissions, interval));
         let modes = match self.medium.randomness() {
             Randomness::Fading => self.medium.plan_modes(&schedule)?,
