@@ -4,6 +4,7 @@ use phy_core::{Bit, Llr};
 
 use super::basis::Basis;
 use super::code::AffineCode;
+use super::pairs::Pairs;
 use super::reprocessing::Reprocessing;
 use crate::generator::add;
 use crate::{ChannelDecoder, ChannelEncoder, Error, Frames, Outcome, Result, SuccessTest};
@@ -29,7 +30,8 @@ impl Decoder {
     pub const MAX_K: usize = 4096;
     /// The longest codeword.
     pub const MAX_N: usize = 16_384;
-    /// The most test patterns of an order. So many take seconds for each frame that fails.
+    /// The most test patterns of an order, over ⌈(n − k)/64⌉², since a longer parity takes more time and
+    /// rules out fewer. So many take seconds for each frame that fails.
     pub const MAX_PATTERNS: u64 = 1 << 32;
 
     /// Learns the code from its encoder, and plans for test patterns of up to `order` flips.
@@ -67,7 +69,7 @@ impl Decoder {
     /// About how many bytes a clone needs while it decodes.
     pub fn memory(&self) -> usize {
         let (k, n) = (self.k(), self.n());
-        let pairs = if self.order > 1 { 2 * k * k } else { 0 };
+        let pairs = if self.order > 1 { Pairs::BYTES * k * k / 2 } else { 0 };
         k * n / 8 + 64 * n + pairs
     }
 
@@ -88,15 +90,17 @@ fn check_size(k: usize, n: usize, order: usize) -> phy_core::Result<()> {
             return Err(phy_core::Error::invalid(name, size, allowed));
         }
     }
+    let parity_words = n.saturating_sub(k).div_ceil(64).max(1) as u64;
     let mut binomial = 1;
     let mut patterns = 1;
     for flips in 1..=order.min(k) as u64 {
         binomial = binomial * (k as u64 + 1 - flips) / flips;
         patterns += binomial;
-        if patterns > Decoder::MAX_PATTERNS {
+        if patterns > Decoder::MAX_PATTERNS / parity_words.pow(2) {
             let most = flips - 1;
-            let allowed =
-                format_args!("at most {most} for k = {k}, or a frame has over 2³² patterns");
+            let allowed = format_args!(
+                "at most {most} for k = {k} and n = {n}, or a frame would take too long"
+            );
             return Err(phy_core::Error::invalid("osd_order", order, allowed));
         }
     }

@@ -34,6 +34,9 @@ pub(super) struct Pairs {
 }
 
 impl Pairs {
+    /// What each pair takes.
+    pub(super) const BYTES: usize = NIBBLES + 1;
+
     /// Lists the pairs of the first two or more members, whose rows have these `windows`.
     pub(super) fn fill(&mut self, basis: &Basis, windows: &[Window], limit: f64) {
         let count = windows.len();

@@ -60,9 +60,9 @@ impl Gains {
         self.signal.cells.resize(self.modem.format().tx() * self.cells, Complex32::ZERO);
         self.modem.propagate(&mut self.signal, &mut Propagation::new(noise, rng))?;
         self.of_word.clear();
-        if self.signal.noise != Some(noise) {
+        if self.signal.noise != Some(noise) || self.modem.medium().has_frequency_offset() {
             let remedy = "leave them out for the limit of an ideal radio";
-            return Err(refusal("impairments or an interferer", remedy));
+            return Err(refusal("a frequency offset, impairments or an interferer", remedy));
         }
         let response = &self.signal.response;
         if response.is_empty() {

@@ -147,7 +147,7 @@ impl BoundStudy {
 }
 
 /// The link's own SNR at which the normal approximation gives `fer`, if the link is a code and a
-/// constellation on the Gaussian channel, and the approximation holds for its size.
+/// constellation with some redundancy, on the Gaussian channel.
 pub(crate) fn normal_threshold(link: &AnyLink, fer: f64) -> Option<EsN0> {
     let Model { limits, channel: Channel::Gaussian { gain } } = Model::of(link).ok()? else {
         return None;

@@ -80,7 +80,10 @@ impl Channel {
         }
         if probes.iter().all(|probe| probe.first_gain == probes[0].first_gain) {
             let what = "a fixed channel that mixes its symbols or gives them unequal gains";
-            return Err(refusal(what, "use noise alone, or a channel that fades"));
+            return Err(refusal(
+                what,
+                "use a channel that fades, or noise alone with rx a multiple of tx",
+            ));
         }
         Ok(Self::Drawn(Box::new(gains)))
     }

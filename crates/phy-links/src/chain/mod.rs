@@ -269,6 +269,13 @@ impl Link for Chain {
             );
             notes.push(Note::new("code", text));
         }
+        let bits_depend = |modem: &ModemTransport| {
+            modem.format().constellation().bits_per_symbol() > 2 || modem.format().tx() > 1
+        };
+        if self.codec.traits().bounds_ml && self.modem().is_some_and(bits_depend) {
+            let text = "this link's LLRs are not independent, so fer_ml bounds only a decoder that takes them to be";
+            notes.push(Note::new("decoder", text));
+        }
         notes
     }
 

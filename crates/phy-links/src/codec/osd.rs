@@ -10,7 +10,8 @@ impl Codec {
     /// its own decoder. Hybrid ARQ then sends the same codeword again, and adds its LLRs.
     ///
     /// A link of one pass and one transmission gains the measure `fer_ml`: the share of frames whose
-    /// decided codeword is likelier than the one sent, so that maximum likelihood fails on them too.
+    /// LLRs make the decided codeword likelier than the one sent. Where the LLRs are exact and
+    /// independent, as with BPSK on a known channel, maximum likelihood fails on them too.
     ///
     /// ```
     /// use phy_core::Modulation;

@@ -72,6 +72,12 @@ pub trait Medium: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
         Randomness::Other
     }
 
+    /// Whether the two ends' oscillators differ.
+    #[doc(hidden)]
+    fn has_frequency_offset(&self) -> bool {
+        false
+    }
+
     /// The law of each of its gains, if they are flat and independent.
     #[doc(hidden)]
     fn flat_fading(&self) -> Option<channels::FlatRician> {

@@ -157,6 +157,12 @@ impl<'a> Case<'a> {
             if self.entries[..index].iter().any(|(earlier, _)| fold(earlier) == fold(key)) {
                 return Err(fault("is given twice"));
             }
+            let within = format!("{}.", fold(key));
+            if self.entries[..index].iter().any(|(earlier, _)| fold(earlier).starts_with(&within)) {
+                return Err(fault(
+                    "replaces its whole table, so it must come before that table's keys",
+                ));
+            }
         }
         Ok(())
     }

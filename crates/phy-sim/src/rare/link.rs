@@ -135,7 +135,8 @@ impl ErrorEvents {
     /// [`MAX_CLASSES`](Self::MAX_CLASSES) on share the last class. A shift of no length is left out.
     pub fn push(&mut self, class: usize, shift: impl IntoIterator<Item = (usize, f32)>) {
         let start = self.entries.len();
-        self.entries.extend(shift);
+        // A nested iterator is much faster from within than through `extend`.
+        shift.into_iter().for_each(|entry| self.entries.push(entry));
         let added = &mut self.entries[start..];
         let distance = added.iter().map(|&(_, x)| f64::from(x).powi(2)).sum::<f64>().sqrt();
         if distance == 0.0 {
@@ -155,15 +156,24 @@ impl ErrorEvents {
         }
     }
 
-    /// The noise's component along an event.
-    pub(super) fn projection(&self, event: &Direction, noise: &[f32]) -> f64 {
-        let entries = &self.entries[event.entries.clone()];
-        f64::from(entries.iter().map(|&(place, x)| noise[place] * x).sum::<f32>())
+    /// The components of several frames' noise along an event. `noise` has their values of each draw side by side.
+    #[inline(always)]
+    pub(super) fn projections<const N: usize>(
+        &self,
+        event: &Direction,
+        noise: &[[f32; N]],
+    ) -> [f32; N] {
+        let mut sums = [0.0; N];
+        for &(place, x) in &self.entries[event.entries.clone()] {
+            sums.iter_mut().zip(&noise[place]).for_each(|(sum, draw)| *sum += draw * x);
+        }
+        sums
     }
 
     /// Sets the noise's component along an event, and keeps the rest.
     pub(super) fn set_projection(&self, event: &Direction, noise: &mut [f32], value: f64) {
-        let change = (value - self.projection(event, noise)) as f32;
+        let [present] = self.projections::<1>(event, noise.as_chunks().0);
+        let change = (value - f64::from(present)) as f32;
         for &(place, x) in &self.entries[event.entries.clone()] {
             noise[place] += change * x;
         }

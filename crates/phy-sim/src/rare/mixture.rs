@@ -13,6 +13,8 @@ use phy_core::{RngExt, Stream};
 use super::ErrorEvents;
 
 pub(super) const CLASSES: usize = ErrorEvents::MAX_CLASSES;
+/// The frames whose weights are computed together.
+const LANES: usize = 16;
 
 /// How one class of events is sampled.
 #[derive(Debug, Clone, Copy, Default)]
@@ -84,12 +86,35 @@ impl Mixture {
         event.class
     }
 
-    /// The channel's density at this noise over the mixture's, which is infinite far from any event.
-    pub(super) fn weight(&self, noise: &[f32]) -> f64 {
-        let ln_ratio = |component: &Component| {
-            let t = self.events.projection(&self.events.events[component.event], noise);
-            component.span.contains(&t).then_some(component.ln_density + 0.5 * (t * t + TAU.ln()))
-        };
-        (-self.components.iter().filter_map(ln_ratio).fold(f64::NEG_INFINITY, ln_add)).exp()
+    /// The channel's density at each noise over the mixture's, which is infinite far from any event.
+    pub(super) fn weights(&self, noises: &[&[f32]]) -> Vec<f64> {
+        let mut weights = Vec::with_capacity(noises.len());
+        for noises in noises.chunks(LANES) {
+            let of_draw = |place| {
+                std::array::from_fn(|lane| noises.get(lane).map_or(0.0, |noise| noise[place]))
+            };
+            let lanes: Vec<[f32; LANES]> = (0..noises[0].len()).map(of_draw).collect();
+            let ln_ratios = self.ln_ratios(&lanes);
+            weights.extend(ln_ratios[..noises.len()].iter().map(|ln_ratio| (-ln_ratio).exp()));
+        }
+        weights
+    }
+
+    /// ln of the mixture's density over the channel's, in each lane.
+    fn ln_ratios(&self, lanes: &[[f32; LANES]]) -> [f64; LANES] {
+        let mut sums = [f64::NEG_INFINITY; LANES];
+        phy_core::vectorize!(_ => for component in &self.components {
+            let projections = self.events.projections(&self.events.events[component.event], lanes);
+            let start = (component.span.start as f32).next_down();
+            if !projections.iter().fold(false, |is_near, &t| is_near | (t >= start)) {
+                continue;
+            }
+            for (sum, t) in sums.iter_mut().zip(projections.map(f64::from)) {
+                if component.span.contains(&t) {
+                    *sum = ln_add(*sum, component.ln_density + 0.5 * (t * t + TAU.ln()));
+                }
+            }
+        });
+        sums
     }
 }

@@ -27,6 +27,8 @@ const CAP_SHARE: f64 = 0.125;
 const CAP_RATIO: f64 = 1000.0;
 /// The same fraction under fading, where the ladder's rate alone sets the cap.
 const FADE_CAP_SHARE: f64 = 0.25;
+/// The first points of a search, at which failures are too common to need importance sampling.
+const OPENING_POINTS: usize = 2;
 
 /// A finding for each point, or for those of a search.
 pub(super) fn run<L: GaussianLink>(
@@ -38,7 +40,12 @@ pub(super) fn run<L: GaussianLink>(
         let mut findings = Vec::new();
         let mut next = Some(ladder.db());
         while let Some(db) = next {
-            findings.push(Finding { db: Some(db), ..measure(trials, &mut ladder, db)? });
+            let finding = if findings.len() < OPENING_POINTS {
+                climb_alone(trials, &mut ladder, db)?
+            } else {
+                measure(trials, &mut ladder, db)?
+            };
+            findings.push(Finding { db: Some(db), ..finding });
             let step_db = (ladder.db() == db).then_some(ladder.step_db());
             next = search::next_point(&findings, target, step_db);
         }
@@ -69,6 +76,21 @@ fn measure<L: GaussianLink>(
     Ok(Finding { decodes: std::mem::take(&mut trials.decodes), ..finding })
 }
 
+/// The same without importance sampling.
+fn climb_alone<L: GaussianLink>(
+    trials: &mut Trials<L>,
+    ladder: &mut Ladder<L::Sent>,
+    db: f64,
+) -> Result<Finding, Abort> {
+    let mut finding = Finding::default();
+    if ladder.climb(trials, db, DEEPEST)? == Climbed::Arrived {
+        divide(ladder, &vec![false; ladder.population.frames.len()], trials.bits(), &mut finding);
+    } else {
+        finding.unreached = ladder.rate;
+    }
+    Ok(Finding { decodes: std::mem::take(&mut trials.decodes), ..finding })
+}
+
 fn aim_at_events<L: GaussianLink>(
     trials: &mut Trials<L>,
     ladder: &mut Ladder<L::Sent>,
@@ -93,12 +115,14 @@ fn aim_at_events<L: GaussianLink>(
     if !arrived {
         return Ok(Finding { unreached: ladder.rate, ..finding });
     }
-    let mut are_known = Vec::new();
-    for family in families(ladder) {
-        let mixture = sampler.as_ref().map(|sampler| sampler.mixture(trials, &family[0].sent));
-        let mixture = mixture.transpose()?;
-        let weight = |frame: &Frame<_>| mixture.as_ref().map(|law| law.weight(&frame.noise));
-        are_known.extend(family.iter().map(|frame| weight(frame).is_some_and(|w| w <= cap)));
+    let mut are_known = vec![false; size];
+    if let Some(sampler) = &sampler {
+        are_known.clear();
+        for family in families(ladder) {
+            let noises: Vec<&[f32]> = family.iter().map(|frame| &frame.noise[..]).collect();
+            let weights = sampler.mixture(trials, &family[0].sent)?.weights(&noises);
+            are_known.extend(weights.iter().map(|&weight| weight <= cap));
+        }
     }
     divide(ladder, &are_known, trials.bits(), &mut finding);
     Ok(finding)

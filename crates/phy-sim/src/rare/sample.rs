@@ -28,7 +28,7 @@ impl Sample {
     }
 
     pub(super) fn mean(&self, quantity: impl Fn(&Finding) -> f64) -> f64 {
-        self.spread(quantity).mean
+        self.findings.iter().map(quantity).sum::<f64>() / self.findings.len().max(1) as f64
     }
 
     /// A rate, whose upper end allows for the ladders that did not get here.

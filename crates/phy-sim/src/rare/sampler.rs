@@ -84,11 +84,17 @@ impl Sampler {
                 classes.push(mixture.shift(&mut frame.noise, &mut trials.rng));
                 frames.push(frame);
             }
-            let outcomes = frames.iter().zip(classes).zip(trials.decode(self.db, &frames)?);
-            for ((frame, class), bit_errors) in outcomes.filter(|&(_, errors)| errors > 0) {
-                // Rounding can put a draw just outside its own span.
-                let weight = Some(mixture.weight(&frame.noise)).filter(|weight| weight.is_finite());
-                drawn.extend(weight.map(|weight| Failure { class, weight, bit_errors }));
+            let bit_errors = trials.decode(self.db, &frames)?;
+            let failed = || (0..frames.len()).filter(|&index| bit_errors[index] > 0);
+            let noises: Vec<&[f32]> = failed().map(|index| &frames[index].noise[..]).collect();
+            let weights = failed().zip(mixture.weights(&noises));
+            // Rounding can put a draw just outside its own span.
+            for (index, weight) in weights.filter(|(_, weight)| weight.is_finite()) {
+                drawn.push(Failure {
+                    class: classes[index],
+                    weight,
+                    bit_errors: bit_errors[index],
+                });
             }
         }
         Ok(drawn)

@@ -26,7 +26,7 @@ const FLAT_DB: f64 = 30.0;
 const HIGHEST_DB: f64 = 250.0;
 const GAPS_DB: std::ops::RangeInclusive<f64> = 1e-3..=15.0;
 /// The SNRs at which the mean is taken to find its crossing, and to show the curve.
-const FINE_STEPS: usize = 200;
+const FINE_STEPS: usize = 64;
 const SHOWN_STEPS: usize = 8;
 
 /// Refuses a target that a ladder cannot find.

@@ -18,7 +18,7 @@ from ._source import Function, Keys, PathLike, Scenario, Source
 from ._table import Table
 from ._watcher import Watcher
 
-OwnCode: TypeAlias = tuple[Function, Function] | Keys
+OwnCode: TypeAlias = tuple[Function, Function | None] | Keys
 
 
 class Interrupted(KeyboardInterrupt):
@@ -142,6 +142,7 @@ def bound(
     out: PathLike | None = None,
     threads: int | None = None,
     progress: Progress = None,
+    code: OwnCode | None = None,
 ) -> Table:
     """What the best code of each curve's size could do, as the program `phylab bound` gives it.
 
@@ -158,7 +159,7 @@ def bound(
     (['capacity', 'converse', 'normal', 'rcu'], array([0.19, 2.8 , 2.92, 2.99]))
     """
     find = _target(find)
-    source = Source(scenario, set)
+    source = Source(scenario, _with_code(set, code))
     options = _options(out, False, threads)
     return _run(source, options, progress, lambda native, watch: native.bound(watch, options, find))
 
@@ -236,9 +237,11 @@ def _with_code(changes: Keys | None, code: OwnCode | None) -> Keys | None:
         return changes
     if isinstance(code, Mapping):
         return {"code": code, **(changes or {})}
-    if not isinstance(code, tuple | list) or len(code) != 2 or not all(map(callable, code)):
+    is_pair = isinstance(code, tuple | list) and len(code) == 2
+    if not (is_pair and callable(code[0]) and (code[1] is None or callable(code[1]))):
         raise ValueError(f"code = {code!r} must be a pair of functions (encode, decode), or a dict")
-    return {**(changes or {}), "code.encoder": code[0], "code.decoder": code[1]}
+    decoder = {} if code[1] is None else {"code.decoder": code[1]}
+    return {**(changes or {}), "code.encoder": code[0], **decoder}
 
 
 def _options(out: PathLike | None, resume: bool, threads: int | None) -> Options:

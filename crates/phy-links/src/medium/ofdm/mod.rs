@@ -356,6 +356,10 @@ impl Medium for OfdmChannel {
         is_nonlinear || (mixes_cells && self.modes.own == 0)
     }
 
+    fn has_frequency_offset(&self) -> bool {
+        self.front_end.offset.is_some()
+    }
+
     fn harq_interval(&self, _: usize) -> Option<u64> {
         (!self.is_block_fading).then_some(HARQ_INTERVAL)
     }
