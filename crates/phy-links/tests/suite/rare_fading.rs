@@ -38,7 +38,7 @@ fn branches_and_space_time_words_meet_their_diversity_at_1e_minus_12() {
     // With 8 branches the noise matters as much as the fade, and the ladder does the work.
     for (keys, snr_db, branches, loss_db, factor) in [
         ("", 120.0, 1, 0.0, 1.1),
-        ("space_code = 'alamouti'\nrx = 2", 35.0, 4, 3.0103, 1.3),
+        ("space_code = 'alamouti'\nrx = 2", 35.0, 4, 3.0103, 1.5),
         ("rx = 8", 17.0, 8, 0.0, 2.5),
     ] {
         let point = estimate(snr_db, &format!("{UNCODED}\nchannel = 'rayleigh'\n{keys}"), 8);

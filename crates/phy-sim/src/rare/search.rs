@@ -23,6 +23,9 @@ const FAR_STEPS: f64 = 4.0;
 const FALL_IN_A_STEP: f64 = 1.2;
 /// A curve that has not halved over this many dB has a floor.
 const FLAT_DB: f64 = 30.0;
+/// A curve may begin flat above this frame error rate, which is no floor: its receiver only guesses,
+/// and a frame of one bit is then wrong half the time.
+const GUESSING: f64 = 0.2;
 const HIGHEST_DB: f64 = 250.0;
 const GAPS_DB: std::ops::RangeInclusive<f64> = 1e-3..=15.0;
 /// The SNRs at which the mean is taken to find its crossing, and to show the curve.
@@ -48,8 +51,8 @@ pub(super) fn next_point(
     let (last, earlier) = findings.split_last()?;
     let rate = last.rate(target);
     let far_back = earlier.iter().rfind(|finding| finding.at() <= last.at() - FLAT_DB);
-    // A curve may begin with certain failure, which is no floor.
-    let is_flat = far_back.is_some_and(|then| then.fer() < 0.5 && then.rate(target) < 2.0 * rate);
+    let is_flat =
+        far_back.is_some_and(|then| then.fer() < GUESSING && then.rate(target) < 2.0 * rate);
     let is_exhausted = findings.len() >= MAX_POINTS || last.at() >= HIGHEST_DB;
     if MARGIN * rate < target.rate() || is_flat || is_exhausted {
         return None;
