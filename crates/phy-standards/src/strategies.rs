@@ -15,9 +15,11 @@ use phy_fec::ldpc;
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use crate::ccsds::frames;
 use crate::nr::ldpc::{Config, Framing};
 use crate::nr::polar::Channel;
 use crate::{Rate, RedundancyVersion, ccsds, dvb_s2, nr, wifi};
+use phy_fec::reed_solomon::Basis;
 
 /// Any redundancy version.
 pub fn redundancy_version() -> impl Strategy<Value = RedundancyVersion> {
@@ -78,4 +80,32 @@ fn bits_per_symbol() -> impl Strategy<Value = usize> {
 
 fn rate(rates: &[(usize, usize)]) -> impl Strategy<Value = Rate> + use<> {
     select(rates.to_vec()).prop_filter_map("valid", |(k, n)| Rate::new(k, n).ok())
+}
+
+/// Any settings of CCSDS's frames.
+pub fn frame_settings() -> impl Strategy<Value = frames::Settings> {
+    let inner = select(frames::Convolutional::all().collect::<Vec<_>>());
+    let punctured = select(vec![(1, 2), (2, 3), (3, 4), (5, 6), (7, 8)]);
+    let outer =
+        (1..=8usize, select(vec![16, 32]), 1..=239usize, select(Basis::all().collect::<Vec<_>>()));
+    (inner, punctured, outer, any::<[bool; 2]>()).prop_map(
+        |(
+            convolutional,
+            (inputs, outputs),
+            (depth, parity, k, basis),
+            [differential, randomiser],
+        )| {
+            let can_puncture = convolutional == frames::Convolutional::Ccsds;
+            frames::Settings {
+                convolutional,
+                punctured: crate::Rate::new(inputs, outputs).ok().filter(|_| can_puncture),
+                differential,
+                depth,
+                k: k.min(255 - parity),
+                parity,
+                basis,
+                randomiser,
+            }
+        },
+    )
 }

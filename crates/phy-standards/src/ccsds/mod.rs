@@ -1,6 +1,7 @@
-//! The codes of CCSDS 131.0-B (telemetry) and 231.0-B (telecommand), without their randomisers and
-//! markers.
+//! The codes of CCSDS 131.0-B (telemetry) and 231.0-B (telecommand). [`frames`] adds telemetry's
+//! marker and randomiser to its Reed-Solomon and convolutional codes.
 
+pub mod frames;
 mod ldpc;
 mod tables;
 

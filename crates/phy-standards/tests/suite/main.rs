@@ -1,6 +1,7 @@
 //! The crate's tests, in one binary so that they link once.
 
 mod block_codes;
+mod frames;
 mod known_answers;
 mod laws;
 mod nr;
