@@ -52,9 +52,19 @@ impl Contents {
         }
     }
 
+    /// Soft symbols until the stream ends. Each is the I of a sample.
+    pub(crate) fn symbols(part: Element) -> Self {
+        Self { order: vec![0], ..Self::interleaved(part, 1) }
+    }
+
+    /// Whether it has soft symbols in place of samples.
+    pub(crate) fn has_symbols(&self) -> bool {
+        self.order.len() == 1
+    }
+
     /// The bytes of one sample of every antenna.
     pub(crate) fn instant_bytes(&self) -> u64 {
-        (2 * self.antennas * self.part.bytes) as u64
+        (self.order.len() * self.part.bytes) as u64
     }
 
     /// Takes the samples to be all that fit in so many bytes.

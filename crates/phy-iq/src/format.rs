@@ -6,9 +6,10 @@ use std::str::FromStr;
 
 use phy_core::names;
 
-use crate::{Error, Result, SampleType};
+use crate::{Error, Result, SampleType, SymbolType};
 
-pub(crate) const USUAL_NAMES: &str = "cf32, cs16, cs8, cu8, wav, npy, sigmf";
+pub(crate) const USUAL_NAMES: &str =
+    "cf32, cs16, cs8, cu8, wav, npy, sigmf, or for soft symbols s8, u8, f32";
 
 /// A kind of recording.
 ///
@@ -31,6 +32,8 @@ pub enum Format {
     Npy,
     /// Samples alone, with the antennas in turn for each instant.
     Raw(SampleType),
+    /// Soft symbols alone.
+    Symbols(SymbolType),
 }
 
 impl Format {
@@ -44,7 +47,9 @@ impl Format {
     /// Every format.
     pub fn all() -> impl Iterator<Item = Self> {
         let containers = Self::CONTAINERS.into_iter().map(|(_, format)| format);
-        containers.chain(SampleType::all().map(Self::Raw))
+        containers
+            .chain(SampleType::all().map(Self::Raw))
+            .chain(SymbolType::all().map(Self::Symbols))
     }
 
     /// The format that a file's extension stands for, in any letter case.
@@ -72,7 +77,9 @@ impl FromStr for Format {
 
     fn from_str(name: &str) -> Result<Self> {
         let container = names::lookup("format", name, &Self::CONTAINERS).ok();
-        container.or_else(|| name.parse().ok().map(Self::Raw)).ok_or_else(|| {
+        let raw = name.parse().ok().map(Self::Raw);
+        let symbols = name.parse().ok().map(Self::Symbols);
+        container.or(raw).or(symbols).ok_or_else(|| {
             let all: Vec<String> = Self::all().map(|format| format.to_string()).collect();
             let all: Vec<&str> = all.iter().map(String::as_str).collect();
             let allowed = names::one_of(name, &all);
@@ -89,6 +96,7 @@ impl fmt::Display for Format {
             Self::Wav => f.pad("wav"),
             Self::Npy => f.pad("npy"),
             Self::Raw(sample_type) => sample_type.fmt(f),
+            Self::Symbols(symbol_type) => symbol_type.fmt(f),
         }
     }
 }

@@ -14,6 +14,7 @@ mod sigmf;
 mod staged;
 #[cfg(feature = "proptest")]
 pub mod strategies;
+mod symbol_type;
 mod tuner;
 mod wav;
 mod writer;
@@ -28,6 +29,7 @@ pub use resampler::Resampler;
 pub use sample_type::SampleType;
 #[doc(hidden)]
 pub use staged::Staged;
+pub use symbol_type::SymbolType;
 pub use tuner::Tuner;
 pub use writer::{WriteOptions, Writer};
 

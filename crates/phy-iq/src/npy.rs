@@ -5,7 +5,7 @@ use std::io::Read;
 use phy_core::npy::{Header, Kind};
 
 use crate::contents::Contents;
-use crate::{Error, MAX_ANTENNAS, Result, SampleType};
+use crate::{Error, MAX_ANTENNAS, ReadOptions, Result, SampleType};
 
 /// Every header that is written has this size, so that the last can take the place of the first.
 const HEADER_BYTES: usize = 128;
@@ -18,11 +18,16 @@ enum Axis {
     Part,
 }
 
-/// Reads up to the first value.
-pub(crate) fn read_header(file: &mut impl Read) -> Result<Contents> {
+/// Reads up to the first value. One axis of reals is soft symbols, if those are wanted.
+pub(crate) fn read_header(file: &mut impl Read, options: &ReadOptions) -> Result<Contents> {
     let header = Header::read(file)?;
     if header.element.kind == Kind::Bool {
         return Err(Error::contents("it holds booleans, and not samples"));
+    }
+    let long_axes = header.shape.iter().filter(|&&size| size != 1).count();
+    if options.wants_symbols && header.element.kind != Kind::Complex && long_axes <= 1 {
+        let length = Some(header.shape.iter().product());
+        return Ok(Contents { length, ..Contents::symbols(header.element) });
     }
     let mut axes = axes(&header).ok_or_else(|| {
         Error::contents(format_args!(

@@ -17,6 +17,7 @@ pub struct ReadOptions {
     pub(crate) rate: Option<f64>,
     antennas: Option<usize>,
     ignores_length: bool,
+    pub(crate) wants_symbols: bool,
 }
 
 impl ReadOptions {
@@ -33,6 +34,12 @@ impl ReadOptions {
     /// Sets the antennas of a raw recording, which are otherwise 1. Other formats state their own.
     pub fn with_antennas(self, antennas: usize) -> Self {
         Self { antennas: Some(antennas), ..self }
+    }
+
+    /// Reads soft symbols in place of samples, each as the real part of one. They need no rate, and
+    /// have one of 1 Hz unless another is set.
+    pub fn of_symbols(self) -> Self {
+        Self { wants_symbols: true, ..self }
     }
 
     /// Reads the samples that there are, even if the metadata state another length or checksum.
@@ -81,7 +88,7 @@ impl Reader {
         }
         let announced = Format::announced_by(&first_bytes(&mut file)?);
         file.rewind()?;
-        if matches!(options.format, Some(Format::Raw(_)))
+        if matches!(options.format, Some(Format::Raw(_) | Format::Symbols(_)))
             && announced.is_some()
             && announced == named
         {
@@ -134,7 +141,7 @@ fn read_header(
     match format {
         Format::Wav => wav::read_header(stream),
         Format::Npy => {
-            let contents = npy::read_header(stream)?;
+            let contents = npy::read_header(stream, options)?;
             let bytes =
                 contents.length.map(|length| length.saturating_mul(contents.instant_bytes()));
             Ok((contents, bytes))
@@ -143,6 +150,13 @@ fn read_header(
             let antennas = crate::check_antennas(options.antennas.unwrap_or(1))?;
             Ok((Contents::interleaved(sample_type.part()?, antennas), None))
         }
+        Format::Symbols(symbol_type) if options.wants_symbols => {
+            Ok((Contents::symbols(symbol_type.in_pairs().part()?), None))
+        }
+        Format::Symbols(symbol_type) => Err(Error::contents(format_args!(
+            "{symbol_type} is a format of soft symbols. If it has I and Q in turn, its format is {}",
+            symbol_type.in_pairs()
+        ))),
         Format::Sigmf | Format::SigmfArchive => {
             Err(Error::contents("SigMF cannot be piped: give the file's name, or pipe raw samples"))
         }

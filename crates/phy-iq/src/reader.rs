@@ -62,7 +62,13 @@ impl Reader {
         mut contents: Contents,
         options: &ReadOptions,
     ) -> Result<Self> {
-        let rate = crate::check_rate(options.rate.or(contents.rate).ok_or(Error::UnknownRate)?)?;
+        if options.wants_symbols && !contents.has_symbols() {
+            return Err(Error::contents(
+                "it has samples, and soft symbols are needed: demodulate it to s8, u8 or f32 first",
+            ));
+        }
+        let rate = options.rate.or(contents.rate).or(options.wants_symbols.then_some(1.0));
+        let rate = crate::check_rate(rate.ok_or(Error::UnknownRate)?)?;
         if let Some(stated) = contents.rate.filter(|&stated| stated != rate) {
             contents
                 .notes

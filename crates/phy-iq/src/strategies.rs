@@ -17,7 +17,8 @@ use crate::{Format, SampleType};
 
 /// Any format.
 pub fn format() -> impl Strategy<Value = Format> {
-    select(Format::all().collect::<Vec<_>>())
+    let of_samples = Format::all().filter(|format| !matches!(format, Format::Symbols(_)));
+    select(of_samples.collect::<Vec<_>>())
 }
 
 /// Any sample type.

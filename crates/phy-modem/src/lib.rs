@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod equalised;
 mod error;
 mod flat;
 mod flat_mimo;
@@ -18,6 +19,7 @@ pub mod strategies;
 mod transmitter;
 mod waveform;
 
+pub use equalised::Equalised;
 pub use error::{Error, Result};
 pub use flat::FlatReceiver;
 pub use flat_mimo::FlatMimoReceiver;

@@ -3,7 +3,7 @@
 use mimo_stbc::{Effort, Output};
 use phy_core::{AnyError, Llr, NoiseVariance};
 
-use crate::{Domain, Signal};
+use crate::{Domain, Equalised, Signal};
 
 /// Turns frames of a signal into LLRs. Implement it, with `Clone`, to put a whole receiver of your
 /// own into a link.
@@ -60,6 +60,11 @@ pub trait Receiver: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
     /// About the bytes that it works in, besides an estimate of each gain and a detector's input.
     fn memory(&self) -> u64 {
         0
+    }
+
+    /// The symbols and the channel of the frames that it received last, if it has such things.
+    fn equalised(&self) -> Option<Equalised> {
+        None
     }
 
     /// The LLRs of one frame of so many bits, in a new vector.

@@ -8,9 +8,11 @@ use numpy::{PyArray1, PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
 use phy_core::{AnyError, Complex32, Setup};
 use phy_iq::{ReadOptions, Reader, WriteOptions, Writer};
 use phy_links::{RecordingLink, Sending};
-use phy_modem::Domain;
 use phy_modem::packet::{Collector, RecordingReceiver};
+use phy_modem::{Domain, Equalised};
+use phy_sim::serde_json::Value;
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 
 use crate::arrays::Input;
 use crate::call::released;
@@ -32,10 +34,27 @@ pub(crate) struct Tuning {
     centre: f64,
     format: Option<String>,
     ignore_length: bool,
+    symbols: bool,
 }
 
-/// A packet's `sample`, `success`, `snr_db`, `offset_hz` and payload, and the fields of its kind.
-type Row = (u64, bool, f64, f64, Vec<u8>, Vec<(&'static str, Option<u64>)>);
+/// It becomes a pair of arrays: the symbols and the channel.
+pub(crate) struct Seen(Equalised);
+
+impl<'py> IntoPyObject<'py> for Seen {
+    type Target = PyTuple;
+    type Output = Bound<'py, PyTuple>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        let Equalised { symbols, channel, shape, .. } = self.0;
+        let channel = PyArray1::from_vec(py, channel).reshape(shape)?;
+        (PyArray1::from_vec(py, symbols), channel).into_pyobject(py)
+    }
+}
+
+/// A packet's `sample`, `success`, `snr_db`, `offset_hz` and payload, the fields of its kind as JSON,
+/// and what the receiver saw.
+type Row = (u64, bool, f64, f64, Vec<u8>, String, Option<Seen>);
 /// The packets; the message, or the runs of pieces that it lacks and why there is none.
 type Outcome = (Vec<Row>, Option<Vec<u8>>, Vec<(u64, u64)>, Option<String>);
 
@@ -82,7 +101,10 @@ pub(crate) fn transmit_to(
     released(py, || {
         let link = scenario.recording_link(watch)?;
         let mut sending = traffic.start(&link, watch)?;
-        let mut options = WriteOptions::new(link.sample_rate()).with_antennas(sending.shape()[0]);
+        let mut options = match link.sample_rate() {
+            Some(rate) => WriteOptions::new(rate).with_antennas(sending.shape()[0]),
+            None => WriteOptions::of_symbols(),
+        };
         if let Some(format) = format {
             options = options.with_format(format.parse()?);
         }
@@ -110,21 +132,30 @@ fn next_frame(
     Ok(sending.next_frame(domain)?)
 }
 
-/// `samples` has a row for each antenna.
+/// `samples` has a row for each antenna, and `was_real` tells the type of the array that it came from.
 #[pyfunction]
 pub(crate) fn receive(
     py: Python<'_>,
     scenario: &Scenario,
     watch: &Watch,
     samples: Input<'_, Complex32>,
+    was_real: bool,
     tuning: Tuning,
 ) -> PyResult<Outcome> {
     let antennas = samples.shape().first().copied().unwrap_or(1);
     let samples = samples.as_slice()?;
     released(py, || {
-        let link = scenario.recording_link(watch)?.with_rx(antennas)?;
-        let rate = tuning.rate.unwrap_or(link.sample_rate());
-        let mut reception = Reception::new(&link, watch, rate, tuning.centre)?;
+        let link = scenario.recording_link(watch)?;
+        let is_real = samples.iter().all(|sample| sample.im == 0.0);
+        if link.sample_rate().is_none() && (antennas > 1 || !is_real) {
+            return Err("recording must be soft symbols, which are real and have one axis".into());
+        }
+        if link.sample_rate().is_some() && was_real {
+            return Err("recording is real, but must be complex: pass i + 1j * q".into());
+        }
+        let link = link.with_rx(antennas)?;
+        let rate = tuning.rate.or(link.sample_rate()).unwrap_or(1.0);
+        let mut reception = Reception::new(&link, watch, rate, tuning.centre, &tuning)?;
         let (length, step) = (samples.len() / antennas, reception.receiver.piece_length());
         for start in (0..length).step_by(step) {
             let rows = samples.chunks(length).flat_map(|row| row[start..].iter().take(step));
@@ -145,10 +176,10 @@ pub(crate) fn receive_from(
     released(py, || {
         let link = scenario.recording_link(watch)?;
         let explain = |error| explain(&path, error);
-        let mut reader = Reader::open(&path, &tuning.options(link.rx())?).map_err(explain)?;
+        let mut reader = Reader::open(&path, &tuning.options(&link)?).map_err(explain)?;
         let link = link.with_rx(reader.antennas())?;
         let mut reception =
-            Reception::new(&link, watch, reader.rate(), reader.offset_of(tuning.centre))?;
+            Reception::new(&link, watch, reader.rate(), reader.offset_of(tuning.centre), &tuning)?;
         let mut piece = Vec::new();
         while reader.read(reception.receiver.piece_length(), &mut piece).map_err(explain)? > 0 {
             let position = reader.position() as f64;
@@ -190,8 +221,11 @@ impl Traffic {
 }
 
 impl Tuning {
-    fn options(&self, antennas: usize) -> Result<ReadOptions, AnyError> {
-        let mut options = ReadOptions::default().with_antennas(antennas);
+    fn options(&self, link: &RecordingLink) -> Result<ReadOptions, AnyError> {
+        let mut options = ReadOptions::default().with_antennas(link.rx());
+        if link.sample_rate().is_none() {
+            options = options.of_symbols();
+        }
         if let Some(format) = &self.format {
             options = options.with_format(format.parse()?);
         }
@@ -218,12 +252,20 @@ impl<'a> Reception<'a> {
         watch: &'a Watch,
         rate: f64,
         centre: f64,
+        tuning: &Tuning,
     ) -> Result<Self, AnyError> {
+        if link.sample_rate().is_none() && centre != 0.0 {
+            return Err("soft symbols have no frequency: leave out centre".into());
+        }
         watch.add_notes(link.notes());
+        let mut receiver = RecordingReceiver::new(link.receiver()?, rate, centre)?;
+        if tuning.symbols {
+            receiver.keep_symbols();
+        }
         Ok(Self {
             link,
             watch,
-            receiver: RecordingReceiver::new(link.receiver()?, rate, centre)?,
+            receiver,
             rate,
             setup: watch.setup(),
             rows: Vec::new(),
@@ -242,14 +284,15 @@ impl<'a> Reception<'a> {
             self.collector.add(&packet)?;
             let (success, offset_hz) =
                 (packet.payload.is_some(), packet.frequency_offset * self.rate);
-            let fields = self.link.fields(&packet).collect();
+            let fields: Value = self.link.fields(&packet).into_iter().collect();
             self.rows.push((
                 packet.start,
                 success,
                 packet.snr_db,
                 offset_hz,
                 packet.bytes().into(),
-                fields,
+                fields.to_string(),
+                packet.equalised.map(Seen),
             ));
         }
         Ok(())

@@ -144,6 +144,7 @@ impl Writer {
     pub fn write(&mut self, piece: &[Complex32]) -> Result<()> {
         let count = phy_core::Error::check_frames("piece", piece.len(), self.options.antennas)?;
         let part = self.sample_type.part()?;
+        let parts = if matches!(self.format, Format::Symbols(_)) { 1 } else { 2 };
         self.bytes.clear();
         for instant in 0..count {
             let sample = self.length + instant as u64;
@@ -152,7 +153,7 @@ impl Writer {
                 if !scaled.is_finite() {
                     return Err(phy_core::Error::invalid("a sample", scaled, "finite").into());
                 }
-                for value in [scaled.re, scaled.im] {
+                for value in [scaled.re, scaled.im].into_iter().take(parts) {
                     if sample_type::encode(part, value, &mut self.bytes).is_none() {
                         return Err(Error::Clipped { sample, value });
                     }
@@ -235,7 +236,7 @@ impl Writer {
 }
 
 fn check_streams(format: Format) -> Result<()> {
-    if matches!(format, Format::Raw(_) | Format::Wav) {
+    if matches!(format, Format::Raw(_) | Format::Symbols(_) | Format::Wav) {
         return Ok(());
     }
     Err(phy_core::Error::invalid("format", format, "wav, or a raw one such as cf32, in a pipe")

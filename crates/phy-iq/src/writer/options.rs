@@ -13,12 +13,18 @@ pub struct WriteOptions {
     pub(super) gain: f32,
     pub(super) replaces: bool,
     format: Option<Format>,
+    has_symbols: bool,
 }
 
 impl WriteOptions {
     /// One antenna at this sample rate in Hz, in the format that the file's name asks for.
     pub fn new(rate: f64) -> Self {
-        Self { rate, antennas: 1, gain: 1.0, replaces: true, format: None }
+        Self { rate, antennas: 1, gain: 1.0, replaces: true, format: None, has_symbols: false }
+    }
+
+    /// Soft symbols, which are the real parts of what is written, in a [`Format::Symbols`].
+    pub fn of_symbols() -> Self {
+        Self { has_symbols: true, ..Self::new(1.0) }
     }
 
     /// Sets the number of antennas.
@@ -51,6 +57,9 @@ impl WriteOptions {
     pub(super) fn check(&self) -> Result<()> {
         crate::check_rate(self.rate)?;
         crate::check_antennas(self.antennas)?;
+        if self.has_symbols {
+            phy_core::Error::check_range("antennas", self.antennas, 1..=1)?;
+        }
         phy_core::Error::check_range("gain", self.gain, f32::MIN_POSITIVE..=f32::MAX)?;
         Ok(())
     }
@@ -58,6 +67,16 @@ impl WriteOptions {
     /// The format and the sample type for a file, or for a stream. A name without an extension is
     /// the base name of SigMF.
     pub(super) fn formats(&self, path: Option<&Path>) -> Result<(Format, SampleType)> {
+        let (format, sample_type) = self.named_formats(path)?;
+        let allowed = match (self.has_symbols, format) {
+            (false, Format::Symbols(_)) => "one of samples, such as cf32",
+            (false, _) | (true, Format::Symbols(_)) => return Ok((format, sample_type)),
+            (true, _) => "one of soft symbols: s8, u8, s16 or f32",
+        };
+        Err(phy_core::Error::invalid("format", format, allowed).into())
+    }
+
+    fn named_formats(&self, path: Option<&Path>) -> Result<(Format, SampleType)> {
         let is_base_name = path.is_some_and(|path| path.extension().is_none());
         let format = match (self.format, path.and_then(Format::of)) {
             (Some(Format::Raw(given)), Some(named)) if !matches!(named, Format::Raw(_)) => {
@@ -74,6 +93,7 @@ impl WriteOptions {
         };
         let sample_type = match format {
             Format::Raw(sample_type) => sample_type,
+            Format::Symbols(symbol_type) => symbol_type.in_pairs(),
             Format::Wav => SampleType::Cs16,
             _ => SampleType::Cf32,
         };

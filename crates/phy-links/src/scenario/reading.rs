@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use phy_core::Setup;
-use phy_sim::Sweep;
+use phy_core::{Setup, names};
 use phy_sim::rare::Populations;
+use phy_sim::{Note, Sweep, Variant};
 
 use super::deferred::{Budget, Builder, Deferred};
 use super::edit::{self, Assignment};
@@ -36,6 +36,9 @@ pub struct Reading {
     folder: PathBuf,
     is_on_demand: bool,
 }
+
+/// Reads the `[link]` of a kind that cannot be simulated.
+pub(super) type UnsweptReader<T> = fn(&mut Section) -> Result<T>;
 
 /// What a scenario holds.
 pub(super) struct Contents {
@@ -91,6 +94,48 @@ impl Reading {
         let text =
             phy_core::text::read(path, Scenario::MAX_BYTES).map_err(|cause| unread(path, cause))?;
         self.read(path, &text, need)
+    }
+
+    /// Reads the link with the one of `readers` that its kind names, if one does. It gives the seed and
+    /// the notes too.
+    pub(super) fn unswept<T>(
+        &self,
+        path: Option<&Path>,
+        file: &str,
+        readers: &[(&'static str, UnsweptReader<T>)],
+    ) -> Result<Option<(T, u64, Vec<Note>)>> {
+        let unnamed = self.folder.join("scenario");
+        let path = path.unwrap_or(&unnamed);
+        self.with_curves(path, file.trim_start_matches('\u{feff}'), |source, curves| {
+            let Some(first) = curves.first() else { return Ok(None) };
+            let kind = Section::link_kind(source, &first.top, self);
+            if readers.iter().all(|(name, _)| Some(names::fold(name)) != kind) {
+                return Ok(None);
+            }
+            if curves.len() > 1 {
+                return Err(several_curves(path, curves.len(), &first.variant));
+            }
+            let read_link = |link: &mut Section| link.kind(readers)?(link);
+            let ((link, seed), record) = Section::root(source, &first.top, self, None, |top| {
+                top::read_unswept(top, read_link)
+            })?;
+            Ok(Some((link, seed, record.notes)))
+        })
+    }
+
+    /// Applies the changed keys to a file's text, and hands over the tables of each curve.
+    fn with_curves<T>(
+        &self,
+        path: &Path,
+        file: &str,
+        take: impl for<'a> FnOnce(Source<'a>, Vec<edit::Combination<'a>>) -> Result<T>,
+    ) -> Result<T> {
+        let mut text = with_plain_spaces(file);
+        let file_length = text.len();
+        let append = |assignment| Assignment::append(String::as_str(assignment), &mut text);
+        let assignments = self.assignments.iter().map(append).collect::<Result<Vec<_>, _>>()?;
+        let source = Source { path, text: &text, file_length };
+        take(source, case::curves(source, &source.parse()?, &assignments)?)
     }
 
     pub(super) fn text(&self, text: &str, need: Need) -> Result<Contents> {
@@ -156,18 +201,23 @@ impl Plan {
     fn for_each_curve(
         &self,
         numbers: Range<usize>,
+        take: impl FnMut(Sweep, Populations, LinkSpec),
+    ) -> Result<()> {
+        self.reading.with_curves(&self.path, &self.file, |source, curves| {
+            let chosen = curves.into_iter().take(numbers.end).skip(numbers.start);
+            self.build(source, chosen, take)
+        })
+    }
+
+    fn build<'a>(
+        &self,
+        source: Source<'a>,
+        curves: impl Iterator<Item = edit::Combination<'a>>,
         mut take: impl FnMut(Sweep, Populations, LinkSpec),
     ) -> Result<()> {
-        let Self { reading, path, file, need, measured } = self;
-        let mut text = with_plain_spaces(file);
-        let file_length = text.len();
-        let append = |assignment| Assignment::append(String::as_str(assignment), &mut text);
-        let assignments = reading.assignments.iter().map(append).collect::<Result<Vec<_>, _>>()?;
-        let source = Source { path, text: &text, file_length };
-        let combinations = case::curves(source, &source.parse()?, &assignments)?.into_iter();
+        let Self { reading, path, need, measured, .. } = self;
         let mut first_snr = None;
-        for edit::Combination { variant, top } in combinations.take(numbers.end).skip(numbers.start)
-        {
+        for edit::Combination { variant, top } in curves {
             let measured = measured.of(&variant);
             let read = Section::root(source, &top, reading, measured, |top| top::read(top, *need));
             let (top, record) = read.map_err(|error| match error {
@@ -190,4 +240,10 @@ impl Plan {
 
 pub(super) fn unread(path: &Path, cause: impl std::fmt::Display) -> Error {
     Error::Scenario { path: path.to_owned(), line: None, cause: cause.to_string() }
+}
+
+/// The error for a scenario of several curves where one is needed. `first` has the keys that vary.
+pub(super) fn several_curves(path: &Path, count: usize, first: &Variant) -> Error {
+    let keys: Vec<&str> = first.iter().map(|(key, _)| key).collect();
+    unread(path, format_args!("has {count} curves: choose one by setting {}", keys.join(" and ")))
 }

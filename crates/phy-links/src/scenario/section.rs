@@ -99,6 +99,15 @@ impl<'a> Section<'a> {
         Self { measured, ..Self::new(source, String::new(), None, Some(table), reading) }.read(read)
     }
 
+    /// The folded `kind` of the top level's `[link]`, before anything is read.
+    pub(super) fn link_kind(
+        source: Source<'a>,
+        table: &'a DeTable<'a>,
+        reading: &'a Reading,
+    ) -> Option<String> {
+        Self::new(source, String::new(), None, Some(table), reading).kind_of("link")
+    }
+
     /// Reads the table under `key` with `read`. A missing table reads as an empty one.
     pub(super) fn table<T>(
         &mut self,

@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 
 use super::Reading;
 use super::deferred::Deferred;
-use super::reading::unread;
+use super::reading::several_curves;
 use super::section::Record;
 use super::top::Need;
 use crate::{AnyLink, Result};
@@ -80,13 +80,7 @@ impl LinkSpec {
     /// The one curve of the scenario at `path`.
     pub(super) fn only(mut all: Vec<Self>, path: &Path) -> Result<Self> {
         if all.len() > 1 {
-            let keys: Vec<&str> = all[0].variant.iter().map(|(key, _)| key).collect();
-            let cause = format_args!(
-                "has {} curves: choose one by setting {}",
-                all.len(),
-                keys.join(" and ")
-            );
-            return Err(unread(path, cause));
+            return Err(several_curves(path, all.len(), &all[0].variant));
         }
         Ok(all.remove(0))
     }

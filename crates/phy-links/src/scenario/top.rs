@@ -23,10 +23,7 @@ pub(super) struct Top {
 }
 
 pub(super) fn read(top: &mut Section, need: Need) -> Result<Top> {
-    if top.get("version", Scenario::VERSION)? != Scenario::VERSION {
-        return Err(top.invalid("version", "1 in this release"));
-    }
-    let seed = top.get("seed", 1)?;
+    let seed = read_seed(top)?;
     let points = read_points(top)?;
     let stop = top.table("stop", read_stop)?;
     let populations = top.table("rare", read_populations)?;
@@ -53,6 +50,26 @@ pub(super) fn read(top: &mut Section, need: Need) -> Result<Top> {
         }
     };
     Ok(Top { sweep: Sweep::new(points).with_stop(stop).with_seed(seed), populations, link, snr })
+}
+
+/// Reads a scenario whose link is only sent and received, and gives its seed too.
+pub(super) fn read_unswept<T>(
+    top: &mut Section,
+    read_link: impl FnOnce(&mut Section) -> Result<T>,
+) -> Result<(T, u64)> {
+    let seed = read_seed(top)?;
+    top.unused(&["ebn0_db", "snr_db", "stop", "rare"], "with a link that can be simulated")?;
+    top.has("vary");
+    top.has("case");
+    Ok((top.table("link", read_link)?, seed))
+}
+
+/// Checks the version first, since no other key of a later one can be trusted.
+fn read_seed(top: &mut Section) -> Result<u64> {
+    if top.get("version", Scenario::VERSION)? != Scenario::VERSION {
+        return Err(top.invalid("version", "1 in this release"));
+    }
+    top.get("seed", 1)
 }
 
 fn read_points(top: &mut Section) -> Result<Option<Points>> {

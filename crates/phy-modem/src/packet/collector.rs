@@ -14,12 +14,16 @@ const LISTED_MESSAGES: usize = 5;
 ///
 /// Pieces may come in any order and more than once. It follows 1024 messages, and a further one takes
 /// the place of the oldest that is not whole. Blocks have no header, so their message is all of them
-/// in order, and is whole if none is missing between the first and the last.
+/// in order, and is whole if none is missing between the first and the last. Frames stand alone, so
+/// the good ones are written in order, whatever is missing.
 #[derive(Debug)]
 pub struct Collector<S: Write> {
     assemblies: Vec<Assembly>,
     blocks: Blocks,
-    /// Blocks as they are. Before each new piece, its message's length and checksum, its offset and
+    /// The good frames, and the packets of any kind that failed.
+    frames: u64,
+    failed: u64,
+    /// Blocks and frames as they are. Before each new piece, its message's length and checksum, its offset and
     /// its length, as little-endian `u64`.
     spool: BufWriter<S>,
 }
@@ -38,7 +42,13 @@ struct Blocks {
 impl<S: Read + Write + Seek> Collector<S> {
     /// Starts with an empty spool.
     pub fn new(spool: S) -> Self {
-        Self { assemblies: Vec::new(), blocks: Blocks::default(), spool: BufWriter::new(spool) }
+        Self {
+            assemblies: Vec::new(),
+            blocks: Blocks::default(),
+            frames: 0,
+            failed: 0,
+            spool: BufWriter::new(spool),
+        }
     }
 
     /// Tells it that the recording ended within a packet.
@@ -58,7 +68,14 @@ impl<S: Read + Write + Seek> Collector<S> {
                 self.blocks.add(packet.start);
                 Ok(self.spool.write_all(bytes)?)
             }
-            None => Ok(()),
+            Some(Payload::Frame(bytes)) => {
+                self.frames += 1;
+                Ok(self.spool.write_all(bytes)?)
+            }
+            None => {
+                self.failed += 1;
+                Ok(())
+            }
         }
     }
 
@@ -91,6 +108,7 @@ impl<S: Read + Write + Seek> Collector<S> {
     pub fn shortfall(&self) -> Option<String> {
         match (self.best(), &self.blocks) {
             (Some(assembly), _) => (!assembly.is_complete()).then(|| assembly.to_string()),
+            (None, _) if self.frames > 0 => None,
             (None, Blocks { count: 0, .. }) => Some("no packet passed its CRC".into()),
             (None, Blocks { gaps: 0, .. }) => None,
             (None, Blocks { gaps, first_gap, .. }) => Some(format!(
@@ -109,6 +127,9 @@ impl<S: Read + Write + Seek> Collector<S> {
                 "of {count} messages, the first whole one is taken: {}",
                 listed.join("; ")
             ));
+        }
+        if self.frames > 0 && self.failed > 0 {
+            notes.push(format!("{} frame(s) failed, and are left out of the message", self.failed));
         }
         let Blocks { count, lacks_start, lacks_end, .. } = self.blocks;
         for (lacks, place) in [(lacks_start, "before the first"), (lacks_end, "after the last")] {

@@ -67,5 +67,5 @@ pub use self::receiver::PacketReceiver;
 #[cfg(feature = "phy-iq")]
 pub use self::recording::RecordingReceiver;
 pub use self::slots::{Schedule, SlotStreamReceiver};
-pub use self::stream::{Misses, Packet, Payload, StreamReceiver};
+pub use self::stream::{Band, Field, Misses, Packet, Payload, StreamReceiver};
 pub use self::transmitter::PacketTransmitter;

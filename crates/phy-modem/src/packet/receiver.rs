@@ -7,8 +7,8 @@ use phy_ofdm::{Detection, Offsets, PacketSearch};
 
 use super::front_end::FrontEnd;
 use super::passes::{Contents, Decoded, Passes, check_domain};
-use super::{Misses, Packet, PacketFormat, Payload, Piece, StreamReceiver, sequence};
-use crate::{Format, Receiver, Result};
+use super::{Band, Misses, Packet, PacketFormat, Payload, Piece, StreamReceiver, sequence};
+use crate::{Receiver, Result};
 
 /// The frequency offset that is searched on each side, in carriers.
 const MAX_OFFSET: f64 = 8.0;
@@ -34,6 +34,7 @@ pub struct PacketReceiver<D> {
     /// A preamble whose packet has not come in full.
     pending: Option<Detection>,
     has_ended: bool,
+    keeps_symbols: bool,
     cut: u64,
 }
 
@@ -70,6 +71,7 @@ impl<D: ChannelDecoder> PacketReceiver<D> {
             passes: Passes::new(decoder),
             pending: None,
             has_ended: false,
+            keeps_symbols: false,
             cut: 0,
         })
     }
@@ -105,9 +107,9 @@ impl<D: ChannelDecoder> PacketReceiver<D> {
             frequency_offset: reception.offsets.frequency(),
             clock_offset,
             snr_db: to_db(snr.clamp(1e-3, 1e10)),
-            slot: None,
-            follows_loss: false,
             payload: piece.map(Payload::Piece),
+            equalised: self.keeps_symbols.then(|| self.receiver.equalised()).flatten(),
+            ..Packet::default()
         }))
     }
 }
@@ -147,8 +149,12 @@ impl<D: ChannelDecoder + Send> StreamReceiver for PacketReceiver<D> {
         Misses { mirrored: self.search.mirrored(), cut: self.cut }
     }
 
-    fn format(&self) -> &Format {
-        &self.format.format
+    fn band(&self) -> Band {
+        Band::of(&self.format.format)
+    }
+
+    fn keep_symbols(&mut self) {
+        self.keeps_symbols = true;
     }
 
     fn rx(&self) -> usize {

@@ -3,10 +3,10 @@
 use std::fmt;
 
 use phy_core::Complex32;
-use phy_iq::{Levels, Tuner};
+use phy_iq::{Flaw, Levels, Tuner};
 
 use super::dc::DcBlocker;
-use super::{Misses, Packet, StreamReceiver};
+use super::{Band, Misses, Packet, StreamReceiver};
 use crate::{Error, Result};
 
 /// No link fails for want of more SNR than this.
@@ -35,14 +35,11 @@ impl RecordingReceiver {
     /// For a recording at `rate`, in which the signal lies `centre` above the middle. Both are in Hz.
     ///
     /// # Errors
-    /// The format has no sample rate, the recording is too narrow for its carriers, or as for
-    /// [`Tuner::new`].
+    /// The recording is too narrow for the signal, or as for [`Tuner::new`].
     pub fn new(receiver: Box<dyn StreamReceiver>, rate: f64, centre: f64) -> Result<Self> {
-        let format_rate = receiver.format().sample_rate();
-        let unknown = || phy_core::Error::invalid("the format's sample rate", "none", "set");
-        let format_rate = format_rate.ok_or_else(unknown)?;
-        let grid = receiver.format().needed_grid()?;
-        let bandwidth = format_rate * grid.carriers() as f64 / grid.layout().fft_size() as f64;
+        let Band { sample_rate, share } = receiver.band();
+        let format_rate = sample_rate.unwrap_or(rate);
+        let bandwidth = format_rate * share;
         if rate < bandwidth * (1.0 - 1e-3) {
             let allowed = format_args!("at least the {bandwidth} Hz that the carriers fill");
             return Err(
@@ -62,6 +59,11 @@ impl RecordingReceiver {
             best_snr_db: f64::NEG_INFINITY,
             receiver,
         })
+    }
+
+    /// As [`StreamReceiver::keep_symbols`].
+    pub fn keep_symbols(&mut self) {
+        self.receiver.keep_symbols();
     }
 
     /// A number of samples to push of each antenna at a time, that keeps the memory small.
@@ -134,8 +136,10 @@ impl RecordingReceiver {
             "the preambles are mirrored, so I and Q are swapped: swap them back, or take the \
              conjugate"
                 .into()
-        } else if let Some(flaw) = self.levels.flaw() {
+        } else if let Some(flaw) = self.flaw() {
             flaw.to_string()
+        } else if let Some(advice) = self.receiver.advice() {
+            advice
         } else if *failed > 0 && *best_snr_db > AMPLE_SNR_DB {
             format!(
                 "every packet failed its CRC, though the SNR is up to {best_snr_db:.0} dB: the sender had \
@@ -157,6 +161,12 @@ impl RecordingReceiver {
                 self.receiver.rx()
             )
         })
+    }
+
+    /// To be real is no flaw of soft symbols.
+    fn flaw(&self) -> Option<Flaw> {
+        let has_symbols = self.receiver.band() == Band::SYMBOLS;
+        self.levels.flaw().filter(|flaw| !(has_symbols && *flaw == Flaw::Real))
     }
 }
 

@@ -22,7 +22,7 @@ pub use self::powers::KnownPowers;
 use self::rejection::Rejection;
 use crate::mapping::Mapping;
 use crate::spreading::Spreader;
-use crate::{Format, Frames, Receiver, Report, Result, Signal};
+use crate::{Equalised, Format, Frames, Receiver, Report, Result, Signal};
 
 /// Estimates the channel of each slot, weighs each data cell by the noise and the estimate's error
 /// there, and detects. On a later pass the estimator and the detector both get the decoder's beliefs.
@@ -47,6 +47,8 @@ pub struct SlotReceiver {
     equations: Equations,
     rejection: Option<Rejection>,
     spreader: Option<Spreader>,
+    /// The antennas and the noise of the equations, once they have been detected.
+    detected: Option<(MimoChannel, NoiseVariance)>,
 }
 
 impl SlotReceiver {
@@ -77,6 +79,7 @@ impl SlotReceiver {
             equations: Equations::default(),
             rejection: None,
             spreader: format.spreader()?,
+            detected: None,
         })
     }
 
@@ -217,6 +220,7 @@ impl SlotReceiver {
 
 impl Receiver for SlotReceiver {
     fn receive(&mut self, mut frames: Frames<'_>) -> Result<(), AnyError> {
+        self.detected = None;
         self.estimate(&mut frames)?;
         let Equations { received, gains, variance, .. } = &mut self.equations;
         let noise = variance.map_or_else(|| frames.signals[0].told_noise(), NoiseVariance::new)?;
@@ -233,7 +237,22 @@ impl Receiver for SlotReceiver {
         if let Some(first) = frames.reports.first_mut() {
             first.effort = effort;
         }
+        self.detected = Some((channel, noise));
         Ok(())
+    }
+
+    /// The channel is that of the last slot, in the symbol of its middle data cell.
+    fn equalised(&self) -> Option<Equalised> {
+        let (channel, noise) = self.detected?;
+        let Equations { received, gains, .. } = &self.equations;
+        let (code, constellation) = (self.format.code(), self.format.constellation());
+        let words = Words::new(code, constellation, channel, received, gains, noise);
+        let carriers = self.format.grid()?.carriers();
+        let symbol = self.mapping.used.get(self.mapping.len() / 2)? / carriers;
+        let rows = self.last_estimate()?.response.chunks(self.mapping.cells);
+        let response = rows.flat_map(|row| &row[symbol * carriers..][..carriers]).copied();
+        let (rx, tx) = (self.channel.rx(), self.format.tx());
+        Some(Equalised::new(Equalised::symbols_of(&words).ok()?, response.collect(), rx, tx))
     }
 
     fn memory(&self) -> u64 {

@@ -16,15 +16,17 @@ use crate::{interrupt, print, progress};
 /// The columns of every kind of link.
 const COLUMNS: &[&str] = &["sample", "success", "bytes", "snr_db", "offset_hz"];
 
-/// Find the packets or NR slots in a recording, and write the message that they carry.
+/// Find the packets, slots, cells or frames in a recording, and write what they carry.
+///
+/// The names wifi, nr-ssb and ccsds stand for a scenario of that kind with its defaults.
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     #[command(flatten)]
     input: Input,
-    /// The recording: SigMF, .cf32, .cs16, .cs8, .cu8, .wav or .npy, or - for a pipe.
+    /// The recording: SigMF, .cf32, .cs16, .cs8, .cu8, .wav or .npy; soft symbols as .s8, .u8 or .f32; or - for a pipe.
     #[arg(value_name = "IN")]
     recording: PathBuf,
-    /// The format, if the name does not tell: cf32, cs16, cs8, cu8, wav, npy or sigmf.
+    /// The format, if the name does not tell: cf32, cs16, cs8, cu8, wav, npy, sigmf, s8, u8 or f32.
     #[arg(long, value_name = "F")]
     format: Option<Format>,
     /// The recording's sample rate, which raw samples and .npy do not state.
@@ -99,6 +101,10 @@ fn stage(out: &Path, force: bool) -> Result<Staged> {
 
 fn open(arguments: &Arguments, link: &RecordingLink) -> Result<Reader> {
     let mut options = ReadOptions::default().with_antennas(link.rx());
+    if link.sample_rate().is_none() {
+        ensure!(arguments.centre == 0.0, "soft symbols have no frequency: leave out --centre");
+        options = options.of_symbols();
+    }
     if let Some(format) = arguments.format {
         options = options.with_format(format);
     }
@@ -112,7 +118,7 @@ fn open(arguments: &Arguments, link: &RecordingLink) -> Result<Reader> {
         Err(phy_iq::Error::UnknownRate) => bail!(
             "{}, by --rate. If it is at the scenario's own, give --rate {}",
             explain(&arguments.recording, phy_iq::Error::UnknownRate),
-            link.sample_rate()
+            link.sample_rate().unwrap_or(1.0)
         ),
         opened => opened.map_err(|error| explain(&arguments.recording, error)),
     }
@@ -178,12 +184,9 @@ impl Reception<'_> {
             "success": packet.payload.is_some(),
             "bytes": packet.bytes().len(),
             "snr_db": rounded(packet.snr_db, 1),
-            "offset_hz": significant(packet.frequency_offset * rate, rate),
+            "offset_hz": self.link.sample_rate().map(|_| significant(packet.frequency_offset * rate, rate)),
         });
-        self.link.fields(packet).for_each(|(name, value)| row[name] = value.into());
-        if let Some(piece) = packet.piece() {
-            row["message"] = format!("{:08x}", piece.message.checksum).into();
-        }
+        self.link.fields(packet).into_iter().for_each(|(name, value)| row[name] = value);
         if self.arguments.json {
             row["payload"] =
                 packet.bytes().iter().map(|byte| format!("{byte:02x}")).collect::<String>().into();
@@ -194,11 +197,11 @@ impl Reception<'_> {
     fn show_progress(&self) {
         let position = self.reader.position() as f64;
         let fraction = self.reader.length().map_or(0.0, |length| position / length.max(1) as f64);
-        let seconds = position / self.reader.rate();
-        progress::show(
-            fraction,
-            format!("{seconds:.2} s read, {} good packet(s)", self.receiver.passed()),
-        );
+        let read = match self.link.sample_rate() {
+            Some(_) => format!("{:.2} s", position / self.reader.rate()),
+            None => format!("{position} symbols"),
+        };
+        progress::show(fraction, format!("{read} read, {} good packet(s)", self.receiver.passed()));
     }
 
     fn summarise(&self, collector: &Collector<impl Read + Write + Seek>) {
@@ -207,8 +210,9 @@ impl Reception<'_> {
         }
         let (passed, failed) = (self.receiver.passed(), self.receiver.failed());
         let samples = self.reader.position();
+        let unit = if self.link.sample_rate().is_some() { "samples" } else { "symbols" };
         print::note(format_args!(
-            "{passed} good packet(s) and {failed} failed, in {samples} samples"
+            "{passed} good packet(s) and {failed} failed, in {samples} {unit}"
         ));
         print_notes(&collector.notes());
         if let Some(advice) = self.receiver.advice() {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use phy_core::Complex32;
 use phy_core::npy::Header;
-use phy_iq::{Format, SampleType, Staged, WriteOptions, Writer};
+use phy_iq::{Format, SampleType, Staged, SymbolType, WriteOptions, Writer};
 use phy_links::{RecordingLink, Sending};
 use phy_modem::Domain;
 
@@ -14,11 +14,13 @@ use crate::input::Input;
 use crate::{interrupt, print, progress};
 
 /// Write a message as the samples of packets or NR slots, for a radio or for another program.
+///
+/// The names wifi, nr-ssb and ccsds stand for a scenario of that kind with its defaults.
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     #[command(flatten)]
     input: Input,
-    /// The recording: .sigmf-meta, .sigmf, .cf32, .cs16, .cs8, .cu8, .wav or .npy, or - for a pipe.
+    /// The recording: .sigmf-meta, .sigmf, .cf32, .cs16, .cs8, .cu8, .wav or .npy; soft symbols as .s8, .u8 or .f32; or - for a pipe.
     out: PathBuf,
     /// The file to send, or - for standard input. Without it, random bytes fill the frames.
     #[arg(long, value_name = "FILE")]
@@ -50,9 +52,11 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
     let rate = link.sample_rate();
     let samples = write_samples(&arguments, rate, &mut sending)?;
     let (bytes, frames, [tx, ..]) = (sending.bytes(), sending.frames(), sending.shape());
-    print::note(format_args!(
-        "{bytes} bytes in {frames} frame(s): {samples} samples at {rate} Hz, for {tx} antenna(s)"
-    ));
+    let written = match rate {
+        Some(rate) => format!("{samples} samples at {rate} Hz, for {tx} antenna(s)"),
+        None => format!("{samples} symbols"),
+    };
+    print::note(format_args!("{bytes} bytes in {frames} frame(s): {written}"));
     Ok(())
 }
 
@@ -79,14 +83,20 @@ fn open_message(path: &Path) -> Result<File> {
 }
 
 /// Gives the samples that each antenna has.
-fn write_samples(arguments: &Arguments, rate: f64, sending: &mut Sending) -> Result<u64> {
+fn write_samples(arguments: &Arguments, rate: Option<f64>, sending: &mut Sending) -> Result<u64> {
     let Arguments { out, format, level_db, force, .. } = arguments;
     ensure!(
         !(is_pipe(out) && print::is_terminal()),
         "samples are not text: pipe them, or name a file"
     );
-    let mut options = WriteOptions::new(rate).with_antennas(sending.shape()[0]);
-    if let Some(format) = format.or(is_pipe(out).then_some(Format::Raw(SampleType::Cf32))) {
+    let (mut options, piped) = match rate {
+        Some(rate) => (
+            WriteOptions::new(rate).with_antennas(sending.shape()[0]),
+            Format::Raw(SampleType::Cf32),
+        ),
+        None => (WriteOptions::of_symbols(), Format::Symbols(SymbolType::F32)),
+    };
+    if let Some(format) = format.or(is_pipe(out).then_some(piped)) {
         options = options.with_format(format);
     }
     if level_db.is_some() || !(sending.has_standard_scale() && options.holds_floats(out)) {
@@ -109,6 +119,7 @@ fn write_cells(arguments: &Arguments, sending: &mut Sending) -> Result<()> {
     let Arguments { out, force, .. } = arguments;
     let is_array =
         if is_pipe(out) { !print::is_terminal() } else { Format::of(out) == Some(Format::Npy) };
+    ensure!(sending.shape()[2] > 0, "this kind has no grid: leave out --cells");
     ensure!(is_array, "--cells writes a NumPy array: name a .npy file, or pipe it");
     let explain = |error: io::Error| explain(out, error.into());
     let staged =

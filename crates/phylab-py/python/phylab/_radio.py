@@ -1,9 +1,10 @@
 """A message as packets of samples, and a recording as its message."""
 
+import json
 import os
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple, TypeAlias, overload
+from typing import Any, NamedTuple, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,30 +12,38 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import Samples, as_count, as_number, as_samples
 from ._runs import _adapt
-from ._source import Keys, PathLike, Scenario, Source, existing_file
+from ._source import Keys, PathLike, Scenario, Source, existing_file, fold
 from ._watcher import Watcher
 
 MAX_ANTENNAS = 256
 Message: TypeAlias = bytes | bytearray | memoryview | os.PathLike[str] | None
-# What Rust gives: the fields of a Packet, with those of its kind last, and those of a Received.
-Row: TypeAlias = tuple[int, bool, float, float, bytes, list[tuple[str, int | None]]]
+# The kinds whose name stands for a scenario.
+NAMES = ("wifi", "nr-ssb", "ccsds")
+# What Rust gives: the fields of a Packet, with those of its kind as JSON, and those of a Received.
+Row: TypeAlias = tuple[int, bool, float, float, bytes, str, tuple[Samples, Samples] | None]
 Outcome: TypeAlias = tuple[list[Row], bytes | None, list[tuple[int, int]], str | None]
 
 
 @dataclass(frozen=True)
 class Packet:
-    """A packet, or an NR slot, that was found in a recording.
+    """A packet, a slot, a cell's block or a frame that was found in a recording.
+
+    Each of its `fields` is an attribute too, as in `packet.pci`.
 
     Attributes:
         sample: Where it starts in the recording. It is right to within the prefix.
-        success: Whether it passed its CRC.
+        success: Whether it passed its check.
         snr_db: The power of a data cell at one antenna, over the noise and interference there.
         offset_hz: How far it lies above the centre.
         payload: Its part of the message, which is empty if it failed.
         piece: In `ofdm`, its place among the packets of its message, from 0, unless it failed.
         pieces: The number of those packets.
         slot: In NR, its number in the frame.
-        mcs: In NR, the scheme by which it was decoded.
+        mcs: In NR and Wi-Fi, the scheme by which it was decoded.
+        fields: What its kind reports, under the names that `phylab receive --json` gives.
+        symbols: Its equalised data symbols, in the order in which they were mapped.
+        channel: The channel that was estimated for one of its OFDM symbols, as (rx, tx, carriers).
+            Soft symbols have none.
     """
 
     sample: int
@@ -46,6 +55,16 @@ class Packet:
     pieces: int | None = None
     slot: int | None = None
     mcs: int | None = None
+    fields: dict[str, Any] = field(default_factory=dict, hash=False)
+    symbols: Samples | None = field(default=None, repr=False, compare=False)
+    channel: Samples | None = field(default=None, repr=False, compare=False)
+
+    def __getattr__(self, name: str) -> Any:
+        """One of its `fields`."""
+        fields = vars(self).get("fields", {})
+        if name not in fields:
+            raise AttributeError(f"this packet has no {name}: its fields are {', '.join(fields)}")
+        return fields[name]
 
 
 @dataclass(frozen=True)
@@ -54,7 +73,8 @@ class Received:
 
     Attributes:
         message: The first message that arrived whole and passed its CRC, or else None. In NR it is
-            the transport blocks in order, if none is missing between the first and the last.
+            the transport blocks in order, if none is missing between the first and the last. In
+            the kinds whose frames stand alone, it is the good ones in order.
         packets: Every packet that was found, good or not, in order.
         missing: Without a whole message, the pieces that the most complete one lacks. NR has none.
         advice: Without a whole message, why there is none.
@@ -81,6 +101,7 @@ class Tuning(NamedTuple):
     centre: float
     format: str | None
     ignore_length: bool
+    symbols: bool
 
 
 @overload
@@ -122,10 +143,11 @@ def transmit(
     """The samples of a message's packets or NR slots: (samples,), or else (tx, samples).
 
     A data cell has unit power, so noise of variance N0 gives an `snr_db` of -10 log10(N0).
-    In NR each layer has unit power, as in the standard.
+    In NR each layer has unit power, as in the standard. `ccsds` gives symbols of +1 and -1.
 
     Args:
-        scenario: One of the kind `ofdm`, `nr-pusch` or `nr-pdsch`. It needs no SNRs.
+        scenario: One of the kind `ofdm`, `nr-pusch`, `nr-pdsch`, `wifi`, `nr-ssb` or `ccsds`. It
+            needs no SNRs. The last three names stand for such a scenario with its defaults.
         message: Bytes, or the `pathlib.Path` of a file. Without it, random bytes fill the packets.
         frames: The packets or slots: by default 1, or as many as the message takes. More repeat it.
         cells: Return the grid in place of samples, as (frames, tx, symbols, carriers).
@@ -140,7 +162,7 @@ def transmit(
     """
     traffic = _traffic(message, frames)
     watcher = Watcher[Samples | None](None)
-    native = Source(scenario, set).native(partial(_adapt, watcher))
+    native = _source(scenario, set).native(partial(_adapt, watcher))
     if out is not None:
         if cells:
             raise ValueError("cells are returned as an array: leave out `out`, and use numpy.save")
@@ -164,6 +186,7 @@ def receive(
     centre: float = 0.0,
     format: str | None = None,
     ignore_length: bool = False,
+    symbols: bool = True,
     set: Keys | None = None,
 ) -> Received:
     """Finds the packets in a recording whose start, gain and frequency offset are unknown.
@@ -171,12 +194,14 @@ def receive(
     Args:
         scenario: The sender's, as for `transmit`.
         recording: Complex samples, as (samples,) or (antennas, samples); or a file, which is read
-            piece by piece: SigMF, `.cf32`, `.cs16`, `.cs8`, `.cu8`, `.wav` or `.npy`.
+            piece by piece: SigMF, `.cf32`, `.cs16`, `.cs8`, `.cu8`, `.wav` or `.npy`. For `ccsds`
+            it is real soft symbols, or a file of them: `.s8`, `.u8`, `.f32` or `.npy`.
         rate: Its sample rate in Hz. An array has the scenario's by default, and SigMF and WAV have
             their own. Other files need it.
         centre: How far the signal lies above the middle of the recording's band, in Hz.
         format: The file's format, if its name does not tell.
         ignore_length: Read the samples that there are, even if the metadata state another length.
+        symbols: Keep each packet's symbols and channel. A long recording is read faster without.
         set: Keys to change.
 
     >>> scenario = {"link": {"kind": "ofdm"}}
@@ -185,9 +210,9 @@ def receive(
     b'hello'
     """
     hertz = None if rate is None else as_number("rate", rate)
-    tuning = Tuning(hertz, as_number("centre", centre), format, bool(ignore_length))
+    tuning = Tuning(hertz, as_number("centre", centre), format, bool(ignore_length), bool(symbols))
     watcher = Watcher[Outcome](None)
-    native = Source(scenario, set).native(partial(_adapt, watcher))
+    native = _source(scenario, set).native(partial(_adapt, watcher))
     if isinstance(recording, str | os.PathLike):
         path = os.path.abspath(recording)
         outcome = watcher.run(lambda watch: _native.receive_from(native, watch, path, tuning))
@@ -195,13 +220,38 @@ def receive(
         if format is not None:
             raise ValueError("format is that of a file: leave it out for an array")
         samples = _by_antenna(recording)
-        outcome = watcher.run(lambda watch: _native.receive(native, watch, samples, tuning))
+        real = not np.iscomplexobj(recording)
+        outcome = watcher.run(lambda watch: _native.receive(native, watch, samples, real, tuning))
     rows, message, gaps, advice = outcome
-    packets = [
-        Packet(sample, success, snr_db, offset_hz, payload, **dict(of_kind))
-        for sample, success, snr_db, offset_hz, payload, of_kind in rows
-    ]
-    return Received(message, packets, [range(*gap) for gap in gaps], advice)
+    return Received(message, [_packet(row) for row in rows], [range(*gap) for gap in gaps], advice)
+
+
+def _source(scenario: Scenario, changes: Keys | None) -> Source:
+    if isinstance(scenario, str) and not os.path.isfile(scenario):
+        for name in NAMES:
+            if fold(name) == fold(scenario):
+                return Source({"link": {"kind": name}}, changes)
+    return Source(scenario, changes)
+
+
+def _packet(row: Row) -> Packet:
+    sample, success, snr_db, offset_hz, payload, of_kind, seen = row
+    fields = json.loads(of_kind)
+    symbols, channel = seen or (None, None)
+    if channel is not None and channel.size == 0:
+        channel = None
+    named = {name: fields.get(name) for name in ("piece", "pieces", "slot", "mcs")}
+    return Packet(
+        sample,
+        success,
+        snr_db,
+        offset_hz,
+        payload,
+        **named,
+        fields=fields,
+        symbols=symbols,
+        channel=channel,
+    )
 
 
 def _traffic(message: Message, frames: int | None) -> Traffic:
@@ -220,8 +270,6 @@ def _traffic(message: Message, frames: int | None) -> Traffic:
 
 def _by_antenna(recording: ArrayLike) -> Samples:
     samples = as_samples("recording", recording)
-    if not np.iscomplexobj(recording):
-        raise ValueError("recording is real, but must be complex: pass i + 1j * q")
     rows = np.atleast_2d(samples)
     if rows.ndim > 2 or not 1 <= len(rows) <= MAX_ANTENNAS or 0 < rows.shape[1] < len(rows):
         allowed = f"(samples,) or (antennas, samples), for up to {MAX_ANTENNAS} antennas"

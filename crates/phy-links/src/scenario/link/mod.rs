@@ -16,6 +16,9 @@ mod sdmt;
 mod stbc;
 mod wimax;
 
+use phy_core::names;
+
+use super::recording::UNSWEPT;
 use super::{Section, code};
 use crate::{AnyLink, Result};
 
@@ -46,5 +49,10 @@ pub(super) enum Snr {
 
 /// Reads `[link]`, given the scenario's seed.
 pub(super) fn read(link: &mut Section, seed: u64) -> Result<(AnyLink, Snr)> {
+    let kind = link.peek::<String>("kind").map(|kind| names::fold(&kind));
+    if UNSWEPT.iter().any(|(name, _)| Some(names::fold(name)) == kind) {
+        let allowed = "a link that can be simulated: this one is only for transmit and receive";
+        return Err(link.invalid("kind", allowed));
+    }
     link.kind(LINKS)?(link, seed)
 }

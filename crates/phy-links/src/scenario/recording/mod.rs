@@ -1,34 +1,34 @@
 //! A scenario's link, as signals that can leave for a radio and come back.
 
+mod ccsds;
+mod kind;
 #[cfg(feature = "phy-nr")]
 mod nr;
 mod ofdm;
 mod sending;
+mod source;
 
 use std::io::{Read, Seek};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use phy_core::{Complex32, Seed};
-use phy_modem::Domain;
-use phy_modem::packet::{Packet, Piece, Pieces, StreamReceiver};
+use phy_core::{Seed, names};
+use phy_modem::packet::{Field, Packet, Pieces, StreamReceiver};
 use phy_sim::Note;
 use serde_json::Value;
 
+use self::kind::{Kind, Modulator};
 pub use self::sending::Sending;
-use super::reading::unread;
-use super::top::Need;
-use super::{LinkSpec, Reading, Scenario};
-use crate::{Chain, ModemTransport, Result};
+use self::source::Source;
+use super::reading::{UnsweptReader, unread};
+use super::{Reading, Scenario};
+use crate::Result;
 
-/// The keys whose notes are about the scenario's channel.
-const OF_THE_MEDIUM: [&str; 5] =
-    ["prefix", "domain", "channel", "pilot_spacing", "csi_delay_slots"];
-const IMPAIRMENTS: [&str; 6] =
-    ["amplifier", "phase_noise", "iq_imbalance", "adc_bits", "interferer", "frequency_offset_hz"];
+/// The kinds that are only sent and received, and their readers.
+pub(super) const UNSWEPT: &[(&str, UnsweptReader<Arc<dyn Kind>>)] = &[("ccsds", ccsds::read)];
 
-/// The two ends of a scenario of the kind `ofdm`, `nr-pusch` or `nr-pdsch`, for recordings. The
-/// scenario needs no SNRs, and its channel plays no part.
+/// The two ends of a scenario of the kind `ofdm`, `nr-pusch`, `nr-pdsch`, `nr-ssb`, `wifi` or `ccsds`,
+/// for recordings. The scenario needs no SNRs, and its channel plays no part.
 ///
 /// The estimator is `adaptive`, unless the scenario names another that works without being told
 /// the channel.
@@ -48,87 +48,28 @@ const IMPAIRMENTS: [&str; 6] =
 #[derive(Debug, Clone)]
 pub struct RecordingLink {
     source: Source,
-    spec: LinkSpec,
     kind: Arc<dyn Kind>,
-    rx: usize,
-    sample_rate: f64,
+    seed: Seed,
     notes: Vec<Note>,
 }
 
-/// What a kind of link sends, and how that is received.
-trait Kind: std::fmt::Debug + Send + Sync {
-    /// The bytes of the message in a frame.
-    fn capacity(&self) -> usize;
-
-    /// Whether the frames tell where the message ends.
-    fn has_length(&self) -> bool;
-
-    /// Whether a standard fixes the scale of the samples.
-    fn has_standard_scale(&self) -> bool;
-
-    fn modulator(&self) -> Result<Box<dyn Modulator>>;
-
-    fn receiver(&self, link: &RecordingLink) -> Result<Box<dyn StreamReceiver>>;
-
-    /// The names of its own fields in a packet's row, and their values.
-    fn columns(&self) -> &'static [&'static str];
-
-    fn fields(&self, packet: &Packet) -> Vec<Option<u64>>;
-}
-
-/// A kind's transmitter.
-trait Modulator: Send {
-    /// The antennas that are not silent.
-    fn antennas(&self) -> usize;
-
-    /// The frame of this number, by antenna.
-    fn modulate(&mut self, number: u64, piece: &Piece, domain: Domain) -> Result<Vec<Complex32>>;
-}
-
-/// A scenario's text, which is read again with other antennas or another slot.
-#[derive(Debug, Clone)]
-struct Source {
-    path: Option<PathBuf>,
-    text: String,
-    reading: Reading,
-}
-
-impl Source {
-    fn name(&self) -> &Path {
-        self.path.as_deref().unwrap_or(Path::new("scenario"))
-    }
-
-    fn with(&self, key: &str, value: usize) -> Self {
-        Self { reading: self.reading.clone().set(format!("{key}={value}")), ..self.clone() }
-    }
-
-    fn read(&self) -> Result<LinkSpec> {
-        let mut reading = self.reading.clone();
-        reading.own.is_for_recordings = true;
-        let contents = match &self.path {
-            Some(path) => reading.read(path, &self.text, Need::Link)?,
-            None => reading.text(&self.text, Need::Link)?,
-        };
-        LinkSpec::only(contents.curves, self.name())
-    }
-}
-
-/// The chain and the modem that each of the kinds has.
-fn parts(spec: &LinkSpec) -> Option<(&Chain, &ModemTransport)> {
-    let chain = spec.link().chain()?;
-    Some((chain, chain.modem()?))
-}
-
 impl RecordingLink {
-    /// Reads a scenario's file.
+    /// The kinds whose name stands for a scenario of that kind with its defaults.
+    pub const NAMES: [&str; 3] = ["wifi", "nr-ssb", "ccsds"];
+
+    /// Reads a scenario's file. If there is no such file, `path` may be one of [`NAMES`](Self::NAMES).
     ///
     /// # Errors
-    /// As for [`LinkSpec::read`], and if the link is of another kind, has several users, or chooses its
+    /// As for [`LinkSpec::read`](crate::LinkSpec::read), and if the link is of another kind, has several users, or chooses its
     /// precoder by the channel.
     pub fn read(path: impl AsRef<Path>, reading: &Reading) -> Result<Self> {
         let path = path.as_ref();
-        let text =
-            phy_core::text::read(path, Scenario::MAX_BYTES).map_err(|cause| unread(path, cause))?;
+        let is_named = |name: &&str| path.to_str().map(names::fold) == Some(names::fold(name));
+        let text = match Self::NAMES.into_iter().find(is_named) {
+            Some(name) if !path.is_file() => format!("link.kind = '{name}'"),
+            _ => phy_core::text::read(path, Scenario::MAX_BYTES)
+                .map_err(|cause| unread(path, cause))?,
+        };
         Self::new(Source { path: Some(path.into()), text, reading: reading.clone() })
     }
 
@@ -141,41 +82,8 @@ impl RecordingLink {
     }
 
     fn new(source: Source) -> Result<Self> {
-        let spec = source.read()?;
-        let name = &spec.settings()["link"]["kind"];
-        let refusal = || {
-            let allowed = r#"it must be "ofdm", "nr-pusch" or "nr-pdsch""#;
-            unread(
-                source.name(),
-                format_args!("link.kind = {name} cannot be sent or received: {allowed}"),
-            )
-        };
-        let (chain, modem) = parts(&spec).ok_or_else(refusal)?;
-        let kind: Arc<dyn Kind> = match name.as_str() {
-            Some("ofdm") => Arc::new(ofdm::Packets::new(chain, modem)?),
-            #[cfg(feature = "phy-nr")]
-            _ if let Some(slot) = spec.nr_slot() => Arc::new(nr::Slots(slot.clone())),
-            _ => return Err(refusal()),
-        };
-        let mut notes = spec.notes().to_vec();
-        notes.retain(|note| !OF_THE_MEDIUM.contains(&note.key.trim_start_matches("link.")));
-        let is_set =
-            |key: &&str| spec.settings()["link"].get(key).is_some_and(|value| value != 0.0);
-        let unapplied = |key| {
-            Note::new(
-                format!("link.{key}"),
-                "it belongs to the medium, which is not applied to a recording",
-            )
-        };
-        notes.extend(IMPAIRMENTS.into_iter().filter(is_set).map(unapplied));
-        if chain.config().harq.is_some_and(|transmissions| transmissions > 1) {
-            notes.push(Note::new(
-                "link.harq",
-                "a recording has no way back, so each frame is sent once",
-            ));
-        }
-        let (rx, sample_rate) = (modem.rx(), modem.format().sample_rate().ok_or_else(refusal)?);
-        Ok(Self { source, spec, kind, rx, sample_rate, notes })
+        let (kind, seed, notes) = source.kind()?;
+        Ok(Self { source, kind, seed, notes })
     }
 
     /// The same link for a recording of so many antennas, with a note if the scenario has others.
@@ -183,24 +91,24 @@ impl RecordingLink {
     /// # Errors
     /// The scenario is refused with that `rx`.
     pub fn with_rx(self, rx: usize) -> Result<Self> {
-        if rx == self.rx {
+        if rx == self.rx() {
             return Ok(self);
         }
         let mut link = Self::new(self.source.with("rx", rx))?;
         let text =
-            format!("the recording has {rx} antenna(s), which take the place of {}", self.rx);
+            format!("the recording has {rx} antenna(s), which take the place of {}", self.rx());
         link.notes.push(Note::new("link.rx", text));
         Ok(link)
     }
 
-    /// The samples a second.
-    pub fn sample_rate(&self) -> f64 {
-        self.sample_rate
+    /// The samples a second, or `None` if the link has soft symbols in place of samples.
+    pub fn sample_rate(&self) -> Option<f64> {
+        self.kind.sample_rate()
     }
 
     /// The receive antennas.
     pub fn rx(&self) -> usize {
-        self.rx
+        self.kind.rx()
     }
 
     /// Remarks on settings that are legal, but probably not what was meant.
@@ -227,8 +135,7 @@ impl RecordingLink {
     /// # Errors
     /// `frames` is not from 1 to 2³².
     pub fn send_random(&self, frames: u64) -> Result<Sending> {
-        let seed = Seed::new(self.spec.settings()["seed"].as_u64().unwrap_or_default());
-        Sending::new(self, Pieces::random(frames, seed, self.kind.capacity())?)
+        Sending::new(self, Pieces::random(frames, self.seed, self.kind.capacity())?)
     }
 
     /// The receiving end.
@@ -236,27 +143,31 @@ impl RecordingLink {
     /// # Errors
     /// A receiver of your own reads samples.
     pub fn receiver(&self) -> Result<Box<dyn StreamReceiver>> {
-        self.kind.receiver(self)
+        self.kind.receiver()
     }
 
-    /// The names of the [`fields`](Self::fields) that this kind of link adds to a packet's row.
+    /// The names of those [`fields`](Self::fields) that a table of the packets shows.
     pub fn columns(&self) -> &'static [&'static str] {
         self.kind.columns()
     }
 
-    /// Those fields of a packet: `piece` and `pieces` in `ofdm`, and `slot` and `mcs` in NR.
-    pub fn fields(
-        &self,
-        packet: &Packet,
-    ) -> impl Iterator<Item = (&'static str, Option<u64>)> + use<> {
-        self.columns().iter().copied().zip(self.kind.fields(packet))
-    }
-
-    fn parts(&self) -> (&Chain, &ModemTransport) {
-        parts(&self.spec).expect("a link without them was refused")
-    }
-
-    fn setting(&self, key: &str) -> &Value {
-        &self.spec.settings()["link"][key]
+    /// What this kind of link reports of a packet, such as `piece` in `ofdm` and `pci` in `nr-ssb`. The
+    /// [`columns`](Self::columns) come first, and are null where the packet does not tell.
+    pub fn fields(&self, packet: &Packet) -> Vec<(&'static str, Value)> {
+        let mut fields: Vec<_> = self.columns().iter().map(|&name| (name, Value::Null)).collect();
+        for (name, field) in self.kind.fields(packet) {
+            let value = match field {
+                Field::Count(count) => count.into(),
+                Field::Number(number) => number.into(),
+                Field::Flag(flag) => flag.into(),
+                Field::Text(text) => text.into(),
+                _ => Value::Null,
+            };
+            match self.columns().iter().position(|&column| column == name) {
+                Some(column) => fields[column].1 = value,
+                None => fields.push((name, value)),
+            }
+        }
+        fields
     }
 }

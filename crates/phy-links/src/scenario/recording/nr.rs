@@ -1,16 +1,28 @@
 //! NR's slots are sent as the standard has them: the message's bytes are the transport blocks.
 
 use phy_core::{AnyError, Complex32};
-use phy_modem::packet::{Packet, Piece, Schedule, SlotStreamReceiver, StreamReceiver};
+use phy_modem::packet::{Field, Packet, Piece, Schedule, SlotStreamReceiver, StreamReceiver};
 use phy_modem::{Domain, Format, Receiver};
 use phy_nr::{Slot, Transmitter};
+use phy_ofdm::{Layout, ResourceGrid};
 
-use super::{Kind, Modulator, RecordingLink, Source, parts};
-use crate::Result;
+use super::source::{parts, tx};
+use super::{Kind, Modulator, Source};
+use crate::{Codec, LinkSpec, ModemTransport, Result};
+
+#[derive(Debug)]
+pub(super) struct Link {
+    slots: Slots,
+    source: Source,
+    codec: Codec,
+    modem: ModemTransport,
+    tx: usize,
+    passes: usize,
+}
 
 /// Slots that follow this one.
 #[derive(Debug, Clone)]
-pub(super) struct Slots(pub Slot);
+struct Slots(Slot);
 
 /// The scenario's receiver, for each slot of a frame.
 struct Frame {
@@ -31,9 +43,39 @@ impl Slots {
     }
 }
 
-impl Kind for Slots {
+impl Link {
+    pub(super) fn new(slot: &Slot, spec: &LinkSpec, source: &Source) -> Self {
+        let (chain, modem) = parts(spec).expect("these kinds have them");
+        Self {
+            slots: Slots(slot.clone()),
+            source: source.clone(),
+            codec: chain.codec().clone(),
+            modem: modem.clone(),
+            tx: tx(spec),
+            passes: chain.config().receiver_iterations,
+        }
+    }
+}
+
+impl Kind for Link {
+    fn sample_rate(&self) -> Option<f64> {
+        self.modem.format().sample_rate()
+    }
+
+    fn rx(&self) -> usize {
+        self.modem.rx()
+    }
+
+    fn tx(&self) -> usize {
+        self.tx
+    }
+
+    fn layout(&self) -> Option<&Layout> {
+        self.modem.format().grid().map(ResourceGrid::layout)
+    }
+
     fn capacity(&self) -> usize {
-        self.0.block_bytes()
+        self.slots.0.block_bytes()
     }
 
     fn has_length(&self) -> bool {
@@ -45,23 +87,24 @@ impl Kind for Slots {
     }
 
     fn modulator(&self) -> Result<Box<dyn Modulator>> {
-        Ok(Box::new(self.clone()))
+        Ok(Box::new(self.slots.clone()))
     }
 
-    fn receiver(&self, link: &RecordingLink) -> Result<Box<dyn StreamReceiver>> {
-        let (chain, _) = link.parts();
-        let frame = Box::new(Frame { slots: self.clone(), source: link.source.clone() });
-        let receiver =
-            SlotStreamReceiver::new(frame, link.rx, chain.codec().clone(), self.0.scrambling(0))?;
-        Ok(Box::new(receiver.with_passes(chain.config().receiver_iterations)?))
+    fn receiver(&self) -> Result<Box<dyn StreamReceiver>> {
+        let frame = Box::new(Frame { slots: self.slots.clone(), source: self.source.clone() });
+        let scrambling = self.slots.0.scrambling(0);
+        let receiver = SlotStreamReceiver::new(frame, self.rx(), self.codec.clone(), scrambling)?;
+        Ok(Box::new(receiver.with_passes(self.passes)?))
     }
 
     fn columns(&self) -> &'static [&'static str] {
         &["slot", "mcs"]
     }
 
-    fn fields(&self, packet: &Packet) -> Vec<Option<u64>> {
-        vec![packet.slot.map(|slot| slot as u64), Some(self.0.config().mcs as u64)]
+    fn fields(&self, packet: &Packet) -> Vec<(&'static str, Field)> {
+        let slot = packet.slot.map(|slot| ("slot", Field::Count(slot as u64)));
+        let mcs = ("mcs", Field::Count(self.slots.0.config().mcs as u64));
+        slot.into_iter().chain([mcs]).collect()
     }
 }
 

@@ -3,16 +3,21 @@
 use phy_core::Complex32;
 use phy_modem::Domain;
 use phy_modem::packet::{
-    Packet, PacketFormat, PacketReceiver, PacketTransmitter, Piece, StreamReceiver,
+    Field, Packet, PacketFormat, PacketReceiver, PacketTransmitter, Piece, StreamReceiver,
 };
+use phy_ofdm::{Layout, ResourceGrid};
 
-use super::{Kind, Modulator, RecordingLink};
-use crate::{Chain, Codec, ModemTransport, Result};
+use super::source::{parts, tx};
+use super::{Kind, Modulator};
+use crate::{Codec, LinkSpec, ModemTransport, Result};
 
 #[derive(Debug)]
 pub(super) struct Packets {
     format: PacketFormat,
     codec: Codec,
+    modem: ModemTransport,
+    tx: usize,
+    passes: usize,
 }
 
 struct Transmitter {
@@ -21,17 +26,35 @@ struct Transmitter {
 }
 
 impl Packets {
-    pub(super) fn new(chain: &Chain, modem: &ModemTransport) -> Result<Self> {
+    pub(super) fn new(spec: &LinkSpec) -> Result<Self> {
+        let (chain, modem) = parts(spec).expect("this kind has them");
         let codec = chain.codec().clone();
         let mut format = PacketFormat::new(modem.format(), codec.k(), codec.n())?;
         if let Some(interleaver) = chain.interleaver() {
             format = format.with_interleaver(interleaver.clone())?;
         }
-        Ok(Self { format, codec })
+        let passes = chain.config().receiver_iterations;
+        Ok(Self { format, codec, modem: modem.clone(), tx: tx(spec), passes })
     }
 }
 
 impl Kind for Packets {
+    fn sample_rate(&self) -> Option<f64> {
+        self.modem.format().sample_rate()
+    }
+
+    fn rx(&self) -> usize {
+        self.modem.rx()
+    }
+
+    fn tx(&self) -> usize {
+        self.tx
+    }
+
+    fn layout(&self) -> Option<&Layout> {
+        self.modem.format().grid().map(ResourceGrid::layout)
+    }
+
     fn capacity(&self) -> usize {
         self.format.capacity()
     }
@@ -49,19 +72,24 @@ impl Kind for Packets {
         Ok(Box::new(Transmitter { antennas: self.format.format().tx(), packets }))
     }
 
-    fn receiver(&self, link: &RecordingLink) -> Result<Box<dyn StreamReceiver>> {
-        let (chain, modem) = link.parts();
-        let receiver =
-            PacketReceiver::new(&self.format, link.rx, modem.receiver(), self.codec.clone())?;
-        Ok(Box::new(receiver.with_passes(chain.config().receiver_iterations)?))
+    fn receiver(&self) -> Result<Box<dyn StreamReceiver>> {
+        let slots = self.modem.receiver();
+        let receiver = PacketReceiver::new(&self.format, self.rx(), slots, self.codec.clone())?;
+        Ok(Box::new(receiver.with_passes(self.passes)?))
     }
 
     fn columns(&self) -> &'static [&'static str] {
         &["piece", "pieces"]
     }
 
-    fn fields(&self, packet: &Packet) -> Vec<Option<u64>> {
-        vec![packet.piece().map(|piece| piece.index), packet.piece().map(|piece| piece.count)]
+    fn fields(&self, packet: &Packet) -> Vec<(&'static str, Field)> {
+        let Some(piece) = packet.piece() else { return Vec::new() };
+        let message = Field::Text(format!("{:08x}", piece.message.checksum));
+        vec![
+            ("piece", Field::Count(piece.index)),
+            ("pieces", Field::Count(piece.count)),
+            ("message", message),
+        ]
     }
 }
 

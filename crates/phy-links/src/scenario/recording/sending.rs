@@ -8,7 +8,7 @@ use phy_modem::Domain;
 use phy_modem::packet::{Piece, Pieces};
 use phy_sim::Note;
 
-use super::{Modulator, RecordingLink};
+use super::{Kind, Modulator, RecordingLink};
 use crate::Result;
 
 /// The level at which no peak is likely to clip, in dB from the power of a full-scale tone.
@@ -32,17 +32,8 @@ impl Sending {
     pub(super) fn new(link: &RecordingLink, mut pieces: Pieces) -> Result<Self> {
         let mut modulator = link.kind.modulator()?;
         let first = pieces.next().expect("even an empty message has a piece")?;
-        let cells = modulator.modulate(0, &first, Domain::Cells)?;
-        let layout = link.parts().1.format().grid().expect("these kinds have a grid").layout();
-        let carriers = layout.carriers().len();
-        let energy = |symbol: &[Complex32]| {
-            symbol.iter().map(|cell| f64::from(cell.norm_sqr())).sum::<f64>()
-        };
-        let of_preamble = carriers as f64 / modulator.antennas() as f64;
-        let least = if link.kind.has_standard_scale() { 0.0 } else { of_preamble };
-        let power =
-            cells.chunks(carriers).map(energy).fold(least, f64::max) / layout.fft_size() as f64;
-        let tx = link.setting("tx").as_u64().map_or(0, |tx| tx as usize).max(modulator.antennas());
+        let (power, [symbols, carriers]) = measure(&*link.kind, &mut *modulator, &first)?;
+        let tx = link.kind.tx().max(modulator.antennas());
 
         // The sending end has no estimator.
         let mut notes: Vec<Note> =
@@ -59,7 +50,7 @@ impl Sending {
             pieces,
             first: Some(first),
             sent: 0,
-            shape: [tx, cells.len() / modulator.antennas() / carriers, carriers],
+            shape: [tx, symbols, carriers],
             modulator,
             power,
             has_standard_scale: link.kind.has_standard_scale(),
@@ -82,7 +73,8 @@ impl Sending {
         self.sent
     }
 
-    /// The antennas, the symbols and the carriers of a frame's cells.
+    /// The antennas, the symbols and the carriers of a frame's cells. The last two are 0 for a kind that
+    /// has no grid.
     pub fn shape(&self) -> [usize; 3] {
         self.shape
     }
@@ -111,8 +103,12 @@ impl Sending {
     /// The samples or the cells of the next frame, for each antenna in turn; `None` after the last.
     ///
     /// # Errors
-    /// The message cannot be read, or has changed.
+    /// The message cannot be read or has changed, or the kind has no cells.
     pub fn next_frame(&mut self, domain: Domain) -> Result<Option<Vec<Complex32>>> {
+        if domain != Domain::Samples && self.shape[2] == 0 {
+            let allowed = "samples, as this kind has no grid";
+            return Err(phy_core::Error::invalid("domain", domain, allowed).into());
+        }
         let Some(piece) = self.first.take().map(Ok).or_else(|| self.pieces.next()) else {
             return Ok(None);
         };
@@ -121,6 +117,29 @@ impl Sending {
         self.sent += 1;
         Ok(Some(values))
     }
+}
+
+/// The first frame's power in a sample at one antenna, and its symbols and carriers. With a grid that
+/// is the power of the strongest symbol, and without one the mean while it sends.
+fn measure(
+    kind: &dyn Kind,
+    modulator: &mut dyn Modulator,
+    first: &Piece,
+) -> Result<(f64, [usize; 2])> {
+    let energy =
+        |values: &[Complex32]| values.iter().map(|value| f64::from(value.norm_sqr())).sum::<f64>();
+    let Some(layout) = kind.layout() else {
+        let samples = modulator.modulate(0, first, Domain::Samples)?;
+        let sent = samples.iter().filter(|&&sample| sample != Complex32::ZERO).count();
+        return Ok((energy(&samples) / sent.max(1) as f64, [0, 0]));
+    };
+    let cells = modulator.modulate(0, first, Domain::Cells)?;
+    let carriers = layout.carriers().len();
+    let of_preamble = carriers as f64 / modulator.antennas() as f64;
+    let least = if kind.has_standard_scale() { 0.0 } else { of_preamble };
+    let strongest = cells.chunks(carriers).map(energy).fold(least, f64::max);
+    let symbols = cells.len() / modulator.antennas() / carriers;
+    Ok((strongest / layout.fft_size() as f64, [symbols, carriers]))
 }
 
 impl fmt::Debug for Sending {

@@ -22,7 +22,7 @@ use self::search::{Candidate, Guess, MAX_SHIFT, Search};
 use self::window::{Dc, Window};
 use super::passes::{Passes, check_domain};
 use super::pilot_pairs::{self, PilotPair};
-use super::{Misses, Packet, Payload, StreamReceiver};
+use super::{Band, Misses, Packet, Payload, StreamReceiver};
 use crate::{Format, Receiver, Result};
 
 /// The receivers of all a frame's slots are kept if they estimate at most so many gains together.
@@ -75,6 +75,7 @@ pub struct SlotStreamReceiver<D> {
     cursor: i64,
     expected: Option<Guess>,
     has_ended: bool,
+    keeps_symbols: bool,
     cut: u64,
 }
 
@@ -142,6 +143,7 @@ impl<D: ChannelDecoder + ChannelEncoder> SlotStreamReceiver<D> {
             first_prefixes,
             format,
             has_ended: false,
+            keeps_symbols: false,
             cut: 0,
         })
     }
@@ -249,6 +251,7 @@ impl<D: ChannelDecoder + ChannelEncoder> SlotStreamReceiver<D> {
             block::demodulate(&mut self.tracker, geometry, &plan.pairs, &self.window, &moved)?;
         let contents = Scrambled { sequence: &self.scrambling, erased };
         let (bytes, report) = self.passes.run(&mut *plan.receiver, &signal, &contents)?;
+        let equalised = self.keeps_symbols.then(|| plan.receiver.equalised()).flatten();
         let has_pairs = !plan.pairs.is_empty();
         if signal.cells.len() * self.format.tx() * self.plans.len() <= MAX_KEPT_GAINS {
             self.plans[guess.slot] = Some(plan);
@@ -260,8 +263,9 @@ impl<D: ChannelDecoder + ChannelEncoder> SlotStreamReceiver<D> {
             clock_offset: offsets.clock(),
             snr_db: to_db(snr.clamp(1e-3, 1e10)),
             slot: Some(guess.slot),
-            follows_loss: false,
             payload: bytes.map(Payload::Block),
+            equalised,
+            ..Packet::default()
         };
         Ok(Attempt { guess, packet, has_pairs })
     }
@@ -322,8 +326,12 @@ impl<D: ChannelDecoder + ChannelEncoder + Send> StreamReceiver for SlotStreamRec
         Misses { mirrored: 0, cut: self.cut }
     }
 
-    fn format(&self) -> &Format {
-        &self.format
+    fn band(&self) -> Band {
+        Band::of(&self.format)
+    }
+
+    fn keep_symbols(&mut self) {
+        self.keeps_symbols = true;
     }
 
     fn rx(&self) -> usize {
