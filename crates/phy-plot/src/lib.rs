@@ -13,6 +13,7 @@ mod limits;
 mod plot;
 #[cfg(feature = "results")]
 mod results;
+mod scatter;
 mod series;
 #[cfg(feature = "proptest")]
 pub mod strategies;
@@ -26,4 +27,5 @@ pub use heatmap::{Heatmap, Palette};
 pub use plot::Plot;
 #[cfg(feature = "results")]
 pub use results::ResultPlot;
+pub use scatter::Scatter;
 pub use series::{Line, Markers, Point, Series};

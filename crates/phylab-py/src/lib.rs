@@ -59,7 +59,7 @@ mod _native {
     #[pymodule_export]
     use crate::radio::{receive, receive_from, transmit, transmit_to};
     #[pymodule_export]
-    use crate::results::{Figure, columns, csv_field, write_atomically};
+    use crate::results::{Figure, columns, csv_field, scatter, write_atomically};
     #[pymodule_export]
     use crate::scenario::{Report, Scenario, example};
     #[pymodule_export]

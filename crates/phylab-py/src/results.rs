@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use phy_core::AnyError;
-use phy_plot::ResultPlot;
+use phy_core::{AnyError, Complex32};
+use phy_plot::{ResultPlot, Scatter};
 use phy_sim::Table;
 use pyo3::prelude::*;
 
+use crate::arrays::Input;
 use crate::call::released;
 
 /// A column's name, its cells as text, and its cells as numbers if they all are.
@@ -46,6 +47,16 @@ pub(crate) struct Figure {
     /// What was left out of it.
     #[pyo3(get)]
     notes: Vec<String>,
+}
+
+#[pyfunction]
+pub(crate) fn scatter(
+    py: Python<'_>,
+    symbols: Input<'_, Complex32>,
+    title: &str,
+) -> PyResult<Figure> {
+    let symbols = symbols.as_slice()?;
+    released(py, || Ok(Figure { figure: Scatter::new(title, symbols).draw()?, notes: Vec::new() }))
 }
 
 #[pymethods]

@@ -268,3 +268,45 @@ def test_the_densest_nr_slots_bear_any_echo_in_the_prefix_and_a_small_dc_offset(
 def test_the_radios_dc_offset_does_not_become_a_tone_off_its_centre():
     air = phylab.shift_frequency(phylab.transmit(SCENARIO, MESSAGE), 100e3 / 3.84e6) + 3
     assert phylab.receive(SCENARIO, air, centre=100e3).message == MESSAGE
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"kind": "ofdm", "modulation": "qpsk"},
+        {"kind": "ofdm", "modulation": "qpsk", "tx": 2, "rx": 2},
+        {"kind": "ofdm", "modulation": "qpsk", "space_code": "alamouti", "rx": 2},
+        {"kind": "nr-pusch", "prbs": 6, "mcs": 2, "rx": 1, "transform_precoding": True},
+    ],
+)
+def test_a_packet_shows_its_symbols_and_its_channel(keys):
+    sent = np.atleast_2d(phylab.transmit({"link": keys}))
+    mixed = np.array([[1, 0.5j], [-0.3, 1]])[: len(sent), : len(sent)] @ sent
+    air = [np.convolve(np.pad(row, 300), [1, 0, 0.5]) for row in mixed]
+    packet = phylab.receive({"link": keys}, 1e-9 * phylab.awgn(air, 1e-4, rng=1)).packets[0]
+    parts = np.concatenate([packet.symbols.real, packet.symbols.imag])
+    np.testing.assert_allclose(abs(parts), np.sqrt(0.5), atol=0.15)
+    assert packet.channel.shape == (len(sent), len(sent), 72)
+    echo = abs(1 + 0.5 * np.exp(-4j * np.pi * np.arange(-36, 36) / 128))
+    ratio = abs(packet.channel[0, 0]) / echo
+    np.testing.assert_allclose(ratio, ratio.mean(), rtol=0.1)
+    assert "In phase" in phylab.scatter(packet.symbols).svg
+    assert phylab.receive({"link": keys}, air, symbols=False).packets[0].symbols is None
+
+
+def test_ccsds_takes_soft_symbols_as_an_array_or_a_file(tmp_path):
+    message = bytes(range(223)) * 2
+    symbols = phylab.transmit("ccsds", message).real
+    found = phylab.receive("ccsds", (-40 * symbols).astype(np.int8))
+    assert found.message == message
+    assert [(packet.inverted, packet.corrected) for packet in found.packets] == [(True, 0)] * 2
+    assert found.packets[0].channel is None and len(found.packets[0].symbols) == 4144
+    with pytest.raises(AttributeError, match="corrected"):
+        _ = found.packets[0].pci
+
+    np.save(tmp_path / "a.npy", symbols)
+    phylab.transmit("ccsds", message, out=tmp_path / "a.u8")
+    for name in ["a.npy", "a.u8"]:
+        assert phylab.receive("ccsds", tmp_path / name).message == message
+    with pytest.raises(ValueError, match="soft symbols"):
+        phylab.receive("ccsds", 1j * symbols)

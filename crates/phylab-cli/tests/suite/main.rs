@@ -1,6 +1,7 @@
 //! The program's tests, in one binary so that they link once.
 
 mod bound;
+mod ccsds;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod code;

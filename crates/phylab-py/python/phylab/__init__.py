@@ -16,7 +16,7 @@ from ._constellation import Constellation, theory_ber
 from ._delay_line import DelayLine, Realization
 from ._detector import Detector, Words
 from ._estimator import Estimate, Estimator, Findings, Slots
-from ._figure import Figure
+from ._figure import Figure, scatter
 from ._geometry import Cdl, Panel
 from ._grid import ResourceGrid
 from ._impairments import amplify, iq_imbalance, phase_noise, quantize
@@ -82,6 +82,7 @@ __all__ = [
     "quantize",
     "rare",
     "receive",
+    "scatter",
     "shift_frequency",
     "sim",
     "theory_ber",

@@ -2,7 +2,10 @@
 
 import os
 
+from numpy.typing import ArrayLike
+
 from . import _native
+from ._arrays import as_samples
 from ._notes import warn
 from ._plan import Plan
 from ._source import PathLike
@@ -48,3 +51,16 @@ class Figure:
 
     def _repr_svg_(self) -> str:
         return self.svg
+
+
+def scatter(symbols: ArrayLike, title: str = "") -> Figure:
+    """Draws complex symbols of any shape as dots on square axes: a constellation diagram.
+
+    Of over 20,000 symbols an even choice is drawn, and the axes leave out a few wild ones.
+
+    >>> "4 symbols" in scatter([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]).svg
+    True
+    """
+    figure = Figure.__new__(Figure)
+    figure._plan = Plan(_native.scatter, as_samples("symbols", symbols).flatten(), title)
+    return figure
