@@ -18,9 +18,12 @@ use super::Output;
 use super::alphabet::Alphabet;
 use super::lanes::{LANES, Row, Rows, UNSEEN, cost, dot, get, nearest};
 use super::model::Model;
-use super::qr::{MIN_RIDGE, Qr};
+use super::qr::Qr;
 use super::symbol_metrics::SymbolMetrics;
 
+/// The least ridge, where the largest gain is about 1. It is just above the rounding of a pivot. Zero
+/// forcing fails on a square array about as often as its weakest mode falls below this.
+const MIN_RIDGE: f32 = 1e-13;
 /// A ridge is at most this times its column's energy. What that leaves of a symbol's interference is
 /// far below the noise, and dividing the site out still leaves digits.
 const MAX_RIDGE: f32 = 1e3;

@@ -66,6 +66,9 @@ fn zero_forcing_fails_by_rank_as_its_closed_form_says() {
     let link = format!("{UNCODED}\nchannel = 'rayleigh'\ntx = 2\nrx = 4\ndetector = 'zf'");
     let point = estimate(30.0, &link, 24);
     assert_near(point.ber, combined("qpsk", 3, 30.0 - 3.0103), 1.6);
+    // On a square array, the detector must resolve a mode that is 120 dB below the strongest.
+    let point = estimate(120.0, &link.replace("rx = 4", "rx = 2"), 48);
+    assert_near(point.ber, combined("qpsk", 1, 120.0 - 3.0103), 1.6);
 }
 
 #[test]
