@@ -1,11 +1,11 @@
 //! Rare events under fading: against exact integrals, and against counts of the same link.
 
-use phy_core::special::{from_db, integrate, q};
+use phy_core::special::{from_db, integrate, ln_binomial, q};
 use phy_core::theory::{self, Fading};
 use phy_core::{EsN0, Setup};
 use phy_links::Scenario;
-use phy_sim::Estimate;
 use phy_sim::rare::{Doubt, RarePoint};
+use phy_sim::{Estimate, Target};
 
 use crate::run;
 
@@ -93,6 +93,25 @@ fn a_row_says_when_the_code_or_the_message_may_hide_a_floor() {
     assert!(doubts(9.0, &format!("channel = 'awgn'\n{coded}")).contains(&Doubt::FloorNotSought));
     assert_eq!(doubts(60.0, coded), [Doubt::FewPopulations]);
     assert!(doubts(40.0, "amplifier.backoff_db = 9").contains(&Doubt::MessageNotSought));
+}
+
+/// Its points lie between those that the populations measured, where a waterfall bends.
+#[test]
+fn the_curve_of_a_search_follows_a_waterfall() {
+    let text = "snr_db = -5\nrare.size = 64\nlink = { kind = 'coded', code = { kind = 'bch', n = 127, k = 64 } }";
+    let study = text.parse::<Scenario>().unwrap().into_rare(&Setup::default()).unwrap();
+    let curve = study.find(Target::fer(1e-7).unwrap()).run().unwrap().curves.remove(0);
+    for point in &curve.points {
+        let crossover = q((2.0 * from_db(point.snr_db)).sqrt());
+        let term = |errors: usize| {
+            let ln_chance =
+                errors as f64 * crossover.ln() + (127 - errors) as f64 * (-crossover).ln_1p();
+            (ln_binomial(127, errors) + ln_chance).exp()
+        };
+        let truth: f64 = (11..=127).map(term).sum();
+        let margin = (point.fer.high / point.fer.low).ln() + 0.15;
+        assert!((point.fer.value / truth).ln().abs() < margin, "{point:?}, not {truth:e}");
+    }
 }
 
 /// Each has several features at once, at an SNR where both methods reach.

@@ -27,8 +27,6 @@ const CAP_SHARE: f64 = 0.125;
 const CAP_RATIO: f64 = 1000.0;
 /// The same fraction under fading, where the ladder's rate alone sets the cap.
 const FADE_CAP_SHARE: f64 = 0.25;
-/// The first points of a search, at which failures are too common to need importance sampling.
-const OPENING_POINTS: usize = 2;
 
 /// A finding for each point, or for those of a search.
 pub(super) fn run<L: GaussianLink>(
@@ -40,10 +38,10 @@ pub(super) fn run<L: GaussianLink>(
         let mut findings = Vec::new();
         let mut next = Some(ladder.db());
         while let Some(db) = next {
-            let finding = if findings.len() < OPENING_POINTS {
-                climb_alone(trials, &mut ladder, db)?
-            } else {
+            let finding = if search::needs_sampling(&findings, target) {
                 measure(trials, &mut ladder, db)?
+            } else {
+                climb_alone(trials, &mut ladder, db)?
             };
             findings.push(Finding { db: Some(db), ..finding });
             let step_db = (ladder.db() == db).then_some(ladder.step_db());

@@ -16,9 +16,11 @@ const HIGHEST_TARGET: f64 = 1e-2;
 const MARGIN: f64 = 6.0;
 /// Within this ratio of the target, the points are close together.
 const NEAR: f64 = 300.0;
-/// The steps of the ladder from one point to the next, near the target and far from it.
+/// So they are above this frame error rate, where a waterfall bends and a chord would lie below it.
+const COMMON: f64 = 1e-3;
+/// The steps of the ladder from one point to the next, where they are close and elsewhere.
 const NEAR_STEPS: f64 = 1.5;
-const FAR_STEPS: f64 = 4.0;
+const FAR_STEPS: f64 = 3.0;
 /// About ln of the ratio by which the rate falls in such a step.
 const FALL_IN_A_STEP: f64 = 1.2;
 /// A curve that has not halved over this many dB has a floor.
@@ -41,6 +43,13 @@ pub(super) fn check(target: Target) -> Result<()> {
     Err(phy_core::Error::invalid("find", target, allowed).into())
 }
 
+/// Whether the next point is worth importance sampling. Far from the target, common failures are not.
+pub(super) fn needs_sampling(findings: &[Finding], target: Target) -> bool {
+    findings
+        .last()
+        .is_some_and(|last| last.fer() < COMMON || last.rate(target) < NEAR * target.rate())
+}
+
 /// The SNR that a population measures next, if it goes on. `step_db` is its ladder's step, unless that
 /// has been left behind.
 pub(super) fn next_point(
@@ -57,7 +66,8 @@ pub(super) fn next_point(
     if MARGIN * rate < target.rate() || is_flat || is_exhausted {
         return None;
     }
-    let steps = if rate < NEAR * target.rate() { NEAR_STEPS } else { FAR_STEPS };
+    let is_close = rate < NEAR * target.rate() || last.fer() > COMMON;
+    let steps = if is_close { NEAR_STEPS } else { FAR_STEPS };
     let by_slope = |before: &Finding| {
         let gap = last.at() - before.at();
         let fall = (before.rate(target) / rate).ln();
