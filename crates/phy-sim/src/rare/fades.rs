@@ -32,20 +32,28 @@ pub(super) struct FadeSampler {
     laws: [Tilt; COMPONENTS.len()],
 }
 
+/// A sampler, with what its tuning showed.
+pub(super) struct Tuned {
+    pub sampler: FadeSampler,
+    /// The draws that give enough failures.
+    pub needed: usize,
+    /// A rough frame error rate.
+    pub guess: f64,
+}
+
 impl FadeSampler {
     fn new(db: f64, tilt: &Tilt) -> Self {
         Self { db, laws: COMPONENTS.map(|(_, deviations)| tilt.widened(deviations)) }
     }
 
-    /// Improves a ladder's tilt, and returns the sampler with the number of draws that it needs. There is
-    /// none if no draw fails with a weight of at most `cap`. The failures then need more than a weak
-    /// channel, such as a loss of rank.
+    /// Improves a ladder's tilt. There is no sampler if no draw fails with a weight of at most `cap`. The
+    /// failures then need more than a weak channel, such as a loss of rank.
     pub(super) fn tune<L: GaussianLink>(
         trials: &mut Trials<L>,
         db: f64,
         tilt: &Tilt,
         cap: f64,
-    ) -> Result<Option<(Self, usize)>, Abort> {
+    ) -> Result<Option<Tuned>, Abort> {
         let first = Self::new(db, tilt);
         let mut fades = Vec::new();
         first.draw(trials, TUNING_DRAWS, cap, &mut |fade| {
@@ -54,14 +62,16 @@ impl FadeSampler {
         let Some(needed) = (WANTED_FAILURES * TUNING_DRAWS).checked_div(fades.len()) else {
             return Ok(None);
         };
-        if fades.len() < LEAST_FAILURES {
-            return Ok(Some((first, needed)));
-        }
         // A few heavy weights would decide the fit, so they are truncated (Ionides, 2008).
         let total: f64 = fades.iter().map(|fade| fade.0).sum();
         let most = total / (fades.len() as f64).sqrt();
         let failures: Vec<_> = fades.iter().map(|fade| (fade.0.min(most), &fade.1[..])).collect();
-        Ok(Some((Self::new(db, &Tilt::fit(trials.fading(), &failures)), needed)))
+        let sampler = if failures.len() < LEAST_FAILURES {
+            first
+        } else {
+            Self::new(db, &Tilt::fit(trials.fading(), &failures))
+        };
+        Ok(Some(Tuned { sampler, needed, guess: total / TUNING_DRAWS as f64 }))
     }
 
     /// The true density of the fading's draws over the mixture's.

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use super::fades::FadeSampler;
+use super::fades::{FadeSampler, Tuned};
 use super::finding::Finding;
 use super::ladder::{Climbed, Ladder};
 use super::sampler::Sampler;
@@ -25,8 +25,11 @@ const LEAST_DRAWS: usize = 512;
 const CAP_SHARE: f64 = 0.125;
 /// The cap is also this many times the known rate. The failures that make it weigh some tens of times it.
 const CAP_RATIO: f64 = 1000.0;
-/// The same fraction under fading, where the ladder's rate alone sets the cap.
-const FADE_CAP_SHARE: f64 = 0.25;
+/// Under fading, it adds this fraction of the sampler's own guess, but at most the second of the ladder's
+/// rate. A cap that always followed the ladder would leave it less to count whenever it reads high,
+/// which would lower the mean.
+const FADE_CAP_SHARE: f64 = 0.35;
+const FADE_CAP_LIMIT: f64 = 1.0;
 
 /// A finding for each point, or for those of a search.
 pub(super) fn run<L: GaussianLink>(
@@ -139,11 +142,12 @@ fn aim_at_fades<L: GaussianLink>(
     // Where few draws fail, the sampler may take as many as the ladder did on its way here.
     let fewest = LEAST_DRAWS.max(DRAWS * ladder.population.frames.len());
     let most = fewest.max(trials.decodes as usize);
-    let cap_for = |draws: usize| FADE_CAP_SHARE * ladder.rate * draws as f64;
+    let limit = FADE_CAP_LIMIT * ladder.rate;
     let mut are_known = vec![false; ladder.population.frames.len()];
-    if let Some((sampler, needed)) = FadeSampler::tune(trials, db, &tilt, cap_for(most))? {
+    if let Some(tuned) = FadeSampler::tune(trials, db, &tilt, limit * most as f64)? {
+        let Tuned { sampler, needed, guess } = tuned;
         let draws = needed.clamp(fewest, most);
-        let cap = cap_for(draws);
+        let cap = limit.min(FADE_CAP_SHARE * guess) * draws as f64;
         let bits = trials.bits();
         sampler.draw(trials, draws, cap, &mut |fade| {
             finding.known.add(fade.weight / draws as f64, fade.bit_errors as f64 / bits);
