@@ -2,9 +2,11 @@
 
 mod equalize;
 mod error;
+mod excision;
 mod fine;
 mod grid;
 mod layout;
+mod matched;
 mod modem;
 mod papr;
 mod preamble;
@@ -22,8 +24,12 @@ mod wimax;
 
 pub use equalize::{equalize, equalize_vec};
 pub use error::{Error, Result};
+pub use excision::ToneFilter;
 pub use grid::{Cell, Pilot, ResourceGrid};
 pub use layout::{Dc, Layout};
+pub use matched::{MatchedFilter, Peak};
+#[doc(hidden)]
+pub use matched::{frequency_error, noise_threshold};
 pub use modem::Ofdm;
 pub use papr::papr_db;
 pub use preamble::Preamble;
