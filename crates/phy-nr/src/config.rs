@@ -37,6 +37,20 @@ pub enum Waveform {
     HalfPiBpsk,
 }
 
+/// Where an allocation lies in the band of the samples.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Placement {
+    /// Around DC.
+    #[default]
+    Centred,
+    /// At its [`start_prb`](Config::start_prb) within a carrier of so many resource blocks, which
+    /// lies around DC and starts with common resource block 0.
+    InCarrier(usize),
+    /// Upwards from this carrier, which is negative below DC.
+    FromCarrier(i32),
+}
+
 /// The settings of one slot, under the names of TS 38.211 and TS 38.214. A [`Slot`](crate::Slot) checks
 /// them. The defaults are those of 3GPP's receiver tests: mapping A on the whole slot, and DM-RS of type 1
 /// in symbols 2 and 11.
@@ -50,12 +64,17 @@ pub struct Config {
     pub spacing_hz: f64,
     /// The kind of cyclic prefix.
     pub prefix: Prefix,
-    /// By default the least power of two from 128 that the carriers fill to at most 85%.
+    /// By default the least power of two from 128 that holds the carriers in its middle 85%.
     pub fft_size: Option<usize>,
-    /// The resource blocks, of 12 carriers each. They are the whole band, with DC at their centre.
+    /// The resource blocks, of 12 carriers each.
     pub prbs: usize,
-    /// The first of them among the common resource blocks, which only the DM-RS depends on.
+    /// The first of them among the common resource blocks, from which the DM-RS is counted.
     pub start_prb: usize,
+    /// Where they lie in the samples' band.
+    pub placement: Placement,
+    /// The radio frequency of DC, for the phase term that each symbol has on the air (TS 38.211, 5.4).
+    /// Without it, the samples have no such term. Cells never have it.
+    pub carrier_hz: Option<f64>,
     /// The slot's number in its frame of 10 ms.
     pub slot: usize,
     /// The terminal's identity in the scrambling.
@@ -101,6 +120,8 @@ impl Config {
             fft_size: None,
             prbs,
             start_prb: 0,
+            placement: Placement::Centred,
+            carrier_hz: None,
             slot: 0,
             rnti: 1,
             n_id: 0,
@@ -145,6 +166,16 @@ impl Config {
         Self { mapping, start_symbol, symbols: Some(symbols), ..self }
     }
 
+    /// Sets the place in the band.
+    pub fn with_placement(self, placement: Placement) -> Self {
+        Self { placement, ..self }
+    }
+
+    /// Sets the radio frequency.
+    pub fn with_carrier(self, carrier_hz: f64) -> Self {
+        Self { carrier_hz: Some(carrier_hz), ..self }
+    }
+
     /// Sets the waveform.
     pub fn with_waveform(self, waveform: Waveform) -> Self {
         Self { waveform, ..self }
@@ -158,6 +189,25 @@ impl Config {
     /// The number of symbols in the allocation.
     pub fn length(&self) -> usize {
         self.symbols.unwrap_or(self.prefix.symbols().saturating_sub(self.start_symbol))
+    }
+
+    /// The allocation's carriers, counted from DC. The placement must have been checked.
+    pub(crate) fn carriers(&self) -> std::ops::Range<i32> {
+        let first = match self.placement {
+            Placement::Centred => -6 * self.prbs as i32,
+            Placement::InCarrier(prbs) => 12 * self.start_prb as i32 - 6 * prbs as i32,
+            Placement::FromCarrier(first) => first,
+        };
+        first..first + 12 * self.prbs as i32
+    }
+
+    /// The carriers of a band around DC that holds the allocation, or the carrier that it lies in.
+    pub(crate) fn band(&self) -> usize {
+        let carriers = self.carriers();
+        match self.placement {
+            Placement::InCarrier(prbs) => 12 * prbs,
+            _ => 2 * carriers.end.max(-carriers.start) as usize,
+        }
     }
 
     pub(crate) fn is_transform_precoded(&self) -> bool {

@@ -1,5 +1,7 @@
 //! A slot's transport block through the general transmitter and receiver.
 
+use std::borrow::Cow;
+
 use chanest::{Method, Settings};
 use mimo_stbc::Algorithm;
 use mimo_stbc::precoding::Precoder;
@@ -10,7 +12,30 @@ use phy_modem::{Frames, Report, Signal, SlotReceiver, Waveform};
 use phy_standards::nr::ldpc::{Decoder, Encoder};
 
 use crate::error::require;
-use crate::{Result, Slot};
+use crate::{Numerology, Result, Slot};
+
+/// What the phase term of a slot's samples depends on.
+#[derive(Debug, Clone, Copy)]
+struct PhaseTerm {
+    numerology: Numerology,
+    slot: usize,
+    carrier_hz: f64,
+}
+
+impl PhaseTerm {
+    fn of(slot: &Slot) -> Option<Self> {
+        let (numerology, config) = (slot.numerology(), slot.config());
+        config.carrier_hz.map(|carrier_hz| Self { numerology, slot: config.slot, carrier_hz })
+    }
+
+    fn apply(self, samples: &mut [Complex32]) {
+        self.numerology.apply_phase_term(self.carrier_hz, self.slot, samples);
+    }
+
+    fn undo(self, samples: &mut [Complex32]) {
+        self.numerology.apply_phase_term(-self.carrier_hz, self.slot, samples);
+    }
+}
 
 /// From the bytes of a transport block to a slot's cells or samples, at the standard's scale: a layer's
 /// data have unit power before the codebook's precoder. The [crate's page](crate) has an example.
@@ -19,6 +44,7 @@ pub struct Transmitter {
     encoder: Encoder,
     scrambling: Vec<Bit>,
     modem: phy_modem::Transmitter,
+    phase_term: Option<PhaseTerm>,
 }
 
 impl Transmitter {
@@ -37,7 +63,12 @@ impl Transmitter {
             precoder.weights().iter().map(|weight| weight * scale).collect();
         let modem = phy_modem::Transmitter::new(slot.format())?
             .with_precoder(Precoder::new(layers, &weights)?)?;
-        Ok(Self { encoder: Encoder::new(slot.code()), scrambling: slot.scrambling(0), modem })
+        Ok(Self {
+            encoder: Encoder::new(slot.code()),
+            scrambling: slot.scrambling(0),
+            modem,
+            phase_term: PhaseTerm::of(slot),
+        })
     }
 
     /// The antenna ports.
@@ -54,13 +85,17 @@ impl Transmitter {
         Ok(self.modem.map_vec(&bits)?)
     }
 
-    /// Its samples, for each antenna in turn.
+    /// Its samples, for each antenna in turn, with the phase term of any [`carrier_hz`](crate::Config::carrier_hz).
     ///
     /// # Errors
     /// As for [`cells`](Self::cells).
     pub fn transmit(&mut self, block: &[u8]) -> Result<Vec<Complex32>> {
         let bits = self.encode(block)?;
-        Ok(self.modem.transmit_vec(&bits)?)
+        let mut samples = self.modem.transmit_vec(&bits)?;
+        if let Some(term) = self.phase_term {
+            term.apply(&mut samples);
+        }
+        Ok(samples)
     }
 
     fn encode(&mut self, block: &[u8]) -> Result<Vec<Bit>> {
@@ -87,6 +122,7 @@ pub struct Block {
 #[derive(Debug, Clone)]
 pub struct Receiver {
     rx: usize,
+    phase_term: Option<PhaseTerm>,
     waveform: Waveform,
     modem: Box<dyn phy_modem::Receiver>,
     scrambling: Vec<Bit>,
@@ -121,6 +157,7 @@ impl Receiver {
         check_one_user(slot)?;
         Ok(Self {
             rx,
+            phase_term: PhaseTerm::of(slot),
             waveform: Waveform::new(slot.format())?,
             modem,
             scrambling: slot.scrambling(0),
@@ -133,7 +170,11 @@ impl Receiver {
     /// # Errors
     /// They are not those of one slot, or one is not finite.
     pub fn receive(&mut self, samples: &[Complex32]) -> Result<Block> {
-        let cells = self.waveform.demodulate_vec(samples, self.rx)?;
+        let mut samples = Cow::Borrowed(samples);
+        if let Some(term) = self.phase_term {
+            term.undo(samples.to_mut());
+        }
+        let cells = self.waveform.demodulate_vec(&samples, self.rx)?;
         self.receive_signal(&Signal::from_cells(cells))
     }
 

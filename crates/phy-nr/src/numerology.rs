@@ -1,5 +1,9 @@
 //! The carriers' spacing and the prefixes that go with it: TS 38.211, sections 4.2 and 5.3.1.
 
+use std::f64::consts::TAU;
+
+use phy_core::Complex32;
+
 use crate::Result;
 use crate::error::require;
 
@@ -76,6 +80,11 @@ impl Numerology {
         self.fft_size
     }
 
+    /// The carriers' spacing in Hz.
+    pub fn spacing_hz(self) -> f64 {
+        15e3 * self.slots_per_ms as f64
+    }
+
     /// Samples a second.
     pub fn sample_rate(self) -> f64 {
         15e3 * (self.slots_per_ms * self.fft_size) as f64
@@ -101,5 +110,38 @@ impl Numerology {
             }
         };
         (0..self.prefix.symbols()).map(length).collect()
+    }
+
+    /// The samples in the prefix of most symbols.
+    pub(crate) fn short_prefix(self) -> usize {
+        self.prefixes(0)[1]
+    }
+
+    /// Where each symbol of a frame's first slots starts, after its prefix.
+    pub(crate) fn bodies(self, slots: usize) -> Vec<usize> {
+        let place = |end: &mut usize, prefix: usize| {
+            *end += prefix + self.fft_size;
+            Some(*end - self.fft_size)
+        };
+        (0..slots).flat_map(|slot| self.prefixes(slot)).scan(0, place).collect()
+    }
+
+    /// The factor e^(−j2πf₀t) of TS 38.211, section 5.4, for a symbol whose body starts at this sample
+    /// of the frame. The time t counts from the start of its subframe.
+    pub(crate) fn phase_term(self, carrier_hz: f64, body: usize) -> Complex32 {
+        let subframe = 15 * self.slots_per_ms * self.fft_size;
+        let cycles = carrier_hz * (body % subframe) as f64 / self.sample_rate();
+        Complex32::cis((-TAU * cycles.fract()) as f32)
+    }
+
+    /// Applies that factor to a slot's samples, for each antenna in turn. A negative frequency undoes it.
+    pub(crate) fn apply_phase_term(self, carrier_hz: f64, slot: usize, samples: &mut [Complex32]) {
+        let prefixes = self.prefixes(slot);
+        let bodies = self.bodies(slot % self.slots_per_ms + 1);
+        let symbols = prefixes.iter().zip(&bodies[bodies.len() - prefixes.len()..]);
+        let terms = symbols.flat_map(|(prefix, &body)| {
+            std::iter::repeat_n(self.phase_term(carrier_hz, body), prefix + self.fft_size)
+        });
+        samples.iter_mut().zip(terms.cycle()).for_each(|(sample, term)| *sample *= term);
     }
 }

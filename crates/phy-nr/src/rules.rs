@@ -3,11 +3,11 @@
 use phy_core::Error;
 
 use crate::error::require;
-use crate::{Channel, Config, DmrsType, Mapping, Numerology, Result};
+use crate::{Channel, Config, DmrsType, Mapping, Numerology, Placement, Result};
 
 /// Checks all but the DM-RS positions, the scheme and the codebook, which their tables check.
 pub(crate) fn check(config: &Config, numerology: Numerology) -> Result<()> {
-    let Config { prbs, slot, overhead, tb_scaling, .. } = *config;
+    let Config { slot, overhead, tb_scaling, .. } = *config;
     let is_uplink = config.channel == Channel::Pusch;
     require(
         config.spacing_hz != 240e3,
@@ -17,12 +17,12 @@ pub(crate) fn check(config: &Config, numerology: Numerology) -> Result<()> {
     )?;
     let fft_size = numerology.fft_size();
     require(
-        fft_size >= 12 * prbs,
+        fft_size >= config.band(),
         "fft_size",
         fft_size,
-        format_args!("at least the {} carriers", 12 * prbs),
+        format_args!("at least the {} carriers", config.band()),
     )?;
-    Error::check_range("start_prb", config.start_prb, 0..=2473)?;
+    carrier(config.carrier_hz)?;
     let last = numerology.slots_per_frame() - 1;
     require(
         slot <= last,
@@ -68,6 +68,32 @@ pub(crate) fn check(config: &Config, numerology: Numerology) -> Result<()> {
     allocation(config)?;
     dmrs(config)?;
     if config.is_transform_precoded() { transform_precoding(config) } else { Ok(()) }
+}
+
+/// Checks what the FFT's size follows from.
+pub(crate) fn placement(config: &Config) -> Result<()> {
+    let Config { prbs, start_prb, .. } = *config;
+    Error::check_range("start_prb", start_prb, 0..=2473)?;
+    Error::check_range("dmrs_start_prb", config.dmrs.start_prb, 0..=start_prb)?;
+    match config.placement {
+        Placement::Centred => Ok(()),
+        Placement::InCarrier(width) => require(
+            (start_prb + prbs..=275).contains(&width),
+            "carrier_prbs",
+            width,
+            format_args!("at most 275, and hold the {prbs} prbs from start_prb = {start_prb}"),
+        ),
+        Placement::FromCarrier(first) => {
+            Error::check_range("first_carrier", first, -3300..=3300)?;
+            Ok(())
+        }
+    }
+}
+
+/// Checks a radio frequency.
+pub(crate) fn carrier(carrier_hz: Option<f64>) -> Result<()> {
+    Error::check_range("carrier_hz", carrier_hz.unwrap_or(0.0), 0.0..=1e13)?;
+    Ok(())
 }
 
 /// TS 38.214, tables 5.1.2.1-1 and 6.1.2.1-1.

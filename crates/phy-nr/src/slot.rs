@@ -47,7 +47,8 @@ impl Slot {
             config.prbs,
             "from 1 to 275 (TS 38.211, 4.4.2)",
         )?;
-        let usual = (12 * config.prbs * 100).div_ceil(85).next_power_of_two().max(128);
+        rules::placement(config)?;
+        let usual = (config.band() * 100).div_ceil(85).next_power_of_two().max(128);
         let numerology =
             Numerology::new(config.spacing_hz, config.prefix, config.fft_size.unwrap_or(usual))?;
         rules::check(config, numerology)?;
@@ -149,8 +150,7 @@ impl Slot {
 }
 
 fn grid(config: &Config, numerology: Numerology, dmrs_symbols: &[usize]) -> Result<ResourceGrid> {
-    let half = 6 * config.prbs as i32;
-    let carriers: Vec<i32> = (-half..half).collect();
+    let carriers: Vec<i32> = config.carriers().collect();
     let ports = rules::ports(config);
     let silent = config.dmrs.cdm_groups_without_data;
     let amplitude = config.dmrs.amplitude.unwrap_or((silent as f64).sqrt());

@@ -54,6 +54,9 @@ pub struct Dmrs {
     pub ports: Option<Vec<usize>>,
     /// The identity in its sequence. By default it is that of the data's scrambling.
     pub n_id: Option<u16>,
+    /// The common resource block at which its sequence starts. That is 0, except that for SIB1 it is
+    /// the first of CORESET 0 (TS 38.211, 7.4.1.1.2).
+    pub start_prb: usize,
     /// 0 or 1.
     pub n_scid: u8,
     /// Over that of a layer's data. By default it is the root of the CDM groups without data.
@@ -70,6 +73,7 @@ impl Default for Dmrs {
             cdm_groups_without_data: 2,
             ports: None,
             n_id: None,
+            start_prb: 0,
             n_scid: 0,
             amplitude: None,
         }
@@ -104,7 +108,8 @@ fn sequence(config: &Config, symbol: usize) -> Vec<Complex32> {
     }
     let time = (config.prefix.symbols() * config.slot + symbol + 1) as u64;
     let c_init = ((time * (2 * identity + 1)) << 17) + 2 * identity + u64::from(config.dmrs.n_scid);
-    let bits = gold_sequence(c_init as u32, 2 * per_prb * (config.start_prb + config.prbs));
-    let pairs = bits[2 * per_prb * config.start_prb..].as_chunks().0.iter();
+    let skipped = config.start_prb - config.dmrs.start_prb;
+    let bits = gold_sequence(c_init as u32, 2 * per_prb * (skipped + config.prbs));
+    let pairs = bits[2 * per_prb * skipped..].as_chunks().0.iter();
     pairs.map(|[re, im]| Complex32::new(re.sign(), im.sign()) * FRAC_1_SQRT_2).collect()
 }
