@@ -36,7 +36,8 @@ impl RecordingReceiver {
     ///
     /// # Errors
     /// The recording is too narrow for the signal, or as for [`Tuner::new`].
-    pub fn new(receiver: Box<dyn StreamReceiver>, rate: f64, centre: f64) -> Result<Self> {
+    pub fn new(mut receiver: Box<dyn StreamReceiver>, rate: f64, centre: f64) -> Result<Self> {
+        receiver.set_centre(centre);
         let Band { sample_rate, share } = receiver.band();
         let format_rate = sample_rate.unwrap_or(rate);
         let bandwidth = format_rate * share;

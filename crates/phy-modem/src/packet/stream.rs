@@ -38,6 +38,11 @@ pub trait StreamReceiver: Send {
     /// Has each packet from now on carry its [`equalised`](Packet::equalised) symbols, which is slow.
     fn keep_symbols(&mut self);
 
+    /// Tells it that the stream was shifted down by so many Hz, to bring the signal to its centre.
+    fn set_centre(&mut self, centre: f64) {
+        let _ = centre;
+    }
+
     /// If no packet has passed and it knows more of the reason than its packets and its
     /// [`misses`](Self::misses) show, a sentence on that and on what to try.
     fn advice(&self) -> Option<String> {

@@ -2,6 +2,7 @@
 
 mod bound;
 mod ccsds;
+mod cells;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod code;

@@ -26,6 +26,11 @@ pub(in crate::scenario) trait Kind: std::fmt::Debug + Send + Sync {
     /// The bytes of the message in a frame.
     fn capacity(&self) -> usize;
 
+    /// Whether its frames carry a message at all.
+    fn takes_message(&self) -> bool {
+        true
+    }
+
     /// Whether the frames tell where the message ends.
     fn has_length(&self) -> bool;
 

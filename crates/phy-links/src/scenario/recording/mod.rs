@@ -7,6 +7,8 @@ mod nr;
 mod ofdm;
 mod sending;
 mod source;
+#[cfg(feature = "phy-nr")]
+mod ssb;
 
 use std::io::{Read, Seek};
 use std::path::Path;
@@ -25,7 +27,11 @@ use super::{Reading, Scenario};
 use crate::Result;
 
 /// The kinds that are only sent and received, and their readers.
-pub(super) const UNSWEPT: &[(&str, UnsweptReader<Arc<dyn Kind>>)] = &[("ccsds", ccsds::read)];
+pub(super) const UNSWEPT: &[(&str, UnsweptReader<Arc<dyn Kind>>)] = &[
+    ("ccsds", ccsds::read),
+    #[cfg(feature = "phy-nr")]
+    ("nr-ssb", ssb::read),
+];
 
 /// The two ends of a scenario of the kind `ofdm`, `nr-pusch`, `nr-pdsch`, `nr-ssb`, `wifi` or `ccsds`,
 /// for recordings. The scenario needs no SNRs, and its channel plays no part.
@@ -119,12 +125,16 @@ impl RecordingLink {
     /// Starts to send a message: once, or again and again until there are so many `frames`.
     ///
     /// # Errors
-    /// The message cannot be read or is too long, or the frames are too few for it.
+    /// The message cannot be read or is too long, the frames are too few for it, or the kind carries none.
     pub fn send(
         &self,
         message: impl Read + Seek + Send + 'static,
         frames: Option<u64>,
     ) -> Result<Sending> {
+        if !self.kind.takes_message() {
+            let cause = "this kind of link sends what its keys say: leave the message out";
+            return Err(unread(self.source.name(), cause));
+        }
         let pieces = Pieces::new(message, self.kind.capacity())?;
         let frames = frames.unwrap_or(pieces.packets());
         Sending::new(self, pieces.repeated(frames)?)

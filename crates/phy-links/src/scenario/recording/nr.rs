@@ -93,7 +93,11 @@ impl Kind for Link {
     fn receiver(&self) -> Result<Box<dyn StreamReceiver>> {
         let frame = Box::new(Frame { slots: self.slots.clone(), source: self.source.clone() });
         let scrambling = self.slots.0.scrambling(0);
-        let receiver = SlotStreamReceiver::new(frame, self.rx(), self.codec.clone(), scrambling)?;
+        let mut receiver =
+            SlotStreamReceiver::new(frame, self.rx(), self.codec.clone(), scrambling)?;
+        if let Some(carrier_hz) = self.slots.0.config().carrier_hz {
+            receiver = receiver.with_carrier(carrier_hz)?;
+        }
         Ok(Box::new(receiver.with_passes(self.passes)?))
     }
 

@@ -67,7 +67,7 @@ impl Source {
         LinkSpec::only(contents.curves, self.name())
     }
 
-    fn name(&self) -> &Path {
+    pub(super) fn name(&self) -> &Path {
         self.path.as_deref().unwrap_or(Path::new("scenario"))
     }
 }

@@ -18,20 +18,25 @@ const FREQUENCY_ERROR: f64 = 0.02;
 const MAX_LLR: f32 = 20.0;
 
 /// The cells of a candidate, scaled to a channel of unit power, and the offsets that its pilots show.
+/// `term` is what the transmitter turned each symbol by.
 pub(super) fn demodulate(
     tracker: &mut Tracker,
     geometry: &Geometry,
     pairs: &[PilotPair],
     window: &Window,
     candidate: &Candidate,
+    term: &[Complex32],
 ) -> Result<(Signal, Offsets)> {
     let Candidate { guess, pilots, .. } = candidate;
     let size = geometry.fft_size as f64;
     let antennas = window.from(guess.anchor - geometry.advance());
     let mut offsets = Offsets::new(guess.frequency / size, FREQUENCY_ERROR / size)?;
     for pair in pairs {
-        let positions = [pair.symbol - pair.gap, pair.symbol].map(|symbol| geometry.bodies[symbol]);
-        tracker.compare(&mut offsets, &antennas, positions, &pair.known)?;
+        let symbols = [pair.symbol - pair.gap, pair.symbol];
+        let turn = term[symbols[0]] * term[symbols[1]].conj();
+        let known: Vec<Complex32> = pair.known.iter().map(|known| known * turn).collect();
+        let positions = symbols.map(|symbol| geometry.bodies[symbol]);
+        tracker.compare(&mut offsets, &antennas, positions, &known)?;
     }
 
     let scale = pilots.channel_power().sqrt().recip() as f32;
@@ -46,7 +51,8 @@ pub(super) fn demodulate(
             geometry.bodies[row % symbols],
             cells,
         )?;
-        cells.iter_mut().zip(&factors).for_each(|(cell, factor)| *cell *= factor);
+        let back = term[row % symbols].conj();
+        cells.iter_mut().zip(&factors).for_each(|(cell, factor)| *cell *= factor * back);
     }
     let noise = NoiseVariance::new(pilots.noise() / pilots.channel_power())?;
     Ok((Signal::from_cells(cells).with_noise(noise), offsets))

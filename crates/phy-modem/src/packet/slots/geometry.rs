@@ -72,6 +72,13 @@ impl Geometry {
         Complex32::cis(TAU * (i64::from(carrier) * self.advance() % size) as f32 / size as f32)
     }
 
+    /// The middle of the carriers in cycles a sample, if they lie to one side and fill little of the band.
+    pub(super) fn side_band(&self) -> Option<f64> {
+        let count = self.carriers.len() as f64;
+        let middle = self.carriers.iter().copied().map(f64::from).sum::<f64>() / count;
+        (middle.abs() > 1.0 && self.band() < 0.35).then_some(middle / self.fft_size as f64)
+    }
+
     /// The share of the sample rate that the carriers fill.
     pub(super) fn band(&self) -> f64 {
         self.carriers.len() as f64 / self.fft_size as f64

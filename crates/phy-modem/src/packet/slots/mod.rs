@@ -1,6 +1,7 @@
 //! Slots that have no preamble, and are found by their prefixes and their pilots.
 
 mod block;
+mod carrier;
 mod geometry;
 mod numbering;
 mod pattern;
@@ -15,6 +16,7 @@ use phy_fec::{ChannelDecoder, ChannelEncoder};
 use phy_ofdm::{History, Tracker};
 
 use self::block::Scrambled;
+use self::carrier::{CarrierPhase, Term};
 use self::geometry::Geometry;
 use self::numbering::Numbering;
 use self::pattern::Pattern;
@@ -54,10 +56,13 @@ pub trait Schedule: Send {
 /// Finds and decodes every slot in a stream that has no preambles, such as NR's. Each slot holds one
 /// scrambled codeword, whose decoder has a CRC.
 ///
-/// The start, the slot's number, the gain, a DC offset and a frequency offset of up to 4 carriers need
+/// The start, the slot's number, the gain, a DC offset and a frequency offset of up to 6 carriers need
 /// not be known. The next slot is first expected right after the last, and the first at the start of
 /// the stream. Only if it is not there is the stream searched, which needs a higher SNR if a slot has
 /// few carriers or symbols.
+///
+/// A transmitter may turn each symbol by a phase that depends on its radio frequency, as NR's do.
+/// Unless that is [given](Self::with_carrier), the turn is sought in the pilots until a slot passes.
 pub struct SlotStreamReceiver<D> {
     schedule: Box<dyn Schedule>,
     format: Format,
@@ -71,6 +76,7 @@ pub struct SlotStreamReceiver<D> {
     search: Search,
     tracker: Tracker,
     numbering: Numbering,
+    phase: CarrierPhase,
     /// The earliest anchor that has not been searched.
     cursor: i64,
     expected: Option<Guess>,
@@ -138,6 +144,7 @@ impl<D: ChannelDecoder + ChannelEncoder> SlotStreamReceiver<D> {
             search: Search::new(geometry, patterns, rx)?,
             tracker: Tracker::new(format.needed_grid()?.layout())?,
             numbering: Numbering { slots, first, slot_length, symbol_length, last: None },
+            phase: CarrierPhase::default(),
             cursor: 0,
             expected: Some(Guess { anchor: first_prefixes[first], frequency: 0.0, slot: first }),
             first_prefixes,
@@ -154,6 +161,19 @@ impl<D: ChannelDecoder + ChannelEncoder> SlotStreamReceiver<D> {
     /// As for that.
     pub fn with_passes(mut self, passes: usize) -> Result<Self> {
         self.passes.set(passes)?;
+        Ok(self)
+    }
+
+    /// Gives the radio frequency f of the stream's DC in Hz, for slots in which the symbol whose body
+    /// starts at the time t is turned by e^(−j2πft) (TS 38.211, 5.4). If the stream has been
+    /// [shifted](StreamReceiver::set_centre), it may be the frequency before or after that.
+    ///
+    /// # Errors
+    /// The format has no sample rate, or the frequency is not from 0 to 10¹³.
+    pub fn with_carrier(mut self, carrier_hz: f64) -> Result<Self> {
+        phy_core::Error::check_range("carrier_hz", carrier_hz, 0.0..=1e13)?;
+        let unknown = || phy_core::Error::invalid("the format's sample rate", "none", "set");
+        self.phase.carrier = Some(carrier_hz / self.format.sample_rate().ok_or_else(unknown)?);
         Ok(self)
     }
 
@@ -208,12 +228,13 @@ impl<D: ChannelDecoder + ChannelEncoder> SlotStreamReceiver<D> {
             self.cut += u64::from(candidate.is_certain);
             return Ok(None);
         }
-        let attempt = self.decode(candidate, 0, &[])?;
+        let term = self.phase.likeliest(geometry);
+        let attempt = self.decode(candidate, &term, 0, &[])?;
         if attempt.packet.payload.is_some() {
             return Ok(Some(attempt));
         }
         if candidate.is_certain
-            && let Some(good) = self.decode_otherwise(candidate)?
+            && let Some(good) = self.decode_otherwise(candidate, &term)?
         {
             return Ok(Some(good));
         }
@@ -224,15 +245,26 @@ impl<D: ChannelDecoder + ChannelEncoder> SlotStreamReceiver<D> {
         Ok(None)
     }
 
-    /// Tries a slot that has failed without the carriers that DC falls on, and then with the FFT's
-    /// window at other places in the prefix, for echoes that lie mostly before or after the strongest.
-    fn decode_otherwise(&mut self, candidate: &Candidate) -> Result<Option<Attempt>> {
+    /// Tries a slot that has failed without the carriers that DC falls on; with the FFT's window at
+    /// other places in the prefix, for echoes that lie mostly before or after the strongest; and with
+    /// other phase terms.
+    fn decode_otherwise(
+        &mut self,
+        candidate: &Candidate,
+        term: &[Complex32],
+    ) -> Result<Option<Attempt>> {
         let geometry = &self.search.geometry;
         let (advance, prefix) = (geometry.advance(), geometry.prefix as i64);
         let at_dc = block::bits_at_dc(&self.format, candidate.guess.frequency);
         let delays = [advance, -advance, advance - prefix].map(|delay| (delay, &[][..]));
         for (delay, erased) in [(0, &at_dc[..])].into_iter().chain(delays) {
-            let attempt = self.decode(candidate, delay, erased)?;
+            let attempt = self.decode(candidate, term, delay, erased)?;
+            if attempt.packet.payload.is_some() {
+                return Ok(Some(attempt));
+            }
+        }
+        for term in self.other_terms(candidate)? {
+            let attempt = self.decode(candidate, &term, 0, &[])?;
             if attempt.packet.payload.is_some() {
                 return Ok(Some(attempt));
             }
@@ -240,17 +272,44 @@ impl<D: ChannelDecoder + ChannelEncoder> SlotStreamReceiver<D> {
         Ok(None)
     }
 
+    fn other_terms(&mut self, candidate: &Candidate) -> Result<Vec<Term>> {
+        if !self.phase.is_worth_seeking() {
+            return Ok(Vec::new());
+        }
+        let pairs = self.pairs(candidate.guess.slot)?;
+        let geometry = &self.search.geometry;
+        let none = vec![Complex32::ONE; geometry.bodies.len()];
+        let (signal, _) =
+            block::demodulate(&mut self.tracker, geometry, &[], &self.window, candidate, &none)?;
+        Ok(self.phase.others(geometry, &pairs, &signal.cells))
+    }
+
     /// `delay` moves the FFT's window by so many samples.
-    fn decode(&mut self, candidate: &Candidate, delay: i64, erased: &[usize]) -> Result<Attempt> {
+    fn decode(
+        &mut self,
+        candidate: &Candidate,
+        term: &[Complex32],
+        delay: i64,
+        erased: &[usize],
+    ) -> Result<Attempt> {
         let Candidate { guess, pilots, .. } = *candidate;
         let moved =
             Candidate { guess: Guess { anchor: guess.anchor + delay, ..guess }, ..*candidate };
         let mut plan = self.plans[guess.slot].take().map_or_else(|| self.plan(guess.slot), Ok)?;
         let geometry = &self.search.geometry;
-        let (signal, offsets) =
-            block::demodulate(&mut self.tracker, geometry, &plan.pairs, &self.window, &moved)?;
+        let (signal, offsets) = block::demodulate(
+            &mut self.tracker,
+            geometry,
+            &plan.pairs,
+            &self.window,
+            &moved,
+            term,
+        )?;
         let contents = Scrambled { sequence: &self.scrambling, erased };
         let (bytes, report) = self.passes.run(&mut *plan.receiver, &signal, &contents)?;
+        if bytes.is_some() {
+            self.phase.settle(term);
+        }
         let equalised = self.keeps_symbols.then(|| plan.receiver.equalised()).flatten();
         let has_pairs = !plan.pairs.is_empty();
         if signal.cells.len() * self.format.tx() * self.plans.len() <= MAX_KEPT_GAINS {
@@ -273,9 +332,14 @@ impl<D: ChannelDecoder + ChannelEncoder> SlotStreamReceiver<D> {
     fn plan(&self, slot: usize) -> Result<Plan> {
         let receiver = self.schedule.receiver(slot)?;
         check_domain(&*receiver)?;
+        Ok(Plan { receiver, pairs: self.pairs(slot)? })
+    }
+
+    /// The pairs of pilots that lie within a slot.
+    fn pairs(&self, slot: usize) -> Result<Vec<PilotPair>> {
         let mut pairs = pilot_pairs::of(self.schedule.format(slot)?.needed_grid()?);
         pairs.retain(|pair| pair.gap <= pair.symbol);
-        Ok(Plan { receiver, pairs })
+        Ok(pairs)
     }
 
     /// Expects the next slot after this one.
@@ -336,6 +400,18 @@ impl<D: ChannelDecoder + ChannelEncoder + Send> StreamReceiver for SlotStreamRec
 
     fn rx(&self) -> usize {
         self.history.antennas()
+    }
+
+    fn set_centre(&mut self, centre: f64) {
+        let centre = self.format.sample_rate().map(|rate| centre / rate);
+        self.phase.centre = centre.filter(|centre| centre.is_finite()).unwrap_or(0.0);
+    }
+
+    fn advice(&self) -> Option<String> {
+        let advice = "every slot failed its CRC, and its pilots cannot tell the phase that a radio gives \
+                      each symbol (TS 38.211, 5.4): set carrier_hz to the radio frequency of the \
+                      recording. Otherwise the signal is too weak, or the sender had other settings";
+        self.phase.is_missing().then(|| advice.into())
     }
 
     fn max_offset(&self) -> f64 {

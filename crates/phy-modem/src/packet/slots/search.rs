@@ -12,7 +12,7 @@ use super::window::Window;
 use crate::Result;
 
 /// The whole carriers that are searched on each side.
-pub(super) const MAX_SHIFT: i32 = 4;
+pub(super) const MAX_SHIFT: i32 = 6;
 /// The most candidates of one search.
 const MAX_CANDIDATES: usize = 4;
 /// The evidence, beyond what the best of all guesses has in noise, that is worth decoding. With

@@ -80,16 +80,23 @@ impl Window {
                 .extend(values.map(|value| Complex32::new(value.re as f32, value.im as f32)));
             conditioned.resize((range.end - range.start) as usize, Complex32::ZERO);
         }
-        self.accumulate(geometry.fft_size);
+        self.accumulate(geometry);
     }
 
-    fn accumulate(&mut self, fft_size: usize) {
+    /// Carriers that lie to one side are filtered first, since the rest of the band only adds noise.
+    fn accumulate(&mut self, geometry: &Geometry) {
+        let fft_size = geometry.fft_size;
+        let taps = ((0.75 / geometry.band()) as usize).min(geometry.prefix / 2).max(1);
+        let filtered: Option<Vec<_>> = geometry.side_band().map(|centre| {
+            self.antennas.iter().map(|samples| band_pass(samples, centre, taps)).collect()
+        });
+        let antennas = filtered.as_ref().unwrap_or(&self.antennas);
         let (mut product, mut energy) = (Complex64::ZERO, 0.0);
         let count = self.antennas[0].len() - fft_size;
         self.sums.clear();
         self.sums.push((product, energy));
         for n in 0..count {
-            for samples in &self.antennas {
+            for samples in antennas {
                 let (early, late) = (samples[n], samples[n + fft_size]);
                 product += widen(&(late * early.conj()));
                 energy += f64::from(early.norm_sqr() + late.norm_sqr()) / 2.0;
@@ -145,6 +152,21 @@ impl Level {
             significance: mean.norm_sqr() * band * count / power.max(f64::MIN_POSITIVE),
         }
     }
+}
+
+/// A moving average without delay, shifted to a frequency in cycles a sample.
+fn band_pass(samples: &[Complex32], centre: f64, taps: usize) -> Vec<Complex32> {
+    let step = Complex64::cis(TAU * centre);
+    let of_oldest = Complex64::cis(TAU * centre * taps as f64);
+    let sample = |n: usize| samples.get(n).map_or(Complex64::ZERO, widen);
+    let mut sum = Complex64::ZERO;
+    let outputs = (0..samples.len() + taps / 2).map(|n| {
+        sum = sum * step + sample(n) - sample(n.wrapping_sub(taps)) * of_oldest;
+        Complex32::new(sum.re as f32, sum.im as f32) / taps as f32
+    });
+    let mut filtered: Vec<Complex32> = outputs.collect();
+    filtered.drain(..taps / 2);
+    filtered
 }
 
 fn widen(sample: &Complex32) -> Complex64 {

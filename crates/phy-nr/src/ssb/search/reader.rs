@@ -1,7 +1,7 @@
 //! From the place of a PSS to the block's contents: the SSS, the DM-RS and then the PBCH.
 //!
-//! Each stage passes on only what noise seldom gives. The CRC is thus tried on noise a few times a
-//! minute, and passes one such try in about 10⁶.
+//! Each stage passes on only what noise seldom gives. By the chances below, the CRC is tried on noise
+//! less than once a second, and it passes one such try in about 10⁶.
 
 use chanest::slot::Adaptive;
 use mimo_stbc::Algorithm;

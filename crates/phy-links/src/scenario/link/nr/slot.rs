@@ -1,6 +1,6 @@
 //! The keys of an NR slot.
 
-use phy_nr::{Channel, Config, Dmrs, DmrsType, Slot, Waveform};
+use phy_nr::{Channel, Config, Dmrs, DmrsType, Placement, Slot, Waveform};
 use phy_standards::RedundancyVersion;
 use phy_standards::nr::McsTable;
 
@@ -43,6 +43,8 @@ fn config(link: &mut Section, channel: Channel, array: &Array) -> Result<Config>
     config.prefix = link.named("cyclic_prefix", config.prefix)?;
     config.fft_size = link.optional("fft_size")?;
     config.start_prb = link.get("start_prb", config.start_prb)?;
+    config.placement = placement(link)?;
+    config.carrier_hz = link.optional("carrier_hz")?;
     config.slot = link.get("slot", config.slot)?;
     config.rnti = identity(link, "rnti", config.rnti)?;
     config.n_id = identity(link, "n_id", config.n_id)?;
@@ -60,6 +62,18 @@ fn config(link: &mut Section, channel: Channel, array: &Array) -> Result<Config>
     config.waveform = waveform(link)?;
     config.dmrs = dmrs(link, config.n_id)?;
     Ok(config)
+}
+
+fn placement(link: &mut Section) -> Result<Placement> {
+    if let Some(prbs) = link.optional("carrier_prbs")? {
+        link.unused(&["first_carrier"], "without carrier_prbs")?;
+        return Ok(Placement::InCarrier(prbs));
+    }
+    let Some(first) = link.optional::<f64>("first_carrier")? else { return Ok(Placement::Centred) };
+    if f64::from(first as i32) != first {
+        return Err(link.invalid("first_carrier", "a whole number of carriers from DC"));
+    }
+    Ok(Placement::FromCarrier(first as i32))
 }
 
 fn identity(link: &mut Section, key: &'static str, default: u16) -> Result<u16> {
@@ -92,6 +106,7 @@ fn dmrs(link: &mut Section, n_id: u16) -> Result<Dmrs> {
         link.get("dmrs_cdm_groups_without_data", dmrs.cdm_groups_without_data)?;
     dmrs.ports = link.optional("dmrs_ports")?;
     dmrs.n_id = Some(identity(link, "dmrs_n_id", n_id)?);
+    dmrs.start_prb = link.changed("dmrs_start_prb", 0)?.unwrap_or(0);
     let n_scid = link.get("dmrs_n_scid", 0usize)?;
     dmrs.n_scid = phy_core::Error::check_range("dmrs_n_scid", n_scid, 0..=1)? as u8;
     dmrs.amplitude = link.optional("dmrs_amplitude")?;

@@ -43,7 +43,7 @@ impl Radio {
         if own.medium.is_some() {
             link.unused(&OF_OURS, "with a channel of ours; one of your own applies it itself")?;
         }
-        let paths = Paths::read(link, own.medium.is_some())?;
+        let paths = Paths::read(link, own.medium.is_some(), implied.is_some())?;
         let array = Array::read(link, users, paths.antennas())?;
         if own.medium.is_some() && array.tx != array.ports() {
             return Err(link.invalid(

@@ -64,7 +64,12 @@ pub(super) enum OtherPaths {
 }
 
 impl Paths {
-    pub(super) fn read(link: &mut Section, has_own_medium: bool) -> Result<Self> {
+    /// `has_carrier` tells of a kind of link that reads `carrier_hz` itself.
+    pub(super) fn read(
+        link: &mut Section,
+        has_own_medium: bool,
+        has_carrier: bool,
+    ) -> Result<Self> {
         let name = link.peek::<String>("channel").unwrap_or_default();
         let paths = if has_own_medium {
             Self::Unknown
@@ -88,7 +93,9 @@ impl Paths {
             Self::Taps
         };
         if !matches!(paths, Self::Clusters(..)) {
-            link.unused(&panel::KEYS, "with a channel that has geometry, from cdl-a to cdl-e")?;
+            let mut keys = panel::KEYS.to_vec();
+            keys.retain(|&key| !(has_carrier && key == "carrier_hz"));
+            link.unused(&keys, "with a channel that has geometry, from cdl-a to cdl-e")?;
         }
         if !matches!(paths, Self::Taps | Self::Unknown) {
             link.unused(&OF_TAPS, "with a tapped delay line, such as tdl-a")?;
