@@ -86,6 +86,15 @@ fn a_slot_to_one_side_is_received_however_its_place_is_written() {
 }
 
 #[test]
+fn a_recording_may_start_within_the_empty_symbols_of_a_slot() {
+    let (folder, message) = with_slots(ON_THE_AIR);
+    let samples = std::fs::read(folder.0.path().join("a.cf32")).unwrap();
+    folder.write("b.cf32", &samples[8 * 2150..]);
+    folder.succeed("receive s.toml b.cf32 --rate 15.36e6 --centre -3.87e6 --out got");
+    assert_eq!(folder.read("got"), message);
+}
+
+#[test]
 fn a_phase_term_that_the_pilots_cannot_tell_is_asked_for() {
     let keys = "--set dmrs_additional_position=0 --set mcs=20";
     let (folder, _) = with_slots(&format!("{keys} {ON_THE_AIR}"));

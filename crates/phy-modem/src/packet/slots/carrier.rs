@@ -28,8 +28,11 @@ pub(super) struct CarrierPhase {
     /// The radio frequency that was given, and the shift that has brought the signal to DC.
     pub carrier: Option<f64>,
     pub centre: f64,
-    /// The term with which a slot has passed.
+    /// The term with which a slot has passed last, and whether it is that of a stated frequency.
+    /// One that was measured may have taken in an error of that slot's frequency offset.
     settled: Option<Term>,
+    is_exact: bool,
+    /// The slots that have failed since.
     failures: u64,
     /// Whether a failed slot may have had a term that its pilots do not show.
     is_hidden: bool,
@@ -48,15 +51,18 @@ impl CarrierPhase {
         self.settled.clone().unwrap_or_else(|| term_at(self.frequencies()[0], geometry))
     }
 
-    pub(super) fn settle(&mut self, term: &[Complex32]) {
-        self.settled.get_or_insert_with(|| term.to_vec());
+    pub(super) fn settle(&mut self, term: &[Complex32], geometry: &Geometry) {
+        self.failures = 0;
+        if self.settled.as_deref() != Some(term) {
+            self.is_exact = self.stated(geometry).iter().any(|stated| stated == term);
+            self.settled = Some(term.to_vec());
+        }
     }
 
     /// Counts a slot that has failed, and says whether to try it with [`others`](Self::others).
     pub(super) fn is_worth_seeking(&mut self) -> bool {
         self.failures += 1;
-        self.settled.is_none()
-            && (self.failures < SEARCHES || self.failures.is_multiple_of(SEARCHES))
+        !self.is_exact && (self.failures < SEARCHES || self.failures.is_multiple_of(SEARCHES))
     }
 
     /// Whether the radio frequency is what a user should supply.
@@ -89,8 +95,12 @@ impl CarrierPhase {
                 |symbol| step * symbol as f64 + if is_late(geometry, symbol) { jump } else { 0.0 };
             (0..geometry.bodies.len()).map(|symbol| factor(phase(symbol))).collect()
         });
-        let stated = self.frequencies().into_iter().skip(1);
-        stated.map(|frequency| term_at(frequency, geometry)).chain(measured).collect()
+        let tried = self.likeliest(geometry);
+        self.stated(geometry).into_iter().chain(measured).filter(|term| *term != tried).collect()
+    }
+
+    fn stated(&self, geometry: &Geometry) -> Vec<Term> {
+        self.frequencies().into_iter().map(|frequency| term_at(frequency, geometry)).collect()
     }
 
     /// What the frequency at DC may be. The one given may be that of the recording or of the signal,

@@ -1,5 +1,6 @@
 //! Slots that have no preamble, and are found by their prefixes and their pilots.
 
+mod attempt;
 mod block;
 mod carrier;
 mod geometry;
@@ -10,25 +11,21 @@ mod window;
 
 use std::fmt;
 
-use phy_core::special::to_db;
 use phy_core::{AnyError, Bit, Complex32};
 use phy_fec::{ChannelDecoder, ChannelEncoder};
 use phy_ofdm::{History, Tracker};
 
-use self::block::Scrambled;
-use self::carrier::{CarrierPhase, Term};
+use self::attempt::{Attempt, Plan};
+use self::carrier::CarrierPhase;
 use self::geometry::Geometry;
 use self::numbering::Numbering;
 use self::pattern::Pattern;
-use self::search::{Candidate, Guess, MAX_SHIFT, Search};
+use self::search::{Guess, MAX_SHIFT, Search};
 use self::window::{Dc, Window};
-use super::passes::{Passes, check_domain};
-use super::pilot_pairs::{self, PilotPair};
-use super::{Band, Misses, Packet, Payload, StreamReceiver};
+use super::passes::Passes;
+use super::{Band, Misses, Packet, StreamReceiver};
 use crate::{Format, Receiver, Result};
 
-/// The receivers of all a frame's slots are kept if they estimate at most so many gains together.
-const MAX_KEPT_GAINS: usize = 1 << 21;
 /// The share by which the prefixes of a slot correct the time and the frequency for the next.
 const LOOP_GAIN: f64 = 0.5;
 
@@ -85,18 +82,6 @@ pub struct SlotStreamReceiver<D> {
     cut: u64,
 }
 
-struct Plan {
-    receiver: Box<dyn Receiver>,
-    pairs: Vec<PilotPair>,
-}
-
-/// A candidate that has been decoded, well or not.
-struct Attempt {
-    guess: Guess,
-    packet: Packet,
-    has_pairs: bool,
-}
-
 impl<D: ChannelDecoder + ChannelEncoder> SlotStreamReceiver<D> {
     /// Plans for `rx` antennas. `scrambling` is added to each codeword of `code`.
     ///
@@ -134,6 +119,8 @@ impl<D: ChannelDecoder + ChannelEncoder> SlotStreamReceiver<D> {
         let slot_length =
             geometry.length() as f64 + first_prefixes.iter().sum::<i64>() as f64 / slots as f64;
         let symbol_length = geometry.symbol_length() as f64;
+        // The stream may start within the empty symbols of its first slot.
+        let cursor = -(geometry.bodies[geometry.used[0]] as i64);
         Ok(Self {
             schedule,
             plans: (0..slots).map(|_| None).collect(),
@@ -145,7 +132,7 @@ impl<D: ChannelDecoder + ChannelEncoder> SlotStreamReceiver<D> {
             tracker: Tracker::new(format.needed_grid()?.layout())?,
             numbering: Numbering { slots, first, slot_length, symbol_length, last: None },
             phase: CarrierPhase::default(),
-            cursor: 0,
+            cursor,
             expected: Some(Guess { anchor: first_prefixes[first], frequency: 0.0, slot: first }),
             first_prefixes,
             format,
@@ -213,133 +200,6 @@ impl<D: ChannelDecoder + ChannelEncoder> SlotStreamReceiver<D> {
             }
         }
         Ok(failed.map(|(_, attempt)| attempt))
-    }
-
-    /// Gives a good slot. A certain one that fails is kept, unless one with more evidence has been.
-    fn attempt(
-        &mut self,
-        candidate: &Candidate,
-        failed: &mut Option<(f64, Attempt)>,
-    ) -> Result<Option<Attempt>> {
-        let geometry = &self.search.geometry;
-        let last_body = geometry.bodies[geometry.used[geometry.used.len() - 1]];
-        let end = candidate.guess.anchor + (last_body + geometry.fft_size) as i64;
-        if end - geometry.prefix as i64 > self.history.end() as i64 {
-            self.cut += u64::from(candidate.is_certain);
-            return Ok(None);
-        }
-        let term = self.phase.likeliest(geometry);
-        let attempt = self.decode(candidate, &term, 0, &[])?;
-        if attempt.packet.payload.is_some() {
-            return Ok(Some(attempt));
-        }
-        if candidate.is_certain
-            && let Some(good) = self.decode_otherwise(candidate, &term)?
-        {
-            return Ok(Some(good));
-        }
-        let evidence = candidate.pilots.evidence();
-        if candidate.is_certain && failed.as_ref().is_none_or(|(most, _)| evidence > *most) {
-            *failed = Some((evidence, attempt));
-        }
-        Ok(None)
-    }
-
-    /// Tries a slot that has failed without the carriers that DC falls on; with the FFT's window at
-    /// other places in the prefix, for echoes that lie mostly before or after the strongest; and with
-    /// other phase terms.
-    fn decode_otherwise(
-        &mut self,
-        candidate: &Candidate,
-        term: &[Complex32],
-    ) -> Result<Option<Attempt>> {
-        let geometry = &self.search.geometry;
-        let (advance, prefix) = (geometry.advance(), geometry.prefix as i64);
-        let at_dc = block::bits_at_dc(&self.format, candidate.guess.frequency);
-        let delays = [advance, -advance, advance - prefix].map(|delay| (delay, &[][..]));
-        for (delay, erased) in [(0, &at_dc[..])].into_iter().chain(delays) {
-            let attempt = self.decode(candidate, term, delay, erased)?;
-            if attempt.packet.payload.is_some() {
-                return Ok(Some(attempt));
-            }
-        }
-        for term in self.other_terms(candidate)? {
-            let attempt = self.decode(candidate, &term, 0, &[])?;
-            if attempt.packet.payload.is_some() {
-                return Ok(Some(attempt));
-            }
-        }
-        Ok(None)
-    }
-
-    fn other_terms(&mut self, candidate: &Candidate) -> Result<Vec<Term>> {
-        if !self.phase.is_worth_seeking() {
-            return Ok(Vec::new());
-        }
-        let pairs = self.pairs(candidate.guess.slot)?;
-        let geometry = &self.search.geometry;
-        let none = vec![Complex32::ONE; geometry.bodies.len()];
-        let (signal, _) =
-            block::demodulate(&mut self.tracker, geometry, &[], &self.window, candidate, &none)?;
-        Ok(self.phase.others(geometry, &pairs, &signal.cells))
-    }
-
-    /// `delay` moves the FFT's window by so many samples.
-    fn decode(
-        &mut self,
-        candidate: &Candidate,
-        term: &[Complex32],
-        delay: i64,
-        erased: &[usize],
-    ) -> Result<Attempt> {
-        let Candidate { guess, pilots, .. } = *candidate;
-        let moved =
-            Candidate { guess: Guess { anchor: guess.anchor + delay, ..guess }, ..*candidate };
-        let mut plan = self.plans[guess.slot].take().map_or_else(|| self.plan(guess.slot), Ok)?;
-        let geometry = &self.search.geometry;
-        let (signal, offsets) = block::demodulate(
-            &mut self.tracker,
-            geometry,
-            &plan.pairs,
-            &self.window,
-            &moved,
-            term,
-        )?;
-        let contents = Scrambled { sequence: &self.scrambling, erased };
-        let (bytes, report) = self.passes.run(&mut *plan.receiver, &signal, &contents)?;
-        if bytes.is_some() {
-            self.phase.settle(term);
-        }
-        let equalised = self.keeps_symbols.then(|| plan.receiver.equalised()).flatten();
-        let has_pairs = !plan.pairs.is_empty();
-        if signal.cells.len() * self.format.tx() * self.plans.len() <= MAX_KEPT_GAINS {
-            self.plans[guess.slot] = Some(plan);
-        }
-        let snr = report.snr.unwrap_or(pilots.channel_power() / pilots.noise());
-        let packet = Packet {
-            start: (guess.anchor - self.first_prefixes[guess.slot]).max(0) as u64,
-            frequency_offset: offsets.frequency(),
-            clock_offset: offsets.clock(),
-            snr_db: to_db(snr.clamp(1e-3, 1e10)),
-            slot: Some(guess.slot),
-            payload: bytes.map(Payload::Block),
-            equalised,
-            ..Packet::default()
-        };
-        Ok(Attempt { guess, packet, has_pairs })
-    }
-
-    fn plan(&self, slot: usize) -> Result<Plan> {
-        let receiver = self.schedule.receiver(slot)?;
-        check_domain(&*receiver)?;
-        Ok(Plan { receiver, pairs: self.pairs(slot)? })
-    }
-
-    /// The pairs of pilots that lie within a slot.
-    fn pairs(&self, slot: usize) -> Result<Vec<PilotPair>> {
-        let mut pairs = pilot_pairs::of(self.schedule.format(slot)?.needed_grid()?);
-        pairs.retain(|pair| pair.gap <= pair.symbol);
-        Ok(pairs)
     }
 
     /// Expects the next slot after this one.
