@@ -74,7 +74,9 @@ pub(crate) fn check(config: &Config, numerology: Numerology) -> Result<()> {
 pub(crate) fn placement(config: &Config) -> Result<()> {
     let Config { prbs, start_prb, .. } = *config;
     Error::check_range("start_prb", start_prb, 0..=2473)?;
-    Error::check_range("dmrs_start_prb", config.dmrs.start_prb, 0..=start_prb)?;
+    let origin = config.dmrs.start_prb;
+    let allowed = format_args!("at most start_prb, which is {start_prb}");
+    require(origin <= start_prb, "dmrs_start_prb", origin, allowed)?;
     match config.placement {
         Placement::Centred => Ok(()),
         Placement::InCarrier(width) => require(

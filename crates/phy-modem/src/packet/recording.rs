@@ -158,7 +158,8 @@ impl RecordingReceiver {
             format!(
                 "nothing was found: check that the recording has a rate of {rate} Hz, the right \
                  format and {} antenna(s) (the key rx), that the signal lies within {reach} Hz of the centre, that \
-                 I and Q are in order, and that the sender had the same settings",
+                 I and Q are in order (swapped, they also put it on the other side of the middle), and that \
+                 the sender had the same settings",
                 self.receiver.rx()
             )
         })

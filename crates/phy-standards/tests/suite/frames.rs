@@ -138,6 +138,36 @@ fn a_block_that_is_read_some_bytes_off_is_no_frame() {
     decoy[..2].iter_mut().for_each(|symbol| *symbol = -*symbol);
     assert_eq!(good(&settings, &[&decoy, second].concat()), data[1..]);
     assert_eq!(good(&settings, &[first, &decoy, second].concat()), data);
+
+    // One in 256 such blocks has a first byte that needs no correction.
+    for byte in 0..=255 {
+        let bits: Vec<f32> = Bit::unpack_vec(&[byte]).into_iter().map(Bit::sign).collect();
+        decoy[32..40].copy_from_slice(&bits);
+        assert_eq!(good(&settings, &[&decoy, second].concat()), data[1..]);
+    }
+}
+
+#[test]
+fn the_randomisers_sequence_between_frames_is_no_frame() {
+    let settings = uncoded();
+    let zeros = Encoder::new(&settings).unwrap().encode(&[0; 223]).unwrap();
+    let (data, frame) = send(&settings, 1, 11);
+    for start in 0..255 {
+        let fill = zeros[32..][..255].iter().cycle().skip(start).take(2200).map(|bit| bit.sign());
+        let symbols: Vec<f32> = frame.iter().copied().chain(fill).collect();
+        assert_eq!(good(&settings, &symbols), data, "{start}");
+    }
+}
+
+#[test]
+fn quiet_frames_are_found_between_loud_ones() {
+    for settings in [Settings::default(), uncoded()] {
+        let (data, mut symbols) = send(&settings, 12, 12);
+        add_noise(&mut symbols, 8.0, 13);
+        let length = symbols.len() / 12;
+        symbols.chunks_mut(length).step_by(2).flatten().for_each(|symbol| *symbol *= 300.0);
+        assert_eq!(good(&settings, &symbols), data);
+    }
 }
 
 #[test]

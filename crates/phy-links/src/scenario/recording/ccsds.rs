@@ -178,8 +178,8 @@ impl StreamReceiver for Receiver {
     }
 
     fn advice(&self) -> Option<String> {
-        let failed = "markers were found, but no frame decoded: check depth, k, parity, basis and \
-                      randomiser, or else the signal is too weak";
+        let failed = "markers were found, but no frame decoded: check depth, k, parity and basis, \
+                      or else the signal is too weak";
         Some(match (self.last_start, self.least_gap) {
             (_, Some(gap)) => format!(
                 "{failed}. The nearest two markers have {} bytes between them, and these settings take {}",
@@ -193,7 +193,8 @@ impl StreamReceiver for Receiver {
             }
             (None, _) => {
                 "no marker was found: check convolutional, rate and differential, and that the \
-                          format is right, with one soft symbol for each bit on the air"
+                          format is right, with one soft symbol for each bit on the air. Bits of 0 and 1 \
+                          in bytes need the format u8"
                     .into()
             }
         })

@@ -73,6 +73,10 @@ impl RecordingLink {
         let is_named = |name: &&str| path.to_str().map(names::fold) == Some(names::fold(name));
         let text = match Self::NAMES.into_iter().find(is_named) {
             Some(name) if !path.is_file() => format!("link.kind = '{name}'"),
+            None if !path.exists() && ["ofdm", "nr-pusch", "nr-pdsch"].iter().any(is_named) => {
+                let remedy = "this kind needs a scenario's file, such as its example";
+                return Err(unread(path, remedy));
+            }
             _ => phy_core::text::read(path, Scenario::MAX_BYTES)
                 .map_err(|cause| unread(path, cause))?,
         };

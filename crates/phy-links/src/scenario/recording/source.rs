@@ -46,7 +46,8 @@ impl Source {
                 Arc::new(super::nr::Link::new(slot, &spec, self))
             }
             _ => {
-                let allowed = "it must be ofdm, nr-pusch, nr-pdsch, nr-ssb, wifi or ccsds";
+                let allowed =
+                    r#"it must be "ofdm", "nr-pusch", "nr-pdsch", "nr-ssb", "wifi" or "ccsds""#;
                 let cause =
                     format_args!("link.kind = {name} cannot be sent or received: {allowed}");
                 return Err(unread(self.name(), cause));

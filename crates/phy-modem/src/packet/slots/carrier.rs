@@ -54,7 +54,9 @@ impl CarrierPhase {
     pub(super) fn settle(&mut self, term: &[Complex32], geometry: &Geometry) {
         self.failures = 0;
         if self.settled.as_deref() != Some(term) {
-            self.is_exact = self.stated(geometry).iter().any(|stated| stated == term);
+            // A slot may pass with no term although it has one, which it takes for a frequency offset.
+            let is_stated = self.stated(geometry).iter().any(|stated| stated == term);
+            self.is_exact = is_stated && term != term_at(0.0, geometry);
             self.settled = Some(term.to_vec());
         }
     }

@@ -1,6 +1,6 @@
 //! Finds the markers in the streams of bits, and decodes what follows them.
 
-use phy_core::Llr;
+use phy_core::{Bit, Llr};
 
 use super::block::{BlockCode, Corrected};
 use super::evidence::ln_chance;
@@ -8,14 +8,18 @@ use super::stream::BitStreams;
 use super::{MARKER, MARKER_BITS, Settings, soft};
 use crate::{Error, Result};
 
-/// The most wrong bits of a marker that is tried: anywhere, and right after a frame.
+/// The most wrong bits of a marker that is tried: anywhere, and right after a good frame.
 const MARKER_ERRORS: u32 = 6;
 const EXPECTED_MARKER_ERRORS: u32 = 12;
-/// With more wrong bits than this, a marker does not prove where its frame starts.
+/// With more wrong bits than this, a marker does not prove that a frame starts there.
 const CLEAR_MARKER_ERRORS: u32 = 3;
 /// The most that noise may be likely to give a frame: at any one bit, and right after a frame.
 const CHANCE: f64 = 1e-13;
 const EXPECTED_CHANCE: f64 = 1e-9;
+/// The bytes at each end of a block that show whether it was read from its true start.
+const END_BYTES: usize = 4;
+/// The bits after which the randomiser's sequence repeats.
+const SEQUENCE_BITS: usize = 255;
 /// The search goes on this many bits before a good frame's end, in case a symbol was lost.
 const SLIP: u64 = 8;
 
@@ -35,8 +39,8 @@ pub struct Decoder {
     streams: BitStreams,
     /// The next bit to try as a marker's first, and the next phase there.
     cursor: (u64, usize),
-    /// Where a frame would follow the last one.
-    expected: Option<Place>,
+    /// Where a frame would follow the last one, and whether that was inverted if it was good.
+    expected: Option<(Place, Option<bool>)>,
     has_ended: bool,
     cut: u64,
 }
@@ -139,12 +143,13 @@ impl Decoder {
     }
 
     fn examine(&mut self, place: Place) -> Result<Option<Frame>> {
-        let is_expected = self.expected == Some(place);
         let marker = self.match_at(place);
+        let follows = self.expected.is_some_and(|(expected, _)| expected == place);
+        let is_expected = self.expected == Some((place, Some(marker.is_inverted)));
         if marker.errors > if is_expected { EXPECTED_MARKER_ERRORS } else { MARKER_ERRORS } {
             return Ok(None);
         }
-        let is_certain = marker.errors <= if is_expected { MARKER_ERRORS } else { 0 };
+        let is_certain = marker.errors <= if follows { CLEAR_MARKER_ERRORS } else { 0 };
         let end = place.bit + self.settings.frame_bits() as u64;
         if self.streams.symbol(place.phase, end) > self.streams.received() + 1 {
             self.cut += u64::from(is_certain);
@@ -158,7 +163,8 @@ impl Decoder {
         // Erasures decode as zeros, which are a codeword.
         let erasures = symbols.iter().filter(|&&symbol| symbol == Llr::ERASURE).count();
         good.take_if(|_| 2 * erasures > symbols.len());
-        self.expected = Some(Place { bit: end, ..place });
+        let polarity = good.is_some().then_some(marker.is_inverted);
+        self.expected = Some((Place { bit: end, ..place }, polarity));
         if good.is_some() {
             self.cursor = (end - SLIP, 0);
         }
@@ -189,25 +195,28 @@ impl Decoder {
         let allowed = if is_expected { EXPECTED_CHANCE } else { CHANCE };
         let is_unlikely =
             ln_chance(&self.settings, marker.errors, &block.corrections) < allowed.ln();
-        // The randomiser's sequence is itself a codeword, so an idle pattern decodes.
-        let is_idle =
-            self.settings.randomiser && block.sent.iter().all(|&byte| byte == block.sent[0]);
+        let is_clear = marker.errors <= CLEAR_MARKER_ERRORS;
+        let is_idle = self.settings.randomiser && is_idle(&block.sent, is_clear);
         // The code is cyclic, so a block that is read a few bytes off decodes too, but for one end.
-        let has_wrong_end =
-            received.first() != block.sent.first() || received.last() != block.sent.last();
-        let is_placed =
-            (is_expected || marker.errors <= CLEAR_MARKER_ERRORS) && !self.has_rival(place, marker);
-        Ok((is_unlikely && !is_idle && (is_placed || !has_wrong_end)).then_some(block))
+        let last = received.len() - END_BYTES;
+        let has_right_ends = received[..END_BYTES] == block.sent[..END_BYTES]
+            && received[last..] == block.sent[last..];
+        let rival = self.rival_errors(place);
+        let is_placed = if has_right_ends {
+            rival >= marker.errors
+        } else {
+            (is_expected || is_clear) && rival > marker.errors
+        };
+        Ok((is_unlikely && !is_idle && is_placed).then_some(block))
     }
 
-    /// Whether a marker that is no worse lies a few whole bytes away.
-    fn has_rival(&self, place: Place, marker: Match) -> bool {
+    /// The wrong bits of the best marker that lies a few whole bytes away, or `u32::MAX` if none does.
+    fn rival_errors(&self, place: Place) -> u32 {
         let shifts = (8..=self.reach()).step_by(8);
         let bits = shifts.flat_map(|shift| [place.bit.wrapping_sub(shift), place.bit + shift]);
-        let mut readable = bits.filter(|bit| self.streams.words().contains(bit));
-        readable.any(|bit| {
-            self.match_at(Place { bit, ..place }).errors <= marker.errors.min(MARKER_ERRORS)
-        })
+        let readable = bits.filter(|bit| self.streams.words().contains(bit));
+        let errors = readable.map(|bit| self.match_at(Place { bit, ..place }).errors);
+        errors.filter(|&errors| errors <= MARKER_ERRORS).min().unwrap_or(u32::MAX)
     }
 
     /// The bits by which a block can be off and still decode.
@@ -220,4 +229,13 @@ impl Decoder {
         let is_inverted = errors > 16 && !self.settings.differential;
         Match { errors: if is_inverted { 32 - errors } else { errors }, is_inverted }
     }
+}
+
+/// Whether a block is one of the patterns that decode since the randomiser's sequence is a codeword:
+/// constant bytes, or that sequence from any place. After a clear marker, the latter is constant data.
+fn is_idle(sent: &[u8], has_clear_marker: bool) -> bool {
+    let bits = Bit::unpack_vec(sent);
+    let repeats_after =
+        |period: usize| bits.len() > period && bits[period..] == bits[..bits.len() - period];
+    repeats_after(8) || (!has_clear_marker && repeats_after(SEQUENCE_BITS))
 }

@@ -7,6 +7,9 @@ use phy_core::special::to_db;
 const LEAST_OFFSET: f64 = 0.15;
 /// It is believed only if at least this share of the symbols lies on each side of it.
 const LEAST_SHARE: f64 = 0.3;
+/// And only if the symbols deviate from two levels by at most this share of the amplitude. Gaussian
+/// noise does by 0.76, and a mixture of loud and quiet parts by more.
+const MOST_DEVIATION: f64 = 0.72;
 /// The mean magnitude that a decoder is given.
 pub(super) const MAGNITUDE: f64 = 4.0;
 /// The range of the SNRs that are reported.
@@ -26,7 +29,8 @@ pub(super) fn normalise(symbols: &[f32], are_balanced: bool) -> Vec<Llr> {
 fn offset(symbols: &[f32]) -> f64 {
     let values =
         || symbols.iter().filter(|&&symbol| symbol != 0.0).map(|&symbol| f64::from(symbol));
-    let (mut middle, count) = mean(values());
+    let (average, count) = mean(values());
+    let mut middle = average;
     let mut amplitude = 0.0;
     for _ in 0..3 {
         let (high, above) = mean(values().filter(|&value| value > middle));
@@ -37,7 +41,11 @@ fn offset(symbols: &[f32]) -> f64 {
         middle = high.midpoint(low);
         amplitude = high - middle;
     }
-    if middle.abs() > LEAST_OFFSET * amplitude { middle } else { 0.0 }
+    let (variance, _) = mean(values().map(|value| ((value - middle).abs() - amplitude).powi(2)));
+    let has_two_levels = variance.sqrt() < MOST_DEVIATION * amplitude;
+    // An idle pattern moves only the average, and a quiet part among loud ones only the middle.
+    let is_off = average.abs().min(middle.abs()) > LEAST_OFFSET * amplitude;
+    if has_two_levels && is_off { middle } else { 0.0 }
 }
 
 /// Es/N0 of BPSK in dB, from the second and fourth moments (the M2M4 estimator, as in Pauluzzi and

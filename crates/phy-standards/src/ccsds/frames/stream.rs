@@ -45,7 +45,7 @@ impl BitStreams {
         let symbols_in = |steps| code.as_ref().map_or(steps, |code| code.n() * steps / code.k());
         let phases = symbols_in(code.as_ref().map_or(1, |code| code.puncturing().period()));
         Ok(Self {
-            viterbi: code.as_ref().map(|code| Viterbi::new(code, Precision::I16)).transpose()?,
+            viterbi: code.as_ref().map(|code| Viterbi::new(code, Precision::F32)).transpose()?,
             is_differential: settings.differential,
             are_balanced: settings.randomiser,
             period_symbols: symbols_in(PERIOD),

@@ -17,8 +17,10 @@ pub(super) fn read(link: &mut Section, channel: Channel, array: &Array) -> Resul
     link.describe("symbols", slot.config().length());
     let listed = link.optional::<Vec<usize>>("dmrs_symbols")?;
     if listed.is_some_and(|listed| listed != slot.dmrs_symbols()) {
-        let allowed =
-            format!("left out, or the {:?} that the other keys give", slot.dmrs_symbols());
+        let allowed = format!(
+            "left out, or the {:?} that dmrs_additional_position and the other keys give",
+            slot.dmrs_symbols()
+        );
         return Err(link.invalid("dmrs_symbols", allowed));
     }
     link.leave_out("dmrs_symbols");
