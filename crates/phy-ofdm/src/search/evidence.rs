@@ -12,7 +12,7 @@
 use phy_core::Complex32;
 
 use crate::papr::power;
-use crate::{Acquisition, Ofdm, Offsets, Preamble, Result, Tracker, timing};
+use crate::{Ofdm, Offsets, Preamble, Result, Tracker, timing};
 
 /// A repeat is there if it has this share of the mean amplitude of all.
 const LEAST_AMPLITUDE: f32 = 0.3;
@@ -52,9 +52,14 @@ impl Evidence {
         self.carriers
     }
 
-    /// The evidence for what was found in a capture, in nats.
-    pub(super) fn weigh(&mut self, capture: &[Complex32], found: &Acquisition) -> Result<f64> {
-        self.measure_gains(capture, found)?;
+    /// The evidence in nats for a preamble at `start` in a capture, with an `offset` in carriers.
+    pub(super) fn weigh(
+        &mut self,
+        capture: &[Complex32],
+        start: usize,
+        offset: f64,
+    ) -> Result<f64> {
+        self.measure_gains(capture, start, offset)?;
         let count = self.known.len();
         for (carrier, phase) in self.spectrum.iter_mut().enumerate() {
             let sum: Complex32 = self.gains[carrier..].iter().step_by(count).sum();
@@ -79,11 +84,11 @@ impl Evidence {
         Ok(if self.has_both_ends() { most * self.carriers as f64 } else { 0.0 })
     }
 
-    fn measure_gains(&mut self, capture: &[Complex32], found: &Acquisition) -> Result<()> {
+    fn measure_gains(&mut self, capture: &[Complex32], start: usize, offset: f64) -> Result<()> {
         let size = self.response.len();
-        let offsets = Offsets::new(found.frequency_offset / size as f64, 0.0)?;
+        let offsets = Offsets::new(offset / size as f64, 0.0)?;
         for (repeat, gains) in self.gains.chunks_exact_mut(self.known.len()).enumerate() {
-            let position = found.start + self.prefix + repeat * size;
+            let position = start + self.prefix + repeat * size;
             self.tracker.demodulate(&offsets, capture, position, gains)?;
             gains.iter_mut().zip(&self.known).for_each(|(gain, known)| *gain *= known.conj());
         }

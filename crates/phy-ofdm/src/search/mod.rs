@@ -1,6 +1,7 @@
 //! Every preamble in a stream.
 
 mod evidence;
+mod guided;
 mod history;
 mod repetition;
 
@@ -10,10 +11,14 @@ use phy_core::{Complex32, Complex64};
 
 use self::evidence::Evidence;
 pub use self::evidence::divergence;
+use self::guided::Guide;
+pub use self::guided::ShortTraining;
 pub use self::history::History;
-use self::repetition::Repetition;
-use crate::{Acquisition, Preamble, Result, Synchronizer};
+use self::repetition::{Reading, Repetition};
+use crate::{Preamble, Result, Synchronizer};
 
+/// The timing metric is computed so many times in a symbol.
+const HOPS_PER_PERIOD: usize = 8;
 /// A peak of the timing metric above this is examined. White noise has one in about 200 windows.
 const TRIGGER: f64 = 6.0;
 /// A peak above this is no noise. If it is no preamble either, its mirror image is examined.
@@ -23,6 +28,9 @@ const WEAKEST_PATH: f64 = 8.0;
 /// The evidence that makes a match a preamble, in nats. It leaves room for the thousands of lags
 /// and offsets among which the match was the best.
 const LEAST_EVIDENCE: f64 = 22.0;
+/// Behind a short training field, this much makes a match worth reading on, and this much certain.
+const PLAUSIBLE_EVIDENCE: f64 = 11.0;
+const CERTAIN_EVIDENCE: f64 = 25.0;
 /// With fewer carriers, even a clean preamble could lack that evidence.
 const LEAST_CARRIERS: usize = 48;
 /// A peak is examined on so many antennas at most, from the one that repeats best.
@@ -36,6 +44,15 @@ pub struct Detection {
     pub start: u64,
     /// The frequency offset in the preamble's carriers, whole ones included.
     pub frequency_offset: f64,
+    /// Noise of any spectrum matches as well with a chance of at most e to the minus this.
+    pub evidence: f64,
+}
+
+impl Detection {
+    /// Whether the evidence is more than noise would give in hours.
+    pub fn is_certain(&self) -> bool {
+        self.evidence >= CERTAIN_EVIDENCE
+    }
 }
 
 /// Finds every preamble in a stream of any length, with the same result in pieces of any size.
@@ -70,7 +87,7 @@ pub struct PacketSearch {
     length: u64,
     history: History,
     repetition: Repetition,
-    synchronizer: Synchronizer,
+    matcher: Matcher,
     evidence: Evidence,
     /// The highest reading above the trigger that has not been examined.
     peak: Option<Peak>,
@@ -83,10 +100,18 @@ pub struct PacketSearch {
     capture: Vec<Complex32>,
 }
 
+/// What finds the time and the frequency near a peak.
+#[derive(Debug, Clone)]
+enum Matcher {
+    Blind(Synchronizer),
+    Guided(Guide),
+}
+
 #[derive(Debug, Clone)]
 struct Peak {
     position: u64,
     metric: f64,
+    correlation: Complex64,
     /// The antennas, from the one that repeats best.
     antennas: Vec<usize>,
     /// Whether a whole window has passed without a higher reading.
@@ -107,23 +132,55 @@ impl PacketSearch {
         max_offset: f64,
         antennas: usize,
     ) -> Result<Self> {
-        phy_core::Error::check_range("repeats", repeats, 2..=15)?;
-        phy_core::Error::check_range("antennas", antennas, 1..=256)?;
+        let evidence = check(preamble, prefix, repeats, antennas)?;
         let period = preamble.layout().fft_size();
-        let evidence = Evidence::new(preamble, prefix, repeats)?;
-        let allowed = LEAST_CARRIERS..=period.max(LEAST_CARRIERS);
-        phy_core::Error::check_range("carriers in the preamble", evidence.carriers(), allowed)?;
         let template = preamble.samples(prefix, repeats)?;
         let length = template.len();
         let synchronizer =
             Synchronizer::from_samples(&template, period, prefix, max_offset, 2 * length)?;
-        Ok(Self {
-            period: period as u64,
-            prefix: prefix as u64,
-            length: length as u64,
-            history: History::new(antennas),
-            repetition: Repetition::new(period, length, antennas),
-            synchronizer: synchronizer.with_threshold(WEAKEST_PATH / length as f64)?,
+        let matcher = Matcher::Blind(synchronizer.with_threshold(WEAKEST_PATH / length as f64)?);
+        let hop = (period / HOPS_PER_PERIOD).max(1);
+        let repetition = Repetition::new(period, length, hop, antennas);
+        Ok(Self::of([period, prefix, length], repetition, matcher, evidence))
+    }
+
+    /// Plans for such a preamble behind a `short` training field, as in IEEE 802.11. The short field
+    /// is what the cheap test looks for, and it gives any offset within half a cycle in its period.
+    /// That makes the search many times as fast. Echoes should lie within a quarter of a symbol.
+    ///
+    /// A detection starts where the short field ends, and the short field's samples are kept too. So
+    /// that no weak packet is lost, noise gives a few detections in 10⁸ samples. A receiver should check
+    /// what follows those that are not [certain](Detection::is_certain).
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), or the short field does not have from 4 to 64 periods of at most a
+    /// symbol.
+    pub fn after_short_training(
+        short: ShortTraining,
+        preamble: &Preamble,
+        prefix: usize,
+        repeats: usize,
+        antennas: usize,
+    ) -> Result<Self> {
+        let evidence = check(preamble, prefix, repeats, antennas)?;
+        let period = preamble.layout().fft_size();
+        phy_core::Error::check_range("the short period", short.period, 1..=period)?;
+        let allowed = 4 * short.period..=64 * short.period;
+        phy_core::Error::check_range("the short field's length", short.length, allowed)?;
+        let matcher = Matcher::Guided(Guide::new(short, preamble, prefix, repeats, antennas)?);
+        let repetition = Repetition::new(short.period, short.length, short.period, antennas);
+        Ok(Self::of([period, prefix, prefix + repeats * period], repetition, matcher, evidence))
+    }
+
+    fn of(sizes: [usize; 3], repetition: Repetition, matcher: Matcher, evidence: Evidence) -> Self {
+        let [period, prefix, length] = sizes.map(|size| size as u64);
+        Self {
+            period,
+            prefix,
+            length,
+            history: History::new(repetition.coefficients().len()),
+            repetition,
+            matcher,
             evidence,
             peak: None,
             earliest: 0,
@@ -131,7 +188,7 @@ impl PacketSearch {
             has_ended: false,
             mirrored: 0,
             capture: Vec::new(),
-        })
+        }
     }
 
     /// Appends a piece of the stream, which holds each antenna's samples in turn. Memory stays
@@ -147,7 +204,12 @@ impl PacketSearch {
         }
         let next_peak = self.peak.as_ref().map_or(self.repetition.earliest(), |peak| peak.position);
         let searched = self.capture_around(next_peak).start;
-        self.history.release(self.held.map_or(searched, |held| held.min(searched)));
+        let needed = self.held.map_or(searched, |held| held.min(searched));
+        let short_field = match &self.matcher {
+            Matcher::Blind(_) => 0,
+            Matcher::Guided(guide) => guide.short.length as u64,
+        };
+        self.history.release(needed.saturating_sub(short_field));
         self.history.append(piece, count);
         Ok(())
     }
@@ -217,16 +279,20 @@ impl PacketSearch {
                 let coefficients = self.repetition.coefficients();
                 let mut antennas: Vec<usize> = (0..coefficients.len()).collect();
                 antennas.sort_by(|&a, &b| coefficients[b].total_cmp(&coefficients[a]));
-                let (position, metric) = (reading.position, reading.metric);
-                self.peak = Some(Peak { position, metric, antennas, is_final: false });
+                let Reading { position, metric, correlation } = reading;
+                self.peak = Some(Peak { position, metric, correlation, antennas, is_final: false });
             } else if let Some(peak) = &mut self.peak {
                 peak.is_final = reading.position >= peak.position + self.repetition.window() as u64;
             }
         }
     }
 
-    /// The samples of a preamble that starts within half its length of a position.
+    /// The samples of a preamble that starts within half its length of a position, or that follows
+    /// a short field which starts there.
     fn capture_around(&self, position: u64) -> Range<u64> {
+        if let Matcher::Guided(guide) = &self.matcher {
+            return guide.capture_after(position);
+        }
         let start = position.saturating_sub(self.length / 2).max(self.earliest);
         start..start.saturating_add(2 * self.length)
     }
@@ -235,6 +301,23 @@ impl PacketSearch {
         if range.start + self.length > range.end {
             return Ok(None);
         }
+        let Matcher::Guided(guide) = &mut self.matcher else {
+            return self.try_antennas(peak, range);
+        };
+        let (history, evidence) = (&self.history, &mut self.evidence);
+        let mut examine = |is_mirrored| {
+            guide.examine(history, range.clone(), peak.correlation, is_mirrored, evidence)
+        };
+        let found = examine(false)?;
+        let is_certain = |found: Option<Detection>| found.is_some_and(|found| found.is_certain());
+        if !is_certain(found) && peak.metric > CERTAIN && is_certain(examine(true)?) {
+            self.mirrored += 1;
+            return Ok(None);
+        }
+        Ok(found.filter(|found| found.evidence >= PLAUSIBLE_EVIDENCE))
+    }
+
+    fn try_antennas(&mut self, peak: &Peak, range: Range<u64>) -> Result<Option<Detection>> {
         // Silence before the stream lets a preamble at its very start show the whole of its peak.
         let lead = if range.start == 0 { self.period / 2 } else { 0 };
         for &antenna in peak.antennas.iter().take(MAX_TRIES) {
@@ -243,11 +326,11 @@ impl PacketSearch {
             self.capture.extend(self.history.get(antenna, range.clone()).unwrap_or_default());
             normalise(&mut self.capture[lead as usize..]);
             self.capture.truncate(2 * self.length as usize);
-            if let Some(Acquisition { start, frequency_offset, .. }) = self.acquire()? {
+            if let Some(found) = self.acquire()? {
                 // A start errs early by less than the prefix. Any earlier one was not recorded.
-                let is_whole = start as u64 + self.prefix >= lead;
-                let start = (range.start + start as u64).saturating_sub(lead);
-                return Ok(is_whole.then_some(Detection { start, frequency_offset }));
+                let is_whole = found.start + self.prefix >= lead;
+                let start = (range.start + found.start).saturating_sub(lead);
+                return Ok(is_whole.then_some(Detection { start, ..found }));
             }
             if peak.metric > CERTAIN && antenna == peak.antennas[0] {
                 self.capture.iter_mut().for_each(|sample| *sample = sample.conj());
@@ -257,10 +340,25 @@ impl PacketSearch {
         Ok(None)
     }
 
-    fn acquire(&mut self) -> Result<Option<Acquisition>> {
-        let Some(found) = self.synchronizer.acquire(&self.capture)? else { return Ok(None) };
-        Ok((self.evidence.weigh(&self.capture, &found)? >= LEAST_EVIDENCE).then_some(found))
+    /// A preamble in the capture, whose start is counted from the capture's.
+    fn acquire(&mut self) -> Result<Option<Detection>> {
+        let Matcher::Blind(synchronizer) = &mut self.matcher else { return Ok(None) };
+        let Some(found) = synchronizer.acquire(&self.capture)? else { return Ok(None) };
+        let frequency_offset = found.frequency_offset;
+        let evidence = self.evidence.weigh(&self.capture, found.start, frequency_offset)?;
+        let detection = Detection { start: found.start as u64, frequency_offset, evidence };
+        Ok((evidence >= LEAST_EVIDENCE).then_some(detection))
     }
+}
+
+/// Checks the settings that every search has, and plans its last test.
+fn check(preamble: &Preamble, prefix: usize, repeats: usize, antennas: usize) -> Result<Evidence> {
+    phy_core::Error::check_range("repeats", repeats, 2..=15)?;
+    phy_core::Error::check_range("antennas", antennas, 1..=256)?;
+    let evidence = Evidence::new(preamble, prefix, repeats)?;
+    let allowed = LEAST_CARRIERS..=preamble.layout().fft_size().max(LEAST_CARRIERS);
+    phy_core::Error::check_range("carriers in the preamble", evidence.carriers(), allowed)?;
+    Ok(evidence)
 }
 
 /// Removes the samples' mean, and scales them to a mean power of 1.

@@ -13,8 +13,6 @@ use phy_core::{Complex32, Complex64};
 
 use super::history::History;
 
-/// The metric is computed so many times in a period.
-const HOPS_PER_PERIOD: usize = 8;
 /// The windows over which the tones' part is averaged.
 const MEMORY: f64 = 4.0;
 /// The windows over which the metric's mean is found. One counts as at most `OUTLIER` times the mean.
@@ -51,6 +49,8 @@ pub(super) struct Repetition {
 pub(super) struct Reading {
     pub position: u64,
     pub metric: f64,
+    /// c − b, whose phase is what the frequency offset adds in a period.
+    pub correlation: Complex64,
 }
 
 /// Sums over some samples x(n) and their partners x(n + P).
@@ -63,9 +63,9 @@ struct Sums {
 }
 
 impl Repetition {
-    /// For a preamble of `length` samples that repeats with this `period`.
-    pub(super) fn new(period: usize, length: usize, antennas: usize) -> Self {
-        let hop = (period / HOPS_PER_PERIOD).max(1);
+    /// For a preamble of `length` samples that repeats with this `period`. The metric is computed once
+    /// in each `hop`.
+    pub(super) fn new(period: usize, length: usize, hop: usize, antennas: usize) -> Self {
         Self {
             period,
             hop,
@@ -115,12 +115,12 @@ impl Repetition {
             }
             self.position += self.hop as u64;
             if self.hops[0].len() == self.hops_per_window {
-                return Some(Reading { position: self.earliest(), metric: self.metric() });
+                return Some(self.read());
             }
         }
     }
 
-    fn metric(&mut self) -> f64 {
+    fn read(&mut self) -> Reading {
         let window = self.window() as f64;
         let (mut correlation, mut variance) = (Complex64::ZERO, 0.0);
         for (hops, coefficient) in self.hops.iter().zip(&mut self.coefficients) {
@@ -137,7 +137,8 @@ impl Repetition {
         let variance = (variance - of_tones).max(LEAST_VARIANCE * variance);
         let metric = if variance > 0.0 { window * excess / variance } else { 0.0 };
         self.learn(correlation, metric);
-        metric / (self.level / LEVEL_TOLERANCE).min(window / CLEAN_METRIC).max(1.0)
+        let metric = metric / (self.level / LEVEL_TOLERANCE).min(window / CLEAN_METRIC).max(1.0);
+        Reading { position: self.earliest(), metric, correlation: correlation - background }
     }
 
     /// A window counts for the averages once no preamble that is being read can lie in it.

@@ -2,12 +2,20 @@
 
 mod fit;
 mod offsets;
+mod pilots;
+mod repeat;
+mod smoother;
+mod train;
 
 use std::f64::consts::TAU;
 
 use phy_core::{Complex32, Complex64};
 
 pub use self::offsets::Offsets;
+pub use self::pilots::{ExpectedPilots, PilotTracker};
+pub use self::repeat::RepeatFit;
+pub use self::train::SymbolTrain;
+use crate::rotation::{instants, rotate};
 use crate::{Layout, Ofdm, Result};
 
 /// A delay is sought within so many standard deviations of the one expected.
@@ -42,6 +50,7 @@ pub struct Tracker {
     ofdm: Ofdm,
     /// Each carrier's frequency in cycles a sample, from −½ to ½.
     frequencies: Vec<f64>,
+    instants: Vec<f64>,
     window: Vec<Complex32>,
 }
 
@@ -57,6 +66,7 @@ impl Tracker {
         Ok(Self {
             ofdm: Ofdm::new(layout, 0)?,
             frequencies: layout.carriers().iter().map(frequency).collect(),
+            instants: instants(size),
             window: vec![Complex32::ZERO; size],
         })
     }
@@ -74,20 +84,32 @@ impl Tracker {
         position: usize,
         cells: &mut [Complex32],
     ) -> Result<()> {
-        let drift = offsets.clock() * (position as f64 + self.window.len() as f64 / 2.0);
+        self.demodulate_at(offsets, packet, position, self.drift(offsets, position), cells)
+    }
+
+    /// The samples by which the clock has delayed the middle of a symbol.
+    fn drift(&self, offsets: &Offsets, position: usize) -> f64 {
+        offsets.clock() * (position as f64 + self.window.len() as f64 / 2.0)
+    }
+
+    fn demodulate_at(
+        &mut self,
+        offsets: &Offsets,
+        packet: &[Complex32],
+        position: usize,
+        drift: f64,
+        cells: &mut [Complex32],
+    ) -> Result<()> {
         let first = position.saturating_add_signed(drift.round() as isize);
-        let step = Complex64::cis(-TAU * offsets.frequency());
-        let mut turn = Complex64::cis(-TAU * offsets.frequency() * first as f64);
-        self.window.fill(Complex32::ZERO);
-        for (corrected, sample) in self.window.iter_mut().zip(packet.iter().skip(first)) {
-            *corrected = sample * Complex32::new(turn.re as f32, turn.im as f32);
-            turn *= step;
-        }
+        let samples = packet.get(first..).unwrap_or_default();
+        let count = samples.len().min(self.window.len());
+        self.window[..count].copy_from_slice(&samples[..count]);
+        self.window[count..].fill(Complex32::ZERO);
+        let slope = -offsets.frequency();
+        rotate(&mut self.window, &self.instants, [slope * first as f64, slope]);
         self.ofdm.demodulate(&self.window, cells)?;
         let fraction = drift - (first as f64 - position as f64);
-        for (cell, frequency) in cells.iter_mut().zip(&self.frequencies) {
-            *cell *= Complex32::cis((TAU * frequency * fraction) as f32);
-        }
+        rotate(cells, &self.frequencies, [0.0, fraction]);
         Ok(())
     }
 
@@ -114,7 +136,6 @@ impl Tracker {
         )?;
         phy_core::Error::check_length("known", known.len(), self.frequencies.len())?;
         phy_core::Error::check_finite("known", known)?;
-        let widen = |x: &Complex32| Complex64::new(x.re.into(), x.im.into());
         let mut points: Vec<fit::Point> =
             self.frequencies.iter().map(|&v| (v, Complex64::ZERO)).collect();
         let (mut first, mut second) = (known.to_vec(), known.to_vec());
@@ -139,4 +160,8 @@ impl Tracker {
         offsets.frequency.update(innovation, line.phase_variance / (TAU * gap).powi(2));
         Ok(())
     }
+}
+
+fn widen(x: &Complex32) -> Complex64 {
+    Complex64::new(x.re.into(), x.im.into())
 }
