@@ -19,6 +19,7 @@ mod pilots;
 mod profile;
 mod sliding;
 pub mod slot;
+mod smoother;
 mod sparse;
 #[cfg(feature = "proptest")]
 pub mod strategies;
@@ -37,4 +38,5 @@ pub use noise::NoiseEstimator;
 pub use pilots::Pilots;
 pub use profile::DelayProfile;
 pub use sliding::SlidingMmse;
+pub use smoother::Smoother;
 pub use sparse::Sparse;

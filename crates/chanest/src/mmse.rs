@@ -83,6 +83,17 @@ impl Mmse {
     pub fn rank(&self) -> usize {
         self.powers.len()
     }
+
+    /// The power that the profile gives each mode.
+    pub(crate) fn powers(&self) -> &[f32] {
+        &self.powers
+    }
+
+    /// Those powers, and the modes of one symbol's observations.
+    pub(crate) fn analyse(&mut self, observed: &[Complex32]) -> (&[f32], &[Complex32]) {
+        self.analysis.multiply(observed, &mut self.modes);
+        (&self.powers, &self.modes)
+    }
 }
 
 impl Estimator for Mmse {
