@@ -1,39 +1,70 @@
-//! Turning many values by different phases, in a loop that vectorises.
+//! Turning many values by different phases.
 
 use std::f32::consts::PI;
 
+use phy_core::simd::fearless_simd::f32x8;
+use phy_core::simd::fearless_simd::prelude::*;
+use phy_core::simd::{load, store};
 use phy_core::{Complex32, vectorize};
 
-/// Adding and subtracting this rounds a number below 2⁵¹ to the nearest integer.
-const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+/// The values that are turned side by side.
+const LANES: usize = 8;
+/// Adding and subtracting this rounds a number below 2²² to the nearest integer.
+const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
 
 /// Multiplies each value by e^(j2π(`turns` + `slope`·x)), where x is its abscissa.
-pub(crate) fn rotate(values: &mut [Complex32], abscissas: &[f64], line: [f64; 2]) {
-    let [turns, slope] = line;
-    vectorize!(_ => for (value, x) in values.iter_mut().zip(abscissas) {
-        *value *= phasor(turns + slope * x);
+pub(crate) fn rotate(values: &mut [Complex32], abscissas: &[f32], turns: f64, slope: f64) {
+    let line = [turns.fract() as f32, slope as f32];
+    let (of_chunks, of_rest) = abscissas[..values.len()].as_chunks::<LANES>();
+    let (chunks, rest) = values.as_chunks_mut::<LANES>();
+    vectorize!(simd => {
+        for (values, abscissas) in chunks.iter_mut().zip(of_chunks) {
+            rotate_chunk(simd, values, abscissas, line);
+        }
+        if !rest.is_empty() {
+            let mut values = [Complex32::ZERO; LANES];
+            let mut abscissas = [0.0; LANES];
+            values[..rest.len()].copy_from_slice(rest);
+            abscissas[..rest.len()].copy_from_slice(of_rest);
+            rotate_chunk(simd, &mut values, &abscissas, line);
+            rest.copy_from_slice(&values[..rest.len()]);
+        }
     });
 }
 
 /// The abscissas 0, 1, 2 and so on.
-pub(crate) fn instants(count: usize) -> Vec<f64> {
-    (0..count).map(|n| n as f64).collect()
+pub(crate) fn instants(count: usize) -> Vec<f32> {
+    (0..count).map(|n| n as f32).collect()
 }
 
-/// e^(j2π·`turns`) to within 10⁻⁶: the square of Taylor's series at half the angle.
+/// A phasor is the square of Taylor's series at half its angle, which is right to within 10⁻⁶.
 #[inline(always)]
-fn phasor(turns: f64) -> Complex32 {
+fn rotate_chunk<S: Simd>(
+    simd: S,
+    values: &mut [Complex32; LANES],
+    abscissas: &[f32; LANES],
+    [turns, slope]: [f32; 2],
+) {
+    let turns = load::<S, f32x8<S>>(simd, abscissas, 0) * slope + turns;
     let whole = (turns + ROUNDER) - ROUNDER;
-    let half = PI * (turns - whole) as f32;
-    let square = half * half;
-    let series = |divisors: [f32; 6]| {
-        let mut sum = 1.0;
-        for divisor in divisors {
-            sum = 1.0 - sum * square * divisor.recip();
-        }
-        sum
-    };
-    let cos = series([132.0, 90.0, 56.0, 30.0, 12.0, 2.0]);
-    let sin = half * series([156.0, 110.0, 72.0, 42.0, 20.0, 6.0]);
-    Complex32::new(cos * cos - sin * sin, 2.0 * sin * cos)
+    let half = (turns - whole) * PI;
+    let half_cos = series(half * half, [2.0, 24.0, 720.0, 40_320.0, 3_628_800.0]);
+    let half_sin = half * series(half * half, [6.0, 120.0, 5040.0, 362_880.0, 39_916_800.0]);
+    let cos = half_cos * half_cos - half_sin * half_sin;
+    let sin = half_sin * half_cos * 2.0;
+
+    let parts: &mut [f32] = bytemuck::cast_slice_mut(values);
+    let first: f32x8<S> = load(simd, parts, 0);
+    let (re, im) = first.deinterleave(load::<S, f32x8<S>>(simd, parts, 1));
+    let (low, high) = (re * cos - im * sin).interleave(re * sin + im * cos);
+    store(low, parts, 0);
+    store(high, parts, 1);
+}
+
+/// 1 − x/a + x²/b − x³/c + x⁴/d − x⁵/e, in an order whose products need not wait for each other.
+#[inline(always)]
+fn series<S: Simd>(x: f32x8<S>, [a, b, c, d, e]: [f32; 5]) -> f32x8<S> {
+    let square = x * x;
+    let high = (x * -c.recip() + b.recip()) + square * (x * -e.recip() + d.recip());
+    (x * -a.recip() + 1.0) + square * high
 }

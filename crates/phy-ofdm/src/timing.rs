@@ -14,6 +14,8 @@ const FALSE_PATH: f64 = 1e-4;
 /// A path counts if it has this share of the strongest one's power.
 const WEAKEST_PATH: f32 = 0.01;
 const MAX_STEPS: usize = 64;
+/// The terms of a correlation that are summed side by side.
+const LANES: usize = 4;
 /// The most samples by which the start is put ahead of the first path seen, in case of a weaker one.
 pub(crate) const MARGIN: usize = 4;
 
@@ -113,5 +115,15 @@ impl Timing {
 
 /// Σ x·conj(template).
 fn correlate(samples: &[Complex32], template: &[Complex32]) -> Complex32 {
-    samples.iter().zip(template).map(|(x, known)| x * known.conj()).sum()
+    let count = samples.len().min(template.len());
+    let (samples, rest) = samples[..count].as_chunks::<LANES>();
+    let (template, known_rest) = template[..count].as_chunks::<LANES>();
+    let mut sums = [Complex32::ZERO; LANES];
+    for (samples, template) in samples.iter().zip(template) {
+        for lane in 0..LANES {
+            sums[lane] += samples[lane] * template[lane].conj();
+        }
+    }
+    let of_rest = rest.iter().zip(known_rest).map(|(x, known)| x * known.conj());
+    sums.into_iter().chain(of_rest).sum()
 }

@@ -38,7 +38,7 @@ pub(super) struct Guide {
     /// The preamble's samples at unit energy.
     template: Vec<Complex32>,
     timing: Timing,
-    instants: Vec<f64>,
+    instants: Vec<f32>,
     /// By antenna: its samples without the short field's frequency, and the filter's outputs.
     captures: Vec<Vec<Complex32>>,
     outputs: Vec<Vec<Complex32>>,
@@ -96,7 +96,7 @@ impl Guide {
             samples.clone_into(capture);
             normalise(capture);
             capture.iter_mut().for_each(|sample| sample.im *= sign as f32);
-            rotate(capture, &self.instants, [0.0, -coarse]);
+            rotate(capture, &self.instants, 0.0, -coarse);
             self.filter(antenna);
         }
         let Some((lag, antenna)) = self.strongest() else { return Ok(None) };

@@ -50,7 +50,9 @@ pub struct Tracker {
     ofdm: Ofdm,
     /// Each carrier's frequency in cycles a sample, from −½ to ½.
     frequencies: Vec<f64>,
-    instants: Vec<f64>,
+    /// The same in `f32`, and the places in the window.
+    abscissas: Vec<f32>,
+    instants: Vec<f32>,
     window: Vec<Complex32>,
 }
 
@@ -66,6 +68,7 @@ impl Tracker {
         Ok(Self {
             ofdm: Ofdm::new(layout, 0)?,
             frequencies: layout.carriers().iter().map(frequency).collect(),
+            abscissas: layout.carriers().iter().map(|k| frequency(k) as f32).collect(),
             instants: instants(size),
             window: vec![Complex32::ZERO; size],
         })
@@ -106,10 +109,10 @@ impl Tracker {
         self.window[..count].copy_from_slice(&samples[..count]);
         self.window[count..].fill(Complex32::ZERO);
         let slope = -offsets.frequency();
-        rotate(&mut self.window, &self.instants, [slope * first as f64, slope]);
+        rotate(&mut self.window, &self.instants, slope * first as f64, slope);
         self.ofdm.demodulate(&self.window, cells)?;
         let fraction = drift - (first as f64 - position as f64);
-        rotate(cells, &self.frequencies, [0.0, fraction]);
+        rotate(cells, &self.abscissas, 0.0, fraction);
         Ok(())
     }
 

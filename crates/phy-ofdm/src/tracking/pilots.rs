@@ -176,7 +176,7 @@ impl PilotTracker {
         for (symbol, cells) in cells.chunks_exact_mut(cells.len() / train.count).enumerate() {
             let rest = slope * elapsed(train, pilots, symbol) - self.delays[symbol];
             for cells in cells.chunks_exact_mut(self.tracker.frequencies.len()) {
-                rotate(cells, &self.tracker.frequencies, [0.0, rest]);
+                rotate(cells, &self.tracker.abscissas, 0.0, rest);
             }
             self.multiply(pilots, symbol, cells);
             let sum = self.products.iter().map(|product| product.1).sum();

@@ -4,10 +4,11 @@
 //! In each unit of time the level gains the slope and a random step of variance q, and the slope
 //! gains one of variance q/100.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 const SLOPE_WANDER: f64 = 0.01;
-/// A faster wander is believed only if it is likelier by this many nats than the next slower one.
+/// A faster wander is believed only if it is likelier by this many nats than the slower ones. Once one
+/// is as much less likely, no faster one is tried.
 const PENALTY: f64 = 1.0;
 
 /// A Gaussian belief in the level and the slope.
@@ -77,10 +78,15 @@ impl Smoother {
         measurements: &[Measurement],
         changes: &mut Vec<f64>,
     ) -> Trend {
-        let costs = model.wanders.iter().enumerate().map(|(index, &wander)| {
-            (wander, self.filter(model, wander, prior, measurements).1 + PENALTY * index as f64)
-        });
-        let wander = costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0.0, |best| best.0);
+        let mut best = (0.0, f64::INFINITY);
+        for &wander in model.wanders {
+            let (_, cost) = self.filter(model, wander, prior, measurements);
+            if cost > best.1 + PENALTY {
+                break;
+            }
+            best = if cost < best.1 - PENALTY { (wander, cost) } else { best };
+        }
+        let wander = best.0;
         let (last, _) = self.filter(model, wander, prior, measurements);
 
         changes.resize(measurements.len(), 0.0);
@@ -108,7 +114,7 @@ impl Smoother {
             trend.predict(measurement.gap, wander);
             self.steps.push([before, trend]);
             let mut innovation = measurement.value - trend.level;
-            if model.is_angle {
+            if model.is_angle && innovation.abs() > PI {
                 innovation -= TAU * (innovation / TAU).round();
             }
             let variance = trend.level_variance + measurement.variance;
