@@ -14,6 +14,10 @@ const OVERSAMPLING: usize = 4;
 const WIDTHS: [f64; 10] = [0.0, 0.008, 0.016, 0.03125, 0.0625, 0.125, 0.1875, 0.25, 0.375, 0.5];
 /// A window has this many modes more than its width times the band.
 const SPARE_MODES: usize = 4;
+/// No wider window is tried once the best leaves less than this many times the noise, and a wider
+/// one is less likely by so many nats.
+const EXPLAINED: f64 = 1.2;
+const DECISIVE: f64 = 5.0;
 /// The noise is at least this share of the power, below which `f32` cannot compare the windows.
 const LEAST_NOISE: f64 = 1e-5;
 
@@ -119,7 +123,11 @@ impl Smoother {
         let mut best = self.fit(0, response, noise);
         for window in 1..self.windows.len() {
             let fit = self.fit(window, response, noise);
-            best = if fit.cost < best.cost { fit } else { best };
+            if fit.cost < best.cost {
+                best = fit;
+            } else if best.rest < EXPLAINED * noise && fit.cost > best.cost + DECISIVE {
+                break;
+            }
         }
 
         self.centre(response, best.centre);
@@ -164,11 +172,15 @@ impl Smoother {
     fn place(&self, width: usize) -> f64 {
         let steps = self.view.len();
         let held = |first: usize| self.cumulative[first + width + 1] - self.cumulative[first];
-        let mut best = (1, held(1));
-        for first in 2..=steps {
-            best = if held(first) > best.1 { (first, held(first)) } else { best };
+        let mut first = 1;
+        let mut peak = 0.0;
+        let ends = self.cumulative[1..=steps].iter().zip(&self.cumulative[width + 2..]);
+        for (step, (before, through)) in ends.enumerate() {
+            if through - before > peak {
+                peak = through - before;
+                first = step + 1;
+            }
         }
-        let (first, peak) = best;
         let [before, after] = [held(first - 1), held(first + 1)];
         let curvature = (2.0 * peak - before - after).max(f64::MIN_POSITIVE);
         first as f64 + width as f64 / 2.0 + ((after - before) / (2.0 * curvature)).clamp(-0.5, 0.5)
