@@ -31,6 +31,14 @@ pub(super) struct PacketReader {
     offsets: Offsets,
 }
 
+/// The settings of one try at a packet's data.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+struct Attempt {
+    shift: isize,
+    smooths: bool,
+    separation: Separation,
+}
+
 impl PacketReader {
     pub(super) fn new(rx: usize) -> Result<Self> {
         Ok(Self {
@@ -62,27 +70,30 @@ impl PacketReader {
     /// Reads the data of the packet whose header was read last, once the front end holds them.
     ///
     /// The first try smooths the channel only if the header allows it, and separates two streams by a
-    /// linear filter. If a frame fails, a second try smooths it anyway, and searches exactly.
+    /// linear filter. If a frame fails, the next smooths it anyway, and searches exactly. The last puts
+    /// the window back where the preamble had it, since echoes that fill the prefix mislead the shift.
     pub(super) fn read_data(&mut self, header: &Header) -> Result<(Reception, Tally)> {
         let antennas = &self.front_end.antennas;
         let searches = Separation::matters(header.mode, antennas.len());
         let shift = header.data().best_shift(&self.offsets, antennas, FFT_SIZE, SHIFTS)?;
-        let first = self.attempt(header, shift, header.allows_smoothing, Separation::Mmse)?;
-        if first.1.is_whole || header.allows_smoothing && !searches {
-            return Ok(first);
-        }
+        let quick =
+            Attempt { shift, smooths: header.allows_smoothing, separation: Separation::Mmse };
         let separation = if searches { Separation::MaximumLikelihood } else { Separation::Mmse };
-        let second = self.attempt(header, shift, true, separation)?;
-        Ok(if second.1.good >= first.1.good { second } else { first })
+        let thorough = Attempt { shift, smooths: true, separation };
+        let unshifted = Attempt { shift: 0, ..thorough };
+
+        let mut best = self.attempt(header, quick)?;
+        for (before, attempt) in [(quick, thorough), (thorough, unshifted)] {
+            if !best.1.is_whole && attempt != before {
+                let next = self.attempt(header, attempt)?;
+                best = if next.1.good >= best.1.good { next } else { best };
+            }
+        }
+        Ok(best)
     }
 
-    fn attempt(
-        &mut self,
-        header: &Header,
-        shift: isize,
-        smooths: bool,
-        separation: Separation,
-    ) -> Result<(Reception, Tally)> {
+    fn attempt(&mut self, header: &Header, attempt: Attempt) -> Result<(Reception, Tally)> {
+        let Attempt { shift, smooths, separation } = attempt;
         let antennas = &self.front_end.antennas;
         let demodulator =
             if header.mode.format() == Format::Ht { &mut self.ht } else { &mut self.legacy };
