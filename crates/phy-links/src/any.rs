@@ -21,7 +21,7 @@ impl AnyLink {
         Self(Box::new(link))
     }
 
-    /// The [`Chain`] that this link is or runs. Of this crate's links, only `sdmt` has none.
+    /// The [`Chain`] that this link is or runs. Of this crate's links, only `sdmt` and `wifi` have none.
     pub fn chain(&self) -> Option<&Chain> {
         let link: &dyn Any = &*self.0;
         if let Some(link) = link.downcast_ref::<crate::MimoOfdmLink>() {
@@ -42,6 +42,13 @@ impl AnyLink {
         link.downcast_ref()
     }
 
+    /// The `wifi` link that this is.
+    #[cfg(feature = "phy-wifi")]
+    pub(crate) fn wifi(&self) -> Option<&crate::wifi::WifiLink> {
+        let link: &dyn Any = &*self.0;
+        link.downcast_ref()
+    }
+
     /// The chain of a scenario's link, with the settings that it has at this SNR.
     pub(crate) fn chain_at(&mut self, snr: EsN0) -> Result<&mut Chain> {
         let link: &mut dyn Any = &mut *self.0;
@@ -50,7 +57,8 @@ impl AnyLink {
         } else {
             link.downcast_mut::<crate::MimoOfdmLink>().map(|link| link.chain_at(snr)).transpose()?
         };
-        Ok(chain.ok_or_else(|| phy_core::Error::invalid("link", "sdmt", "one with cells"))?)
+        Ok(chain
+            .ok_or_else(|| phy_core::Error::invalid("link", "sdmt or wifi", "one with cells"))?)
     }
 
     /// Whether [`chain_at`](Self::chain_at) differs from one SNR to the next.

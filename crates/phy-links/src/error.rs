@@ -113,3 +113,13 @@ impl From<phy_nr::Error> for Error {
         }
     }
 }
+
+#[cfg(feature = "phy-wifi")]
+impl From<phy_wifi::Error> for Error {
+    fn from(error: phy_wifi::Error) -> Self {
+        match error {
+            phy_wifi::Error::Code(cause) => Self::Standard(cause),
+            other => phy_modem::Error::from(other).into(),
+        }
+    }
+}

@@ -18,6 +18,8 @@ mod stbc;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 mod transport;
+#[cfg(feature = "phy-wifi")]
+mod wifi;
 mod wimax;
 
 pub use any::AnyLink;

@@ -29,5 +29,7 @@ pub use phy_plot;
 pub use phy_sim;
 #[cfg(feature = "phy-standards")]
 pub use phy_standards;
+#[cfg(feature = "phy-wifi")]
+pub use phy_wifi;
 #[cfg(feature = "turbo-hcc")]
 pub use turbo_hcc;

@@ -32,6 +32,10 @@ pub(super) enum Channel {
 impl Model {
     pub(super) fn of(link: &AnyLink) -> Result<Self> {
         let needs_points = "the limits are those of a constellation in Gaussian noise";
+        #[cfg(feature = "phy-wifi")]
+        if link.wifi().is_some() {
+            return Err(refusal("a wifi link", "its errors are also those of finding a packet"));
+        }
         let chain = link.chain().ok_or_else(|| refusal("an optical channel", needs_points))?;
         let modem = chain.modem().ok_or_else(|| refusal("a channel of bits", needs_points))?;
         if chain.config().harq > Some(1) {

@@ -124,7 +124,9 @@ impl GaussianChain {
         link: &AnyLink,
         search: impl FnOnce(&Codec) -> Result<Vec<ErrorEvent>>,
     ) -> Result<Self> {
-        let chain = link.chain().ok_or_else(|| unsupported("another kind", "one with an SNR"))?;
+        let chain = link
+            .chain()
+            .ok_or_else(|| unsupported("another kind", "one with an SNR, other than wifi"))?;
         if link.follows_the_snr() {
             let remedy = r#"one whose pilot_fraction is a number or "equal""#;
             return Err(unsupported("a pilot_fraction for each SNR", remedy));

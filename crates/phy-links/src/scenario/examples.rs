@@ -41,6 +41,8 @@ impl Example {
         "nr-pdsch",
         #[cfg(feature = "phy-nr")]
         "nr-mcs",
+        #[cfg(feature = "phy-wifi")]
+        "wifi",
         "stbc",
         "wimax",
         "mimo-ofdm",

@@ -26,6 +26,7 @@ mod stbc;
 mod stored;
 mod stored_c06b386;
 mod studies;
+mod wifi;
 mod wimax;
 
 use phy_links::Scenario;

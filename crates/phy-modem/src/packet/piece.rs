@@ -75,6 +75,10 @@ impl Message {
 }
 
 impl Piece {
+    /// The bytes that [`to_bytes`](Self::to_bytes) adds to the capacity.
+    #[doc(hidden)]
+    pub const OVERHEAD: usize = OVERHEAD;
+
     /// A piece with a payload of zeros.
     pub(super) fn blank(message: Message, index: u64, capacity: usize) -> Result<Self> {
         let count = message.pieces(capacity)?;
@@ -85,7 +89,8 @@ impl Piece {
     }
 
     /// The bytes of its packet.
-    pub(super) fn to_bytes(&self, capacity: usize) -> Result<Vec<u8>> {
+    #[doc(hidden)]
+    pub fn to_bytes(&self, capacity: usize) -> Result<Vec<u8>> {
         let expected = Self::blank(self.message, self.index, capacity)?.payload.len();
         phy_core::Error::check_length("the piece's payload", self.payload.len(), expected)?;
         let mut bytes = vec![VERSION];
@@ -99,7 +104,11 @@ impl Piece {
     }
 
     /// The piece in the bytes of a packet, if they pass the CRC and their header makes sense.
-    pub(super) fn from_bytes(bytes: &[u8]) -> Result<Option<Self>> {
+    #[doc(hidden)]
+    pub fn from_bytes(bytes: &[u8]) -> Result<Option<Self>> {
+        if bytes.len() <= OVERHEAD {
+            return Ok(None);
+        }
         let (checked, crc) = bytes.split_at(bytes.len() - CRC);
         if crc32fast::hash(checked).to_be_bytes() != crc {
             return Ok(None);

@@ -1,10 +1,12 @@
-use std::io::{self, ErrorKind, Read, Seek, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, ErrorKind, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail, ensure};
 use phy_iq::{Format, ReadOptions, Reader, Staged};
 use phy_links::RecordingLink;
 use phy_modem::packet::{Collector, Packet, RecordingReceiver};
+use phy_wifi::PcapWriter;
 use serde_json::{Value, json};
 
 use super::rows::Rows;
@@ -44,7 +46,7 @@ pub(crate) struct Arguments {
     /// Read the samples that are there, even if the metadata state another length or checksum.
     #[arg(long)]
     ignore_length: bool,
-    /// Write the message here, if all of it arrives.
+    /// Write the message here, if all of it arrives; or Wi-Fi's good frames, if the name ends in .pcap.
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     /// Replace that file if it exists.
@@ -57,7 +59,7 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: Arguments) -> Result<()> {
     let link = arguments.input.read(|path, reading| RecordingLink::read(path, &reading))?;
-    arguments.out.iter().try_for_each(|out| check_out(out, &arguments.recording))?;
+    arguments.out.iter().try_for_each(|out| check_out(out, &arguments.recording, &link))?;
     let spool = |out| anyhow::Ok(stage(out, arguments.force)?.spool()?);
     let spool = arguments.out.as_deref().map(spool).transpose()?;
     let reader = open(&arguments, &link)?;
@@ -65,8 +67,17 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
     print_notes(link.notes());
     let centre = reader.offset_of(arguments.centre);
     let receiver = RecordingReceiver::new(link.receiver()?, reader.rate(), centre)?;
-    let reception = Reception { arguments: &arguments, link: &link, reader, receiver };
+    let reception =
+        Reception { arguments: &arguments, link: &link, reader, receiver, pcap: None, parts: 0 };
 
+    if let Some(out) = arguments.out.as_deref().filter(|out| is_pcap(out)) {
+        let staged = stage(out, arguments.force)?;
+        let pcap = Some(PcapWriter::new(BufWriter::new(staged.file()))?);
+        Reception { pcap, ..reception }.run(&mut Collector::new(io::empty()))?;
+        staged.place().map_err(|cause| explain(out, cause.into()))?;
+        print::note(format_args!("wrote the good frames to {}", out.display()));
+        return interrupt::check();
+    }
     let Some((out, spool)) = arguments.out.as_ref().zip(spool) else {
         let mut collector = Collector::new(io::empty());
         reception.run(&mut collector)?;
@@ -82,16 +93,22 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
     interrupt::check()
 }
 
-fn check_out(out: &Path, recording: &Path) -> Result<()> {
+fn check_out(out: &Path, recording: &Path, link: &RecordingLink) -> Result<()> {
     let is_same = |path: PathBuf| {
         out.canonicalize().is_ok_and(|out| path.canonicalize().is_ok_and(|path| path == out))
     };
     let parts = ["sigmf-meta", "sigmf-data"].map(|ending| recording.with_extension(ending));
     let is_recording = parts.into_iter().chain([recording.into()]).any(is_same);
     ensure!(!is_recording, "--out {} is the recording itself", out.display());
-    let is_capture = out.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("pcap"));
-    ensure!(!is_capture, "--out writes the message's own bytes, and no .pcap: give another name");
+    ensure!(
+        link.is_wifi() || !is_pcap(out),
+        "--out writes the message's own bytes, and no .pcap except for wifi: give another name"
+    );
     Ok(())
+}
+
+fn is_pcap(out: &Path) -> bool {
+    out.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("pcap"))
 }
 
 fn stage(out: &Path, force: bool) -> Result<Staged> {
@@ -129,6 +146,9 @@ struct Reception<'a> {
     link: &'a RecordingLink,
     reader: Reader,
     receiver: RecordingReceiver,
+    pcap: Option<PcapWriter<BufWriter<&'a File>>>,
+    /// The packets so far that bear on a message.
+    parts: u64,
 }
 
 impl Reception<'_> {
@@ -149,7 +169,7 @@ impl Reception<'_> {
                 self.receiver.finish()?;
             }
             while let Some(packet) = self.receiver.receive()? {
-                collector.add(&packet)?;
+                self.keep(&packet, collector)?;
                 let printed =
                     rows.take().map(|rows| rows.print(&self.describe(&packet)).map(|()| rows));
                 rows = printed.map_or(Ok(None), |printed| self.unless_unread(printed))?;
@@ -161,7 +181,32 @@ impl Reception<'_> {
             collector.add_cut();
         }
         self.summarise(collector);
+        let wants_message = self.arguments.out.is_some() && self.pcap.is_none();
+        ensure!(
+            !(wants_message && self.has_only_others()),
+            "no frame holds a piece of a message from phylab transmit: to keep the frames, give --out a name that ends in .pcap"
+        );
+        self.pcap.map(PcapWriter::finish).transpose()?;
         Ok(())
+    }
+
+    fn keep(
+        &mut self,
+        packet: &Packet,
+        collector: &mut Collector<impl Read + Write + Seek>,
+    ) -> Result<()> {
+        if let Some(pcap) = &mut self.pcap {
+            pcap.write(packet, self.reader.rate())?;
+        } else if let Some(part) = self.link.message_part(packet)? {
+            collector.add(&part)?;
+            self.parts += 1;
+        }
+        Ok(())
+    }
+
+    /// Whether there are good packets, but none of a message, as in other people's Wi-Fi.
+    fn has_only_others(&self) -> bool {
+        self.parts == 0 && self.receiver.passed() > 0
     }
 
     /// When nobody reads the rows any more, as with `| head`, the message is still wanted.
@@ -217,7 +262,7 @@ impl Reception<'_> {
         print_notes(&collector.notes());
         if let Some(advice) = self.receiver.advice() {
             print::note(format_args!("advice: {advice}"));
-        } else if self.arguments.out.is_none() {
+        } else if self.arguments.out.is_none() && !self.has_only_others() {
             collector
                 .shortfall()
                 .inspect(|shortfall| print::note(format_args!("note: {shortfall}")));

@@ -133,6 +133,18 @@ fn nr_blocks_come_back_with_their_padding_and_their_slots() {
 }
 
 #[test]
+fn wifi_frames_give_the_message_or_a_pcap_file() {
+    let folder = folder("");
+    folder.write("s.toml", "link = { kind = 'wifi', mcs = 12, bytes = 400, coding = 'ldpc' }");
+    folder.remarks("transmit s.toml a.wav --message sent");
+    let table = folder.succeed("receive wifi a.wav --out got");
+    assert_eq!(table.matches(",12,78.0,ldpc,").count(), 2, "{table}");
+    assert_eq!(folder.read("got"), message(500));
+    folder.succeed("receive wifi a.wav --out got.pcap");
+    assert_eq!(bytes(&folder, "got.pcap").len(), 24 + 2 * (16 + 12 + 400));
+}
+
+#[test]
 fn cells_have_an_axis_for_frames_antennas_symbols_and_carriers() {
     let folder = folder("tx = 2");
     folder.succeed("transmit s.toml a.npy --frames 3 --cells");

@@ -14,6 +14,8 @@ mod radio;
 #[cfg(feature = "optical-sdmt")]
 mod sdmt;
 mod stbc;
+#[cfg(feature = "phy-wifi")]
+mod wifi;
 mod wimax;
 
 use phy_core::names;
@@ -32,6 +34,8 @@ const LINKS: &[(&str, LinkReader)] = &[
     ("nr-pusch", nr::pusch),
     #[cfg(feature = "phy-nr")]
     ("nr-pdsch", nr::pdsch),
+    #[cfg(feature = "phy-wifi")]
+    ("wifi", wifi::read),
     ("stbc", stbc::read),
     ("wimax", wimax::read),
     ("mimo-ofdm", mimo_ofdm::read),

@@ -48,6 +48,16 @@ pub(in crate::scenario) trait Kind: std::fmt::Debug + Send + Sync {
     fn fields(&self, packet: &Packet) -> Vec<(&'static str, Field)> {
         packet.fields.clone()
     }
+
+    /// Whether its packets are frames of IEEE 802.11.
+    fn is_wifi(&self) -> bool {
+        false
+    }
+
+    /// The packet as it bears on a message, if it does.
+    fn message_part(&self, packet: &Packet) -> Result<Option<Packet>> {
+        Ok(Some(packet.clone()))
+    }
 }
 
 /// A kind's transmitter.

@@ -9,6 +9,8 @@ mod sending;
 mod source;
 #[cfg(feature = "phy-nr")]
 mod ssb;
+#[cfg(feature = "phy-wifi")]
+mod wifi;
 
 use std::io::{Read, Seek};
 use std::path::Path;
@@ -158,6 +160,21 @@ impl RecordingLink {
     /// A receiver of your own reads samples.
     pub fn receiver(&self) -> Result<Box<dyn StreamReceiver>> {
         self.kind.receiver()
+    }
+
+    /// What a [`Collector`](phy_modem::packet::Collector) is to be given of a packet. That is the packet
+    /// itself, except in `wifi`. There it is the piece within a frame of [`send`](Self::send), and
+    /// nothing for any other frame.
+    ///
+    /// # Errors
+    /// The piece is of a later version.
+    pub fn message_part(&self, packet: &Packet) -> Result<Option<Packet>> {
+        self.kind.message_part(packet)
+    }
+
+    /// Whether its packets are frames of IEEE 802.11, as a pcap file holds them.
+    pub fn is_wifi(&self) -> bool {
+        self.kind.is_wifi()
     }
 
     /// The names of those [`fields`](Self::fields) that a table of the packets shows.

@@ -45,6 +45,8 @@ impl Source {
             (_, Some(_)) if let Some(slot) = spec.nr_slot() => {
                 Arc::new(super::nr::Link::new(slot, &spec, self))
             }
+            #[cfg(feature = "phy-wifi")]
+            _ if let Some(link) = spec.link().wifi() => Arc::new(super::wifi::Frames::new(link)),
             _ => {
                 let allowed =
                     r#"it must be "ofdm", "nr-pusch", "nr-pdsch", "nr-ssb", "wifi" or "ccsds""#;

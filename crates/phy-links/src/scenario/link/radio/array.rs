@@ -70,6 +70,20 @@ impl Array {
         })
     }
 
+    /// One user's `tx` antennas without a precoder, and the key `rx`.
+    #[cfg(feature = "phy-wifi")]
+    pub(super) fn plain(
+        link: &mut Section,
+        tx: usize,
+        known_rx: Option<usize>,
+        usual_rx: usize,
+    ) -> Result<Self> {
+        let rx =
+            phy_core::Error::check_range("rx", agreed(link, "rx", known_rx, usual_rx)?, 1..=256)?;
+        let antennas = Antennas::multiplexing(tx, rx)?;
+        Ok(Self { antennas, users: 1, tx, rule: Rule::None, codebook: None, fixed: None })
+    }
+
     /// The pilot ports of one user.
     pub(in crate::scenario::link) fn ports(&self) -> usize {
         self.antennas.code().tx() / self.users

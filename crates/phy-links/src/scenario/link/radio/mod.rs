@@ -4,6 +4,8 @@ mod array;
 mod impairments;
 mod panel;
 mod paths;
+#[cfg(feature = "phy-wifi")]
+mod plain;
 
 use chanest::{Method, Settings};
 use channels::{Delays, Direction};
@@ -11,6 +13,8 @@ use phy_modem::Format;
 
 pub(super) use self::array::Array;
 use self::paths::Paths;
+#[cfg(feature = "phy-wifi")]
+pub(super) use self::plain::PlainRadio;
 use super::{Section, common, multipath};
 use crate::transport::OwnParts;
 use crate::{ChannelDomain, OfdmConfig, Result};

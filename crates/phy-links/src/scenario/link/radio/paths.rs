@@ -149,6 +149,11 @@ impl Paths {
 }
 
 impl Models {
+    #[cfg(feature = "phy-wifi")]
+    pub(super) fn into_first(self) -> Option<Box<dyn PathModel>> {
+        self.users.into_iter().next()
+    }
+
     pub(super) fn put_in(self, link: &mut Section, mut config: OfdmConfig) -> Result<OfdmConfig> {
         if self.has_lasting_draws {
             config = config.with_lasting_draws();
