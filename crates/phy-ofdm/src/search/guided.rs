@@ -18,6 +18,8 @@ use crate::{Preamble, Result};
 
 /// Each antenna after the first adds its evidence less this, which noise alone would show.
 const EVIDENCE_OF_NOISE: f64 = 2.0;
+/// Less energy than this under the filter is rounding, in a capture of unit power.
+const LEAST_ENERGY: f32 = 1e-6;
 /// The outputs of the matched filter that are summed side by side.
 const LANES: usize = 32;
 
@@ -42,6 +44,8 @@ pub(super) struct Guide {
     /// By antenna: its samples without the short field's frequency, and the filter's outputs.
     captures: Vec<Vec<Complex32>>,
     outputs: Vec<Vec<Complex32>>,
+    /// By antenna, the share of the energy under the filter that each output explains.
+    shares: Vec<Vec<f32>>,
     /// The real and the imaginary parts of a capture.
     parts: [Vec<f32>; 2],
 }
@@ -63,19 +67,20 @@ impl Guide {
             size,
             prefix,
             timing: Timing::new(&template, prefix.min(size / 4)),
-            instants: instants(short.length + template.len()),
+            instants: instants(2 * short.length + template.len()),
             template,
             captures: vec![Vec::new(); antennas],
             outputs: vec![Vec::new(); antennas],
+            shares: vec![Vec::new(); antennas],
             parts: Default::default(),
         })
     }
 
-    /// The samples in which the preamble lies, if the short field seems to start at a position. It
-    /// seems to start late if a receiver's gain control has spoilt its first half.
+    /// The samples in which the preamble lies, if the short field seems to start at a position. While
+    /// a receiver's gain control settles, it may seem late by half its length, or early by most of it.
     pub(super) fn capture_after(&self, position: u64) -> Range<u64> {
         let start = position.saturating_add(self.short.length as u64 / 2);
-        start..start.saturating_add((self.short.length * 4 / 5 + self.template.len()) as u64)
+        start..start.saturating_add((self.short.length * 13 / 10 + self.template.len()) as u64)
     }
 
     /// The best match in a range of the stream, or in its mirror image. `correlation` is that of
@@ -98,6 +103,7 @@ impl Guide {
             capture.iter_mut().for_each(|sample| sample.im *= sign as f32);
             rotate(capture, &self.instants, 0.0, -coarse);
             self.filter(antenna);
+            self.weigh(antenna);
         }
         let Some((lag, antenna)) = self.strongest() else { return Ok(None) };
         let turn = |outputs: &Vec<Complex32>| outputs[lag + self.size] * outputs[lag].conj();
@@ -143,11 +149,23 @@ impl Guide {
         });
     }
 
+    /// Divides the outputs by the energy under them, so that a loud stretch does not pass for a match.
+    fn weigh(&mut self, antenna: usize) {
+        let samples = &self.captures[antenna][self.prefix..];
+        let mut energy: f64 = samples[..self.size - 1].iter().map(power).sum();
+        self.shares[antenna].clear();
+        for (output, window) in self.outputs[antenna].iter().zip(samples.windows(self.size)) {
+            energy += power(&window[self.size - 1]);
+            self.shares[antenna].push(output.norm_sqr() / (energy as f32).max(LEAST_ENERGY));
+            energy -= power(&window[0]);
+        }
+    }
+
     /// The lag of the strongest path, and the antenna that shows it best.
     fn strongest(&self) -> Option<(usize, usize)> {
         let score = |antenna: usize, lag: usize| {
-            let outputs = &self.outputs[antenna];
-            outputs[lag].norm_sqr().min(outputs[lag + self.size].norm_sqr())
+            let shares = &self.shares[antenna];
+            shares[lag].min(shares[lag + self.size])
         };
         let antennas = 0..self.outputs.len();
         let lags = 0..=self.captures[0].len() - self.template.len();

@@ -49,7 +49,8 @@ pub(super) struct Repetition {
 pub(super) struct Reading {
     pub position: u64,
     pub metric: f64,
-    /// c − b, whose phase is what the frequency offset adds in a period.
+    /// c, whose phase is what the frequency offset adds in a period. It keeps b, which may be what is
+    /// left of a far stronger packet.
     pub correlation: Complex64,
 }
 
@@ -138,7 +139,7 @@ impl Repetition {
         let metric = if variance > 0.0 { window * excess / variance } else { 0.0 };
         self.learn(correlation, metric);
         let metric = metric / (self.level / LEVEL_TOLERANCE).min(window / CLEAN_METRIC).max(1.0);
-        Reading { position: self.earliest(), metric, correlation: correlation - background }
+        Reading { position: self.earliest(), metric, correlation }
     }
 
     /// A window counts for the averages once no preamble that is being read can lie in it.

@@ -35,7 +35,8 @@ impl SymbolTrain {
     ///
     /// Where no other symbol reaches, a sample of the prefix equals the one `fft_size` later (van de
     /// Beek, Sandell and Börjesson, 1997). Unlike the channel's delays, that is not misled by a
-    /// transmitter's cyclic shifts.
+    /// transmitter's cyclic shifts. Echoes that fill the whole prefix leave no such sample, and the
+    /// shift may then be worse than none.
     ///
     /// ```
     /// use phy_core::{Complex32, Gaussian, Seed};

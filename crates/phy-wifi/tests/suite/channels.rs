@@ -87,7 +87,7 @@ fn the_scale_does_not_matter_nor_does_a_dead_antenna() {
 #[test]
 fn gain_control_may_settle_in_the_short_training_field() {
     let frame = frame(100, 4);
-    for (length, gain) in [(64, 30.0), (96, 30.0), (80, 0.0)] {
+    for (length, gain) in [(40, 30.0), (50, 30.0), (64, 30.0), (96, 30.0), (80, 0.0)] {
         let mut sent = shifted(&send(legacy(48), &frame), 100e3);
         let clip = |x: f32| (gain * x).clamp(-4.0, 4.0);
         sent[..length].iter_mut().for_each(|x| *x = Complex32::new(clip(x.re), clip(x.im)));
