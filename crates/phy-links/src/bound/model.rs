@@ -34,7 +34,7 @@ impl Model {
         let needs_points = "the limits are those of a constellation in Gaussian noise";
         #[cfg(feature = "phy-wifi")]
         if link.wifi().is_some() {
-            return Err(refusal("a wifi link", "its errors are also those of finding a packet"));
+            return Err(refusal("Wi-Fi packets", "their errors are also those of finding them"));
         }
         let chain = link.chain().ok_or_else(|| refusal("an optical channel", needs_points))?;
         let modem = chain.modem().ok_or_else(|| refusal("a channel of bits", needs_points))?;
