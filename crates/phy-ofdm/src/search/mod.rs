@@ -21,6 +21,9 @@ use crate::{Preamble, Result, Synchronizer};
 const HOPS_PER_PERIOD: usize = 8;
 /// A peak of the timing metric above this is examined. White noise has one in about 200 windows.
 const TRIGGER: f64 = 6.0;
+/// A reading above this takes the place of a peak whose correlation is so many times weaker.
+const CLEAR: f64 = 15.0;
+const STRONGER: f64 = 2.0;
 /// A peak above this is no noise. If it is no preamble either, its mirror image is examined.
 const CERTAIN: f64 = 30.0;
 /// The matched filter counts the paths that have this many times the mean output of noise.
@@ -239,8 +242,11 @@ impl PacketSearch {
                 self.examine(&peak, range.start..range.end.min(self.history.end()))?
             {
                 self.held = Some(found.start);
-                self.earliest = found.start + self.length - self.period / 2;
-                self.repetition.skip_to(self.earliest);
+                // A match that is in doubt must not hide a preamble that overlaps it.
+                if found.evidence >= LEAST_EVIDENCE {
+                    self.earliest = found.start + self.length - self.period / 2;
+                    self.repetition.skip_to(self.earliest);
+                }
                 return Ok(Some(found));
             }
         }
@@ -275,7 +281,7 @@ impl PacketSearch {
     fn climb(&mut self) {
         while !self.peak.as_ref().is_some_and(|peak| peak.is_final) {
             let Some(reading) = self.repetition.advance(&self.history) else { return };
-            if reading.metric > self.peak.as_ref().map_or(TRIGGER, |peak| peak.metric) {
+            if self.is_new_peak(&reading) {
                 let coefficients = self.repetition.coefficients();
                 let mut antennas: Vec<usize> = (0..coefficients.len()).collect();
                 antennas.sort_by(|&a, &b| coefficients[b].total_cmp(&coefficients[a]));
@@ -285,6 +291,16 @@ impl PacketSearch {
                 peak.is_final = reading.position >= peak.position + self.repetition.window() as u64;
             }
         }
+    }
+
+    /// A weak tone in the silence before a short field repeats better than the field itself. So a
+    /// reading that is clearly no noise also wins by being far stronger.
+    fn is_new_peak(&self, reading: &Reading) -> bool {
+        let Some(peak) = &self.peak else { return reading.metric > TRIGGER };
+        let is_guided = matches!(self.matcher, Matcher::Guided(_));
+        let is_stronger =
+            reading.correlation.norm_sqr() > STRONGER.powi(2) * peak.correlation.norm_sqr();
+        reading.metric > peak.metric || is_guided && is_stronger && reading.metric > CLEAR
     }
 
     /// The samples of a preamble that starts within half its length of a position, or that follows

@@ -115,6 +115,17 @@ fn noise_tones_and_barker_chips_are_no_packets_and_hide_none() {
 }
 
 #[test]
+fn a_weak_tone_in_the_silence_does_not_mask_the_next_packet() {
+    let good = frame(14, 0);
+    let packet = send(legacy(24), &good);
+    let gaps = (0..30).map(|index| vec![Complex32::ZERO; 40 + 23 * index]);
+    let stream: Vec<Complex32> = gaps.flat_map(|gap| [gap, packet.clone()].concat()).collect();
+    let tone = shifted(&vec![0.02.into(); stream.len()], -5e6);
+    let sum = stream.iter().zip(tone).map(|(sample, tone)| sample + tone).collect();
+    assert_eq!(receive(1, &noisy(sum, 50.0, 0)).len(), 30);
+}
+
+#[test]
 fn swapped_i_and_q_are_counted_and_a_nan_is_refused() {
     let mirrored: Vec<_> = back_to_back().0.iter().map(Complex32::conj).collect();
     let mut receiver = receiver(1);

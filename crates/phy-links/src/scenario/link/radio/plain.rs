@@ -7,6 +7,10 @@ use super::paths::{Paths, Plan};
 use super::{Array, Section, common, impairments};
 use crate::{Impairments, Result};
 
+/// The samples are not known between their instants, so they are interpolated. This filter is flat
+/// over nine tenths of the band.
+const DELAYS: Delays = Delays::Fractional { half_width: 24 };
+
 /// Paths and impairments that act on samples. There is no precoder and no interferer.
 pub(in crate::scenario::link) struct PlainRadio {
     pub line: DelayLine,
@@ -23,7 +27,10 @@ impl PlainRadio {
         usual_rx: usize,
         sample_rate: f64,
     ) -> Result<Self> {
-        link.unused(&["interferer", "precoder", "users", "domain"], "in ofdm and the NR kinds")?;
+        link.unused(
+            &["interferer", "precoder", "users", "domain", "delay_steps"],
+            "in ofdm and the NR kinds",
+        )?;
         let direction = common::named_if_changed(link, "direction", Direction::Downlink)?;
         let paths = Paths::read(link, false)?;
         let [known_tx, known_rx] = paths.antennas();
@@ -38,10 +45,9 @@ impl PlainRadio {
         let plan =
             Plan { array: &array, direction, sample_rate, prefix: 0, method: Method::Adaptive };
         let built = paths.build(link, &plan)?;
-        let delays = Delays::Polyphase { steps: link.get("delay_steps", 16)? };
         let line = match built.models.into_first() {
-            Some(model) => DelayLine::from_model(model, sample_rate, delays)?,
-            None => DelayLine::new(&built.line.with_delays(delays))?,
+            Some(model) => DelayLine::from_model(model, sample_rate, DELAYS)?,
+            None => DelayLine::new(&built.line.with_delays(DELAYS))?,
         };
         Ok(Self {
             line,
