@@ -32,7 +32,7 @@ impl PlainRadio {
             "in ofdm and the NR kinds",
         )?;
         let direction = common::named_if_changed(link, "direction", Direction::Downlink)?;
-        let paths = Paths::read(link, false)?;
+        let paths = Paths::read(link, false, false)?;
         let [known_tx, known_rx] = paths.antennas();
         if let Some(known) = known_tx.filter(|&known| known != tx) {
             let key = if link.has("tx_panel") { "tx_panel" } else { "channel_file" };
