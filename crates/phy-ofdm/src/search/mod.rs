@@ -21,8 +21,9 @@ use crate::{Preamble, Result, Synchronizer};
 const HOPS_PER_PERIOD: usize = 8;
 /// A peak of the timing metric above this is examined. White noise has one in about 200 windows.
 const TRIGGER: f64 = 6.0;
-/// A reading above this takes the place of a peak whose correlation is so many times weaker.
-const CLEAR: f64 = 15.0;
+/// A reading above this takes the place of a peak whose correlation is so many times weaker. It is
+/// below the 12 that a clean field keeps after a tone has raised the metric's mean.
+const CLEAR: f64 = 8.0;
 const STRONGER: f64 = 2.0;
 /// A peak above this is no noise. If it is no preamble either, its mirror image is examined.
 const CERTAIN: f64 = 30.0;
