@@ -243,6 +243,8 @@ struct Reception<'a> {
     rate: f64,
     setup: Setup,
     rows: Vec<Row>,
+    /// Whether any packet bears on a message, as other people's Wi-Fi does not.
+    has_parts: bool,
     collector: Collector<Cursor<Vec<u8>>>,
 }
 
@@ -269,6 +271,7 @@ impl<'a> Reception<'a> {
             rate,
             setup: watch.setup(),
             rows: Vec::new(),
+            has_parts: false,
             collector: Collector::new(Cursor::default()),
         })
     }
@@ -281,7 +284,10 @@ impl<'a> Reception<'a> {
 
     fn collect(&mut self) -> Result<(), AnyError> {
         while let Some(packet) = self.receiver.receive()? {
-            self.collector.add(&packet)?;
+            if let Some(part) = self.link.message_part(&packet)? {
+                self.collector.add(&part)?;
+                self.has_parts = true;
+            }
             let (success, offset_hz) =
                 (packet.payload.is_some(), packet.frequency_offset * self.rate);
             let fields: Value = self.link.fields(&packet).into_iter().collect();
@@ -304,7 +310,11 @@ impl<'a> Reception<'a> {
         if self.receiver.is_cut() {
             self.collector.add_cut();
         }
+        self.watch.add_notes(self.receiver.notes());
         self.watch.add_notes(self.collector.notes());
+        if !self.has_parts && self.receiver.passed() > 0 {
+            return Ok((self.rows, None, Vec::new(), None));
+        }
         let gaps = self.collector.best().into_iter().flat_map(|assembly| assembly.missing());
         let missing = gaps.map(|gap| (gap.start, gap.end)).collect();
         let mut message = Cursor::new(Vec::new());

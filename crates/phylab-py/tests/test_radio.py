@@ -310,3 +310,23 @@ def test_ccsds_takes_soft_symbols_as_an_array_or_a_file(tmp_path):
         assert phylab.receive("ccsds", tmp_path / name).message == message
     with pytest.raises(ValueError, match="soft symbols"):
         phylab.receive("ccsds", 1j * symbols)
+
+
+def test_wifi_carries_a_message_and_shows_each_packet():
+    samples = phylab.transmit("wifi", MESSAGE, set={"mcs": 3, "bytes": 200})
+    found = phylab.receive("wifi", phylab.awgn(np.pad(samples, 300), 1e-3, rng=1))
+    assert found.message == MESSAGE
+    packet = found.packets[0]
+    assert (packet.mcs, packet.coding, packet.channel.shape) == (3, "bcc", (1, 1, 56))
+    assert set(np.round(packet.symbols.real * np.sqrt(10))) == {-3, -1, 1, 3}
+
+    others = phylab.receive("wifi", phylab.transmit("wifi", set={"bytes": 14}))
+    assert (others.message, others.advice, len(others.packets[0].payload)) == (None, None, 14)
+
+
+def test_a_cell_is_found_with_its_symbols():
+    samples = phylab.transmit("nr-ssb", set={"pci": 321, "spacing_hz": 30e3})
+    air = phylab.awgn(samples, 1e-3, rng=1)
+    rate = len(samples) / 5e-3
+    packet = phylab.receive("nr-ssb", air, rate=rate, set={"spacing_hz": 30e3}).packets[0]
+    assert packet.pci == 321 and packet.symbols.shape == (432,)

@@ -1,13 +1,13 @@
 //! Wi-Fi packets, from a transmitter through the air to a receiver that must find them.
 
-mod air;
+mod medium;
 
 use phy_core::{Efficiency, NoiseVariance, Rng, RngExt, Stream};
 use phy_modem::packet::StreamReceiver;
 use phy_sim::{Block, Blocking, CodeSize, Link, LinkError, Measure};
 use phy_wifi::{Header, IdealReceiver, Receiver, Transmitter, mac};
 
-pub(crate) use self::air::Air;
+pub(crate) use self::medium::PacketMedium;
 use crate::Result;
 
 /// The `wifi` link. Its frame is a PSDU of random bytes that ends with its FCS.
@@ -18,7 +18,7 @@ pub(crate) struct WifiLink {
     header: Header,
     efficiency: Efficiency,
     transmitter: Transmitter,
-    air: Air,
+    medium: PacketMedium,
     receiver: AnyReceiver,
 }
 
@@ -30,18 +30,18 @@ enum AnyReceiver {
 
 impl WifiLink {
     /// The header must leave room for an FCS. A receiver that `is_told` the channel meets no offsets.
-    pub(crate) fn new(header: Header, air: Air, is_told: bool) -> Result<Self> {
+    pub(crate) fn new(header: Header, medium: PacketMedium, is_told: bool) -> Result<Self> {
         let receiver = if is_told {
-            AnyReceiver::Told(Box::new(IdealReceiver::new(air.rx())?))
+            AnyReceiver::Told(Box::new(IdealReceiver::new(medium.rx())?))
         } else {
-            AnyReceiver::Untold(Box::new(Receiver::new(air.rx())?))
+            AnyReceiver::Untold(Box::new(Receiver::new(medium.rx())?))
         };
         let energy = (header.samples() as f64 * header.sample_power()).round() as usize;
         Ok(Self {
             header,
             efficiency: Efficiency::new(8 * header.bytes(), energy)?,
             transmitter: Transmitter::new()?,
-            air: if is_told { air.without_oscillators() } else { air },
+            medium: if is_told { medium.without_oscillators() } else { medium },
             receiver,
         })
     }
@@ -51,7 +51,7 @@ impl WifiLink {
     }
 
     pub(crate) fn rx(&self) -> usize {
-        self.air.rx()
+        self.medium.rx()
     }
 
     /// The bit errors in one packet, or `None` if it was missed.
@@ -61,10 +61,10 @@ impl WifiLink {
         let frame = mac::with_fcs(&body);
         self.transmitter.set_scrambler(rng.random_range(1..=127))?;
         let sent = self.transmitter.transmit(&self.header, &frame)?;
-        let arrived = self.air.carry(&sent, noise, rng)?;
+        let arrived = self.medium.carry(&sent, noise, rng)?;
         let decided = match &mut self.receiver {
             AnyReceiver::Told(receiver) => {
-                let noiseless = self.air.again_without_faults(&sent)?;
+                let noiseless = self.medium.again_without_faults(&sent)?;
                 Some(receiver.receive(&self.header, &arrived, &noiseless, noise)?)
             }
             AnyReceiver::Untold(receiver) => {

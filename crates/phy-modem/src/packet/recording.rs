@@ -126,6 +126,11 @@ impl RecordingReceiver {
         self.receiver.misses().cut > 0
     }
 
+    /// The receiver's [`notes`](StreamReceiver::notes), unless [`advice`](Self::advice) takes their place.
+    pub fn notes(&self) -> Vec<String> {
+        if self.passed > 0 { self.receiver.notes() } else { Vec::new() }
+    }
+
     /// If no packet has passed, a sentence on the likely reason and what to try.
     pub fn advice(&self) -> Option<String> {
         if self.passed > 0 {

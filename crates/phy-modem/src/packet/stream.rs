@@ -43,6 +43,11 @@ pub trait StreamReceiver: Send {
         let _ = centre;
     }
 
+    /// Remarks on what it has passed over so far.
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// If no packet has passed and it knows more of the reason than its packets and its
     /// [`misses`](Self::misses) show, a sentence on that and on what to try.
     fn advice(&self) -> Option<String> {

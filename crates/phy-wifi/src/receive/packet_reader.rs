@@ -18,6 +18,8 @@ use crate::{Header, Result};
 /// The samples by which the data's window may move from where the preamble put it. Cyclic shifts make
 /// a preamble seem early, so there is more room after it.
 pub(super) const SHIFTS: RangeInclusive<isize> = -4..=12;
+/// The samples by which a retry moves the window.
+const NUDGE: isize = 2;
 
 #[derive(Debug, Clone)]
 pub(super) struct PacketReader {
@@ -72,6 +74,7 @@ impl PacketReader {
     /// The first try smooths the channel only if the header allows it, and separates two streams by a
     /// linear filter. If a frame fails, the next smooths it anyway, and searches exactly. The last puts
     /// the window back where the preamble had it, since echoes that fill the prefix mislead the shift.
+    /// A short guard interval leaves so little room that the window is also tried on either side.
     pub(super) fn read_data(&mut self, header: &Header) -> Result<(Reception, Tally)> {
         let antennas = &self.front_end.antennas;
         let searches = Separation::matters(header.mode, antennas.len());
@@ -81,12 +84,19 @@ impl PacketReader {
         let separation = if searches { Separation::MaximumLikelihood } else { Separation::Mmse };
         let thorough = Attempt { shift, smooths: true, separation };
         let unshifted = Attempt { shift: 0, ..thorough };
+        let mut retries = vec![thorough, unshifted];
+        if header.mode.short_gi() {
+            let nearby =
+                [shift - NUDGE, shift + NUDGE].into_iter().filter(|shift| SHIFTS.contains(shift));
+            retries.extend(nearby.map(|shift| Attempt { shift, ..thorough }));
+        }
 
         let mut best = self.attempt(header, quick)?;
-        for (before, attempt) in [(quick, thorough), (thorough, unshifted)] {
-            if !best.1.is_whole && attempt != before {
+        let merit = |(reception, tally): &(Reception, Tally)| (tally.good, reception.snr_db);
+        for (index, &attempt) in retries.iter().enumerate() {
+            if !best.1.is_whole && attempt != quick && !retries[..index].contains(&attempt) {
                 let next = self.attempt(header, attempt)?;
-                best = if next.1.good >= best.1.good { next } else { best };
+                best = if merit(&next) > merit(&best) { next } else { best };
             }
         }
         Ok(best)

@@ -1,6 +1,7 @@
 //! Every packet in a stream.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use phy_core::Complex32;
 use phy_modem::packet::{Band, Misses, Packet, StreamReceiver};
@@ -8,7 +9,7 @@ use phy_ofdm::{Detection, PacketSearch, Preamble, ShortTraining};
 
 use super::Reception;
 use super::packet_reader::PacketReader;
-use crate::carriers::{FFT_SIZE, Format, PREFIX, TRAINING_FIELD};
+use crate::carriers::{FFT_SIZE, Format, PREFIX, SYMBOL, TRAINING_FIELD};
 use crate::header::HT_SIGNAL_END;
 use crate::signal::Signal;
 use crate::{Header, Result, SAMPLE_RATE};
@@ -24,7 +25,7 @@ const DRIFT: usize = 4000;
 /// FCS. Its fields are `format`, `mcs`, `mbps`, `coding`, `stbc`, `short_gi`, `aggregate` and
 /// `psdu_bytes`. [`next_reception`](Self::next_reception) gives whole transmissions instead.
 ///
-/// The stream may have any scale and DC offset, and a frequency offset within 625 kHz. Only a packet
+/// The stream may have any scale and DC offset, and a frequency offset within 600 kHz. Only a packet
 /// that has passed is skipped, so a false header hides nothing that follows it. The receiver holds
 /// the samples of one packet, which lasts 10 ms at most.
 ///
@@ -47,9 +48,13 @@ pub struct Receiver {
     pending: Option<(Detection, Option<Header>)>,
     /// The frames of a reception that have not been given yet.
     packets: VecDeque<Packet>,
+    /// The starts at which the last packet's own later training would pass for another preamble.
+    shadow: Range<u64>,
     has_ended: bool,
     cut: u64,
     skipped: u64,
+    /// The packets that failed with more streams than there are antennas.
+    unseparated: u64,
 }
 
 impl Receiver {
@@ -64,9 +69,11 @@ impl Receiver {
             reader: PacketReader::new(rx)?,
             pending: None,
             packets: VecDeque::new(),
+            shadow: 0..0,
             has_ended: false,
             cut: 0,
             skipped: 0,
+            unseparated: 0,
         })
     }
 
@@ -81,6 +88,8 @@ impl Receiver {
         self.has_ended = false;
         self.cut = 0;
         self.skipped = 0;
+        self.unseparated = 0;
+        self.shadow = 0..0;
         Ok(())
     }
 
@@ -121,10 +130,23 @@ impl Receiver {
     }
 
     /// What fails after an uncertain preamble may be noise, and is neither given nor counted.
+    fn is_certain(&self, found: &Detection) -> bool {
+        found.is_certain() && !self.shadow.contains(&found.start)
+    }
+
     fn read_header(&mut self, found: Detection) -> Result<Option<Reception>> {
-        match self.reader.read_header(&self.search, &found)? {
+        let signal = self.reader.read_header(&self.search, &found)?;
+        let trains_again = match signal {
+            Signal::Data(header) => header.mode.format() == Format::Ht,
+            Signal::Unsupported => true,
+            Signal::Corrupt => false,
+        };
+        if trains_again && self.is_certain(&found) {
+            self.shadow = found.start + 1..found.start + (HT_SIGNAL_END + SYMBOL) as u64;
+        }
+        match signal {
             Signal::Data(header) => self.pending = Some((found, Some(header))),
-            _ if !found.is_certain() => {}
+            _ if !self.is_certain(&found) => {}
             _ if !self.has_come(&found, HT_SIGNAL_END) => self.cut += 1,
             Signal::Unsupported => self.skipped += 1,
             Signal::Corrupt => return Ok(Some(self.reader.without_header())),
@@ -134,21 +156,26 @@ impl Receiver {
 
     fn read_data(&mut self, found: &Detection, header: &Header) -> Result<Option<Reception>> {
         let length = header.samples();
-        if !self.has_come(found, length - length / DRIFT - PREFIX / 4) {
-            self.cut += u64::from(found.is_certain());
+        let is_cut = !self.has_come(found, length - length / DRIFT - PREFIX / 4);
+        self.cut += u64::from(is_cut && self.is_certain(found));
+        if is_cut && !header.is_aggregate {
             return Ok(None);
         }
         self.reader.front_end.load(&self.search, with_drift(length));
         let (reception, tally) = self.reader.read_data(header)?;
+        if is_cut {
+            return Ok(reception.up_to_last_good_frame());
+        }
         if tally.is_whole {
             let end = self.reader.front_end.position(length - length / DRIFT);
             self.search.skip_to(end + PREFIX as u64);
-        } else if tally.good == 0 && !found.is_certain() {
+        } else if tally.good == 0 && !self.is_certain(found) {
             return Ok(None);
         } else if tally.good == 0 && !self.has_come(found, length) {
             self.cut += 1;
             return Ok(None);
         }
+        self.unseparated += u64::from(tally.good == 0 && header.mode.streams() > self.rx());
         Ok(Some(reception))
     }
 }
@@ -192,14 +219,28 @@ impl StreamReceiver for Receiver {
         self.reader.keeps_symbols = true;
     }
 
-    fn advice(&self) -> Option<String> {
-        let skipped = self.skipped;
-        (skipped > 0).then(|| {
-            format!(
+    fn notes(&self) -> Vec<String> {
+        let Self { skipped, unseparated, .. } = *self;
+        let mut notes = Vec::new();
+        if skipped > 0 {
+            notes.push(format!(
                 "{skipped} packet(s) were of a kind that is not decoded: 802.11ac or later, 40 MHz, \
                  greenfield, or more than two streams"
-            )
-        })
+            ));
+        }
+        if unseparated > 0 {
+            notes.push(format!("{unseparated} packet(s) had two streams, which need two antennas"));
+        }
+        notes
+    }
+
+    fn advice(&self) -> Option<String> {
+        let remedy = match (self.skipped, self.unseparated) {
+            (0, 0) => return None,
+            (skipped, unseparated) if unseparated >= skipped => "record two antennas",
+            _ => "have the sender use 802.11a, g or n at 20 MHz",
+        };
+        Some(format!("{remedy}, since {}", self.notes().join(", and ")))
     }
 }
 

@@ -51,7 +51,15 @@ impl Reception {
         frames(self.is_aggregate(), &self.psdu).filter(|frame| mac::passes_fcs(frame))
     }
 
-    /// A packet for each frame, good or not, and at least one. The first has the symbols.
+    /// What is left of an aggregate whose end was not recorded, if any frame is.
+    pub(super) fn up_to_last_good_frame(mut self) -> Option<Self> {
+        let last_byte = self.psdu.element_offset(self.frames().last()?.last()?)?;
+        self.psdu.truncate(last_byte + 1);
+        Some(self)
+    }
+
+    /// A packet for each frame, good or not, and at least one. Frames without a delimiter cannot be
+    /// counted, but at least one packet then fails. The first has the symbols.
     pub(super) fn into_packets(self) -> Vec<Packet> {
         let mut failed = Packet::default();
         failed.start = self.start;
@@ -66,7 +74,9 @@ impl Reception {
         };
         let mut packets: Vec<Packet> =
             frames(self.is_aggregate(), &self.psdu).map(packet).collect();
-        if packets.is_empty() {
+        let has_holes = self.is_aggregate() && !mac::is_delimited(&self.psdu);
+        if packets.is_empty() || has_holes && packets.iter().all(|packet| packet.payload.is_some())
+        {
             packets.push(failed);
         }
         packets[0].equalised = self.equalised;

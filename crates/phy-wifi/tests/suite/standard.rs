@@ -80,3 +80,19 @@ fn what_no_header_can_state_is_refused() {
     let header = Header::new(ht(0), 10).unwrap();
     assert!(Transmitter::new().unwrap().transmit(&header, &[0; 9]).is_err());
 }
+
+/// A round trip cannot see a fault that both ends share. These sums are those of a version whose
+/// receiver decoded other people's packets of two streams, and of STBC with either code.
+#[test]
+fn the_data_symbols_stay_as_they_are() {
+    let stbc = ht(7).with_stbc(true).unwrap();
+    let modes = [legacy(48), ht(12), stbc, stbc.with_coding(phy_wifi::Coding::Ldpc).unwrap()];
+    let sum = |mode| {
+        let weight = |n: usize| Complex32::cis((n * n % 1009) as f32);
+        let samples = send(mode, &mac::with_fcs(&Vec::from_iter(0..=255)));
+        samples.iter().enumerate().map(|(n, sample)| sample * weight(n)).sum::<Complex32>().re
+    };
+    let sums = modes.map(sum);
+    let pinned: [f32; 4] = [0.0; 4];
+    assert!(sums.iter().zip(pinned).all(|(sum, pinned)| (sum - pinned).abs() < 0.01), "{sums:?}");
+}

@@ -82,6 +82,38 @@ fn an_aggregate_gives_its_frames_around_a_damaged_one() {
     assert!(packets.iter().map(|packet| packet.bytes()).eq([&frames[0][..], &[], &frames[3]]));
 }
 
+#[test]
+fn an_aggregate_shows_a_lost_delimiter_and_outlives_a_cut() {
+    let frames: Vec<_> = (0..4).map(|seed| frame(400, seed)).collect();
+    let mut psdu = mac::aggregate(&frames).unwrap();
+    let header = Header::new(ht(4), psdu.len()).unwrap().with_aggregation(true).unwrap();
+    let samples = noisy(transmit(&header, &psdu), 30.0, 0);
+    let mut cut = receiver(1);
+    let packets = drain(&mut cut, &samples[..samples.len() - 300]);
+    assert!(packets.iter().map(|packet| packet.bytes()).eq(&frames[..3]));
+    assert_eq!(cut.misses().cut, 1);
+
+    psdu[404] ^= 0x40;
+    let packets = drain(&mut receiver(1), &transmit(&header, &psdu));
+    assert!(packets.iter().map(|packet| packet.bytes()).eq([
+        &frames[0][..],
+        &frames[2],
+        &frames[3],
+        &[]
+    ]));
+}
+
+#[test]
+fn two_streams_on_one_antenna_fail_once_and_say_why() {
+    let sent = send(ht(12), &frame(300, 0));
+    let (first, second) = sent.split_at(sent.len() / 2);
+    let summed: Vec<Complex32> = first.iter().zip(second).map(|(a, b)| a + b).collect();
+    let mut receiver = receiver(1);
+    let packets = drain(&mut receiver, &noisy(padded(&summed).repeat(10), 30.0, 0));
+    assert_eq!(packets.len(), 10);
+    assert!(receiver.advice().unwrap().starts_with("record two antennas, since 10 packet(s)"));
+}
+
 /// Their symbols are taken from packets that we can send: a BPSK symbol at 400 in a legacy one, and
 /// the turned ones at 400 and 480 in an HT one.
 #[test]

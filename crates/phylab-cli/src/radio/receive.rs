@@ -73,9 +73,11 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
     if let Some(out) = arguments.out.as_deref().filter(|out| is_pcap(out)) {
         let staged = stage(out, arguments.force)?;
         let pcap = Some(PcapWriter::new(BufWriter::new(staged.file()))?);
-        Reception { pcap, ..reception }.run(&mut Collector::new(io::empty()))?;
+        // The frames that came before an error are still of use.
+        let outcome = Reception { pcap, ..reception }.run(&mut Collector::new(io::empty()));
         staged.place().map_err(|cause| explain(out, cause.into()))?;
         print::note(format_args!("wrote the good frames to {}", out.display()));
+        outcome?;
         return interrupt::check();
     }
     let Some((out, spool)) = arguments.out.as_ref().zip(spool) else {
@@ -259,6 +261,7 @@ impl Reception<'_> {
         print::note(format_args!(
             "{passed} good packet(s) and {failed} failed, in {samples} {unit}"
         ));
+        print_notes(&self.receiver.notes());
         print_notes(&collector.notes());
         if let Some(advice) = self.receiver.advice() {
             print::note(format_args!("advice: {advice}"));

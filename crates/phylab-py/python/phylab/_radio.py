@@ -77,7 +77,8 @@ class Received:
             the kinds whose frames stand alone, it is the good ones in order.
         packets: Every packet that was found, good or not, in order.
         missing: Without a whole message, the pieces that the most complete one lacks. NR has none.
-        advice: Without a whole message, why there is none.
+        advice: Without a whole message, why there is none. Other people's Wi-Fi holds no message,
+            and needs no advice: its frames are the packets' payloads.
     """
 
     message: bytes | None = field(repr=False)

@@ -4,7 +4,7 @@ use phy_wifi::{Coding, Header, Mode, SAMPLE_RATE, mac};
 
 use super::radio::PlainRadio;
 use super::{Section, Snr};
-use crate::wifi::{Air, WifiLink};
+use crate::wifi::{PacketMedium, WifiLink};
 use crate::{AnyLink, Result};
 
 pub(super) fn read(link: &mut Section, _: u64) -> Result<(AnyLink, Snr)> {
@@ -25,8 +25,8 @@ pub(super) fn read(link: &mut Section, _: u64) -> Result<(AnyLink, Snr)> {
         link.note("rx", "one antenna can hardly tell two streams apart");
     }
     let offset_hz = link.get("frequency_offset_hz", 0.0)?;
-    let air = Air::new(&header, radio.line, radio.impairments, offset_hz)?;
-    Ok((AnyLink::new(WifiLink::new(header, air, is_told)?), Snr::Swept))
+    let medium = PacketMedium::new(&header, radio.line, radio.impairments, offset_hz)?;
+    Ok((AnyLink::new(WifiLink::new(header, medium, is_told)?), Snr::Swept))
 }
 
 fn mode(link: &mut Section) -> Result<Mode> {

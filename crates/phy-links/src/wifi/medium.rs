@@ -17,7 +17,7 @@ const LEAD: Range<usize> = 200..400;
 const TAIL: usize = 100;
 
 #[derive(Debug, Clone)]
-pub(crate) struct Air {
+pub(crate) struct PacketMedium {
     line: DelayLine,
     impairments: Impairments,
     /// The mean power of a sample at one transmit antenna, and Bussgang's gains of the amplifier and
@@ -31,7 +31,7 @@ pub(crate) struct Air {
     lead: usize,
 }
 
-impl Air {
+impl PacketMedium {
     /// For packets with this header. The impairments must have no interferer.
     pub(crate) fn new(
         header: &Header,
