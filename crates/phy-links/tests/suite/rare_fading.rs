@@ -98,7 +98,7 @@ fn a_row_says_when_the_code_or_the_message_may_hide_a_floor() {
 /// Its points lie between those that the populations measured, where a waterfall bends.
 #[test]
 fn the_curve_of_a_search_follows_a_waterfall() {
-    let text = "snr_db = -5\nrare.size = 64\nlink = { kind = 'coded', code = { kind = 'bch', n = 127, k = 64 } }";
+    let text = "snr_db = -5\nrare = { size = 64, max_populations = 24 }\nlink = { kind = 'coded', code = { kind = 'bch', n = 127, k = 64 } }";
     let study = text.parse::<Scenario>().unwrap().into_rare(&Setup::default()).unwrap();
     let curve = study.find(Target::fer(1e-7).unwrap()).run().unwrap().curves.remove(0);
     for point in &curve.points {

@@ -30,6 +30,8 @@ const CAP_RATIO: f64 = 1000.0;
 /// which would lower the mean.
 const FADE_CAP_SHARE: f64 = 0.35;
 const FADE_CAP_LIMIT: f64 = 1.0;
+/// While failures are common, a search measures as soon as the rate has fallen by this ratio.
+const EARLY_FALL: f64 = 2.5;
 
 /// A finding for each point, or for those of a search.
 pub(super) fn run<L: GaussianLink>(
@@ -38,9 +40,16 @@ pub(super) fn run<L: GaussianLink>(
 ) -> Result<Vec<Finding>, Abort> {
     let mut ladder = Ladder::start(trials, settings.points[0], &settings.populations)?;
     if let Some(target) = settings.find {
-        let mut findings = Vec::new();
+        let mut findings: Vec<Finding> = Vec::new();
         let mut next = Some(ladder.db());
-        while let Some(db) = next {
+        while let Some(mut db) = next {
+            // Steps grow where every frame fails, and must not then carry it down the whole waterfall.
+            let is_early = findings.last().is_some_and(search::is_common);
+            if is_early
+                && ladder.climb(trials, db, ladder.rate / EARLY_FALL)? == Climbed::Negligible
+            {
+                db = ladder.db();
+            }
             let finding = if search::needs_sampling(&findings, target) {
                 measure(trials, &mut ladder, db)?
             } else {

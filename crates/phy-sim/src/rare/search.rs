@@ -33,6 +33,8 @@ const GAPS_DB: std::ops::RangeInclusive<f64> = 1e-3..=15.0;
 /// The SNRs at which the mean is taken to find its crossing, and to show the curve.
 const FINE_STEPS: usize = 64;
 const SHOWN_STEPS: usize = 8;
+/// A curve is shown from this frame error rate down. Above it, it bends too sharply to be interpolated.
+const HIGHEST_SHOWN: f64 = 0.6;
 
 /// Refuses a target that a ladder cannot find.
 pub(super) fn check(target: Target) -> Result<()> {
@@ -43,11 +45,14 @@ pub(super) fn check(target: Target) -> Result<()> {
     Err(phy_core::Error::invalid("find", target, allowed).into())
 }
 
+/// Whether failures are common there.
+pub(super) fn is_common(finding: &Finding) -> bool {
+    finding.fer() > COMMON
+}
+
 /// Whether the next point is worth importance sampling. Far from the target, common failures are not.
 pub(super) fn needs_sampling(findings: &[Finding], target: Target) -> bool {
-    findings
-        .last()
-        .is_some_and(|last| last.fer() < COMMON || last.rate(target) < NEAR * target.rate())
+    findings.last().is_some_and(|last| !is_common(last) || last.rate(target) < NEAR * target.rate())
 }
 
 /// The SNR that a population measures next, if it goes on. `step_db` is its ladder's step, unless that
@@ -66,7 +71,7 @@ pub(super) fn next_point(
     if MARGIN * rate < target.rate() || is_flat || is_exhausted {
         return None;
     }
-    let is_close = rate < NEAR * target.rate() || last.fer() > COMMON;
+    let is_close = rate < NEAR * target.rate() || is_common(last);
     let steps = if is_close { NEAR_STEPS } else { FAR_STEPS };
     let by_slope = |before: &Finding| {
         let gap = last.at() - before.at();
@@ -110,6 +115,10 @@ impl CurveState {
     pub(super) fn searched_samples(&self) -> Vec<Sample> {
         let Some((first, last)) = self.searched() else { return Vec::new() };
         let last = self.crossing().map_or(last, |crossing| crossing.value);
+        let past_knee = |curve: &Vec<Finding>| {
+            curve.iter().find(|finding| finding.fer() <= HIGHEST_SHOWN).map(Finding::at)
+        };
+        let first = self.findings.iter().filter_map(past_knee).fold(first, f64::max).min(last);
         let steps = if last > first { SHOWN_STEPS } else { 0 };
         evenly(first, last, steps).map(|db| self.sample_at((db * 1e4).round() / 1e4)).collect()
     }

@@ -93,6 +93,6 @@ fn the_data_symbols_stay_as_they_are() {
         samples.iter().enumerate().map(|(n, sample)| sample * weight(n)).sum::<Complex32>().re
     };
     let sums = modes.map(sum);
-    let pinned: [f32; 4] = [0.0; 4];
+    let pinned: [f32; 4] = [-32.740, 15.745, -23.738, -14.867];
     assert!(sums.iter().zip(pinned).all(|(sum, pinned)| (sum - pinned).abs() < 0.01), "{sums:?}");
 }

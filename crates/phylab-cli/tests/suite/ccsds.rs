@@ -11,7 +11,7 @@ fn folder() -> (Folder, String) {
 #[test]
 fn frames_come_back_in_every_format_of_soft_symbols() {
     for (format, keys) in [
-        ("s8", ""),
+        ("s8", "--set depth=1"),
         ("u8", "--set convolutional=nasa-dsn --set differential=true"),
         ("s16", "--set convolutional=none --set depth=5"),
         ("f32", "--set rate=3/4 --set k=10 --set parity=16 --set basis=conventional"),
