@@ -28,6 +28,7 @@ def scenario(code, ebn0_db=2, **keys):
     return {"ebn0_db": ebn0_db, "stop": {"max_frames": 512}, "link": link}
 
 
+@pytest.mark.filterwarnings("ignore:.*fer_ml bounds only")
 @pytest.mark.parametrize("keys", [{}, {"harq": 2}, {"kind": "ofdm", "modulation": "16qam"}])
 def test_it_counts_what_our_code_does(keys):
     cases = [

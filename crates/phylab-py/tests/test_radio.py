@@ -300,7 +300,8 @@ def test_ccsds_takes_soft_symbols_as_an_array_or_a_file(tmp_path):
     found = phylab.receive("ccsds", (-40 * symbols).astype(np.int8))
     assert found.message == message
     assert [(packet.inverted, packet.corrected) for packet in found.packets] == [(True, 0)] * 2
-    assert found.packets[0].channel is None and len(found.packets[0].symbols) == 4144
+    assert found.packets[0].channel is None
+    assert len(found.packets[0].symbols) == 4144
     with pytest.raises(AttributeError, match="corrected"):
         _ = found.packets[0].pci
 
@@ -329,4 +330,5 @@ def test_a_cell_is_found_with_its_symbols():
     air = phylab.awgn(samples, 1e-3, rng=1)
     rate = len(samples) / 5e-3
     packet = phylab.receive("nr-ssb", air, rate=rate, set={"spacing_hz": 30e3}).packets[0]
-    assert packet.pci == 321 and packet.symbols.shape == (432,)
+    assert packet.pci == 321
+    assert packet.symbols.shape == (432,)

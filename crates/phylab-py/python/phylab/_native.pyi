@@ -61,6 +61,7 @@ __all__ = [
     "read_space_code",
     "receive",
     "receive_from",
+    "scatter",
     "shift_frequency",
     "theory_ber",
     "transmit",

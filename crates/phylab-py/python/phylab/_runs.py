@@ -131,7 +131,9 @@ def rare(
     changes = _with(_with_code(set, code), decoder=decoder, detector=detector, estimator=estimator)
     source = Source(scenario, _with(changes, receiver=receiver))
     options = _options(out, resume, threads)
-    return _run(source, options, progress, lambda native, watch: native.rare(watch, options, target))
+    return _run(
+        source, options, progress, lambda native, watch: native.rare(watch, options, target)
+    )
 
 
 def bound(
