@@ -44,7 +44,7 @@ const MAX_TRIES: usize = 4;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Detection {
-    /// The position of its first sample. It errs early, as [`Acquisition::start`] does.
+    /// The position of its first sample. It errs early, as [`Acquisition::start`](crate::Acquisition::start) does.
     pub start: u64,
     /// The frequency offset in the preamble's carriers, whole ones included.
     pub frequency_offset: f64,

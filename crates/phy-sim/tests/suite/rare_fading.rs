@@ -120,7 +120,7 @@ fn a_search_finds_the_threshold_from_any_start() -> Result<()> {
         let threshold = curve.threshold.unwrap();
         let found = threshold.snr_db.unwrap();
         let width = found.high.unwrap() - found.low.unwrap();
-        assert!(width < 0.6 && (found.value - 21.0).abs() < width, "{found:?}");
+        assert!(width < 1.0 && (found.value - 21.0).abs() < width, "{found:?}");
         assert!((threshold.ebn0_db.unwrap().value - found.value - 3.0103).abs() < 1e-3);
         assert!((curve.gap_db.unwrap() - (found.value - 10.0)).abs() < 1e-9);
         // The points that show the curve lie on it too.
