@@ -87,6 +87,63 @@ pub(crate) fn coded_slot(pass: &mut Pass) -> Result {
         n = 6912
         crc = false
         schedule = 'flooding'
-        iterations = 20";
+        iterations = 20
+        early_stop = false";
     run(pass, 1, 1024, scenario).map(drop)
+}
+
+/// A PUSCH slot from one antenna to two, with least squares and so many full iterations.
+pub(crate) fn pusch_link(pass: &mut Pass, iterations: usize) -> Result {
+    let scenario = format!(
+        "snr_db = 9
+        [link]
+        kind = 'nr-pusch'
+        spacing_hz = 30e3
+        prbs = 52
+        mcs = 14
+        harq = 1
+        rx = 2
+        channel = 'tdl-a'
+        delay_spread_ns = 100
+        doppler_hz = 100
+        domain = 'frequency'
+        estimator = 'linear'
+        [link.code]
+        algorithm = 'sum-product'
+        schedule = 'flooding'
+        iterations = {iterations}
+        early_stop = false"
+    );
+    run(pass, 1, 256, &scenario).map(drop)
+}
+
+/// Four layers to 64 antennas, on so many carriers of an FFT.
+pub(crate) fn wide_ofdm(pass: &mut Pass, carriers: usize, fft_size: usize) -> Result {
+    let prefix = 9 * fft_size / 128;
+    let scenario = format!(
+        "snr_db = 0
+        [link]
+        kind = 'ofdm'
+        carriers = {carriers}
+        fft_size = {fft_size}
+        prefix = {prefix}
+        spacing_hz = 30e3
+        symbols = 14
+        pilot_symbols = [2, 11]
+        pilot_spacing = 1
+        tx = 4
+        rx = 64
+        modulation = '16qam'
+        channel = 'tdl-c'
+        delay_spread_ns = 300
+        doppler_hz = 100
+        domain = 'frequency'
+        estimator = 'lmmse'
+        detector = 'mmse'
+        code = {{ kind = 'uncoded', k = {} }}",
+        12 * carriers * 4 * 4
+    );
+    let point = run(pass, 1, 16, &scenario)?;
+    (pass.errors, pass.trials) = (point.bit_errors, point.bits);
+    Ok(())
 }

@@ -1,16 +1,20 @@
 //! Our side of `cargo xtask bench --peers`, and the rivals that need no other library.
 
+mod cdl;
 mod chains;
 mod codes;
 mod from_files;
 mod protocol;
+mod pusch;
 mod signals;
 mod timing;
+mod wifi;
 
 use codes::NrBlock;
 use mimo_stbc::Algorithm::{KBest, Sphere};
 use phy_fec::Precision::{F32, I8, I16};
 use protocol::Work;
+use pusch::Scheme;
 use timing::Load;
 
 /// The SNR of the exact soft detector. K-best is given 0.2 dB more, and must then do as well.
@@ -53,6 +57,20 @@ const PHYLAB: &[Work] = &[
     ("vehicular-a", signals::vehicular_a),
     ("ofdm-link", chains::ofdm_link),
     ("coded-slot", chains::coded_slot),
+    ("pusch-64qam-1", |pass| pusch::receive(pass, Scheme::QAM64, 1)),
+    ("pusch-64qam-2", |pass| pusch::receive(pass, Scheme::QAM64, 2)),
+    ("pusch-64qam-2-edge", |pass| pusch::receive(pass, Scheme::QAM64_EDGE, 2)),
+    ("pusch-64qam-4", |pass| pusch::receive(pass, Scheme::QAM64, 4)),
+    ("pusch-256qam-1", |pass| pusch::receive(pass, Scheme::QAM256, 1)),
+    ("pusch-256qam-2", |pass| pusch::receive(pass, Scheme::QAM256, 2)),
+    ("pusch-256qam-4", |pass| pusch::receive(pass, Scheme::QAM256, 4)),
+    ("pusch-link", |pass| chains::pusch_link(pass, 20)),
+    // A link cannot do without its decoder, so ours runs one iteration more than the peer's.
+    ("pusch-link-no-decoder", |pass| chains::pusch_link(pass, 1)),
+    ("cdl-responses", cdl::responses),
+    ("ofdm-wide", |pass| chains::wide_ofdm(pass, 3276, 4096)),
+    ("wifi-busy", wifi::busy),
+    ("wifi-idle", wifi::idle),
     ("two-threads", |pass| chains::on_threads(pass, 2)),
 ];
 
@@ -66,6 +84,15 @@ const ONE_THREAD: &[Work] = &[("two-threads", |pass| chains::on_threads(pass, 1)
 const SPHERE: &[Work] =
     &[("soft-detection", |pass| signals::soft_detection(pass, Sphere, DETECTION_DB))];
 
+const TWO_LAYERS: &[Work] = &[
+    ("pusch-64qam-4", |pass| pusch::receive(pass, Scheme::QAM64, 2)),
+    ("pusch-256qam-4", |pass| pusch::receive(pass, Scheme::QAM256, 2)),
+];
+
+const NARROW_BAND: &[Work] = &[("ofdm-wide", |pass| chains::wide_ofdm(pass, 328, 512))];
+
+const REAL_TIME: &[Work] = &[("wifi-busy", wifi::real_time), ("wifi-idle", wifi::real_time)];
+
 const FILES: &[Work] = &[("decode", from_files::decode)];
 
 fn main() -> protocol::Result {
@@ -74,6 +101,9 @@ fn main() -> protocol::Result {
         ("rustfft", RUSTFFT),
         ("one-thread", ONE_THREAD),
         ("sphere", SPHERE),
+        ("two-layers", TWO_LAYERS),
+        ("narrow-band", NARROW_BAND),
+        ("real-time", REAL_TIME),
         ("files", FILES),
     ])
 }

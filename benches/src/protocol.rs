@@ -10,6 +10,8 @@ pub(crate) type Work = (&'static str, fn(&mut Pass) -> Result);
 /// One pass: the work done in the time measured, and the errors in its output.
 #[derive(Default)]
 pub(crate) struct Pass {
+    /// The name of the work.
+    pub work: &'static str,
     /// A seed that differs from pass to pass.
     pub seed: u64,
     /// Whether a decoder is handed LLRs in bytes, as it is in a work whose name ends in `-rounded`.
@@ -70,10 +72,10 @@ pub(crate) fn serve(libraries: &[(&str, &[Work])]) -> Result {
         return Ok(());
     };
     let plain = name.trim_end_matches("-rounded");
-    let (_, work) = works.iter().find(|work| work.0 == plain).ok_or("no such work")?;
+    let &(work, run) = works.iter().find(|work| work.0 == plain).ok_or("no such work")?;
     for (seed, _) in (1..).zip(std::io::stdin().lines()) {
-        let mut pass = Pass { seed, is_rounded: plain != name, ..Pass::default() };
-        work(&mut pass)?;
+        let mut pass = Pass { work, seed, is_rounded: plain != name, ..Pass::default() };
+        run(&mut pass)?;
         println!("{} {} {} {}", pass.units, pass.seconds, pass.errors, pass.trials);
     }
     Ok(())

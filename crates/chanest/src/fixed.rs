@@ -1,9 +1,9 @@
 use nalgebra::DMatrix;
+use phy_core::simd::Matrix;
 use phy_core::{Complex32, EsN0, NoiseVariance};
 
 use crate::fourier::Fourier;
 use crate::linalg::narrow;
-use crate::matrix::Matrix;
 use crate::profile::MAX_TAPS;
 use crate::{Estimator, Grid, Result};
 

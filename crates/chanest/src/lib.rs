@@ -10,7 +10,6 @@ mod interpolate;
 #[cfg(feature = "proptest")]
 pub mod laws;
 mod linalg;
-mod matrix;
 mod method;
 pub mod mimo;
 mod mmse;

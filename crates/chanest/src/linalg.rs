@@ -1,5 +1,6 @@
 //! Small pieces of double-precision algebra.
 
+pub(crate) use phy_core::simd::energy;
 use phy_core::{Complex32, Complex64};
 
 use crate::{Error, Result};
@@ -12,8 +13,10 @@ pub(crate) fn narrow(x: Complex64) -> Complex32 {
     Complex32::new(x.re as f32, x.im as f32)
 }
 
-pub(crate) fn energy(values: &[Complex32]) -> f64 {
-    values.iter().map(|&x| widen(x).norm_sqr()).sum()
+/// y ← y + factor·x.
+#[inline(always)]
+pub(crate) fn add_multiple(y: &mut [Complex64], factor: Complex64, x: &[Complex64]) {
+    y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
 }
 
 /// Inverts a well-conditioned Hermitian positive definite matrix in place, by Gauss–Jordan

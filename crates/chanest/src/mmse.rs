@@ -1,7 +1,7 @@
 use nalgebra::DMatrix;
+use phy_core::simd::Matrix;
 use phy_core::{Complex32, Complex64, NoiseVariance};
 
-use crate::matrix::Matrix;
 use crate::{DelayProfile, Estimator, Grid, Result};
 
 /// Modes this much weaker than the strongest are below the rounding of the observations.

@@ -1,11 +1,11 @@
 use std::f64::consts::PI;
 
 use nalgebra::DMatrix;
+use phy_core::simd::Matrix;
 use phy_core::{Complex32, NoiseVariance};
 
 use crate::grid::check_batch;
 use crate::linalg::energy;
-use crate::matrix::Matrix;
 use crate::{Grid, Result};
 
 /// A direction is free of signal if the delay window has less than this power along it.

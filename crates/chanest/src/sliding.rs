@@ -1,7 +1,7 @@
 use nalgebra::DMatrix;
+use phy_core::simd::Matrix;
 use phy_core::{Complex32, Complex64, NoiseVariance};
 
-use crate::matrix::Matrix;
 use crate::{DelayProfile, Error, Estimator, Grid, Result};
 
 /// Keeps the covariance invertible, and the weights within single precision.

@@ -306,7 +306,8 @@ impl DelayLine {
     }
 
     /// Each path's gain at a sample, by receiver, transmitter and path.
-    pub(crate) fn path_gains(&mut self, time: u64) -> Result<&[Complex32]> {
+    #[doc(hidden)]
+    pub fn path_gains(&mut self, time: u64) -> Result<&[Complex32]> {
         self.seek(time);
         self.check()?;
         if self.is_constant() {

@@ -1,13 +1,15 @@
 use std::f64::consts::TAU;
+use std::ops::Range;
 use std::sync::Arc;
 
+use phy_core::simd::Matrix;
 use phy_core::{Complex32, Complex64};
 
 use crate::pulse::Pulse;
 use crate::{DelayLine, Error, Result};
 
-/// The carriers whose sums stay in registers while the paths go by.
-const TILE: usize = 32;
+/// The pairs of antennas whose sums are held at a time.
+const PAIRS: usize = 4;
 
 /// A plan for the true response of a [`DelayLine`] on some carriers: H(k) = Σₗ h(l)·e^(−j2πkl/N).
 ///
@@ -25,9 +27,19 @@ const TILE: usize = 32;
 pub struct FrequencyResponse {
     pulses: Arc<[Pulse]>,
     carriers: usize,
-    /// By tile of carriers and path: the response at unit gain, and the same times j, so that a
-    /// product with a gain is two real ones.
-    spectra: Vec<[[f32; 2 * TILE]; 2]>,
+    /// By path, the response at unit gain on each carrier |k| in use: all real parts, and then all
+    /// imaginary ones. The taps are real, so with A and B for their sums, H(±k) = A ± jB.
+    spectra: Matrix,
+    magnitudes: usize,
+    runs: Vec<Run>,
+}
+
+/// Carriers of one sign that rise by one from place to place.
+#[derive(Debug, Clone)]
+struct Run {
+    /// Their |k|, by its rank among those in use.
+    ranks: Range<usize>,
+    is_negative: bool,
 }
 
 impl FrequencyResponse {
@@ -51,22 +63,25 @@ impl FrequencyResponse {
             let step = Complex64::cis(angle);
             let sum =
                 pulse.weights.iter().rfold(Complex64::ZERO, |sum, &w| sum * step + f64::from(w));
-            let value = sum * Complex64::cis(angle * (pulse.first as f64 - pulse.advance));
-            Complex32::new(value.re as f32, value.im as f32)
+            sum * Complex64::cis(angle * (pulse.first as f64 - pulse.advance))
         };
-        let mut spectra = Vec::with_capacity(carriers.len().div_ceil(TILE) * pulses.len());
-        for tile in carriers.chunks(TILE) {
-            for pulse in pulses.iter() {
-                let mut both = [[Complex32::ZERO; TILE]; 2];
-                for (place, &carrier) in tile.iter().enumerate() {
-                    let value = spectrum(pulse, carrier);
-                    both[0][place] = value;
-                    both[1][place] = Complex32::new(-value.im, value.re);
-                }
-                spectra.push(both.map(bytemuck::cast));
-            }
-        }
-        Ok(Self { pulses, carriers: carriers.len(), spectra })
+        let mut magnitudes: Vec<i32> = carriers.iter().map(|carrier| carrier.abs()).collect();
+        magnitudes.sort_unstable();
+        magnitudes.dedup();
+        let count = magnitudes.len();
+        let values = magnitudes.iter().flat_map(|&k| pulses.iter().map(move |p| spectrum(p, k)));
+        let values: Vec<Complex64> = values.collect();
+        let spectra = Matrix::real(2 * count, pulses.len(), |row, path| {
+            let value = values[row % count * pulses.len() + path];
+            if row < count { value.re } else { value.im }
+        });
+        let runs = carriers.chunk_by(|a, b| a + 1 == *b && *b != 0).map(|run| {
+            let least = run[0].abs().min(run[run.len() - 1].abs());
+            let first = magnitudes.partition_point(|&magnitude| magnitude < least);
+            Run { ranks: first..first + run.len(), is_negative: run[0] < 0 }
+        });
+        let runs = runs.collect();
+        Ok(Self { pulses, carriers: carriers.len(), spectra, magnitudes: count, runs })
     }
 
     /// Whether the line has the delays that this was planned for.
@@ -84,8 +99,7 @@ impl FrequencyResponse {
             return Err(Error::OtherLine);
         }
         phy_core::Error::check_length("response", response.len(), self.length(line))?;
-        let gains = line.path_gains(time)?;
-        phy_core::vectorize!(_ => self.sum(gains, response));
+        self.of_gains(line.path_gains(time)?, response);
         Ok(())
     }
 
@@ -99,23 +113,36 @@ impl FrequencyResponse {
         Ok(response)
     }
 
-    /// Σ gain × spectrum over the paths, for each pair of antennas.
-    #[inline(always)]
-    fn sum(&self, gains: &[Complex32], response: &mut [Complex32]) {
+    /// The response of each pair of antennas whose paths have these gains.
+    #[doc(hidden)]
+    pub fn of_gains(&self, gains: &[Complex32], response: &mut [Complex32]) {
         let paths = self.pulses.len();
-        for (tile, spectra) in self.spectra.chunks_exact(paths).enumerate() {
-            let rows = response.chunks_exact_mut(self.carriers);
-            for (gains, row) in gains.chunks_exact(paths).zip(rows) {
-                let mut sums = [0.0; 2 * TILE];
-                for (gain, [spectrum, turned]) in gains.iter().zip(spectra) {
-                    for i in 0..2 * TILE {
-                        sums[i] += gain.re * spectrum[i] + gain.im * turned[i];
-                    }
+        let length = 2 * self.magnitudes;
+        let mut sums = vec![Complex32::ZERO; PAIRS.min(gains.len() / paths) * length];
+        let rows = response.chunks_mut(PAIRS * self.carriers);
+        for (gains, rows) in gains.chunks(PAIRS * paths).zip(rows) {
+            self.spectra.multiply_each(gains, &mut sums);
+            for (sums, row) in sums.chunks(length).zip(rows.chunks_mut(self.carriers)) {
+                phy_core::vectorize!(_ => self.join(sums, row));
+            }
+        }
+    }
+
+    /// Writes A ± jB on each carrier.
+    #[inline(always)]
+    fn join(&self, sums: &[Complex32], mut row: &mut [Complex32]) {
+        let (real, imaginary) = sums.split_at(self.magnitudes);
+        for Run { ranks, is_negative } in &self.runs {
+            let gains;
+            (gains, row) = row.split_at_mut(ranks.len());
+            let terms = real[ranks.clone()].iter().zip(&imaginary[ranks.clone()]);
+            if *is_negative {
+                for (gain, (a, b)) in gains.iter_mut().rev().zip(terms) {
+                    *gain = Complex32::new(a.re + b.im, a.im - b.re);
                 }
-                let rest: &mut [f32] = bytemuck::cast_slice_mut(&mut row[tile * TILE..]);
-                match rest.first_chunk_mut() {
-                    Some(whole) => *whole = sums,
-                    None => rest.copy_from_slice(&{ sums }[..rest.len()]),
+            } else {
+                for (gain, (a, b)) in gains.iter_mut().zip(terms) {
+                    *gain = Complex32::new(a.re - b.im, a.im + b.re);
                 }
             }
         }

@@ -170,6 +170,18 @@ impl Code {
         self.matrices.chunks_exact(self.word_len())
     }
 
+    /// Whether each antenna sends one symbol as it is.
+    pub(crate) fn is_multiplexing(&self) -> bool {
+        let is_plain = |(index, matrix): (usize, &[Complex64])| {
+            let unit = if index % 2 == 0 { Complex64::ONE } else { Complex64::I };
+            let wanted = |antenna| if antenna == index / 2 { unit } else { Complex64::ZERO };
+            matrix.iter().enumerate().all(|(antenna, x)| (x - wanted(antenna)).norm_sqr() < 1e-18)
+        };
+        self.slots() == 1
+            && self.symbols() == self.tx()
+            && self.matrices().enumerate().all(is_plain)
+    }
+
     pub(crate) fn entries(&self) -> &[Complex64] {
         &self.matrices
     }

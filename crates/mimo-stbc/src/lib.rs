@@ -23,6 +23,8 @@ pub use catalogue::Catalogue;
 pub use channel::{MimoChannel, Variation};
 pub use code::Code;
 pub use detect::{Algorithm, Detect, Detector, Effort, MaximalRatio, Output, Words};
+#[doc(hidden)]
+pub use detect::{Equaliser, Linear, Rows, Tile};
 pub use error::{Error, Result};
 pub use structure::{Group, Structure};
 pub use whitener::Whitener;

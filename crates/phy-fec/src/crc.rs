@@ -22,8 +22,9 @@ use crate::{Error, Result};
 #[derive(Clone, PartialEq, Eq)]
 pub struct Crc {
     polynomial: u64,
-    /// What each byte that leaves the register adds to it. The register is aligned to the left.
-    table: [u32; 256],
+    /// What each byte that leaves the register has added to it 0, 1, 2 and 3 bytes later, for Kounavis
+    /// and Berry's slicing by four. The register is aligned to the left.
+    tables: [[u32; 256]; 4],
 }
 
 const NAMED: [(&str, u64); 9] = [
@@ -82,14 +83,22 @@ impl Crc {
 
     /// The check bits of a message as a number, with the first of them highest.
     pub fn remainder(&self, message: &[Bit]) -> u32 {
+        let [table, after_one, after_two, after_three] = &self.tables;
         let (bytes, rest) = message.as_chunks::<8>();
+        let (words, bytes) = bytes.as_chunks::<4>();
         let mut register = 0u32;
+        for word in words {
+            let held = register.to_be_bytes();
+            let leaving = |index: usize| usize::from(held[index] ^ byte_of(&word[index]));
+            let earlier = after_three[leaving(0)] ^ after_two[leaving(1)];
+            register = earlier ^ (after_one[leaving(2)] ^ table[leaving(3)]);
+        }
         for bits in bytes {
             let leaving = (register >> 24) as u8 ^ byte_of(bits);
-            register = register << 8 ^ self.table[usize::from(leaving)];
+            register = register << 8 ^ table[usize::from(leaving)];
         }
         for &bit in rest {
-            register = register << 1 ^ self.table[(register >> 31) as usize ^ bit as usize];
+            register = register << 1 ^ table[(register >> 31) as usize ^ bit as usize];
         }
         register >> (32 - self.length())
     }
@@ -126,7 +135,14 @@ impl Crc {
             table[byte] = (half << 1) ^ ((half >> 31) * taps) ^ ((byte as u32 % 2) * taps);
             byte += 1;
         }
-        Self { polynomial, table }
+        let mut tables = [table; 4];
+        let mut entry = 256;
+        while entry < 4 * 256 {
+            let before = tables[entry / 256 - 1][entry % 256];
+            tables[entry / 256][entry % 256] = before << 8 ^ table[(before >> 24) as usize];
+            entry += 1;
+        }
+        Self { polynomial, tables }
     }
 }
 

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod deferred;
 mod equalised;
 mod error;
 mod flat;
@@ -19,6 +20,8 @@ pub mod strategies;
 mod transmitter;
 mod waveform;
 
+#[doc(hidden)]
+pub use deferred::DeferredResponse;
 pub use equalised::Equalised;
 pub use error::{Error, Result};
 pub use flat::FlatReceiver;

@@ -46,6 +46,12 @@ pub trait Receiver: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
         false
     }
 
+    /// Whether a deferred response serves it as well as [`Signal::response`].
+    #[doc(hidden)]
+    fn takes_deferred_response(&self) -> bool {
+        false
+    }
+
     /// Whether its LLRs say more than their signs.
     fn output(&self) -> Output {
         Output::Soft

@@ -2,6 +2,8 @@
 
 use phy_core::{Complex32, NoiseVariance};
 
+use crate::DeferredResponse;
+
 /// One frame at the antennas, with what a simulation can tell a receiver about it.
 ///
 /// A radio has only the `samples`, and from them the `cells`. The rest is side information, which
@@ -23,6 +25,9 @@ pub struct Signal {
     /// In OFDM they go by slot, receive antenna, transmit antenna, symbol and carrier. In a flat
     /// format they go by channel use, receive antenna and transmit antenna.
     pub response: Vec<Complex32>,
+    /// What stands for a `response` that would be very large, if the receiver takes it.
+    #[doc(hidden)]
+    pub deferred_response: Option<DeferredResponse>,
     /// The true variance of the noise in a cell, if it is told.
     pub noise: Option<NoiseVariance>,
 }

@@ -6,8 +6,9 @@ use chanest::{Method, Settings};
 use mimo_stbc::Algorithm;
 use mimo_stbc::precoding::Precoder;
 use phy_core::{Bit, Complex32, Llr};
-use phy_fec::ChannelEncoder;
+use phy_fec::decoding::decode_true;
 use phy_fec::ldpc::DecoderConfig;
+use phy_fec::{ChannelEncoder, Outcome};
 use phy_modem::{Frames, Report, Signal, SlotReceiver, Waveform};
 use phy_standards::nr::ldpc::{Decoder, Encoder};
 
@@ -127,6 +128,8 @@ pub struct Receiver {
     modem: Box<dyn phy_modem::Receiver>,
     scrambling: Vec<Bit>,
     decoder: Decoder,
+    llrs: Vec<Llr>,
+    bits: Vec<Bit>,
 }
 
 impl Receiver {
@@ -162,6 +165,8 @@ impl Receiver {
             modem,
             scrambling: slot.scrambling(0),
             decoder: Decoder::new(slot.code(), decoder)?,
+            llrs: vec![Llr::ERASURE; slot.coded_bits()],
+            bits: vec![Bit::Zero; slot.block_bits()],
         })
     }
 
@@ -183,12 +188,13 @@ impl Receiver {
     /// # Errors
     /// As for [`receive`](Self::receive).
     pub fn receive_signal(&mut self, signal: &Signal) -> Result<Block> {
-        let mut llrs = vec![Llr::ERASURE; self.scrambling.len()];
+        let Self { modem, scrambling, decoder, llrs, bits, .. } = self;
         let mut reports = [Report::default()];
-        self.modem.receive(Frames::new(&[signal], &mut llrs).with_reports(&mut reports))?;
-        phy_modem::descramble(&mut llrs, &self.scrambling);
-        let (bits, outcomes) = self.decoder.decode_vec(&llrs)?;
-        Ok(Block { bytes: Bit::pack_vec(&bits), success: outcomes[0].success, report: reports[0] })
+        let mut outcomes = [Outcome::default()];
+        modem.receive(Frames::new(&[signal], llrs).with_reports(&mut reports))?;
+        phy_modem::descramble(llrs, scrambling);
+        decode_true(decoder, phy_fec::Frames::new(&llrs[..], bits, &mut outcomes))?;
+        Ok(Block { bytes: Bit::pack_vec(bits), success: outcomes[0].success, report: reports[0] })
     }
 }
 

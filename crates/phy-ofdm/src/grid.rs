@@ -204,6 +204,7 @@ impl ResourceGrid {
     }
 
     /// The number of used carriers.
+    #[inline]
     pub fn carriers(&self) -> usize {
         self.layout.carriers().len()
     }
@@ -214,16 +215,19 @@ impl ResourceGrid {
     }
 
     /// The number of transmit antennas.
+    #[inline]
     pub fn tx(&self) -> usize {
         self.tx
     }
 
     /// What each cell carries.
+    #[inline]
     pub fn cells(&self) -> &[Cell] {
         &self.cells
     }
 
     /// What each antenna sends in each cell apart from data: its pilots, and zeros.
+    #[inline]
     pub fn pilots(&self) -> &[Complex32] {
         &self.pilots
     }

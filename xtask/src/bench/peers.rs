@@ -24,18 +24,11 @@ pub(super) fn ours(folder: &Path) -> Result<Driver> {
 }
 
 fn own(side: &str, folder: &Path) -> Result<Driver> {
-    // Building with xtask's package keeps the features, and so the libraries, that it was built with.
-    succeed(cargo().args([
-        "build",
-        "--quiet",
-        "--release",
-        "--package",
-        "xtask",
-        "--package",
-        "phylab-benches",
-    ]))?;
-    let program =
-        std::env::current_exe()?.with_file_name(format!("driver{}", std::env::consts::EXE_SUFFIX));
+    succeed(cargo().args(["build", "--quiet", "--release", "--bin", "driver"]))?;
+    // xtask itself lies in the folder of another profile.
+    let own_folder = std::env::current_exe()?.with_file_name("");
+    let name = format!("driver{}", std::env::consts::EXE_SUFFIX);
+    let program = own_folder.with_file_name("release").join(name);
     Driver::new(side, program, &[side.into()], folder)
 }
 
@@ -65,7 +58,7 @@ pub(super) fn all(folder: &Path, extra: &[String]) -> Result<Vec<Driver>> {
         add(name, "its crate from crates.io", rust(name, folder));
     }
     let python = std::env::var_os("PYTHON").unwrap_or("python3".into());
-    for script in ["sionna_link.py", "sionna_slot.py"] {
+    for script in ["sionna_link.py", "sionna_slot.py", "sionna_nr.py"] {
         let path = in_workspace(&format!("benches/peers/{script}"));
         add(
             "Sionna",
@@ -73,7 +66,7 @@ pub(super) fn all(folder: &Path, extra: &[String]) -> Result<Vec<Driver>> {
             Driver::new("Sionna", &python, &[path.into()], folder),
         );
     }
-    for side in ["rustfft", "one-thread", "sphere"] {
+    for side in ["rustfft", "one-thread", "sphere", "two-layers", "narrow-band", "real-time"] {
         drivers.push(own(side, folder)?);
     }
     Ok(drivers)

@@ -27,6 +27,11 @@ const fn fixed_point(name: &'static str) -> Work {
     Work { name, unit: "Mb/s", agreement: Agreement::NoMoreThanPeer, is_rounded: true }
 }
 
+/// A work in which each side estimates and decodes in its own way.
+const fn receiver(name: &'static str) -> Work {
+    Work { agreement: Agreement::NoMoreThanPeer, ..work(name, "Mb/s") }
+}
+
 pub(super) const WORKS: &[Work] = &[
     work("gaussian-noise", "M samples/s"),
     work("bpsk-chain", "Mb/s"),
@@ -70,5 +75,24 @@ pub(super) const WORKS: &[Work] = &[
     },
     work("ofdm-link", "Mb/s"),
     work("coded-slot", "Mb/s"),
+    receiver("pusch-64qam-1"),
+    receiver("pusch-64qam-2"),
+    receiver("pusch-64qam-2-edge"),
+    receiver("pusch-64qam-4"),
+    receiver("pusch-256qam-1"),
+    receiver("pusch-256qam-2"),
+    receiver("pusch-256qam-4"),
+    work("pusch-link", "Mb/s"),
+    Work {
+        agreement: Agreement::None("the peer decides nothing"),
+        ..work("pusch-link-no-decoder", "Mb/s")
+    },
+    Work {
+        agreement: Agreement::None("a channel decides nothing"),
+        ..work("cdl-responses", "M gains/s")
+    },
+    work("ofdm-wide", "Mb/s"),
+    work("wifi-busy", "M samples/s"),
+    work("wifi-idle", "M samples/s"),
     work("two-threads", "Mb/s"),
 ];

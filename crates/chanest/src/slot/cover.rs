@@ -10,15 +10,24 @@ const MAX_LENGTH: usize = 8;
 /// The most that two antennas' pilots may correlate within a group.
 const TOLERANCE: f32 = 1e-4;
 
-/// Neighbouring cells that some antennas share.
+/// Cells that the same antennas share, in groups of neighbours.
 #[derive(Debug, Clone)]
-pub(super) struct Group {
-    pub cells: Vec<usize>,
+pub(super) struct Cover {
     pub antennas: Vec<usize>,
+    /// The cells in a group.
+    pub size: usize,
+    /// Those of each group in turn.
+    pub cells: Vec<usize>,
+}
+
+impl Cover {
+    pub(super) fn groups(&self) -> impl Iterator<Item = &[usize]> {
+        self.cells.chunks_exact(self.size)
+    }
 }
 
 /// The smallest groups that tell the antennas apart in every shared cell, if there are any.
-pub(super) fn groups(grid: &ResourceGrid) -> Option<Vec<Group>> {
+pub(super) fn covers(grid: &ResourceGrid) -> Option<Vec<Cover>> {
     let cells = grid.cells().len();
     // For each set of antennas, and each symbol, the cells that just those antennas share.
     let mut shared = BTreeMap::<Vec<usize>, BTreeMap<usize, Vec<usize>>>::new();
@@ -40,14 +49,9 @@ pub(super) fn groups(grid: &ResourceGrid) -> Option<Vec<Group>> {
         let mut shapes: Vec<_> =
             (1..=MAX_LENGTH).flat_map(|length| [(length, 1), (length, 2)]).collect();
         shapes.sort_by_key(|&(length, symbols)| (length * symbols, symbols));
-        let are_orthogonal =
-            |groups: &Vec<Group>| groups.iter().all(|group| is_orthogonal(grid, group));
-        all.extend(
-            shapes
-                .into_iter()
-                .filter_map(|shape| tile(&rows, &antennas, shape))
-                .find(are_orthogonal)?,
-        );
+        let mut covers = shapes.into_iter().filter_map(|shape| tile(&rows, &antennas, shape));
+        let is_apart = |group: &[usize]| is_orthogonal(grid, &antennas, group);
+        all.push(covers.find(|cover| cover.groups().all(is_apart))?);
     }
     Some(all)
 }
@@ -57,8 +61,8 @@ fn tile(
     rows: &[Vec<usize>],
     antennas: &[usize],
     (length, symbols): (usize, usize),
-) -> Option<Vec<Group>> {
-    let mut groups = Vec::new();
+) -> Option<Cover> {
+    let mut cells = Vec::new();
     for rows in rows.chunks(symbols) {
         let width = rows[0].len();
         let fits = rows.len() == symbols && rows.iter().all(|row| row.len() == width);
@@ -66,25 +70,19 @@ fn tile(
             return None;
         }
         for start in (0..width).step_by(length) {
-            let cells = rows.iter().flat_map(|row| &row[start..start + length]).copied().collect();
-            groups.push(Group { cells, antennas: antennas.to_vec() });
+            cells.extend(rows.iter().flat_map(|row| &row[start..start + length]));
         }
     }
-    Some(groups)
+    Some(Cover { antennas: antennas.to_vec(), size: length * symbols, cells })
 }
 
-fn is_orthogonal(grid: &ResourceGrid, group: &Group) -> bool {
+fn is_orthogonal(grid: &ResourceGrid, antennas: &[usize], group: &[usize]) -> bool {
     let pilots = |antenna: usize| &grid.pilots()[antenna * grid.cells().len()..];
     let product = |a: usize, b: usize| {
-        group
-            .cells
-            .iter()
-            .map(|&cell| pilots(a)[cell] * pilots(b)[cell].conj())
-            .sum::<Complex32>()
-            .norm()
+        group.iter().map(|&cell| pilots(a)[cell] * pilots(b)[cell].conj()).sum::<Complex32>().norm()
     };
     let is_apart = |a: usize, b: usize| {
         product(a, b) <= TOLERANCE * product(a, a).sqrt() * product(b, b).sqrt()
     };
-    group.antennas.iter().all(|&a| group.antennas.iter().all(|&b| b >= a || is_apart(a, b)))
+    antennas.iter().all(|&a| antennas.iter().all(|&b| b >= a || is_apart(a, b)))
 }

@@ -1,11 +1,14 @@
 //! Estimation from pilots that share their cells under an orthogonal cover code.
 
+use std::ops::Range;
+
 use phy_core::{AnyError, Complex32};
 use phy_ofdm::{Cell, Pilot, ResourceGrid};
 
-use super::cover::{Group, groups};
-use super::{Estimate, Slot, SlotEstimator};
+use super::cover::{Cover, covers};
+use super::{Estimate, Factors, Slot, SlotEstimator};
 use crate::Result;
+use crate::linalg::widen;
 
 /// The most estimates for a slot.
 const MAX_PASSES: usize = 4;
@@ -36,12 +39,25 @@ const NEGLIGIBLE: f64 = 0.05;
 /// ```
 #[derive(Debug, Clone)]
 pub struct Despread {
-    groups: Vec<Group>,
+    covers: Vec<Cover>,
+    /// The cells of each symbol that has pilots.
+    rows: Vec<Range<usize>>,
     /// The grid in which antenna i of a group has that group's cell i to itself.
     apart: ResourceGrid,
     estimator: Box<dyn SlotEstimator>,
     passes: usize,
     cells: Vec<Complex32>,
+    /// For one receive antenna, in those rows: the estimated gains by transmit antenna and cell, and
+    /// what they leave unexplained.
+    gains: Vec<Complex32>,
+    residuals: Vec<Complex32>,
+}
+
+/// Where an estimator leaves the response.
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Cells,
+    Factors,
 }
 
 impl Despread {
@@ -74,64 +90,162 @@ impl Despread {
         passes: usize,
         plan: impl FnOnce(&ResourceGrid) -> Result<Box<dyn SlotEstimator>>,
     ) -> Result<Box<dyn SlotEstimator>> {
-        let Some(groups) = groups(grid).filter(|groups| !groups.is_empty()) else {
+        let Some(covers) = covers(grid).filter(|covers| !covers.is_empty()) else {
             return plan(grid);
         };
-        let apart = grid_apart(grid, &groups)?;
-        Ok(Box::new(Self { estimator: plan(&apart)?, groups, apart, passes, cells: Vec::new() }))
+        let apart = grid_apart(grid, &covers)?;
+        let rows =
+            (0..grid.symbols()).map(|row| row * grid.carriers()..(row + 1) * grid.carriers());
+        Ok(Box::new(Self {
+            estimator: plan(&apart)?,
+            rows: rows.filter(|row| grid.cells()[row.clone()].contains(&Cell::Pilot)).collect(),
+            covers,
+            apart,
+            passes,
+            cells: Vec::new(),
+            gains: vec![Complex32::ZERO; grid.pilots().len()],
+            residuals: vec![Complex32::ZERO; grid.cells().len()],
+        }))
     }
 
-    /// Writes each antenna's despread value into its cell, and returns the mean power of their change.
-    /// With an estimate, that is what the estimate expects there plus what it leaves unexplained.
-    fn despread(&mut self, slot: &Slot<'_>, estimate: Option<&Estimate>) -> f64 {
-        let (tx, length) = (slot.grid.tx(), slot.grid.cells().len());
-        let pilots = slot.grid.pilots();
-        let (mut change, mut count) = (0.0, 0.0);
-        let antennas = slot.received.chunks_exact(length).zip(self.cells.chunks_exact_mut(length));
-        for (r, (received, despread)) in antennas.enumerate() {
-            let gain = |t: usize, cell: usize| {
-                estimate.map_or(Complex32::ZERO, |estimate| {
-                    estimate.response[(r * tx + t) * length + cell]
-                })
-            };
-            for Group { cells, antennas } in &self.groups {
-                let residual = |cell: usize| {
-                    let arrived =
-                        antennas.iter().map(|&t| gain(t, cell) * pilots[t * length + cell]);
-                    received[cell] - arrived.sum::<Complex32>()
-                };
-                for (&t, &own) in antennas.iter().zip(cells) {
-                    let amplitude = self.apart.pilots()[t * length + own].re;
-                    let terms =
-                        cells.iter().map(|&cell| residual(cell) * pilots[t * length + cell].conj());
-                    let value = gain(t, own) * amplitude + terms.sum::<Complex32>() / amplitude;
-                    let step = value - std::mem::replace(&mut despread[own], value);
-                    change += f64::from(step.re).powi(2) + f64::from(step.im).powi(2);
-                    count += 1.0;
-                }
-            }
+    fn run(
+        &mut self,
+        slot: &Slot<'_>,
+        estimate: &mut Estimate,
+        form: Form,
+    ) -> Result<(), AnyError> {
+        let length = self.apart.cells().len();
+        slot.check(self.apart.tx(), length, estimate)?;
+        self.copy_cells(slot, form);
+        for (received, cells) in slot.received.chunks(length).zip(self.cells.chunks_mut(length)) {
+            let inputs = Inputs { grid: slot.grid, apart: &self.apart, residuals: received };
+            inputs.despread(&self.covers, |_, own, value| cells[own] = value);
         }
-        change / count
-    }
-}
-
-impl SlotEstimator for Despread {
-    fn estimate(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError> {
-        slot.check(self.apart.tx(), self.apart.cells().len(), estimate)?;
-        slot.received.clone_into(&mut self.cells);
-        self.despread(slot, None);
         for pass in 1..=self.passes {
             let mut apart = *slot;
             apart.grid = &self.apart;
             apart.received = &self.cells;
             apart.data = slot.data.filter(|_| self.apart.data_cells() == slot.grid.data_cells());
-            self.estimator.estimate(&apart, estimate)?;
+            match form {
+                Form::Cells => self.estimator.estimate(&apart, estimate)?,
+                Form::Factors => self.estimator.estimate_factors(&apart, estimate)?,
+            }
             let noise = estimate.noise.unwrap_or(slot.noise).get();
-            if pass == self.passes || self.despread(slot, Some(estimate)) <= NEGLIGIBLE * noise {
+            if pass == self.passes || self.correct(slot, estimate, form) <= NEGLIGIBLE * noise {
                 break;
             }
         }
         Ok(())
+    }
+
+    /// Copies the received cells that the estimator may read.
+    fn copy_cells(&mut self, slot: &Slot<'_>, form: Form) {
+        if form == Form::Cells {
+            return slot.received.clone_into(&mut self.cells);
+        }
+        let length = self.apart.cells().len();
+        self.cells.resize(slot.received.len(), Complex32::ZERO);
+        for (received, cells) in slot.received.chunks(length).zip(self.cells.chunks_mut(length)) {
+            for row in &self.rows {
+                cells[row.clone()].copy_from_slice(&received[row.clone()]);
+            }
+        }
+    }
+
+    /// Makes each despread value what the estimate expects there plus what it leaves unexplained, and
+    /// returns the mean power of their change.
+    fn correct(&mut self, slot: &Slot<'_>, estimate: &Estimate, form: Form) -> f64 {
+        let length = self.apart.cells().len();
+        let mut change = 0.0;
+        let mut count = 0;
+        for receiver in 0..slot.rx() {
+            self.find_residuals(slot, estimate, form, receiver);
+            let Self { covers, apart, cells, gains, residuals, .. } = self;
+            let cells = &mut cells[receiver * length..][..length];
+            let inputs = Inputs { grid: slot.grid, apart, residuals };
+            inputs.despread(covers, |antenna, own, unexplained| {
+                let place = antenna * length + own;
+                let value = gains[place] * apart.pilots()[place].re + unexplained;
+                change += widen(value - cells[own]).norm_sqr();
+                cells[own] = value;
+                count += 1;
+            });
+        }
+        change / f64::from(count)
+    }
+
+    /// Writes the gains and the residuals of one receive antenna.
+    fn find_residuals(
+        &mut self,
+        slot: &Slot<'_>,
+        estimate: &Estimate,
+        form: Form,
+        receiver: usize,
+    ) {
+        let (tx, length) = (self.apart.tx(), self.apart.cells().len());
+        let factors = self.estimator.factors().filter(|_| form == Form::Factors);
+        for row in &self.rows {
+            let residuals = &mut self.residuals[row.clone()];
+            residuals.copy_from_slice(&slot.received[receiver * length..][row.clone()]);
+            for antenna in 0..tx {
+                let gains = &mut self.gains[antenna * length..][row.clone()];
+                let response = &estimate.response[(receiver * tx + antenna) * length..];
+                match factors {
+                    Some(factors) => factors.expand_pair([receiver, antenna], row.start, gains),
+                    None => gains.copy_from_slice(&response[row.clone()]),
+                }
+                let arrived = gains.iter().zip(&slot.grid.pilots()[antenna * length + row.start..]);
+                let terms = residuals.iter_mut().zip(arrived);
+                phy_core::vectorize!(_ => terms.for_each(|(rest, (h, x))| *rest -= h * x));
+            }
+        }
+    }
+}
+
+/// What the values of one receive antenna are despread from.
+struct Inputs<'a> {
+    grid: &'a ResourceGrid,
+    apart: &'a ResourceGrid,
+    residuals: &'a [Complex32],
+}
+
+impl Inputs<'_> {
+    /// Correlates each group with each antenna's code, and calls `take(antenna, its own cell, value)`.
+    #[inline(always)]
+    fn despread(&self, covers: &[Cover], mut take: impl FnMut(usize, usize, Complex32)) {
+        let length = self.residuals.len();
+        for cover in covers {
+            for (index, &antenna) in cover.antennas.iter().enumerate() {
+                let code = &self.grid.pilots()[antenna * length..][..length];
+                let amplitudes = &self.apart.pilots()[antenna * length..][..length];
+                let term = |cell: usize| self.residuals[cell] * code[cell].conj();
+                for group in cover.groups() {
+                    let sum = match *group {
+                        [first, second] => term(first) + term(second),
+                        _ => group.iter().map(|&cell| term(cell)).sum(),
+                    };
+                    take(antenna, group[index], sum * amplitudes[group[index]].re.recip());
+                }
+            }
+        }
+    }
+}
+
+impl SlotEstimator for Despread {
+    fn estimate(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError> {
+        self.run(slot, estimate, Form::Cells)
+    }
+
+    fn estimate_factors(
+        &mut self,
+        slot: &Slot<'_>,
+        estimate: &mut Estimate,
+    ) -> Result<(), AnyError> {
+        self.run(slot, estimate, Form::Factors)
+    }
+
+    fn factors(&self) -> Option<&Factors> {
+        self.estimator.factors()
     }
 
     fn is_told_nothing(&self) -> bool {
@@ -149,10 +263,12 @@ impl SlotEstimator for Despread {
 
 /// A despread pilot has the energy of its whole group, so the noise on it is that of one cell. A cell
 /// that a group has to spare counts as data, of which nothing is known.
-fn grid_apart(grid: &ResourceGrid, groups: &[Group]) -> Result<ResourceGrid> {
+fn grid_apart(grid: &ResourceGrid, covers: &[Cover]) -> Result<ResourceGrid> {
     let length = grid.cells().len();
     let mut values = grid.pilots().to_vec();
-    for Group { cells, antennas } in groups {
+    let groups =
+        covers.iter().flat_map(|cover| cover.groups().map(|cells| (cells, &cover.antennas)));
+    for (cells, antennas) in groups {
         for (&antenna, &own) in antennas.iter().zip(cells) {
             let row = &mut values[antenna * length..];
             let energy: f32 =

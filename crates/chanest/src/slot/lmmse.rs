@@ -2,14 +2,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
+use phy_core::simd::Matrix;
 use phy_core::{AnyError, Complex32, Complex64, NoiseVariance};
 use phy_ofdm::{Cell, ResourceGrid};
 
 use super::basis::Basis;
 use super::scale::at_unit_power;
 use super::{ErrorModel, Estimate, Slot, SlotEstimator, Statistics};
-use crate::linalg::{narrow, widen};
-use crate::matrix::Matrix;
+use crate::linalg::{add_multiple, narrow, widen};
 use crate::{Error, Result};
 
 /// Keeps the cells' weights within what double precision can factor.
@@ -37,7 +37,7 @@ pub struct Lmmse {
     /// The noise for which `solution` holds with the pilots alone.
     planned_for: Option<NoiseVariance>,
     solution: Option<Solution>,
-    /// One symbol's frequency modes.
+    /// The frequency modes of one symbol, and those of each symbol in single precision.
     sums: Vec<Complex64>,
     narrowed: Vec<Complex32>,
 }
@@ -45,6 +45,8 @@ pub struct Lmmse {
 #[derive(Debug, Clone)]
 struct Solution {
     factor: Cholesky<Complex64, Dyn>,
+    /// By symbol and antenna: the carriers on which it sends what is known, with w·x* on each.
+    observed: Vec<Vec<(usize, Complex64)>>,
     /// By antenna and cell.
     variances: Vec<f32>,
     /// By antenna and cell: what leaving the cell out takes off the estimate, for a residual of 1.
@@ -78,7 +80,7 @@ impl Lmmse {
             planned_for: None,
             solution: None,
             sums: vec![Complex64::ZERO; basis.rank],
-            narrowed: vec![Complex32::ZERO; basis.rank],
+            narrowed: vec![Complex32::ZERO; grid.symbols() * basis.rank],
             basis: Arc::new(basis),
         })
     }
@@ -131,10 +133,10 @@ impl Lmmse {
                         continue;
                     }
                     let values = self.basis.at_carrier(place);
-                    for (row, left) in products.chunks_exact_mut(rank).zip(values) {
-                        let left = left.conj() * weight;
-                        row.iter_mut().zip(values).for_each(|(sum, right)| *sum += left * right);
-                    }
+                    let rows = products.chunks_exact_mut(rank).zip(values);
+                    phy_core::vectorize!(_ => for (row, left) in rows {
+                        add_multiple(row, left.conj() * weight, values);
+                    });
                 }
                 for (n, (j, right)) in self.basis.at_symbol(symbol).enumerate() {
                     for (m, (i, left)) in self.basis.at_symbol(symbol).enumerate() {
@@ -162,12 +164,14 @@ impl Lmmse {
                 folded[i * rank + j] += of_modes[(a * modes + m, b * modes + n)] * (left * right);
             }
         }
+        let mut products = vec![Complex64::ZERO; rank];
         (0..self.carriers).map(move |place| {
             let values = self.basis.at_carrier(place);
-            let times_right = |row: &[Complex64]| {
-                row.iter().zip(values).map(|(c, f)| c * f.conj()).sum::<Complex64>()
-            };
-            folded.chunks_exact(rank).zip(values).map(|(row, left)| left * times_right(row)).sum()
+            products.fill(Complex64::ZERO);
+            phy_core::vectorize!(_ => for (row, &left) in folded.chunks_exact(rank).zip(values) {
+                add_multiple(&mut products, left, row);
+            });
+            products.iter().zip(values).map(|(product, right)| product * right.conj()).sum()
         })
     }
 
@@ -206,30 +210,36 @@ impl Lmmse {
                 variances[index] += (scale * pulls[index].norm_sqr()) as f32;
             }
         }
-        Ok(Solution { factor, variances, removals })
+        Ok(Solution { factor, observed: self.observed(), variances, removals })
+    }
+
+    fn observed(&self) -> Vec<Vec<(usize, Complex64)>> {
+        let of_antenna = |symbol: usize, antenna: usize| {
+            let factor = |cell: usize| self.sent(antenna, cell).conj() * self.weights[cell];
+            let factors = (0..self.carriers).map(|place| factor(symbol * self.carriers + place));
+            factors.enumerate().filter(|(_, factor)| *factor != Complex64::ZERO).collect()
+        };
+        let pairs = self.symbols().flat_map(|symbol| (0..self.tx).map(move |a| (symbol, a)));
+        pairs.map(|(symbol, antenna)| of_antenna(symbol, antenna)).collect()
     }
 
     /// Σ w·φ*·y, for one receive antenna.
-    fn matched(&mut self, received: &[Complex32]) -> DVector<Complex64> {
-        let modes = self.basis.modes.len();
+    fn matched(&mut self, solution: &Solution, received: &[Complex32]) -> DVector<Complex64> {
+        let Self { basis, sums, .. } = self;
+        let modes = basis.modes.len();
         let mut matched = DVector::zeros(self.tx * modes);
-        for symbol in self.symbols() {
-            for antenna in 0..self.tx {
-                self.sums.fill(Complex64::ZERO);
-                for place in 0..self.carriers {
-                    let cell = symbol * self.carriers + place;
-                    if self.weights[cell] == 0.0 || self.sent(antenna, cell) == Complex64::ZERO {
-                        continue;
-                    }
-                    let product = self.sent(antenna, cell).conj()
-                        * widen(received[cell])
-                        * self.weights[cell];
-                    for (sum, value) in self.sums.iter_mut().zip(self.basis.at_carrier(place)) {
+        let symbols = solution.observed.chunks(self.tx).zip(received.chunks(self.carriers));
+        for (symbol, (antennas, row)) in symbols.enumerate() {
+            for (antenna, observed) in antennas.iter().enumerate() {
+                sums.fill(Complex64::ZERO);
+                phy_core::vectorize!(_ => for &(place, factor) in observed {
+                    let product = factor * widen(row[place]);
+                    for (sum, value) in sums.iter_mut().zip(basis.at_carrier(place)) {
                         *sum += value.conj() * product;
                     }
-                }
-                for (m, (i, factor)) in self.basis.at_symbol(symbol).enumerate() {
-                    matched[antenna * modes + m] += self.sums[i] * factor;
+                });
+                for (m, (i, factor)) in basis.at_symbol(symbol).enumerate() {
+                    matched[antenna * modes + m] += sums[i] * factor;
                 }
             }
         }
@@ -239,13 +249,13 @@ impl Lmmse {
     fn synthesise(&mut self, modes: &[Complex64], response: &mut [Complex32]) {
         let antennas = modes.chunks_exact(self.basis.modes.len());
         for (modes, response) in antennas.zip(response.chunks_exact_mut(self.weights.len())) {
-            for (symbol, response) in response.chunks_exact_mut(self.carriers).enumerate() {
-                self.narrowed.fill(Complex32::ZERO);
+            self.narrowed.fill(Complex32::ZERO);
+            for (symbol, narrowed) in self.narrowed.chunks_mut(self.basis.rank).enumerate() {
                 for (mode, (i, factor)) in modes.iter().zip(self.basis.at_symbol(symbol)) {
-                    self.narrowed[i] += narrow(mode * factor);
+                    narrowed[i] += narrow(mode * factor);
                 }
-                self.synthesis.multiply(&self.narrowed, response);
             }
+            self.synthesis.multiply_each(&self.narrowed, response);
         }
     }
 
@@ -276,7 +286,7 @@ impl Lmmse {
         };
         let responses = estimate.response.chunks_exact_mut(self.tx * cells);
         for (received, response) in slot.received.chunks_exact(cells).zip(responses) {
-            let mut modes = self.matched(received);
+            let mut modes = self.matched(&solution, received);
             solution.factor.solve_mut(&mut modes);
             self.synthesise(modes.as_slice(), response);
             if slot.data.is_some() {

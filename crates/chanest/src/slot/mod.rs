@@ -34,6 +34,7 @@ mod block;
 pub(crate) mod calibration;
 mod cover;
 mod despread;
+mod factors;
 mod lmmse;
 mod scale;
 mod separable;
@@ -45,6 +46,8 @@ use phy_ofdm::ResourceGrid;
 
 pub use self::adaptive::{Adaptive, Findings};
 pub use self::despread::Despread;
+#[doc(hidden)]
+pub use self::factors::Factors;
 pub use self::lmmse::Lmmse;
 pub use self::separable::Separable;
 pub use self::statistics::Statistics;
@@ -61,6 +64,24 @@ pub trait SlotEstimator: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
     /// # Errors
     /// The slot or the estimate does not fit the grid that the estimator was planned for.
     fn estimate(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError>;
+
+    /// [`estimate`](Self::estimate) from the pilots' cells alone, for an estimator that has
+    /// [`factors`](Self::factors). It leaves the response there, and does not touch [`Estimate::response`].
+    #[doc(hidden)]
+    fn estimate_factors(
+        &mut self,
+        slot: &Slot<'_>,
+        estimate: &mut Estimate,
+    ) -> Result<(), AnyError> {
+        let _ = (slot, estimate);
+        Err(phy_core::Error::invalid("estimator", "this one", "one with factors").into())
+    }
+
+    /// Where [`estimate_factors`](Self::estimate_factors) leaves the response, if it works.
+    #[doc(hidden)]
+    fn factors(&self) -> Option<&Factors> {
+        None
+    }
 
     /// About the most bytes that it works in for `rx` receive antennas, if that is worth counting.
     fn memory(&self, rx: usize) -> u64 {

@@ -51,11 +51,12 @@ proptest! {
         config in delay_line_config(), time in 0..9999u64, level in simd_level(),
     ) {
         let mut line = DelayLine::new(&config)?;
-        let carriers = [-32, -5, 0, 17, 63];
+        // Lone carriers, a run through 0, and one that repeats some of it.
+        let carriers: Vec<i32> = [-32, 63, 17].into_iter().chain(-21..19).chain(-3..0).collect();
         let plan = FrequencyResponse::new(&line, 64, &carriers)?;
         let response = level.scope(|| plan.at_vec(&mut line, time))?;
         for (taps, response) in
-            line.impulse_response_vec(time).chunks(line.memory() + 1).zip(response.chunks(5))
+            line.impulse_response_vec(time).chunks(line.memory() + 1).zip(response.chunks(carriers.len()))
         {
             for (k, value) in carriers.iter().zip(response) {
                 let sum: Complex32 =

@@ -75,7 +75,9 @@ pub struct Effort {
 
 impl Effort {
     /// The effort of `words` words that each took this.
-    pub(super) fn times(self, words: usize) -> Self {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn times(self, words: usize) -> Self {
         let words = words as u64;
         Self {
             vectors: self.vectors * words,

@@ -2,7 +2,7 @@
 
 use phy_core::{AnyError, Complex32, Constellation, Llr, NoiseVariance};
 
-use super::Effort;
+use super::{Effort, Linear};
 use crate::{Code, MimoChannel};
 
 /// Turns received words into LLRs. Implement it, with `Clone`, to put a detector of your own into a
@@ -19,6 +19,13 @@ pub trait Detect: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
     /// passes the words of a whole batch of frames in one call, and otherwise those of one frame.
     fn prefers_batches(&self) -> bool {
         false
+    }
+
+    /// If an equaliser and a demapper can stand in for it on such words, which have no priors.
+    #[doc(hidden)]
+    fn linear(&self, words: &Words<'_>) -> Option<Linear> {
+        let _ = words;
+        None
     }
 }
 

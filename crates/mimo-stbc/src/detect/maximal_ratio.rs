@@ -1,6 +1,6 @@
-use phy_core::{AnyError, Complex32, Complex64, Demapper, EsN0, Llr};
+use phy_core::{AnyError, Complex32, Demapper, EsN0, Llr};
 
-use super::{Detect, Effort, Output, Words};
+use super::{Detect, Effort, Linear, Output, Words};
 use crate::Code;
 
 /// Maximal-ratio combining and a demapper: the exact detector for one transmit antenna.
@@ -21,9 +21,7 @@ impl MaximalRatio {
 
     /// Whether a code sends each symbol as it is from one antenna, as this detector needs.
     pub fn suits(code: &Code) -> bool {
-        let plain = [Complex64::ONE, Complex64::I];
-        code.word_len() == 1
-            && code.entries().iter().zip(plain).all(|(a, b)| (a - b).norm_sqr() < 1e-18)
+        code.tx() == 1 && code.is_multiplexing()
     }
 
     fn combine(&mut self, words: &Words<'_>) {
@@ -82,5 +80,10 @@ impl Detect for MaximalRatio {
             ),
         }?;
         Ok(Effort { vectors: count as u64, ..Effort::default() })
+    }
+
+    fn linear(&self, words: &Words<'_>) -> Option<Linear> {
+        let effort = Effort { vectors: 1, ..Effort::default() };
+        Self::suits(words.code).then_some(Linear { demapper: self.demapper, effort })
     }
 }

@@ -2,8 +2,10 @@
 
 mod algorithm;
 mod alphabet;
+mod complex;
 mod depth_first;
 mod enumerate;
+mod equaliser;
 mod gaussian;
 mod interface;
 mod k_best;
@@ -18,10 +20,11 @@ mod threshold;
 mod tree;
 
 pub use algorithm::{Algorithm, Effort};
+pub use equaliser::{Equaliser, Linear, Rows, Tile};
 pub use interface::{Detect, Output, Words};
 pub use maximal_ratio::MaximalRatio;
 
-use phy_core::{AnyError, Bit, Complex32, Constellation, Llr, Modulation, NoiseVariance};
+use phy_core::{AnyError, Bit, Complex32, Constellation, Demapper, Llr, Modulation, NoiseVariance};
 
 use crate::error::enumerable;
 use crate::{Code, Group, MimoChannel, Result, Structure};
@@ -53,6 +56,7 @@ use lanes::LANES;
 pub struct Detector {
     channel: MimoChannel,
     bits_per_word: usize,
+    linear: Option<Linear>,
     kernel: Kernel,
 }
 
@@ -132,9 +136,18 @@ impl Detector {
             algorithm = Algorithm::FastSphere;
         }
         let bits_per_word = alphabet.places.len();
+        let is_mmse = matches!(algorithm, Algorithm::Mmse | Algorithm::ComplexMmse);
+        let is_square = constellation.gray_axes().is_some_and(|axes| axes.count() == 2);
+        let effort = Effort {
+            vectors: groups.len() as u64,
+            nodes: alphabet.unknowns() as u64,
+            abandoned: 0,
+        };
+        let linear = Linear { demapper: Demapper::MaxLog, effort };
         Ok(Self {
             channel,
             bits_per_word,
+            linear: (is_mmse && is_square && code.is_multiplexing()).then_some(linear),
             kernel: Kernel::new(code, alphabet, channel, algorithm, groups),
         })
     }
@@ -318,5 +331,10 @@ impl Detect for Detector {
         Ok(self.run(batch, "llrs", llrs, |kernel, block, llrs| {
             kernel.decide(block, llrs, |x| Llr(1f32.copysign(x)))
         })?)
+    }
+
+    fn linear(&self, words: &Words<'_>) -> Option<Linear> {
+        let bits = words.code.symbols() * words.constellation.bits_per_symbol();
+        self.linear.filter(|_| words.channel == self.channel && bits == self.bits_per_word)
     }
 }

@@ -3,6 +3,7 @@
 mod analysis;
 mod design;
 mod detectors;
+mod equaliser;
 mod error_rates;
 mod general;
 mod inputs;

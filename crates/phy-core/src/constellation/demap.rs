@@ -136,10 +136,8 @@ impl Constellation {
         for (tile, (symbols, llrs)) in symbols.chunks(TILE).zip(llrs.chunks_mut(width)).enumerate()
         {
             if let Noise::Each(variances) = noise {
-                precisions
-                    .iter_mut()
-                    .zip(&variances[tile * TILE..])
-                    .for_each(|(p, &n0)| *p = precision(n0));
+                let pairs = precisions.iter_mut().zip(&variances[tile * TILE..]);
+                crate::vectorize!(_ => pairs.for_each(|(p, &n0)| *p = precision(n0)));
             }
             if let (Some(symbols), true) = (symbols.first_chunk(), llrs.len() == width) {
                 self.demap_tile(demapper, symbols, &precisions, llrs);
@@ -164,12 +162,13 @@ impl Constellation {
         match self.axes.as_ref().filter(|axes| axes.count() == 2) {
             Some(axes) => {
                 // With one bit on an axis, max-log is exact.
-                if exact && axes.pam.bits > 1 {
+                let is_labelled = if exact && axes.pam.bits > 1 {
                     search::by_axis(&self.levels, symbols, precisions, llrs);
+                    axes.is_plain()
                 } else {
-                    square::max_log(&self.levels, symbols, precisions, llrs);
-                }
-                if !axes.is_plain() {
+                    square::max_log(axes, symbols, precisions, llrs)
+                };
+                if !is_labelled {
                     relabel(axes, llrs);
                 }
             }

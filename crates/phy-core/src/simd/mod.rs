@@ -9,17 +9,22 @@
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod buffer;
+mod complex;
 mod lanes;
 mod level;
 #[doc(hidden)]
 pub mod math;
+mod matrix;
 mod planes;
 mod selection;
 mod sign;
+mod sums;
 mod transpose;
 
 #[doc(hidden)]
 pub use buffer::AlignedBuffer;
+#[doc(hidden)]
+pub use complex::{add_multiple, set_multiple};
 #[doc(hidden)]
 pub use fearless_simd;
 #[doc(hidden)]
@@ -28,11 +33,15 @@ pub use level::SimdLevel;
 #[doc(hidden)]
 pub use level::Token;
 #[doc(hidden)]
+pub use matrix::Matrix;
+#[doc(hidden)]
 pub use planes::{MAX_LANES, PLANE_LANES, from_planes, members, scatter_planes, to_planes};
 #[doc(hidden)]
 pub use selection::Selection;
 #[doc(hidden)]
 pub use sign::flip;
+#[doc(hidden)]
+pub use sums::{energy, sum_of};
 
 /// Evaluates an expression compiled for a [`SimdLevel`]: the current one, unless one is given.
 ///

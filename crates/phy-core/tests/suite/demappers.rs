@@ -40,6 +40,21 @@ proptest! {
     }
 
     #[test]
+    fn max_log_follows_every_labelling(
+        bits in 1..=6u32, symbols in samples(1..150, 1.6), level in simd_level(),
+        labelling in proptest::sample::select(vec![Labelling::ThreeGpp, Labelling::Wifi, Labelling::Matlab]),
+    ) {
+        let points = Constellation::labelled(Modulation::qam(4usize.pow(bits))?, labelling)?;
+        let width = points.bits_per_symbol();
+        let llrs = level.scope(|| points.demap_vec(Demapper::MaxLog, &symbols, NoiseVariance::new(0.5)?))?;
+        // A prime step meets every bit of a label, at a fraction of the cost.
+        for (i, llr) in llrs.iter().enumerate().step_by(13) {
+            let exact = reference(points.points(), symbols[i / width], 0.5, i % width, f64::max);
+            prop_assert!((f64::from(llr.0) - exact).abs() < 2e-5, "{llr:?}, not {exact}");
+        }
+    }
+
+    #[test]
     fn any_number_of_bits_makes_a_round_trip(points in constellation(), sent in bits(0..900), level in simd_level()) {
         let symbols = points.map_vec(&sent);
         let mut decided = vec![Bit::One; sent.len()];

@@ -3,6 +3,7 @@
 mod alphabets;
 mod demappers;
 mod noise;
+mod products;
 mod simd;
 mod text;
 mod theory;

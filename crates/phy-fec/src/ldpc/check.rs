@@ -62,18 +62,23 @@ pub(super) fn check<S: Simd, R: Rule>(
         let heard = load(simd, frozen.unwrap_or(sums), bit as usize);
         let input = minus::<S, R>(heard, old);
         signs = R::Number::xor::<S>(signs, input);
-        store::<S, _>(input, scratch, 0);
+        if R::TAKES_NOTES {
+            store::<S, _>(input, scratch, 0);
+        }
         rule.variable_to_check(&mut earlier, input, i, &mut scratch[lanes..]);
     }
-    let mut later = rule.empty(simd);
+    let mut later = rule.turn(simd, earlier);
     let mut next_outgoing = zero;
     for (i, (&bit, scratch)) in
         row.iter().zip(scratch.chunks_exact(SCRATCH * lanes)).enumerate().rev()
     {
-        let input: Vector<R, S> = load(simd, scratch, 0);
+        let old = message::<S, R>(simd, stored, i);
+        let input = match R::TAKES_NOTES {
+            true => load(simd, scratch, 0),
+            false => minus::<S, R>(load(simd, frozen.unwrap_or(sums), bit as usize), old),
+        };
         let magnitude = rule.check_to_variable(&mut later, input, i, &scratch[lanes..]);
         let mut outgoing = R::Number::flip::<S>(magnitude, R::Number::xor::<S>(signs, input));
-        let old = message::<S, R>(simd, stored, i);
         let before: Vector<R, S> = load(simd, sums, bit as usize);
         let rest = if frozen.is_some() { before - old } else { input };
         let mut sum = rest + outgoing;

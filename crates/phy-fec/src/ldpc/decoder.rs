@@ -102,6 +102,22 @@ impl Decoder {
         Ok(())
     }
 
+    /// Whether so many frames take no longer if each is passed alone.
+    #[doc(hidden)]
+    pub fn decodes_singly(&self, frames: usize) -> bool {
+        match self.config.algorithm {
+            Algorithm::SumProduct => self.is_faster_lifted::<SumProduct>(frames),
+            Algorithm::MinSum(Precision::F32) => self.is_faster_lifted::<MinSum<Float>>(frames),
+            Algorithm::MinSum(Precision::I16) => self.is_faster_lifted::<MinSum<Scaled16>>(frames),
+            Algorithm::MinSum(Precision::I8) => self.is_faster_lifted::<MinSum<Scaled8>>(frames),
+        }
+    }
+
+    /// The memory of a batch with a frame in each lane.
+    fn batch_bytes(&self) -> usize {
+        self.layout.vectors() * self.level.lanes::<u8>()
+    }
+
     fn dispatch(&mut self, part: Part, frames: Frames) {
         let DecoderConfig { algorithm, scale, offset, .. } = self.config;
         match algorithm {
@@ -126,8 +142,8 @@ impl Decoder {
     }
 
     fn run<R: Rule>(&mut self, rule: R, part: Part, frames: Frames) {
-        let batch_bytes = self.layout.vectors() * self.level.lanes::<u8>();
-        if self.is_faster_lifted::<R>(frames.outcomes.len(), batch_bytes) {
+        let batch_bytes = self.batch_bytes();
+        if self.is_faster_lifted::<R>(frames.outcomes.len()) {
             return self.run_lifted(rule, frames);
         }
         let positions = match part {
@@ -151,7 +167,7 @@ impl Decoder {
     }
 
     /// Whether so many frames decode faster one by one than with one in each lane.
-    fn is_faster_lifted<R: Rule>(&self, frames: usize, batch_bytes: usize) -> bool {
+    fn is_faster_lifted<R: Rule>(&self, frames: usize) -> bool {
         /// About what a core's second cache holds.
         const CACHE_BYTES: usize = 512 << 10;
         let mut batch_cost = frames.div_ceil(self.level.lanes::<R::Number>()) as f64;
@@ -159,7 +175,7 @@ impl Decoder {
             // Lanes wait to be refilled, and for the last frames of the call.
             batch_cost *= 1.3;
         }
-        if batch_bytes > CACHE_BYTES {
+        if self.batch_bytes() > CACHE_BYTES {
             batch_cost *= 1.3;
         }
         let lifted = self.lifted.as_ref();
@@ -180,10 +196,12 @@ impl Decoder {
                 vectorize!(*level, simd => lifted.iterate(simd, rule, &mut numbers));
                 outcome.iterations += 1;
                 if config.stopping == Stopping::Early || outcome.iterations == config.iterations {
-                    outcome.success = vectorize!(*level, _ => lifted.decide(&numbers));
+                    outcome.success =
+                        vectorize!(*level, simd => lifted.is_satisfied(simd, &mut numbers));
                 }
             }
-            lifted.decisions(&mut bits[frame * wanted..][..wanted]);
+            let bits = &mut bits[frame * wanted..][..wanted];
+            vectorize!(*level, _ => lifted.decide(&numbers, bits));
             if let Some(extrinsics) = &mut extrinsics {
                 lifted.extrinsics::<R>(&numbers, llrs, &mut extrinsics[frame * code.n()..]);
             }

@@ -7,6 +7,7 @@
 use bytemuck::Zeroable;
 use phy_core::Bit;
 use phy_core::simd::fearless_simd::prelude::*;
+use phy_core::simd::load;
 
 use super::Schedule;
 use super::check::{SCRATCH, check, is_wide, with_fixed_degree};
@@ -36,9 +37,6 @@ pub(super) struct Lifted {
     places: Vec<Place>,
     /// The layer at work, as the kernel's row: the first vector of each slot.
     row: Vec<u32>,
-    /// Each column's decisions twice over, so that any rotation of them is a slice.
-    decisions: Vec<Bit>,
-    syndrome: Vec<u8>,
 }
 
 /// The numbers of a frame.
@@ -62,8 +60,6 @@ impl Lifted {
             places: vec![Place { slot: 0, first: 0 }; columns],
             row: vec![0; layers.iter().map(Vec::len).max().unwrap_or(0)],
             layers,
-            decisions: vec![Bit::Zero; 2 * columns * lifting],
-            syndrome: vec![0; lifting],
         }
     }
 
@@ -125,23 +121,9 @@ impl Lifted {
             }
         }
         let mut messages = &mut messages[..];
-        for layer in &self.layers {
-            for (&Block { column, shift }, start) in layer.iter().zip(&mut self.row) {
-                let place = &mut self.places[column];
-                if place.first != shift {
-                    let by = if shift > place.first { shift } else { shift + self.lifting }
-                        - place.first;
-                    let rotation =
-                        Rotation { slot: place.slot, slot_length, length: self.lifting, by };
-                    rotation.apply::<S, Vector<R, S>>(simd, sums);
-                    if flooding {
-                        rotation.apply::<S, Vector<R, S>>(simd, frozen);
-                    }
-                    *place = Place { slot: place.slot ^ 1, first: shift };
-                }
-                *start = (place.slot * (self.vectors + 1)) as u32;
-            }
-            let degree = layer.len();
+        for layer in 0..self.layers.len() {
+            self.align::<S, R::Number>(simd, layer, sums, flooding.then_some(frozen));
+            let degree = self.layers[layer].len();
             let row = &self.row;
             let width = degree.div_ceil(packed::<R::Number>(lanes)) * lanes;
             let stored;
@@ -158,6 +140,12 @@ impl Lifted {
                 });
                 continue;
             }
+            if let Some(rule) = rule.long().filter(|_| degree > 8) {
+                for (start, stored) in checks {
+                    check(simd, rule, &row[..degree], None, &mut sums[start..], stored, scratch);
+                }
+                continue;
+            }
             with_fixed_degree!(degree, own, scratch, const { is_wide::<S>() && R::Number::UNROLLED }, [3 4 5 6 7 8] => {
                 let row = own(&row[..degree]);
                 for (start, stored) in checks {
@@ -167,39 +155,74 @@ impl Lifted {
         }
     }
 
-    /// Decides every bit, and says whether every check holds.
+    /// Rotates a layer's columns as it wants them, and makes it the layer at work.
     #[inline(always)]
-    pub(super) fn decide<N: Number>(&mut self, numbers: &Numbers<N>) -> bool {
-        let z = self.lifting;
-        for (place, decisions) in self.places.iter().zip(self.decisions.chunks_exact_mut(2 * z)) {
-            for (bit, sum) in
-                decisions[place.first..].iter_mut().zip(numbers.column(place, z, self.places.len()))
-            {
-                *bit = Bit::from(*sum < N::zeroed());
+    fn align<S: Simd, N: Number>(
+        &mut self,
+        simd: S,
+        layer: usize,
+        sums: &mut [N],
+        mut frozen: Option<&mut [N]>,
+    ) {
+        let length = self.lifting;
+        let slot_length = (self.vectors + 1) * N::Vector::<S>::LEN;
+        for (&Block { column, shift }, start) in self.layers[layer].iter().zip(&mut self.row) {
+            let place = &mut self.places[column];
+            if place.first != shift {
+                let by = if shift > place.first { shift } else { shift + length } - place.first;
+                let rotation = Rotation { slot: place.slot, slot_length, length, by };
+                rotation.apply::<S, N::Vector<S>>(simd, sums);
+                if let Some(frozen) = &mut frozen {
+                    rotation.apply::<S, N::Vector<S>>(simd, frozen);
+                }
+                *place = Place { slot: place.slot ^ 1, first: shift };
             }
-            decisions.copy_within(z..z + place.first, 0);
-            decisions.copy_within(place.first..z, z + place.first);
+            *start = (place.slot * (self.vectors + 1)) as u32;
         }
-        for layer in &self.layers {
-            self.syndrome.fill(0);
-            for block in layer {
-                let bits =
-                    Bit::as_bytes(&self.decisions[2 * z * block.column + block.shift..][..z]);
-                self.syndrome.iter_mut().zip(bits).for_each(|(sum, bit)| *sum ^= bit);
-            }
-            if self.syndrome.contains(&1) {
-                return false;
+    }
+
+    /// Whether every check holds. Most words that fail do so in the first layer, which leaves the
+    /// columns as the next iteration wants them.
+    #[inline(always)]
+    pub(super) fn is_satisfied<S: Simd, N: Number>(
+        &mut self,
+        simd: S,
+        numbers: &mut Numbers<N>,
+    ) -> bool {
+        let lanes = N::Vector::<S>::LEN;
+        let zero = N::Vector::<S>::splat(simd, N::zeroed());
+        for layer in 0..self.layers.len() {
+            self.align::<S, N>(simd, layer, numbers.sums, None);
+            let row = &self.row[..self.layers[layer].len()];
+            for vector in 0..self.vectors {
+                let mut odd = zero.simd_lt(zero);
+                for &start in row {
+                    let sums: N::Vector<S> = load(simd, numbers.sums, start as usize + vector);
+                    odd ^= sums.simd_lt(zero);
+                }
+                // The last vector may reach past the column's end.
+                let checks = lanes.min(self.lifting - vector * lanes);
+                if (odd.to_bitmask().trailing_zeros() as usize) < checks {
+                    return false;
+                }
             }
         }
         true
     }
 
-    /// The last decisions on the first bits of the word.
-    pub(super) fn decisions(&self, bits: &mut [Bit]) {
-        for (bits, column) in
-            bits.chunks_mut(self.lifting).zip(self.decisions.chunks(2 * self.lifting))
-        {
-            bits.copy_from_slice(&column[..bits.len()]);
+    /// Decides the first bits of the word.
+    #[inline(always)]
+    pub(super) fn decide<N: Number>(&self, numbers: &Numbers<N>, bits: &mut [Bit]) {
+        let z = self.lifting;
+        for (place, bits) in self.places.iter().zip(bits.chunks_mut(z)) {
+            let (last, first) =
+                numbers.column(place, z, self.places.len()).split_at(z - place.first);
+            let (before, after) = bits.split_at_mut(first.len().min(bits.len()));
+            for (bits, sums) in [(before, first), (after, last)] {
+                for (bit, sum) in bits.iter_mut().zip(sums) {
+                    *bit = Bit::from(*sum < N::zeroed());
+                }
+            }
         }
     }
 

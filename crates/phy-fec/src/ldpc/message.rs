@@ -27,6 +27,12 @@ pub(super) trait Message: Number {
         a.min(b)
     }
 
+    /// The greater of two magnitudes.
+    #[inline(always)]
+    fn greater<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S> {
+        a.max(b)
+    }
+
     /// One of the two messages that share a lane, if the number has room for two.
     #[inline(always)]
     fn unpack<S: Simd>(stored: Self::Vector<S>, _half: usize) -> Self::Vector<S> {
@@ -116,5 +122,10 @@ impl Message for i8 {
     #[inline(always)]
     fn lesser<S: Simd>(a: S::i8s, b: S::i8s) -> S::i8s {
         a.cast_unsigned().min(b.cast_unsigned()).cast_signed()
+    }
+
+    #[inline(always)]
+    fn greater<S: Simd>(a: S::i8s, b: S::i8s) -> S::i8s {
+        a.cast_unsigned().max(b.cast_unsigned()).cast_signed()
     }
 }

@@ -23,9 +23,14 @@ impl<C: Correction> Rule for MinSum<C> {
     type Number = C::Number;
     /// The least magnitude.
     type Summary<S: Simd> = Vector<Self, S>;
+    type Long = TwoMinima<C>;
 
     const CHANNEL: Format = C::Number::CHANNEL;
     const COST: f64 = 1.0;
+
+    fn long(self) -> Option<TwoMinima<C>> {
+        Some(TwoMinima(self))
+    }
 
     #[inline(always)]
     fn empty<S: Simd>(self, simd: S) -> Vector<Self, S> {
@@ -55,6 +60,57 @@ impl<C: Correction> Rule for MinSum<C> {
         let least = C::Number::lesser::<S>(load(input.token(), notes, 0), *after);
         *after = C::Number::lesser::<S>(*after, input.abs());
         self.correction.apply::<S>(least)
+    }
+}
+
+/// The same messages without notes: every bit is sent the least magnitude, but for the bit that has
+/// it, which is sent the second least.
+#[derive(Clone, Copy)]
+pub(super) struct TwoMinima<C: Correction>(MinSum<C>);
+
+impl<C: Correction> Rule for TwoMinima<C> {
+    type Number = C::Number;
+    /// The least magnitude and the second least. Once it sends, the second is corrected, and the
+    /// third is the least corrected.
+    type Summary<S: Simd> = [Vector<Self, S>; 3];
+    type Long = Self;
+
+    const CHANNEL: Format = C::Number::CHANNEL;
+    const COST: f64 = 1.0;
+    const TAKES_NOTES: bool = false;
+
+    #[inline(always)]
+    fn empty<S: Simd>(self, simd: S) -> Self::Summary<S> {
+        [self.0.empty(simd); 3]
+    }
+
+    #[inline(always)]
+    fn variable_to_check<S: Simd>(
+        self,
+        [least, second, _]: &mut Self::Summary<S>,
+        input: Vector<Self, S>,
+        _: usize,
+        _: &mut [C::Number],
+    ) {
+        *second = C::Number::lesser::<S>(*second, C::Number::greater::<S>(*least, input.abs()));
+        *least = C::Number::lesser::<S>(*least, input.abs());
+    }
+
+    #[inline(always)]
+    fn turn<S: Simd>(self, _: S, [least, second, _]: Self::Summary<S>) -> Self::Summary<S> {
+        let correction = self.0.correction;
+        [least, correction.apply::<S>(second), correction.apply::<S>(least)]
+    }
+
+    #[inline(always)]
+    fn check_to_variable<S: Simd>(
+        self,
+        [least, to_weakest, to_others]: &mut Self::Summary<S>,
+        input: Vector<Self, S>,
+        _: usize,
+        _: &[C::Number],
+    ) -> Vector<Self, S> {
+        input.abs().simd_eq(*least).select(*to_weakest, *to_others)
     }
 }
 

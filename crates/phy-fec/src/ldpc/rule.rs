@@ -18,14 +18,29 @@ pub(super) trait Rule: Copy {
     type Number: Message;
     /// What some bits say together.
     type Summary<S: Simd>;
+    /// The same rule, for a check with too many bits to stay in registers.
+    type Long: Rule<Number = Self::Number>;
 
     /// How it takes the channel's LLRs.
     const CHANNEL: Format;
     /// About how long a check takes, where min-sum takes 1.
     const COST: f64;
+    /// Whether it notes anything. If not, a check does not keep its inputs either.
+    const TAKES_NOTES: bool = true;
+
+    /// Its form for long checks, if that is another.
+    fn long(self) -> Option<Self::Long> {
+        None
+    }
 
     /// The summary of no bits.
     fn empty<S: Simd>(self, simd: S) -> Self::Summary<S>;
+
+    /// The summary with which a check starts to send, given that of `all` its bits.
+    #[inline(always)]
+    fn turn<S: Simd>(self, simd: S, _all: Self::Summary<S>) -> Self::Summary<S> {
+        self.empty(simd)
+    }
 
     /// Notes what the bits `before` bit `index` say, and then adds its `input` to them.
     fn variable_to_check<S: Simd>(

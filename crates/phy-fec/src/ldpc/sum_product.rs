@@ -30,6 +30,7 @@ pub(super) struct SumProduct;
 impl Rule for SumProduct {
     type Number = f32;
     type Summary<S: Simd> = Parity<S>;
+    type Long = Self;
 
     const CHANNEL: Format = Format { unit: 1.0, limit: 30.0 };
     const COST: f64 = 4.0;

@@ -27,7 +27,7 @@ proptest! {
     #![proptest_config(config(200))]
 
     #[test]
-    fn any_check_equals_long_division(degree in 1usize..=32, length in 0usize..70, seed in seed()) {
+    fn any_check_equals_long_division(degree in 1usize..=32, length in 0usize..200, seed in seed()) {
         let mut rng = seed.stream(0);
         let polynomial = rng.random_range(1u64 << degree..2 << degree) | 1;
         let mut word = Bit::random_vec(length + degree, &mut rng);

@@ -20,6 +20,8 @@ proptest! {
         algorithm in select(vec![Algorithm::SumProduct, Algorithm::MinSum(Precision::I16), Algorithm::MinSum(Precision::F32), Algorithm::MinSum(Precision::I8)]),
         schedule in select(Vec::from_iter(Schedule::all())),
         stopping in select(vec![Stopping::Early, Stopping::Full]),
+        // Checks of more than eight bits have a kernel of their own.
+        width in select(vec![5usize, 16]),
         level in simd_level(),
         seed in seed(),
     ) {
@@ -27,12 +29,12 @@ proptest! {
         let mut circulants = Vec::new();
         for row in 0..4 {
             // Some columns of the message, and a staircase of parity.
-            let columns = (0..5).filter(|_| rng.random_bool(0.7)).chain(4 + row.max(1)..=5 + row);
+            let columns = (0..width).filter(|_| rng.random_bool(0.7)).chain(width - 1 + row.max(1)..=width + row);
             for column in columns.collect::<Vec<_>>() {
                 circulants.push(Circulant { row, column, shift: rng.random_range(0..lifting) });
             }
         }
-        let code = Code::new(QuasiCyclic::new(4, 9, lifting, circulants)?.matrix().clone())?;
+        let code = Code::new(QuasiCyclic::new(4, width + 4, lifting, circulants)?.matrix().clone())?;
         // An empty row changes nothing, but hides the circulants from the decoder.
         let rows = code.matrix().rows().chain([&[][..]]).map(|row| row.iter().map(|&bit| bit as usize));
         let plain = Code::new(ParityCheck::from_rows(code.n(), rows)?)?;

@@ -15,6 +15,7 @@ mod osd;
 mod pinned;
 mod polar;
 mod positions;
+mod rate_matching;
 mod reed_solomon;
 mod rounded;
 mod soft;

@@ -78,6 +78,19 @@ pub trait Medium: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
         false
     }
 
+    /// Whether the response of a frame with so many cells at each antenna is better deferred than held.
+    #[doc(hidden)]
+    fn defers_response(&self, cells: usize) -> bool {
+        let _ = cells;
+        false
+    }
+
+    /// If so, the response of the frame that it propagated last.
+    #[doc(hidden)]
+    fn deferred_response(&mut self) -> Result<Option<phy_modem::DeferredResponse>> {
+        Ok(None)
+    }
+
     /// The law of each of its gains, if they are flat and independent.
     #[doc(hidden)]
     fn flat_fading(&self) -> Option<channels::FlatRician> {

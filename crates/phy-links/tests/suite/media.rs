@@ -1,16 +1,18 @@
 //! Media and receivers of one's own, and the laws of ours.
 
-use channels::{DelayLineConfig, Fading, FlatRayleigh, FlatRician, StandardProfile};
-use mimo_stbc::Catalogue;
+use chanest::{Method, Settings};
+use channels::{Correlation, DelayLineConfig, Fading, FlatRayleigh, FlatRician, StandardProfile};
+use mimo_stbc::{Algorithm, Catalogue};
 use phy_core::special::q;
 use phy_core::{AnyError, Complex32, Demapper, Modulation, NoiseVariance, Seed};
 use phy_fec::ChannelEncoder;
 use phy_links::{
-    FlatChannel, FlatMedium, Medium, OfdmConfig, Propagation, Reading, Result, Scenario, laws,
+    Chain, ChannelDomain, Codec, FlatChannel, FlatMedium, Medium, Metric, ModemTransport,
+    OfdmChannel, OfdmConfig, Propagation, Reading, Result, Scenario, laws,
 };
-use phy_modem::{Domain, FlatReceiver, Format, Frames, Receiver, Signal, Waveform};
+use phy_modem::{Domain, FlatReceiver, Format, Frames, Receiver, Signal, SlotReceiver, Waveform};
 use phy_ofdm::{Cell, Layout, ResourceGrid};
-use phy_sim::PointResult;
+use phy_sim::{PointResult, Points, StopRule, Sweep};
 
 use crate::assert_ber;
 
@@ -174,4 +176,45 @@ fn the_laws_find_a_medium_that_loses_power() {
     let weak = Gain(Complex32::from(0.9), Domain::Cells);
     let violation = laws::medium(&weak, &Format::flat(Modulation::QPSK), 0.0).unwrap_err();
     assert_eq!(violation.reason, "the data's mean power is 0.810");
+}
+
+/// A medium of ours with only the interface that a user's has, so that its response is always held.
+#[derive(Debug, Clone)]
+struct Foreign(OfdmChannel);
+
+impl Medium for Foreign {
+    fn propagate(&mut self, signal: &mut Signal, propagation: &mut Propagation<'_>) -> Result<()> {
+        self.0.propagate(signal, propagation)
+    }
+
+    fn rx(&self) -> Option<usize> {
+        self.0.rx()
+    }
+}
+
+#[test]
+fn a_response_that_is_too_large_to_hold_is_measured_alike() -> Result<(), AnyError> {
+    const RX: usize = 147;
+    let grid = ResourceGrid::new(&Layout::full(512)?, 14, 2)?.with_pilot_symbols(&[2, 11], 1)?;
+    let format = Format::ofdm(grid.clone(), 36, Modulation::QPSK)?;
+    let line = DelayLineConfig::new(StandardProfile::Epa.profile(), 7.68e6)
+        .with_antennas(Correlation::independent(2)?, Correlation::independent(RX)?)
+        .with_fading(Fading::Jakes { doppler_hz: 300.0 });
+    let medium = OfdmChannel::new(&format, &line)?.with_domain(ChannelDomain::Frequency);
+    assert!(medium.defers_response(grid.cells().len()));
+    let estimator = Method::Linear.plan(&grid, &Settings::default())?;
+    let receiver =
+        SlotReceiver::new(&format, RX, estimator, format.detector(RX, Algorithm::Mmse)?)?;
+    let mse_db = |medium: Box<dyn Medium>| -> Result<f64, AnyError> {
+        let transport = ModemTransport::from_boxes(&format, medium, Box::new(receiver.clone()))?;
+        let link = Chain::new(
+            Codec::uncoded(format.bits_per_slot())?,
+            transport.with_metrics([Metric::Mse]),
+        )?;
+        let sweep = Sweep::new(Points::snr_db([30.0])?).with_stop(StopRule::max_frames(2)?);
+        Ok(sweep.run(&link)?.points[0].measure("mse_db").unwrap())
+    };
+    let held = mse_db(Box::new(Foreign(medium.clone())))?;
+    assert!((mse_db(Box::new(medium))? - held).abs() < 1e-3);
+    Ok(())
 }

@@ -6,7 +6,7 @@ use phy_core::{Complex32, Llr, NoiseVariance};
 use phy_ofdm::ResourceGrid;
 
 use super::feedback::Feedback;
-use crate::{Format, Result, Signal};
+use crate::{DeferredResponse, Format, Result, Signal};
 
 /// How the receiver comes by the noise variance that it gives its estimator.
 #[derive(Debug, Clone)]
@@ -35,8 +35,6 @@ pub(super) struct Inputs<'a> {
     pub slots_per_frame: usize,
     pub source: &'a NoiseSource,
     pub priors: Option<&'a [Llr]>,
-    /// With priors, the detector's last output.
-    pub llrs: &'a [Llr],
     pub needs_variance: bool,
 }
 
@@ -63,8 +61,14 @@ impl NoiseSource {
 }
 
 impl Inputs<'_> {
-    /// The slot of this index, among those of all the frames.
-    pub(super) fn slot<'s>(&'s self, index: usize, scratch: &'s mut Scratch) -> Result<Slot<'s>> {
+    /// The slot of this index, among those of all the frames. With priors, `llrs` are the detector's
+    /// last output.
+    pub(super) fn slot<'s>(
+        &'s self,
+        index: usize,
+        llrs: &[Llr],
+        scratch: &'s mut Scratch,
+    ) -> Result<Slot<'s>> {
         let signal = self.signals[index / self.slots_per_frame];
         let length = self.rx * self.grid.cells().len();
         let cells = part(&signal.cells, index % self.slots_per_frame, length);
@@ -80,10 +84,15 @@ impl Inputs<'_> {
             let bits = self.format.bits_per_slot();
             let new = || Feedback::new(self.format, self.grid.data_cells());
             let feedback = scratch.feedback.get_or_insert_with(new);
-            let detected = part(self.llrs, index, bits);
+            let detected = part(llrs, index, bits);
             slot.data = Some(feedback.data(self.format, part(priors, index, bits), detected)?);
         }
         Ok(slot)
+    }
+
+    /// Whether the true response in that slot is told, in either form.
+    pub(super) fn has_truth(&self, index: usize) -> bool {
+        self.truth(index).is_some() || self.deferred_truth(index).is_some()
     }
 
     /// The true response in that slot, if it is told.
@@ -91,6 +100,11 @@ impl Inputs<'_> {
         let response = &self.signals[index / self.slots_per_frame].response;
         let length = self.rx * self.grid.pilots().len();
         (!response.is_empty()).then(|| part(response, index % self.slots_per_frame, length))
+    }
+
+    /// The same, if it is too large to be held.
+    pub(super) fn deferred_truth(&self, index: usize) -> Option<&DeferredResponse> {
+        self.signals[index / self.slots_per_frame].deferred_response.as_ref()
     }
 }
 

@@ -3,6 +3,7 @@
 mod equations;
 mod feedback;
 mod inputs;
+mod linear;
 mod measures;
 mod phase;
 mod powers;
@@ -10,16 +11,18 @@ mod rejection;
 mod whitening;
 
 use chanest::slot::{Estimate, Slot, SlotEstimator};
-use mimo_stbc::{Detect, MimoChannel, Output, Variation, Words};
+use mimo_stbc::{Detect, Effort, Linear, MimoChannel, Output, Variation, Words};
 use phy_core::{AnyError, NoiseVariance};
 use phy_ofdm::Cell;
 
 use self::equations::Equations;
 use self::inputs::{Inputs, NoiseSource, Scratch};
-use self::measures::{Mean, mean_power, mean_squared_error, mean_variance};
+use self::linear::LinearDetection;
+use self::measures::Reporter;
 pub use self::phase::PhaseTracker;
 pub use self::powers::KnownPowers;
 use self::rejection::Rejection;
+use self::whitening::Disturbance;
 use crate::mapping::Mapping;
 use crate::spreading::Spreader;
 use crate::{Equalised, Format, Frames, Receiver, Report, Result, Signal};
@@ -47,8 +50,24 @@ pub struct SlotReceiver {
     equations: Equations,
     rejection: Option<Rejection>,
     spreader: Option<Spreader>,
-    /// The antennas and the noise of the equations, once they have been detected.
-    detected: Option<(MimoChannel, NoiseVariance)>,
+    linear: Option<LinearDetection>,
+    detected: Option<Detected>,
+}
+
+/// How a response is held.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Form {
+    Cells,
+    Factors,
+}
+
+/// Where the symbols of the last frames can be found.
+#[derive(Debug, Clone, Copy)]
+enum Detected {
+    /// The linear detection has them. With [`Form::Factors`], the estimator has the response.
+    Symbols(Form),
+    /// They follow from the equations, which have these antennas and this noise.
+    Equations(MimoChannel, NoiseVariance),
 }
 
 impl SlotReceiver {
@@ -67,8 +86,10 @@ impl SlotReceiver {
             true => NoiseSource::Estimator,
             false => NoiseSource::Told { interference: 0.0 },
         };
+        let mapping = Mapping::new(format.needed_grid()?, format);
         Ok(Self {
-            mapping: Mapping::new(format.needed_grid()?, format),
+            linear: LinearDetection::new(&mapping, format.tx(), format.constellation()),
+            mapping,
             format: format.clone(),
             channel: MimoChannel::new(format.code(), rx, Variation::PerSlot)?,
             source,
@@ -128,8 +149,12 @@ impl SlotReceiver {
     }
 
     /// The estimate of the slot that was received last.
-    pub fn last_estimate(&self) -> Option<&Estimate> {
-        self.estimates.last()
+    pub fn last_estimate(&self) -> Option<Estimate> {
+        let mut estimate = self.estimates.last()?.clone();
+        if let Some(Detected::Symbols(Form::Factors)) = self.detected {
+            self.estimator.factors()?.expand(0..self.mapping.cells, &mut estimate.response);
+        }
+        Some(estimate)
     }
 
     /// The slots in each frame.
@@ -147,8 +172,13 @@ impl SlotReceiver {
         Ok(slots)
     }
 
-    /// Estimates every slot, adds to the reports, and sets up the equations of the data cells.
-    fn estimate(&mut self, frames: &mut Frames<'_>) -> Result<(), AnyError> {
+    /// Estimates every slot, and adds to the reports. It then detects the cells where they lie if
+    /// `linear` can, and otherwise sets up their equations.
+    fn estimate(
+        &mut self,
+        frames: &mut Frames<'_>,
+        linear: Option<Linear>,
+    ) -> Result<(), AnyError> {
         let slots_per_frame = self.slots_per_frame(frames)?;
         let slots = frames.signals.len() * slots_per_frame;
         let Self { format, mapping, estimator, estimates, scratches, equations, .. } = self;
@@ -157,7 +187,6 @@ impl SlotReceiver {
         let together = if estimator.prefers_batches() { slots } else { 1 };
         estimates.resize_with(together, || Estimate::new(grid, rx));
         scratches.resize_with(together, Scratch::default);
-        equations.start(slots, mapping.len() * rx, format.tx());
         frames.reports.fill(Report::default());
 
         // Signs alone do not depend on a scale that a whole word shares.
@@ -173,23 +202,17 @@ impl SlotReceiver {
             source: &self.source,
             // Beliefs about spread symbols are not beliefs about cells.
             priors: frames.priors.filter(|_| self.spreader.is_none()),
-            llrs: frames.llrs,
             needs_variance: weighs_cells || self.rejection.is_some() || frames.needs_variance,
         };
-        let mut take = |index: usize, slot: &Slot<'_>, estimate: &Estimate| -> Result<()> {
-            check(estimate, slot)?;
-            if let Some(report) = frames.reports.get_mut(index / slots_per_frame) {
-                let mut add = Mean { report, slots: slots_per_frame as f64 };
-                if let Some(truth) = inputs.truth(index) {
-                    add.mse(mean_squared_error(&estimate.response, truth, grid, mapping));
-                }
-                if frames.needs_variance {
-                    add.reported_mse(mean_variance(&estimate.variance, grid, mapping));
-                }
-                if let Some(noise) = estimate.noise {
-                    let sent = f64::from(grid.data_amplitude()).powi(2);
-                    add.noise(noise, sent * mean_power(&estimate.response))?;
-                }
+        let mut reporter = Reporter {
+            inputs: &inputs,
+            mapping,
+            reports: frames.reports,
+            needs_variance: frames.needs_variance,
+        };
+        let mut gather = |index: usize, slot: &Slot<'_>, estimate: &Estimate| -> Result<()> {
+            if index == 0 {
+                equations.start(slots, mapping.len() * rx, format.tx());
             }
             equations.gather(index, mapping, slot, estimate);
             if let Some(rejection) = &mut self.rejection {
@@ -199,29 +222,60 @@ impl SlotReceiver {
             }
             Ok(())
         };
-        if !estimator.prefers_batches() {
-            for index in 0..slots {
-                let slot = inputs.slot(index, &mut scratches[0])?;
-                estimator.estimate(&slot, &mut estimates[0])?;
-                take(index, &slot, &estimates[0])?;
+
+        if estimator.prefers_batches() {
+            let scratches = scratches.iter_mut().enumerate();
+            let all = scratches.map(|(index, scratch)| inputs.slot(index, frames.llrs, scratch));
+            let all: Vec<Slot> = all.collect::<Result<_>>()?;
+            estimator.estimate_batch(&all, estimates)?;
+            for (index, (slot, estimate)) in all.iter().zip(&*estimates).enumerate() {
+                check(estimate, slot)?;
+                reporter.add(index, estimate, None)?;
+                gather(index, slot, estimate)?;
             }
             return Ok(());
         }
-        let scratches = scratches.iter_mut().enumerate();
-        let all = scratches.map(|(index, scratch)| inputs.slot(index, scratch));
-        let all: Vec<Slot> = all.collect::<Result<_>>()?;
-        estimator.estimate_batch(&all, estimates)?;
-        for (index, (slot, estimate)) in all.iter().zip(&*estimates).enumerate() {
-            take(index, slot, estimate)?;
+        let mut linear = self.linear.as_mut().zip(linear).filter(|_| slots == 1 && weighs_cells);
+        let is_factored = linear.is_some() && estimator.factors().is_some() && !inputs.has_truth(0);
+        let estimate = &mut estimates[0];
+        for index in 0..slots {
+            let slot = inputs.slot(index, frames.llrs, &mut scratches[0])?;
+            match is_factored {
+                true => estimator.estimate_factors(&slot, estimate)?,
+                false => estimator.estimate(&slot, estimate)?,
+            }
+            check(estimate, &slot)?;
+            let factors = estimator.factors().filter(|_| is_factored);
+            reporter.add(index, estimate, factors)?;
+            if let Some((detection, Linear { demapper, .. })) = &mut linear {
+                let noise = estimate.noise.unwrap_or(slot.noise);
+                let disturbance = Disturbance { mapping, tx: format.tx(), estimate, noise };
+                if detection.detect(&slot, factors, &disturbance, *demapper, frames.llrs)? {
+                    let form = if is_factored { Form::Factors } else { Form::Cells };
+                    self.detected = Some(Detected::Symbols(form));
+                    return Ok(());
+                }
+            }
+            if let Some(factors) = factors {
+                factors.expand(0..mapping.cells, &mut estimate.response);
+            }
+            gather(index, &slot, estimate)?;
         }
         Ok(())
     }
-}
 
-impl Receiver for SlotReceiver {
-    fn receive(&mut self, mut frames: Frames<'_>) -> Result<(), AnyError> {
-        self.detected = None;
-        self.estimate(&mut frames)?;
+    /// What can stand in for the detector, if nothing comes between it and the cells.
+    fn linear_detector(&self, frames: &Frames<'_>) -> Option<Linear> {
+        if frames.priors.is_some() || self.rejection.is_some() || self.spreader.is_some() {
+            return None;
+        }
+        let (code, constellation) = (self.format.code(), self.format.constellation());
+        let words = Words::new(code, constellation, self.channel, &[], &[], NoiseVariance::ZERO);
+        self.detector.linear(&words)
+    }
+
+    /// Passes the equations to the detector.
+    fn detect(&mut self, frames: &mut Frames<'_>) -> Result<Effort, AnyError> {
         let Equations { received, gains, variance, .. } = &mut self.equations;
         let noise = variance.map_or_else(|| frames.signals[0].told_noise(), NoiseVariance::new)?;
         let (code, constellation) = (self.format.code(), self.format.constellation());
@@ -234,25 +288,44 @@ impl Receiver for SlotReceiver {
         words.priors = frames.priors;
         words.output = frames.output;
         let effort = self.detector.detect(&words, frames.llrs)?;
+        self.detected = Some(Detected::Equations(channel, noise));
+        Ok(effort)
+    }
+}
+
+impl Receiver for SlotReceiver {
+    fn receive(&mut self, mut frames: Frames<'_>) -> Result<(), AnyError> {
+        self.detected = None;
+        let linear = self.linear_detector(&frames);
+        self.estimate(&mut frames, linear)?;
+        let effort = match linear.filter(|_| self.detected.is_some()) {
+            Some(Linear { effort, .. }) => effort.times(self.mapping.len()),
+            None => self.detect(&mut frames)?,
+        };
         if let Some(first) = frames.reports.first_mut() {
             first.effort = effort;
         }
-        self.detected = Some((channel, noise));
         Ok(())
     }
 
     /// The channel is that of the last slot, in the symbol of its middle data cell.
     fn equalised(&self) -> Option<Equalised> {
-        let (channel, noise) = self.detected?;
-        let Equations { received, gains, .. } = &self.equations;
-        let (code, constellation) = (self.format.code(), self.format.constellation());
-        let words = Words::new(code, constellation, channel, received, gains, noise);
+        let symbols = match self.detected? {
+            Detected::Symbols(_) => self.linear.as_ref()?.symbols().to_vec(),
+            Detected::Equations(channel, noise) => {
+                let Equations { received, gains, .. } = &self.equations;
+                let (code, constellation) = (self.format.code(), self.format.constellation());
+                let words = Words::new(code, constellation, channel, received, gains, noise);
+                Equalised::symbols_of(&words).ok()?
+            }
+        };
         let carriers = self.format.grid()?.carriers();
         let symbol = self.mapping.used.get(self.mapping.len() / 2)? / carriers;
-        let rows = self.last_estimate()?.response.chunks(self.mapping.cells);
+        let estimate = self.last_estimate()?;
+        let rows = estimate.response.chunks(self.mapping.cells);
         let response = rows.flat_map(|row| &row[symbol * carriers..][..carriers]).copied();
         let (rx, tx) = (self.channel.rx(), self.format.tx());
-        Some(Equalised::new(Equalised::symbols_of(&words).ok()?, response.collect(), rx, tx))
+        Some(Equalised::new(symbols, response.collect(), rx, tx))
     }
 
     fn memory(&self) -> u64 {
@@ -261,6 +334,10 @@ impl Receiver for SlotReceiver {
 
     fn needs_response(&self) -> bool {
         self.estimator.reads_truth()
+    }
+
+    fn takes_deferred_response(&self) -> bool {
+        !self.needs_response()
     }
 
     fn prefers_batches(&self) -> bool {

@@ -5,6 +5,9 @@ use phy_core::{Complex32, NoiseVariance};
 
 use crate::mapping::Mapping;
 
+/// A variance is held between this and its inverse.
+const LARGEST: f64 = 1e30;
+
 /// The noise and the estimate's error in the data cells of one slot.
 pub(super) struct Disturbance<'a> {
     pub mapping: &'a Mapping,
@@ -48,6 +51,18 @@ impl Disturbance<'_> {
         }
     }
 
+    /// Writes its variance in neighbouring cells, from the cell `first` on.
+    pub(super) fn in_cells(&self, first: usize, variances: &mut [f32]) {
+        let constant = self.variance(0.0) as f32;
+        let slope = self.slope() as f32;
+        variances.fill(constant);
+        phy_core::vectorize!(_ => for errors in self.estimate.variance.chunks(self.mapping.cells) {
+            for (variance, error) in variances.iter_mut().zip(&errors[first..]) {
+                *variance = (*variance + slope * error).min(LARGEST as f32);
+            }
+        });
+    }
+
     /// The error variances in a cell, summed over the transmit antennas.
     #[inline]
     fn error_in(&self, cell: usize) -> f32 {
@@ -56,10 +71,13 @@ impl Disturbance<'_> {
     }
 
     fn variance(&self, error: f32) -> f64 {
-        let error = f64::from(error);
+        (self.noise.get() + self.slope() * f64::from(error)).clamp(LARGEST.recip(), LARGEST)
+    }
+
+    /// What a unit of the estimate's error adds to the variance.
+    fn slope(&self) -> f64 {
         let is_unbiased = self.estimate.error_model == ErrorModel::Unbiased;
-        let excess = if is_unbiased { error / self.tx as f64 } else { 0.0 };
-        let data_power = f64::from(self.mapping.amplitude).powi(2);
-        (self.noise.get() * (1.0 + excess) + data_power * error).clamp(1e-30, 1e30)
+        let excess = if is_unbiased { self.noise.get() / self.tx as f64 } else { 0.0 };
+        f64::from(self.mapping.amplitude).powi(2) + excess
     }
 }

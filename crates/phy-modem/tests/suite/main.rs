@@ -2,4 +2,5 @@
 
 mod packets;
 mod receivers;
+mod short_cuts;
 mod transmitter;

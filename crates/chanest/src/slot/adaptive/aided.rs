@@ -62,6 +62,7 @@ impl Aided {
         let turns = if plan.tx == 1 { 1 } else { 2 * plan.tx - 1 };
         for antenna in (0..plan.tx).cycle().take(turns) {
             self.cancel_others(antenna, model, slot, estimate);
+            synthesis.start(antenna, model, basis, modes);
             for band in &partition.bands {
                 let target =
                     Target { model, basis, band, origin: band[0].0, carriers: plan.carriers };
@@ -74,10 +75,7 @@ impl Aided {
                     model.motion.offset,
                 );
                 self.posterior.solve();
-                let responses = estimate.response.chunks_exact_mut(cells).skip(antenna);
-                for (receiver, response) in responses.step_by(plan.tx).enumerate() {
-                    synthesis.write_response(target, &self.posterior, receiver, response);
-                }
+                synthesis.write_response(target, antenna, &self.posterior, 0);
                 synthesis.transform_covariances(
                     model.partition,
                     &mut self.posterior,
@@ -85,6 +83,10 @@ impl Aided {
                 );
                 let variance = &mut estimate.variance[antenna * cells..][..cells];
                 synthesis.write_variance(target, modes, 0.0, variance);
+            }
+            let responses = estimate.response.chunks_exact_mut(cells).skip(antenna);
+            for (receiver, response) in responses.step_by(plan.tx).enumerate() {
+                synthesis.factors.expand_pair([receiver, antenna], 0, response);
             }
             self.leave_own_cells_out(antenna, model, slot, estimate);
         }

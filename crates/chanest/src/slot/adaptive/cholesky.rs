@@ -2,11 +2,7 @@
 
 use phy_core::Complex64;
 
-/// y ← y + factor·x.
-#[inline(always)]
-pub(super) fn add_multiple(y: &mut [Complex64], factor: Complex64, x: &[Complex64]) {
-    y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
-}
+use crate::linalg::add_multiple;
 
 /// Replaces the lower triangle of A by L, and returns ln det A.
 ///

@@ -29,22 +29,23 @@ const SMOOTH_INERTIA: f64 = 2.0;
 
 #[derive(Debug, Clone)]
 pub(super) struct Learner {
-    /// One for each partition, of the length of its cycle.
-    transforms: Vec<Fourier<f64>>,
+    /// One for each partition, of the length of its cycle. Each comes in both precisions.
+    transforms: Vec<(Fourier<f32>, Fourier<f64>)>,
     /// One for each group.
     observations: Vec<Observations>,
     periodogram: Periodogram,
     offset_meter: OffsetMeter,
     search: Search,
-    model: Model,
+    pub model: Model,
     /// The single paths, while a smooth profile is tried.
     paths: Prior,
 }
 
 impl Learner {
     pub(super) fn new(plan: &Plan) -> Self {
+        let cycles = plan.partitions.iter().map(Partition::cycle);
         Self {
-            transforms: plan.partitions.iter().map(|each| Fourier::new(each.cycle())).collect(),
+            transforms: cycles.map(|cycle| (Fourier::new(cycle), Fourier::new(cycle))).collect(),
             observations: vec![Observations::default(); plan.most_groups()],
             periodogram: Periodogram::default(),
             offset_meter: OffsetMeter::new(plan),
@@ -96,18 +97,21 @@ impl Learner {
         let factor = (self.model.received_power * plan.pilot_power).sqrt().recip();
         let mut offset = 0.0;
         for (index, partition) in plan.partitions.iter().enumerate() {
-            let fourier = &mut self.transforms[index];
+            let (narrow, wide) = &mut self.transforms[index];
             let observations = &mut self.observations[..partition.groups.len()];
             for (observations, group) in observations.iter_mut().zip(&partition.groups) {
                 observations.gather(group, slot, factor);
             }
-            self.periodogram.measure(partition, observations, fourier);
+            self.periodogram.measure(partition, observations, narrow);
             let window = match partition.is_searched {
                 true => self.periodogram.window(partition),
                 false => assumed_window(partition),
             };
             for (observations, group) in observations.iter_mut().zip(&partition.groups) {
-                observations.correlate(partition, group, window.clone(), fourier);
+                match self.periodogram.hides_rounding() {
+                    true => observations.correlate(group, window.clone(), narrow),
+                    false => observations.correlate(group, window.clone(), wide),
+                }
             }
             offset = self.offset_meter.measure(plan, partition, observations, &self.periodogram);
             self.model.partition = index;
@@ -199,7 +203,8 @@ fn received_power(plan: &Plan, slot: &Slot<'_>) -> Result<f64> {
             let sent = &slot.grid.pilots()[antenna * cells..];
             let rows = group.series().iter().flat_map(|s| s.symbols.iter().map(|_| &s.weights));
             for (&cell, weight) in pattern.cells.iter().zip(rows.flatten()) {
-                if (power(sent, cell) / (weight * plan.pilot_power) - 1.0).abs() > 1e-4 {
+                let planned = weight * plan.pilot_power;
+                if (power(sent, cell) - planned).abs() > 1e-4 * planned {
                     let cause = "they are not those that it was planned for";
                     return Err(crate::Error::Pattern { antenna: *antenna, cause });
                 }

@@ -24,7 +24,7 @@ mod window;
 
 use std::sync::Arc;
 
-use phy_core::{AnyError, Complex32, NoiseVariance};
+use phy_core::{AnyError, NoiseVariance};
 use phy_ofdm::ResourceGrid;
 
 use self::aided::Aided;
@@ -32,7 +32,7 @@ pub use self::findings::Findings;
 use self::learner::Learner;
 use self::plan::Plan;
 use self::synthesis::Synthesis;
-use super::{ErrorModel, Estimate, Slot, SlotEstimator};
+use super::{ErrorModel, Estimate, Factors, Slot, SlotEstimator};
 use crate::Result;
 
 /// The most paths in a model. A channel that needs more is estimated in narrower sub-bands.
@@ -110,6 +110,29 @@ impl Adaptive {
             plan: Arc::new(plan),
         }
     }
+
+    /// Estimates from the pilots, and leaves the response in the factors. It returns whether the
+    /// pilots showed anything.
+    fn fit_pilots(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<bool, AnyError> {
+        let plan = &*self.plan;
+        slot.check(plan.tx, plan.symbols * plan.carriers, estimate)?;
+        self.synthesis.reserve(plan, slot.rx());
+        let model = self.learner.learn(plan, slot)?;
+        let has_model = model.is_some();
+        let findings = if let Some(model) = model {
+            let needs_variance = slot.needs_variance || slot.data.is_some();
+            self.synthesis.write(plan, model, needs_variance.then_some(&mut estimate.variance));
+            Findings::of(plan, model)?
+        } else {
+            self.synthesis.write_silence(plan);
+            estimate.variance.fill(0.0);
+            Findings::of_silence(NoiseVariance::new(f32::MIN_POSITIVE.into())?)
+        };
+        estimate.error_model = ErrorModel::Orthogonal;
+        estimate.noise = Some(findings.noise);
+        estimate.findings = Some(findings);
+        Ok(has_model)
+    }
 }
 
 impl SlotEstimator for Adaptive {
@@ -137,24 +160,25 @@ impl SlotEstimator for Adaptive {
     }
 
     fn estimate(&mut self, slot: &Slot<'_>, estimate: &mut Estimate) -> Result<(), AnyError> {
-        let plan = &*self.plan;
-        slot.check(plan.tx, plan.symbols * plan.carriers, estimate)?;
-        let findings = if let Some(model) = self.learner.learn(plan, slot)? {
-            let needs_variance = slot.needs_variance || slot.data.is_some();
-            self.synthesis.write(plan, model, estimate, needs_variance);
-            if let Some(data) = slot.data {
-                self.aided.refine(plan, model, slot, data, &mut self.synthesis, estimate)?;
-            }
-            Findings::of(plan, model)?
-        } else {
-            estimate.response.fill(Complex32::ZERO);
-            estimate.variance.fill(0.0);
-            Findings::of_silence(NoiseVariance::new(f32::MIN_POSITIVE.into())?)
-        };
-        estimate.error_model = ErrorModel::Orthogonal;
-        estimate.noise = Some(findings.noise);
-        estimate.findings = Some(findings);
+        let has_model = self.fit_pilots(slot, estimate)?;
+        self.synthesis.factors.expand(0..slot.grid.cells().len(), &mut estimate.response);
+        if let Some(data) = slot.data.filter(|_| has_model) {
+            let model = &self.learner.model;
+            self.aided.refine(&self.plan, model, slot, data, &mut self.synthesis, estimate)?;
+        }
         Ok(())
+    }
+
+    fn estimate_factors(
+        &mut self,
+        slot: &Slot<'_>,
+        estimate: &mut Estimate,
+    ) -> Result<(), AnyError> {
+        self.fit_pilots(slot, estimate).map(drop)
+    }
+
+    fn factors(&self) -> Option<&Factors> {
+        Some(&self.synthesis.factors)
     }
 }
 

@@ -3,6 +3,8 @@
 use std::ops::Range;
 
 use phy_core::Complex64;
+use phy_fft::Real;
+use rustfft::num_complex::Complex;
 
 use super::partition::{Group, Member, Partition};
 use super::pattern::Series;
@@ -57,20 +59,23 @@ impl Observations {
     }
 
     /// Correlates every row with a path at each delay of `window`.
-    pub(super) fn correlate(
+    pub(super) fn correlate<T: Real + Into<f64>>(
         &mut self,
-        partition: &Partition,
         group: &Group,
         window: Range<i32>,
-        fourier: &mut Fourier<f64>,
+        fourier: &mut Fourier<T>,
     ) {
         let length = self.snapshots * group.symbols().count() * window.len();
         let mut rows = zeroed(&mut self.correlations, length).chunks_exact_mut(window.len());
-        let mut products = self.products.iter().copied();
+        let mut products = &self.products[..];
+        let convert = |x: f64| T::from_f64(x).unwrap_or_else(T::zero);
         for series in group.series().iter().cycle().take(self.snapshots * group.series().len()) {
             for row in rows.by_ref().take(series.symbols.len()) {
-                fourier.taps_from(series.bins.iter().copied(), products.by_ref());
-                copy_cyclic(&fourier.values[..partition.cycle()], window.start, row);
+                let own;
+                (own, products) = products.split_at(series.bins.len());
+                let values = own.iter().map(|y| Complex::new(convert(y.re), convert(y.im)));
+                fourier.taps_from(series.bins.iter().copied(), values);
+                copy_cyclic(&fourier.values, window.start, row);
             }
         }
         self.window = window;
@@ -83,9 +88,16 @@ impl Observations {
 }
 
 /// Fills `part` from a periodic sequence, from the index `start` on. It takes at most one cycle.
-pub(super) fn copy_cyclic(cycle: &[Complex64], start: i32, part: &mut [Complex64]) {
+pub(super) fn copy_cyclic<T: Copy + Into<f64>>(
+    cycle: &[Complex<T>],
+    start: i32,
+    part: &mut [Complex64],
+) {
     let tail = &cycle[start.rem_euclid(cycle.len() as i32) as usize..];
     let (before, after) = part.split_at_mut(tail.len().min(part.len()));
-    before.copy_from_slice(&tail[..before.len()]);
-    after.copy_from_slice(&cycle[..after.len()]);
+    for (part, values) in [(before, tail), (after, cycle)] {
+        for (to, from) in part.iter_mut().zip(values) {
+            *to = Complex64::new(from.re.into(), from.im.into());
+        }
+    }
 }

@@ -8,9 +8,10 @@ use std::f64::consts::TAU;
 
 use phy_core::Complex64;
 
-use super::cholesky::{self, add_multiple, norm_sqr};
+use super::cholesky::{self, norm_sqr};
 use super::doppler::{MAX_MODES, TimeBasis};
 use super::{MAX_PATHS, MAX_UNKNOWNS, make_room, zeroed};
+use crate::linalg::add_multiple;
 
 /// The channel's statistics across the carriers, for pilots that are received with unit power.
 #[derive(Debug, Clone, Default)]

@@ -8,11 +8,11 @@ use std::f64::consts::TAU;
 
 use phy_core::Complex64;
 
-use super::cholesky::add_multiple;
 use super::observations::{Observations, copy_cyclic};
 use super::partition::{Group, Partition};
 use super::pattern::MAX_TERMS;
 use super::{MAX_PATHS, make_room, zeroed};
+use crate::linalg::add_multiple;
 
 /// This share of a path's energy is added to it, which keeps the orthogonalisation stable.
 const RIDGE: f64 = 1e-11;
@@ -86,11 +86,15 @@ impl Pursuit {
                 let combined = zeroed(&mut self.combined, pilots);
                 for (row, (&symbol, &value)) in series.symbols.iter().zip(polynomial).enumerate() {
                     let factor = Complex64::from_polar(value, -TAU * offset * symbol as f64);
-                    add_multiple(term, factor, &rows[(first_row + row) * candidates..]);
-                    add_multiple(combined, factor, &products[row * pilots..]);
+                    phy_core::vectorize!(_ => {
+                        add_multiple(term, factor, &rows[(first_row + row) * candidates..]);
+                        add_multiple(combined, factor, &products[row * pilots..]);
+                    });
                 }
-                let energies = combined.iter().zip(&series.weights).map(|(y, w)| y.norm_sqr() / w);
-                *residual += Energy { sum: energies.sum(), count: pilots as f64 };
+                *residual += Energy {
+                    sum: weighted_energy(combined, &series.weights),
+                    count: pilots as f64,
+                };
             }
         }
     }
@@ -150,4 +154,18 @@ impl Pursuit {
         });
         norm
     }
+}
+
+/// Σ|y|²/w.
+fn weighted_energy(values: &[Complex64], weights: &[f64]) -> f64 {
+    const LANES: usize = 8;
+    let mut sums = [0.0; LANES];
+    let (groups, rest) = values.as_chunks::<LANES>();
+    let (weight_groups, weight_rest) = weights.as_chunks::<LANES>();
+    phy_core::vectorize!(_ => for (values, weights) in groups.iter().zip(weight_groups) {
+        for lane in 0..LANES {
+            sums[lane] += values[lane].norm_sqr() / weights[lane];
+        }
+    });
+    sums.into_iter().chain(rest.iter().zip(weight_rest).map(|(y, w)| y.norm_sqr() / w)).sum()
 }

@@ -6,9 +6,13 @@ use super::observations::Observations;
 use super::partition::Partition;
 use super::{make_room, zeroed};
 use crate::fourier::Fourier;
+use crate::linalg::narrow;
 
-/// The periodogram takes so many symbols of a series.
+/// The periodogram takes so many symbols of a series, or fewer if they make enough transforms.
 const MAX_SYMBOLS: usize = 4;
+const ENOUGH_TRANSFORMS: usize = 12;
+/// Single precision does for the correlations if the noise has this share of the power.
+const AMPLE_NOISE: f64 = 1e-4;
 /// The normal quantiles of the lower quartile, and of a level that noise exceeds once in 10⁴.
 const QUARTILE: f64 = -0.6745;
 const RARE: f64 = 3.7;
@@ -19,6 +23,8 @@ pub(super) struct Periodogram {
     powers: Vec<f64>,
     /// The number of transforms in the sum.
     count: usize,
+    /// About the share of the power that is noise, once a window has shown it, and until then 0.
+    noise_share: f64,
     sorted: Vec<f64>,
 }
 
@@ -32,17 +38,23 @@ impl Periodogram {
         &mut self,
         partition: &Partition,
         observations: &[Observations],
-        fourier: &mut Fourier<f64>,
+        fourier: &mut Fourier<f32>,
     ) {
         let powers = zeroed(&mut self.powers, partition.cycle());
         self.count = 0;
+        self.noise_share = 0.0;
+        let snapshots: usize = observations.iter().map(|each| each.snapshots).sum();
+        let symbols = ENOUGH_TRANSFORMS.div_ceil(snapshots).min(MAX_SYMBOLS);
         for (group, observations) in partition.groups.iter().zip(observations) {
             for (index, (_, taper)) in group.searched.iter().enumerate() {
                 let snapshots = observations.products(group, index);
-                for row in snapshots.flat_map(|rows| rows.chunks(taper.len()).take(MAX_SYMBOLS)) {
-                    let tapered = row.iter().zip(taper).map(|(value, weight)| value * weight);
+                for row in snapshots.flat_map(|rows| rows.chunks(taper.len()).take(symbols)) {
+                    let tapered =
+                        row.iter().zip(taper).map(|(value, weight)| narrow(value * weight));
                     fourier.taps_from(group.series()[index].bins.iter().copied(), tapered);
-                    powers.iter_mut().zip(&fourier.values).for_each(|(p, z)| *p += z.norm_sqr());
+                    phy_core::vectorize!(_ => for (sum, z) in powers.iter_mut().zip(&fourier.values) {
+                        *sum += f64::from(z.norm_sqr());
+                    });
                     self.count += 1;
                 }
             }
@@ -51,6 +63,11 @@ impl Periodogram {
 
     pub(super) fn at(&self, delay: i32) -> f64 {
         self.powers[delay.rem_euclid(self.powers.len() as i32) as usize]
+    }
+
+    /// Whether the noise is far above what rounding to single precision would add.
+    pub(super) fn hides_rounding(&self) -> bool {
+        self.noise_share > AMPLE_NOISE
     }
 
     /// The strongest of some delays.
@@ -88,6 +105,7 @@ impl Periodogram {
         let quarter = sorted.len() / 4;
         let quartile = *sorted.select_nth_unstable_by(quarter, f64::total_cmp).1;
         self.sorted = sorted;
+        self.noise_share = quartile * self.powers.len() as f64 / self.powers.iter().sum::<f64>();
         // Wilson and Hilferty's quantiles of a gamma variable of unit mean.
         let variance = (9.0 * self.count as f64).recip();
         let quantile = |normal: f64| (1.0 - variance + normal * variance.sqrt()).powi(3);

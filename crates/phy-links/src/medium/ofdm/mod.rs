@@ -8,7 +8,7 @@ mod steering;
 
 use channels::{DelayLine, DelayLineConfig, Delays, Mode, PhaseNoise};
 use phy_core::{Complex32, NoiseVariance, Seed};
-use phy_modem::{Format, Signal};
+use phy_modem::{DeferredResponse, Format, Signal};
 use phy_ofdm::ResourceGrid;
 use phy_sim::Note;
 
@@ -29,6 +29,8 @@ const HARQ_INTERVAL: u64 = 8;
 const NEGLIGIBLE: f64 = 1e-5;
 /// The most samples of a slot, over all the streams at either end.
 const MAX_SAMPLES: usize = 1 << 27;
+/// From so many gains on, which are 16 MB, a response is better worked out again than held.
+const MANY_GAINS: usize = 1 << 21;
 /// The draws over which the gain of a precoder is averaged.
 const GAIN_DRAWS: u64 = 24;
 
@@ -314,7 +316,8 @@ impl Medium for OfdmChannel {
         let (ports, rx) = (self.format.tx(), self.line().rx());
         let cells = self.paths.cells();
         let slots = phy_core::Error::check_frames("cells", signal.cells.len(), ports * cells)?;
-        let sent = std::mem::replace(&mut signal.cells, std::mem::take(&mut self.buffers.frame));
+        let mut sent = std::mem::take(&mut self.buffers.frame);
+        sent.clone_from(&signal.cells);
         let gains = if propagation.needs_response { rx * ports * cells } else { 0 };
         let samples = if propagation.needs_samples { rx * self.paths.length() } else { 0 };
         signal.cells.resize(slots * rx * cells, Complex32::ZERO);
@@ -358,6 +361,17 @@ impl Medium for OfdmChannel {
 
     fn has_frequency_offset(&self) -> bool {
         self.front_end.offset.is_some()
+    }
+
+    /// A precoder and a front end change the paths' response, so with them it is held.
+    fn defers_response(&self, cells: usize) -> bool {
+        let is_large = cells * self.line().tx() * self.line().rx() >= MANY_GAINS;
+        let is_of_paths = self.feedback.is_none() && self.front_end.is_ideal();
+        is_large && is_of_paths && cells == self.paths.cells()
+    }
+
+    fn deferred_response(&mut self) -> Result<Option<DeferredResponse>> {
+        self.paths.deferred_response().map(Some)
     }
 
     fn harq_interval(&self, _: usize) -> Option<u64> {

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use channels::{DelayLine, FrequencyResponse};
 use phy_core::Complex32;
-use phy_modem::Format;
+use phy_modem::{DeferredResponse, Format};
 use phy_ofdm::SlotOfdm;
 
 use super::impairments::Transmitting;
@@ -47,11 +47,16 @@ impl Spectrum {
 
     /// Makes `row` the response at a sample of the line's draw, which may have new delays.
     pub(super) fn update(&mut self, line: &mut DelayLine, time: u64) -> Result<()> {
+        self.follow_delays(line)?;
+        self.row.resize(line.rx() * line.tx() * self.carriers.len(), Complex32::ZERO);
+        Ok(self.plan.at(line, time, &mut self.row)?)
+    }
+
+    fn follow_delays(&mut self, line: &DelayLine) -> Result<()> {
         if !self.plan.suits(line) {
             self.plan = FrequencyResponse::new(line, self.fft_size, &self.carriers)?;
         }
-        self.row.resize(line.rx() * line.tx() * self.carriers.len(), Complex32::ZERO);
-        Ok(self.plan.at(line, time, &mut self.row)?)
+        Ok(())
     }
 }
 
@@ -149,8 +154,31 @@ impl Multipath {
         if symbol > 0 && self.line.is_constant() {
             return Ok(());
         }
-        let centre = self.end_of(symbol) - self.spectrum.fft_size.div_ceil(2);
-        self.spectrum.update(&mut self.line, start + centre as u64)
+        let time = start + self.centre_of(symbol);
+        self.spectrum.update(&mut self.line, time)
+    }
+
+    /// The response in the slot that has just passed, kept as the gains of the paths in each symbol.
+    pub(super) fn deferred_response(&mut self) -> Result<DeferredResponse> {
+        let start = self.line.time() - self.length() as u64;
+        self.spectrum.follow_delays(&self.line)?;
+        let mut symbols = Vec::new();
+        for symbol in 0..self.symbols {
+            let time = start + self.centre_of(symbol);
+            symbols.push(self.line.path_gains(time)?.to_vec());
+        }
+        let paths = symbols[0].len() / (self.line.tx() * self.line.rx());
+        let carriers = self.spectrum.carriers.len();
+        let plan = self.spectrum.plan.clone();
+        Ok(DeferredResponse::new(move |symbol, first, response| {
+            let pairs = response.len() / carriers;
+            plan.of_gains(&symbols[symbol][first * paths..][..pairs * paths], response);
+        }))
+    }
+
+    /// The samples from a slot's start to the centre of a symbol's FFT window.
+    fn centre_of(&self, symbol: usize) -> u64 {
+        (self.end_of(symbol) - self.spectrum.fft_size.div_ceil(2)) as u64
     }
 
     /// Adds H·x to one symbol of the `arrived` cells, where H is the spectrum's row.

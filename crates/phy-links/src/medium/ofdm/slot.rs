@@ -8,7 +8,7 @@ use crate::{Propagation, Result};
 /// They are empty until the first frame.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Buffers {
-    /// The cells of a whole frame, which change places with a signal's.
+    /// The cells of a whole frame, as they were sent.
     pub frame: Vec<Complex32>,
     /// A slot's samples at the receive antennas.
     pub samples: Vec<Complex32>,

@@ -46,6 +46,8 @@ struct Plan {
     cells: usize,
     output: Output,
     needs_response: bool,
+    /// Whether the response is needed, but is worked out only as the receiver reads it.
+    defers_response: bool,
     needs_samples: bool,
 }
 
@@ -86,6 +88,7 @@ impl ModemTransport {
                 cells: 0,
                 output: Output::Soft,
                 needs_response: false,
+                defers_response: false,
                 needs_samples: false,
             },
             signals: Vec::new(),
@@ -194,11 +197,16 @@ impl Transport for ModemTransport {
     fn plan(&mut self, demand: &Demand) -> Result<Framing> {
         demand.check()?;
         let (framing, held) = self.framing(demand)?;
+        let cells = self.format().frame_cells(framing.bits);
+        let reads_response = self.receiver.needs_response() || self.metrics.contains(&Metric::Mse);
+        let can_defer =
+            self.receiver.takes_deferred_response() && self.medium.defers_response(cells);
         self.plan = Plan {
             bits: framing.bits,
-            cells: self.format().frame_cells(framing.bits),
+            cells,
             output: if demand.soft { Output::Soft } else { Output::Hard },
-            needs_response: self.receiver.needs_response() || self.metrics.contains(&Metric::Mse),
+            needs_response: reads_response && !can_defer,
+            defers_response: reads_response && can_defer,
             needs_samples: self.receiver.domain() == Domain::Samples,
         };
         self.signals = vec![Signal::default(); held];

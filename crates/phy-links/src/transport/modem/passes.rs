@@ -33,6 +33,9 @@ impl CodingChannel for ModemTransport {
             if let Some(steered) = &propagation.steered {
                 steered.check()?;
             }
+            if self.plan.defers_response {
+                signal.deferred_response = self.medium.deferred_response()?;
+            }
             self.signals[place] = signal;
         }
         group.measures.fill(None);

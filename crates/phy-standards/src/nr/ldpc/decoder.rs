@@ -47,7 +47,6 @@ struct Buffers {
     learnt: Vec<Llr>,
     blocks: Vec<Bit>,
     outcomes: Vec<Outcome>,
-    checked: Vec<Bit>,
 }
 
 impl Decoder {
@@ -148,6 +147,12 @@ impl Decoder {
         let outputs = messages.chunks_mut(group * code.k()).zip(outcomes.chunks_mut(group));
         for (first, (messages, outcomes)) in (0..).step_by(group).zip(outputs) {
             let span = first * code.n()..(first + outcomes.len()) * code.n();
+            let count = outcomes.len() * code.segmentation().blocks;
+            if extrinsics.is_none() && decoder.decodes_singly(count) {
+                buffers.decode_singly(code, mother, decoder, transmissions, &span)?;
+                buffers.join(code, messages, outcomes);
+                continue;
+            }
             buffers.combine(code, mother, transmissions, &span)?;
             let Buffers { combined, learnt, blocks, outcomes: ends, .. } = buffers;
             let blocks = Frames::new(&combined[..], blocks, ends);
@@ -249,6 +254,34 @@ impl Buffers {
         Ok(())
     }
 
+    /// Combines and decodes the blocks of this span one by one, so that each stays in the cache.
+    fn decode_singly(
+        &mut self,
+        code: &Code,
+        mother: &Mother,
+        decoder: &mut ldpc::Decoder,
+        transmissions: &[Transmission],
+        span: &Range<usize>,
+    ) -> Result<()> {
+        let in_frame = code.segmentation().blocks;
+        let count = span.len() / code.n() * in_frame;
+        self.blocks.resize(count * mother.code.k(), Bit::Zero);
+        self.outcomes.resize(count, Outcome::default());
+        let outputs = self.blocks.chunks_mut(mother.code.k()).zip(self.outcomes.chunks_mut(1));
+        for (index, (block, outcome)) in outputs.enumerate() {
+            self.combined.clear();
+            self.combined.resize(mother.code.n(), Llr::ERASURE);
+            for &Transmission { version, llrs } in transmissions {
+                let frame = &llrs[span.start + index / in_frame * code.n()..];
+                if let Some(piece) = code.pieces(mother, version).nth(index % in_frame) {
+                    piece.matching.combine(&frame[piece.place], &mut self.combined)?;
+                }
+            }
+            decoder.decode_batch(Frames::new(&self.combined[..], block, outcome))?;
+        }
+        Ok(())
+    }
+
     /// Hands what was learnt of the mother words to the bits that were sent.
     fn spread(
         &self,
@@ -269,16 +302,15 @@ impl Buffers {
     }
 
     /// Joins each frame's blocks into its payload, and tests it.
-    fn join(&mut self, code: &Code, messages: &mut [Bit], outcomes: &mut [Outcome]) {
+    fn join(&self, code: &Code, messages: &mut [Bit], outcomes: &mut [Outcome]) {
         let segments = code.segmentation();
-        self.checked.resize(segments.checked_length(), Bit::Zero);
         let blocks = self.blocks.chunks(segments.blocks * segments.block_length());
         let frames = blocks.zip(self.outcomes.chunks(segments.blocks));
         for ((blocks, ends), (payload, outcome)) in
             frames.zip(messages.chunks_mut(code.k()).zip(outcomes))
         {
             let converged = ends.iter().all(|end| end.success);
-            let crc = segments.join(blocks, &mut self.checked, payload);
+            let crc = segments.join(blocks, payload);
             let iterations = ends.iter().map(|end| end.iterations).fold(0, usize::max);
             let success = crc.map_or(converged, |crc| crc && is_evidence(converged, payload));
             *outcome = Outcome::new(iterations, success);

@@ -88,19 +88,19 @@ impl Segmentation {
     }
 
     /// Undoes [`split`](Self::split), and says whether every CRC passed, if there is one.
-    pub(super) fn join(
-        &self,
-        blocks: &[Bit],
-        checked: &mut [Bit],
-        payload: &mut [Bit],
-    ) -> Option<bool> {
+    pub(super) fn join(&self, blocks: &[Bit], payload: &mut [Bit]) -> Option<bool> {
         let mut passed = true;
-        let pieces = checked.chunks_mut(self.checked_length() / self.blocks);
+        let pieces = payload.chunks_mut(self.checked_length() / self.blocks);
+        // The payload's CRC follows its last piece.
+        let mut check: &[Bit] = &[];
         for (piece, block) in pieces.zip(blocks.chunks(self.block_length())) {
             piece.copy_from_slice(&block[..piece.len()]);
             passed &= self.block_crc.is_none_or(|crc| crc.passes(&block[..self.used_length()]));
+            check = &block[piece.len()..];
         }
-        payload.copy_from_slice(&checked[..self.payload]);
-        self.payload_crc.map(|crc| passed && crc.passes(checked))
+        self.payload_crc.map(|crc| {
+            let sent = check[..crc.length()].iter().fold(0, |bits, &bit| bits << 1 | bit as u32);
+            passed && crc.remainder(payload) == sent
+        })
     }
 }

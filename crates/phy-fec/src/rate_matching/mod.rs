@@ -1,7 +1,10 @@
+mod blocks;
+
 use std::sync::Arc;
 
 use phy_core::{Bit, Llr};
 
+use self::blocks::Blocks;
 use crate::Result;
 
 /// Which bits of a *mother word* are sent, and in what order.
@@ -23,6 +26,8 @@ use crate::Result;
 pub struct RateMatching {
     mother_length: usize,
     sent: Arc<[u32]>,
+    /// The same places, if they have that structure.
+    blocks: Option<Arc<Blocks>>,
     shortened: Arc<[u32]>,
 }
 
@@ -38,7 +43,8 @@ impl RateMatching {
         phy_core::Error::check_range("length", mother_length, 1..=Self::MAX_LENGTH)?;
         let sent = places("place sent", mother_length, sent)?;
         phy_core::Error::check_range("number of bits sent", sent.len(), 1..=Self::MAX_LENGTH)?;
-        Ok(Self { mother_length, sent, shortened: Arc::default() })
+        let blocks = Blocks::find(&sent).map(Arc::new);
+        Ok(Self { mother_length, sent, blocks, shortened: Arc::default() })
     }
 
     /// Sends every bit in order, but for those at these places.
@@ -109,8 +115,12 @@ impl RateMatching {
         self.check(llrs.len(), mothers.len())?;
         Llr::check(llrs)?;
         for (llrs, mother) in llrs.chunks(self.n()).zip(mothers.chunks_mut(self.mother_length)) {
-            for (llr, &place) in llrs.iter().zip(&*self.sent) {
-                mother[place as usize].0 += Llr::saturating(llr.0).0;
+            if let Some(blocks) = &self.blocks {
+                blocks.combine(llrs, mother);
+            } else {
+                for (llr, &place) in llrs.iter().zip(&*self.sent) {
+                    mother[place as usize].0 += Llr::saturating(llr.0).0;
+                }
             }
             self.shortened.iter().for_each(|&place| mother[place as usize] = Llr(Llr::LIMIT));
         }
