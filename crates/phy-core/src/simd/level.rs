@@ -5,11 +5,18 @@ use fearless_simd::prelude::*;
 
 use crate::{Result, names};
 
+/// What every processor of the architecture has. On x86-64 that is SSE2, which the compiler would
+/// use for plain code too, at a greater cost in building it.
+#[cfg(target_arch = "x86_64")]
+type Baseline = fearless_simd::Sse2;
+#[cfg(not(target_arch = "x86_64"))]
+type Baseline = fearless_simd::Fallback;
+
 /// The proof that this processor has an instruction set, for [`vectorize!`](crate::vectorize).
 #[derive(Debug, Clone, Copy)]
 #[doc(hidden)]
 pub enum Token {
-    Scalar(fearless_simd::Fallback),
+    Scalar(Baseline),
     #[cfg(target_arch = "x86_64")]
     Sse4(fearless_simd::Sse4_2),
     #[cfg(target_arch = "x86_64")]
@@ -45,10 +52,13 @@ thread_local! {
 impl SimdLevel {
     /// Every level of this processor, from the scalar fallback to the widest.
     pub fn available() -> Vec<Self> {
-        let mut tokens = vec![Token::Scalar(fearless_simd::Fallback::new())];
+        let mut tokens = Vec::new();
         let best = fearless_simd::Level::new();
+        #[cfg(not(target_arch = "x86_64"))]
+        tokens.extend([Token::Scalar(Baseline::new())]);
         #[cfg(target_arch = "x86_64")]
         {
+            tokens.extend(best.as_sse2().map(Token::Scalar));
             tokens.extend(best.as_sse4_2().map(Token::Sse4));
             tokens.extend(best.as_avx2().map(Token::Avx2));
             tokens.extend(best.as_avx512().map(Token::Avx512));

@@ -91,6 +91,10 @@ pub(super) fn from_image(image: DynamicImage, size: Size) -> Result<Picture> {
         DynamicImage::ImageLuma16(grey) => grey.into_raw(),
         DynamicImage::ImageRgb8(colour) => luma::<_, 3>(&colour, 257),
         DynamicImage::ImageRgba8(colour) => luma::<_, 4>(&colour, 257),
+        DynamicImage::ImageRgb16(colour) => luma::<_, 3>(&colour, 1),
+        DynamicImage::ImageRgba16(colour) => luma::<_, 4>(&colour, 1),
+        DynamicImage::ImageLumaA8(grey) => grey.pixels().map(|x| 257 * u16::from(x[0])).collect(),
+        DynamicImage::ImageLumaA16(grey) => grey.pixels().map(|x| x[0]).collect(),
         other => luma::<_, 3>(&other.into_rgb16(), 1),
     };
     if is_deep {
