@@ -1,8 +1,8 @@
 //! The demappers' interface: checks, tiling and the choice of kernel.
 
-use super::{Constellation, search, square};
+use super::axes::Square;
+use super::{Constellation, search};
 use crate::error::first_refused;
-use crate::pam::GrayAxes;
 use crate::{Bit, Complex32, Error, Llr, Modulation, NoiseVariance, Result};
 
 /// How LLRs are computed from a received point y, for equally likely points x.
@@ -158,37 +158,14 @@ impl Constellation {
         precisions: &[f32; TILE],
         llrs: &mut [Llr],
     ) {
-        let exact = demapper == Demapper::Exact;
         match self.axes.as_ref().filter(|axes| axes.count() == 2) {
             Some(axes) => {
-                // With one bit on an axis, max-log is exact.
-                let is_labelled = if exact && axes.pam.bits > 1 {
-                    search::by_axis(&self.levels, symbols, precisions, llrs);
-                    axes.is_plain()
-                } else {
-                    square::max_log(axes, symbols, precisions, llrs)
-                };
-                if !is_labelled {
-                    relabel(axes, llrs);
-                }
+                Square { axes, levels: &self.levels }.demap(demapper, symbols, precisions, llrs)
             }
             None => search::by_symbol(&self.points, demapper, symbols, precisions, llrs),
         }
         if demapper == Demapper::Hard {
             llrs.iter_mut().filter(|llr| llr.0 != 0.0).for_each(|llr| llr.0 = llr.0.signum());
-        }
-    }
-}
-
-/// Moves each symbol's LLRs from the order of its axes to that of its label.
-fn relabel(axes: &GrayAxes, llrs: &mut [Llr]) {
-    let mut plain = [Llr::ERASURE; TILE * Modulation::MAX_BITS];
-    plain[..llrs.len()].copy_from_slice(llrs);
-    let width = axes.places.len();
-    for (index, place) in axes.places.iter().enumerate() {
-        let targets = llrs[place.position..].iter_mut().step_by(width);
-        for (target, source) in targets.zip(plain[index..].iter().step_by(width)) {
-            target.0 = source.0 * place.sign();
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Constellations: mapping bits to points, and received points back to bits or LLRs.
 
+mod axes;
 mod demap;
 mod file;
 mod labelling;

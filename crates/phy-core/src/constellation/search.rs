@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::demap::{Demapper, MAX_AMPLITUDE, TILE};
-use crate::simd::math;
+use crate::simd::{math, store};
 use crate::{Complex32, Llr};
 
 /// Demaps whole symbols.
@@ -16,19 +16,26 @@ pub(super) fn by_symbol(
 ) {
     let real = symbols.map(|y| y.re);
     let imaginary = symbols.map(|y| y.im);
-    crate::vectorize!(simd => kernel(simd, points, demapper, [&real, &imaginary, precisions], llrs));
+    let bits = points.len().ilog2() as usize;
+    let inputs = [&real[..], &imaginary, precisions];
+    crate::vectorize!(simd => kernel(simd, points, demapper, inputs, #[inline(always)] |i, bit, values| {
+        let words = llrs[i * bits * values.as_slice().len()..].chunks_exact_mut(bits);
+        words.zip(values.as_slice()).for_each(|(llrs, &llr)| llrs[bit] = Llr(llr));
+    }));
 }
 
-/// Demaps the two axes of square QAM apart, exactly.
+/// Writes a row for each bit of an axis, with the exact LLRs of each symbol's two parts.
 pub(super) fn by_axis(
     axis: &[Complex32],
     symbols: &[Complex32; TILE],
     precisions: &[f32; TILE],
-    llrs: &mut [Llr],
+    rows: &mut [[f32; 2 * TILE]],
 ) {
     let precisions = precisions.map(|precision| [precision; 2]);
     let inputs = [bytemuck::cast_slice(symbols), &[0.0; 2 * TILE][..], precisions.as_flattened()];
-    crate::vectorize!(simd => kernel(simd, axis, Demapper::Exact, inputs, llrs));
+    crate::vectorize!(simd => kernel(simd, axis, Demapper::Exact, inputs, #[inline(always)] |i, bit, values| {
+        store(values, &mut rows[bit], i);
+    }));
 }
 
 #[inline(always)]
@@ -37,10 +44,10 @@ fn kernel<S: Simd>(
     points: &[Complex32],
     demapper: Demapper,
     [real, imaginary, precisions]: [&[f32]; 3],
-    llrs: &mut [Llr],
+    mut emit: impl FnMut(usize, usize, S::f32s),
 ) {
     let bits = points.len().ilog2() as usize;
-    for (i, llrs) in llrs.chunks_exact_mut(bits * S::f32s::LEN).enumerate() {
+    for i in 0..real.len() / S::f32s::LEN {
         let part = |values| crate::simd::load::<S, S::f32s>(simd, values, i);
         let x = part(real).max(-MAX_AMPLITUDE).min(MAX_AMPLITUDE);
         let y = part(imaginary).max(-MAX_AMPLITUDE).min(MAX_AMPLITUDE);
@@ -50,14 +57,15 @@ fn kernel<S: Simd>(
             let mut best = [S::f32s::splat(simd, f32::MIN); 2];
             let mut sums = [S::f32s::splat(simd, 0.0); 2];
             for value in 0..2 {
-                let runs = points.chunks_exact(run).skip(value).step_by(2);
-                for point in runs.clone().flatten() {
-                    best[value] = best[value].max(closeness(x, y, point));
+                // The points whose bit has this value, in the order of their labels.
+                let point = |index: usize| &points[2 * index - (index & (run - 1)) + value * run];
+                for index in 0..points.len() / 2 {
+                    best[value] = best[value].max(closeness(x, y, point(index)));
                 }
                 if demapper == Demapper::Exact {
-                    for point in runs.flatten() {
-                        sums[value] +=
-                            math::exp((closeness(x, y, point) - best[value]) * precision);
+                    for index in 0..points.len() / 2 {
+                        let excess = closeness(x, y, point(index)) - best[value];
+                        sums[value] += math::exp(excess * precision);
                     }
                 }
             }
@@ -65,9 +73,7 @@ fn kernel<S: Simd>(
             if demapper == Demapper::Exact {
                 llr += math::ln(sums[0] / sums[1]);
             }
-            for (llrs, &llr) in llrs.chunks_exact_mut(bits).zip(llr.as_slice()) {
-                llrs[bit] = Llr::saturating(llr);
-            }
+            emit(i, bit, llr.max(-Llr::LIMIT).min(Llr::LIMIT));
         }
     }
 }

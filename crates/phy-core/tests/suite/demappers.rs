@@ -40,17 +40,19 @@ proptest! {
     }
 
     #[test]
-    fn max_log_follows_every_labelling(
+    fn demappers_follow_every_labelling(
         bits in 1..=6u32, symbols in samples(1..150, 1.6), level in simd_level(),
         labelling in proptest::sample::select(vec![Labelling::ThreeGpp, Labelling::Wifi, Labelling::Matlab]),
     ) {
         let points = Constellation::labelled(Modulation::qam(4usize.pow(bits))?, labelling)?;
         let width = points.bits_per_symbol();
-        let llrs = level.scope(|| points.demap_vec(Demapper::MaxLog, &symbols, NoiseVariance::new(0.5)?))?;
-        // A prime step meets every bit of a label, at a fraction of the cost.
-        for (i, llr) in llrs.iter().enumerate().step_by(13) {
-            let exact = reference(points.points(), symbols[i / width], 0.5, i % width, f64::max);
-            prop_assert!((f64::from(llr.0) - exact).abs() < 2e-5, "{llr:?}, not {exact}");
+        for (demapper, combine) in [(Demapper::Exact, ln_add as fn(_, _) -> _), (Demapper::MaxLog, f64::max)] {
+            let llrs = level.scope(|| points.demap_vec(demapper, &symbols, NoiseVariance::new(0.5)?))?;
+            // A prime step meets every bit of a label, at a fraction of the cost.
+            for (i, llr) in llrs.iter().enumerate().step_by(13) {
+                let exact = reference(points.points(), symbols[i / width], 0.5, i % width, combine);
+                prop_assert!((f64::from(llr.0) - exact).abs() < 2e-5, "{llr:?}, not {exact}");
+            }
         }
     }
 

@@ -5,9 +5,10 @@ use super::kernel::{Batch, Layout};
 use super::lifted::Lifted;
 use super::message::{MAX_DEGREE_16, Message, packed};
 use super::min_sum::{Float, MinSum, Offset8, Scaled8, Scaled16};
+use super::ratios::Ratios;
 use super::rule::Rule;
 use super::sum_product::SumProduct;
-use super::{Algorithm, Code, DecoderConfig};
+use super::{Algorithm, Code, DecoderConfig, Schedule};
 use crate::queue::{self, Lanes};
 use crate::received::{Received, Transposer};
 use crate::{ChannelDecoder, Error, Frames, LlrRange, Outcome, Precision, Result, Stopping};
@@ -26,6 +27,8 @@ pub struct Decoder {
     level: SimdLevel,
     layout: Layout,
     lifted: Option<Lifted>,
+    /// If there are any, they take every frame, and neither layout is used.
+    ratios: Option<Ratios>,
     memory: AlignedBuffer<u8>,
     /// 0, 1, … N − 1.
     every_position: Vec<u32>,
@@ -51,12 +54,15 @@ impl Decoder {
         let layout = layout(code, config);
         let lifted = lifted(code, config);
         let vectors = layout.vectors().max(lifted.as_ref().map_or(0, Lifted::memory_vectors));
+        let ratios = ratios(code, config);
+        let vectors = if ratios.is_some() { 0 } else { vectors };
         Ok(Self {
             code: code.clone(),
             config,
             level,
             layout,
             lifted,
+            ratios,
             memory: AlignedBuffer::zeroed(vectors * level.lanes::<u8>()),
             every_position: (0..code.n() as u32).collect(),
             planes: vec![0; code.n()],
@@ -70,7 +76,8 @@ impl Decoder {
     /// As for [`new`](Self::new).
     pub fn memory(code: &Code, config: DecoderConfig) -> Result<usize> {
         check(code, config)?;
-        Ok(layout(code, config).vectors() * SimdLevel::current().lanes::<u8>() + 14 * code.n())
+        let of_batch = || layout(code, config).vectors() * SimdLevel::current().lanes::<u8>();
+        Ok(ratios(code, config).as_ref().map_or_else(of_batch, Ratios::memory) + 14 * code.n())
     }
 
     crate::decoder_aliases!(Error: decode, decode_rounded, decode_soft);
@@ -106,6 +113,7 @@ impl Decoder {
     #[doc(hidden)]
     pub fn decodes_singly(&self, frames: usize) -> bool {
         match self.config.algorithm {
+            Algorithm::SumProduct if self.ratios.is_some() => true,
             Algorithm::SumProduct => self.is_faster_lifted::<SumProduct>(frames),
             Algorithm::MinSum(Precision::F32) => self.is_faster_lifted::<MinSum<Float>>(frames),
             Algorithm::MinSum(Precision::I16) => self.is_faster_lifted::<MinSum<Scaled16>>(frames),
@@ -121,6 +129,7 @@ impl Decoder {
     fn dispatch(&mut self, part: Part, frames: Frames) {
         let DecoderConfig { algorithm, scale, offset, .. } = self.config;
         match algorithm {
+            Algorithm::SumProduct if self.ratios.is_some() => self.run_ratios(frames),
             Algorithm::SumProduct => self.run(SumProduct, part, frames),
             Algorithm::MinSum(Precision::F32) => {
                 self.run(MinSum::new(Float { scale, offset }), part, frames)
@@ -191,15 +200,10 @@ impl Decoder {
         for (frame, outcome) in outcomes.iter_mut().enumerate() {
             let llrs = llrs.part(frame * code.n(), code.n());
             let mut numbers = vectorize!(*level, simd => lifted.load::<_, R>(simd, llrs, memory));
-            *outcome = Outcome::default();
-            while outcome.iterations < config.iterations && !outcome.success {
+            *outcome = iterate(*config, |tests| {
                 vectorize!(*level, simd => lifted.iterate(simd, rule, &mut numbers));
-                outcome.iterations += 1;
-                if config.stopping == Stopping::Early || outcome.iterations == config.iterations {
-                    outcome.success =
-                        vectorize!(*level, simd => lifted.is_satisfied(simd, &mut numbers));
-                }
-            }
+                tests && vectorize!(*level, simd => lifted.is_satisfied(simd, &mut numbers))
+            });
             let bits = &mut bits[frame * wanted..][..wanted];
             vectorize!(*level, _ => lifted.decide(&numbers, bits));
             if let Some(extrinsics) = &mut extrinsics {
@@ -207,6 +211,38 @@ impl Decoder {
             }
         }
     }
+
+    /// The same on likelihood ratios.
+    fn run_ratios(&mut self, frames: Frames) {
+        let Self { code, config, level, ratios: Some(ratios), .. } = self else { return };
+        let Frames { received: llrs, messages: bits, extrinsics, outcomes } = frames;
+        let mut extrinsics = extrinsics.map(Llr::as_f32s_mut);
+        let wanted = bits.len() / outcomes.len();
+        for (frame, outcome) in outcomes.iter_mut().enumerate() {
+            vectorize!(*level, simd => ratios.load(simd, llrs.part(frame * code.n(), code.n())));
+            *outcome = iterate(*config, |tests| {
+                vectorize!(*level, simd => ratios.update_checks(simd));
+                vectorize!(*level, simd => ratios.update_bits(simd));
+                tests && vectorize!(*level, simd => ratios.is_satisfied(simd))
+            });
+            vectorize!(*level, _ => ratios.decide(&mut bits[frame * wanted..][..wanted]));
+            if let Some(extrinsics) = &mut extrinsics {
+                let extrinsics = &mut extrinsics[frame * code.n()..];
+                vectorize!(*level, simd => ratios.extrinsics(simd, extrinsics));
+            }
+        }
+    }
+}
+
+/// Runs one frame's iterations. `step` runs one, and if it is told to, tests whether every check holds.
+fn iterate(config: DecoderConfig, mut step: impl FnMut(bool) -> bool) -> Outcome {
+    let mut outcome = Outcome::default();
+    while outcome.iterations < config.iterations && !outcome.success {
+        outcome.iterations += 1;
+        let is_last = outcome.iterations == config.iterations;
+        outcome.success = step(config.stopping == Stopping::Early || is_last);
+    }
+    outcome
 }
 
 impl ChannelDecoder for Decoder {
@@ -265,6 +301,11 @@ fn layout(code: &Code, config: DecoderConfig) -> Layout {
 fn lifted(code: &Code, config: DecoderConfig) -> Option<Lifted> {
     let (packed, lanes) = packing(config);
     Some(Lifted::new(code.0.circulants()?, config.schedule, lanes, packed))
+}
+
+fn ratios(code: &Code, config: DecoderConfig) -> Option<Ratios> {
+    let suits = config.algorithm == Algorithm::SumProduct && config.schedule == Schedule::Flooding;
+    Ratios::new(code.0.circulants().filter(|_| suits)?, SimdLevel::current().lanes::<f32>())
 }
 
 /// A batch whose kernels run at one level.

@@ -130,14 +130,10 @@ impl Lifted {
             (stored, messages) = messages.split_at_mut(self.vectors * width);
             let checks = (0..).step_by(lanes).zip(stored.chunks_exact_mut(width.max(1)));
             if flooding {
-                // Flooding is the schedule of reference results, which take the exact rule.
-                with_fixed_degree!(degree, own, scratch, const { is_wide::<S>() && R::COST > 1.0 }, [4 5 6] => {
-                    let row = own(&row[..degree]);
-                    for (start, stored) in checks {
-                        let frozen = Some(&frozen[start..]);
-                        check(simd, rule, row, frozen, &mut sums[start..], stored, scratch);
-                    }
-                });
+                for (start, stored) in checks {
+                    let frozen = Some(&frozen[start..]);
+                    check(simd, rule, &row[..degree], frozen, &mut sums[start..], stored, scratch);
+                }
                 continue;
             }
             if let Some(rule) = rule.long().filter(|_| degree > 8) {

@@ -35,6 +35,7 @@ mod message;
 mod min_sum;
 mod plan;
 mod quasi_cyclic;
+mod ratios;
 mod rule;
 mod sum_product;
 mod triangulation;

@@ -15,7 +15,7 @@ use crate::number::Format;
 /// The largest message.
 const LIMIT: f32 = 40.0;
 /// e^−[`LIMIT`].
-const LEAST_ODDS: f32 = 4.248_354e-18;
+pub(super) const LEAST_ODDS: f32 = 4.248_354e-18;
 /// A weight at most doubles with each bit, so it is scaled back after this many.
 const RESCALE_EVERY: usize = 32;
 
@@ -74,14 +74,14 @@ impl Rule for SumProduct {
 /// The weights of an even and of an odd number of wrong signs among some bits.
 #[derive(Clone, Copy)]
 pub(super) struct Parity<S: Simd> {
-    even: S::f32s,
-    odd: S::f32s,
+    pub even: S::f32s,
+    pub odd: S::f32s,
 }
 
 impl<S: Simd> Parity<S> {
     /// With the check's bit `index` too.
     #[inline(always)]
-    fn and_bit(self, odds: S::f32s, index: usize) -> Self {
+    pub(super) fn and_bit(self, odds: S::f32s, index: usize) -> Self {
         let even = self.odd.mul_add(odds, self.even);
         let odd = self.even.mul_add(odds, self.odd);
         if index % RESCALE_EVERY == RESCALE_EVERY - 1 {
@@ -92,7 +92,7 @@ impl<S: Simd> Parity<S> {
 
     /// Both products of each sum are rounded, so that an erasure leaves the weights exactly equal.
     #[inline(always)]
-    fn and(self, other: Self) -> Self {
+    pub(super) fn and(self, other: Self) -> Self {
         Self {
             even: self.even * other.even + self.odd * other.odd,
             odd: self.even * other.odd + self.odd * other.even,
