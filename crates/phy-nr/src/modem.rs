@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use chanest::{Method, Settings};
 use mimo_stbc::Algorithm;
 use mimo_stbc::precoding::Precoder;
+use phy_core::simd::AlignedBuffer;
 use phy_core::{Bit, Complex32, Llr};
 use phy_fec::decoding::decode_true;
 use phy_fec::ldpc::DecoderConfig;
@@ -128,7 +129,7 @@ pub struct Receiver {
     modem: Box<dyn phy_modem::Receiver>,
     scrambling: Vec<Bit>,
     decoder: Decoder,
-    llrs: Vec<Llr>,
+    llrs: AlignedBuffer<Llr>,
     bits: Vec<Bit>,
 }
 
@@ -165,7 +166,7 @@ impl Receiver {
             modem,
             scrambling: slot.scrambling(0),
             decoder: Decoder::new(slot.code(), decoder)?,
-            llrs: vec![Llr::ERASURE; slot.coded_bits()],
+            llrs: AlignedBuffer::zeroed(slot.coded_bits()),
             bits: vec![Bit::Zero; slot.block_bits()],
         })
     }

@@ -24,7 +24,9 @@ pub(super) fn ours(folder: &Path) -> Result<Driver> {
 }
 
 fn own(side: &str, folder: &Path) -> Result<Driver> {
-    succeed(cargo().args(["build", "--quiet", "--release", "--bin", "driver"]))?;
+    // Naming the program's package keeps its features, so that the two share their libraries.
+    let packages = ["--package", "phylab-cli", "--package", "phylab-benches"];
+    succeed(cargo().args(["build", "--quiet", "--release", "--bin", "driver"]).args(packages))?;
     // xtask itself lies in the folder of another profile.
     let own_folder = std::env::current_exe()?.with_file_name("");
     let name = format!("driver{}", std::env::consts::EXE_SUFFIX);

@@ -85,7 +85,7 @@ proptest! {
             let mut messages = vec![Bit::Zero; 2 * code.k()];
             let mut outcomes = [Outcome::default(); 2];
             let mut extrinsics = vec![Llr::ERASURE; llrs.len()];
-            let frames = Frames::new(&llrs[..], &mut messages, &mut outcomes).with_extrinsics(&mut extrinsics);
+            let frames = Frames::new(&llrs[..], &mut messages, &mut outcomes).with_extrinsics(&mut extrinsics[..]);
             level.scope(|| Decoder::new(code, config)).unwrap().decode_batch(frames).unwrap();
             (messages, extrinsics, outcomes)
         };

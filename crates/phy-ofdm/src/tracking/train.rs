@@ -61,18 +61,26 @@ impl SymbolTrain {
         self.check()?;
         let turn = Complex64::cis(TAU * offsets.frequency() * fft_size as f64);
         let symbols = self.count.min(MAX_SYMBOLS);
-        // It is summed over the samples on each side of the window's edge, which must all be there.
-        let mismatch = |shift: isize| {
+        // The mismatch of one sample in each symbol, which must all be there.
+        let of_sample = |shift: isize| {
             let mut sum = 0.0;
-            for symbol in 0..symbols {
-                let before = self.position(symbol).checked_add_signed(shift)?.checked_sub(1)?;
-                for samples in antennas {
-                    let samples = samples.as_ref().get(before..)?;
-                    let pairs = samples.iter().zip(samples.get(fft_size..)?.get(..2)?);
-                    sum += pairs.map(|(a, b)| (widen(a) * turn - widen(b)).norm_sqr()).sum::<f64>();
+            for samples in antennas.iter().map(AsRef::as_ref) {
+                let first = samples.get(self.first.checked_add_signed(shift)?..)?;
+                first.get((symbols - 1) * self.step + fft_size)?;
+                for place in (0..symbols).map(|symbol| symbol * self.step) {
+                    sum +=
+                        (widen(&first[place]) * turn - widen(&first[place + fft_size])).norm_sqr();
                 }
             }
             Some(sum)
+        };
+        // That of a window is summed over the samples on each side of its edge.
+        let mut last = (isize::MIN, None);
+        let mut mismatch = |shift: isize| {
+            let before = shift.checked_sub(1)?;
+            let of_before = if last.0 == before { last.1 } else { of_sample(before) };
+            last = (shift, of_sample(shift));
+            Some(of_before? + last.1?)
         };
         let Some(unmoved) = mismatch(0) else { return Ok(0) };
         let terms = (2 * symbols * antennas.len()) as f64;
