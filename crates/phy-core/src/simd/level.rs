@@ -18,6 +18,8 @@ pub enum Token {
     Avx512(fearless_simd::Avx512),
     #[cfg(target_arch = "aarch64")]
     Neon(fearless_simd::Neon),
+    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+    Simd128(fearless_simd::WasmSimd128),
 }
 
 /// An instruction set that this processor has.
@@ -32,8 +34,8 @@ pub enum Token {
 pub struct SimdLevel(Token);
 
 /// The names of the levels, with their ranks for capping.
-const RANKS: [(&str, u8); 5] =
-    [("scalar", 0), ("sse4.2", 1), ("neon", 1), ("avx2", 2), ("avx512", 3)];
+const RANKS: [(&str, u8); 6] =
+    [("scalar", 0), ("sse4.2", 1), ("neon", 1), ("simd128", 1), ("avx2", 2), ("avx512", 3)];
 
 static PROCESS_LEVEL: LazyLock<SimdLevel> =
     LazyLock::new(|| SimdLevel::from_env().unwrap_or_else(|_| SimdLevel::capped(u8::MAX)));
@@ -55,6 +57,8 @@ impl SimdLevel {
         }
         #[cfg(target_arch = "aarch64")]
         tokens.extend(best.as_neon().map(Token::Neon));
+        #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+        tokens.extend(best.as_wasm_simd128().map(Token::Simd128));
         tokens.into_iter().map(Self).collect()
     }
 
@@ -102,6 +106,8 @@ impl SimdLevel {
             Token::Avx512(_) => "avx512",
             #[cfg(target_arch = "aarch64")]
             Token::Neon(_) => "neon",
+            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+            Token::Simd128(_) => "simd128",
         }
     }
 

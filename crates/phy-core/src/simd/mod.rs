@@ -73,6 +73,8 @@ macro_rules! vectorize {
             $crate::simd::Token::Avx512(token) => $crate::vectorize!(@run token, $simd => $body),
             #[cfg(target_arch = "aarch64")]
             $crate::simd::Token::Neon(token) => $crate::vectorize!(@run token, $simd => $body),
+            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+            $crate::simd::Token::Simd128(token) => $crate::vectorize!(@run token, $simd => $body),
         }
     };
 }
