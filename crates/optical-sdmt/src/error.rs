@@ -32,7 +32,7 @@ pub enum Error {
     },
     /// A frame is of a version that this release does not know.
     #[error(
-        "the frame has version {version}, and this release reads only versions 1 and 2: upgrade it"
+        "the frame has version {version}, and this release reads only versions 1 to 3: upgrade it"
     )]
     #[non_exhaustive]
     FrameVersion {

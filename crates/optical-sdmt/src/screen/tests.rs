@@ -6,8 +6,10 @@ use sha2::{Digest, Sha256};
 use super::frame::codes::WORD_BITS;
 use super::frame::layout::{self, Layout};
 use super::frame::marks;
+use super::frame::transfer::Stream;
 use super::{
-    Collector, FRAME, FrameId, FrameReader, FrameWriter, Packet, Picture, Profile, Sender, Transfer,
+    Collector, FRAME, FrameId, FrameReader, FrameWriter, Label, Packet, Picture, Profile, Sender,
+    Transfer,
 };
 use crate::{Error, Result};
 
@@ -57,7 +59,7 @@ fn a_header_that_is_absurd_or_from_the_future_is_refused() -> Result<()> {
     let packet = sender(Profile::Robust)?.packet(0)?;
     let mut frame = vec![0; FRAME.pixels()];
     for (place, byte, words) in [
-        (0, 3, "has version 3, and this release reads only versions 1 and 2"),
+        (0, 4, "has version 4, and this release reads only versions 1 to 3"),
         (1, 2, "profile = 2"),
         (2, 0x10, "from 0 to 268435456"),
         (10, 1, "index = 16777216"),
@@ -119,10 +121,48 @@ fn a_stream_that_does_not_expand_to_its_stated_size_is_refused() -> Result<()> {
         [(1_000_000, true), (999_999, false), (5000, false), (1_000_001, false)]
     {
         let transfer = Transfer::new(Sha256::digest(&file).into(), stated, Profile::Robust)?;
-        let transfer = transfer.deflated(stream.len() as u64)?;
+        let deflated = Stream { bytes: stream.len() as u64, is_deflated: true, tag: None };
+        let transfer = transfer.with_stream(deflated)?;
         let mut collector = Collector::default();
         collector.add(Sender::encode(transfer, stream.clone()).packet(0)?);
         assert_eq!(collector.restore(transfer).err(), (!restores).then_some(Error::WrongHash));
     }
+    Ok(())
+}
+
+/// The bytes are written out from the manual's tables.
+#[test]
+fn the_header_and_the_label_of_version_3_never_change() -> Result<()> {
+    let texts = b"\0\x05a.txt\0\x0atext/plain";
+    let check = &Sha256::digest(texts)[..8];
+    let stream = [texts, check, b"hello"].concat();
+    // Dense, not deflated, 32 bytes sent of a file of 5; then the tag and the index.
+    let numbers = [3, 0x08, 0, 0, 0x04, 0, 0, 0, 5, check[0], check[1], 1, 2, 3];
+    let sender = Sender::labelled(b"hello", &Label::new("a.txt", "text/plain")?, Profile::Dense)?;
+    let packet = sender.packet(0x01_0203)?;
+    assert_eq!(packet.header(), [&numbers[..], &Sha256::digest(b"hello")].concat());
+    assert_eq!(FrameId::parse(&packet.header())?, packet.frame());
+    assert!(sender.packet(0)?.data().starts_with(&stream));
+    Ok(())
+}
+
+#[test]
+fn a_label_with_any_byte_changed_is_refused() -> Result<()> {
+    let label = Label::new("a.txt", "text/plain")?;
+    let sender = Sender::labelled(b"hello", &label, Profile::Robust)?;
+    let restore = |packet: Packet| {
+        let mut collector = Collector::default();
+        collector.add(packet);
+        collector.restore(sender.transfer())
+    };
+    for place in 0..label.encode().len() {
+        let mut packet = sender.packet(0)?;
+        packet.data[place] ^= 0x21;
+        assert_eq!(restore(packet), Err(Error::WrongHash), "{place}");
+    }
+    // A sound label of another transfer is not the one in the header.
+    let other = Sender::labelled(b"hello", &Label::new("b.txt", "text/plain")?, Profile::Robust)?;
+    let swapped = Packet::new(sender.transfer(), 0, other.packet(0)?.data)?;
+    assert_eq!(restore(swapped), Err(Error::WrongHash));
     Ok(())
 }

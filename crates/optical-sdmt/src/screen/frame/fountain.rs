@@ -1,22 +1,18 @@
 //! RaptorQ (RFC 6330) across frames: one source block, with one symbol in each frame.
 
-use std::collections::BTreeMap;
-
-use miniz_oxide::{deflate, inflate};
-use raptorq::{
-    EncodingPacket, ObjectTransmissionInformation, PayloadId, SourceBlockDecoder,
-    SourceBlockEncoder,
-};
+use miniz_oxide::deflate;
+use raptorq::{ObjectTransmissionInformation, SourceBlockEncoder};
 use sha2::{Digest, Sha256};
 
-use crate::screen::{FrameId, Packet, Profile, Transfer};
-use crate::{Error, Result};
+use super::transfer::Stream;
+use crate::Result;
+use crate::screen::{Label, Packet, Profile, Transfer};
 
 /// zlib's default, on its scale to 9.
 const DEFLATE_LEVEL: u8 = 6;
 
 /// The block of a transfer: what is sent, padded with zeros to whole symbols.
-fn block(transfer: Transfer) -> ObjectTransmissionInformation {
+pub(super) fn block(transfer: Transfer) -> ObjectTransmissionInformation {
     let symbol = transfer.profile().payload_bytes();
     let length = transfer.source_packets() * symbol;
     ObjectTransmissionInformation::new(length as u64, symbol as u16, 1, 1, 1)
@@ -41,7 +37,7 @@ impl Sender {
     }
 
     /// [`new`](Self::new), with the file compressed by DEFLATE if that saves a frame. Its frames
-    /// are then of version 2, and a [`Collector`] expands the file again.
+    /// are then of version 2, and a [`Collector`](crate::screen::Collector) expands the file again.
     ///
     /// ```
     /// use optical_sdmt::screen::{Profile, Sender};
@@ -54,14 +50,47 @@ impl Sender {
     /// # Errors
     /// The file is larger than [`Transfer::MAX_BYTES`] before it is compressed.
     pub fn compressed(file: &[u8], profile: Profile) -> Result<Self> {
-        let plain = Transfer::new(Sha256::digest(file).into(), file.len() as u64, profile)?;
-        let stream = deflate::compress_to_vec(file, DEFLATE_LEVEL);
-        Ok(match plain.deflated(stream.len() as u64) {
-            Ok(short) if short.source_packets() < plain.source_packets() => {
-                Self::encode(short, stream)
-            }
-            _ => Self::encode(plain, file.to_vec()),
-        })
+        Self::shortest(file, None, profile)
+    }
+
+    /// [`compressed`](Self::compressed), with the file's name and type. Its frames are of version 3.
+    ///
+    /// ```
+    /// use optical_sdmt::screen::{Collector, Label, Profile, Sender};
+    /// let label = Label::new("hello.txt", "text/plain")?;
+    /// let sender = Sender::labelled(b"hello", &label, Profile::Robust)?;
+    /// let mut collector = Collector::default();
+    /// collector.add(sender.packet(0)?);
+    /// let restored = collector.restore_labelled(sender.transfer())?;
+    /// assert_eq!((restored.label, restored.contents), (Some(label), b"hello".to_vec()));
+    /// # Ok::<(), optical_sdmt::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The file is larger than [`Transfer::MAX_BYTES`] before it is compressed.
+    pub fn labelled(file: &[u8], label: &Label, profile: Profile) -> Result<Self> {
+        Self::shortest(file, Some(label), profile)
+    }
+
+    /// Sends any label and then the file, which is compressed if that saves a frame.
+    fn shortest(file: &[u8], label: Option<&Label>, profile: Profile) -> Result<Self> {
+        let bare = Transfer::new(Sha256::digest(file).into(), file.len() as u64, profile)?;
+        let prefix = label.map(Label::encode).unwrap_or_default();
+        let transfer = |body: &[u8], is_deflated: bool| {
+            let bytes = (prefix.len() + body.len()) as u64;
+            bare.with_stream(Stream { bytes, is_deflated, tag: label.map(Label::tag) })
+        };
+        let plain = transfer(file, false)?;
+        let deflated = deflate::compress_to_vec(file, DEFLATE_LEVEL);
+        let (transfer, body) = match transfer(&deflated, true) {
+            Ok(short) if short.source_packets() < plain.source_packets() => (short, &deflated[..]),
+            _ => (plain, file),
+        };
+        let mut stream = Vec::with_capacity(block(transfer).transfer_length() as usize);
+        stream.extend_from_slice(&prefix);
+        stream.extend_from_slice(body);
+        drop(deflated);
+        Ok(Self::encode(transfer, stream))
     }
 
     pub(crate) fn encode(transfer: Transfer, mut padded: Vec<u8>) -> Self {
@@ -98,68 +127,5 @@ impl Sender {
 impl std::fmt::Debug for Sender {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Sender").field("transfer", &self.transfer).finish_non_exhaustive()
-    }
-}
-
-/// Gathers the packets of any transfers, in any order. It holds only what it is given, whatever
-/// sizes the packets claim.
-#[derive(Debug, Clone, Default)]
-pub struct Collector {
-    transfers: BTreeMap<Transfer, BTreeMap<u32, Vec<u8>>>,
-}
-
-impl Collector {
-    /// Keeps a packet, and says whether it is new.
-    pub fn add(&mut self, packet: Packet) -> bool {
-        self.transfers
-            .entry(packet.transfer)
-            .or_default()
-            .insert(packet.index, packet.data)
-            .is_none()
-    }
-
-    /// The transfers seen, in the order of their hashes.
-    pub fn transfers(&self) -> impl Iterator<Item = Transfer> {
-        self.transfers.keys().copied()
-    }
-
-    /// The distinct packets of a transfer.
-    pub fn received(&self, transfer: Transfer) -> usize {
-        self.transfers.get(&transfer).map_or(0, BTreeMap::len)
-    }
-
-    /// The data of a frame's packet, if it has come.
-    pub(crate) fn data(&self, frame: FrameId) -> Option<&[u8]> {
-        Some(self.transfers.get(&frame.transfer)?.get(&frame.index)?)
-    }
-
-    /// The file, checked against its hash. With too few packets it is [`Error::Incomplete`], and
-    /// with a packet that is not the sender's it is [`Error::WrongHash`].
-    ///
-    /// # Errors
-    /// Too few packets, or one that is not the sender's.
-    pub fn restore(&self, transfer: Transfer) -> Result<Vec<u8>> {
-        let needed = transfer.source_packets().saturating_sub(self.received(transfer));
-        let Some(packets) = self.transfers.get(&transfer).filter(|_| needed == 0) else {
-            return Err(Error::Incomplete { needed });
-        };
-        let block = block(transfer);
-        let packet = |(&index, data): (&u32, &Vec<u8>)| {
-            EncodingPacket::new(PayloadId::new(0, index), data.clone())
-        };
-        let mut file = SourceBlockDecoder::new(0, &block, block.transfer_length())
-            .decode(packets.iter().map(packet))
-            .ok_or(Error::Incomplete { needed: 1 })?;
-        file.truncate(transfer.sent_bytes());
-        if transfer.compressed_bytes().is_some() {
-            // A stream that would outgrow the size in the header is stopped there.
-            file = inflate::decompress_to_vec_with_limit(&file, transfer.bytes() as usize)
-                .map_err(|_| Error::WrongHash)?;
-        }
-        if file.len() as u64 == transfer.bytes() && Sha256::digest(&file)[..] == transfer.sha256() {
-            Ok(file)
-        } else {
-            Err(Error::WrongHash)
-        }
     }
 }

@@ -29,6 +29,16 @@ impl Profile {
         self.words() * MESSAGE_BITS / 8 - CHECK_BYTES
     }
 
+    /// The frames a second that suit a camera of 30 pictures a second. It needs two for each frame,
+    /// so that one misses the change. A dense frame needs a third, or a video's bit rate cannot
+    /// hold its detail.
+    pub const fn frames_per_second(self) -> u32 {
+        match self {
+            Self::Robust => 15,
+            Self::Dense => 10,
+        }
+    }
+
     pub(crate) const fn words(self) -> usize {
         match self {
             Self::Robust => 7,

@@ -6,8 +6,8 @@ use phy_core::Complex32;
 
 use super::payload::{Combination, PayloadDecoder};
 use crate::Result;
-use crate::screen::frame::layout::{self, Layout};
-use crate::screen::{Capture, Cause, Collector, FrameId, FrameWriter, Packet, Profile};
+use crate::screen::frame::layout::{self, Layout, TILES};
+use crate::screen::{Capture, Cause, Collector, FrameId, FrameWriter, Packet, Profile, Transfer};
 
 /// The most captures that wait for others, in all and of one frame. Each takes up to 1 MB.
 const MAX_WAITING: usize = 256;
@@ -71,6 +71,7 @@ pub struct Assembler {
     collector: Collector,
     /// The oldest first.
     waiting: VecDeque<Capture>,
+    arrivals: Vec<Packet>,
     layouts: [Layout; 2],
     decoder: PayloadDecoder,
     writer: FrameWriter,
@@ -86,6 +87,7 @@ impl Assembler {
         Ok(Self {
             collector: Collector::default(),
             waiting: VecDeque::new(),
+            arrivals: Vec::new(),
             layouts: Profile::ALL.map(|profile| Layout::new(profile, geometry)),
             decoder: PayloadDecoder::new()?,
             writer: FrameWriter::new()?,
@@ -102,14 +104,35 @@ impl Assembler {
         self.collector.data(frame).is_some()
     }
 
+    /// The packets that the latest [`add`](Self::add) brought, for a caller that stores them.
+    pub fn arrivals(&self) -> &[Packet] {
+        &self.arrivals
+    }
+
+    /// Takes a packet that was read earlier, and says whether it is new.
+    pub fn add_packet(&mut self, packet: Packet) -> bool {
+        self.collector.add(packet)
+    }
+
+    /// Drops the packets of a transfer, and its pictures that wait.
+    pub fn forget(&mut self, transfer: Transfer) {
+        self.collector.forget(transfer);
+        self.waiting.retain(|capture| capture.frame().transfer != transfer);
+    }
+
     /// Takes a picture's packet, or else combines it with the pictures that wait.
     ///
     /// # Errors
     /// A code refuses its input, which no capture should cause.
     pub fn add(&mut self, mut capture: Capture) -> Result<Outcome> {
+        let layout = &self.layouts[capture.frame().transfer.profile() as usize];
+        let bins = TILES * layout.data_slots().count();
+        phy_core::Error::check_length("symbols", capture.equalised.symbols.len(), bins)?;
+        phy_core::Error::check_length("variances", capture.equalised.variances.len(), bins)?;
+        self.arrivals.clear();
         let frames: Vec<_> = capture.contents.frames().collect();
-        let cause = capture.symptoms.cause();
-        let alone = capture.packet.take().map(|packet| self.collector.add(packet));
+        let cause = capture.cause;
+        let alone = capture.packet.take().map(|packet| self.keep(packet));
         self.waiting.push_back(capture);
         let combined = self.combine(frames)?;
 
@@ -128,6 +151,14 @@ impl Assembler {
         })
     }
 
+    /// Collects a packet, and says whether it is new.
+    fn keep(&mut self, packet: Packet) -> bool {
+        if !self.has(packet.frame()) {
+            self.arrivals.push(packet.clone());
+        }
+        self.collector.add(packet)
+    }
+
     /// Tries these frames, and then those that share a picture with any that is known or comes.
     /// Returns the number that came.
     fn combine(&mut self, mut frames: Vec<FrameId>) -> Result<usize> {
@@ -139,7 +170,7 @@ impl Assembler {
         let mut combined = 0;
         while let Some(frame) = frames.pop() {
             if let Some(packet) = self.decode(frame)? {
-                self.collector.add(packet);
+                self.keep(packet);
                 frames.extend(self.partners(frame));
                 combined += 1;
             }

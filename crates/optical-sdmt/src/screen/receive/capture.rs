@@ -6,8 +6,8 @@ use super::header::Contents;
 use super::light::Light;
 use super::register::Tiles;
 use super::tear::Share;
-use crate::screen::frame::layout::TILES;
-use crate::screen::{FrameId, Packet};
+use crate::screen::frame::layout::{FRAME, TILES};
+use crate::screen::{Cause, FrameId, Packet};
 
 /// A frame with less of a picture than this is not counted as in it.
 const LEAST_SHARE: f32 = 0.08;
@@ -37,6 +37,13 @@ impl Glance {
     pub fn share(&self) -> f64 {
         self.contents.share().into()
     }
+
+    /// The frame's corners in the picture, as x and y in pixels, clockwise from its own top left.
+    pub fn outline(&self) -> [[f64; 2]; 4] {
+        let side = FRAME.width as f64;
+        let corners = [[0.0, 0.0], [side, 0.0], [side, side], [0.0, side]];
+        corners.map(|corner| self.tiles.view.homography.map(corner))
+    }
 }
 
 /// A picture that has been demodulated, from [`FrameReader::capture`](crate::screen::FrameReader::capture).
@@ -44,7 +51,8 @@ impl Glance {
 #[derive(Clone)]
 pub struct Capture {
     pub(super) contents: Contents,
-    pub(super) symptoms: Symptoms,
+    /// What is most likely wrong with the picture, if it gives no frame.
+    pub(super) cause: Cause,
     pub(super) equalised: Equalised,
     pub(super) snr_db: f64,
     /// That of the main frame, if this picture was enough.
@@ -99,7 +107,7 @@ impl std::fmt::Debug for Capture {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Capture")
             .field("frame", &self.frame())
-            .field("symptoms", &self.symptoms)
+            .field("cause", &self.cause)
             .finish_non_exhaustive()
     }
 }

@@ -1,6 +1,6 @@
 //! Why a picture could not be read.
 
-use super::equalise::Equalised;
+use super::equalise::Response;
 use super::find::View;
 use super::pilots::frequency;
 use crate::Bin;
@@ -38,6 +38,19 @@ pub enum Cause {
 }
 
 impl Cause {
+    /// In the order of their discriminants.
+    pub(super) const ALL: [Self; 9] = [
+        Self::NoFrame,
+        Self::CutOff,
+        Self::TooSmall,
+        Self::Overexposed,
+        Self::Underexposed,
+        Self::Torn,
+        Self::PartlyHidden,
+        Self::Blurred,
+        Self::Noisy,
+    ];
+
     /// What to do about it, as a clause without a capital or a full stop.
     pub fn advice(self) -> &'static str {
         match self {
@@ -140,7 +153,7 @@ impl Symptoms {
         self,
         profile: Profile,
         share: f32,
-        equalised: &Equalised,
+        responses: &[Response],
         snrs_db: &[f64],
     ) -> Self {
         let mut sorted = snrs_db.to_vec();
@@ -149,7 +162,7 @@ impl Symptoms {
         let lost =
             sorted.partition_point(|&snr_db| snr_db < good_snr_db - 10.0) as f64 / TILES as f64;
         let snr_db = sorted.iter().sum::<f64>() / TILES as f64;
-        let signal = Signal { profile, share, snr_db, good_snr_db, lost, blur: blur(equalised) };
+        let signal = Signal { profile, share, snr_db, good_snr_db, lost, blur: blur(responses) };
         Self { signal: Some(signal), ..self }
     }
 
@@ -183,11 +196,11 @@ impl Symptoms {
 }
 
 /// The median over the tiles of the blur along their worst direction, from the fall to middling bins.
-fn blur(equalised: &Equalised) -> f64 {
+fn blur(responses: &[Response]) -> f64 {
     const LOW: Bin = Bin { u: 2, v: 2 };
     const MIDDLING: [Bin; 4] =
         [Bin { u: 14, v: 0 }, Bin { u: 10, v: 10 }, Bin { u: 0, v: 14 }, Bin { u: 10, v: -10 }];
-    let falls = equalised.responses.iter().map(|response| {
+    let falls = responses.iter().map(|response| {
         let weakest =
             MIDDLING.map(|bin| response.at(bin)).into_iter().fold(f32::INFINITY, f32::min);
         f64::from(response.at(LOW) / weakest).ln().max(0.0)

@@ -53,17 +53,16 @@ pub(super) struct Equalised {
     pub symbols: Vec<Complex32>,
     /// The variance of each one's noise.
     pub variances: Vec<f32>,
-    pub responses: Vec<Response>,
 }
 
 impl Equalised {
-    /// `offsets` are about the shifts that are left in the tiles.
+    /// `offsets` are about the shifts that are left in the tiles. Each tile's response is returned too.
     pub(super) fn new(
         layout: &Layout,
         pilots: &Pilots,
         tiles: &[Vec<Complex32>],
         offsets: &[[f64; 2]],
-    ) -> Self {
+    ) -> (Self, Vec<Response>) {
         let mut unshifts = Vec::new();
         let mut responses = Vec::new();
         let mut misses = Vec::new();
@@ -90,7 +89,7 @@ impl Equalised {
                 variances.push(noise.factors[tile] * density * inverse * inverse);
             }
         }
-        Self { symbols, variances, responses }
+        (Self { symbols, variances }, responses)
     }
 
     /// The mean SNR of each tile, in dB. A hidden one counts as −10 dB, so that it swamps no mean.

@@ -37,6 +37,14 @@ pub(super) fn dot<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
+/// `x` held within a range, with NaN at its low end. WebAssembly has vector instructions for these
+/// comparisons, and none for `f32::max` and `f32::min`.
+#[inline(always)]
+pub(super) fn limit(x: f32, low: f32, high: f32) -> f32 {
+    let raised = if x > low { x } else { low };
+    if raised < high { raised } else { high }
+}
+
 /// Pearson's correlation of some pairs, or 0 if either side is constant.
 pub(super) fn correlation(pairs: impl Iterator<Item = (f64, f64)>) -> f64 {
     let mut sums = [0.0; 6];

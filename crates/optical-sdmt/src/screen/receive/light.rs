@@ -6,6 +6,7 @@ use phy_core::simd::fearless_simd::f32x4;
 use phy_core::simd::fearless_simd::prelude::*;
 
 use super::find::View;
+use super::fit::limit;
 use super::warp::{Places, Warp};
 use crate::Size;
 use crate::screen::Picture;
@@ -134,7 +135,7 @@ impl Light {
         let shrink = (self.factor as f32).recip();
         let mut taps = Taps { first: [0; SAMPLES], weights: [[0.0; SAMPLES]; 4] };
         for (i, place) in places.iter().enumerate() {
-            let place = ((place - origin as f32) * shrink - 0.5).max(1.5).min(side as f32 - 3.25);
+            let place = limit((place - origin as f32) * shrink - 0.5, 1.5, side as f32 - 3.25);
             let first = place - 1.5 + ROUND;
             let t = place - 1.0 - (first - ROUND);
             taps.first[i] = first.to_bits() - ROUND.to_bits();

@@ -158,7 +158,7 @@ impl FrameReader {
             reread.filter(|new| new.frame.transfer.profile() == profile).unwrap_or(contents);
 
         let layout = &self.layouts[profile as usize];
-        let equalised =
+        let (equalised, responses) =
             Equalised::new(layout, &self.pilots[profile as usize], &tiles.bins, &tiles.offsets());
         let snrs_db = equalised.snrs_db();
         let snr_db = snrs_db.iter().sum::<f64>() / TILES as f64;
@@ -171,8 +171,8 @@ impl FrameReader {
         if packet.is_none() && snr_db > AMPLE_DB {
             packet = decode(&torn_at_top(contents.shares(contents.frame), layout, &equalised))?;
         }
-        let symptoms = symptoms.with_signal(profile, contents.share(), &equalised, &snrs_db);
-        Ok(Capture { contents, symptoms, equalised, snr_db, packet })
+        let cause = symptoms.with_signal(profile, contents.share(), &responses, &snrs_db).cause();
+        Ok(Capture { contents, cause, equalised, snr_db, packet })
     }
 
     fn glance_at(&mut self, picture: &Picture, view: View) -> Result<Glance> {

@@ -3,7 +3,7 @@
 //! Every tile has the same bias and nothing in its lowest bins, so the local mean is the light.
 //! Bands can be narrower than that mean resolves, but they run along the sensor's rows.
 
-use super::fit::{Mean, smooth};
+use super::fit::{Mean, limit, smooth};
 use super::register::Tiles;
 use crate::screen::frame::layout::{CELL, FRAME, SAMPLES, Samples, TILES, tile_origins};
 
@@ -78,7 +78,7 @@ fn smooth_light(tiles: &Tiles) -> Vec<Samples> {
         });
         between.map(|(j, part)| {
             std::array::from_fn(|i| {
-                (wide[j][i] + (wide[j + 1][i] - wide[j][i]) * part).max(DARKEST)
+                limit(wide[j][i] + (wide[j + 1][i] - wide[j][i]) * part, DARKEST, f32::MAX)
             })
         })
     };
@@ -128,7 +128,7 @@ impl Bands {
     #[inline(always)]
     fn step(&self, coordinate: f32) -> f32 {
         let step = (coordinate - self.middle) * self.density + (STEPS / 2) as f32;
-        step.max(0.0).min((STEPS - 2) as f32)
+        limit(step, 0.0, (STEPS - 2) as f32)
     }
 
     /// The gain at each step, if there are bands. They are common to the two halves and the data

@@ -8,7 +8,7 @@
 use phy_core::Complex32;
 
 use super::equalise::Response;
-use super::fit::{dot, solve};
+use super::fit::{dot, limit, solve};
 use super::pilots::Pilots;
 use super::register::Tiles;
 use crate::screen::frame::layout::{CORE, PILOT_SPACING, SAMPLES, Samples};
@@ -174,7 +174,7 @@ impl Terms<'_> {
             let a = row[i];
             let (left, right) = (wrapped[i], wrapped[i + 2]);
             let contrast = a * (2.0 + a);
-            let brighter = (self.light[j][i] * per_level).min(4.0) - 1.0;
+            let brighter = limit(self.light[j][i] * per_level, 0.0, 4.0) - 1.0;
             let laplacian = left + right + above[i] + below[i] - 4.0 * a;
             terms[0][i] = contrast;
             terms[1][i] = a * a;
