@@ -14,7 +14,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, bail};
 use optical_sdmt::Error;
-use optical_sdmt::screen::{Collector, Transfer};
+use optical_sdmt::screen::{Collector, Label, Restored, Transfer};
 
 use self::destination::Destination;
 use self::reception::Reception;
@@ -62,8 +62,8 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let printed = log.print();
     let advice = log.advice(&assembler);
 
-    let (transfer, contents) = match choose(assembler.collector(), wanted)? {
-        Choice::Whole { transfer, contents } => (transfer, contents),
+    let (transfer, file) = match choose(assembler.collector(), wanted)? {
+        Choice::Whole { transfer, file } => (transfer, file),
         Choice::Lacking(what) if interrupt::is_requested() => {
             bail!("interrupted: {what}, so nothing was written")
         }
@@ -72,7 +72,10 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
             return Err(anyhow!("{what}, so nothing was written\nadvice: {advice}"));
         }
     };
-    destination.write(&contents)?;
+    destination.write(&file.contents)?;
+    if let Some(name) = file.label.as_ref().and_then(Label::safe_name) {
+        print::note(format_args!("the sender calls it \"{name}\""));
+    }
     let out = arguments.out.display();
     let id = transfer.id();
     print::note(format_args!("wrote {out} from transfer {id}; its SHA-256 is right"));
@@ -91,7 +94,7 @@ fn is_wanted(transfer: Transfer, wanted: Option<&str>) -> bool {
 enum Choice {
     Whole {
         transfer: Transfer,
-        contents: Vec<u8>,
+        file: Restored,
     },
     /// What is missing, which more or better pictures would mend.
     Lacking(String),
@@ -101,7 +104,7 @@ enum Choice {
 fn choose(collector: &Collector, wanted: Option<&str>) -> Result<Choice> {
     let mut complete = Vec::new();
     for transfer in collector.transfers() {
-        let restored = collector.restore(transfer);
+        let restored = collector.restore_labelled(transfer);
         print::note(format_args!(
             "transfer {} (bytes: {}, profile: {}, frames read: {}): {}",
             transfer.id(),
@@ -114,14 +117,14 @@ fn choose(collector: &Collector, wanted: Option<&str>) -> Result<Choice> {
             complete.extend(restored.ok().map(|file| (transfer, file)));
         }
     }
-    // One file may have come in both profiles.
+    // One file may have come in both profiles, or under two names.
     complete.dedup_by_key(|(transfer, _)| transfer.sha256());
     if complete.len() > 1 {
         let ids: Vec<String> = complete.iter().map(|(transfer, _)| transfer.id()).collect();
         bail!("several transfers are complete; choose one with --transfer: {}", ids.join(", "))
     }
     Ok(match (complete.pop(), wanted) {
-        (Some((transfer, contents)), _) => Choice::Whole { transfer, contents },
+        (Some((transfer, file)), _) => Choice::Whole { transfer, file },
         _ if collector.transfers().next().is_none() => {
             Choice::Lacking("no picture held a readable frame".into())
         }

@@ -1,6 +1,7 @@
 //! `phylab optical send`.
 
 mod frame_png;
+mod label;
 
 use std::fs::File;
 use std::io::Read;
@@ -10,8 +11,15 @@ use anyhow::{Context, Result, ensure};
 use optical_sdmt::screen::{FrameWriter, Greys, Profile, Sender, Transfer};
 use rayon::prelude::*;
 
-const PLAYER: &str = include_str!("player.html");
-const SCRIPT: &str = include_str!("player.js");
+const PLAYER: &str = include_str!("player/index.html");
+const STYLE: &str = include_str!("player/player.css");
+const CONTROLS: &str = include_str!("player/controls.html");
+const SCRIPT: &str = concat!(
+    include_str!("player/page.js"),
+    include_str!("player/pace.js"),
+    include_str!("player/player.js"),
+    include_str!("player/folder.js"),
+);
 
 /// Turn a file into frames, and a page that plays them for a camera.
 #[derive(clap::Args)]
@@ -27,18 +35,23 @@ pub(crate) struct Arguments {
     /// Replace the frames and the page that the folder holds.
     #[arg(long)]
     force: bool,
-    /// Send the file as it is, in frames of version 1, even if compressing it would save some.
+    /// Send the file as it is and without its name, in frames of version 1, which every release reads.
     #[arg(long)]
     no_compress: bool,
+    /// Leave out the file's name and type, and so keep to frames of versions 1 and 2.
+    #[arg(long)]
+    no_name: bool,
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { file, out, profile, force, no_compress } = arguments;
+    let Arguments { file, out, profile, force, no_compress, no_name } = arguments;
     let contents = read(&file).with_context(|| format!("cannot read {}", file.display()))?;
     let sender = if no_compress {
         Sender::new(&contents, profile)?
-    } else {
+    } else if no_name {
         Sender::compressed(&contents, profile)?
+    } else {
+        Sender::labelled(&contents, &label::of(&file)?, profile)?
     };
     prepare(&out, &file, force).with_context(|| format!("cannot write to {}", out.display()))?;
 
@@ -50,15 +63,14 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     (0..sender.packets()).into_par_iter().try_for_each_with(writer, draw)?;
 
     let transfer = sender.transfer();
-    let speed = frames_per_second(profile);
+    let speed = profile.frames_per_second();
     let seconds = sender.packets().div_ceil(speed) + 1;
     let page = out.join("index.html");
-    // It differs whenever the frames do, so that no browser takes them from its cache.
-    let edition =
-        format!("{}-{profile}-{}", transfer.id(), transfer.compressed_bytes().unwrap_or(0));
     let player = PLAYER
+        .replace("@STYLE@", STYLE)
+        .replace("@CONTROLS@", CONTROLS)
         .replace("@SCRIPT@", SCRIPT)
-        .replace("@EDITION@", &edition)
+        .replace("@EDITION@", &transfer.key())
         .replace("@FRAMES@", &sender.packets().to_string())
         .replace("@NEEDED@", &transfer.source_packets().to_string())
         .replace("@SPEED@", &speed.to_string())
@@ -76,12 +88,6 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         compressed.unwrap_or_default(),
         page.display(),
     ))
-}
-
-/// The page's speed. A video of 30 pictures a second needs two for each frame, so that one misses
-/// the change. A dense frame needs a third, or the video's bit rate cannot hold its detail.
-fn frames_per_second(profile: Profile) -> u32 {
-    if profile == Profile::Robust { 15 } else { 10 }
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {
