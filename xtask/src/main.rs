@@ -2,6 +2,7 @@
 
 mod bench;
 mod figures;
+mod web;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -14,12 +15,14 @@ use clap::Parser;
 enum Command {
     Figures(figures::Arguments),
     Bench(bench::Arguments),
+    Web(web::Arguments),
 }
 
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Figures(arguments) => figures::run(arguments),
         Command::Bench(arguments) => bench::run(arguments),
+        Command::Web(arguments) => web::run(arguments),
     };
     result.map_or_else(
         |error| {

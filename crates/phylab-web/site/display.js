@@ -1,0 +1,66 @@
+// What receive.html shows of the frame in view, of the progress and of the files.
+
+import { sizeText } from "./site.js";
+
+/** @import { Sighting, Transfer } from "./protocol" */
+/** @import { Inbox, Progress } from "./inbox.js" */
+
+export const video = element("video", HTMLVideoElement);
+
+/** @param {Sighting | null} sighting */
+export function showOutline(sighting) {
+  const { videoWidth: width, videoHeight: height } = video;
+  const corners = sighting?.outline.map(([x, y]) => `${x * width},${y * height}`) ?? [];
+  document.querySelector("#overlay")?.setAttribute("viewBox", `0 0 ${width} ${height}`);
+  document.querySelector("#outline")?.setAttribute("points", corners.join(" "));
+}
+
+/** @param {Progress[]} unfinished The one to show comes last. */
+export function showProgress(unfinished) {
+  const latest = unfinished.at(-1);
+  element("#gathered", HTMLElement).hidden = !latest;
+  if (!latest) return;
+  const { transfer, indices, isRestoring } = latest;
+  // Now and then a file needs a frame more than the fewest.
+  const needed = isRestoring ? indices.size : Math.max(transfer.needed, indices.size + 1);
+  const bar = element("progress", HTMLProgressElement);
+  bar.max = needed;
+  bar.value = indices.size;
+  const others = unfinished.length - 1;
+  const rest = others > 0 ? ` ${others} other ${others === 1 ? "transfer is" : "transfers are"} unfinished.` : "";
+  const count = `${indices.size} of ${needed} frames, for a file of ${sizeText(transfer.bytes)}.${rest}`;
+  setText("#count", isRestoring ? "Checking the file…" : count);
+}
+
+/**
+ * Lists a file that is whole. Its name is only ever set as text, and as the link's `download`.
+ * @param {File} file
+ * @param {Transfer} transfer
+ * @param {Inbox} inbox
+ */
+export function showFile(file, transfer, inbox) {
+  element("#arrived", HTMLElement).prepend(element("template", HTMLTemplateElement).content.cloneNode(true));
+  setText(".file .name", file.name);
+  setText(".file .details", `${sizeText(file.size)}, transfer ${transfer.id}`);
+  const card = element(".file", HTMLElement);
+  const link = element(".file a", HTMLAnchorElement);
+  link.href = URL.createObjectURL(file);
+  link.download = file.name;
+  link.onclick = () => {
+    card.classList.add("saved");
+    inbox.erase(transfer);
+  };
+  element(".file button", HTMLButtonElement).onclick = () => {
+    URL.revokeObjectURL(link.href);
+    card.remove();
+    inbox.discard(transfer);
+    setText("#advice", "");
+    element("#camera", HTMLButtonElement).focus();
+  };
+  link.focus();
+}
+
+/** Takes the files that have been saved off the list. The others stay, so that none is lost. */
+export function dismissSavedFiles() {
+  for (const button of document.querySelectorAll(".file.saved button")) button.dispatchEvent(new Event("click"));
+}

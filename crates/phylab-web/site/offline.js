@@ -1,0 +1,35 @@
+// The service worker, which keeps one whole edition of the site. `cargo xtask web` fills in its constants.
+
+const EDITION = "@EDITION@";
+const FILES = "@FILES@".split(" ");
+
+const worker = /** @type {ServiceWorkerGlobalScope} */ (/** @type {unknown} */ (self));
+/** Other sites may share the origin, and so its caches. */
+const PREFIX = `phylab ${worker.registration.scope} `;
+const CACHE = PREFIX + EDITION;
+
+async function keepEdition() {
+  const cache = await caches.open(CACHE);
+  await cache.addAll(FILES.map(file => new Request(file, { cache: "no-cache" })));
+  await worker.skipWaiting();
+}
+
+async function dropOtherEditions() {
+  const others = (await caches.keys()).filter(name => name.startsWith(PREFIX) && name !== CACHE);
+  await Promise.all(others.map(name => caches.delete(name)));
+  await worker.clients.claim();
+}
+
+/** @param {Request} request */
+async function respond(request) {
+  const address = new URL(request.url);
+  if (address.pathname.endsWith("/")) address.pathname += "index.html";
+  const kept = await caches.match(address, { cacheName: CACHE, ignoreSearch: true, ignoreVary: true });
+  if (!kept) return fetch(request);
+  // Some hosts redirect send.html to send, and a browser refuses a kept page that came that way.
+  return kept.redirected ? new Response(kept.body, kept) : kept;
+}
+
+worker.addEventListener("install", event => event.waitUntil(keepEdition()));
+worker.addEventListener("activate", event => event.waitUntil(dropOtherEditions()));
+worker.addEventListener("fetch", event => event.respondWith(respond(event.request)));
