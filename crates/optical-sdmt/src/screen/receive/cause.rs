@@ -201,9 +201,8 @@ fn blur(responses: &[Response]) -> f64 {
     const MIDDLING: [Bin; 4] =
         [Bin { u: 14, v: 0 }, Bin { u: 10, v: 10 }, Bin { u: 0, v: 14 }, Bin { u: 10, v: -10 }];
     let falls = responses.iter().map(|response| {
-        let weakest =
-            MIDDLING.map(|bin| response.at(bin)).into_iter().fold(f32::INFINITY, f32::min);
-        f64::from(response.at(LOW) / weakest).ln().max(0.0)
+        let weakest = response.at(MIDDLING).into_iter().fold(f32::INFINITY, f32::min);
+        f64::from(response.at([LOW])[0] / weakest).ln().max(0.0)
     });
     let mut falls: Vec<f64> = falls.collect();
     falls.sort_by(f64::total_cmp);

@@ -1,8 +1,11 @@
 //! Each tile's gain and blur, from its own pilots, and the noise across frequency.
 
 use phy_core::Complex32;
+use phy_core::simd::fearless_simd::f32x8;
+use phy_core::simd::fearless_simd::prelude::*;
+use phy_core::simd::math::exp;
 
-use super::fit::{Mean, dot, least_squares};
+use super::fit::{Mean, dot, least_squares, limit};
 use super::pilots::{Pilots, Unshift, frequency};
 use crate::Bin;
 use crate::screen::frame::layout::{Layout, Slot, TILES};
@@ -12,13 +15,17 @@ const BAND: f32 = 3.0;
 const BANDS: usize = 16;
 /// The real degrees of freedom that are fitted to a tile's pilots.
 const FITTED: f32 = 9.0;
+/// The exponentials that are taken at once.
+const LANES: usize = 8;
 
 /// A tile's frequency response: a magnitude whose logarithm is a polynomial in frequency.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Response([f64; 5]);
+pub(super) struct Response(Terms);
+
+type Terms = [f64; 5];
 
 /// The terms of a Gaussian blur of any axes, and one that bends it into other blurs.
-fn terms(bin: Bin) -> [f64; 5] {
+fn terms(bin: Bin) -> Terms {
     let [u, v] = frequency(bin);
     [1.0, u * u, v * v, u * v, (u * u + v * v).powi(2)]
 }
@@ -26,24 +33,38 @@ fn terms(bin: Bin) -> [f64; 5] {
 impl Response {
     /// Gauss–Newton on the pilots' gains, from a line through their logarithms.
     pub(super) fn fit(slots: &[Slot], gains: &[Complex32]) -> Self {
-        let pilots = || slots.iter().zip(gains).map(|(slot, gain)| (slot.bin, gain.re));
+        let terms: Vec<_> = slots.iter().map(|slot| terms(slot.bin)).collect();
+        let pilots = || terms.iter().copied().zip(gains.iter().map(|gain| gain.re));
         let logarithm =
-            |(bin, gain): (Bin, f32)| (terms(bin), f64::from(gain.ln()), f64::from(gain * gain));
+            |(terms, gain): (Terms, f32)| (terms, f64::from(gain.ln()), f64::from(gain * gain));
         let logarithms = pilots().filter(|&(_, gain)| gain > 0.0).map(logarithm);
         let mut response = Self(least_squares(logarithms, 1e-12).unwrap_or_default());
         for _ in 0..2 {
-            let row = |(bin, gain): (Bin, f32)| {
-                let model = response.at(bin);
-                (terms(bin), f64::from(gain / model - 1.0), f64::from(model * model))
+            let row = |((terms, gain), model): ((Terms, f32), f32)| {
+                (terms, f64::from(gain / model - 1.0), f64::from(model * model))
             };
-            let step = least_squares(pilots().map(row), 1e-12).unwrap_or_default();
+            let rows = pilots().zip(response.evaluate(terms.iter().copied())).map(row);
+            let step = least_squares(rows, 1e-12).unwrap_or_default();
             response.0.iter_mut().zip(step).for_each(|(term, step)| *term += step.clamp(-1.0, 1.0));
         }
         response
     }
 
-    pub(super) fn at(&self, bin: Bin) -> f32 {
-        (dot(&self.0, &terms(bin)).clamp(-15.0, 15.0) as f32).exp()
+    /// The magnitude in each of some bins.
+    pub(super) fn at(&self, bins: impl IntoIterator<Item = Bin>) -> Vec<f32> {
+        self.evaluate(bins.into_iter().map(terms))
+    }
+
+    fn evaluate(&self, terms: impl Iterator<Item = Terms>) -> Vec<f32> {
+        let mut values: Vec<f32> =
+            terms.map(|terms| limit(dot(&self.0, &terms) as f32, -15.0, 15.0)).collect();
+        let count = values.len();
+        values.resize(count.next_multiple_of(LANES), 0.0);
+        phy_core::vectorize!(simd => for few in values.as_chunks_mut::<LANES>().0 {
+            *few = exp(f32x8::from_slice(simd, few)).into();
+        });
+        values.truncate(count);
+        values
     }
 }
 
@@ -70,21 +91,22 @@ impl Equalised {
             let offset = pilots.align(tile, bins, offsets[tile]);
             let gains = pilots.observe(tile, bins, offset);
             let response = Response::fit(&pilots.slots, &gains);
-            let miss = |(slot, gain): (&Slot, Complex32)| {
-                (gain - response.at(slot.bin)).norm_sqr() + 1e-12
-            };
-            misses.push(pilots.slots.iter().zip(gains).map(miss).collect());
+            let models = response.at(pilots.bins());
+            let miss = |(gain, model): (&Complex32, f32)| (gain - model).norm_sqr() + 1e-12;
+            misses.push(gains.iter().zip(models).map(miss).collect());
             unshifts.push(Unshift::new(offset));
             responses.push(response);
         }
         let noise = Noise::fit(&pilots.slots, &misses);
         let slots: Vec<_> =
             layout.data_slots().map(|slot| (slot, noise.spectrum[band(slot)])).collect();
+        let data_terms: Vec<_> = layout.data_slots().map(|slot| terms(slot.bin)).collect();
         let mut symbols = Vec::with_capacity(TILES * slots.len());
         let mut variances = Vec::with_capacity(TILES * slots.len());
         for (tile, bins) in tiles.iter().enumerate() {
-            for (slot, density) in &slots {
-                let inverse = responses[tile].at(slot.bin).recip();
+            let gains = responses[tile].evaluate(data_terms.iter().copied());
+            for ((slot, density), gain) in slots.iter().zip(gains) {
+                let inverse = gain.recip();
                 symbols.push(bins[slot.index] * unshifts[tile].at(slot.bin) * inverse);
                 variances.push(noise.factors[tile] * density * inverse * inverse);
             }

@@ -101,18 +101,26 @@ impl Light {
 
     /// A tile's core, as the modem's camera would see it.
     pub(super) fn sample_tile(&self, warp: &Warp, tile: usize, samples: &mut Samples) {
+        let mut scratch =
+            Scratch { across: Taps::ZERO, down: Taps::ZERO, columns: [[0.0; 4]; SAMPLES] };
         phy_core::vectorize!(simd => for (j, row) in samples.iter_mut().enumerate() {
-            self.sample_row(simd, warp.places(tile, j), row);
+            self.sample_row(simd, &warp.places(tile, j), &mut scratch, row);
         });
     }
 
     /// Catmull-Rom interpolation. Places outside the picture take its edge.
     #[inline(always)]
-    fn sample_row<S: Simd>(&self, simd: S, places: Places, row: &mut [f32; SAMPLES]) {
+    fn sample_row<S: Simd>(
+        &self,
+        simd: S,
+        places: &Places,
+        scratch: &mut Scratch,
+        row: &mut [f32; SAMPLES],
+    ) {
+        let Scratch { across, down, columns } = scratch;
         let width = self.size.width;
-        let across = self.taps(&places[0], self.origin[0], width);
-        let down = self.taps(&places[1], self.origin[1], self.size.height);
-        let mut columns = [[0.0; 4]; SAMPLES];
+        self.fill_taps(&places[0], self.origin[0], width, across);
+        self.fill_taps(&places[1], self.origin[1], self.size.height, down);
         for (i, column) in columns.iter_mut().enumerate() {
             let first = down.first[i] as usize * width + across.first[i] as usize;
             let block = &self.values[first..first + 3 * width + 4];
@@ -123,17 +131,16 @@ impl Light {
             *column = sum.into();
         }
         let [a, b, c, d] = &across.weights;
-        for (i, (sample, column)) in row.iter_mut().zip(&columns).enumerate() {
+        for (i, (sample, column)) in row.iter_mut().zip(&*columns).enumerate() {
             *sample = column[0] * a[i] + column[1] * b[i] + column[2] * c[i] + column[3] * d[i];
         }
     }
 
     #[inline(always)]
-    fn taps(&self, places: &[f32; SAMPLES], origin: usize, side: usize) -> Taps {
+    fn fill_taps(&self, places: &[f32; SAMPLES], origin: usize, side: usize, taps: &mut Taps) {
         // Adding 2²³ rounds to an integer, and leaves it in the lowest bits.
         const ROUND: f32 = 8_388_608.0;
         let shrink = (self.factor as f32).recip();
-        let mut taps = Taps { first: [0; SAMPLES], weights: [[0.0; SAMPLES]; 4] };
         for (i, place) in places.iter().enumerate() {
             let place = limit((place - origin as f32) * shrink - 0.5, 1.5, side as f32 - 3.25);
             let first = place - 1.5 + ROUND;
@@ -144,7 +151,6 @@ impl Light {
             taps.weights[2][i] = ((-1.5 * t + 2.0) * t + 0.5) * t;
             taps.weights[3][i] = (0.5 * t - 0.5) * t * t;
         }
-        taps
     }
 }
 
@@ -152,6 +158,18 @@ impl Light {
 struct Taps {
     first: [u32; SAMPLES],
     weights: [[f32; SAMPLES]; 4],
+}
+
+impl Taps {
+    const ZERO: Self = Self { first: [0; SAMPLES], weights: [[0.0; SAMPLES]; 4] };
+}
+
+/// The working space of a row, which a tile's rows share so that it is cleared once.
+struct Scratch {
+    across: Taps,
+    down: Taps,
+    /// Each sample's four columns, interpolated down.
+    columns: [[f32; 4]; SAMPLES],
 }
 
 fn tone(value: u16) -> usize {

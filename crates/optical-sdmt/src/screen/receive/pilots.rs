@@ -66,6 +66,10 @@ impl Pilots {
         }
     }
 
+    pub(super) fn bins(&self) -> impl Iterator<Item = Bin> {
+        self.slots.iter().map(|slot| slot.bin)
+    }
+
     /// What turns each pilot's bin of a tile into the gain there, once this shift is undone.
     pub(super) fn references(&self, tile: usize, offset: [f64; 2]) -> Vec<Complex32> {
         let unshift = Unshift::new(offset);

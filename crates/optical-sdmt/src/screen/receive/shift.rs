@@ -51,11 +51,13 @@ impl Shift {
         offset: [f64; 2],
     ) -> Option<Self> {
         let gains = pilots.observe(tile, bins, offset);
-        let response = Response::fit(&pilots.slots, &gains);
+        let models = Response::fit(&pilots.slots, &gains).at(pilots.bins());
         let references = pilots.references(tile, offset);
         let mut rows = Vec::with_capacity(2 * gains.len());
-        for ((slot, gain), reference) in pilots.slots.iter().zip(gains).zip(references) {
-            let expected = response.at(slot.bin);
+        for (i, slot) in pilots.slots.iter().enumerate() {
+            let gain = gains[i];
+            let reference = references[i];
+            let expected = models[i];
             let [turn_x, turn_y] =
                 frequency(slot.bin).map(|w| Complex32::new(0.0, -expected * w as f32));
             let [xx, yx] = leak(geometry, bins, slot.bin, [1, 0]).map(|z| z * reference);

@@ -114,7 +114,7 @@ impl Tone {
             );
         }
         let response = Response::fit(&pilots.slots, &seen[0]);
-        let expected: Vec<f32> = pilots.slots.iter().map(|slot| response.at(slot.bin)).collect();
+        let expected = response.at(pilots.bins());
         let coherent = |term: usize| {
             seen[term].iter().zip(&expected).map(|(gain, model)| gain.re * model).sum::<f32>()
         };
