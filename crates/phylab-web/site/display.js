@@ -39,7 +39,8 @@ export function showProgress(unfinished) {
  * @param {Inbox} inbox
  */
 export function showFile(file, transfer, inbox) {
-  element("#arrived", HTMLElement).prepend(element("template", HTMLTemplateElement).content.cloneNode(true));
+  const { children } = document.importNode(element("template", HTMLTemplateElement).content, true);
+  element("#arrived", HTMLElement).prepend(...children);
   setText(".file .name", file.name);
   setText(".file .details", `${sizeText(file.size)}, transfer ${transfer.id}`);
   const card = element(".file", HTMLElement);

@@ -116,6 +116,7 @@ try {
     onTrouble: showTrouble,
     onFile: (file, transfer) => {
       stop();
+      wakeLock?.release();
       setText("#advice", "The file is whole, and has passed its check.");
       showFile(file, transfer, inbox);
     },

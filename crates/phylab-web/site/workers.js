@@ -65,7 +65,7 @@ export class Remote {
  */
 export async function startWorkers(count) {
   const tooOld = "This browser is too old for the page, or has WebAssembly turned off. " +
-    "Use Chrome 94, Firefox 114, Safari 16.4 or a later one.";
+    "Use Chrome 96, Firefox 114, Safari 16.4 or a later one.";
   if (!("WebAssembly" in window && "OffscreenCanvas" in window)) throw new Error(tooOld);
   try {
     const response = await fetch(new URL("phylab.wasm", import.meta.url));

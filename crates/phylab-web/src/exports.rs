@@ -4,7 +4,9 @@
 //! and copies the reply's two parts. The buffers stay this module's own, so it follows no pointer.
 
 // The lint counts an exported name as unsafe, since it could clash with another symbol.
-#![expect(unsafe_code)]
+#![cfg_attr(target_arch = "wasm32", expect(unsafe_code))]
+// Other targets export nothing, and compile this only so that it is linted.
+#![cfg_attr(not(target_arch = "wasm32"), allow(dead_code))]
 
 use std::cell::RefCell;
 
@@ -29,7 +31,7 @@ thread_local! {
 }
 
 /// The place for a request of this length.
-#[unsafe(no_mangle)]
+#[cfg_attr(target_arch = "wasm32", unsafe(no_mangle))]
 extern "C" fn reserve(length: usize) -> *mut u8 {
     REPLY.take();
     REQUEST.with_borrow_mut(|request| {
@@ -39,7 +41,7 @@ extern "C" fn reserve(length: usize) -> *mut u8 {
 }
 
 /// Answers the request, whose JSON has this length. A refusal is the JSON `{"error": …}`.
-#[unsafe(no_mangle)]
+#[cfg_attr(target_arch = "wasm32", unsafe(no_mangle))]
 extern "C" fn answer(json_length: usize) {
     let outcome = REQUEST.with_borrow(|request| {
         let (json, bytes) =
@@ -52,12 +54,12 @@ extern "C" fn answer(json_length: usize) {
 }
 
 /// The place of the reply's JSON, which is part 0, or of its bytes.
-#[unsafe(no_mangle)]
+#[cfg_attr(target_arch = "wasm32", unsafe(no_mangle))]
 extern "C" fn reply_start(part: usize) -> *const u8 {
     REPLY.with_borrow(|reply| reply[part].as_ptr())
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(target_arch = "wasm32", unsafe(no_mangle))]
 extern "C" fn reply_length(part: usize) -> usize {
     REPLY.with_borrow(|reply| reply[part].len())
 }

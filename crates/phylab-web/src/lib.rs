@@ -1,6 +1,5 @@
 #![doc = include_str!("../README.md")]
 
-#[cfg(target_arch = "wasm32")]
 mod exports;
 mod inbox;
 mod outbox;

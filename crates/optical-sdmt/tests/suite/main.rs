@@ -2,6 +2,7 @@
 
 mod channel;
 mod design;
+mod label;
 mod modem;
 mod phone;
 mod screen;

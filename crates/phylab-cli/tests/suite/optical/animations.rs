@@ -4,7 +4,6 @@ use std::io::Cursor;
 
 use image::codecs::webp::WebPEncoder;
 use image::{DynamicImage, GrayImage};
-use optical_sdmt::screen::Profile;
 use tiff::encoder::{TiffEncoder, colortype};
 
 use super::{bytes, jpeg, path, random_file, receive_with_mocks};
@@ -14,7 +13,7 @@ const SIDE: u32 = 1024;
 
 /// Sends a file that needs three frames, and gives its five.
 fn sent(folder: &Folder) -> Vec<GrayImage> {
-    random_file(folder, "file", 3 * Profile::Robust.payload_bytes());
+    random_file(folder, "file", super::filling(3));
     folder.succeed("optical send file --out sent");
     let open = |index| image::open(path(folder, &format!("sent/frame-{index:04}.png"))).unwrap();
     (0..5).map(|index| open(index).into_luma8()).collect()

@@ -2,6 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{Ipv4Addr, TcpStream};
+use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -11,6 +12,9 @@ use serde_json::{Value, json};
 const FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync \
     --disable-background-networking --disable-component-update --disable-dev-shm-usage";
 
+/// How long a page may take to do what a test waits for, on a machine that is busy with other tests.
+const PATIENCE_MS: u32 = 120_000;
+
 pub(super) struct Browser {
     driver: Child,
     port: u16,
@@ -19,6 +23,10 @@ pub(super) struct Browser {
 
 impl Browser {
     pub(super) fn new() -> Self {
+        Self::with_flags(&[])
+    }
+
+    pub(super) fn with_flags(more: &[&str]) -> Self {
         let mut command = Command::new("chromedriver");
         let mut driver =
             command.arg("--port=0").stdout(Stdio::piped()).spawn().expect("chromedriver");
@@ -30,12 +38,12 @@ impl Browser {
         std::thread::spawn(move || lines.count());
 
         let mut browser = Self { driver, port, session: String::new() };
-        let mut flags: Vec<_> = FLAGS.split_whitespace().collect();
+        let mut flags: Vec<_> = FLAGS.split_whitespace().chain(more.iter().copied()).collect();
         // Chromium's sandbox does not start for root.
         if Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout == b"0\n") {
             flags.push("--no-sandbox");
         }
-        let options = json!({ "capabilities": { "alwaysMatch": { "goog:chromeOptions": { "args": flags } } } });
+        let options = json!({ "capabilities": { "alwaysMatch": { "timeouts": { "script": PATIENCE_MS }, "goog:chromeOptions": { "args": flags } } } });
         browser.session = format!("/{}", browser.post("", options)["sessionId"].as_str().unwrap());
         browser
     }
@@ -63,7 +71,7 @@ impl Browser {
         value
     }
 
-    fn devtools(&self, command: &str, parameters: Value) -> Value {
+    pub(super) fn devtools(&self, command: &str, parameters: Value) -> Value {
         self.post("/goog/cdp/execute", json!({ "cmd": command, "params": parameters }))
     }
 
@@ -97,7 +105,7 @@ impl Browser {
         self.request("POST", "/execute/sync", script).unwrap() == true
     }
 
-    /// Fails if the condition does not come true within WebDriver's 30 seconds.
+    /// Fails if the condition does not come true in time.
     pub(super) fn wait_for(&self, condition: &str) {
         let poll = format!("new Promise(done => setInterval(() => ({condition}) && done(), 10))");
         let value = self.request(
@@ -105,13 +113,30 @@ impl Browser {
             "/execute/sync",
             json!({ "script": format!("return {poll}"), "args": [] }),
         );
-        assert!(value.unwrap().is_null(), "never true: {condition}");
+        let text = || self.evaluate("document.body.innerText");
+        assert!(value.unwrap().is_null(), "never true: {condition}, on a page with {}", text());
+    }
+
+    pub(super) fn wait_for_text(&self, text: &str) {
+        self.wait_for(&format!("document.body.innerText.includes({})", json!(text)));
+    }
+
+    /// The path of an element's commands.
+    fn find(&self, selector: &str) -> String {
+        let element = self.post("/element", json!({ "using": "css selector", "value": selector }));
+        let id = element.as_object().unwrap().values().next().unwrap().as_str().unwrap();
+        format!("/element/{id}")
     }
 
     pub(super) fn click(&self, selector: &str) {
-        let element = self.post("/element", json!({ "using": "css selector", "value": selector }));
-        let id = element.as_object().unwrap().values().next().unwrap().as_str().unwrap();
-        self.post(&format!("/element/{id}/click"), json!({}));
+        self.post(&format!("{}/click", self.find(selector)), json!({}));
+    }
+
+    /// Gives files to the page's input, as its dialogue would.
+    pub(super) fn choose(&self, files: &[PathBuf]) {
+        let paths: Vec<_> = files.iter().map(|file| file.display().to_string()).collect();
+        let input = self.find("input[type=file]");
+        self.post(&format!("{input}/value"), json!({ "text": paths.join("\n") }));
     }
 
     pub(super) fn press(&self, key: char) {

@@ -3,6 +3,7 @@ mod browser;
 mod formats;
 mod player;
 mod server;
+mod site;
 mod transfer;
 mod video;
 
@@ -11,7 +12,7 @@ use std::path::PathBuf;
 use image::codecs::jpeg::JpegEncoder;
 use image::codecs::png::PngEncoder;
 use image::{ColorType, DynamicImage, GrayImage};
-use optical_sdmt::screen::Camera;
+use optical_sdmt::screen::{Camera, Profile};
 use phy_core::{Rng, Seed};
 
 use crate::Folder;
@@ -35,6 +36,11 @@ fn random_file(folder: &Folder, name: &str, count: usize) -> Vec<u8> {
     Seed::new(count as u64).stream(0).fill_bytes(&mut bytes);
     folder.write(name, &bytes);
     bytes
+}
+
+/// The size of a file that, with its name, just fits into this many robust frames.
+fn filling(frames: usize) -> usize {
+    frames * Profile::Robust.payload_bytes() - 100
 }
 
 fn path(folder: &Folder, name: &str) -> PathBuf {

@@ -7,7 +7,14 @@ use crate::Folder;
 
 /// WebDriver's codes of the keys.
 const LEFT: char = '\u{e012}';
-const RIGHT: char = '\u{e014}';
+pub(super) const RIGHT: char = '\u{e014}';
+
+/// Whether each control can be seen and reached without scrolling.
+pub(super) const ALL_IN_VIEW: &str = "[...document.querySelectorAll('button, input, canvas, a.button')].filter(element => element.checkVisibility()).every(element => {
+    const { left, top, width, height } = element.getBoundingClientRect();
+    const hit = (x, y) => document.elementFromPoint(left + x * width, top + y * height) === element;
+    return hit(0.1, 0.1) && hit(0.9, 0.9);
+})";
 
 /// Sends a file of three dense frames, which makes a loop of five, and opens its page.
 fn open(folder: &Folder, fragment: &str) -> Browser {
@@ -19,46 +26,42 @@ fn open(folder: &Folder, fragment: &str) -> Browser {
     browser
 }
 
-fn wait_for_text(browser: &Browser, text: &str) {
-    browser.wait_for(&format!("document.body.innerText.includes('{text}')"));
-}
-
 #[test]
 #[ignore = "needs Chromium and ChromeDriver"]
 fn the_page_plays_explains_itself_and_obeys_its_keys() {
     let folder = Folder::new();
     let browser = open(&folder, "");
     for text in ["frame 4 (0 to 4)", "frame 0 (0 to 4)", "Film for", "phylab optical receive"] {
-        wait_for_text(&browser, text);
+        browser.wait_for_text(text);
     }
     browser.press(' ');
-    wait_for_text(&browser, "Play");
+    browser.wait_for_text("Play");
 
     browser.open(&format!("file://{}#3", path(&folder, "sent/index.html").display()));
-    wait_for_text(&browser, "10 frames/s, frame 3 (");
-    wait_for_text(&browser, "Film for 2 seconds");
+    browser.wait_for_text("10 frames/s, frame 3 (");
+    browser.wait_for_text("Film for 2 seconds");
     // A click on the slider's middle sets its speed, and leaves the focus there.
     browser.click("#speed");
     assert_ne!(browser.evaluate("document.activeElement.value").as_str().unwrap(), "10");
     for (key, frame) in [(RIGHT, 4), (RIGHT, 0), (LEFT, 4), (LEFT, 3)] {
         browser.press(key);
-        wait_for_text(&browser, &format!("frame {frame} ("));
+        browser.wait_for_text(&format!("frame {frame} ("));
         assert_eq!(browser.evaluate("location.hash"), format!("#{frame}"));
     }
     browser.evaluate("location.hash = '#1'");
-    wait_for_text(&browser, "frame 1 (");
+    browser.wait_for_text("frame 1 (");
     // Space presses the button that has the focus.
     browser.click("#next");
     browser.press(' ');
-    wait_for_text(&browser, "frame 3 (");
+    browser.wait_for_text("frame 3 (");
     // A key that is held down toggles once.
     let held = "dispatchEvent(new KeyboardEvent('keydown', { key: ' ', repeat: true })), playing";
     assert_eq!(browser.evaluate(held), false);
     // Space acts once, though a button has the focus.
     browser.click("#play");
-    wait_for_text(&browser, "Pause");
+    browser.wait_for_text("Pause");
     browser.press(' ');
-    wait_for_text(&browser, "Play");
+    browser.wait_for_text("Play");
     browser.press('F');
     browser.wait_for("document.fullscreenElement");
     browser.press('f');
@@ -73,13 +76,13 @@ fn the_page_plays_explains_itself_and_obeys_its_keys() {
 
     std::fs::remove_file(path(&folder, "sent/frame-0002.png")).unwrap();
     browser.open(&format!("file://{}", path(&folder, "sent/index.html").display()));
-    wait_for_text(&browser, "Frames missing: 1");
-    wait_for_text(&browser, "frame 4 (");
+    browser.wait_for_text("Frames missing: 1");
+    browser.wait_for_text("frame 4 (");
     browser.evaluate("location.hash = '#1'");
-    wait_for_text(&browser, "frame 1 (");
+    browser.wait_for_text("frame 1 (");
     for (key, frame) in [(RIGHT, 3), (LEFT, 1)] {
         browser.press(key);
-        wait_for_text(&browser, &format!("frame {frame} ("));
+        browser.wait_for_text(&format!("frame {frame} ("));
     }
 
     // As on an iPhone, there is no full screen, and a wake lock needs a gesture.
@@ -102,17 +105,12 @@ fn the_page_plays_explains_itself_and_obeys_its_keys() {
 fn the_controls_fit_any_window_and_screenshots_restore_the_file() {
     let folder = Folder::new();
     let browser = open(&folder, "#0");
-    let all_in_view = "[...document.querySelectorAll('button, input, canvas')].every(element => {
-        const { left, top, width, height } = element.getBoundingClientRect();
-        const hit = (x, y) => document.elementFromPoint(left + x * width, top + y * height) === element;
-        return hit(0.1, 0.1) && hit(0.9, 0.9);
-    })";
     std::fs::create_dir(path(&folder, "shots")).unwrap();
     let windows = [(390, 844, 3), (844, 390, 3), (320, 568, 3), (1920, 1080, 1), (1366, 768, 1)];
     for (frame, (width, height, pixel_ratio)) in (0..).zip(windows) {
         browser.resize(width, height, pixel_ratio);
-        wait_for_text(&browser, &format!("frame {frame} ("));
-        browser.wait_for(&format!("innerWidth === {width} && {all_in_view}"));
+        browser.wait_for_text(&format!("frame {frame} ("));
+        browser.wait_for(&format!("innerWidth === {width} && {ALL_IN_VIEW}"));
         folder.write(&format!("shots/{width}.png"), browser.screenshot());
         browser.press(RIGHT);
     }

@@ -22,7 +22,13 @@ fn answer(mut stream: TcpStream, folder: &Path) -> Option<()> {
     let request: Vec<String> = lines.take_while(|line| !line.is_empty()).collect();
     let name = request.first()?.strip_prefix("GET /")?.split([' ', '?']).next()?;
     let body = std::fs::read(folder.join(Path::new(name).file_name()?)).ok()?;
-    let kind = if name.ends_with(".png") { "image/png" } else { "text/html" };
+    let kind = match name.rsplit('.').next()? {
+        "png" => "image/png",
+        "js" => "text/javascript",
+        "css" => "text/css",
+        "wasm" => "application/wasm",
+        _ => "text/html",
+    };
     let head = format!(
         "HTTP/1.1 200 OK\r\nContent-Type: {kind}\r\nCache-Control: max-age=3600\r\n\
          Connection: close\r\nContent-Length: {}\r\n\r\n",

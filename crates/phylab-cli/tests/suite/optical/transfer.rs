@@ -2,7 +2,7 @@
 
 use image::{DynamicImage, GrayImage};
 use optical_sdmt::Size;
-use optical_sdmt::screen::{Camera, Profile};
+use optical_sdmt::screen::{Camera, FRAME, FrameReader, Picture, Profile};
 use phy_core::{Rng, Seed};
 
 use super::{bytes, count, jpeg, names, path, photograph, png, random_file, receive_with_mocks};
@@ -109,7 +109,7 @@ fn pictures_are_read_in_any_colour_depth_turn_size_and_name() {
 #[test]
 fn a_file_is_written_whole_and_replaced_only_by_force() {
     let folder = Folder::new();
-    let file = random_file(&folder, "file", 3 * Profile::Robust.payload_bytes());
+    let file = random_file(&folder, "file", super::filling(3));
     folder.succeed("optical send file --out sent");
     folder.write("old", "old");
     for options in ["--out new", "--out old --force"] {
@@ -177,6 +177,24 @@ fn text_is_compressed_and_frames_are_small() {
     assert!(folder.read("back") == text);
     let plain = folder.succeed("optical send text --out plain --no-compress --profile dense");
     assert!(plain.contains("needed: 7)"), "{plain}");
+}
+
+#[test]
+fn the_name_travels_unless_an_earlier_version_is_asked_for() {
+    let folder = Folder::new();
+    std::fs::create_dir(path(&folder, "private")).unwrap();
+    folder.write("private/día.txt", "to be or not to be ".repeat(600));
+    let mut reader = FrameReader::new().unwrap();
+    for (options, version) in [("", 3), (" --no-name", 2), (" --no-compress", 1)] {
+        folder.succeed(&format!("optical send private/día.txt --out sent --force{options}"));
+        let frame = image::open(path(&folder, "sent/frame-0000.png")).unwrap();
+        let reading = reader.read(&Picture::from_grey8(FRAME, frame.as_bytes()).unwrap());
+        assert_eq!(reading.unwrap().packet.to_bytes()[0], version);
+        let remarks = folder.remarks("optical receive sent --out back --force");
+        assert_eq!(remarks.contains("the sender calls it \"día.txt\""), version == 3, "{remarks}");
+        assert_eq!(bytes(&folder, "back"), bytes(&folder, "private/día.txt"));
+    }
+    assert_eq!(names(&folder, "."), ["back", "private", "sent"]);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::process::Stdio;
 
 use optical_sdmt::Size;
-use optical_sdmt::screen::{Camera, Profile};
+use optical_sdmt::screen::Camera;
 use phy_core::Seed;
 
 use super::{Received, bytes, count, path, random_file, receive_with_mocks, run};
@@ -16,7 +16,7 @@ const FRAMES: usize = 8;
 /// Sends a file of eight frames, and writes `film.y4m`: a whole picture of each, and a torn one
 /// as it changes, as when the page runs at half the video's rate.
 fn film(folder: &Folder) -> Vec<u8> {
-    let file = random_file(folder, "file", FRAMES * Profile::Robust.payload_bytes());
+    let file = random_file(folder, "file", super::filling(FRAMES));
     folder.succeed("optical send file --out sent");
     let open =
         |index: usize| image::open(path(folder, &format!("sent/frame-{index:04}.png"))).unwrap();
