@@ -1,23 +1,17 @@
 //! Frames of version 3, which carry a file's name and type.
 
-use optical_sdmt::screen::{Collector, FrameReader, Label, Packet, Picture, Profile, Sender};
-use optical_sdmt::{Error, Result, Size};
+use optical_sdmt::screen::{Collector, Label, Packet, Profile, Sender};
+use optical_sdmt::{Error, Result};
 use phy_core::strategies::config;
 use proptest::prelude::*;
 
-use crate::screen::squares;
+use crate::screen::{collect, squares};
 
 /// The picture is packet 2 of a file that compresses into one, shrunk and saved as JPEG. It stands
 /// for the frames that people have stored, so it is never drawn again.
 #[test]
 fn a_stored_frame_of_version_3_still_opens() -> Result<()> {
-    let jpeg = include_bytes!("../data/version-3-robust.jpg");
-    let grey = image::load_from_memory(jpeg).unwrap().into_luma8();
-    let picture = Picture::from_grey8(Size::square(grey.width() as usize), &grey)?;
-    let packet = FrameReader::new()?.read(&picture)?.packet;
-    let transfer = packet.transfer();
-    let mut collector = Collector::default();
-    collector.add(packet);
+    let (collector, transfer) = collect(include_bytes!("../data/version-3-robust.jpg"))?;
     let restored = collector.restore_labelled(transfer)?;
     assert_eq!(restored.label, Some(Label::new("carrés.pdf", "application/pdf")?));
     assert!(restored.contents == squares(100_000) && transfer.compressed_bytes().is_some());
@@ -108,7 +102,7 @@ proptest! {
     }
 
     #[test]
-    fn a_stored_packet_that_is_damaged_or_cut_is_refused(place in prop_oneof![0..60usize, 0..9496usize], bit in 0..8) {
+    fn a_stored_packet_that_is_damaged_or_cut_is_refused(place in prop_oneof![0..60usize, 0..9496usize], bit in 0..8u8) {
         let sender = Sender::labelled(b"file", &Label::new("name", "")?, Profile::Robust)?;
         let mut bytes = sender.packet(3)?.to_bytes();
         prop_assert!(Packet::from_bytes(&bytes[..place]).is_err());

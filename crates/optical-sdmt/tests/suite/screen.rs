@@ -1,5 +1,6 @@
 use optical_sdmt::screen::{
     Camera, Collector, FRAME, FrameReader, FrameWriter, Greys, Packet, Picture, Profile, Sender,
+    Transfer,
 };
 use optical_sdmt::{Error, Gamma, Result, Size};
 use phy_core::simd::SimdLevel;
@@ -26,6 +27,17 @@ pub(crate) fn sample(profile: Profile) -> Result<(Packet, Vec<u8>)> {
     Ok((packet, frame))
 }
 
+/// A collector with the packet of a stored picture, and its transfer.
+pub(crate) fn collect(jpeg: &[u8]) -> Result<(Collector, Transfer)> {
+    let grey = image::load_from_memory(jpeg).unwrap().into_luma8();
+    let picture = Picture::from_grey8(Size::square(grey.width() as usize), &grey)?;
+    let packet = FrameReader::new()?.read(&picture)?.packet;
+    let transfer = packet.transfer();
+    let mut collector = Collector::default();
+    collector.add(packet);
+    Ok((collector, transfer))
+}
+
 /// Each picture is packet 2 of a file that fills one packet, shrunk and compressed. They stand for
 /// the frames that people have stored, so they are never drawn again.
 #[test]
@@ -34,12 +46,7 @@ fn stored_frames_of_version_1_still_open() -> Result<()> {
         (&include_bytes!("../data/version-1-robust.jpg")[..], 9442),
         (&include_bytes!("../data/version-1-dense.jpg")[..], 35_092),
     ] {
-        let grey = image::load_from_memory(jpeg).unwrap().into_luma8();
-        let picture = Picture::from_grey8(Size::square(grey.width() as usize), &grey)?;
-        let packet = FrameReader::new()?.read(&picture)?.packet;
-        let transfer = packet.transfer();
-        let mut collector = Collector::default();
-        collector.add(packet);
+        let (collector, transfer) = collect(jpeg)?;
         assert!(collector.restore(transfer)? == squares(bytes));
     }
     Ok(())
@@ -53,13 +60,8 @@ fn stored_frames_of_version_2_still_open() -> Result<()> {
         (&include_bytes!("../data/version-2-robust.jpg")[..], Profile::Robust),
         (&include_bytes!("../data/version-2-dense.jpg")[..], Profile::Dense),
     ] {
-        let grey = image::load_from_memory(jpeg).unwrap().into_luma8();
-        let picture = Picture::from_grey8(Size::square(grey.width() as usize), &grey)?;
-        let packet = FrameReader::new()?.read(&picture)?.packet;
-        let transfer = packet.transfer();
+        let (collector, transfer) = collect(jpeg)?;
         assert!(transfer.profile() == profile && transfer.compressed_bytes().is_some());
-        let mut collector = Collector::default();
-        collector.add(packet);
         assert!(collector.restore(transfer)? == squares(100_000));
     }
     Ok(())
