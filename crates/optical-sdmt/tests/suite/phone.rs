@@ -103,6 +103,9 @@ fn each_failure_is_put_down_to_its_cause() -> Result<()> {
     let frames = frames(Profile::Dense, 2)?;
     let mut covered = frames[0].clone();
     covered[300 * FRAME.width..700 * FRAME.width].fill(40);
+    // A reflection, beside which the camera's exposure leaves the rest dark and noisy.
+    let mut glared: Vec<u8> = frames[0].iter().map(|grey| grey / 2).collect();
+    glared.chunks_mut(FRAME.width).skip(300).take(200).for_each(|row| row[400..600].fill(255));
     let through = |camera: Camera| photograph(camera, &frames[0]);
     for (cause, picture) in [
         (Cause::TooSmall, through(close().with_view(Size::square(700), 520.0))?),
@@ -116,6 +119,7 @@ fn each_failure_is_put_down_to_its_cause() -> Result<()> {
         (Cause::CutOff, through(close().with_offset(450.0, 450.0))?),
         (Cause::CutOff, through(close().with_view(Size::new(1120, 800), 1200.0))?),
         (Cause::PartlyHidden, photograph(close(), &covered)?),
+        (Cause::PartlyHidden, photograph(close().with_blur(0.5).with_noise(12.0), &glared)?),
         (
             Cause::Torn,
             close().photograph_change(&frames[0], &frames[1], &mut Seed::new(1).stream(0))?,

@@ -115,6 +115,8 @@ pub(super) struct Symptoms {
     /// The part of the rest that is white, and its mean value, from 0 to 1.
     clipped: f64,
     brightness: f64,
+    /// The part of the frame that lies deep in a bright patch.
+    glare: f64,
     signal: Option<Signal>,
 }
 
@@ -137,14 +139,17 @@ impl Symptoms {
         let place = |i: usize| {
             [i % GRID, i / GRID].map(|x| (x as f64 + 0.5) * FRAME.width as f64 / GRID as f64)
         };
-        let values = (0..GRID * GRID).filter_map(|i| picture.at(view.homography.map(place(i))));
-        let values: Vec<f64> = values.map(|value| f64::from(value) / 65_535.0).collect();
+        let value =
+            |i: usize| Some(f64::from(picture.at(view.homography.map(place(i)))?) / 65_535.0);
+        let grid: Vec<Option<f64>> = (0..GRID * GRID).map(value).collect();
+        let values: Vec<f64> = grid.iter().flatten().copied().collect();
         let inside = values.len().max(1) as f64;
         Self {
             span: view.span(),
             outside: 1.0 - inside / (GRID * GRID) as f64,
             clipped: values.iter().filter(|&&value| value > 0.96).count() as f64 / inside,
             brightness: values.iter().sum::<f64>() / inside,
+            glare: glare(&grid),
             signal: None,
         }
     }
@@ -174,6 +179,8 @@ impl Symptoms {
             |signal: Signal| signal.lost > 0.1 && signal.good_snr_db > limits.snr_db + 1.0;
         // A small frame magnifies a camera's ordinary blur, which is under two of its own pixels.
         let is_out_of_focus = |signal: Signal| signal.blur * self.span / FRAME.width as f64 > 2.0;
+        // A reflection makes a camera darken the rest, so that no tile need be good.
+        let has_reflection = self.glare > 0.005 && self.brightness < 0.62;
         if self.outside > 0.04 {
             Cause::CutOff
         } else if self.signal.is_some_and(is_torn) {
@@ -181,7 +188,7 @@ impl Symptoms {
         } else if self.span < limits.span && !self.signal.is_some_and(is_out_of_focus) {
             // A camera also overexposes a small frame in a dark room.
             Cause::TooSmall
-        } else if self.signal.is_some_and(is_patchy) && self.clipped < 0.4 {
+        } else if (has_reflection || self.signal.is_some_and(is_patchy)) && self.clipped < 0.4 {
             Cause::PartlyHidden
         } else if self.clipped > 0.2 {
             Cause::Overexposed
@@ -193,6 +200,15 @@ impl Symptoms {
             Cause::Blurred
         }
     }
+}
+
+/// The part of the grid's points that are bright, and whose four neighbours are too. A tile's pixels
+/// are independent at that distance, so hardly any are in a frame that is well exposed.
+fn glare(grid: &[Option<f64>]) -> f64 {
+    let is_bright = |i: usize| grid[i].is_some_and(|value| value > 0.8);
+    let inner = (1..GRID - 1).flat_map(|y| (1..GRID - 1).map(move |x| y * GRID + x));
+    let deep = inner.filter(|&i| [i, i - 1, i + 1, i - GRID, i + GRID].into_iter().all(is_bright));
+    deep.count() as f64 / grid.len() as f64
 }
 
 /// The median over the tiles of the blur along their worst direction, from the fall to middling bins.
