@@ -18,6 +18,8 @@ const ADVICE = new Map([
 /** The pictures that count, and the milliseconds for which a line stays, so that it can be read. */
 const PICTURES = 15;
 const HOLD = 1000;
+/** The milliseconds between frames at the sender's lowest speed, with a margin. */
+const LONGEST_GAP = 2500;
 
 /**
  * The advice for the commonest of some outcomes.
@@ -35,6 +37,7 @@ export class Adviser {
   #outcomes = [];
   #line = "";
   #since = -Infinity;
+  #lastDecoded = -Infinity;
 
   /**
    * Notes a live picture's outcome, and gives the line to show, which is empty at first.
@@ -42,14 +45,22 @@ export class Adviser {
    */
   advise(outcome) {
     if (outcome !== "skipped") this.#outcomes = [...this.#outcomes, outcome].slice(-PICTURES);
-    const failures = this.#outcomes.filter(other => other !== "decoded" && other !== "repeated");
-    // Some pictures always fail, if only because the frame was changing.
-    const isGoingWell = this.#outcomes.includes("decoded") && failures.length <= 2 * PICTURES / 3;
-    const line = adviceFor(isGoingWell ? ["decoded"] : this.#outcomes);
+    if (outcome === "decoded") this.#lastDecoded = performance.now();
+    const line = adviceFor(this.#telling());
     if (line && line !== this.#line && performance.now() - this.#since >= HOLD) {
       this.#line = line;
       this.#since = performance.now();
     }
     return this.#line;
+  }
+
+  /** The outcomes that say most about how it is going. */
+  #telling() {
+    const failures = this.#outcomes.filter(outcome => outcome !== "decoded" && outcome !== "repeated");
+    const isAdvancing = performance.now() - this.#lastDecoded < LONGEST_GAP;
+    // Some pictures always fail, if only because the frame was changing.
+    if (isAdvancing && failures.length <= 2 * PICTURES / 3) return ["decoded"];
+    // Repeats show a sender that has paused, unless the other frames are there and fail.
+    return failures.length > PICTURES / 4 ? failures : this.#outcomes;
   }
 }
