@@ -1,6 +1,6 @@
 //! Why a picture could not be read.
 
-use super::equalise::Equalised;
+use super::equalise::Response;
 use super::find::View;
 use super::pilots::frequency;
 use crate::Bin;
@@ -38,6 +38,19 @@ pub enum Cause {
 }
 
 impl Cause {
+    /// In the order of their discriminants.
+    pub(super) const ALL: [Self; 9] = [
+        Self::NoFrame,
+        Self::CutOff,
+        Self::TooSmall,
+        Self::Overexposed,
+        Self::Underexposed,
+        Self::Torn,
+        Self::PartlyHidden,
+        Self::Blurred,
+        Self::Noisy,
+    ];
+
     /// What to do about it, as a clause without a capital or a full stop.
     pub fn advice(self) -> &'static str {
         match self {
@@ -102,6 +115,8 @@ pub(super) struct Symptoms {
     /// The part of the rest that is white, and its mean value, from 0 to 1.
     clipped: f64,
     brightness: f64,
+    /// The part of the frame that lies deep in a bright patch.
+    glare: f64,
     signal: Option<Signal>,
 }
 
@@ -124,14 +139,17 @@ impl Symptoms {
         let place = |i: usize| {
             [i % GRID, i / GRID].map(|x| (x as f64 + 0.5) * FRAME.width as f64 / GRID as f64)
         };
-        let values = (0..GRID * GRID).filter_map(|i| picture.at(view.homography.map(place(i))));
-        let values: Vec<f64> = values.map(|value| f64::from(value) / 65_535.0).collect();
+        let value =
+            |i: usize| Some(f64::from(picture.at(view.homography.map(place(i)))?) / 65_535.0);
+        let grid: Vec<Option<f64>> = (0..GRID * GRID).map(value).collect();
+        let values: Vec<f64> = grid.iter().flatten().copied().collect();
         let inside = values.len().max(1) as f64;
         Self {
             span: view.span(),
             outside: 1.0 - inside / (GRID * GRID) as f64,
             clipped: values.iter().filter(|&&value| value > 0.96).count() as f64 / inside,
             brightness: values.iter().sum::<f64>() / inside,
+            glare: glare(&grid),
             signal: None,
         }
     }
@@ -140,7 +158,7 @@ impl Symptoms {
         self,
         profile: Profile,
         share: f32,
-        equalised: &Equalised,
+        responses: &[Response],
         snrs_db: &[f64],
     ) -> Self {
         let mut sorted = snrs_db.to_vec();
@@ -149,7 +167,7 @@ impl Symptoms {
         let lost =
             sorted.partition_point(|&snr_db| snr_db < good_snr_db - 10.0) as f64 / TILES as f64;
         let snr_db = sorted.iter().sum::<f64>() / TILES as f64;
-        let signal = Signal { profile, share, snr_db, good_snr_db, lost, blur: blur(equalised) };
+        let signal = Signal { profile, share, snr_db, good_snr_db, lost, blur: blur(responses) };
         Self { signal: Some(signal), ..self }
     }
 
@@ -161,6 +179,8 @@ impl Symptoms {
             |signal: Signal| signal.lost > 0.1 && signal.good_snr_db > limits.snr_db + 1.0;
         // A small frame magnifies a camera's ordinary blur, which is under two of its own pixels.
         let is_out_of_focus = |signal: Signal| signal.blur * self.span / FRAME.width as f64 > 2.0;
+        // A reflection makes a camera darken the rest, so that no tile need be good.
+        let has_reflection = self.glare > 0.005 && self.brightness < 0.62;
         if self.outside > 0.04 {
             Cause::CutOff
         } else if self.signal.is_some_and(is_torn) {
@@ -168,7 +188,7 @@ impl Symptoms {
         } else if self.span < limits.span && !self.signal.is_some_and(is_out_of_focus) {
             // A camera also overexposes a small frame in a dark room.
             Cause::TooSmall
-        } else if self.signal.is_some_and(is_patchy) && self.clipped < 0.4 {
+        } else if (has_reflection || self.signal.is_some_and(is_patchy)) && self.clipped < 0.4 {
             Cause::PartlyHidden
         } else if self.clipped > 0.2 {
             Cause::Overexposed
@@ -182,15 +202,23 @@ impl Symptoms {
     }
 }
 
+/// The part of the grid's points that are bright, and whose four neighbours are too. A tile's pixels
+/// are independent at that distance, so hardly any are in a frame that is well exposed.
+fn glare(grid: &[Option<f64>]) -> f64 {
+    let is_bright = |i: usize| grid[i].is_some_and(|value| value > 0.8);
+    let inner = (1..GRID - 1).flat_map(|y| (1..GRID - 1).map(move |x| y * GRID + x));
+    let deep = inner.filter(|&i| [i, i - 1, i + 1, i - GRID, i + GRID].into_iter().all(is_bright));
+    deep.count() as f64 / grid.len() as f64
+}
+
 /// The median over the tiles of the blur along their worst direction, from the fall to middling bins.
-fn blur(equalised: &Equalised) -> f64 {
+fn blur(responses: &[Response]) -> f64 {
     const LOW: Bin = Bin { u: 2, v: 2 };
     const MIDDLING: [Bin; 4] =
         [Bin { u: 14, v: 0 }, Bin { u: 10, v: 10 }, Bin { u: 0, v: 14 }, Bin { u: 10, v: -10 }];
-    let falls = equalised.responses.iter().map(|response| {
-        let weakest =
-            MIDDLING.map(|bin| response.at(bin)).into_iter().fold(f32::INFINITY, f32::min);
-        f64::from(response.at(LOW) / weakest).ln().max(0.0)
+    let falls = responses.iter().map(|response| {
+        let weakest = response.at(MIDDLING).into_iter().fold(f32::INFINITY, f32::min);
+        f64::from(response.at([LOW])[0] / weakest).ln().max(0.0)
     });
     let mut falls: Vec<f64> = falls.collect();
     falls.sort_by(f64::total_cmp);
