@@ -40,6 +40,9 @@ pub trait Number: Pod + PartialOrd + SimdElement + Into<f32> {
     /// A native vector of them.
     type Vector<S: Simd>: SimdBase<S, Element = Self>;
 
+    /// The largest, at which sums saturate.
+    const LARGEST: Self;
+
     /// The number nearest to a value in its range.
     fn nearest(value: f32) -> Self;
     /// a + b, held in range.
@@ -67,6 +70,8 @@ pub trait Number: Pod + PartialOrd + SimdElement + Into<f32> {
 impl Number for f32 {
     type Vector<S: Simd> = S::f32s;
 
+    const LARGEST: f32 = f32::INFINITY;
+
     #[inline(always)]
     fn nearest(value: f32) -> f32 {
         value
@@ -85,6 +90,8 @@ impl Number for f32 {
 
 impl Number for i16 {
     type Vector<S: Simd> = S::i16s;
+
+    const LARGEST: i16 = i16::MAX;
 
     #[inline(always)]
     fn nearest(value: f32) -> i16 {
@@ -115,6 +122,8 @@ impl Number for i16 {
 /// The unit of its formats is a whole number.
 impl Number for i8 {
     type Vector<S: Simd> = S::i8s;
+
+    const LARGEST: i8 = i8::MAX;
 
     #[inline(always)]
     fn nearest(value: f32) -> i8 {

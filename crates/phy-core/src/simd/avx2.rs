@@ -47,3 +47,11 @@ kernel!(
         if lanes == 32 { _mm256_sign_epi8(values, signs) } else { _mm256_sign_epi16(values, signs) }
     }
 );
+
+kernel!(
+    /// Fills each lane of 32 bits from the one in which the first of its `bytes` lies.
+    #[inline(always)]
+    pub(super) fn permute_words(token: Avx2, words: __m256i, bytes: __m256i) -> __m256i {
+        _mm256_permutevar8x32_epi32(words, _mm256_srli_epi32::<2>(bytes))
+    }
+);

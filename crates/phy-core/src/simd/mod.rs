@@ -13,6 +13,7 @@ mod lanes;
 mod level;
 #[doc(hidden)]
 pub mod math;
+mod permutation;
 mod planes;
 mod selection;
 mod sign;
@@ -27,6 +28,8 @@ pub use lanes::{from_lanes, gather_lanes, load, store, to_lanes};
 pub use level::SimdLevel;
 #[doc(hidden)]
 pub use level::Token;
+#[doc(hidden)]
+pub use permutation::permute;
 #[doc(hidden)]
 pub use planes::{MAX_LANES, PLANE_LANES, from_planes, members, scatter_planes, to_planes};
 #[doc(hidden)]

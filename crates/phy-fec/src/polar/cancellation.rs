@@ -4,7 +4,7 @@ use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::{load, store};
 
 use super::program::{Node, Step, with_constant_level};
-use super::tree::{Tree, negated, ones};
+use super::tree::{Tree, magnitude, ones};
 use crate::number::Number;
 
 /// Decodes the frames in the channel's rows of `llrs`, into a plane for each bit of the codeword.
@@ -50,7 +50,7 @@ fn repetition<S: Simd, N: Number>(tree: &mut Tree<S, N>, node: Node) {
             store(N::plus::<S>(load(simd, llrs, i), load(simd, llrs, half + i)), llrs, i);
         }
     }
-    planes.fill(ones::<S, N>(load(simd, llrs, 0)));
+    planes.fill(ones(simd, &llrs[..N::Vector::<S>::LEN]));
 }
 
 /// Wagner's rule: if the signs have odd parity, flip the least reliable.
@@ -60,11 +60,10 @@ fn single_parity<S: Simd, N: Number>(tree: &mut Tree<S, N>, node: Node) {
     let (llrs, planes) = tree.rows(node);
     let mut odd = 0;
     let mut least = magnitude::<S, N>(load(simd, llrs, 0));
-    for (i, plane) in planes.iter_mut().enumerate() {
-        let llrs = load(simd, llrs, i);
-        *plane = ones::<S, N>(llrs);
+    for (plane, row) in planes.iter_mut().zip(llrs.chunks_exact(N::Vector::<S>::LEN)) {
+        *plane = ones(simd, row);
         odd ^= *plane;
-        least = least.min(magnitude::<S, N>(llrs));
+        least = least.min(magnitude::<S, N>(load(simd, row, 0)));
     }
     for (i, plane) in planes.iter_mut().enumerate() {
         let flipped = odd & magnitude::<S, N>(load(simd, llrs, i)).simd_eq(least).to_bitmask();
@@ -72,9 +71,4 @@ fn single_parity<S: Simd, N: Number>(tree: &mut Tree<S, N>, node: Node) {
         // Of several that tie, only the first is flipped.
         odd ^= flipped;
     }
-}
-
-#[inline(always)]
-fn magnitude<S: Simd, N: Number>(llrs: N::Vector<S>) -> N::Vector<S> {
-    llrs.max(negated::<S, N>(llrs))
 }

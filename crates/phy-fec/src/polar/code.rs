@@ -127,6 +127,8 @@ pub(super) fn transform<P: Copy + BitXor<Output = P>>(planes: &mut [P]) {
         // Three stages at once: their loops would be shorter than a vector.
         for group in planes.as_chunks_mut::<8>().0 {
             first = 8;
+            // Otherwise the compiler takes many groups at once, with slow gathers and scatters.
+            let group = std::hint::black_box(group);
             for half in [1, 2, 4] {
                 *group = std::array::from_fn(|i| {
                     if i & half == 0 { group[i] ^ group[i | half] } else { group[i] }

@@ -23,13 +23,16 @@ mod code;
 mod decoder;
 mod encoder;
 mod list;
-mod moves;
+mod list_size;
+mod outputs;
 mod program;
 mod reliability;
 mod shortening;
 mod tree;
+mod workspace;
 
 pub use code::{Code, Role};
 pub use decoder::Decoder;
 pub use encoder::Encoder;
+pub use list_size::ListSize;
 pub use reliability::Reliability;

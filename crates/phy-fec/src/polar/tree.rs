@@ -6,7 +6,7 @@ use phy_core::simd::{load, store};
 use super::program::Node;
 use crate::number::Number;
 
-type Mask<S, N> = <<N as Number>::Vector<S> as SimdBase<S>>::Mask;
+pub(super) type Mask<S, N> = <<N as Number>::Vector<S> as SimdBase<S>>::Mask;
 
 /// A *row* holds one LLR for each lane, and is so many `vectors`.
 pub(super) struct Tree<'a, S, N> {
@@ -78,15 +78,11 @@ impl<S: Simd, N: Number> Tree<'_, S, N> {
     /// Takes each of a node's bits from the sign of its LLR.
     #[inline(always)]
     pub(super) fn decide(&mut self, node: Node) {
-        let Self { simd, vectors, .. } = *self;
+        let simd = self.simd;
         let width = self.width();
         let (llrs, planes) = self.rows(node);
         for (plane, row) in planes.iter_mut().zip(llrs.chunks_exact(width)) {
-            let mut bits = 0;
-            for i in 0..vectors {
-                bits |= ones::<S, N>(load(simd, row, i)) << (i * N::Vector::<S>::LEN);
-            }
-            *plane = bits;
+            *plane = ones(simd, row);
         }
     }
 }
@@ -96,8 +92,18 @@ pub(super) fn negated<S: Simd, N: Number>(llrs: N::Vector<S>) -> N::Vector<S> {
     N::minus::<S>(N::Vector::<S>::splat(llrs.token(), N::zeroed()), llrs)
 }
 
-/// The lanes that decide for 1.
 #[inline(always)]
-pub(super) fn ones<S: Simd, N: Number>(llrs: N::Vector<S>) -> u64 {
-    llrs.simd_lt(N::zeroed()).to_bitmask()
+pub(super) fn magnitude<S: Simd, N: Number>(llrs: N::Vector<S>) -> N::Vector<S> {
+    llrs.max(negated::<S, N>(llrs))
+}
+
+/// The lanes of a row that decide for 1.
+#[inline(always)]
+pub(super) fn ones<S: Simd, N: Number>(simd: S, row: &[N]) -> u64 {
+    let mut ones = 0;
+    for i in 0..row.len() / N::Vector::<S>::LEN {
+        let llrs: N::Vector<S> = load(simd, row, i);
+        ones |= llrs.simd_lt(N::zeroed()).to_bitmask() << (i * N::Vector::<S>::LEN);
+    }
+    ones
 }

@@ -46,6 +46,10 @@ proptest! {
     ) {
         let mut decoder = level.scope(|| polar::Decoder::new(&code, list))?.with_precision(precision);
         laws::all(&mut polar::Encoder::new(&code), &mut decoder)?;
+        if code.crc().is_some() {
+            let mut adaptive = decoder.with_list_size(polar::ListSize::Adaptive)?;
+            laws::all(&mut polar::Encoder::new(&code), &mut adaptive)?;
+        }
     }
 
     #[test]
@@ -109,6 +113,10 @@ fn every_number_format_takes_values_of_unknown_scale() -> Result<(), AnyError> {
         for precision in [Precision::I8, Precision::I16, Precision::F32] {
             let mut decoder = polar::Decoder::new(&code, list)?.with_precision(precision);
             laws::unknown_scale(&mut polar::Encoder::new(&code), &mut decoder)?;
+            if code.crc().is_some() {
+                let mut adaptive = decoder.with_list_size(polar::ListSize::Adaptive)?;
+                laws::unknown_scale(&mut polar::Encoder::new(&code), &mut adaptive)?;
+            }
         }
     }
     Ok(())

@@ -1,9 +1,13 @@
 use phy_core::rand::seq::SliceRandom;
+use phy_core::simd::SimdLevel;
 use phy_core::strategies::{config, seed, simd_level};
 use phy_core::{Bit, EsN0, Llr, RngExt, Seed};
-use phy_fec::polar::{Code, Decoder, Encoder, Reliability, Role};
-use phy_fec::{Crc, Precision, Result};
+use phy_fec::decoding::decode_true;
+use phy_fec::polar::{Code, Decoder, Encoder, ListSize, Reliability, Role};
+use phy_fec::strategies::polar_code;
+use phy_fec::{Crc, Frames, Precision, Result};
 use proptest::prelude::*;
+use proptest::sample::select;
 
 use crate::{every_message, likelihood, noisy};
 
@@ -75,7 +79,7 @@ proptest! {
         order.iter().rev().take(k + checks).for_each(|&i| roles[i] = Role::ParityCheck);
         order.iter().rev().take(k).for_each(|&i| roles[i] = Role::Information);
         let code = Code::from_roles(&roles, None)?;
-        let messages = Bit::random_vec(if list == 1 { 19 } else { 2 } * k, &mut rng);
+        let messages = Bit::random_vec(if list == 1 { 19 } else { 3 } * k, &mut rng);
         let words = Encoder::new(&code).encode_vec(&messages)?;
         let inputs = transform(&words[..n]);
         prop_assert!((0..n).filter(|&i| roles[i] == Role::Information).map(|i| &inputs[i]).eq(&messages[..k]));
@@ -83,13 +87,93 @@ proptest! {
         let mut decoder = level.scope(|| Decoder::new(&code, list))?;
         let llrs = noisy(&words, 1.5, &mut rng);
         let expected: Vec<Bit> = llrs.chunks(n).flat_map(|llrs| reference(&roles, list, llrs)).collect();
-        prop_assert_eq!(decoder.decode_vec(&llrs)?.0, expected);
+        for scale in [2f32.powi(-60), 1.0, 2f32.powi(25)] {
+            let scaled: Vec<Llr> = llrs.iter().map(|llr| Llr(llr.0 * scale)).collect();
+            prop_assert_eq!(&decoder.decode_vec(&scaled)?.0, &expected);
+        }
         let certain: Vec<Llr> = words.iter().map(|&bit| Llr::from_bit(bit, f32::INFINITY)).collect();
         for precision in Precision::all() {
             let mut decoder = decoder.clone().with_precision(precision);
             prop_assert_eq!(&decoder.decode_vec(&certain)?.0, &messages);
         }
     }
+}
+
+proptest! {
+    #![proptest_config(config(60))]
+
+    /// Whole numbers tie often, some are 0, and the strongest saturate.
+    #[test]
+    fn a_list_decodes_alike_alone_in_company_and_at_every_simd_level(
+        code in polar_code(256), list in select(vec![2, 5, 8, 12, 32]), precision in select(Vec::from_iter(Precision::all())),
+        scale in select(vec![0.25, 1.0, 8.0, 200.0]), level in simd_level(), seed in seed(),
+    ) {
+        let mut rng = seed.stream(0);
+        let words = Encoder::new(&code).encode_vec(&Bit::random_vec(11 * code.k(), &mut rng))?;
+        let llrs: Vec<Llr> = noisy(&words, 3.0, &mut rng).iter().map(|llr| Llr(llr.0.round() * scale)).collect();
+        let (messages, outcomes) = level.scope(|| Decoder::new(&code, list))?.with_precision(precision).decode_vec(&llrs)?;
+        let mut decoder = Decoder::new(&code, list)?.with_precision(precision);
+        for (frame, llrs) in llrs.chunks(code.n()).enumerate() {
+            let alone = decoder.decode_vec(llrs)?;
+            prop_assert_eq!(&alone.0[..], &messages[frame * code.k()..][..code.k()]);
+            prop_assert_eq!(alone.1[0], outcomes[frame]);
+        }
+    }
+
+    /// Sums of a few quarters are exact in every type.
+    #[test]
+    fn lists_in_fixed_point_equal_those_in_floats_until_they_saturate(
+        code in polar_code(32), list in 2usize..=32, level in simd_level(), seed in seed(),
+    ) {
+        let mut rng = seed.stream(0);
+        let most = (120 / code.n() as i32).min(24);
+        let llr = |_| Llr(rng.random_range(-most..=most) as f32 / 4.0);
+        let llrs: Vec<Llr> = (0..9 * code.n()).map(llr).collect();
+        let decode = |precision| -> Result<Vec<Bit>> {
+            let mut decoder = level.scope(|| Decoder::new(&code, list))?.with_precision(precision);
+            let mut messages = vec![Bit::Zero; 9 * code.k()];
+            let mut outcomes = [Default::default(); 9];
+            decode_true(&mut decoder, Frames::new(&llrs[..], &mut messages, &mut outcomes))?;
+            Ok(messages)
+        };
+        prop_assert_eq!(decode(Precision::I16)?, decode(Precision::F32)?);
+        prop_assert_eq!(decode(Precision::I8)?, decode(Precision::F32)?);
+    }
+}
+
+#[test]
+fn an_adaptive_list_keeps_one_path_that_passes_and_else_takes_the_list() -> Result<()> {
+    // So short a CRC passes some wrong words of one path, which tells the two kinds of list apart.
+    let code = Code::new(&Reliability::for_dimension(128, 66)?, 64, Some(Crc::new(0b111)?))?;
+    let mut rng = Seed::new(1).stream(0);
+    let words = Encoder::new(&code).encode_vec(&Bit::random_vec(150 * 64, &mut rng))?;
+    let llrs = noisy(&words, 2.6, &mut rng);
+    for level in SimdLevel::available() {
+        for precision in Precision::all() {
+            let decode = |list, list_size| {
+                let decoder = level.scope(|| Decoder::new(&code, list))?;
+                decoder.with_precision(precision).with_list_size(list_size)?.decode_vec(&llrs)
+            };
+            let one = decode(1, ListSize::Fixed)?;
+            let fixed = decode(8, ListSize::Fixed)?;
+            let adaptive = decode(8, ListSize::Adaptive)?;
+            assert!(adaptive.0 != one.0 && adaptive.0 != fixed.0);
+            for frame in 0..150 {
+                let expected = if one.1[frame].success { &one } else { &fixed };
+                assert_eq!(adaptive.0[frame * 64..][..64], expected.0[frame * 64..][..64]);
+                assert_eq!(adaptive.1[frame], expected.1[frame]);
+            }
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn an_adaptive_list_needs_a_crc() -> Result<()> {
+    let code = Code::new(&Reliability::for_dimension(64, 32)?, 32, None)?;
+    let refusal = Decoder::new(&code, 8)?.with_list_size(ListSize::Adaptive).unwrap_err();
+    assert!(refusal.to_string().contains("without a CRC"), "{refusal}");
+    Ok(())
 }
 
 #[test]

@@ -1,6 +1,7 @@
 use phy_core::{Bit, Llr};
 use phy_fec::decoding::Combining;
 use phy_fec::ldpc::DecoderConfig;
+use phy_fec::polar::ListSize;
 use phy_fec::{ChannelDecoder, Frames, Outcome};
 use phy_standards::RedundancyVersion;
 use phy_standards::nr::ldpc::{self, Transmission};
@@ -36,6 +37,19 @@ impl Codec {
         list: usize,
         precision: phy_fec::Precision,
     ) -> Result<Self> {
+        Self::nr_polar_with_list_size(code, list, precision, ListSize::Fixed)
+    }
+
+    /// [`nr_polar`](Self::nr_polar) with a list that may be adaptive.
+    ///
+    /// # Errors
+    /// If `list` is not from 1 to 32.
+    pub fn nr_polar_with_list_size(
+        code: &polar::Code,
+        list: usize,
+        precision: phy_fec::Precision,
+        list_size: ListSize,
+    ) -> Result<Self> {
         let mothers = 64 * 7 * code.segments() * code.mother().n();
         let memory = phy_fec::polar::Decoder::memory(code.mother(), list)? + mothers;
         let range = phy_fec::polar::Decoder::range_of(precision);
@@ -46,7 +60,8 @@ impl Codec {
             ..Traits::iterative(code.k(), code.n(), memory)
         };
         let decoder = Lazy::new(code, move |code| {
-            polar::Decoder::new(code, list).map(|decoder| decoder.with_precision(precision))
+            polar::Decoder::new(code, list)
+                .map(|decoder| decoder.with_precision(precision).with_list_size(list_size))
         });
         let coding = Pair { encoder: polar::Encoder::new(code), decoder };
         Ok(Self::new(traits, coding).with_structure(Structure::Linear))

@@ -3,6 +3,7 @@
 use phy_core::strategies::config;
 use phy_core::{Bit, Llr, Seed};
 use phy_fec::ldpc::{self, Algorithm, DecoderConfig};
+use phy_fec::polar::ListSize;
 use phy_fec::strategies::precision;
 use phy_fec::{Outcome, Precision, laws};
 use phy_standards::nr::ldpc::{Config, Transmission};
@@ -30,8 +31,10 @@ proptest! {
 
     #[test]
     fn nr_polar_chains_obey(code in nr_polar_code(100), precision in precision(), list in 1..=4usize) {
-        let mut decoder = nr::polar::Decoder::new(&code, list)?.with_precision(precision);
-        laws::all(&mut nr::polar::Encoder::new(&code), &mut decoder)?;
+        let decoder = nr::polar::Decoder::new(&code, list)?.with_precision(precision);
+        for list_size in [ListSize::Fixed, ListSize::Adaptive] {
+            laws::all(&mut nr::polar::Encoder::new(&code), &mut decoder.clone().with_list_size(list_size))?;
+        }
     }
 
     #[test]
@@ -100,4 +103,32 @@ fn small_blocks_have_the_known_distances_and_the_standards_placeholders() {
     assert_eq!(encode(&bits("01"), 12, 4), bits("011110111111"));
     let long = encode(&Bit::random_vec(9, &mut Seed::new(1).stream(0)), 70, 2);
     assert_eq!(long[..38], long[32..]);
+}
+
+/// The shortest of these chains has parity-check bits.
+#[test]
+fn nrs_adaptive_list_keeps_one_path_that_passes_and_else_takes_the_list()
+-> phy_standards::Result<()> {
+    use nr::polar::{Channel, Code, Decoder, Encoder};
+    for (channel, k, n) in
+        [(Channel::Uci, 15, 48), (Channel::Uci, 64, 128), (Channel::Dci { rnti: 77 }, 40, 108)]
+    {
+        let code = Code::new(channel, k, n)?;
+        let mut rng = Seed::new(1).stream(0);
+        let words = Encoder::new(&code).encode_vec(&Bit::random_vec(150 * k, &mut rng))?;
+        let mut llrs: Vec<Llr> = words.iter().map(|&bit| Llr::from_bit(bit, 3.0)).collect();
+        phy_core::Gaussian::new(&mut rng).add(Llr::as_f32s_mut(&mut llrs), 6f32.sqrt());
+        let one = Decoder::new(&code, 1)?.decode_vec(&llrs)?;
+        let list = Decoder::new(&code, 8)?.decode_vec(&llrs)?;
+        let adaptive =
+            Decoder::new(&code, 8)?.with_list_size(ListSize::Adaptive).decode_vec(&llrs)?;
+        let passed = one.1.iter().filter(|outcome| outcome.success).count();
+        assert!(0 < passed && passed < 150, "k = {k}: {passed}");
+        for frame in 0..150 {
+            let expected = if one.1[frame].success { &one } else { &list };
+            assert_eq!(adaptive.0[frame * k..][..k], expected.0[frame * k..][..k]);
+            assert_eq!(adaptive.1[frame], expected.1[frame]);
+        }
+    }
+    Ok(())
 }

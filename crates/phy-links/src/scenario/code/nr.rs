@@ -4,6 +4,7 @@ use phy_standards::nr::ldpc::{self, Config, Framing};
 use phy_standards::nr::polar::{self, Channel};
 use phy_standards::nr::{McsTable, small_block};
 
+use super::polar::list_size;
 use super::{Context, Section, decodes_alone, redundancy_version};
 use crate::{Codec, Result};
 
@@ -77,13 +78,16 @@ pub(super) fn polar(code: &mut Section, context: Context) -> Result<Codec> {
         _ => context.room.unwrap_or(k.saturating_mul(2)),
     };
     let chain = polar::Code::new(channel, k, code.get("n", usual)?)?;
-    Codec::nr_polar(&chain, code.get("list", 8)?, code.named("precision", phy_fec::Precision::F32)?)
+    let list = code.get("list", 8)?;
+    let precision = code.named("precision", phy_fec::Precision::F32)?;
+    Codec::nr_polar_with_list_size(&chain, list, precision, list_size(code)?)
 }
 
 /// The polar decoder's keys are only checked, so that a study can vary `k` across both kinds.
 fn small_block(code: &mut Section, context: Context, k: usize) -> Result<Codec> {
     let list = code.optional("list")?.unwrap_or(1);
     phy_core::Error::check_range("list", list, 1..=phy_fec::polar::Decoder::MAX_LIST)?;
+    list_size(code)?;
     if code.has("precision") {
         code.named("precision", phy_fec::Precision::F32)?;
     }

@@ -1,7 +1,7 @@
 //! The keys of the `polar` code.
 
 use phy_core::{EbN0, Efficiency};
-use phy_fec::polar::{Code, Reliability, Role};
+use phy_fec::polar::{Code, ListSize, Reliability, Role};
 use phy_fec::{Crc, Precision, RateMatching};
 
 use super::{Context, Section, digest};
@@ -33,11 +33,17 @@ pub(super) fn polar(code: &mut Section, context: Context) -> Result<Codec> {
             "below rate 1/32 the LLRs are so small that 8 bits may lose over 0.1 dB",
         );
     }
-    let codec = Codec::polar(&polar, list, precision)?;
+    let codec = Codec::polar_with_list_size(&polar, list, precision, list_size(code)?)?;
     match shortening {
         Some(matching) => codec.rate_matched(0, &[matching]),
         None => Ok(codec),
     }
+}
+
+/// The key `adaptive`, which NR's chains have too.
+pub(super) fn list_size(code: &mut Section) -> Result<ListSize> {
+    let is_adaptive = code.changed("adaptive", false)?.is_some();
+    Ok(if is_adaptive { ListSize::Adaptive } else { ListSize::Fixed })
 }
 
 /// The longest whole code that fits the link.

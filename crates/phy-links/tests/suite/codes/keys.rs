@@ -132,6 +132,7 @@ fn impossible_codes_are_refused_with_the_nearest() {
     for (link, code, words) in [
         ("", "kind = 'bch', n = 63, k = 44", "39 and 45"),
         ("", "kind = 'polar', n = 1000, frozen = [0]", "a power of two"),
+        ("", "kind = 'polar', list = 8, adaptive = true", "without a CRC"),
         ("", "kind = 'polar', n = 0", "from 2 to 262144"),
         ("", "kind = 'polar', n = 64, k = 60, crc = 6", "less 6 CRC bits"),
         ("", "kind = 'polar', crc = 'crc17'", "24a"),

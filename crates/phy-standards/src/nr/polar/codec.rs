@@ -101,6 +101,13 @@ impl Decoder {
         Self { decoder: self.decoder.with_precision(precision), ..self }
     }
 
+    /// Sets which segments get the whole list, as [`polar::Decoder::with_list_size`] does. Every
+    /// chain has a CRC.
+    #[must_use]
+    pub fn with_list_size(self, list_size: polar::ListSize) -> Self {
+        Self { decoder: self.decoder.with_checked_list_size(list_size), ..self }
+    }
+
     phy_fec::decoder_aliases!(Error: decode);
 }
 
