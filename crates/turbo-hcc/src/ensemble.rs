@@ -135,6 +135,11 @@ impl Ensemble {
         start..start + self.inner.as_ref().map_or(0, |inner| inner.word().len())
     }
 
+    /// The room for the inner decoder's inputs, in their own order or in that of the outer word.
+    pub(crate) fn inner_values(&self) -> usize {
+        self.inner.as_ref().map_or(0, |inner| inner.steps().max(self.outer_word().len()))
+    }
+
     /// Each branch, with the place of its word in the outer word.
     pub(crate) fn placed_branches(&self) -> impl Iterator<Item = (&Component, Range<usize>)> {
         self.branches.iter().scan(0, |end, branch| {

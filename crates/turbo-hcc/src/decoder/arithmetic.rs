@@ -17,6 +17,9 @@ pub(super) trait Arithmetic: Copy {
     const ZERO: Self::Element;
     /// Whether a posterior can reach the end of the range.
     const SATURATES: bool = false;
+    /// The metric that [`normalise`](Self::normalise) gives the best state, if it is a max-log
+    /// arithmetic that works so.
+    const BEST: Option<Self::Element> = None;
 
     fn times<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;
     fn over<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;
@@ -29,6 +32,20 @@ pub(super) trait Arithmetic: Copy {
         c: Self::Vector<S>,
     ) -> Self::Vector<S> {
         Self::times::<S>(a, b).max(c)
+    }
+
+    /// A state's metric times the weight of an edge, plus any `other` path, on a trellis of at most
+    /// `STATES` states.
+    #[inline(always)]
+    fn extend<S: Simd, const STATES: usize>(
+        metric: Self::Vector<S>,
+        weight: Self::Vector<S>,
+        other: Option<Self::Vector<S>>,
+    ) -> Self::Vector<S> {
+        match other {
+            Some(other) => Self::times_plus::<S>(metric, weight, other),
+            None => Self::times::<S>(metric, weight),
+        }
     }
 
     /// Holds a belief within the range for which the kernel cannot overflow.
@@ -145,8 +162,9 @@ impl Arithmetic for Probability {
         states <= 2
     }
 
-    /// Scales by the power of two that brings the largest metric to about 2⁴⁴, and adds a floor
-    /// 29 orders of magnitude below it, which keeps subnormal numbers out.
+    /// Scales the largest metric to 2⁴⁴, and adds a floor 28 orders of magnitude below it, which keeps
+    /// subnormal numbers out. A power of two would do for the range, but a common factor would then
+    /// never be forgotten, and windows would not settle.
     #[inline(always)]
     fn normalise<S: Simd>(self, metrics: &mut [S::f32s]) {
         if Self::pins_state_zero(metrics.len()) {
@@ -157,9 +175,7 @@ impl Arithmetic for Probability {
         for pair in metrics[2..].chunks_exact(2) {
             (even, odd) = (even.max(pair[0]), odd.max(pair[1]));
         }
-        let exponent = even.max(odd).to_bits() & 0x7f80_0000;
-        let scale =
-            S::f32s::from_bits(S::u32s::splat(even.token(), (2 * 127 + 44) << 23) - exponent);
+        let scale = S::f32s::splat(even.token(), (1u64 << 44) as f32) / even.max(odd);
         for metric in metrics {
             *metric = metric.mul_add(scale, 1e-15);
         }

@@ -17,6 +17,10 @@ impl MaxLog16 {
     const UNIT: f32 = 32.0;
     /// The largest belief: its product with the scale fits, and so do the metrics of 64 states.
     const LIMIT: i16 = 1023;
+    /// The most states whose recursions need no saturation, which halves the rate of additions on
+    /// some processors. A step moves a metric by at most 4·`LIMIT`, and after three steps every
+    /// state is possible, so the lowest sum is `ZERO` − 12·`LIMIT`.
+    const FEW_STATES: usize = 8;
 
     pub(super) fn new(scale: f32) -> Self {
         Self { scale: (scale * 32.0).round() as i16 }
@@ -38,6 +42,32 @@ impl Arithmetic for MaxLog16 {
     #[inline(always)]
     fn over<S: Simd>(a: S::i16s, b: S::i16s) -> S::i16s {
         a.saturating_sub(b)
+    }
+
+    #[inline(always)]
+    fn extend<S: Simd, const STATES: usize>(
+        metric: S::i16s,
+        weight: S::i16s,
+        other: Option<S::i16s>,
+    ) -> S::i16s {
+        let sum = if STATES <= Self::FEW_STATES {
+            metric + weight
+        } else {
+            metric.saturating_add(weight)
+        };
+        match other {
+            Some(other) => sum.max(other),
+            None => sum,
+        }
+    }
+
+    #[inline(always)]
+    fn normalise<S: Simd>(self, metrics: &mut [S::i16s]) {
+        let first = metrics[0];
+        let is_few = metrics.len() <= Self::FEW_STATES;
+        for metric in &mut metrics[1..] {
+            *metric = if is_few { *metric - first } else { metric.saturating_sub(first) };
+        }
     }
 
     #[inline(always)]
@@ -113,6 +143,7 @@ impl Arithmetic for MaxLog8 {
     const ONE: i8 = 0;
     const ZERO: i8 = i8::MIN;
     const SATURATES: bool = true;
+    const BEST: Option<i8> = Some(Self::TOP);
 
     #[inline(always)]
     fn times<S: Simd>(a: S::i8s, b: S::i8s) -> S::i8s {

@@ -1,7 +1,8 @@
-//! One frame of a parallel concatenation, folded into windows so that it fills the lanes.
+//! One frame, folded into windows so that it fills the lanes.
 //!
 //! Lane w holds steps w·L to (w + 1)·L of each trellis. What is left of the message, and the tail,
-//! go on in the last lane. The frame then looks like a batch of a much shorter code.
+//! go on in the last lane. The frame then looks like a batch of a much shorter code. An inner
+//! trellis is folded likewise, with an L of its own.
 
 use std::sync::Arc;
 
@@ -15,11 +16,15 @@ use crate::{Code, Ensemble, Result};
 
 /// The steps that windows take to forget their guessed starts, roughly.
 const SETTLING: usize = 64;
+/// The message bits that pass through a hybrid code's interleavers, one value at a time, in the
+/// time of a step. This too is rough.
+const INNER_INTERLEAVING: usize = 6;
 
 #[derive(Debug, Clone)]
 pub(super) struct Folding {
-    /// The steps in a window, L.
+    /// The steps in a window of a branch, and in one of the inner code.
     pub length: usize,
+    pub inner_length: usize,
     /// The shorter code. Its interleavers do nothing, and its bits are sent to places that count
     /// lanes as well as vectors.
     pub code: Code,
@@ -28,94 +33,151 @@ pub(super) struct Folding {
     pub pattern: Vec<u32>,
     /// For each branch after the first.
     pub interleavers: Vec<Reordering>,
+    /// From the outer word to the inner encoder's inputs.
+    pub inner_interleaver: Option<Reordering>,
 }
 
-/// An interleaver on a folded message, and its inverse.
+/// An interleaver on folded values, and its inverse.
 #[derive(Debug, Clone)]
 pub(super) struct Reordering {
     pub forward: Shuffle,
     pub back: Shuffle,
 }
 
-/// Where a step lies.
+impl Reordering {
+    /// The one that moves a value from the first place of each pair to the second, within so many
+    /// `vectors` of numbers of `size` bytes.
+    fn new(
+        pairs: impl Iterator<Item = (u32, u32)>,
+        vectors: usize,
+        lanes: usize,
+        size: usize,
+    ) -> Self {
+        let mut forward = vec![0; vectors * lanes];
+        let mut back = forward.clone();
+        for (from, to) in pairs {
+            forward[to as usize] = from;
+            back[from as usize] = to;
+        }
+        Self { forward: Shuffle::new(forward, lanes, size), back: Shuffle::new(back, lanes, size) }
+    }
+}
+
+/// The steps of a trellis with so many inputs before its tail, spread over so many lanes.
 #[derive(Clone, Copy)]
-struct Cell {
-    vector: usize,
-    lane: usize,
+struct Fold {
+    message: usize,
+    lanes: usize,
+}
+
+impl Fold {
+    /// The steps in a window.
+    fn length(self) -> usize {
+        self.message / self.lanes
+    }
+
+    /// The inputs in the last lane.
+    fn folded_message(self) -> usize {
+        self.length() + self.message % self.lanes
+    }
+
+    fn shorten(self, component: &Component) -> Component {
+        Component { message: self.folded_message(), ..component.clone() }
+    }
+
+    /// The vector and the lane in which a step lies.
+    fn cell(self, step: usize) -> (usize, usize) {
+        let lane = (step / self.length()).min(self.lanes - 1);
+        (step - lane * self.length(), lane)
+    }
+
+    /// Where the input of a step lies.
+    fn place(self, step: usize) -> u32 {
+        let (vector, lane) = self.cell(step);
+        (vector * self.lanes + lane) as u32
+    }
+
+    /// Where each bit of a component's word lies, if the folded word starts at vector `first`.
+    fn word(self, component: &Component, first: usize) -> impl Iterator<Item = u32> {
+        let outputs = component.trellis.outputs();
+        let folded = self.shorten(component);
+        component.word().map(move |value| {
+            let (vector, lane) = match value.checked_sub(component.steps()) {
+                None => self.cell(value),
+                Some(output) => {
+                    let (vector, lane) = self.cell(output / outputs);
+                    (folded.steps() + vector * outputs + output % outputs, lane)
+                }
+            };
+            ((first + vector - folded.word().start) * self.lanes + lane) as u32
+        })
+    }
 }
 
 impl Folding {
     /// Whether so many frames decode faster one by one, in windows, than with one in each lane.
     pub(super) fn pays(ensemble: &Ensemble, frames: usize, lanes: usize) -> bool {
         let k = ensemble.k;
-        let steps = k / lanes + k % lanes + SETTLING;
-        ensemble.inner.is_none() && k >= lanes && frames * steps < frames.div_ceil(lanes) * k
+        let interleaving = if ensemble.inner.is_some() { k / INNER_INTERLEAVING } else { 0 };
+        let steps = k / lanes + k % lanes + SETTLING + interleaving;
+        k >= lanes && frames * steps < frames.div_ceil(lanes) * k
     }
 
     /// Folds a code, for numbers of `size` bytes.
     pub(super) fn new(code: &Code, level: SimdLevel, size: usize) -> Result<Self> {
         let lanes = level.lanes::<u8>() / size;
         let whole = code.ensemble();
-        let length = whole.k / lanes;
-        let cell = |step: usize| {
-            let lane = (step / length).min(lanes - 1);
-            Cell { vector: step - lane * length, lane }
+        let outer = Fold { message: whole.k, lanes };
+        let inner = Fold { message: whole.outer_word().len(), lanes };
+        let k = outer.folded_message();
+        let ensemble = Ensemble {
+            k,
+            systematic: whole.systematic.min(k),
+            branches: whole.branches.iter().map(|branch| outer.shorten(branch)).collect(),
+            inner: whole.inner.as_ref().map(|component| inner.shorten(component)),
+            ..*whole
         };
-        let k = length + whole.k % lanes;
-        let shorten = |branch: &Component| Component { message: k, ..branch.clone() };
-        let branches = whole.branches.iter().map(shorten).collect();
-        let ensemble =
-            Ensemble { k, systematic: whole.systematic.min(k), branches, ..whole.clone() };
 
-        let place = |cell: Cell| (cell.vector * lanes + cell.lane) as u32;
-        let mut mother: Vec<u32> = (0..whole.systematic).map(cell).map(place).collect();
-        for (branch, (folded, word)) in whole.branches.iter().zip(ensemble.placed_branches()) {
-            let cells = word_cells(branch, folded, cell);
-            let first = ensemble.systematic + word.start;
-            mother.extend(cells.map(|cell| place(Cell { vector: first + cell.vector, ..cell })));
+        let mut mother: Vec<u32> = (0..whole.systematic).map(|step| outer.place(step)).collect();
+        for (branch, (_, word)) in whole.branches.iter().zip(ensemble.placed_branches()) {
+            mother.extend(outer.word(branch, ensemble.systematic + word.start));
+        }
+        if let Some(component) = &whole.inner {
+            mother.extend(inner.word(component, ensemble.inner_word().start));
         }
         let sent: Vec<u32> = code.sent().iter().map(|&bit| mother[bit as usize]).collect();
 
-        let shuffle = |interleaver: &Interleaver| {
-            let mut sources = vec![0; k * lanes];
-            for (step, &source) in interleaver.sources().iter().enumerate() {
-                sources[place(cell(step)) as usize] = place(cell(source as usize));
-            }
-            Shuffle::new(sources, lanes, size)
+        let interleavers = code.0.interleavers[1..].iter().map(|interleaver| {
+            let sources = interleaver.sources().iter().map(|&source| outer.place(source as usize));
+            Reordering::new(sources.zip((0..).map(|step| outer.place(step))), k, lanes, size)
+        });
+        let inner_interleaver = code.0.inner_places.as_ref().map(|steps| {
+            let start = (ensemble.systematic * lanes) as u32;
+            let bits = mother[whole.outer_word()].iter().map(|place| place - start);
+            let inputs = steps.sources().iter().map(|&step| inner.place(step as usize));
+            Reordering::new(bits.zip(inputs), ensemble.inner_values(), lanes, size)
+        });
+
+        let outer_bits = ensemble.outer_word().len();
+        let parts = Parts {
+            interleavers: vec![Interleaver::identity(k)?; whole.branches.len()],
+            inner_places: whole
+                .inner
+                .as_ref()
+                .map(|_| Interleaver::identity(outer_bits))
+                .transpose()?,
+            ensemble,
+            sent,
         };
-        let reorder = |interleaver: &Interleaver| Reordering {
-            forward: shuffle(interleaver),
-            back: shuffle(&interleaver.inverse()),
-        };
-        let pattern = pattern(&sent, lanes as u32);
-        let identities = vec![Interleaver::identity(k)?; whole.branches.len()];
-        let parts = Parts { ensemble, interleavers: identities, inner_places: None, sent };
         Ok(Self {
-            length,
-            pattern,
+            length: outer.length(),
+            inner_length: inner.length(),
+            pattern: pattern(&parts.sent, lanes as u32),
             code: Code(Arc::new(parts)),
-            interleavers: code.0.interleavers[1..].iter().map(reorder).collect(),
+            interleavers: interleavers.collect(),
+            inner_interleaver,
         })
     }
-}
-
-/// Where each bit of a branch's word lies in the word of the `folded` branch.
-fn word_cells(
-    branch: &Component,
-    folded: &Component,
-    cell: impl Fn(usize) -> Cell,
-) -> impl Iterator<Item = Cell> {
-    let outputs = branch.trellis.outputs();
-    branch.word().map(move |value| {
-        let (step, vector) = match value.checked_sub(branch.steps()) {
-            None => (value, cell(value).vector),
-            Some(output) => {
-                let step = output / outputs;
-                (step, folded.steps() + cell(step).vector * outputs + output % outputs)
-            }
-        };
-        Cell { vector: vector - folded.word().start, lane: cell(step).lane }
-    })
 }
 
 /// The vectors that the first window's bits are `sent` to, if those of every window follow alike.

@@ -33,9 +33,9 @@ use crate::{Code, Encoder, Ensemble, Error, Result};
 ///
 /// One iteration runs the inner decoder, and then each branch in turn with the newest extrinsics.
 /// A frame's result does not depend on the other frames. Each has a SIMD lane to itself, and lanes
-/// whose frames stop early take the next frames, so pass many at once. A code without an inner
-/// encoder is also vectorised within a frame, which the decoder chooses for few or long frames. The
-/// results are the same, and the first such call allocates.
+/// whose frames stop early take the next frames, so pass many at once. For a few long frames
+/// without soft outputs, the decoder spreads each frame over the lanes instead. The results are the
+/// same, and the first such call allocates.
 ///
 /// A frame succeeds once every message bit has an |LLR| above 12. Where the LLRs given are so strong
 /// that this proves little, its codeword must also fit them.
@@ -48,6 +48,8 @@ pub struct Decoder {
     config: DecoderConfig,
     level: SimdLevel,
     memory: AlignedBuffer<u8>,
+    /// Whether the memory has been prepared for this code.
+    is_prepared: bool,
     /// The extrinsics of the mother word, once soft outputs have been asked for.
     soft: AlignedBuffer<u8>,
     planes: Vec<u64>,
@@ -85,6 +87,7 @@ impl Decoder {
             config,
             level,
             memory: AlignedBuffer::zeroed(schedule::vectors(code.ensemble()) * level.lanes::<u8>()),
+            is_prepared: false,
             soft: AlignedBuffer::zeroed(0),
             planes: vec![0; code.k()],
             transposer: Transposer::new(level),
@@ -108,6 +111,7 @@ impl Decoder {
     /// If the code is of another ensemble.
     pub fn set_code(&mut self, code: &Code) -> Result<()> {
         self.windows = None;
+        self.is_prepared = false;
         self.code.replace(code)
     }
 
@@ -118,19 +122,27 @@ impl Decoder {
         let lanes = level.lanes::<A::Element>();
         let is_soft = frames.extrinsics.is_some();
         if !is_soft && Folding::pays(code.ensemble(), frames.outcomes.len(), lanes) {
+            let is_new = self.windows.is_none();
             let windows = match &mut self.windows {
                 Some(windows) => windows,
                 unplanned => unplanned.insert(Windows::new(code, *level, size_of::<A::Element>())?),
             };
             let Windows { folding, memory, planes: folded_planes } = windows;
-            let batch =
+            let mut batch =
                 Batch::folded(*level, arithmetic, folding, bytemuck::cast_slice_mut(memory));
+            if is_new {
+                batch.erase();
+            }
             let mut lanes = WindowLanes { batch, folding, transposer, planes, folded_planes };
             queue::decode(&mut lanes, config.iterations, config.stopping, frames);
             return Ok(());
         }
         let mut batch =
             Batch::new(*level, arithmetic, code, bytemuck::cast_slice_mut(&mut self.memory));
+        if !self.is_prepared {
+            batch.erase();
+            self.is_prepared = true;
+        }
         batch.soft = is_soft.then(|| bytemuck::cast_slice_mut(&mut self.soft));
         let mut lanes = FrameLanes { batch, transposer, planes };
         queue::decode(&mut lanes, config.iterations, config.stopping, frames);

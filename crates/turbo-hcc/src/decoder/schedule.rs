@@ -44,7 +44,7 @@ fn sizes(ensemble: &Ensemble) -> [usize; 5] {
         ensemble.inner_word().end,
         ensemble.k,
         ensemble.k * ensemble.branches.len(),
-        ensemble.inner.as_ref().map_or(0, Component::steps),
+        ensemble.inner_values(),
         ensemble.branches.iter().map(Component::values).max().unwrap_or(0),
     ]
 }
@@ -73,10 +73,6 @@ impl<'a, A: Arithmetic> Batch<'a, A> {
         let lanes = level.lanes::<A::Element>();
         let [channel, posterior, extrinsics, inner, branch] = sizes(code.ensemble())
             .map(|size| memory.split_off_mut(..size * lanes).unwrap_or_default());
-        // Punctured bits stay erased, and lanes without a frame must still hold numbers.
-        for buffer in [&mut *channel, posterior, extrinsics, inner] {
-            buffer.fill(A::ONE);
-        }
         Self {
             level,
             arithmetic,
@@ -101,6 +97,14 @@ impl<'a, A: Arithmetic> Batch<'a, A> {
         memory: &'a mut [A::Element],
     ) -> Self {
         Self { folding: Some(folding), ..Self::new(level, arithmetic, &folding.code, memory) }
+    }
+
+    /// Prepares memory that is new, or has held another code. Punctured bits then stay erased, and
+    /// lanes without a frame hold numbers.
+    pub(super) fn erase(&mut self) {
+        for buffer in [&mut *self.channel, self.posterior, self.extrinsics, self.inner] {
+            buffer.fill(A::ONE);
+        }
     }
 
     /// Starts a set of lanes from the channel's beliefs.
@@ -168,7 +172,16 @@ impl<'a, A: Arithmetic> Batch<'a, A> {
         if let Some(inner) = &ensemble.inner {
             let word = span(ensemble.inner_word());
             let soft = self.soft.as_deref_mut().map(|soft| &mut soft[word.clone()]);
-            runner.on_channel(inner, self.inner, &mut self.channel[word], soft, self.metrics);
+            let runner = Runner { window: folding.map(|folding| folding.inner_length), ..runner };
+            let reordering = folding.and_then(|folding| folding.inner_interleaver.as_ref());
+            if let Some(reordering) = reordering {
+                reordering.forward.apply(level, self.inner, self.metrics);
+            }
+            let inputs = &mut self.inner[..inner.steps() * lanes];
+            runner.on_channel(inner, inputs, &mut self.channel[word], soft, self.metrics);
+            if let Some(reordering) = reordering {
+                reordering.back.apply(level, self.inner, self.metrics);
+            }
         }
         for (index, (branch, place)) in ensemble.placed_branches().enumerate() {
             let reordering = self.reordering(index);

@@ -7,6 +7,10 @@ pub(super) const MAX_BITS: usize = 1 + Component::MAX_OUTPUTS;
 
 /// Edge r runs from state r mod `states` to state r/2.
 pub(super) trait Shape: Copy {
+    /// Whether it is known that a step has two bits, and that a state's two edges on either side
+    /// differ in both.
+    const IS_ANTIPODAL: bool = false;
+
     fn states(self) -> usize;
     fn bits(self) -> usize;
     /// The bits on an edge, with the input lowest.
@@ -17,6 +21,11 @@ pub(super) trait Shape: Copy {
 pub(super) struct Fixed<const FEEDBACK: usize, const GENERATOR: usize>;
 
 impl<const FEEDBACK: usize, const GENERATOR: usize> Shape for Fixed<FEEDBACK, GENERATOR> {
+    const IS_ANTIPODAL: bool = {
+        let ends = 1 | 1 << FEEDBACK.ilog2();
+        FEEDBACK & GENERATOR & ends == ends
+    };
+
     #[inline(always)]
     fn states(self) -> usize {
         1 << FEEDBACK.ilog2()

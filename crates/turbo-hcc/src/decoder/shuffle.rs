@@ -44,8 +44,10 @@ impl Shuffle {
                 swizzle(level, sources, bytes, old, bytemuck::cast_slice_mut(values));
             }
             Self::Values(sources) => {
-                for (value, &source) in values.iter_mut().zip(sources) {
-                    *value = old[source as usize];
+                // Every vector has a multiple of four lanes.
+                let sources = sources.as_chunks::<4>().0;
+                for (values, sources) in values.as_chunks_mut().0.iter_mut().zip(sources) {
+                    *values = sources.map(|source| old[source as usize]);
                 }
             }
         }

@@ -5,6 +5,7 @@ use phy_core::{Bit, Llr, RngExt, RoundedLlr, Seed};
 use phy_fec::strategies::{termination, trellis};
 use proptest::prelude::*;
 use proptest::sample::select;
+use turbo_hcc::strategies::{code, ensemble, tuned_ensemble};
 use turbo_hcc::*;
 
 use crate::codec::{algorithm, transmit};
@@ -25,12 +26,19 @@ fn parallel_code() -> impl Strategy<Value = Code> {
     prop_oneof![lte, any]
 }
 
+/// The same, the paper's codes, and any other with an inner encoder.
+fn long_code() -> impl Strategy<Value = Code> {
+    let hybrid = prop_oneof![tuned_ensemble(900), ensemble(600)];
+    let hybrid = code(hybrid.prop_filter("long", |ensemble| ensemble.k() >= 200));
+    prop_oneof![parallel_code(), hybrid]
+}
+
 proptest! {
-    #![proptest_config(config(80))]
+    #![proptest_config(config(160))]
 
     #[test]
     fn windows_give_exactly_the_decisions_of_one_run(
-        code in parallel_code(), algorithm in algorithm(), level in simd_level(), seed in seed(),
+        code in long_code(), algorithm in algorithm(), level in simd_level(), seed in seed(),
         ebn0_db in select(vec![-10.0, 0.5, 1.5, 6.0, 30.0]),
     ) {
         let (_, mut llrs) = transmit(&code, 2, ebn0_db, &mut seed.stream(0))?;
@@ -78,6 +86,43 @@ fn a_new_interleaver_is_followed_within_a_frame() -> Result<()> {
         let (sent, llrs) = transmit(code, 1, 2.0, &mut rng)?;
         assert_eq!(decoder.decode_vec(&llrs)?.0, sent);
     }
+    Ok(())
+}
+
+#[test]
+fn a_decoder_forgets_the_bits_that_its_former_code_sent() -> Result<()> {
+    let ensemble = Ensemble::tuned(Tuned::A2, Lambda::new(0.5)?, 512)?;
+    let mut rng = Seed::new(1).stream(0);
+    let mut decoder = Decoder::new(&Code::draw(&ensemble, &mut rng)?, DecoderConfig::default())?;
+    for frames in [1, 1, 64, 64] {
+        let code = Code::draw(&ensemble, &mut rng)?;
+        decoder.set_code(&code)?;
+        let (_, llrs) = transmit(&code, frames, 3.0, &mut rng)?;
+        let expected = Decoder::new(&code, DecoderConfig::default())?.decode_vec(&llrs)?;
+        assert!(decoder.decode_vec(&llrs)? == expected);
+    }
+    Ok(())
+}
+
+/// Bytes count quarters and the 8-bit decoder counts thirds, so bytes are rounded twice. That adds
+/// noise of variance 1/160, which near the threshold is a hundredth of a decibel.
+#[test]
+fn rounding_to_bytes_first_costs_eight_bits_less_than_two_hundredths_of_a_decibel() -> Result<()> {
+    let code = Code::lte(1024)?;
+    let config = DecoderConfig::default().with_algorithm(Algorithm::MaxLog(Precision::I8));
+    let mut decoder = Decoder::new(&code, config.with_iterations(6))?;
+    // Every call has the same noise, so the counts differ by much less than their deviations.
+    let mut errors = |ebn0_db: f64, is_rounded: bool| -> Result<usize> {
+        let (sent, mut llrs) = transmit(&code, 2048, ebn0_db, &mut Seed::new(1).stream(0))?;
+        if is_rounded {
+            llrs = RoundedLlr::round_vec(&llrs)?.iter().map(|llr| llr.llr()).collect();
+        }
+        let decided = decoder.decode_vec(&llrs)?.0;
+        Ok(sent.chunks(1024).zip(decided.chunks(1024)).filter(|(a, b)| a != b).count())
+    };
+    let from_bytes = errors(0.6, true)?;
+    let from_floats = errors(0.58, false)?;
+    assert!(200 < from_bytes && from_bytes < from_floats, "{from_bytes} against {from_floats}");
     Ok(())
 }
 

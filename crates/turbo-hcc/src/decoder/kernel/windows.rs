@@ -5,59 +5,33 @@
 //! steps. The metrics are then exactly those of one run over the whole frame. (This is the rank
 //! convergence of Maleki, Musuvathi and Mytkowicz, 2014.)
 
-use phy_core::simd::SimdLevel;
 use phy_core::simd::fearless_simd::prelude::*;
-use phy_core::vectorize;
 use phy_fec::Termination;
 
-use super::super::arithmetic::Arithmetic;
-use super::super::shape::{Fixed, Shape, Table};
-use super::{Beliefs, ForwardBackward, is_wide};
-use crate::ensemble::Component;
+use super::{ForwardBackward, Traversal};
+use crate::decoder::arithmetic::Arithmetic;
+use crate::decoder::shape::Shape;
 
 /// The steps between two comparisons with the run before.
 const COMPARE_EVERY: usize = 4;
 
-/// [`run`](super::run) where each lane's first `length` steps follow on those of the lane before.
-/// Any further steps go on in the last lane alone. It takes twice the scratch.
-pub(in super::super) fn run_in_windows<A: Arithmetic>(
-    level: SimdLevel,
-    arithmetic: A,
-    component: &Component,
-    length: usize,
-    beliefs: Beliefs<A::Element>,
-    metrics: &mut [A::Element],
-) {
-    let trellis = &component.trellis;
-    let termination = component.termination;
-    macro_rules! fixed {
-        ($states:literal, $feedback:literal, $generator:literal) => {
-            vectorize!(level, simd => {
-                let shape = Fixed::<$feedback, $generator>;
-                ForwardBackward::<_, A, _, $states> { simd, arithmetic, shape, beliefs, metrics }
-                    .in_windows_if_wide(length, termination)
-            })
-        };
-    }
-    match (is_wide(level.lanes::<f32>()), trellis.feedback_taps(), trellis.generator_taps()) {
-        (true, 0o7, [0o5]) => fixed!(4, 0o7, 0o5),
-        (true, 0o13, [0o15]) => fixed!(8, 0o13, 0o15),
-        _ => vectorize!(level, simd => {
-            let shape = &Table::new(component);
-            ForwardBackward::<_, A, _, 64> { simd, arithmetic, shape, beliefs, metrics }
-                .in_windows(length, termination)
-        }),
+pub(super) struct Windows {
+    /// The steps in a window.
+    pub length: usize,
+}
+
+impl Traversal for Windows {
+    #[inline(always)]
+    fn run<S: Simd, A: Arithmetic, T: Shape, const N: usize>(
+        self,
+        kernel: ForwardBackward<S, A, T, N>,
+        termination: Termination,
+    ) {
+        kernel.in_windows(self.length, termination);
     }
 }
 
 impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> ForwardBackward<'_, '_, S, A, T, N> {
-    #[inline(always)]
-    fn in_windows_if_wide(self, length: usize, termination: Termination) {
-        if const { is_wide(S::f32s::LEN) } {
-            self.in_windows(length, termination);
-        }
-    }
-
     /// α is stored by its step, and β after all of those.
     #[inline(always)]
     fn in_windows(mut self, length: usize, termination: Termination) {
