@@ -11,7 +11,7 @@ static void demap(Pass &pass) {
   QAM qam(64);
   const bvec sent = randb(6 * symbols);
   const cvec received = qam.modulate_bits(sent) + std::sqrt(n0) * randn_c(symbols);
-  vec llrs;
+  vec llrs = ones(sent.size());  // so that its memory is not mapped within the time measured
   pass.time([&] { qam.demodulate_soft_bits(received, n0, llrs, APPROX); });
   pass.units = symbols;
   for (int i = 0; i < sent.size(); i++) pass.count((llrs(i) < 0) != (sent(i) == 1));

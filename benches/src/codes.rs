@@ -16,15 +16,15 @@ use crate::timing::{FRAMES, Load};
 fn turbo(pass: &mut Pass, code: &Code, config: DecoderConfig, load: Load) -> Result {
     let mut encoder = Encoder::new(code);
     let mut decoder = Decoder::new(code, config.with_stopping(Stopping::Full))?;
-    load.time(pass, |messages| encoder.encode_vec(messages), &mut decoder)
+    load.time(pass, &mut encoder, &mut decoder)
 }
 
-pub(crate) fn tuned_turbo(pass: &mut Pass) -> Result {
+pub(crate) fn tuned_turbo(pass: &mut Pass, load: Load) -> Result {
     let code = Code::draw(
-        &Ensemble::tuned(Tuned::A2, Lambda::new(0.5)?, 1024)?,
+        &Ensemble::tuned(Tuned::A2, Lambda::new(0.5)?, load.k)?,
         &mut Seed::new(0).stream(0),
     )?;
-    turbo(pass, &code, DecoderConfig::default().with_iterations(10), Load::batches(1024, 2.0, 16))
+    turbo(pass, &code, DecoderConfig::default().with_iterations(10), load)
 }
 
 pub(crate) fn lte_turbo(pass: &mut Pass, precision: Precision, load: Load) -> Result {
@@ -40,7 +40,7 @@ pub(crate) fn viterbi(pass: &mut Pass, load: Load) -> Result {
     )?;
     let mut encoder = convolutional::Encoder::new(&code);
     let mut decoder = convolutional::Viterbi::new(&code, Precision::I16)?;
-    load.time(pass, |messages| encoder.encode_vec(messages), &mut decoder)
+    load.time(pass, &mut encoder, &mut decoder)
 }
 
 /// The matrix is kept in the working directory, where the peers read it.
@@ -63,7 +63,7 @@ pub(crate) fn ldpc(pass: &mut Pass, precision: Precision, n: usize, ebn0_db: f64
     let mut encoder = ldpc::Encoder::new(&code);
     let mut decoder = ldpc::Decoder::new(&code, config.with_stopping(Stopping::Full))?;
     let load = Load::batches(code.k(), ebn0_db, 1 + 64_000 / n as u64);
-    load.time(pass, |messages| encoder.encode_vec(messages), &mut decoder)
+    load.time(pass, &mut encoder, &mut decoder)
 }
 
 /// The first rows of one of NR's graphs, lifted.
@@ -92,7 +92,7 @@ pub(crate) fn nr_ldpc(pass: &mut Pass, block: &NrBlock, ebn0_db: f64, frames: u6
     let mut encoder = ldpc::Encoder::new(&code);
     let mut decoder = ldpc::Decoder::new(&code, config)?;
     let load = Load::single(code.k(), ebn0_db, frames).puncturing(2 * block.lifting);
-    load.time(pass, |messages| encoder.encode_vec(messages), &mut decoder)
+    load.time(pass, &mut encoder, &mut decoder)
 }
 
 /// An error is a word that fails a check.
@@ -113,13 +113,19 @@ pub(crate) fn nr_ldpc_encoder(pass: &mut Pass) -> Result {
     Ok(())
 }
 
-/// (1024, 512) in NR's order. A list has a CRC of 16 bits besides the message.
-pub(crate) fn polar(pass: &mut Pass, precision: Precision, list: usize, load: Load) -> Result {
-    let crc = (list > 1).then_some(Crc::CCITT_16);
-    let code = polar::Code::new(&nr::polar::reliability(2 * load.k)?, load.k, crc)?;
-    let mut encoder = polar::Encoder::new(&code);
-    let mut decoder = polar::Decoder::new(&code, list)?.with_precision(precision);
-    load.time(pass, |messages| encoder.encode_vec(messages), &mut decoder)
+/// (1024, 512) in NR's order, with successive cancellation.
+pub(crate) fn polar(pass: &mut Pass, precision: Precision, load: Load) -> Result {
+    let code = polar::Code::new(&nr::polar::reliability(2 * load.k)?, load.k, None)?;
+    let mut decoder = polar::Decoder::new(&code, 1)?.with_precision(precision);
+    load.time(pass, &mut polar::Encoder::new(&code), &mut decoder)
+}
+
+/// The same with a CRC of 16 bits besides the message, and a list of 8 in 16 bits.
+pub(crate) fn polar_list(pass: &mut Pass, list_size: polar::ListSize, load: Load) -> Result {
+    let order = nr::polar::reliability(2 * load.k)?;
+    let code = polar::Code::new(&order, load.k, Some(Crc::CCITT_16))?;
+    let decoder = polar::Decoder::new(&code, 8)?.with_precision(Precision::I16);
+    load.time(pass, &mut polar::Encoder::new(&code), &mut decoder.with_list_size(list_size)?)
 }
 
 pub(crate) fn bch(pass: &mut Pass, n: usize, k: usize) -> Result {

@@ -10,18 +10,23 @@ mod timing;
 use codes::NrBlock;
 use mimo_stbc::Algorithm::{KBest, Sphere};
 use phy_fec::Precision::{F32, I8, I16};
+use phy_fec::polar::ListSize::{Adaptive, Fixed};
 use protocol::Work;
 use timing::Load;
 
 /// The SNR of the exact soft detector. K-best is given 0.2 dB more, and must then do as well.
 const DETECTION_DB: f64 = 11.0;
 
+/// An Eb/N0 at which the long tuned turbo code loses some frames.
+const TUNED_DB: f64 = 1.8;
+
 const PHYLAB: &[Work] = &[
     ("gaussian-noise", signals::noise),
     ("bpsk-chain", |pass| chains::uncoded(pass, "bpsk", 2048, 4.0)),
     ("qam64-chain", |pass| chains::uncoded(pass, "64qam", 2046, 10.0)),
     ("qam64-demapper", signals::demapper),
-    ("tuned-turbo", codes::tuned_turbo),
+    ("tuned-turbo", |pass| codes::tuned_turbo(pass, Load::batches(1024, 2.0, 16))),
+    ("tuned-turbo-single", |pass| codes::tuned_turbo(pass, Load::single(4096, TUNED_DB, 256))),
     ("lte-turbo-f32", |pass| codes::lte_turbo(pass, F32, Load::batches(1024, 0.6, 16))),
     ("lte-turbo-f32-chain", |pass| chains::lte_turbo(pass, F32)),
     ("lte-turbo-i16", |pass| codes::lte_turbo(pass, I16, Load::batches(1024, 0.6, 16))),
@@ -34,13 +39,16 @@ const PHYLAB: &[Work] = &[
     ("ldpc-576", |pass| codes::ldpc(pass, I16, 576, 2.0)),
     ("ldpc-576-i8", |pass| codes::ldpc(pass, I8, 576, 2.0)),
     ("ldpc-64800", |pass| codes::ldpc(pass, I16, 64_800, 1.6)),
-    ("nr-ldpc-single-third", |pass| codes::nr_ldpc(pass, &NrBlock::THIRD, 1.9, 128)),
-    ("nr-ldpc-single-high", |pass| codes::nr_ldpc(pass, &NrBlock::HIGH, 4.3, 256)),
+    ("nr-ldpc-single-third", |pass| codes::nr_ldpc(pass, &NrBlock::THIRD, 1.5, 128)),
+    ("nr-ldpc-single-high", |pass| codes::nr_ldpc(pass, &NrBlock::HIGH, 4.0, 256)),
     ("nr-ldpc-single-short", |pass| codes::nr_ldpc(pass, &NrBlock::SHORT, 1.4, 1024)),
     ("nr-ldpc-encoder", codes::nr_ldpc_encoder),
-    ("polar-f32", |pass| codes::polar(pass, F32, 1, Load::batches(512, 2.5, 64))),
-    ("polar-i8", |pass| codes::polar(pass, I8, 1, Load::batches(512, 2.5, 64))),
-    ("polar-list", |pass| codes::polar(pass, F32, 8, Load::batches(512, 1.5, 8))),
+    ("polar-f32", |pass| codes::polar(pass, F32, Load::batches(512, 2.5, 64))),
+    ("polar-i8", |pass| codes::polar(pass, I8, Load::batches(512, 2.5, 64))),
+    ("polar-list", |pass| codes::polar_list(pass, Fixed, Load::batches(512, 1.5, 8))),
+    ("polar-adaptive-1.5", |pass| codes::polar_list(pass, Adaptive, Load::batches(512, 1.5, 16))),
+    ("polar-adaptive-2", |pass| codes::polar_list(pass, Adaptive, Load::batches(512, 2.0, 64))),
+    ("polar-adaptive-2.5", |pass| codes::polar_list(pass, Adaptive, Load::batches(512, 2.5, 1024))),
     ("bch-255", |pass| codes::bch(pass, 255, 223)),
     ("bch-4095", |pass| codes::bch(pass, 4095, 3951)),
     ("reed-solomon-223", |pass| codes::reed_solomon(pass, 223)),
@@ -63,6 +71,9 @@ const RUSTFFT: &[Work] = &[
 
 const ONE_THREAD: &[Work] = &[("two-threads", |pass| chains::on_threads(pass, 1))];
 
+const BATCH: &[Work] =
+    &[("tuned-turbo-single", |pass| codes::tuned_turbo(pass, Load::batches(4096, TUNED_DB, 4)))];
+
 const SPHERE: &[Work] =
     &[("soft-detection", |pass| signals::soft_detection(pass, Sphere, DETECTION_DB))];
 
@@ -73,6 +84,7 @@ fn main() -> protocol::Result {
         ("phylab", PHYLAB),
         ("rustfft", RUSTFFT),
         ("one-thread", ONE_THREAD),
+        ("batch", BATCH),
         ("sphere", SPHERE),
         ("files", FILES),
     ])

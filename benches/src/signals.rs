@@ -31,18 +31,18 @@ pub(crate) fn noise(pass: &mut Pass) -> Result {
 }
 
 pub(crate) fn demapper(pass: &mut Pass) -> Result {
+    const SYMBOLS: usize = 100_000;
     let qam = Constellation::new(Modulation::QAM64);
     let mut rng = Seed::new(pass.seed).stream(0);
     let noise = EbN0::from_db(10.0)?.to_esn0(Efficiency::new(6, 1)?).noise_variance();
-    let mut llrs = [Llr::ERASURE; 2046];
-    for _ in 0..200 {
+    // Not zeros, which the system would map only once they are written, within the time measured.
+    let mut llrs = vec![Llr(1.0); 6 * SYMBOLS];
+    for _ in 0..16 {
         let sent = Bit::random_vec(llrs.len(), &mut rng);
         let mut symbols = qam.map_vec(&sent);
         Awgn::new(noise).apply(&mut symbols, &mut rng)?;
-        pass.time(100 * symbols.len(), || {
-            (0..100).try_for_each(|_| qam.demap(Demapper::MaxLog, &symbols, noise, &mut llrs))
-        })?;
-        pass.compare(&sent, &llrs.map(Llr::decide), 1);
+        pass.time(SYMBOLS, || qam.demap(Demapper::MaxLog, &symbols, noise, &mut llrs))?;
+        sent.iter().zip(&llrs).for_each(|(&bit, llr)| pass.count(llr.decide() != bit));
     }
     Ok(())
 }

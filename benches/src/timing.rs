@@ -1,7 +1,7 @@
 //! Times a soft decoder on BPSK and AWGN.
 
 use phy_core::{Bit, EbN0, Efficiency, Gaussian, Llr, RoundedLlr, Seed, bpsk};
-use phy_fec::{Outcome, convolutional, ldpc, polar};
+use phy_fec::{ChannelEncoder, Outcome, convolutional, ldpc, polar};
 
 use crate::protocol::{Pass, Result};
 
@@ -63,24 +63,29 @@ impl Load {
         Self { punctured, ..self }
     }
 
-    /// Sends the frames, and times their decoding.
+    /// Sends the frames, and times their decoding. The buffers are made once, as the peers' are.
     pub(crate) fn time<E: std::error::Error + 'static>(
         self,
         pass: &mut Pass,
-        mut encode: impl FnMut(&[Bit]) -> Result<Vec<Bit>, E>,
+        encoder: &mut impl ChannelEncoder<Error = E>,
         decoder: &mut dyn Decode,
     ) -> Result {
         let mut decided = vec![Bit::One; self.frames * self.k];
         let mut outcomes = vec![Outcome::default(); self.call];
+        let mut codewords = vec![Bit::Zero; self.frames * encoder.n()];
+        let mut samples = vec![0.0; codewords.len()];
+        let mut llrs = vec![Llr::ERASURE; codewords.len()];
+        let mut rounded = vec![RoundedLlr(0); codewords.len()];
+        let length = self.call * encoder.n();
         for round in 0..self.rounds {
             let mut rng = Seed::new(pass.seed).stream(round);
             let messages = Bit::random_vec(decided.len(), &mut rng);
-            let llrs = self.receive(&encode(&messages)?, &mut rng)?;
-            let length = llrs.len() / self.frames * self.call;
+            encoder.encode(&messages, &mut codewords)?;
+            self.receive(&codewords, &mut samples, &mut llrs, &mut rng)?;
             let outputs = decided.chunks_mut(self.call * self.k);
             if pass.is_rounded {
-                let llrs = RoundedLlr::round_vec(&llrs)?;
-                let mut calls = llrs.chunks(length).zip(outputs);
+                RoundedLlr::round(&llrs, &mut rounded)?;
+                let mut calls = rounded.chunks(length).zip(outputs);
                 pass.time(messages.len(), || {
                     calls.try_for_each(|(llrs, bits)| decoder.rounded(llrs, bits, &mut outcomes))
                 })?;
@@ -95,15 +100,20 @@ impl Load {
         Ok(())
     }
 
-    fn receive(self, codewords: &[Bit], rng: &mut impl phy_core::Rng) -> Result<Vec<Llr>> {
+    fn receive(
+        self,
+        codewords: &[Bit],
+        samples: &mut [f32],
+        llrs: &mut [Llr],
+        rng: &mut impl phy_core::Rng,
+    ) -> Result {
         let n = codewords.len() / self.frames;
         let efficiency = Efficiency::new(self.k, n - self.punctured)?;
         let noise = EbN0::from_db(self.ebn0_db)?.to_esn0(efficiency).noise_variance();
-        let mut samples: Vec<f32> = codewords.iter().map(|bit| bit.sign()).collect();
-        Gaussian::new(rng).add(&mut samples, noise.real_deviation());
-        let mut llrs = vec![Llr::ERASURE; samples.len()];
-        bpsk::demap(&samples, noise, &mut llrs)?;
+        samples.iter_mut().zip(codewords).for_each(|(sample, bit)| *sample = bit.sign());
+        Gaussian::new(rng).add(samples, noise.real_deviation());
+        bpsk::demap(samples, noise, llrs)?;
         llrs.chunks_mut(n).for_each(|frame| frame[..self.punctured].fill(Llr::ERASURE));
-        Ok(llrs)
+        Ok(())
     }
 }

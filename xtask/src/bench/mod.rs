@@ -114,18 +114,19 @@ fn alternate(mut sessions: Vec<Session>, passes: u8) -> Result<Vec<Score>> {
     Ok(sessions.into_iter().map(Session::finish).collect())
 }
 
-/// Whether two error rates agree, to within four standard errors and a tenth, and both as text.
+/// Whether two error rates agree, to within four standard errors, and both as text. Rates that are
+/// expected to be equal may differ by a further tenth.
 fn compare(agreement: Agreement, ours: &Score, theirs: &Score) -> (bool, String) {
     let rate = |score: &Score| score.errors / score.trials;
     let pooled = (ours.errors + theirs.errors) / (ours.trials + theirs.trials);
     let deviation =
         (pooled * (1.0 - pooled) * (ours.trials.recip() + theirs.trials.recip())).sqrt();
     let excess = match agreement {
-        Agreement::Expected => (rate(ours) - rate(theirs)).abs(),
+        Agreement::Expected => (rate(ours) - rate(theirs)).abs() - 0.1 * pooled,
         Agreement::NoMoreThanPeer => rate(ours) - rate(theirs),
         Agreement::None(reason) => return (true, format!("errors not compared: {reason}")),
     };
-    let agree = excess <= 4.0 * deviation + 0.1 * pooled;
+    let agree = excess <= 4.0 * deviation;
     let verdict = if agree { "" } else { " DISAGREE" };
     (agree, format!("errors {:.2e} and {:.2e}{verdict}", rate(ours), rate(theirs)))
 }
@@ -153,5 +154,6 @@ mod tests {
         let score = |errors: f64| Score { rate: 1.0, errors, trials: 1e6 };
         assert!(compare(Agreement::NoMoreThanPeer, &score(1000.0), &score(2000.0)).0);
         assert!(!compare(Agreement::NoMoreThanPeer, &score(2000.0), &score(1000.0)).0);
+        assert!(!compare(Agreement::NoMoreThanPeer, &score(107_000.0), &score(100_000.0)).0);
     }
 }

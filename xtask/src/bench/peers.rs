@@ -73,7 +73,7 @@ pub(super) fn all(folder: &Path, extra: &[String]) -> Result<Vec<Driver>> {
             Driver::new("Sionna", &python, &[path.into()], folder),
         );
     }
-    for side in ["rustfft", "one-thread", "sphere"] {
+    for side in ["rustfft", "one-thread", "batch", "sphere"] {
         drivers.push(own(side, folder)?);
     }
     Ok(drivers)

@@ -27,12 +27,18 @@ const fn fixed_point(name: &'static str) -> Work {
     Work { name, unit: "Mb/s", agreement: Agreement::NoMoreThanPeer, is_rounded: true }
 }
 
+/// A work in fixed point in which ours is timed on the one input that its name says.
+const fn one_input(name: &'static str) -> Work {
+    Work { is_rounded: false, ..fixed_point(name) }
+}
+
 pub(super) const WORKS: &[Work] = &[
     work("gaussian-noise", "M samples/s"),
     work("bpsk-chain", "Mb/s"),
     work("qam64-chain", "Mb/s"),
     work("qam64-demapper", "M symbols/s"),
     Work { agreement: Agreement::None("no peer has this code"), ..work("tuned-turbo", "Mb/s") },
+    work("tuned-turbo-single", "Mb/s"),
     work("lte-turbo-f32", "Mb/s"),
     work("lte-turbo-f32-chain", "Mb/s"),
     work("lte-turbo-i16", "Mb/s"),
@@ -50,8 +56,12 @@ pub(super) const WORKS: &[Work] = &[
     fixed_point("nr-ldpc-single-short"),
     work("nr-ldpc-encoder", "Mb/s"),
     work("polar-f32", "Mb/s"),
-    fixed_point("polar-i8"),
-    work("polar-list", "Mb/s"),
+    one_input("polar-i8"),
+    one_input("polar-i8-rounded"),
+    one_input("polar-list"),
+    one_input("polar-adaptive-1.5"),
+    one_input("polar-adaptive-2"),
+    one_input("polar-adaptive-2.5"),
     work("bch-255", "Mb/s"),
     work("bch-4095", "Mb/s"),
     work("reed-solomon-223", "MB/s"),
