@@ -93,6 +93,15 @@ def test_a_scenarios_code_encodes_as_the_program_does(program, rng):
     np.testing.assert_array_equal(same.encode(messages), code.encode(messages))
 
 
+def test_an_adaptive_polar_list_decodes_and_needs_a_crc(rng):
+    code = phylab.Code("polar", n=128, k=64, crc=11, adaptive=True)
+    messages = rng.integers(2, size=(5, code.k))
+    bits, _ = code.decode(4.0 - 8.0 * code.encode(messages))
+    assert (bits == messages).all()
+    with pytest.raises(ValueError, match="without a CRC"):
+        phylab.Code("polar", n=128, k=64, list=8, adaptive=True)
+
+
 def test_settings_are_checked_and_remarked_on():
     with pytest.raises(ValueError, match="did you mean iterations"):
         phylab.Code("nr-ldpc", iteration=5)
