@@ -21,7 +21,7 @@ impl Node {
 /// fallback, not worth the code.
 macro_rules! with_constant_level {
     ($simd:ty, $node:ident => $body:expr) => {
-        with_constant_level!($simd, $node => $body; 0 1 2 3 4)
+        with_constant_level!($simd, $node => $body; 1 2 3 4)
     };
     ($simd:ty, $node:ident => $body:expr; $($level:literal)*) => {
         match $node.level {

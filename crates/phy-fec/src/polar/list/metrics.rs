@@ -3,11 +3,13 @@
 //! A path's metric is the sum of the |LLR| of its decisions that go against their signs. Metrics are
 //! `f32` for any type of LLR, and are handled eight lanes at a time, as an *octet*.
 
+use std::ops::Range;
+
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_core::simd::fearless_simd::{f32x8, i32x8};
 use phy_core::simd::{MAX_LANES, load};
 
-use super::moves::{Fork, Origins};
+use super::moves::{Fork, Moves, Origins};
 use crate::number::Number;
 
 /// The most paths.
@@ -50,16 +52,29 @@ impl Lists {
     }
 
     /// Keeps the best of each list's paths and of their `rivals`, which are the same paths with
-    /// the other decision, and no better. It is compiled once for all types of LLR.
+    /// the other decision, and no better, and notes the moves on these `levels`. It is compiled
+    /// once for all types of LLR.
     #[inline(never)]
-    pub(super) fn fork<S: Simd>(self, simd: S, metrics: &mut Metrics, rivals: &Metrics) -> Fork {
+    pub(super) fn fork<S: Simd>(
+        self,
+        simd: S,
+        metrics: &mut Metrics,
+        rivals: &Metrics,
+        moves: &mut Moves,
+        levels: Range<usize>,
+    ) -> Fork {
         let mut fork = Fork { origins: Origins::UNMOVED, replaced: 0 };
         simd.vectorize(
             #[inline(always)]
-            || match self.stride() / OCTET {
-                1 => self.replace_worst::<S, 1>(simd, metrics, rivals, &mut fork),
-                2 => self.replace_worst::<S, 2>(simd, metrics, rivals, &mut fork),
-                _ => self.replace_worst::<S, 4>(simd, metrics, rivals, &mut fork),
+            || {
+                match self.stride() / OCTET {
+                    1 => self.replace_worst::<S, 1>(simd, metrics, rivals, &mut fork),
+                    2 => self.replace_worst::<S, 2>(simd, metrics, rivals, &mut fork),
+                    _ => self.replace_worst::<S, 4>(simd, metrics, rivals, &mut fork),
+                }
+                if fork.replaced != 0 {
+                    moves.record(simd, &fork.origins, levels);
+                }
             },
         );
         fork

@@ -68,10 +68,12 @@ impl<'a, S: Simd, N: Number> List<'a, S, N> {
                 }
                 Step::Right => self.right(node),
                 Step::Combine => self.combine(node),
-                Step::Frozen => self.impose(node, 0),
-                Step::ParityCheck => {
-                    let sums = self.parities.map_or(0, |planes| planes[node.first % PARITY_PERIOD]);
-                    self.impose(node, sums);
+                Step::Frozen | Step::ParityCheck => {
+                    let parities = self.parities.filter(|_| matches!(step, Step::ParityCheck));
+                    self.impose(
+                        node,
+                        parities.map_or(0, |planes| planes[node.first % PARITY_PERIOD]),
+                    );
                     self.parities.take_if(|_| last_check < Some(next));
                 }
                 Step::Repetition => self.repeat(node),
@@ -175,12 +177,7 @@ impl<'a, S: Simd, N: Number> List<'a, S, N> {
     /// Lets the best `rivals` into the lists, and notes their moves from the `lowest` level up.
     #[inline(always)]
     fn fork(&mut self, rivals: &Metrics, lowest: usize) -> Fork {
-        let simd = self.tree.simd;
-        let fork = self.lists.fork(simd, &mut self.metrics, rivals);
-        if fork.replaced != 0 {
-            let top = self.tree.bits.len().ilog2() as usize;
-            self.moves.record(simd, &fork.origins, lowest..top + 1);
-        }
-        fork
+        let levels = lowest..self.tree.bits.len().ilog2() as usize + 1;
+        self.lists.fork(self.tree.simd, &mut self.metrics, rivals, &mut self.moves, levels)
     }
 }

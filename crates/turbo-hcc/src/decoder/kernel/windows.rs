@@ -5,6 +5,8 @@
 //! steps. The metrics are then exactly those of one run over the whole frame. (This is the rank
 //! convergence of Maleki, Musuvathi and Mytkowicz, 2014.)
 
+use std::ops::Range;
+
 use phy_core::simd::fearless_simd::prelude::*;
 use phy_fec::Termination;
 
@@ -14,6 +16,15 @@ use crate::decoder::shape::Shape;
 
 /// The steps between two comparisons with the run before.
 const COMPARE_EVERY: usize = 4;
+
+/// Where a run stops.
+#[derive(Clone, Copy, PartialEq)]
+enum Until {
+    /// After its last step.
+    End,
+    /// Where its metrics equal those of the run before.
+    Repeat,
+}
 
 pub(super) struct Windows {
     /// The steps in a window.
@@ -38,22 +49,23 @@ impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> ForwardBackward<'_, '_, S
         let steps = self.beliefs.inputs.len() / A::Vector::<S>::LEN;
         let first = self.boundary(Termination::Terminated);
         let mut last = self.boundary(termination);
-        for step in (length..steps).rev() {
-            self.keep_and_advance::<false>(step, steps, &mut last);
-        }
-        // The first runs go together, so that each hides the other's latency.
+        self.reborrow().recur::<false>(length..steps, steps, Until::End, &mut last);
         let guess = self.boundary(Termination::Truncated);
         let mut alpha = self.hand_over::<true>(&guess, &first);
         let mut beta = self.hand_over::<false>(&guess, &last);
-        for step in 0..length {
-            self.keep_and_advance::<true>(step, 0, &mut alpha);
-            self.keep_and_advance::<false>(length - 1 - step, steps, &mut beta);
+        if const { N <= 4 && size_of::<A::Element>() == 4 } {
+            // Few floats are bound by latency, which the two first runs hide from each other.
+            for step in 0..length {
+                self.keep_and_advance::<true>(step, 0, &mut alpha);
+                self.keep_and_advance::<false>(length - 1 - step, steps, &mut beta);
+            }
+        } else {
+            self.reborrow().recur::<true>(0..length, 0, Until::End, &mut alpha);
+            self.reborrow().recur::<false>(0..length, steps, Until::End, &mut beta);
         }
         self.settle::<true>(length, 0, &first, &mut alpha);
         self.settle::<false>(length, steps, &last, &mut beta);
-        for step in length..steps {
-            self.keep_and_advance::<true>(step, 0, &mut alpha);
-        }
+        self.reborrow().recur::<true>(length..steps, 0, Until::End, &mut alpha);
         for step in 0..steps {
             let alpha = self.stored(step);
             let beta = self.stored(steps + step);
@@ -74,15 +86,41 @@ impl<S: Simd, A: Arithmetic, T: Shape, const N: usize> ForwardBackward<'_, '_, S
         // Each run settles at least one more window, whatever the trellis remembers.
         for _ in 1..A::Vector::<S>::LEN {
             let mut own = self.hand_over::<FORWARD>(ends, start);
-            for done in 0..length {
-                let step = if FORWARD { done } else { length - 1 - done };
-                if done % COMPARE_EVERY == 0 && self.is_stored(offset + step, &own) {
-                    return;
-                }
-                self.keep_and_advance::<FORWARD>(step, offset, &mut own);
+            let stop = self.reborrow().recur::<FORWARD>(0..length, offset, Until::Repeat, &mut own);
+            if stop == Until::Repeat {
+                return;
             }
             *ends = own;
         }
+    }
+
+    /// Takes a recursion through some steps, stores its metrics from `offset` on, and says where it
+    /// stopped. As a function of its own it is compiled once, and has all the registers.
+    #[inline(never)]
+    fn recur<const FORWARD: bool>(
+        self,
+        steps: Range<usize>,
+        offset: usize,
+        until: Until,
+        metrics: &mut [A::Vector<S>; N],
+    ) -> Until {
+        self.simd.vectorize(
+            #[inline(always)]
+            move || {
+                let mut kernel = self;
+                let mut own = *metrics;
+                for done in 0..steps.len() {
+                    let step = if FORWARD { steps.start + done } else { steps.end - 1 - done };
+                    let compares = until == Until::Repeat && done % COMPARE_EVERY == 0;
+                    if compares && kernel.is_stored(offset + step, &own) {
+                        return Until::Repeat;
+                    }
+                    kernel.keep_and_advance::<FORWARD>(step, offset, &mut own);
+                }
+                *metrics = own;
+                Until::End
+            },
+        )
     }
 
     #[inline(always)]
