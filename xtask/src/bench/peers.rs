@@ -68,7 +68,9 @@ pub(super) fn all(folder: &Path, extra: &[String]) -> Result<Vec<Driver>> {
             Driver::new("Sionna", &python, &[path.into()], folder),
         );
     }
-    for side in ["rustfft", "one-thread", "sphere", "two-layers", "narrow-band", "real-time"] {
+    for side in
+        ["rustfft", "one-thread", "batch", "sphere", "two-layers", "narrow-band", "real-time"]
+    {
         drivers.push(own(side, folder)?);
     }
     Ok(drivers)

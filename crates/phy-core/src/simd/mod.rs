@@ -15,6 +15,7 @@ mod level;
 #[doc(hidden)]
 pub mod math;
 mod matrix;
+mod permutation;
 mod planes;
 mod selection;
 mod sign;
@@ -34,6 +35,8 @@ pub use level::SimdLevel;
 pub use level::Token;
 #[doc(hidden)]
 pub use matrix::Matrix;
+#[doc(hidden)]
+pub use permutation::permute;
 #[doc(hidden)]
 pub use planes::{MAX_LANES, PLANE_LANES, from_planes, members, scatter_planes, to_planes};
 #[doc(hidden)]
