@@ -18,6 +18,8 @@ from sionna.phy.channel import tr38901
 SPACING = 30e3
 CARRIER_HZ = 3.5e9
 SPEED = 100 * 299_792_458 / CARRIER_HZ
+# The slots in a pass of the link.
+SLOTS = 12
 NOISE = torch.tensor(10**-0.9)
 
 # The work done, the errors and the trials of one pass.
@@ -37,10 +39,13 @@ def pusch_link(decodes: bool, slots: int) -> Callable[[], Counts]:
     receiver = nr.PUSCHReceiver(transmitter, tb_decoder=decoder)
 
     def run() -> Counts:
-        cells, sent = transmitter(slots)
-        decided = receiver(medium(cells, NOISE), NOISE)
-        errors = int((sent != decided).any(dim=-1).sum()) if decodes else 0
-        return sent.numel(), errors, slots
+        bits = errors = 0
+        for _ in range(SLOTS // slots):
+            cells, sent = transmitter(slots)
+            decided = receiver(medium(cells, NOISE), NOISE)
+            bits += sent.numel()
+            errors += int((sent != decided).any(dim=-1).sum()) if decodes else 0
+        return bits, errors, SLOTS
 
     return run
 

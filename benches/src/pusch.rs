@@ -5,6 +5,9 @@ use std::fs::File;
 use std::io::Write;
 
 use chanest::{Method, Settings};
+use channels::{
+    Correlation, DelayLine, DelayLineConfig, Delays, FrequencyResponse, StandardProfile,
+};
 use mimo_stbc::MaximalRatio;
 use phy_core::{Complex32, Demapper, EsN0, Gaussian, Rng, RngExt, Seed};
 use phy_fec::Precision;
@@ -16,23 +19,35 @@ use phy_standards::nr::McsTable;
 use crate::protocol::{Pass, Result};
 
 const PRBS: usize = 273;
+const CARRIERS: usize = 12 * PRBS;
+const FFT_SIZE: usize = 4096;
 const RX: usize = 4;
 const SLOTS: u64 = 16;
 
-/// A scheme of the 256-QAM table, and the SNR of each layer after combining.
+/// A scheme of the 256-QAM table, a channel, and the mean SNR of each layer after combining.
 #[derive(Clone, Copy)]
 pub(crate) struct Scheme {
     mcs: usize,
+    channel: Channel,
     snr_db: f64,
+}
+
+#[derive(Clone, Copy)]
+enum Channel {
+    Flat,
+    Multipath,
 }
 
 impl Scheme {
     /// 64-QAM at a rate of 873/1024.
-    pub(crate) const QAM64: Self = Self { mcs: 19, snr_db: 19.5 };
-    /// The same where slots are lost.
-    pub(crate) const QAM64_EDGE: Self = Self { mcs: 19, snr_db: 18.2 };
+    pub(crate) const QAM64: Self = Self { mcs: 19, channel: Channel::Flat, snr_db: 19.5 };
     /// 256-QAM at a rate of 948/1024.
-    pub(crate) const QAM256: Self = Self { mcs: 27, snr_db: 27.5 };
+    pub(crate) const QAM256: Self = Self { mcs: 27, channel: Channel::Flat, snr_db: 27.5 };
+    /// The same two where slots are lost.
+    pub(crate) const QAM64_EDGE: Self = Self { snr_db: 18.4, ..Self::QAM64 };
+    pub(crate) const QAM256_EDGE: Self = Self { snr_db: 26.2, ..Self::QAM256 };
+    /// 64-QAM through LTE's vehicular profile.
+    pub(crate) const QAM64_EVA: Self = Self { mcs: 19, channel: Channel::Multipath, snr_db: 27.0 };
 }
 
 /// Times the receiver on new slots, and leaves them in the file `WORK.slots` for the peer.
@@ -49,7 +64,12 @@ pub(crate) fn receive(pass: &mut Pass, scheme: Scheme, layers: usize) -> Result 
         let mut rng = Seed::new(pass.seed).stream(index);
         let mut block = vec![0; slot.block_bytes()];
         rng.fill_bytes(&mut block);
-        let mut cells = through_flat_channel(&transmitter.cells(&block)?, layers, &mut rng);
+        let sent = transmitter.cells(&block)?;
+        let gains = match scheme.channel {
+            Channel::Flat => flat_gains(layers, &mut rng),
+            Channel::Multipath => multipath_gains(layers, &mut rng)?,
+        };
+        let mut cells = through(&gains, &sent);
         Gaussian::new(&mut rng).add_complex(&mut cells, noise);
         let signal = Signal::from_cells(cells);
         if index == 0 {
@@ -81,16 +101,40 @@ fn receiver(slot: &Slot) -> Result<Receiver> {
     Ok(Receiver::from_parts(slot, RX, Box::new(modem), decoder)?)
 }
 
-/// Each layer arrives along a column of the unitary DFT matrix, with a random phase at each antenna.
-fn through_flat_channel(sent: &[Complex32], layers: usize, rng: &mut impl Rng) -> Vec<Complex32> {
-    let cells = sent.len() / layers;
-    let mut received = vec![Complex32::ZERO; RX * cells];
-    for (antenna, row) in received.chunks_mut(cells).enumerate() {
+/// Each layer arrives along a column of the DFT matrix, with a random phase at each antenna.
+fn flat_gains(layers: usize, rng: &mut impl Rng) -> Vec<Complex32> {
+    let mut gains = Vec::new();
+    for antenna in 0..RX {
         let phase: f32 = rng.random();
-        for (layer, symbols) in sent.chunks(cells).enumerate() {
+        for layer in 0..layers {
             let turns = phase + (antenna * layer) as f32 / RX as f32;
-            let gain = Complex32::from_polar((RX as f32).sqrt().recip(), TAU * turns);
-            row.iter_mut().zip(symbols).for_each(|(cell, symbol)| *cell += gain * symbol);
+            gains.extend(std::iter::repeat_n(Complex32::cis(TAU * turns), CARRIERS));
+        }
+    }
+    gains
+}
+
+/// Each pair of antennas fades on its own, and stays as it is through the slot.
+fn multipath_gains(layers: usize, rng: &mut impl Rng) -> Result<Vec<Complex32>> {
+    let config = DelayLineConfig::new(StandardProfile::Eva.profile(), 30e3 * FFT_SIZE as f64)
+        .with_antennas(Correlation::independent(layers)?, Correlation::independent(RX)?)
+        .with_delays(Delays::Polyphase { steps: 1000 });
+    let mut line = DelayLine::new(&config)?;
+    line.redraw(rng);
+    let carriers: Vec<i32> = (0..CARRIERS as i32).map(|k| k - CARRIERS as i32 / 2).collect();
+    Ok(FrequencyResponse::new(&line, FFT_SIZE, &carriers)?.at_vec(&mut line, 0)?)
+}
+
+/// The cells that arrive through gains by antenna, layer and carrier. The antennas share unit power.
+fn through(gains: &[Complex32], sent: &[Complex32]) -> Vec<Complex32> {
+    let layers = gains.len() / (RX * CARRIERS);
+    let cells = sent.len() / layers;
+    let share = (RX as f32).sqrt().recip();
+    let mut received = vec![Complex32::ZERO; RX * cells];
+    for (row, gains) in received.chunks_mut(cells).zip(gains.chunks(layers * CARRIERS)) {
+        for (symbols, gains) in sent.chunks(cells).zip(gains.chunks(CARRIERS)) {
+            let terms = symbols.iter().zip(gains.iter().cycle());
+            row.iter_mut().zip(terms).for_each(|(cell, (x, h))| *cell += h * x * share);
         }
     }
     received

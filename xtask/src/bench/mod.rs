@@ -123,10 +123,11 @@ fn compare(agreement: Agreement, ours: &Score, theirs: &Score) -> (bool, String)
         (pooled * (1.0 - pooled) * (ours.trials.recip() + theirs.trials.recip())).sqrt();
     let excess = match agreement {
         Agreement::Expected => (rate(ours) - rate(theirs)).abs() - 0.1 * pooled,
-        Agreement::NoMoreThanPeer => rate(ours) - rate(theirs),
+        Agreement::NoMoreThanPeer | Agreement::NoMoreOnSameInput => rate(ours) - rate(theirs),
         Agreement::None(reason) => return (true, format!("errors not compared: {reason}")),
     };
-    let agree = excess <= 4.0 * deviation;
+    let is_paired = matches!(agreement, Agreement::NoMoreOnSameInput);
+    let agree = excess <= if is_paired { 0.0 } else { 4.0 * deviation };
     let verdict = if agree { "" } else { " DISAGREE" };
     (agree, format!("errors {:.2e} and {:.2e}{verdict}", rate(ours), rate(theirs)))
 }
@@ -155,5 +156,7 @@ mod tests {
         assert!(compare(Agreement::NoMoreThanPeer, &score(1000.0), &score(2000.0)).0);
         assert!(!compare(Agreement::NoMoreThanPeer, &score(2000.0), &score(1000.0)).0);
         assert!(!compare(Agreement::NoMoreThanPeer, &score(107_000.0), &score(100_000.0)).0);
+        assert!(!compare(Agreement::NoMoreOnSameInput, &score(1001.0), &score(1000.0)).0);
+        assert!(compare(Agreement::NoMoreOnSameInput, &score(1000.0), &score(1000.0)).0);
     }
 }

@@ -14,6 +14,8 @@ pub(super) enum Agreement {
     Expected,
     /// The peer may make more errors than we do, as its arithmetic is coarser, but no fewer.
     NoMoreThanPeer,
+    /// The same where both sides read one input, so that chance excuses nothing.
+    NoMoreOnSameInput,
     /// They need not, for this reason.
     None(&'static str),
 }
@@ -32,9 +34,9 @@ const fn one_input(name: &'static str) -> Work {
     Work { is_rounded: false, ..fixed_point(name) }
 }
 
-/// A work in which each side estimates and decodes in its own way.
+/// A work in which each side estimates and decodes the same slots in its own way.
 const fn receiver(name: &'static str) -> Work {
-    Work { agreement: Agreement::NoMoreThanPeer, ..work(name, "Mb/s") }
+    Work { agreement: Agreement::NoMoreOnSameInput, ..work(name, "Mb/s") }
 }
 
 pub(super) const WORKS: &[Work] = &[
@@ -88,8 +90,10 @@ pub(super) const WORKS: &[Work] = &[
     receiver("pusch-64qam-1"),
     receiver("pusch-64qam-2"),
     receiver("pusch-64qam-2-edge"),
+    receiver("pusch-64qam-2-eva"),
     receiver("pusch-64qam-4"),
     receiver("pusch-256qam-1"),
+    receiver("pusch-256qam-1-edge"),
     receiver("pusch-256qam-2"),
     receiver("pusch-256qam-4"),
     work("pusch-link", "Mb/s"),

@@ -188,6 +188,7 @@ impl<S: Simd, const L: usize> NormalEquations<S, L> {
     }
 
     /// E·Hᴴy and the diagonal of E, from HᴴH + I = U·D·Uᴴ with a unit lower triangle U.
+    #[expect(clippy::needless_range_loop, reason = "a step reads one row and writes another")]
     #[inline(always)]
     fn solve(&self, simd: S) -> ([Complex<S>; L], [S::f32s; L]) {
         let one = S::f32s::splat(simd, 1.0);

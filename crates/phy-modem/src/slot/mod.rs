@@ -54,18 +54,13 @@ pub struct SlotReceiver {
     detected: Option<Detected>,
 }
 
-/// How a response is held.
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Form {
-    Cells,
-    Factors,
-}
-
 /// Where the symbols of the last frames can be found.
 #[derive(Debug, Clone, Copy)]
 enum Detected {
-    /// The linear detection has them. With [`Form::Factors`], the estimator has the response.
-    Symbols(Form),
+    /// The linear detection has them.
+    Symbols,
+    /// The same, and the response is still in the estimator's factors.
+    SymbolsFromFactors,
     /// They follow from the equations, which have these antennas and this noise.
     Equations(MimoChannel, NoiseVariance),
 }
@@ -151,7 +146,7 @@ impl SlotReceiver {
     /// The estimate of the slot that was received last.
     pub fn last_estimate(&self) -> Option<Estimate> {
         let mut estimate = self.estimates.last()?.clone();
-        if let Some(Detected::Symbols(Form::Factors)) = self.detected {
+        if let Some(Detected::SymbolsFromFactors) = self.detected {
             self.estimator.factors()?.expand(0..self.mapping.cells, &mut estimate.response);
         }
         Some(estimate)
@@ -173,12 +168,12 @@ impl SlotReceiver {
     }
 
     /// Estimates every slot, and adds to the reports. It then detects the cells where they lie if
-    /// `linear` can, and otherwise sets up their equations.
-    fn estimate(
+    /// `linear` can. Otherwise it sets up their equations, and returns `None`.
+    fn estimate_and_prepare(
         &mut self,
         frames: &mut Frames<'_>,
         linear: Option<Linear>,
-    ) -> Result<(), AnyError> {
+    ) -> Result<Option<Detected>, AnyError> {
         let slots_per_frame = self.slots_per_frame(frames)?;
         let slots = frames.signals.len() * slots_per_frame;
         let Self { format, mapping, estimator, estimates, scratches, equations, .. } = self;
@@ -233,7 +228,7 @@ impl SlotReceiver {
                 reporter.add(index, estimate, None)?;
                 gather(index, slot, estimate)?;
             }
-            return Ok(());
+            return Ok(None);
         }
         let mut linear = self.linear.as_mut().zip(linear).filter(|_| slots == 1 && weighs_cells);
         let is_factored = linear.is_some() && estimator.factors().is_some() && !inputs.has_truth(0);
@@ -251,9 +246,10 @@ impl SlotReceiver {
                 let noise = estimate.noise.unwrap_or(slot.noise);
                 let disturbance = Disturbance { mapping, tx: format.tx(), estimate, noise };
                 if detection.detect(&slot, factors, &disturbance, *demapper, frames.llrs)? {
-                    let form = if is_factored { Form::Factors } else { Form::Cells };
-                    self.detected = Some(Detected::Symbols(form));
-                    return Ok(());
+                    return Ok(Some(match is_factored {
+                        true => Detected::SymbolsFromFactors,
+                        false => Detected::Symbols,
+                    }));
                 }
             }
             if let Some(factors) = factors {
@@ -261,7 +257,7 @@ impl SlotReceiver {
             }
             gather(index, &slot, estimate)?;
         }
-        Ok(())
+        Ok(None)
     }
 
     /// What can stand in for the detector, if nothing comes between it and the cells.
@@ -297,7 +293,7 @@ impl Receiver for SlotReceiver {
     fn receive(&mut self, mut frames: Frames<'_>) -> Result<(), AnyError> {
         self.detected = None;
         let linear = self.linear_detector(&frames);
-        self.estimate(&mut frames, linear)?;
+        self.detected = self.estimate_and_prepare(&mut frames, linear)?;
         let effort = match linear.filter(|_| self.detected.is_some()) {
             Some(Linear { effort, .. }) => effort.times(self.mapping.len()),
             None => self.detect(&mut frames)?,
@@ -311,7 +307,9 @@ impl Receiver for SlotReceiver {
     /// The channel is that of the last slot, in the symbol of its middle data cell.
     fn equalised(&self) -> Option<Equalised> {
         let symbols = match self.detected? {
-            Detected::Symbols(_) => self.linear.as_ref()?.symbols().to_vec(),
+            Detected::Symbols | Detected::SymbolsFromFactors => {
+                self.linear.as_ref()?.symbols().to_vec()
+            }
             Detected::Equations(channel, noise) => {
                 let Equations { received, gains, .. } = &self.equations;
                 let (code, constellation) = (self.format.code(), self.format.constellation());

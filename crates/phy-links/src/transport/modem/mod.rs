@@ -241,6 +241,8 @@ impl Transport for ModemTransport {
         let held = self.signals.len();
         // The receiver has an estimate and the detector's input for the frames that it works on.
         let at_work = if self.receiver.prefers_batches() { held } else { 1 };
-        self.medium.memory() + self.receiver.memory() + 8 * ((held + 2 * at_work) * frame) as u64
+        let signal = if self.plan.defers_response { self.plan.cells * self.rx() } else { frame };
+        let values = held * signal + 2 * at_work * frame;
+        self.medium.memory() + self.receiver.memory() + 8 * values as u64
     }
 }
