@@ -74,7 +74,10 @@ impl Matrix {
 
     /// Writes M·x for each of some vectors. They lie back to back, as do their products.
     pub fn multiply_each(&self, vectors: &[Complex32], products: &mut [Complex32]) {
-        let vectors = vectors.chunks((GROUP * self.columns).max(1));
+        if self.columns == 0 {
+            return products.fill(Complex32::ZERO);
+        }
+        let vectors = vectors.chunks(GROUP * self.columns);
         for (vectors, products) in vectors.zip(products.chunks_mut((GROUP * self.rows).max(1))) {
             crate::vectorize!(simd => self.multiply_group(simd, vectors, products));
         }

@@ -127,6 +127,9 @@ impl Decoder {
     }
 
     fn dispatch(&mut self, part: Part, frames: Frames) {
+        if frames.outcomes.is_empty() {
+            return;
+        }
         let DecoderConfig { algorithm, scale, offset, .. } = self.config;
         match algorithm {
             Algorithm::SumProduct if self.ratios.is_some() => self.run_ratios(frames),

@@ -105,7 +105,11 @@ impl Ratios {
             run[lifting..].fill(0.0);
             llrs.part(column * lifting, lifting).import(simd, SumProduct::CHANNEL, run);
             for vector in 0..vectors {
-                store(math::exp(load::<S, S::f32s>(simd, run, vector)), run, vector);
+                let llrs: S::f32s = load(simd, run, vector);
+                let ratios = math::exp(llrs);
+                // The faintest LLR keeps its sign, or any faint word would pass for the word of zeros.
+                let below_one = ratios.min(1f32.next_down());
+                store(llrs.simd_lt(0.0).select(below_one, ratios), run, vector);
             }
         }
         self.totals.copy_from_slice(&self.channel);

@@ -70,7 +70,7 @@ proptest! {
     #[test]
     fn flooding_on_ratios_equals_flooding_on_llrs(
         lifting in prop_oneof![16usize..70, Just(384)], width in select(vec![5usize, 16, 60]),
-        scale in select(vec![0.0, 0.1, 1.0, 5.0, f32::INFINITY]), iterations in 1..8usize,
+        scale in select(vec![0.0, 1e-9, 0.1, 1.0, 5.0, f32::INFINITY]), iterations in 1..8usize,
         level in simd_level(), seed in seed(),
     ) {
         let mut rng = seed.stream(0);
@@ -94,6 +94,8 @@ proptest! {
         for (a, b) in extrinsics.iter().zip(&plain_extrinsics) {
             prop_assert!((a.0 - b.0).abs() < 2e-3 * (1.0 + b.0.abs()), "{a:?}, not {b:?}");
         }
+        prop_assert!(scale == 0.0 || messages.contains(&Bit::One));
+        prop_assert!(Decoder::new(&code, config)?.decode_vec(&[])?.0.is_empty());
         // Rounding may turn a sum that is nearly 0, unless nothing at all was received.
         let is_clear = |(llr, extrinsic): (&Llr, &Llr)| (llr.0 + extrinsic.0).abs() > 1e-2;
         if scale == 0.0 || llrs.iter().zip(&plain_extrinsics).all(is_clear) {

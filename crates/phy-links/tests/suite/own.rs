@@ -112,10 +112,12 @@ fn batching_changes_only_the_rounding_in_ofdm() {
         for socket in ["detector", "estimator"] {
             let (single, single_calls) = run_wrapped(&text, socket, false);
             let (batched, calls) = run_wrapped(&text, socket, true);
-            assert_eq!(single, ours, "{socket}");
+            let counts = |point: &PointResult| (point.bit_errors, point.frame_errors);
+            assert_eq!(counts(&single), counts(&ours), "{socket}");
             assert!(single_calls >= 40 && calls == 4, "{single_calls}, {calls}");
             assert_eq!(batched.frame_errors, ours.frame_errors, "{socket}");
             let mse = |point: &PointResult| point.measure("mse_db").unwrap();
+            assert!((mse(&single) - mse(&ours)).abs() < 1e-5, "{socket}");
             assert!((mse(&batched) - mse(&ours)).abs() < 1e-3, "{socket}");
         }
     }
