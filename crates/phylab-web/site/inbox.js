@@ -1,5 +1,6 @@
 // What the page has gathered: the progress of each transfer, and the files that are whole.
 
+import { inertType } from "./media.js";
 import { erasePackets, loadPackets, storePacket } from "./storage.js";
 import { ResetError, messageOf } from "./workers.js";
 
@@ -124,7 +125,7 @@ export class Inbox {
     try {
       const { json, bytes } = await this.#worker.call("restore", { key: transfer.key });
       if (json.name !== undefined) {
-        progress.file = new File([bytes], json.name, { type: json.type });
+        progress.file = new File([bytes], json.name, { type: inertType(json.type) });
         this.#listener.onFile(progress.file, transfer);
         await this.#worker.call("forget", { key: transfer.key });
       }

@@ -12,6 +12,9 @@ use crate::optical::{jpeg, path, photograph, random_file, run};
 
 /// Whether the page offers no file.
 const NO_FILE: &str = "!document.querySelector('a[download]')";
+/// The type of the file whose Save has the focus.
+const MEDIA_TYPE: &str =
+    "fetch(document.activeElement.href).then(file => file.headers.get('content-type'))";
 
 fn near() -> Camera {
     Camera::POOR.with_view(Size::square(720), 620.0)
@@ -39,9 +42,7 @@ fn a_file_arrives_live_under_its_name_by_keyboard_and_offline() {
     visit.tab_to("Start camera");
     browser.press(ENTER);
     assert!(visit.save() == ("día.pdf".into(), file));
-    let media_type =
-        "fetch(document.activeElement.href).then(file => file.headers.get('content-type'))";
-    assert_eq!(browser.evaluate(media_type), "application/pdf");
+    assert_eq!(browser.evaluate(MEDIA_TYPE), "application/pdf");
     assert_eq!(browser.evaluate("document.querySelector('video').srcObject"), json!(null));
     for (width, height) in [(390, 844), (844, 390)] {
         browser.resize(width, height, 1);
@@ -167,5 +168,32 @@ fn a_camera_that_is_refused_missing_or_insecure_gets_its_remedy() {
         visit.browser.click("#camera");
         visit.browser.wait_for_text(remedy);
         visit.browser.wait_for_text("Start camera");
+    }
+}
+
+/// Sends a file that fits into one frame, and photographs that as `NAME.jpg`. Returns the file.
+fn one_frame_file(folder: &Folder, name: &str, count: usize) -> Vec<u8> {
+    let file = random_file(folder, name, count);
+    folder.succeed(&format!("optical send {name} --out {name}.sent"));
+    let picture = photograph(folder, &format!("{name}.sent"), 0, near());
+    folder.write(&format!("{name}.jpg"), jpeg(&picture, 85));
+    file
+}
+
+#[test]
+#[ignore = "needs the site, Chromium and ChromeDriver"]
+fn a_file_keeps_its_name_but_only_an_inert_type() {
+    let folder = Folder::new();
+    let visit = Visit::new(&folder, &[]);
+    visit.open("receive.html");
+    for (name, count, media_type) in [
+        ("page.html", 100, "application/octet-stream"),
+        ("drawing.svg", 101, "application/octet-stream"),
+        ("notes.txt", 102, "text/plain"),
+    ] {
+        let file = one_frame_file(&folder, name, count);
+        visit.choose(&[&format!("{name}.jpg")]);
+        assert_eq!(visit.save(), (name.into(), file));
+        assert_eq!(visit.browser.evaluate(MEDIA_TYPE), media_type, "{name}");
     }
 }
