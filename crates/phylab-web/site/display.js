@@ -47,10 +47,8 @@ export function showFile(file, transfer, inbox) {
   const link = element(".file a", HTMLAnchorElement);
   link.href = URL.createObjectURL(file);
   link.download = file.name;
-  link.onclick = () => {
-    card.classList.add("saved");
-    inbox.erase(transfer);
-  };
+  // A page cannot tell whether a download was refused or cancelled, so the file stays until it is discarded.
+  link.onclick = () => card.classList.add("saved");
   element(".file button", HTMLButtonElement).onclick = () => {
     URL.revokeObjectURL(link.href);
     card.remove();
@@ -59,9 +57,4 @@ export function showFile(file, transfer, inbox) {
     element("#camera", HTMLButtonElement).focus();
   };
   link.focus();
-}
-
-/** Takes the files that have been saved off the list. The others stay, so that none is lost. */
-export function dismissSavedFiles() {
-  for (const button of document.querySelectorAll(".file.saved button")) button.dispatchEvent(new Event("click"));
 }

@@ -84,21 +84,13 @@ export class Inbox {
   }
 
   /**
-   * Erases a transfer from the storage. The page keeps it until it is discarded.
-   * @param {Transfer} transfer
-   */
-  erase({ key }) {
-    return erasePackets(key).catch(() => {});
-  }
-
-  /**
    * Drops all that has come of a transfer, so that it can be received anew.
    * @param {Transfer} transfer
    */
   async discard(transfer) {
     await this.#worker.call("forget", { key: transfer.key });
     this.#transfers.delete(transfer.key);
-    await this.erase(transfer);
+    await erasePackets(transfer.key).catch(() => {});
     this.#listener.onChange();
   }
 

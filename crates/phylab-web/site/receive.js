@@ -2,7 +2,7 @@
 
 import { Adviser, adviceFor } from "./advice.js";
 import { cameraObstacle, readCamera } from "./camera.js";
-import { dismissSavedFiles, showFile, showOutline, showProgress, video } from "./display.js";
+import { showFile, showOutline, showProgress, video } from "./display.js";
 import { Gallery } from "./gallery.js";
 import { Inbox } from "./inbox.js";
 import { Readers } from "./readers.js";
@@ -47,7 +47,6 @@ function stop() {
 /** @param {"camera" | "gallery"} kind */
 function begin(kind) {
   stop();
-  dismissSavedFiles();
   keepAwake();
   showTrouble("");
   source = { kind, controller: new AbortController() };

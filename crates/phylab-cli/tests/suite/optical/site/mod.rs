@@ -40,9 +40,15 @@ impl<'a> Visit<'a> {
         }
         let browser = Browser::with_flags(flags);
         browser.resize(390, 844, 1);
-        let downloads = json!({ "behavior": "allow", "downloadPath": path(folder, "saved") });
-        browser.devtools("Browser.setDownloadBehavior", downloads);
-        Self { browser, folder, address: serve(path(folder, "site")) }
+        let visit = Self { browser, folder, address: serve(path(folder, "site")) };
+        visit.set_downloads("allow");
+        visit
+    }
+
+    /// Has the browser "allow" or "deny" every download.
+    fn set_downloads(&self, behavior: &str) {
+        let downloads = json!({ "behavior": behavior, "downloadPath": path(self.folder, "saved") });
+        self.browser.devtools("Browser.setDownloadBehavior", downloads);
     }
 
     /// A visit whose camera shows these pictures in a loop.

@@ -48,9 +48,6 @@ fn a_file_arrives_live_under_its_name_by_keyboard_and_offline() {
         browser.resize(width, height, 1);
         browser.wait_for(&format!("innerWidth === {width} && {ALL_IN_VIEW}"));
     }
-    // A file that has been saved is no longer stored.
-    visit.open("receive.html");
-    assert_eq!(browser.evaluate(NO_FILE), true);
 }
 
 #[test]
@@ -196,4 +193,27 @@ fn a_file_keeps_its_name_but_only_an_inert_type() {
         assert_eq!(visit.save(), (name.into(), file));
         assert_eq!(visit.browser.evaluate(MEDIA_TYPE), media_type, "{name}");
     }
+}
+
+#[test]
+#[ignore = "needs the site, Chromium and ChromeDriver"]
+fn a_file_outlasts_a_refused_download_until_it_is_discarded() {
+    let folder = Folder::new();
+    let file = one_frame_file(&folder, "file", 100);
+    let visit = Visit::new(&folder, &[]);
+    let browser = &visit.browser;
+    visit.set_downloads("deny");
+    visit.open("receive.html");
+    visit.choose(&["file.jpg"]);
+    browser.wait_for_text("The file is whole");
+    browser.click(".file a");
+    visit.open("receive.html");
+    assert_eq!(browser.evaluate(NO_FILE), false);
+
+    visit.set_downloads("allow");
+    assert_eq!(visit.save(), ("file".into(), file));
+    browser.click(".file button");
+    browser.wait_for(NO_FILE);
+    visit.open("receive.html");
+    assert_eq!(browser.evaluate(NO_FILE), true);
 }
