@@ -3,7 +3,7 @@
 import { sizeText } from "./site.js";
 
 /** @import { Sighting, Transfer } from "./protocol" */
-/** @import { Inbox, Progress } from "./inbox.js" */
+/** @import { Inbox } from "./inbox.js" */
 
 export const video = element("video", HTMLVideoElement);
 
@@ -15,15 +15,23 @@ export function showOutline(sighting) {
   document.querySelector("#outline")?.setAttribute("points", corners.join(" "));
 }
 
-/** @param {Progress[]} unfinished The one to show comes last. */
-export function showProgress(unfinished) {
+/**
+ * Shows what Start over would clear: the latest unfinished transfer, or else the discarded files.
+ * @param {Inbox} inbox
+ */
+export function showProgress({ unfinished, discardedCount }) {
   const latest = unfinished.at(-1);
-  element("#gathered", HTMLElement).hidden = !latest;
-  if (!latest) return;
+  const bar = element("progress", HTMLProgressElement);
+  element("#gathered", HTMLElement).hidden = !latest && discardedCount === 0;
+  bar.hidden = !latest;
+  if (!latest) {
+    const files = discardedCount === 1 ? "file is" : "files are";
+    setText("#count", `${discardedCount} discarded ${files} ignored until you start over.`);
+    return;
+  }
   const { transfer, indices, isRestoring } = latest;
   // Now and then a file needs a frame more than the fewest.
   const needed = isRestoring ? indices.size : Math.max(transfer.needed, indices.size + 1);
-  const bar = element("progress", HTMLProgressElement);
   bar.max = needed;
   bar.value = indices.size;
   const others = unfinished.length - 1;

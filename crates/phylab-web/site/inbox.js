@@ -25,6 +25,8 @@ import { ResetError, messageOf } from "./workers.js";
 export class Inbox {
   /** @type {Map<string, Progress>} By the transfers' keys. */
   #transfers = new Map();
+  /** @type {Map<string, Transfer>} Those whose files were offered and then discarded, by their keys. */
+  #discarded = new Map();
   #worker;
   #listener;
 
@@ -42,14 +44,22 @@ export class Inbox {
     return [...this.#transfers.values()].filter(progress => !progress.file);
   }
 
-  /** @param {Transfer} transfer */
-  isWhole(transfer) {
-    return this.#transfers.get(transfer.key)?.file !== undefined;
+  /** The number of discarded files whose frames are ignored. */
+  get discardedCount() {
+    return this.#discarded.size;
+  }
+
+  /**
+   * Whether a transfer's file has been offered, though it may have been discarded since.
+   * @param {Transfer} transfer
+   */
+  wasOffered({ key }) {
+    return this.#discarded.has(key) || this.#transfers.get(key)?.file !== undefined;
   }
 
   /** @param {Frame} frame */
   needs({ transfer, index }) {
-    return !this.isWhole(transfer) && !this.#transfers.get(transfer.key)?.indices.has(index);
+    return !this.wasOffered(transfer) && !this.#transfers.get(transfer.key)?.indices.has(index);
   }
 
   /** Takes up what an earlier visit had gathered. */
@@ -74,7 +84,7 @@ export class Inbox {
     const { json, bytes } = await this.#worker.call("addCapture", {}, capture);
     const length = bytes.length / json.arrivals.length;
     for (const [place, frame] of json.arrivals.entries()) {
-      if (this.isWhole(frame.transfer)) continue;
+      if (this.wasOffered(frame.transfer)) continue;
       this.#count(frame);
       const packet = bytes.slice(place * length, (place + 1) * length);
       storePacket(frame, packet).catch(error => this.#cannotStore(error));
@@ -84,13 +94,30 @@ export class Inbox {
   }
 
   /**
-   * Drops all that has come of a transfer, so that it can be received anew.
+   * Drops a whole file. Its sender may still be in view, so its frames are ignored until `startOver`.
    * @param {Transfer} transfer
    */
   async discard(transfer) {
-    await this.#worker.call("forget", { key: transfer.key });
-    this.#transfers.delete(transfer.key);
-    await erasePackets(transfer.key).catch(() => {});
+    this.#discarded.set(transfer.key, transfer);
+    await this.#drop(transfer);
+  }
+
+  /** Lets the unfinished transfers and the discarded files be received anew. The files on offer stay. */
+  async startOver() {
+    const unfinished = this.unfinished.map(progress => progress.transfer);
+    const transfers = [...unfinished, ...this.#discarded.values()];
+    this.#discarded.clear();
+    await Promise.all(transfers.map(transfer => this.#drop(transfer)));
+  }
+
+  /**
+   * Drops all that has come of a transfer, from the worker, the page and the storage.
+   * @param {Transfer} transfer
+   */
+  async #drop({ key }) {
+    await this.#worker.call("forget", { key });
+    this.#transfers.delete(key);
+    await erasePackets(key).catch(() => {});
     this.#listener.onChange();
   }
 
@@ -123,7 +150,7 @@ export class Inbox {
       }
     } catch (error) {
       if (error instanceof ResetError) throw error;
-      await this.discard(transfer);
+      await this.#drop(transfer);
       this.#listener.onTrouble(`Transfer ${transfer.id} was discarded, and must be received again: ${messageOf(error)}.`);
     }
     progress.isRestoring = false;

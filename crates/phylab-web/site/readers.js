@@ -53,7 +53,7 @@ export class Readers {
       const { json } = await worker.call("glance", {}, picture);
       this.#onGlance("cause" in json ? null : json);
       if ("cause" in json) return json.cause;
-      if (this.#inbox.isWhole(json.frames[0].transfer)) return "finished";
+      if (this.#inbox.wasOffered(json.frames[0].transfer)) return "finished";
       if (!json.frames.some(frame => this.#inbox.needs(frame))) return "repeated";
       return isThorough || this.#isPromising(json) ? await this.#capture(worker, json) : "skipped";
     } finally {

@@ -111,7 +111,7 @@ function followVisibility() {
 try {
   const [inboxWorker, ...readerWorkers] = await startWorkers(1 + PARALLEL);
   inbox = new Inbox(inboxWorker, {
-    onChange: () => showProgress(inbox.unfinished),
+    onChange: () => showProgress(inbox),
     onTrouble: showTrouble,
     onFile: (file, transfer) => {
       stop();
@@ -130,7 +130,7 @@ try {
   cameraButton.onclick = () => source ? stop() : startCamera();
   cameraButton.disabled = false;
   element("#discard", HTMLButtonElement).onclick = () => {
-    for (const { transfer } of inbox.unfinished) inbox.discard(transfer);
+    inbox.startOver().catch(fail);
     cameraButton.focus();
   };
   acceptFiles(readFiles);

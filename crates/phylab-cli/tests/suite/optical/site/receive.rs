@@ -213,7 +213,39 @@ fn a_file_outlasts_a_refused_download_until_it_is_discarded() {
     visit.set_downloads("allow");
     assert_eq!(visit.save(), ("file".into(), file));
     browser.click(".file button");
-    browser.wait_for(NO_FILE);
+    browser.wait_for_text("1 discarded file");
     visit.open("receive.html");
     assert_eq!(browser.evaluate(NO_FILE), true);
+}
+
+#[test]
+#[ignore = "needs the site, Chromium and ChromeDriver"]
+fn a_file_that_was_offered_does_not_come_again_until_the_user_starts_over() {
+    let folder = Folder::new();
+    one_frame_file(&folder, "one", 100);
+    let second = one_frame_file(&folder, "two", 101);
+    let visit = Visit::new(&folder, &[]);
+    let browser = &visit.browser;
+    let expect_first_to_be_ignored = || {
+        browser.evaluate("document.querySelector('#advice').textContent = ''");
+        visit.choose(&["one.jpg"]);
+        browser.wait_for("/is whole|come already/.test(document.body.innerText)");
+        let advice = browser.evaluate("document.querySelector('#advice').textContent");
+        assert_eq!(advice, "This file has come already.");
+    };
+    visit.open("receive.html");
+    visit.choose(&["one.jpg"]);
+    visit.save();
+    expect_first_to_be_ignored();
+    browser.click(".file button");
+    expect_first_to_be_ignored();
+    visit.choose(&["one.jpg", "two.jpg"]);
+    assert_eq!(visit.save(), ("two".into(), second));
+
+    browser.click("#discard");
+    browser.wait_for("document.querySelector('#gathered').hidden");
+    visit.choose(&["one.jpg"]);
+    browser.wait_for_text("The file is whole");
+    let offered = "[...document.querySelectorAll('.file a')].map(link => link.download)";
+    assert_eq!(browser.evaluate(offered), json!(["one", "two"]));
 }
