@@ -20,13 +20,20 @@ async function dropOtherEditions() {
   await worker.clients.claim();
 }
 
+/** @param {string} address */
+function findKept(address) {
+  return caches.match(address, { cacheName: CACHE, ignoreVary: true });
+}
+
 /** @param {Request} request */
 async function respond(request) {
-  const address = new URL(request.url);
-  if (address.pathname.endsWith("/")) address.pathname += "index.html";
-  const kept = await caches.match(address, { cacheName: CACHE, ignoreSearch: true, ignoreVary: true });
+  const { origin, pathname } = new URL(request.url);
+  const path = pathname.endsWith("/") ? `${pathname}index.html` : pathname;
+  const address = origin + path;
+  // Some hosts redirect send.html to send, which is then the address that is reloaded or bookmarked.
+  const kept = await findKept(address) ?? await findKept(`${address}.html`);
   if (!kept) return fetch(request);
-  // Some hosts redirect send.html to send, and a browser refuses a kept page that came that way.
+  // A browser refuses to navigate to a response that came by a redirect, but takes a copy of it.
   return kept.redirected ? new Response(kept.body, kept) : kept;
 }
 

@@ -1,7 +1,7 @@
 //! The page, in a real browser.
 
 use super::browser::Browser;
-use super::server::serve;
+use super::server::{Pages, serve};
 use super::{bytes, path, random_file};
 use crate::Folder;
 
@@ -179,7 +179,7 @@ fn the_page_keeps_an_even_pace_and_tells_the_true_one() {
 #[ignore = "needs Chromium and ChromeDriver"]
 fn a_served_page_plays_the_file_that_was_sent_last() {
     let folder = Folder::new();
-    let address = format!("{}/index.html#0", serve(path(&folder, "sent")));
+    let address = format!("{}/index.html#0", serve(path(&folder, "sent"), Pages::AsNamed));
     let browser = Browser::new();
     browser.resize(1280, 800, 1);
     for (contents, by_reload) in [("first", false), ("second", true), ("third", false)] {

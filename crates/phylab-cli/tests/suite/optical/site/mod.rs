@@ -10,7 +10,7 @@ use image::DynamicImage;
 use serde_json::json;
 
 use super::browser::Browser;
-use super::server::serve;
+use super::server::{Pages, serve};
 use super::{bytes, names, path};
 use crate::Folder;
 
@@ -40,7 +40,7 @@ impl<'a> Visit<'a> {
         }
         let browser = Browser::with_flags(flags);
         browser.resize(390, 844, 1);
-        let visit = Self { browser, folder, address: serve(path(folder, "site")) };
+        let visit = Self { browser, folder, address: serve(path(folder, "site"), Pages::AsNamed) };
         visit.set_downloads("allow");
         visit
     }
@@ -122,4 +122,24 @@ fn the_site_is_small() {
     };
     let bytes: usize = built_site().read_dir().unwrap().map(compressed).sum();
     assert!((100_000..2_000_000).contains(&bytes), "{bytes}");
+}
+
+#[test]
+#[ignore = "needs the site, Chromium and ChromeDriver"]
+fn the_site_works_offline_from_a_host_that_redirects_its_pages() {
+    let folder = Folder::new();
+    let mut visit = Visit::new(&folder, &[]);
+    visit.address = serve(path(&folder, "site"), Pages::Redirected);
+    let browser = &visit.browser;
+    visit.open("receive.html");
+    assert_eq!(browser.evaluate("location.pathname"), "/receive");
+    browser.wait_for("navigator.serviceWorker.controller");
+    std::fs::remove_dir_all(path(&folder, "site")).unwrap();
+    browser.devtools("Network.clearBrowserCache", json!({}));
+
+    for page in ["receive", "receive.html", "send?from=bookmark"] {
+        browser.open(&format!("{}/{page}", visit.address));
+        assert_eq!(browser.evaluate("document.title.includes('phylab')"), true, "{page}");
+        browser.wait_for("!document.querySelector('#choose').disabled");
+    }
 }
