@@ -2,7 +2,7 @@
 
 import { Adviser, adviceFor } from "./advice.js";
 import { cameraObstacle, readCamera } from "./camera.js";
-import { dismissSavedFiles, showFile, showOutline, showProgress, video } from "./display.js";
+import { showFile, showOutline, showProgress, video } from "./display.js";
 import { Gallery } from "./gallery.js";
 import { Inbox } from "./inbox.js";
 import { Readers } from "./readers.js";
@@ -47,7 +47,6 @@ function stop() {
 /** @param {"camera" | "gallery"} kind */
 function begin(kind) {
   stop();
-  dismissSavedFiles();
   keepAwake();
   showTrouble("");
   source = { kind, controller: new AbortController() };
@@ -112,7 +111,7 @@ function followVisibility() {
 try {
   const [inboxWorker, ...readerWorkers] = await startWorkers(1 + PARALLEL);
   inbox = new Inbox(inboxWorker, {
-    onChange: () => showProgress(inbox.unfinished),
+    onChange: () => showProgress(inbox),
     onTrouble: showTrouble,
     onFile: (file, transfer) => {
       stop();
@@ -131,7 +130,7 @@ try {
   cameraButton.onclick = () => source ? stop() : startCamera();
   cameraButton.disabled = false;
   element("#discard", HTMLButtonElement).onclick = () => {
-    for (const { transfer } of inbox.unfinished) inbox.discard(transfer);
+    inbox.startOver().catch(fail);
     cameraButton.focus();
   };
   acceptFiles(readFiles);

@@ -12,6 +12,9 @@ use crate::optical::{jpeg, path, photograph, random_file, run};
 
 /// Whether the page offers no file.
 const NO_FILE: &str = "!document.querySelector('a[download]')";
+/// The type of the file whose Save has the focus.
+const MEDIA_TYPE: &str =
+    "fetch(document.activeElement.href).then(file => file.headers.get('content-type'))";
 
 fn near() -> Camera {
     Camera::POOR.with_view(Size::square(720), 620.0)
@@ -39,17 +42,12 @@ fn a_file_arrives_live_under_its_name_by_keyboard_and_offline() {
     visit.tab_to("Start camera");
     browser.press(ENTER);
     assert!(visit.save() == ("día.pdf".into(), file));
-    let media_type =
-        "fetch(document.activeElement.href).then(file => file.headers.get('content-type'))";
-    assert_eq!(browser.evaluate(media_type), "application/pdf");
+    assert_eq!(browser.evaluate(MEDIA_TYPE), "application/pdf");
     assert_eq!(browser.evaluate("document.querySelector('video').srcObject"), json!(null));
     for (width, height) in [(390, 844), (844, 390)] {
         browser.resize(width, height, 1);
         browser.wait_for(&format!("innerWidth === {width} && {ALL_IN_VIEW}"));
     }
-    // A file that has been saved is no longer stored.
-    visit.open("receive.html");
-    assert_eq!(browser.evaluate(NO_FILE), true);
 }
 
 #[test]
@@ -168,4 +166,86 @@ fn a_camera_that_is_refused_missing_or_insecure_gets_its_remedy() {
         visit.browser.wait_for_text(remedy);
         visit.browser.wait_for_text("Start camera");
     }
+}
+
+/// Sends a file that fits into one frame, and photographs that as `NAME.jpg`. Returns the file.
+fn one_frame_file(folder: &Folder, name: &str, count: usize) -> Vec<u8> {
+    let file = random_file(folder, name, count);
+    folder.succeed(&format!("optical send {name} --out {name}.sent"));
+    let picture = photograph(folder, &format!("{name}.sent"), 0, near());
+    folder.write(&format!("{name}.jpg"), jpeg(&picture, 85));
+    file
+}
+
+#[test]
+#[ignore = "needs the site, Chromium and ChromeDriver"]
+fn a_file_keeps_its_name_but_only_an_inert_type() {
+    let folder = Folder::new();
+    let visit = Visit::new(&folder, &[]);
+    visit.open("receive.html");
+    for (name, count, media_type) in [
+        ("page.html", 100, "application/octet-stream"),
+        ("drawing.svg", 101, "application/octet-stream"),
+        ("notes.txt", 102, "text/plain"),
+    ] {
+        let file = one_frame_file(&folder, name, count);
+        visit.choose(&[&format!("{name}.jpg")]);
+        assert_eq!(visit.save(), (name.into(), file));
+        assert_eq!(visit.browser.evaluate(MEDIA_TYPE), media_type, "{name}");
+    }
+}
+
+#[test]
+#[ignore = "needs the site, Chromium and ChromeDriver"]
+fn a_file_outlasts_a_refused_download_until_it_is_discarded() {
+    let folder = Folder::new();
+    let file = one_frame_file(&folder, "file", 100);
+    let visit = Visit::new(&folder, &[]);
+    let browser = &visit.browser;
+    visit.set_downloads("deny");
+    visit.open("receive.html");
+    visit.choose(&["file.jpg"]);
+    browser.wait_for_text("The file is whole");
+    browser.click(".file a");
+    visit.open("receive.html");
+    assert_eq!(browser.evaluate(NO_FILE), false);
+
+    visit.set_downloads("allow");
+    assert_eq!(visit.save(), ("file".into(), file));
+    browser.click(".file button");
+    browser.wait_for_text("1 discarded file");
+    visit.open("receive.html");
+    assert_eq!(browser.evaluate(NO_FILE), true);
+}
+
+#[test]
+#[ignore = "needs the site, Chromium and ChromeDriver"]
+fn a_file_that_was_offered_does_not_come_again_until_the_user_starts_over() {
+    let folder = Folder::new();
+    one_frame_file(&folder, "one", 100);
+    let second = one_frame_file(&folder, "two", 101);
+    let visit = Visit::new(&folder, &[]);
+    let browser = &visit.browser;
+    let expect_first_to_be_ignored = || {
+        browser.evaluate("document.querySelector('#advice').textContent = ''");
+        visit.choose(&["one.jpg"]);
+        browser.wait_for("/is whole|come already/.test(document.body.innerText)");
+        let advice = browser.evaluate("document.querySelector('#advice').textContent");
+        assert_eq!(advice, "This file has come already.");
+    };
+    visit.open("receive.html");
+    visit.choose(&["one.jpg"]);
+    visit.save();
+    expect_first_to_be_ignored();
+    browser.click(".file button");
+    expect_first_to_be_ignored();
+    visit.choose(&["one.jpg", "two.jpg"]);
+    assert_eq!(visit.save(), ("two".into(), second));
+
+    browser.click("#discard");
+    browser.wait_for("document.querySelector('#gathered').hidden");
+    visit.choose(&["one.jpg"]);
+    browser.wait_for_text("The file is whole");
+    let offered = "[...document.querySelectorAll('.file a')].map(link => link.download)";
+    assert_eq!(browser.evaluate(offered), json!(["one", "two"]));
 }
