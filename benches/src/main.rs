@@ -68,7 +68,7 @@ const PHYLAB: &[Work] = &[
     ("pusch-64qam-1", |pass| pusch::receive(pass, Scheme::QAM64, 1)),
     ("pusch-64qam-2", |pass| pusch::receive(pass, Scheme::QAM64, 2)),
     ("pusch-64qam-2-edge", |pass| pusch::receive(pass, Scheme::QAM64_EDGE, 2)),
-    ("pusch-64qam-2-eva", |pass| pusch::receive(pass, Scheme::QAM64_EVA, 2)),
+    ("pusch-64qam-2-epa", |pass| pusch::receive(pass, Scheme::QAM64_EPA, 2)),
     ("pusch-64qam-4", |pass| pusch::receive(pass, Scheme::QAM64, 4)),
     ("pusch-256qam-1", |pass| pusch::receive(pass, Scheme::QAM256, 1)),
     ("pusch-256qam-1-edge", |pass| pusch::receive(pass, Scheme::QAM256_EDGE, 1)),

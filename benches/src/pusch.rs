@@ -43,11 +43,11 @@ impl Scheme {
     pub(crate) const QAM64: Self = Self { mcs: 19, channel: Channel::Flat, snr_db: 19.5 };
     /// 256-QAM at a rate of 948/1024.
     pub(crate) const QAM256: Self = Self { mcs: 27, channel: Channel::Flat, snr_db: 27.5 };
-    /// The same two where slots are lost.
-    pub(crate) const QAM64_EDGE: Self = Self { snr_db: 18.4, ..Self::QAM64 };
-    pub(crate) const QAM256_EDGE: Self = Self { snr_db: 26.2, ..Self::QAM256 };
-    /// 64-QAM through LTE's vehicular profile.
-    pub(crate) const QAM64_EVA: Self = Self { mcs: 19, channel: Channel::Multipath, snr_db: 27.0 };
+    /// The same two where the peer loses slots.
+    pub(crate) const QAM64_EDGE: Self = Self { snr_db: 18.65, ..Self::QAM64 };
+    pub(crate) const QAM256_EDGE: Self = Self { snr_db: 26.6, ..Self::QAM256 };
+    /// 64-QAM through LTE's pedestrian profile.
+    pub(crate) const QAM64_EPA: Self = Self { mcs: 19, channel: Channel::Multipath, snr_db: 27.0 };
 }
 
 /// Times the receiver on new slots, and leaves them in the file `WORK.slots` for the peer.
@@ -116,7 +116,7 @@ fn flat_gains(layers: usize, rng: &mut impl Rng) -> Vec<Complex32> {
 
 /// Each pair of antennas fades on its own, and stays as it is through the slot.
 fn multipath_gains(layers: usize, rng: &mut impl Rng) -> Result<Vec<Complex32>> {
-    let config = DelayLineConfig::new(StandardProfile::Eva.profile(), 30e3 * FFT_SIZE as f64)
+    let config = DelayLineConfig::new(StandardProfile::Epa.profile(), 30e3 * FFT_SIZE as f64)
         .with_antennas(Correlation::independent(layers)?, Correlation::independent(RX)?)
         .with_delays(Delays::Polyphase { steps: 1000 });
     let mut line = DelayLine::new(&config)?;

@@ -90,7 +90,7 @@ pub(super) const WORKS: &[Work] = &[
     receiver("pusch-64qam-1"),
     receiver("pusch-64qam-2"),
     receiver("pusch-64qam-2-edge"),
-    receiver("pusch-64qam-2-eva"),
+    receiver("pusch-64qam-2-epa"),
     receiver("pusch-64qam-4"),
     receiver("pusch-256qam-1"),
     receiver("pusch-256qam-1-edge"),
