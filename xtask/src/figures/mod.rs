@@ -22,8 +22,7 @@ use anyhow::{Context, Result};
 use self::report::{Effort, Report};
 
 /// How the times in the figures were taken.
-const BUILD: &str =
-    if cfg!(debug_assertions) { "with debug assertions" } else { "in a release build" };
+const BUILD: &str = "in an optimised build";
 
 /// Regenerate the papers' figures, tables and claims.
 #[derive(clap::Args)]
