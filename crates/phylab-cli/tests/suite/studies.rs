@@ -120,6 +120,8 @@ fn a_study_of_long_codes_holds_only_those_that_run() {
     let mut shell = std::process::Command::new("sh");
     shell
         .args(["-c", &capped, "sh", "sim", "s.toml", "--threads", "1"])
+        // glibc then returns large blocks at once, so that the cap is on what is held and not on its gaps.
+        .env("MALLOC_MMAP_THRESHOLD_", "1048576")
         .current_dir(folder.0.path());
     let output = shell.output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
