@@ -27,6 +27,7 @@ Counts = tuple[int, int, int]
 
 
 def pusch_link(decodes: bool, slots: int) -> Callable[[], Counts]:
+    """Plan a pass of the link, in batches of so many slots."""
     settings = nr.PUSCHConfig()
     settings.carrier.subcarrier_spacing = 30
     settings.carrier.n_size_grid = 52
@@ -51,6 +52,8 @@ def pusch_link(decodes: bool, slots: int) -> Callable[[], Counts]:
 
 
 def cdl_responses(slots: int) -> Callable[[], Counts]:
+    """Plan a pass that draws the responses of so many slots."""
+
     def panel(columns: int, pattern: str) -> tr38901.AntennaArray:
         return tr38901.AntennaArray(1, columns, "dual", "cross", pattern, CARRIER_HZ)
 
