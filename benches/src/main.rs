@@ -79,6 +79,7 @@ const PHYLAB: &[Work] = &[
     ("pusch-link-no-decoder", |pass| chains::pusch_link(pass, 1)),
     ("cdl-responses", cdl::responses),
     ("ofdm-wide", |pass| chains::wide_ofdm(pass, 3276, 4096)),
+    ("ofdm-scaling", |pass| chains::wide_ofdm(pass, 3276, 4096)),
     ("wifi-busy", wifi::busy),
     ("wifi-idle", wifi::idle),
     ("two-threads", |pass| chains::on_threads(pass, 2)),
@@ -102,7 +103,7 @@ const TWO_LAYERS: &[Work] = &[
     ("pusch-256qam-4", |pass| pusch::receive(pass, Scheme::QAM256, 2)),
 ];
 
-const NARROW_BAND: &[Work] = &[("ofdm-wide", |pass| chains::wide_ofdm(pass, 328, 512))];
+const NARROW_BAND: &[Work] = &[("ofdm-scaling", |pass| chains::wide_ofdm(pass, 328, 512))];
 
 const REAL_TIME: &[Work] = &[("wifi-busy", wifi::real_time), ("wifi-idle", wifi::real_time)];
 

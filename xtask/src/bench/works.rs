@@ -106,6 +106,10 @@ pub(super) const WORKS: &[Work] = &[
         ..work("cdl-responses", "M gains/s")
     },
     work("ofdm-wide", "Mb/s"),
+    Work {
+        agreement: Agreement::None("the narrow band has a tenth of the pilots"),
+        ..work("ofdm-scaling", "Mb/s")
+    },
     work("wifi-busy", "M samples/s"),
     work("wifi-idle", "M samples/s"),
     work("two-threads", "Mb/s"),
